@@ -1,0 +1,1 @@
+"""Screening, named methods, prediction error, correlations and stability."""

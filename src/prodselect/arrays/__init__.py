@@ -1,0 +1,1 @@
+"""CEL files, chip layouts, RMA, frozen RMA and array quality."""

@@ -1,0 +1,18 @@
+"""Writing files so that readers and interrupted runs never see half of one."""
+
+import uuid
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+
+@contextmanager
+def atomic_path(destination: Path) -> Iterator[Path]:
+    """Yield a scratch path that takes the place of `destination` if the block succeeds."""
+    destination.parent.mkdir(parents=True, exist_ok=True)
+    scratch = destination.with_name(f".{uuid.uuid4().hex}.tmp")
+    try:
+        yield scratch
+        scratch.replace(destination)
+    finally:
+        scratch.unlink(missing_ok=True)

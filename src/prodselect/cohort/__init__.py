@@ -1,0 +1,1 @@
+"""From datasets to one matrix of genes by samples."""

@@ -1,0 +1,1 @@
+"""GEO accessions to files, and files to tables."""

@@ -1,0 +1,1 @@
+"""Decompositions, penalized paths, tuning and selectors. Knows no biology."""

@@ -1,0 +1,1 @@
+"""The data models and simulation studies of the PROD paper."""
