@@ -1,0 +1,41 @@
+"""What every workflow job does first: send its messages and its errors to its log."""
+
+import logging
+import sys
+import traceback
+from pathlib import Path
+from types import TracebackType
+
+from prodselect.errors import InputError
+
+ERROR_MARK = "Error: "
+
+
+def start_job(log: str) -> None:
+    """Copy logging, warnings and any uncaught error to `log`.
+
+    The terminal gets warnings and errors too, but an InputError comes without its traceback.
+    """
+    terminal = logging.StreamHandler()
+    terminal.setLevel(logging.WARNING)
+    handlers = [logging.FileHandler(log, "w", encoding="utf-8"), terminal]
+    logging.basicConfig(format="%(message)s", handlers=handlers, force=True)
+    logging.getLogger("prodselect").setLevel(logging.INFO)
+    logging.captureWarnings(True)
+    sys.excepthook = _log_uncaught
+
+
+def input_errors_in(logs: Path, since: float) -> list[str]:
+    """The distinct InputError messages of the logs written at or after the time `since`."""
+    recent = (path for path in sorted(logs.rglob("*.log")) if path.stat().st_mtime >= since)
+    texts = ("\n" + path.read_text(encoding="utf-8", errors="replace") for path in recent)
+    messages = (text.partition("\n" + ERROR_MARK)[2].strip() for text in texts)
+    return list(dict.fromkeys(filter(None, messages)))
+
+
+def _log_uncaught(kind: type, error: BaseException, trace: TracebackType | None) -> None:
+    if isinstance(error, InputError):
+        message = f"{ERROR_MARK}{error}"
+    else:
+        message = "".join(traceback.format_exception(kind, error, trace))
+    logging.getLogger("prodselect").error(message)

@@ -1,0 +1,54 @@
+"""Whether the Lasso can recover a given support. Columns are used exactly as given."""
+
+import math
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from prodselect.regression.arraytypes import Floats
+
+
+def irrepresentable_statistic(X: ArrayLike, support: ArrayLike) -> float:
+    """The largest ||(X_S' X_S)^-1 X_S' x_j||_1 over the columns j outside the support S.
+
+    Below 1, the Lasso can recover S. `support` holds column numbers or is a boolean mask. The
+    statistic is 0 when S or its complement is empty, and infinite when X_S has dependent columns.
+    """
+    inside, outside = _split(X, support)
+    if inside.size == 0:
+        return 0.0
+    weights, _, rank, _ = np.linalg.lstsq(inside, outside, rcond=1e-10)
+    if rank < inside.shape[1]:
+        return math.inf
+    return float(np.abs(weights).sum(axis=0).max(initial=0.0))
+
+
+def minimum_signal_constant(X: ArrayLike, support: ArrayLike, noise_sd: float) -> float:
+    """(||C^-1||_inf + 4 noise_sd / sqrt(least eigenvalue of C)) / gamma; smaller is easier.
+
+    C is X_S' X_S / n and gamma is 1 minus the irrepresentable statistic. The constant is NaN
+    where it is undefined: for an empty support, and unless gamma > 0.
+    """
+    if not noise_sd >= 0:
+        raise ValueError(f"noise_sd must be zero or more, not {noise_sd}.")
+    inside, _ = _split(X, support)
+    gamma = 1 - irrepresentable_statistic(X, support)
+    if inside.size == 0 or gamma <= 0:
+        return math.nan
+    C = inside.T @ inside / inside.shape[0]
+    row_sum = np.abs(np.linalg.inv(C)).sum(axis=1).max()
+    return float(row_sum + 4 * noise_sd / math.sqrt(np.linalg.eigvalsh(C)[0])) / gamma
+
+
+def _split(X: ArrayLike, support: ArrayLike) -> tuple[Floats, Floats]:
+    matrix, chosen = np.asarray(X, dtype=np.float64), np.asarray(support)
+    if matrix.ndim != 2 or not np.isfinite(matrix).all():
+        raise ValueError("X must be a matrix of finite numbers.")
+    inside = np.zeros(matrix.shape[1], dtype=bool)
+    try:
+        inside[chosen if chosen.size else []] = True
+    except IndexError as error:
+        raise ValueError(
+            f"support must hold column numbers below {inside.size}, or be a mask of that length."
+        ) from error
+    return matrix[:, inside], matrix[:, ~inside]

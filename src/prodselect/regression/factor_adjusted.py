@@ -1,0 +1,116 @@
+"""Selection beyond broad factors and known covariates, tuned by the extended BIC."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from prodselect.regression.arraytypes import Floats, Indices
+from prodselect.regression.path import PenalizedPath, penalized_path
+from prodselect.regression.scaling import REMOVED, rescale_columns, standardize_columns
+from prodselect.regression.solvers.stepwise import step_backward, step_forward
+from prodselect.regression.subspaces import project_out
+
+COLUMNS_AT_ONCE = 256
+EXACT_FIT = 1e-12  # an RSS below this share of y'y is rounding error
+
+
+@dataclass(frozen=True)
+class AdjustedFit:
+    """`path` is the Lasso path on the adjusted, standardized columns."""
+
+    coef: Floats  # least squares given Z, on the scale of the original X
+    path: PenalizedPath
+    extended_bic: float
+    at_size_limit: bool
+
+
+def default_component_count(n: int, p: int) -> int:
+    """At most a tenth of the samples, and of the columns: few columns have no broad factors."""
+    return min(10, n // 10, p // 10)
+
+
+def adjust_columns(X: Floats, basis: Floats, rows: Indices | None = None) -> tuple[Floats, Floats]:
+    """Standardize X, project `basis` out and rescale; returns the result and the divisors.
+
+    Works on a few columns at a time, so that the result is the only copy of a large matrix.
+    """
+    W, spread = np.empty((basis.shape[0], X.shape[1]), order="F"), np.empty(X.shape[1])
+    for start in range(0, X.shape[1], COLUMNS_AT_ONCE):
+        part = slice(start, start + COLUMNS_AT_ONCE)
+        block = X[:, part] if rows is None else X.T[part].take(rows, axis=1).T
+        block, divisor = standardize_columns(block)
+        block = project_out(block, basis)
+        spread[part] = divisor * rescale_columns(block)
+        W[:, part] = block
+    return W, spread
+
+
+def fit_adjusted(
+    W: Floats,
+    spread: Floats,
+    y: Floats,
+    basis: Floats,
+    n_candidates: int,
+    max_size: int | None = None,
+) -> AdjustedFit:
+    """Minimise (n - rank Z - 1) log RSS + size (log n + 2 log P) over a set of supports.
+
+    W and `spread` come from `adjust_columns`, `basis` spans Z, and P is `n_candidates`. The
+    supports are those of the Lasso path and of forward steps, with backward steps from each.
+    Forward and backward steps are then repeated from the best until it stops improving.
+    """
+    n, freedom = y.size, y.size - basis.shape[1] - 1
+    centred = y - y.mean()
+    adjusted = centred - basis @ (basis.T @ centred)
+    if np.ptp(y) == 0 or np.linalg.norm(adjusted) <= REMOVED * np.linalg.norm(centred):
+        adjusted = np.zeros(n)
+    limit = int(freedom / math.log(n)) if max_size is None else min(max_size, max(freedom - 1, 0))
+    # Starts may be larger than the limit, since backward steps bring them under it.
+    largest_start = min(2 * limit, freedom - 1)
+    path = penalized_path(W, adjusted, stop_above=largest_start)
+    search = _Search(W, adjusted, freedom, math.log(n) + 2 * math.log(n_candidates), limit)
+    search.try_subsets(path.coefs[path.sizes <= largest_start] != 0)
+    start = np.empty(0, np.int64)
+    while True:
+        forward = step_forward(W.T, adjusted, start, limit)
+        search.try_prefixes(forward)
+        if set(search.support) == set(start):
+            break
+        start = search.support
+
+    coef = np.zeros(W.shape[1])
+    coef[search.support] = np.linalg.lstsq(W[:, search.support], adjusted)[0]
+    return AdjustedFit(coef / spread, path, search.score, 0 < limit == search.support.size)
+
+
+class _Search:
+    """Keeps the best support among those offered and the backward steps from them."""
+
+    def __init__(self, W: Floats, y: Floats, freedom: int, cost: float, limit: int) -> None:
+        self._W, self._y, self._total = W, y, float(y @ y)
+        self._freedom, self._cost, self._limit = freedom, cost, limit
+        self.support = np.empty(0, np.int64)
+        self.score = float(self._scores(np.array([self._total]))[0])
+
+    def try_subsets(self, masks: np.ndarray) -> None:
+        used = np.flatnonzero(masks.any(axis=0))
+        distinct = {mask.tobytes(): np.flatnonzero(mask) for mask in masks[:, used]}
+        self._try(used, list(distinct.values()))
+
+    def try_prefixes(self, columns: Indices) -> None:
+        self._try(columns, [np.arange(size + 1) for size in range(columns.size)])
+
+    def _try(self, columns: Indices, subsets: list[Indices]) -> None:
+        X = self._W[:, columns]
+        gram, with_y = X.T @ X, X.T @ self._y
+        for subset in filter(len, subsets):
+            order, rss = step_backward(gram[np.ix_(subset, subset)], with_y[subset], self._total)
+            scores = self._scores(rss[: self._limit + 1])
+            size = int(np.argmin(scores))
+            if scores[size] < self.score - 1e-6:
+                self.score, self.support = float(scores[size]), columns[subset[order[:size]]]
+
+    def _scores(self, rss: Floats) -> Floats:
+        floor = max(EXACT_FIT * self._total, np.finfo(float).tiny)
+        return self._freedom * np.log(np.maximum(rss, floor)) + self._cost * np.arange(rss.size)

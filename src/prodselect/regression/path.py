@@ -1,0 +1,144 @@
+"""Penalized least squares along a sequence of penalty levels."""
+
+import warnings
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from prodselect.regression.arraytypes import Floats, Indices
+from prodselect.regression.solvers import concave, lasso
+from prodselect.regression.solvers.violators import new_watch
+
+PATH_PENALTIES = ("lasso", "scad", "mcp")
+DEFAULT_CONCAVITY = {"scad": 3.7, "mcp": 3.0}
+
+
+@dataclass(frozen=True)
+class PenalizedPath:
+    """`coefs` has a row for each of `lambdas`; `rss` is that row's residual sum of squares."""
+
+    lambdas: Floats
+    coefs: Floats
+    rss: Floats
+
+    @property
+    def sizes(self) -> Indices:
+        """The number of nonzero coefficients at each lambda."""
+        return np.count_nonzero(self.coefs, axis=1)
+
+    def entry_order(self) -> Indices:
+        """The columns in the order they first enter; at the same lambda, the larger one first."""
+        entered = np.flatnonzero(self.coefs.any(axis=0))
+        first = (self.coefs[:, entered] != 0).argmax(axis=0)
+        return entered[np.lexsort((-np.abs(self.coefs[first, entered]), first))]
+
+
+def penalized_path(
+    X: ArrayLike,
+    y: ArrayLike,
+    penalty: str = "lasso",
+    lambdas: ArrayLike | None = None,
+    *,
+    concavity: float | None = None,
+    n_lambdas: int = 100,
+    lambda_min_ratio: float | None = None,
+    stop_above: int | None = None,
+    max_iter: int = 100_000,
+) -> PenalizedPath:
+    """Minimise ||y - X b||^2 / 2n + sum_j penalty(|b_j|; lambda) for each lambda in turn.
+
+    X and y are used exactly as given: nothing is centred or scaled, and there is no intercept.
+    Each fit starts from the one before. For SCAD and MCP it is a local minimum.
+
+    Parameters
+    ----------
+    penalty : "lasso", "scad" (Fan and Li 2001) or "mcp" (Zhang 2010), scaled as in ncvreg.
+    lambdas : the levels, solved in the order given. By default `n_lambdas` of them, evenly spaced
+        in log from the smallest that selects nothing down to `lambda_min_ratio` of it (0.01, or
+        0.001 when n >= p).
+    concavity : SCAD's a (3.7) or MCP's gamma (3).
+    stop_above : end the path with the first fit that has more nonzero coefficients than this.
+    max_iter : active-set rounds or coordinate sweeps allowed in one solve. Running out gives a
+        ConvergenceWarning.
+    """
+    if penalty not in PATH_PENALTIES:
+        raise ValueError(f"penalty must be one of {PATH_PENALTIES}, not {penalty!r}.")
+    columns, y = _as_columns(X, y)
+    p, n = columns.shape
+    rms = np.sqrt(np.vecdot(columns, columns) / n)
+    if not (np.isfinite(rms).all() and np.isfinite(y @ y)):
+        raise ValueError("X and y must be finite: remove or fill in NaN and infinite values.")
+    start = np.vecdot(columns, y) / n
+    if lambdas is None:
+        if lambda_min_ratio is None:
+            lambda_min_ratio = default_lambda_min_ratio(n, p)
+        levels = _lambda_grid(float(np.abs(start).max()), n_lambdas, lambda_min_ratio)
+    else:
+        levels = np.array(lambdas, dtype=np.float64, ndmin=1)
+        if levels.ndim != 1 or not levels.size or not (np.isfinite(levels) & (levels >= 0)).all():
+            raise ValueError("lambdas must be a sequence of finite numbers, none negative.")
+
+    limits = (p if stop_above is None else int(stop_above), int(max_iter))
+    coefs, rss = np.zeros((levels.size, p)), np.zeros(levels.size)
+    converged = np.zeros(levels.size, dtype=bool)
+    if penalty == "lasso":
+        state = lasso.new_active_set(n, p), new_watch(rms, start, y)
+        done = lasso.fill_lasso_path(columns, y, levels, *limits, *state, coefs, rss, converged)
+    else:
+        shape = _knee_and_end(penalty, concavity)
+        done, capacity = concave.OUT_OF_ROOM, 2 * n + 16
+        while done == concave.OUT_OF_ROOM:
+            capacity = min(2 * capacity, p)
+            work = concave.new_working_set(n, capacity), new_watch(rms, start, y)
+            done = concave.fill_concave_path(
+                columns, y, levels, *shape, *limits, *work, coefs, rss, converged
+            )
+    if not converged[:done].all():
+        _warn_unconverged(penalty, levels[:done][~converged[:done]], max_iter)
+    return PenalizedPath(levels[:done], coefs[:done], rss[:done])
+
+
+def default_lambda_min_ratio(n: int, p: int) -> float:
+    return 0.01 if n < p else 0.001
+
+
+def _as_columns(X: ArrayLike, y: ArrayLike) -> tuple[Floats, Floats]:
+    matrix, response = np.asarray(X, dtype=np.float64), np.array(y, dtype=np.float64)
+    if matrix.ndim != 2 or matrix.size == 0 or response.shape != matrix.shape[:1]:
+        raise ValueError(
+            "X must be a matrix with one row for each value of the vector y, "
+            f"but their shapes are {matrix.shape} and {response.shape}."
+        )
+    # numba compiles anew for writable arrays, so the solvers only ever see a read-only view.
+    columns = np.ascontiguousarray(matrix.T).view()
+    columns.flags.writeable = False
+    return columns, response
+
+
+def _lambda_grid(largest: float, count: int, ratio: float) -> Floats:
+    if count < 1:
+        raise ValueError(f"n_lambdas must be at least 1, not {count}.")
+    if not 0 < ratio < 1:
+        raise ValueError(f"lambda_min_ratio must lie between 0 and 1, not {ratio}.")
+    # With nothing to explain, every positive lambda gives the same empty fit.
+    return (largest or 1.0) * ratio ** np.linspace(0, 1, count)
+
+
+def _knee_and_end(penalty: str, concavity: float | None) -> tuple[float, float]:
+    knee = 1.0 if penalty == "scad" else 0.0
+    end = DEFAULT_CONCAVITY[penalty] if concavity is None else float(concavity)
+    if not knee + 1 < end < np.inf:
+        raise ValueError(f"concavity must be finite and above {knee + 1:g} for {penalty}.")
+    return knee, end
+
+
+def _warn_unconverged(penalty: str, levels: Floats, max_iter: int) -> None:
+    from sklearn.exceptions import ConvergenceWarning  # a second to import, and seldom needed
+
+    warnings.warn(
+        f"The {penalty} fit did not converge within max_iter={max_iter} at {levels.size} "
+        f"lambdas, the largest being {levels.max():.3g}. Raise max_iter or end the path earlier.",
+        ConvergenceWarning,
+        stacklevel=3,
+    )

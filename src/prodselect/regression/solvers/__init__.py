@@ -1,0 +1,1 @@
+"""Compiled path solvers. `columns` is always X transposed: one predictor a row."""

@@ -1,0 +1,49 @@
+"""Orthonormal bases, principal components and projections."""
+
+import numpy as np
+from scipy import linalg
+
+from prodselect.regression.arraytypes import Floats
+from prodselect.regression.scaling import standardize_columns
+
+NEGLIGIBLE_EIGENVALUE = 1e-12  # of the largest; a Gram matrix resolves nothing smaller
+DENSE_UP_TO = 500  # rows; Lanczos iteration is quicker for a few eigenpairs of a larger matrix
+
+
+def centred_basis(Z: Floats) -> Floats:
+    """Orthonormal columns that span the centred columns of Z, whatever its rank and units."""
+    if Z.shape[1] == 0:
+        return Z
+    return linalg.orth(standardize_columns(Z)[0], rcond=1e-10)
+
+
+def project_out(X: Floats, basis: Floats) -> Floats:
+    """(I - P) X as a column-major copy, with P the projector on the orthonormal `basis`."""
+    shared = (X.T @ basis) @ basis.T
+    return np.subtract(X.T, shared, out=shared).T
+
+
+def leading_components(X: Floats, count: int) -> tuple[Floats, Floats]:
+    """Up to `count` nonzero singular values of X, largest first, and their left vectors."""
+    is_wide = X.shape[0] <= X.shape[1]
+    eigenvalues, vectors = leading_eigenpairs(X @ X.T if is_wide else X.T @ X, count)
+    values = np.sqrt(eigenvalues)
+    return values, vectors if is_wide else np.linalg.qr(X @ vectors).Q
+
+
+def leading_eigenpairs(gram: Floats, count: int) -> tuple[Floats, Floats]:
+    """Up to `count` nonzero eigenvalues of a Gram matrix, largest first, and their vectors."""
+    size = gram.shape[0]
+    count = min(count, size)
+    if count == 0 or not gram.any():
+        return np.empty(0), np.empty((size, 0))
+    if size > max(DENSE_UP_TO, 10 * count):
+        from scipy.sparse.linalg import eigsh  # slow to import, and small cohorts never need it
+
+        start = np.random.default_rng(0).standard_normal(size)
+        values, vectors = eigsh(gram, count, which="LA", v0=start, tol=1e-10)
+    else:
+        values, vectors = linalg.eigh(gram, subset_by_index=(size - count, size - 1))
+    order = np.argsort(-values)
+    order = order[values[order] > NEGLIGIBLE_EIGENVALUE * values.max()]
+    return values[order], vectors[:, order]

@@ -1,0 +1,148 @@
+"""Choosing one fit from a path."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from prodselect.regression.arraytypes import Floats
+from prodselect.regression.path import (
+    PATH_PENALTIES,
+    PenalizedPath,
+    default_lambda_min_ratio,
+    penalized_path,
+)
+from prodselect.regression.seeding import assign_folds, random_stream
+
+PENALTIES = (*PATH_PENALTIES, "adaptive_lasso")
+INFORMATION_CRITERIA = ("bic", "gic")
+CRITERIA = (*INFORMATION_CRITERIA, "cv", "cv_1se")
+
+
+@dataclass(frozen=True)
+class TuningOptions:
+    """The choices that the paper leaves open. None means the default of `penalized_path`."""
+
+    concavity: float | None = None
+    n_lambdas: int = 100
+    lambda_min_ratio: float | None = None
+    n_folds: int = 5
+    max_size: int | None = None  # the largest fit that BIC and GIC consider; None: n / log n
+    whole_path: bool = True  # False skips the part that cannot be chosen, with the same choice
+
+
+@dataclass(frozen=True)
+class Choice:
+    """A path, the criterion at each of its lambdas, and the step that the criterion chose."""
+
+    path: PenalizedPath
+    values: Floats  # infinite where the fit is too large to be considered
+    step: int
+    at_size_limit: bool = False
+
+    @property
+    def coef(self) -> Floats:
+        return self.path.coefs[self.step]
+
+
+def tune(
+    W: Floats,
+    y: Floats,
+    penalty: str,
+    criteria: Sequence[str],
+    seed: int,
+    options: TuningOptions | None = None,
+) -> dict[str, Choice]:
+    """Fit one path of centred y on W, and choose from it by each of `criteria`."""
+    options = options or TuningOptions()
+    if penalty not in PENALTIES:
+        raise ValueError(f"penalty must be one of {PENALTIES}, not {penalty!r}.")
+    for criterion in criteria:
+        if criterion not in CRITERIA:
+            raise ValueError(f"criterion must be one of {CRITERIA}, not {criterion!r}.")
+    if penalty == "adaptive_lasso":
+        return _tune_adaptive(W, y, criteria, seed, options)
+    return _tune_path(W, y, penalty, criteria, seed, options, W.shape[1])
+
+
+def size_limit(n: int) -> int:
+    """Beyond n / log n coefficients, BIC runs off to the saturated fit when p > n."""
+    return int(n / math.log(n))
+
+
+def _tune_path(
+    W: Floats,
+    y: Floats,
+    penalty: str,
+    criteria: Sequence[str],
+    seed: int,
+    options: TuningOptions,
+    p: int,
+) -> dict[str, Choice]:
+    n = y.size
+    limit = size_limit(n) if options.max_size is None else options.max_size
+    needs_cv = any(criterion not in INFORMATION_CRITERIA for criterion in criteria)
+    ratio = options.lambda_min_ratio
+    path = penalized_path(
+        W,
+        y,
+        penalty,
+        concavity=options.concavity,
+        n_lambdas=options.n_lambdas,
+        lambda_min_ratio=default_lambda_min_ratio(n, p) if ratio is None else ratio,
+        stop_above=None if options.whole_path or needs_cv else 2 * limit,
+    )
+    choices = _choose_by_cv(W, y, penalty, path, seed, options) if needs_cv else {}
+    for criterion, cost in (("bic", math.log(n)), ("gic", math.log(math.log(n)) * math.log(p))):
+        if criterion in criteria:
+            choices[criterion] = _choose_by_information(path, n, cost, limit)
+    return {criterion: choices[criterion] for criterion in criteria}
+
+
+def _choose_by_information(path: PenalizedPath, n: int, cost: float, limit: int) -> Choice:
+    sizes = path.sizes
+    values = n * np.log(np.maximum(path.rss / n, np.finfo(float).tiny)) + cost * sizes
+    # A path may dip back under the limit, but is not followed once it has passed twice the limit.
+    values[(sizes > limit) | (np.maximum.accumulate(sizes) > 2 * limit)] = np.inf
+    step = int(np.argmin(values))
+    return Choice(path, values, step, bool(step + 1 < sizes.size and sizes[step + 1] > limit))
+
+
+def _choose_by_cv(
+    W: Floats, y: Floats, penalty: str, path: PenalizedPath, seed: int, options: TuningOptions
+) -> dict[str, Choice]:
+    folds = assign_folds(y.size, options.n_folds, random_stream(seed, "tuning folds"))
+    errors = np.empty((options.n_folds, path.lambdas.size))
+    for fold in range(options.n_folds):
+        held_out = folds == fold
+        training = W.T.take(np.flatnonzero(~held_out), axis=1)
+        means, intercept = training.mean(axis=1), y[~held_out].mean()
+        training -= means[:, np.newaxis]
+        coefs = penalized_path(
+            training.T, y[~held_out] - intercept, penalty, path.lambdas, concavity=options.concavity
+        ).coefs
+        used = np.flatnonzero(coefs.any(axis=0))
+        predicted = intercept + coefs[:, used] @ (W[:, used][held_out] - means[used]).T
+        errors[fold] = np.mean((y[held_out] - predicted) ** 2, axis=1)
+    mean_error = errors.mean(axis=0)
+    best = int(np.argmin(mean_error))
+    standard_error = errors[:, best].std(ddof=1) / math.sqrt(options.n_folds)
+    sparser = int(np.argmax(mean_error <= mean_error[best] + standard_error))
+    return {"cv": Choice(path, mean_error, best), "cv_1se": Choice(path, mean_error, sparser)}
+
+
+def _tune_adaptive(
+    W: Floats, y: Floats, criteria: Sequence[str], seed: int, options: TuningOptions
+) -> dict[str, Choice]:
+    """The penalty lambda |t_j| / |b_j| is the Lasso's, on columns multiplied by |b_j|."""
+    p = W.shape[1]
+    weights = np.abs(_tune_path(W, y, "lasso", ["cv"], seed, options, p)["cv"].coef)
+    # With no survivor, one column of weight zero gives the empty path.
+    kept = np.flatnonzero(weights) if weights.any() else np.zeros(1, np.int64)
+    choices = _tune_path(W[:, kept] * weights[kept], y, "lasso", criteria, seed, options, p)
+    narrow = choices[criteria[0]].path
+    coefs = np.zeros((narrow.lambdas.size, p))
+    coefs[:, kept] = narrow.coefs * weights[kept]
+    path = replace(narrow, coefs=coefs)
+    return {criterion: replace(choice, path=path) for criterion, choice in choices.items()}
