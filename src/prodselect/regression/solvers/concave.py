@@ -23,6 +23,7 @@ from prodselect.regression.solvers.violators import (
 
 OUT_OF_ROOM = -1
 STEADY_SWEEPS = 3  # sweeps with no change of piece, after which a linear solve is tried
+SOLVES_IN_A_ROW = 4  # a sweep between two could undo the step over the edge of a piece
 LEAST_PIVOT = 1e-13
 ABSENT, PROVISIONAL = -1.0, -2.0  # in place of a curvature, in `bend_in_factor`
 
@@ -140,7 +141,10 @@ def _minimise(work: WorkingSet, shape: Shape, watch: Watch, max_sweeps: int) -> 
             return True
         if steady == STEADY_SWEEPS:
             steady = 0
-            if _solve_pieces(work, shape) and _is_stationary(work, shape, watch):
+            for _ in range(SOLVES_IN_A_ROW):
+                if _solve_pieces(work, shape):
+                    break
+            if _is_stationary(work, shape, watch):
                 return True
     return _is_stationary(work, shape, watch)
 
@@ -177,7 +181,10 @@ def _is_stationary(work: WorkingSet, shape: Shape, watch: Watch) -> bool:
 
 @compiled
 def _solve_pieces(work: WorkingSet, shape: Shape) -> bool:
-    """Move toward the minimum of the current pieces' quadratic, as far as the pieces hold."""
+    """Move toward the minimum of the current pieces' quadratic, and say whether it was reached.
+
+    The move ends where a coefficient leaves its piece: at zero, or just inside the next one.
+    """
     _update_factor(work, shape)
     coefs, move, size = work.coefs, work.scratch, work.counts[1]
     slots = work.factored[:size]
@@ -187,16 +194,20 @@ def _solve_pieces(work: WorkingSet, shape: Shape) -> bool:
     cholesky.solve_transposed(work.factor, size, move)
     cholesky.solve(work.factor, size, move)
     edges = (0.0, shape.knee, shape.end, math.inf)
-    reach = 1.0
+    reach, blocker, landing = 1.0, -1, 0.0
     for k in range(size):
         coef = coefs[slots[k]]
         growth, number = move[k] * math.copysign(1.0, coef), abs(piece(shape, coef))
-        if growth != 0:
-            reach = min(reach, (edges[number - (growth < 0)] - abs(coef)) / growth)
+        edge = edges[number - (growth < 0)]
+        if growth != 0 and (edge - abs(coef)) / growth < reach:
+            reach, blocker = (edge - abs(coef)) / growth, slots[k]
+            landing = math.copysign(edge, coef) * (1 + math.copysign(1e-15, growth))
     for k in range(size):
         coefs[slots[k]] += reach * move[k]
         _subtract_row(work.correlations, reach * move[k], work.gram, slots[k], work.counts[0])
-    return reach == 1.0
+    if blocker >= 0:
+        coefs[blocker] = landing if landing != 0 else 0.0
+    return blocker < 0
 
 
 @compiled
