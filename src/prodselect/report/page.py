@@ -1,0 +1,32 @@
+"""Rendering a template to one HTML file that needs no other file and no network."""
+
+import base64
+from pathlib import Path
+from typing import Any
+
+import jinja2
+
+from prodselect import __version__
+from prodselect.atomic import atomic_path
+
+MEDIA_TYPES = {".png": "image/png", ".svg": "image/svg+xml"}
+
+
+def write_page(template: str, destination: Path, **context: Any) -> None:
+    """Render a file of `templates/`. Values are escaped, and an undefined name is an error."""
+    environment = jinja2.Environment(
+        loader=jinja2.PackageLoader("prodselect.report"),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    html = environment.get_template(template).render(version=__version__, **context)
+    with atomic_path(destination) as scratch:
+        scratch.write_text(html, encoding="utf-8")
+
+
+def embed_figure(path: Path) -> str:
+    """A saved PNG or SVG figure as the `src` of an <img>."""
+    encoded = base64.b64encode(path.read_bytes()).decode("ascii")
+    return f"data:{MEDIA_TYPES[path.suffix]};base64,{encoded}"
