@@ -1,0 +1,1 @@
+"""Readers for the tables that users bring, as they were really saved."""

@@ -1,0 +1,205 @@
+"""Expression tables: probe sets or genes by samples, in either orientation."""
+
+from collections import Counter
+from collections.abc import Iterable
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from prodselect.cohort.tables import vocabulary
+from prodselect.cohort.tables.matrix import LABEL_NAMES, Matrix, declared_columns, read_matrix
+from prodselect.cohort.tables.names import clean_sample_name
+from prodselect.cohort.tables.options import DETECT, TableFormat
+from prodselect.cohort.tables.repeats import unique_features, unique_samples
+from prodselect.cohort.tables.roles import (
+    Hints,
+    choose_id_column,
+    samples_are_rows,
+    settle_text_columns,
+)
+from prodselect.cohort.tables.sheet import tidy_fields
+from prodselect.cohort.tables.source import Source, listed, open_source
+from prodselect.cohort.tables.symbols import repair_date_symbols
+from prodselect.compression import MEGABYTE
+from prodselect.decisions import Decision
+from prodselect.errors import InputError
+
+MAX_EXPRESSION_BYTES = 32_768 * MEGABYTE
+
+
+@dataclass(frozen=True)
+class ExpressionTable:
+    """`values` has a row a feature and a column a sample; `metadata` has a row a sample."""
+
+    values: pd.DataFrame
+    metadata: pd.DataFrame
+    decisions: list[Decision]
+
+
+def read_expression(
+    path: str | Path,
+    format: TableFormat = DETECT,
+    *,
+    known_features: Iterable[str] = (),
+    known_samples: Iterable[str] = (),
+) -> ExpressionTable:
+    """Read a table of measurements. The known names only help to tell rows from columns."""
+    with open_source(path, format, MAX_EXPRESSION_BYTES) as source:
+        matrix = read_matrix(source)
+    hints = Hints(known_features, known_samples)
+    labels = settle_text_columns(source, matrix)
+    id_column = choose_id_column(source, matrix, labels, hints)
+    notes = sorted(labels - {id_column} - _restore_first_column(source, matrix, labels, id_column))
+    ids = _row_ids(source, matrix, id_column)
+    columns = _column_names(source, matrix, {id_column, *notes})
+    in_rows = samples_are_rows(source, matrix.names[id_column], ids, _filled(columns), hints)
+    _check_unnamed_rows(source, matrix, id_column, in_rows)
+    _settle_infinite(source, matrix)
+
+    notes = [at for at in notes if any(matrix.text[at])]
+    if notes:
+        names = listed((matrix.names[at] or f"column {at + 1}" for at in notes), 10)
+        choice = f"kept {names} as sample metadata" if in_rows else f"set aside {names}"
+        source.decide(choice, "labels stand there, not measurements", "id_column")
+    if in_rows:
+        values, features, samples, entrez = matrix.values.T, columns, ids, None
+    else:
+        values, features, samples = matrix.values, ids, columns
+        at = vocabulary.find_column([matrix.names[at] for at in notes], vocabulary.ENTREZ)
+        entrez = None if at is None else matrix.text[notes[at]]
+    features = _repair_dates(source, features, entrez)
+    samples = list(map(clean_sample_name, samples))
+    kept_samples = unique_samples(source, values, samples)
+    kept_features = unique_features(source, values, features)
+
+    sample_index = pd.Index([samples[at] for at in kept_samples], dtype=str, name="sample")
+    feature_index = pd.Index([features[at] for at in kept_features], dtype=str, name="feature")
+    values = _select(values, kept_features, kept_samples)
+    if np.isnan(values).all():
+        raise _no_values(source, matrix)
+    fields = [
+        (matrix.names[at], [matrix.text[at][row] for row in kept_samples])
+        for at in notes
+        if in_rows
+    ]
+    metadata = tidy_fields(source, fields, [matrix.lines[row] for row in kept_samples if in_rows])
+    return ExpressionTable(
+        pd.DataFrame(values, feature_index, sample_index, copy=False),
+        pd.DataFrame(metadata, sample_index, dtype=str),
+        list(dict.fromkeys(source.decisions)),
+    )
+
+
+def _filled(labels: list[str]) -> list[str]:
+    return [label for label in labels if label]
+
+
+def _restore_first_column(
+    source: Source, matrix: Matrix, labels: set[int], id_column: int
+) -> set[int]:
+    """A named first column of whole numbers is measurements, once the ids are found elsewhere."""
+    key = vocabulary.name_key(matrix.names[0])
+    if id_column == 0 or 0 not in labels or 0 in declared_columns(source, matrix.names):
+        return set()
+    if key in LABEL_NAMES or key in vocabulary.ROW_NUMBERS:
+        return set()
+    values, words = matrix.style.parse_list(matrix.text[0])
+    if len(words):
+        return set()
+    matrix.values[:, 0] = values
+    return {0}
+
+
+def _row_ids(source: Source, matrix: Matrix, id_column: int) -> list[str]:
+    """The label of each row; "" for a row to leave out."""
+    ids = [
+        "" if cell.lower() in vocabulary.MISSING_TEXT else cell for cell in matrix.text[id_column]
+    ]
+    for row in reversed(range(len(ids))):
+        if not vocabulary.SUMMARY.fullmatch(ids[row]):
+            break
+        source.decide(f"left out {source.line(matrix.lines[row])}", f"{ids[row]!r} is a summary")
+        ids[row] = ""
+    return ids
+
+
+def _column_names(source: Source, matrix: Matrix, labels: set[int]) -> list[str]:
+    """The label of each column; "" for a column to leave out."""
+    for at, name in enumerate(matrix.names):
+        if not name and at not in labels and not np.isnan(matrix.values[:, at]).all():
+            raise InputError(
+                f"{source.name}, column {at + 1} has values but no name. Name it, list {at + 1} "
+                f"under {source.format.setting('text_columns')} to leave it out, or set "
+                f"{source.format.setting('header_row')} if the names are on another line."
+            )
+    names = ["" if at in labels else name for at, name in enumerate(matrix.names)]
+    while names and vocabulary.SUMMARY.fullmatch(names[-1]):
+        source.decide(f"left out column {len(names)}", f"{names.pop()!r} is a summary")
+    if not any(names):
+        raise _no_values(source, matrix)
+    return names
+
+
+def _no_values(source: Source, matrix: Matrix) -> InputError:
+    return InputError(
+        f"{source.name} has no column of numbers; its columns are {listed(matrix.names)}. Check "
+        f"that it is the expression table, or set {source.format.setting('delimiter')}."
+    )
+
+
+def _check_unnamed_rows(source: Source, matrix: Matrix, id_column: int, in_rows: bool) -> None:
+    lines = [
+        source.line(matrix.lines[row])
+        for row, cell in enumerate(matrix.text[id_column])
+        if cell.lower() in vocabulary.MISSING_TEXT
+    ]
+    if lines and in_rows:
+        raise InputError(
+            f"{source.name} has no sample name in {listed(lines)}. Fill it in, or list the number "
+            f"under {source.format.setting('skip_rows')}."
+        )
+    if lines:
+        source.decide(f"left out {listed(lines)}", "the id is missing there", "id_column")
+
+
+def _settle_infinite(source: Source, matrix: Matrix) -> None:
+    infinite = np.isinf(matrix.values)
+    if not infinite.any():
+        return
+    row = int(infinite.any(axis=1).argmax())
+    place = f"{source.line(matrix.lines[row])}, column {matrix.names[infinite[row].argmax()]!r}"
+    if source.format.infinite == "error":
+        raise InputError(
+            f"{source.name}, {place} is infinite. Correct it, or set "
+            f"{source.format.setting('infinite')} to missing."
+        )
+    matrix.values[infinite] = np.nan
+    choice = f"took infinite values as missing ({infinite.sum():,}, the first in {place})"
+    source.decide(choice, "no fit can use them", "infinite")
+
+
+def _repair_dates(source: Source, features: list[str], entrez: list[str] | None) -> list[str]:
+    if not source.format.repair_dates:
+        return features
+    setting = source.format.setting("repair_dates")
+    repaired, decisions = repair_date_symbols(features, entrez, name=source.name, setting=setting)
+    source.decisions += decisions
+    # Two rows called 1-Mar are two genes, and must not be taken for a repeat.
+    seen: Counter[str] = Counter()
+    for at, date in enumerate(features):
+        if date and not repaired[at]:
+            seen[date] += 1
+            repaired[at] = date if seen[date] == 1 else f"{date} ({seen[date]})"
+    return repaired
+
+
+def _select(
+    values: NDArray[np.float64], rows: list[int], columns: list[int]
+) -> NDArray[np.float64]:
+    """A view where the kept part is one block, as in a clean file; otherwise a copy."""
+    if all(kept and kept[-1] - kept[0] + 1 == len(kept) for kept in (rows, columns)):
+        return values[rows[0] : rows[-1] + 1, columns[0] : columns[-1] + 1]
+    return values[np.ix_(rows, columns)]

@@ -1,0 +1,181 @@
+"""Where the table is within its file: the header, and the rows below it."""
+
+import statistics
+import unicodedata
+from collections.abc import Collection, Iterator
+from dataclasses import dataclass
+from itertools import chain
+
+from prodselect.cohort.tables.delimited import COMMENT_MARKS, delimited_rows
+from prodselect.cohort.tables.numbers import is_fraction, is_number
+from prodselect.cohort.tables.source import Row, Source, listed
+from prodselect.cohort.tables.vocabulary import MISSING_NUMBER, name_key
+from prodselect.errors import InputError
+
+_HEAD_ROWS, _HEAD_LENGTH, _FEWEST_HEAD_ROWS = 100, 1 << 18, 12
+_INVISIBLE = dict.fromkeys(map(ord, "\x00\x1a\u200b\u200e\u200f\u2060\ufeff"))
+
+
+@dataclass
+class Layout:
+    """`rows` yields every row under the header; `head` is the first few of them."""
+
+    names: list[str]
+    head: list[Row]
+    rows: Iterator[Row]
+
+
+def find_layout(source: Source, id_names: Collection[str], *, numeric: bool) -> Layout:
+    """Find the header of a text file or workbook, helped by the usual names of its id column."""
+    rows = _filled_rows(source)
+    head = _take_head(rows, source.format.header_row or 0)
+    if not head:
+        raise InputError(f"{source.name} is empty. Check that it was saved or copied in full.")
+    cells = [row.cells for row in head]
+    position = _header_position(source, head, cells, id_names, numeric)
+    names = cells[position]
+    names[0] = names[0].lstrip("# ")
+    body = [row for row in head[position + 1 :] if not _is_comment(row)]
+    if not body:
+        raise InputError(
+            f"{source.name} has no rows under its header ({source.line(head[position].number)}). "
+            "Check that it was saved or copied in full."
+        )
+    if _lacks_corner(source, names, [row.cells for row in body], id_names):
+        names.insert(0, "")
+    return Layout(names, body, chain(body, (row for row in rows if not _is_comment(row))))
+
+
+def _filled_rows(source: Source) -> Iterator[Row]:
+    if source.kind == "workbook":
+        from prodselect.cohort.tables.workbook import workbook_rows
+
+        rows = workbook_rows(source)
+    else:
+        rows = delimited_rows(source)
+    skipped = set(source.format.skip_rows)
+    for number, text in rows:
+        if not text.isascii() or "\x00" in text or "\x1a" in text:
+            text = unicodedata.normalize("NFC", text.translate(_INVISIBLE)).replace("\xa0", " ")
+        if text and not text.isspace() and number not in skipped:
+            yield Row(number, text)
+
+
+def _take_head(rows: Iterator[Row], header_row: int) -> list[Row]:
+    head = []
+    count = length = 0
+    for row in rows:
+        if row.number < header_row:
+            continue
+        head.append(row)
+        if not row.text.startswith(COMMENT_MARKS):
+            count, length = count + 1, length + len(row.text)
+        if count >= _HEAD_ROWS or (count >= _FEWEST_HEAD_ROWS and length > _HEAD_LENGTH):
+            break
+    return head
+
+
+def _is_comment(row: Row) -> bool:
+    # An id may begin with a comment mark too, but then it has values beside it.
+    return row.text.startswith(COMMENT_MARKS) and (
+        row.text.startswith(("# ", "!")) or "\t" not in row.text.rstrip()
+    )
+
+
+def _reach(cells: list[str]) -> int:
+    """The number of cells up to the last that is filled."""
+    return next((at for at in range(len(cells), 0, -1) if cells[at - 1]), 0)
+
+
+def _mostly_numbers(cells: list[str]) -> bool:
+    filled = [cell for cell in cells[1:][-200:] if cell.lower() not in MISSING_NUMBER]
+    return 2 * sum(map(is_number, filled)) >= max(len(filled), 1)
+
+
+def _header_position(
+    source: Source,
+    head: list[Row],
+    cells: list[list[str]],
+    id_names: Collection[str],
+    numeric: bool,
+) -> int:
+    format = source.format
+    if format.header_row is not None:
+        if head[0].number != format.header_row:
+            raise InputError(
+                f"{source.name}, {source.line(format.header_row)} is empty. Set "
+                f"{format.setting('header_row')} to the number of the one with the column names."
+            )
+        return 0
+    plain = [at for at, row in enumerate(head) if not row.text.startswith(COMMENT_MARKS)] or [0]
+    body = plain[len(plain) // 2 :]
+    filled = [sum(map(bool, row)) for row in cells]
+    reach = statistics.median_high(_reach(cells[at]) for at in body)
+    usual = statistics.median_high(filled[at] for at in body)
+    wide = [
+        at
+        for at, row in enumerate(cells)
+        if _reach(row) >= reach - 1 and filled[at] >= max(usual / 2, min(usual, 2))
+    ]
+    first_values = next((at for at in wide if numeric and _mostly_numbers(cells[at])), len(head))
+    above = [at for at in wide if at < first_values]
+    unmarked = [at for at in above if at in plain]
+    # Below a row that could be the header, a cell such as "array" is more likely a value.
+    complete = next((at for at in unmarked if len(set(cells[at]) - {""}) >= reach), len(head))
+    named = (at for at in above if _names_ids(cells, at, id_names, anywhere=at <= complete))
+    # Of two header rows, the one with the sample names is the one that repeats nothing.
+    distinct = (at for at in unmarked if numeric and len(set(cells[at]) - {""}) == filled[at])
+    # Sample names may be numbers, but then they are whole ones.
+    numbered = [at for at in wide if at == first_values and not any(map(is_fraction, cells[at]))]
+    if numbered and _names_ids(cells, numbered[0], id_names, anywhere=False):
+        named = (at for at in numbered)
+    position = next(chain(named, distinct, unmarked, numbered, reversed(above)), None)
+    if position is None:
+        position = plain[0]
+        if position == first_values:
+            raise InputError(
+                f"{source.name} has no header: {source.line(head[position].number)} holds "
+                f"{listed(cells[position], 3)}. Add a row of column names or, if these are the "
+                f"names, set {format.setting('header_row')} to {head[position].number}."
+            )
+    if any(at < position for at in plain):
+        source.decide(
+            f"took {source.line(head[position].number)} as the header",
+            "what stands above it does not name the table's columns",
+            "header_row",
+        )
+    return position
+
+
+def _names_ids(
+    cells: list[list[str]], at: int, id_names: Collection[str], *, anywhere: bool
+) -> bool:
+    """Whether row `at` holds the name of an id column, which no other row repeats."""
+    return any(
+        name_key(cell) in id_names and sum(row[column : column + 1] == [cell] for row in cells) == 1
+        for column, cell in enumerate(cells[at][: None if anywhere else 1])
+    )
+
+
+def _lacks_corner(
+    source: Source, names: list[str], body: list[list[str]], id_names: Collection[str]
+) -> bool:
+    if source.format.row_names is not None:
+        return source.format.row_names
+    width = _reach(names)
+    longer = [_reach(row) == width + 1 for row in body]
+    if not names[0] or not any(longer):
+        return False
+    short = all(len(row) == len(names) + 1 for row in body)
+    if name_key(names[0]) in id_names:
+        lacks = short and not any(is_fraction(row[1]) for row in body)
+    else:
+        # A spreadsheet that opened R's file pads the header at the wrong end.
+        lacks = short or all(longer)
+    if lacks:
+        source.decide(
+            "took the first column as row names",
+            "the header is one name short, as R writes it",
+            "row_names",
+        )
+    return lacks

@@ -1,0 +1,200 @@
+"""A table's cells as one array of numbers, with the text of the columns that are not numbers."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import chain, islice
+from typing import NoReturn
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+from numpy.typing import NDArray
+
+from prodselect.cohort.tables import vocabulary
+from prodselect.cohort.tables.layout import Layout, find_layout
+from prodselect.cohort.tables.numbers import NumberStyle, detect_style, is_number
+from prodselect.cohort.tables.source import Row, Source, listed
+from prodselect.compression import MEGABYTE
+from prodselect.errors import InputError
+
+MAX_VALUES = 1_000_000_000
+MAX_SIDE = 2_000_000
+
+ID_NAMES = frozenset(vocabulary.FEATURE + vocabulary.SAMPLE)
+LABEL_NAMES = ID_NAMES.union(vocabulary.ABOUT_FEATURES, vocabulary.ABOUT_SAMPLES)
+_CHUNK_LENGTH = 2 * MEGABYTE
+_STYLE_CELLS = 20_000
+
+
+@dataclass
+class Matrix:
+    """A column in `text` may be an id, a note or numbers: its part of `values` is still NaN."""
+
+    names: list[str]
+    lines: list[int]
+    values: NDArray[np.float64]
+    text: dict[int, list[str]]
+    style: NumberStyle
+
+
+def read_matrix(source: Source) -> Matrix:
+    if source.kind == "parquet":
+        return _from_parquet(source)
+    return _from_rows(source, find_layout(source, ID_NAMES, numeric=True))
+
+
+def declared_columns(source: Source, names: list[str]) -> set[int]:
+    """The columns that the user says are no measurements."""
+    format = source.format
+    given = [(name, "text_columns") for name in format.text_columns]
+    given += [(format.id_column, "id_column")] if format.id_column else []
+    return {vocabulary.named_column(names, name, option, source) for name, option in given}
+
+
+def refuse_word(source: Source, line: int, column: str, word: str) -> NoReturn:
+    setting = source.format.setting
+    remedy = (
+        f"Write all numbers with one decimal mark, or set {setting('decimal')} to point or comma"
+        if is_number(word)
+        else f"Correct it, or list it under {setting('missing')} if it means a missing value, the "
+        f"column under {setting('text_columns')} or the row under {setting('skip_rows')}"
+    )
+    fault = "is written unlike the other numbers" if is_number(word) else "is not a number"
+    raise InputError(
+        f"{source.name}, {source.line(line)}, column {column!r}: {word[:60]!r} {fault}. {remedy}."
+    )
+
+
+def _label_columns(source: Source, names: list[str]) -> set[int]:
+    named = {at for at, name in enumerate(names) if vocabulary.name_key(name) in LABEL_NAMES}
+    return {0} | named | declared_columns(source, names)
+
+
+def _check_size(source: Source, height: int, width: int, share_read: float = 1.0) -> None:
+    # The margin allows for later rows that are longer or compress less well.
+    expected = max(height, int(height / share_read / 1.5))
+    if max(expected, width) > MAX_SIDE or expected * width > MAX_VALUES:
+        raise InputError(
+            f"{source.name} has {expected:,} or more rows of {width:,} columns; the limit is "
+            f"{MAX_VALUES:,} values, and {MAX_SIDE:,} rows or columns. Leave out the samples or "
+            "genes that you do not need."
+        )
+
+
+def _from_parquet(source: Source) -> Matrix:
+    from prodselect.cohort.tables.parquet import ParquetColumns, column_text
+
+    columns = ParquetColumns(source)
+    _check_size(source, columns.height, len(columns.names))
+    labels = _label_columns(source, columns.names)
+    values = np.full((columns.height, len(columns.names)), np.nan, order="F")
+    codes = [float(word) for word in source.format.missing if _is_plain_number(word)]
+    text = {}
+    for at, column in enumerate(columns):
+        if column.type == pa.float32():
+            # The shortest decimal is what the same table holds when it is saved as text.
+            column = column.cast(pa.string()).cast(pa.float64())
+        if at in labels or not (column.type == pa.float64() or pa.types.is_integer(column.type)):
+            text[at] = column_text(column, source.format.decimal or ".")
+        else:
+            values[:, at] = column.to_numpy()
+            values[np.isin(values[:, at], codes), at] = np.nan
+    unlabelled = (cells[:100] for at, cells in text.items() if at not in labels)
+    sample = chain.from_iterable(enumerate(cells, 1) for cells in unlabelled)
+    style = detect_style(source, islice(sample, _STYLE_CELLS))
+    lines = list(range(1, columns.height + 1))
+    return Matrix(columns.names, lines, values, text, style)
+
+
+def _is_plain_number(word: str) -> bool:
+    return word.removeprefix("-").replace(".", "", 1).isdecimal()
+
+
+def _from_rows(source: Source, layout: Layout) -> Matrix:
+    names = layout.names
+    labels = _label_columns(source, names)
+    sample = (
+        (row.number, cell)
+        for row in layout.head
+        for at, cell in enumerate(row.cells)
+        if at not in labels
+    )
+    style = detect_style(source, islice(sample, _STYLE_CELLS))
+    matrix = Matrix(names, [], np.empty((0, len(names))), {at: [] for at in labels}, style)
+    rows = islice(layout.rows, _count_heading_rows(source, layout, labels, style), None)
+    for chunk in _chunks(_fitted(source, rows, names)):
+        share_read = source.share_read() if source.kind == "text" else 1.0
+        _check_size(source, len(matrix.lines) + len(chunk), len(names), share_read)
+        _append(source, matrix, chunk)
+    return matrix
+
+
+def _count_heading_rows(
+    source: Source, layout: Layout, labels: set[int], style: NumberStyle
+) -> int:
+    """Count the rows of units or group names between the header and the first numbers."""
+    head = layout.head
+    first = next((at for at, row in enumerate(head) if any(map(is_number, row.cells[1:]))), 0)
+    for row in head[:first]:
+        cells = (cell for at, cell in enumerate(row.cells) if at not in labels)
+        words = sum(cell.lower() not in style.missing for cell in cells)
+        if words <= max(1, (len(layout.names) - len(labels)) / 2) or "inf" in row.text.lower():
+            return 0
+    if first:
+        lines = listed(source.line(row.number) for row in head[:first])
+        source.decide(f"left out {lines}", "only words stand there, above the values", "header_row")
+    return first
+
+
+def _fitted(source: Source, rows: Iterator[Row], names: list[str]) -> Iterator[Row]:
+    """Give each row the header's width, where that takes only empty cells away or spare ones."""
+    width, setting = len(names), source.format.setting
+    named = max((at + 1 for at, name in enumerate(names) if name), default=0)
+    for row in rows:
+        count = row.text.count("\t") + 1
+        if count != width:
+            cells = row.cells
+            if count < named or any(cells[width:]):
+                raise InputError(
+                    f"{source.name}, {source.line(row.number)} ({cells[0][:40]!r}) has {count:,} "
+                    f"cells, but the header has {width:,}. Mend it or list it under "
+                    f"{setting('skip_rows')}; if every row is like it, set "
+                    f"{setting('delimiter')} or {setting('header_row')}."
+                )
+            row = Row(row.number, "\t".join((cells + [""] * width)[:width]))
+        yield row
+
+
+def _chunks(rows: Iterator[Row]) -> Iterator[list[Row]]:
+    chunk, length = [], 0
+    for row in rows:
+        chunk.append(row)
+        length += len(row.text)
+        if length >= _CHUNK_LENGTH:
+            yield chunk
+            chunk, length = [], 0
+    if chunk:
+        yield chunk
+
+
+def _append(source: Source, matrix: Matrix, chunk: list[Row]) -> None:
+    # Arrow's CSV reader pays for each column, and a table with samples in rows has 20,000 or
+    # more. One flat array of cells costs the same in any shape, and keeps the line numbers.
+    width, done = len(matrix.names), len(matrix.lines)
+    cells = pc.split_pattern(pa.array([row.text for row in chunk], pa.string()), "\t").flatten()
+    numeric = np.ones(width, bool)
+    numeric[list(matrix.text)] = False
+    columns = np.flatnonzero(numeric)
+    values, words = matrix.style.parse(cells.filter(np.tile(numeric, len(chunk))))
+    worded, first = np.unique(words % max(1, len(columns)), return_index=True)
+    for at, row in zip(columns[worded], words[first] // max(1, len(columns)), strict=True):
+        if not np.isnan(matrix.values[:, at]).all():
+            refuse_word(source, chunk[row].number, matrix.names[at], chunk[row].cells[at])
+        matrix.text[int(at)] = [""] * done
+    for at, text in matrix.text.items():
+        text += pc.utf8_trim_whitespace(cells[at::width]).to_pylist()
+    # Growing in place keeps one copy of the values in memory; joining chunks would take two.
+    matrix.values.resize((done + len(chunk), width), refcheck=False)
+    matrix.values[done:, columns] = values.reshape(len(chunk), len(columns))
+    matrix.values[done:, list(matrix.text)] = np.nan
+    matrix.lines += [row.number for row in chunk]

@@ -1,0 +1,124 @@
+"""Text to numbers, under either decimal mark. Arrow's parser rounds correctly."""
+
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+from numpy.typing import NDArray
+
+from prodselect.cohort.tables.source import Source
+from prodselect.cohort.tables.vocabulary import MISSING_NUMBER
+from prodselect.errors import InputError
+
+_OTHER_MARK = {".": ",", ",": "."}
+_SPACERS = " '\u2019\xa0\u202f\u2009"
+
+
+def _pattern(mark: str) -> str:
+    group = f"[{_OTHER_MARK[mark]}{_SPACERS}]"
+    whole = f"(?:[0-9]+|[1-9][0-9]{{0,2}}(?:{group}[0-9]{{3}})+)"
+    return f"[-+\u2212]?(?:{whole}(?:[{mark}][0-9]*)?|[{mark}][0-9]+)(?:[eE][-+]?[0-9]+)?"
+
+
+_NUMBER = {mark: re.compile(_pattern(mark)) for mark in ".,"}
+_EITHER_WAY = re.compile("[-+\u2212]?[1-9][0-9]{0,2}[.,][0-9]{3}")
+
+
+def is_number(cell: str) -> bool:
+    return bool(_NUMBER["."].fullmatch(cell) or _NUMBER[","].fullmatch(cell))
+
+
+def is_fraction(cell: str) -> bool:
+    return ("." in cell or "," in cell) and is_number(cell)
+
+
+@dataclass(frozen=True)
+class NumberStyle:
+    """A decimal `mark`. Only if `grouped` may a bare 1,234 (or 1.234) mean 1234."""
+
+    mark: str = "."
+    grouped: bool = False
+    missing: frozenset[str] = MISSING_NUMBER
+
+    def parse(self, cells: pa.Array) -> tuple[NDArray[np.float64], NDArray[np.intp]]:
+        """The values, NaN where there is none, and the positions of the cells that hold words."""
+        no_words = np.empty(0, np.intp)
+        # A number that stands for "missing", such as -999, would pass the quick way unnoticed.
+        plain = self.mark == "." and not any(map(is_number, self.missing))
+        if plain and (values := _cast(cells)) is not None:
+            return values, no_words
+        cells = pc.utf8_trim_whitespace(cells)
+        absent = pc.is_in(pc.ascii_lower(cells), pa.array(sorted(self.missing), pa.string()))
+        cells = pc.if_else(absent, None, cells)
+        other = _OTHER_MARK[self.mark]
+        if self.mark == "." or not pc.any(pc.match_substring(cells, other)).as_py():
+            pointed = cells if self.mark == "." else pc.replace_substring(cells, ",", ".")
+            if (values := _cast(pointed)) is not None:
+                return values, no_words
+        valid = self.accepts(cells)
+        words = np.flatnonzero(~pc.fill_null(valid, True).to_numpy(zero_copy_only=False))
+        numbers = self.with_points(pc.if_else(valid, cells, None))
+        return pc.cast(numbers, pa.float64()).to_numpy(zero_copy_only=False), words
+
+    def parse_list(self, cells: list[str]) -> tuple[NDArray[np.float64], NDArray[np.intp]]:
+        return self.parse(pa.array(cells, pa.string()))
+
+    def accepts(self, cells: pa.Array) -> pa.Array:
+        pattern = f"^(?:{_pattern(self.mark)}|[-+]?(?i:inf|infinity|nan))$"
+        valid = pc.match_substring_regex(cells, pattern)
+        if self.grouped:
+            return valid
+        doubtful = f"^[^.,]*[{_OTHER_MARK[self.mark]}][0-9]{{3}}$"
+        return pc.and_not(valid, pc.match_substring_regex(cells, doubtful))
+
+    def with_points(self, numbers: pa.Array) -> pa.Array:
+        """Rewrite accepted cells in the plain form, such as -1234.5."""
+        numbers = pc.replace_substring_regex(numbers, f"[{_OTHER_MARK[self.mark]}{_SPACERS}]", "")
+        return pc.replace_substring(pc.replace_substring(numbers, ",", "."), "\u2212", "-")
+
+
+def _cast(cells: pa.Array) -> NDArray[np.float64] | None:
+    try:
+        # A failing cast is slow, so a few cells are tried first.
+        pc.cast(cells[:1000], pa.float64())
+        return pc.cast(cells, pa.float64()).to_numpy(zero_copy_only=False)
+    except pa.ArrowInvalid:
+        return None
+
+
+def detect_style(source: Source, cells: Iterable[tuple[int, str]]) -> NumberStyle:
+    """Tell the decimal mark from (line number, cell) pairs; words among them do not count."""
+    format = source.format
+    missing = MISSING_NUMBER | {word.lower() for word in format.missing}
+    if format.decimal:
+        return NumberStyle(format.decimal, True, missing)
+    proof: dict[str, list[str]] = {".": [], ",": []}
+    doubtful: dict[str, tuple[int, str]] = {}
+    whole_numbers = False
+    for line, cell in cells:
+        if "." not in cell and "," not in cell:
+            whole_numbers = whole_numbers or cell.isdecimal()
+        elif _EITHER_WAY.fullmatch(cell):
+            doubtful.setdefault(cell[-4], (line, cell))
+        elif mark := next((mark for mark in ".," if _NUMBER[mark].fullmatch(cell)), None):
+            proof[mark].append(cell)
+    mark = max(proof, key=lambda mark: len(proof[mark]))
+    if proof[mark]:
+        if mark == ",":
+            source.decide("read commas as decimal marks", f"it holds {proof[mark][0]}", "decimal")
+        return NumberStyle(mark, any(_OTHER_MARK[mark] in cell for cell in proof[mark]), missing)
+    # Three decimals throughout is a common way to round; 987 beside 1.234 suggests thousands.
+    if "," in doubtful or ("." in doubtful and whole_numbers and source.delimiter == ";"):
+        line, cell = doubtful.get(",") or doubtful["."]
+        raise InputError(
+            f"{source.name}, {source.line(line)}: {cell} could be {cell.replace(',', '.')} with a "
+            f"decimal mark or {re.sub('[.,]', '', cell)} with a thousands mark. Set "
+            f"{format.setting('decimal')} to point or comma."
+        )
+    if doubtful and whole_numbers and source.kind == "text" and source.delimiter != ",":
+        choice = f"read the point in {doubtful['.'][1]} as a decimal mark"
+        source.decide(choice, "nothing shows that it marks thousands", "decimal")
+    return NumberStyle(missing=missing)

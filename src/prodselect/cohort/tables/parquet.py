@@ -1,0 +1,66 @@
+"""Columns from a Parquet file, with the index of a pandas table first."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+from prodselect.cohort.tables.source import Row, Source, join_cells
+from prodselect.cohort.tables.workbook import cell_text
+from prodselect.errors import InputError
+
+_VALUES_AT_ONCE = 1 << 22
+
+
+class ParquetColumns:
+    """`names` and `height` come from the footer; iterating reads a few columns at a time."""
+
+    def __init__(self, source: Source) -> None:
+        self._name = source.name
+        with self._damage_reported():
+            self._file = pq.ParquetFile(source.seekable())
+            schema = self._file.schema_arrow
+        self.height: int = self._file.metadata.num_rows
+        index = (schema.pandas_metadata or {}).get("index_columns", [])
+        # pandas keeps an index such as 1, 2, 3 in the footer and not as a column.
+        self._ranges = [
+            entry
+            for entry in index
+            if isinstance(entry, dict) and (entry["name"] or entry["start"])
+        ]
+        self._stored = sorted(schema.names, key=lambda name: name not in index)
+        if len(set(self._stored)) < len(self._stored):
+            raise InputError(f"{source.name} repeats a column name. Give each column its own.")
+        self.names = [str(entry["name"] or "") for entry in self._ranges] + [
+            "" if name.startswith("__index_level_") else name.strip() for name in self._stored
+        ]
+
+    def __iter__(self) -> Iterator[pa.ChunkedArray]:
+        for entry in self._ranges:
+            yield pa.chunked_array([range(entry["start"], entry["stop"], entry["step"])])
+        step = max(1, _VALUES_AT_ONCE // max(1, self.height))
+        for start in range(0, len(self._stored), step):
+            names = self._stored[start : start + step]
+            with self._damage_reported():
+                table = self._file.read(names, use_threads=False)
+            yield from (table[name] for name in names)
+
+    @contextmanager
+    def _damage_reported(self) -> Iterator[None]:
+        try:
+            yield
+        except (pa.ArrowInvalid, OSError) as error:
+            raise InputError(
+                f"{self._name} is cut short or damaged ({error}). Get a fresh copy of it."
+            ) from error
+
+
+def column_text(column: pa.ChunkedArray, decimal: str = ".") -> list[str]:
+    return [cell_text(cell, decimal).strip() for cell in column.to_pylist()]
+
+
+def parquet_rows(columns: ParquetColumns, decimal: str) -> Iterator[Row]:
+    cells = [column_text(column, decimal) for column in columns]
+    for number, row in enumerate(zip(*cells, strict=True), 1):
+        yield Row(number, join_cells(list(row)))

@@ -1,0 +1,81 @@
+"""Samples and features that an expression table holds more than once."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+from prodselect.cohort.tables.source import Source, listed
+from prodselect.errors import InputError
+
+_RULES = {
+    "highest_mean": "kept the one with the highest mean",
+    "mean": "kept their mean",
+    "first": "kept the first",
+}
+
+
+def unique_samples(source: Source, values: NDArray[np.float64], samples: list[str]) -> list[int]:
+    """The columns of `values` to keep: a repeated sample must be an exact copy."""
+    groups = _groups(samples)
+    repeated = {name: group for name, group in groups.items() if len(group) > 1}
+    differing = [name for name, group in repeated.items() if not _all_equal(values.T[group])]
+    if differing:
+        raise InputError(
+            f"{source.name} has more than one sample called {listed(differing)}, with different "
+            "values. Give each sample its own name or, if these are not the sample names, set "
+            f"{source.format.setting('header_row')} or {source.format.setting('samples_in')}."
+        )
+    if repeated:
+        source.decide(f"kept one copy of the samples {listed(repeated)}", "the copies are equal")
+    return [group[0] for group in groups.values()]
+
+
+def unique_features(source: Source, values: NDArray[np.float64], features: list[str]) -> list[int]:
+    """The rows of `values` to keep. Each feature's first row is overwritten with its result."""
+    groups = _groups(features)
+    rule = source.format.repeated_rows
+    copied, differing = [], []
+    for name, group in groups.items():
+        if len(group) == 1:
+            continue
+        rows = values[group]
+        if _all_equal(rows):
+            copied.append(name)
+            continue
+        differing.append(name)
+        if rule == "mean":
+            distinct = {row.tobytes(): row for row in rows}
+            values[group[0]] = _mean(np.array(list(distinct.values())), axis=0)
+        elif rule == "highest_mean":
+            values[group[0]] = rows[np.nan_to_num(_mean(rows, axis=1), nan=-np.inf).argmax()]
+    if copied:
+        source.decide(f"kept one copy of {listed(copied)}", "the copies are equal")
+    if differing and rule == "error":
+        raise InputError(
+            f"{source.name} repeats {listed(differing)} with different values. Keep one of each, "
+            f"or set {source.format.setting('repeated_rows')} to one of {listed(_RULES)}."
+        )
+    if differing:
+        reason = f"different rows share each of the names {listed(differing)}"
+        source.decide(_RULES[rule], reason, "repeated_rows")
+    return [group[0] for group in groups.values()]
+
+
+def _groups(labels: Sequence[str]) -> dict[str, list[int]]:
+    groups = defaultdict(list)
+    for at, label in enumerate(labels):
+        if label:
+            groups[label].append(at)
+    return groups
+
+
+def _all_equal(rows: NDArray[np.float64]) -> bool:
+    return all(np.array_equal(rows[0], row, equal_nan=True) for row in rows[1:])
+
+
+def _mean(rows: NDArray[np.float64], axis: int) -> NDArray[np.float64]:
+    # np.nanmean warns where every value is missing.
+    with np.errstate(invalid="ignore"):
+        return np.nansum(rows, axis) / (~np.isnan(rows)).sum(axis)

@@ -1,0 +1,143 @@
+"""What the parts of an expression table are: its ids, its notes, and which side is samples."""
+
+import re
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+
+from prodselect.cohort.tables import vocabulary
+from prodselect.cohort.tables.matrix import (
+    ID_NAMES,
+    LABEL_NAMES,
+    Matrix,
+    declared_columns,
+    refuse_word,
+)
+from prodselect.cohort.tables.names import comparable_name
+from prodselect.cohort.tables.numbers import is_fraction
+from prodselect.cohort.tables.source import Source, listed
+from prodselect.cohort.tables.vocabulary import name_key
+from prodselect.errors import InputError
+
+_PROBE_SET = re.compile(r".+_(at|st)|affx.+|ilmn_\d+|a_\d\d_p\d+", re.IGNORECASE)
+_GENE = re.compile(
+    r"ens[a-z]*[gt]\d{6,}.*|n[mr]_\d+.*|(rp[ls]|znf|krt|cyp|slc|mmp|col|cdk|ccl|cxcl)\d+[a-z]?\d*"
+    r"|a1bg|a2m|actb|akt1|aurka|b2m|bcl2|brca[12]|ccnd1|cdh1|egfr|erbb2|esr1|foxa1|gapdh|gata3"
+    r"|kras|mki67|myc|pgr|pik3ca|pten|rad51|rb1|top2a|tp53|vegfa",
+    re.IGNORECASE,
+)
+_SAMPLE = re.compile(
+    r"gsm\d+.*|tcga[-.].+|[sed]rr\d{5,}.*|.+\.cel(\.gz)?|(sample|patient|tumou?r|array)[-_. ]?\d+",
+    re.IGNORECASE,
+)
+_LABELS_JUDGED = 3000
+
+
+class Hints:
+    """The features and samples that other inputs name."""
+
+    def __init__(self, features: Iterable[str], samples: Iterable[str]) -> None:
+        self._features = set(map(comparable_name, features))
+        self._samples = set(map(comparable_name, samples))
+
+    def count(self, labels: Sequence[str]) -> tuple[int, int]:
+        """How many of `labels` are known features, and how many are known samples."""
+        if not self._features and not self._samples:
+            return 0, 0
+        keys = set(map(comparable_name, labels))
+        return len(keys & self._features), len(keys & self._samples)
+
+
+def settle_text_columns(source: Source, matrix: Matrix) -> set[int]:
+    """Move the kept columns that prove to be measurements into `values`; return the others.
+
+    A first column of whole numbers is returned too, since ids may be numbers.
+    """
+    declared = declared_columns(source, matrix.names)
+    labels = set()
+    for at in sorted(matrix.text):
+        cells = matrix.text[at]
+        if at in declared or name_key(matrix.names[at]) in LABEL_NAMES:
+            labels.add(at)
+            continue
+        values, words = matrix.style.parse_list(cells)
+        # A sample column that is mostly "n.q." still has measurements, and must not vanish.
+        measured = sum(map(is_fraction, cells))
+        worded = len(words) > np.count_nonzero(~np.isnan(values)) and 10 * measured <= len(words)
+        if worded or (at == 0 and not measured):
+            labels.add(at)
+        elif len(words):
+            refuse_word(source, matrix.lines[words[0]], matrix.names[at], cells[words[0]])
+        else:
+            matrix.values[:, at] = values
+    return labels
+
+
+def choose_id_column(source: Source, matrix: Matrix, labels: set[int], hints: Hints) -> int:
+    names = matrix.names
+    if source.format.id_column:
+        return vocabulary.named_column(names, source.format.id_column, "id_column", source)
+    candidates = [at for at in sorted(labels) if any(matrix.text[at])]
+    if not candidates:
+        raise InputError(
+            f"{source.name} has no column of probe sets, genes or sample names. Add one as the "
+            f"first column, or set {source.format.setting('id_column')}."
+        )
+    if len(candidates) == 1:
+        return candidates[0]
+
+    def merit(at: int) -> tuple[int, ...]:
+        cells = matrix.text[at]
+        probe_sets = 2 * _count(_PROBE_SET, cells) > min(len(cells), _LABELS_JUDGED)
+        whole_numbers = all(map(str.isdecimal, cells))
+        row_numbers = whole_numbers and cells[0] in ("0", "1")
+        named = name_key(names[at]) in ID_NAMES or not (names[at] or row_numbers or at)
+        varied = 2 * len(set(cells)) > len(cells)
+        return probe_sets, max(hints.count(cells)), named, varied, not whole_numbers
+
+    chosen = max(candidates, key=merit)
+    source.decide(
+        f"took the ids from column {chosen + 1} ({names[chosen] or 'no name'})",
+        f"of {len(candidates)} columns of labels it looks most like ids",
+        "id_column",
+    )
+    return chosen
+
+
+def samples_are_rows(
+    source: Source, corner: str, rows: list[str], columns: list[str], hints: Hints
+) -> bool:
+    if source.format.samples_in:
+        return source.format.samples_in == "rows"
+    key = name_key(corner)
+    row_features, row_samples = hints.count(rows)
+    column_features, column_samples = hints.count(columns)
+    # Each clue is (for samples in rows, for samples in columns), and the strongest comes first.
+    clues = {
+        "of where the known genes and probe sets stand": (column_features, row_features),
+        "of where the probe-set ids and gene names stand": (
+            _count(_PROBE_SET, columns) + _count(_GENE, columns),
+            _count(_PROBE_SET, rows) + _count(_GENE, rows),
+        ),
+        "of where the sample sheet's ids stand": (row_samples, column_samples),
+        "of where the sample names stand": (_count(_SAMPLE, rows), _count(_SAMPLE, columns)),
+        f"the id column is called {corner!r}": (
+            key in vocabulary.SAMPLE and key not in vocabulary.FEATURE,
+            key in vocabulary.FEATURE and key not in vocabulary.SAMPLE,
+        ),
+        "nothing suggests otherwise and that is the usual layout": (0, len(rows) >= len(columns)),
+    }
+    for reason, (for_rows, for_columns) in clues.items():
+        if max(for_rows, for_columns) > 2 * min(for_rows, for_columns):
+            side = "rows" if for_rows > for_columns else "columns"
+            source.decide(f"took the {side} as samples", reason, "samples_in")
+            return side == "rows"
+    raise InputError(
+        f"{source.name} does not show whether the samples are its rows ({listed(rows, 3)}) or its "
+        f"columns ({listed(columns, 3)}). Set {source.format.setting('samples_in')} to rows or "
+        "columns."
+    )
+
+
+def _count(pattern: re.Pattern[str], labels: Sequence[str]) -> int:
+    return sum(bool(pattern.fullmatch(label)) for label in labels[:_LABELS_JUDGED])

@@ -1,0 +1,67 @@
+"""What people call their columns, and how they write that a value is missing."""
+
+import re
+from collections.abc import Iterable, Sequence
+
+from prodselect.cohort.tables.source import Source, listed
+from prodselect.errors import InputError
+
+
+def _words(text: str) -> tuple[str, ...]:
+    return tuple(text.split())
+
+
+# Column names as `name_key` spells them, the most telling first.
+PROBE_SET = _words("probesetid probeset probesets idref probeid probe probes affyid affyhgu133a id")
+GENE = _words(
+    "genesymbol symbol genesymbols symbols hgncsymbol hugosymbol officialsymbol officialgenesymbol "
+    "gene genes externalgenename genename"
+)
+ENTREZ = _words("entrezgeneid entrezgene entrezid entrez ncbigeneid locuslink geneid")
+TITLE = _words("genetitle title genedescription description genename")
+SAMPLE = _words(
+    "sample sampleid samples samplename geoaccession samplegeoaccession gsm accession array "
+    "arrayid celfile cel filename file arraydatafile id patientid patient subjectid subject name"
+)
+FEATURE = (*PROBE_SET, *GENE, "geneid", "feature", "featureid", "name")
+# Columns that may hold numbers and still are no measurements. None is a human gene symbol.
+ABOUT_FEATURES = (
+    *ENTREZ,
+    *TITLE,
+    *_words("chr chromosome start end strand length genelength gi index"),
+)
+ROW_NUMBERS = ("", *_words("unnamed0 x v1 no nr row rank"))
+ABOUT_SAMPLES = _words("age batch grade stage sex gender site group class label status time event")
+
+# In a sample sheet "none" is an answer, as in "treatment: none"; among numbers it is not.
+MISSING_TEXT = frozenset(
+    ("", *_words("na n/a n.a. n.a nan null <na> #n/a #na #nv \\n - -- --- \u2013 \u2014 . ?"))
+) | frozenset(_words("#value! #div/0! #num! #ref! #name? #null! #wert! #zahl!"))
+MISSING_NUMBER = MISSING_TEXT | frozenset(_words("none missing nd n.d."))
+SUMMARY = re.compile(r"(grand )?(totals?|sum|mean|average):?", re.IGNORECASE)
+
+
+def name_key(name: str) -> str:
+    """`Gene Symbol`, `gene_symbol` and `Gene.symbol` are one name."""
+    return re.sub(r"[\W_]+", "", name.casefold())
+
+
+def find_column(names: Sequence[str], usual: Iterable[str]) -> int | None:
+    """The position of the most telling of the `usual` names."""
+    keys = [name_key(name) for name in names]
+    return next((keys.index(key) for key in usual if key in keys), None)
+
+
+def named_column(names: Sequence[str], wanted: str, option: str, source: Source) -> int:
+    """The position of the column that `option` gives by name or by number."""
+    if wanted in names:
+        return names.index(wanted)
+    position = find_column(names, [name_key(wanted)])
+    if position is not None:
+        return position
+    if wanted.isdecimal() and 1 <= int(wanted) <= len(names):
+        return int(wanted) - 1
+    raise InputError(
+        f"{source.name} has no column {wanted!r}. Set {source.format.setting(option)} to one of "
+        f"{listed(names, 10)}, or to a column's number."
+    )
