@@ -114,6 +114,8 @@ FORMS = {
     "quoted decimal commas": saved(grid(decimal=","), ","),
     "thousands": saved(grid(decimal=","), ";").replace(b"1234,", b"1.234,"),
     "GCT": b"#1.2\n4\t3\n" + saved(EDITS["description"](grid())).replace(b"ID", b"Name"),
+    "GEO's lines above": saved([["!Sample_geo_accession", *"abc"], ["!Count", *"111"], *grid()]),
+    "header as a comment": b"#" + saved(grid()),
     "groups above": saved([["", "ill", "ill", "well"], *grid()]),
     "units below": saved([grid()[0], ["", "log2", "log2", "log2"], *grid()[1:]]),
     "total": saved([*grid(), ["Total", "1", "2", "3"]]),

@@ -65,6 +65,7 @@ def archive(*names):
         (bytes(range(256)) * 4, "binary data"),
         (gzip.compress(b"ID,a\n1_at,1\n", mtime=0)[:-6], "cut short"),
         (archive("a.csv")[:-9], "cut short"),
+        (archive("a.csv")[:9] + archive("a.csv")[19:], "cut short"),
         (archive("a.csv", "b.csv"), "holds 2 files"),
         (b"PAR1\x15 and no more", "cut short"),
         (b"\xd0\xcf\x11\xe0 and no more", "cannot be read as a spreadsheet"),

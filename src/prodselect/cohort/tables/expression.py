@@ -137,7 +137,8 @@ def _column_names(source: Source, matrix: Matrix, labels: set[int]) -> list[str]
             )
     names = ["" if at in labels else name for at, name in enumerate(matrix.names)]
     while names and vocabulary.SUMMARY.fullmatch(names[-1]):
-        source.decide(f"left out column {len(names)}", f"{names.pop()!r} is a summary")
+        source.decide(f"left out column {len(names)}", f"{names[-1]!r} is a summary")
+        names.pop()
     if not any(names):
         raise _no_values(source, matrix)
     return names

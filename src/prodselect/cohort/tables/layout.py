@@ -117,8 +117,11 @@ def _header_position(
         for at, row in enumerate(cells)
         if _reach(row) >= reach - 1 and filled[at] >= max(usual / 2, min(usual, 2))
     ]
-    first_values = next((at for at in wide if numeric and _mostly_numbers(cells[at])), len(head))
-    above = [at for at in wide if at < first_values]
+    valued = (at for at in wide if numeric and at in plain and _mostly_numbers(cells[at]))
+    first_values = next(valued, len(head))
+    # A header may itself begin with "#", but any unmarked row is a likelier one.
+    above = [at for at in wide if at < first_values and not head[at].text.startswith(("!", "^"))]
+    above.sort(key=lambda at: at not in plain)
     unmarked = [at for at in above if at in plain]
     # Below a row that could be the header, a cell such as "array" is more likely a value.
     complete = next((at for at in unmarked if len(set(cells[at]) - {""}) >= reach), len(head))

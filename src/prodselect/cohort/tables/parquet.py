@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from json import JSONDecodeError
 
 import pyarrow as pa
 import pyarrow.parquet as pq
@@ -21,8 +22,8 @@ class ParquetColumns:
         with self._damage_reported():
             self._file = pq.ParquetFile(source.seekable())
             schema = self._file.schema_arrow
+            index = (schema.pandas_metadata or {}).get("index_columns", [])
         self.height: int = self._file.metadata.num_rows
-        index = (schema.pandas_metadata or {}).get("index_columns", [])
         # pandas keeps an index such as 1, 2, 3 in the footer and not as a column.
         self._ranges = [
             entry
@@ -50,7 +51,7 @@ class ParquetColumns:
     def _damage_reported(self) -> Iterator[None]:
         try:
             yield
-        except (pa.ArrowInvalid, OSError) as error:
+        except (pa.ArrowInvalid, OSError, UnicodeError, JSONDecodeError) as error:
             raise InputError(
                 f"{self._name} is cut short or damaged ({error}). Get a fresh copy of it."
             ) from error

@@ -108,7 +108,7 @@ def open_source(path: str | Path, format: TableFormat, limit: int) -> Iterator[S
                 stream = expand_stream(cast(io.BufferedReader, stream), name, limit)
             start = _peek(stream)
             yield Source(name, format, _kind(start, name), file, size, stream, start)
-        except (zipfile.BadZipFile, zlib.error) as error:
+        except (zipfile.BadZipFile, zlib.error, EOFError, OSError) as error:
             message = f"{name} is cut short or damaged ({error}). Get a fresh copy of it."
             raise InputError(message) from error
 

@@ -29,7 +29,7 @@ def workbook_rows(source: Source) -> Iterator[Row]:
     except CalamineError as error:
         raise InputError(
             f"{source.name} cannot be read as a spreadsheet ({error}). Save it again as .xlsx, "
-            "without a password."
+            "without a password or stray cells far from the table, or save it as CSV."
         ) from error
     if sheet is None or not sheet.height:
         return
