@@ -74,10 +74,11 @@ def compress(content):
 
 
 class Mirror:
-    def __init__(self, root, *, listings=True, ranges=True, etags=True):
+    def __init__(self, root, *, listings=True, ranges=True, etags=True, tls=None):
         self.root = Path(root)
         self.root.mkdir(parents=True, exist_ok=True)
         self.listings, self.ranges, self.etags = listings, ranges, etags
+        self._tls = tls  # an ssl.SSLContext, to serve https
         self.requests = []
         self.most_at_once = 0
         self.series = {}  # platform -> the accessions that esearch lists
@@ -88,10 +89,12 @@ class Mirror:
     def __enter__(self):
         self._server = ThreadingHTTPServer(("127.0.0.1", 0), _Handler)
         self._server.mirror = self
+        if self._tls:
+            self._server.socket = self._tls.wrap_socket(self._server.socket, server_side=True)
         self._server.daemon_threads = False  # so that closing waits for the handlers
         self._thread = threading.Thread(target=self._server.serve_forever, args=(0.01,))
         self._thread.start()
-        origin = f"http://127.0.0.1:{self._server.server_port}"
+        origin = f"{'https' if self._tls else 'http'}://127.0.0.1:{self._server.server_port}"
         self.url, self.eutils_url = f"{origin}/geo", f"{origin}/entrez/eutils"
         return self
 

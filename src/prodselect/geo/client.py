@@ -17,7 +17,7 @@ from prodselect.geo.addresses import (
     record_folder,
 )
 from prodselect.geo.download import Downloader
-from prodselect.geo.errors import MissingError, UnavailableError
+from prodselect.geo.errors import CorruptError, MissingError, UnavailableError
 from prodselect.geo.integrity import GIGABYTE, Expected, check_geo_text
 
 if TYPE_CHECKING:
@@ -192,7 +192,10 @@ class GeoClient:
 
 
 def _cel_place(sample: str, file_name: str) -> str:
-    return f"{record_folder(checked_accession(sample, 'GSM'))}/suppl/{checked_name(file_name)}"
+    # Both names come from a downloaded file, so a bad one is that record's fault.
+    if not re.fullmatch(r"GSM[0-9]{1,10}", sample):
+        raise CorruptError(f"{sample[:80]!r} is not a sample accession, so it has no CEL file.")
+    return f"{record_folder(sample)}/suppl/{checked_name(file_name)}"
 
 
 def _soft_place(accession: str) -> str:

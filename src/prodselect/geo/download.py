@@ -1,7 +1,6 @@
 """A cache of verified downloads that many processes can share."""
 
 import hashlib
-import json
 import logging
 import os
 import re
@@ -9,17 +8,16 @@ import shutil
 import time
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
-from dataclasses import asdict
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING
 from urllib.parse import unquote
 
-from prodselect.atomic import atomic_path
 from prodselect.errors import InputError
 from prodselect.geo.addresses import checked_name, local_path, public_address, split_url
 from prodselect.geo.errors import CorruptError, MissingError, UnavailableError
-from prodselect.geo.integrity import Expected, Source, file_sha256, local_source
+from prodselect.geo.integrity import Expected, Source, local_source
+from prodselect.geo.receipts import cache_fault, read_receipt, write_receipt
 
 if TYPE_CHECKING:
     from prodselect.geo.transport import Transport
@@ -62,7 +60,7 @@ class Downloader:
 
     def source(self, path: Path) -> Source:
         """The origin of a file that `fetch` returned, even once that file has been deleted."""
-        receipt = _read_receipt(path)
+        receipt = read_receipt(path)
         if not path.exists() and receipt:
             return receipt
         local = local_source(path)
@@ -93,7 +91,7 @@ class Downloader:
             key = f"files/{_digest(f'{address}?{split_url(url).query}')[:16]}/{_file_name(url)}"
         path = self.path(key)
         with self.writing():
-            fault = _cache_fault(path, sha256, expected)
+            fault = cache_fault(path, sha256, expected)
             if not fault:
                 return path
             if self.offline and not local:
@@ -103,7 +101,7 @@ class Downloader:
                 )
             # Keys share 4,096 locks, so that lock files do not pile up with the arrays.
             with self._lock([f"file-{_digest(key)[:3]}"]):
-                if _cache_fault(path, sha256, expected):  # another job may have just fetched it
+                if cache_fault(path, sha256, expected):  # another job may have just fetched it
                     if path.exists():
                         logger.warning("Fetching a bad cached file again. %s", fault)
                     self._download(url, key, sha256, expected, guess, same_host)
@@ -146,7 +144,7 @@ class Downloader:
         """Report a full disk or a lack of rights as the cache's fault, not a record's."""
         try:
             yield
-        except OSError as error:
+        except (OSError, NotImplementedError) as error:  # the latter: no file locks here
             raise UnavailableError(
                 f"The cache {self.root} cannot be used ({error}). Free some space, check the "
                 "permissions, or set cache to another folder."
@@ -197,8 +195,7 @@ class Downloader:
                 logger.warning("Fetching a damaged download again. %s", error)
         with scratch.open("rb") as stream:
             os.fsync(stream.fileno())
-        with atomic_path(_receipt_path(path)) as receipt:
-            receipt.write_text(json.dumps(asdict(Source(address, digest))))
+        write_receipt(path, Source(address, digest))
         scratch.replace(path)
         scratch.with_suffix(".json").unlink(missing_ok=True)
         logger.info("Fetched %s (%.1f MB)", address, path.stat().st_size / 1e6)
@@ -235,36 +232,9 @@ class Downloader:
             time.sleep(0.05)
 
 
-def _cache_fault(path: Path, sha256: str | None, expected: Expected) -> str:
-    """Why the cached file cannot be used, or nothing if it can."""
-    if not path.is_file():
-        return f"{path.name} is not in the cache."
-    if not sha256 and (receipt := _read_receipt(path)):
-        if receipt.sha256 == file_sha256(path):
-            return ""  # verified when it arrived, and hashing is cheaper than inflating
-        if path.suffix.lower() != ".gz":
-            return f"{path} has changed since it was fetched."
-    try:
-        expected.verify(path, path.name, str(path), sha256)
-    except InputError as error:
-        return str(error)
-    return ""
-
-
 def _check_local(path: Path, address: str) -> None:
     if not (path.is_file() and os.access(path, os.R_OK)):
         raise MissingError(f"{address} does not exist or cannot be read. Check the path.")
-
-
-def _receipt_path(path: Path) -> Path:
-    return path.with_name(f".{path.name}.json")
-
-
-def _read_receipt(path: Path) -> Source | None:
-    try:
-        return Source(**json.loads(_receipt_path(path).read_text()))
-    except (OSError, ValueError, TypeError):
-        return None
 
 
 def _digest(text: str) -> str:

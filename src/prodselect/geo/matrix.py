@@ -124,6 +124,8 @@ def _table_blocks(stream: BinaryIO, path: Path) -> Iterator[bytes]:
         # A search for one rare byte is many times faster than one for the marker.
         end = block.find(_END, mark) if (mark := block.find(b"!")) >= 0 else -1
         if end < 0:
+            if not block.endswith(b"\n"):
+                break
             yield block
             continue
         yield block[:end]

@@ -85,12 +85,13 @@ class Transport:
         resumes = 0
         while True:
             try:
-                with requests.Session() as session:
-                    session.trust_env = not is_loopback(url)  # a proxy cannot reach our loopback
-                    with self._send(session, url, headers(), params, same_host) as response:
-                        self._reached.add(host)
-                        _check_status(response, address)
-                        return receive(response)
+                with (
+                    requests.Session() as session,
+                    self._send(session, url, headers(), params, same_host) as response,
+                ):
+                    self._reached.add(host)
+                    _check_status(response, address)
+                    return receive(response)
             except Setback as setback:
                 if setback.advanced and self.retries and resumes < _MOST_RESUMES:
                     resumes += 1
@@ -140,10 +141,14 @@ class Transport:
                     "Accept-Encoding": "identity",
                     **headers,
                 },
+                # A proxy cannot reach this machine's loopback.
+                proxies={"no_proxy": urlsplit(url).hostname or ""} if is_loopback(url) else None,
                 stream=True,
                 timeout=(min(self.timeout, _CONNECT_TIMEOUT), self.timeout),
                 hooks={"response": lambda response, **_: _check_redirect(response, same_host)},
             )
+        except UnavailableError:  # from the hook, and also a ValueError
+            raise
         except requests.exceptions.SSLError:
             reason = "TLS failed; behind a proxy that inspects it, set REQUESTS_CA_BUNDLE"
             raise Setback(reason, "unreachable") from None

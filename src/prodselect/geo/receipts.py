@@ -1,0 +1,41 @@
+"""The note beside each cached file that says where it came from and what its bytes were."""
+
+import json
+from dataclasses import asdict
+from pathlib import Path
+
+from prodselect.atomic import atomic_path
+from prodselect.errors import InputError
+from prodselect.geo.integrity import Expected, Source, file_sha256
+
+
+def write_receipt(path: Path, source: Source) -> None:
+    with atomic_path(_receipt_path(path)) as receipt:
+        receipt.write_text(json.dumps(asdict(source)))
+
+
+def cache_fault(path: Path, sha256: str | None, expected: Expected) -> str:
+    """Why the cached file cannot be used, or nothing if it can."""
+    if not path.is_file():
+        return f"{path.name} is not in the cache."
+    if not sha256 and (receipt := read_receipt(path)):
+        if receipt.sha256 == file_sha256(path):
+            return ""  # verified when it arrived, and hashing is cheaper than inflating
+        if path.suffix.lower() != ".gz":
+            return f"{path} has changed since it was fetched."
+    try:
+        expected.verify(path, path.name, str(path), sha256)
+    except InputError as error:
+        return str(error)
+    return ""
+
+
+def read_receipt(path: Path) -> Source | None:
+    try:
+        return Source(**json.loads(_receipt_path(path).read_text()))
+    except (OSError, ValueError, TypeError):
+        return None
+
+
+def _receipt_path(path: Path) -> Path:
+    return path.with_name(f".{path.name}.json")
