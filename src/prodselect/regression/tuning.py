@@ -62,7 +62,8 @@ def tune(
         if criterion not in CRITERIA:
             raise ValueError(f"criterion must be one of {CRITERIA}, not {criterion!r}.")
     if penalty == "adaptive_lasso":
-        return _tune_adaptive(W, y, criteria, seed, options)
+        first = _tune_path(W, y, "lasso", ["cv"], seed, options, W.shape[1])["cv"]
+        return tune_adaptive(W, y, first.coef, criteria, seed, options)
     return _tune_path(W, y, penalty, criteria, seed, options, W.shape[1])
 
 
@@ -132,12 +133,15 @@ def _choose_by_cv(
     return {"cv": Choice(path, mean_error, best), "cv_1se": Choice(path, mean_error, sparser)}
 
 
-def _tune_adaptive(
-    W: Floats, y: Floats, criteria: Sequence[str], seed: int, options: TuningOptions
+def tune_adaptive(
+    W: Floats, y: Floats, first: Floats, criteria: Sequence[str], seed: int, options: TuningOptions
 ) -> dict[str, Choice]:
-    """The penalty lambda |t_j| / |b_j| is the Lasso's, on columns multiplied by |b_j|."""
+    """The adaptive Lasso, given the coefficients b of its `first` fit.
+
+    The penalty lambda |t_j| / |b_j| is the Lasso's, on columns multiplied by |b_j|.
+    """
     p = W.shape[1]
-    weights = np.abs(_tune_path(W, y, "lasso", ["cv"], seed, options, p)["cv"].coef)
+    weights = np.abs(first)
     # With no survivor, one column of weight zero gives the empty path.
     kept = np.flatnonzero(weights) if weights.any() else np.zeros(1, np.int64)
     choices = _tune_path(W[:, kept] * weights[kept], y, "lasso", criteria, seed, options, p)
