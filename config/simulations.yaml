@@ -1,0 +1,13 @@
+# The paper's simulations: snakemake --cores all --configfile config/simulations.yaml
+outdir: results/simulations
+
+# Any of the paper's Tables 1 to 7. A cell's result is the same whichever others are asked for.
+tables: [1, 2, 3, 4, 5, 6, 7]
+
+# The paper has 100. The time grows in proportion.
+replicates: 100
+
+# Whether to draw the ROC figure too.
+roc: true
+
+seed: 1

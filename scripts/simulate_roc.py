@@ -1,0 +1,12 @@
+"""Trace and draw the ROC curves of Lasso and LICM."""
+
+from pathlib import Path
+
+from prodselect.jobs import start_job
+from prodselect.report.simulation_roc import draw_roc
+from prodselect.simulation.roc import roc_curves
+
+start_job(snakemake.log[0])
+curves = roc_curves(snakemake.params.seed, range(1, snakemake.params.replicates + 1))
+curves.to_csv(snakemake.output.curves, sep="\t", index=False, float_format="%.4f")
+draw_roc(curves, Path(snakemake.output.figure))

@@ -1,0 +1,79 @@
+from prodselect.simulation.blocks import replicate_blocks
+
+PAPER_SIMULATIONS = RESOURCES / "paper" / "simulations.tsv"
+BLOCKS = replicate_blocks(SETTINGS["replicates"]) if SETTINGS["tables"] else []
+
+
+rule simulate_replicates:
+    input:
+        paper=PAPER_SIMULATIONS,
+    output:
+        picks=OUT / "work" / "picks" / "{block}.tsv",
+    log:
+        OUT / "logs" / "simulate_replicates" / "{block}.log",
+    wildcard_constraints:
+        block=r"\d+-\d+",
+    conda:
+        "../../envs/prodselect.yaml"
+    threads: 1
+    resources:
+        mem_mb=growing(600),
+        runtime=growing(10),
+    params:
+        tables=sorted(SETTINGS["tables"]),
+        seed=SETTINGS["seed"],
+        version=VERSION,
+    message:
+        "Simulating replicates {wildcards.block}"
+    script:
+        "../../scripts/simulate_replicates.py"
+
+
+rule simulate_roc:
+    output:
+        curves=OUT / "roc.tsv",
+        figure=OUT / "roc.png",
+    log:
+        OUT / "logs" / "simulate_roc.log",
+    conda:
+        "../../envs/prodselect.yaml"
+    threads: 1
+    resources:
+        mem_mb=growing(600),
+        runtime=growing(10),
+    params:
+        replicates=SETTINGS["replicates"],
+        seed=SETTINGS["seed"],
+        version=VERSION,
+    message:
+        "Tracing the ROC curves"
+    script:
+        "../../scripts/simulate_roc.py"
+
+
+rule simulation_report:
+    input:
+        paper=PAPER_SIMULATIONS,
+        picks=expand(rules.simulate_replicates.output.picks, block=BLOCKS),
+        roc=rules.simulate_roc.output.figure if SETTINGS["roc"] else [],
+    output:
+        table=OUT / "simulations.tsv",
+        second_readings=OUT / "second_readings.tsv",
+        page=OUT / "simulations.html",
+    log:
+        OUT / "logs" / "simulation_report.log",
+    conda:
+        "../../envs/prodselect.yaml"
+    threads: 1
+    resources:
+        mem_mb=growing(600),
+        runtime=growing(5),
+    params:
+        tables=sorted(SETTINGS["tables"]),
+        replicates=SETTINGS["replicates"],
+        seed=SETTINGS["seed"],
+        version=VERSION,
+    message:
+        "Setting our rates beside the paper's"
+    script:
+        "../../scripts/simulation_report.py"
