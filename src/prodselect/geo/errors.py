@@ -11,6 +11,10 @@ class ChallengeError(UnavailableError):
     """The server sent a web page, such as a CAPTCHA or a proxy's login form, for a file."""
 
 
+class ServerError(UnavailableError):
+    """The server is reachable, but kept failing on this one file."""
+
+
 class RecordError(InputError):
     """This record or file cannot be used, though others may be fine."""
 

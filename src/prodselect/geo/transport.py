@@ -18,7 +18,7 @@ import urllib3
 from prodselect import __version__
 from prodselect.compression import MEGABYTE
 from prodselect.geo.addresses import is_loopback, public_address
-from prodselect.geo.errors import CorruptError, MissingError, UnavailableError
+from prodselect.geo.errors import CorruptError, MissingError, ServerError, UnavailableError
 
 T = TypeVar("T")
 logger = logging.getLogger(__name__)
@@ -225,7 +225,7 @@ def _final_error(setback: Setback, address: str, attempts: int) -> Exception:
             f"Cannot reach {address}: {setback}. Check the network; without one, fill the cache "
             "on another machine or use a local mirror."
         )
-    return UnavailableError(
+    return ServerError(
         f"Gave up on {address} at attempt {attempts}: {setback}. Run again later; "
         "finished and partial downloads are kept."
     )

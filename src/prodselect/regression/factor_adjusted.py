@@ -7,9 +7,8 @@ import numpy as np
 
 from prodselect.regression.arraytypes import Floats, Indices
 from prodselect.regression.path import PenalizedPath, penalized_path
-from prodselect.regression.scaling import REMOVED, rescale_columns, standardize_columns
+from prodselect.regression.scaling import REMOVED, rescale_columns
 from prodselect.regression.solvers.stepwise import step_backward, step_forward
-from prodselect.regression.subspaces import project_out
 
 COLUMNS_AT_ONCE = 256
 EXACT_FIT = 1e-12  # an RSS below this share of y'y is rounding error
@@ -30,19 +29,24 @@ def default_component_count(n: int, p: int) -> int:
     return min(10, n // 10, p // 10)
 
 
-def adjust_columns(X: Floats, basis: Floats, rows: Indices | None = None) -> tuple[Floats, Floats]:
-    """Standardize X, project `basis` out and rescale; returns the result and the divisors.
+def adjust_columns(
+    X: Floats, basis: Floats, rows: Indices | None = None, columns: Indices | None = None
+) -> tuple[Floats, Floats]:
+    """Centre the chosen part of X, project `basis` out and rescale; also return the divisors.
 
     Works on a few columns at a time, so that the result is the only copy of a large matrix.
     """
-    W, spread = np.empty((basis.shape[0], X.shape[1]), order="F"), np.empty(X.shape[1])
-    for start in range(0, X.shape[1], COLUMNS_AT_ONCE):
+    columns = np.arange(X.shape[1]) if columns is None else columns
+    n = basis.shape[0]
+    W, spread = np.empty((n, columns.size), order="F"), np.empty(columns.size)
+    with_constant = np.column_stack([np.full(n, n**-0.5), basis])
+    for start in range(0, columns.size, COLUMNS_AT_ONCE):
         part = slice(start, start + COLUMNS_AT_ONCE)
-        block = X[:, part] if rows is None else X.T[part].take(rows, axis=1).T
-        block, divisor = standardize_columns(block)
-        block = project_out(block, basis)
-        spread[part] = divisor * rescale_columns(block)
-        W[:, part] = block
+        block = X.T[columns[part]] if rows is None else X.T[columns[part]].take(rows, axis=1)
+        block -= block[:, :1].copy()  # a constant column becomes exactly zero
+        floor = REMOVED * np.sqrt(np.vecdot(block, block) / n)
+        np.subtract(block, (block @ with_constant) @ with_constant.T, out=W.T[part])
+        spread[part] = rescale_columns(W[:, part], floor)
     return W, spread
 
 

@@ -1,0 +1,33 @@
+# Frozen RMA of every GPL96 array on GEO, then the analysis of its breast tumours.
+# Plan for about 140 GB of downloads and 7 GB of normalized values: see docs/compendium.md.
+outdir: results/compendium
+
+datasets:
+  - {name: gpl96, geo: GPL96} # a platform stands for all of its series
+platform: GPL96
+normalization:
+  method: frma
+  arrays: all # not only the cohort's, so that other cohorts need no more downloads
+  keep_raw: false # delete each CEL file once it is normalized
+
+# GEO's metadata is free text, so read cohort/samples.tsv before trusting these rules.
+# `own` is a sample's own fields, each written as "field: value".
+cohort:
+  include:
+    own|series_title:
+      - breast|mammary
+      - cancer|tumou?r|carcinoma|malignan|neoplas
+  exclude:
+    own:
+      - cell[ _-]?lines?\b(?!:\s*(no|none|na|n/a|false)\b)
+      - (?<![a-z])(mcf-?(7|10)|mda-?mb|t-?47-?d|sk-?br-?3|bt-?(20|474|549)|zr-?75|hmec)
+      - xenograft|cultured
+      # "Normal" and "normal-like" are also the name of a subtype of tumour.
+      - ^(?![^:]*(pam50|subtype|intrinsic|class)).*(?<![a-z])normal(?![a-z]|[ _-](breast[ _-])?like)
+      - healthy|benign|mammoplasty|non-?(tumou?r|cancer|malignant)
+      - stroma|fibroblast
+      - peripheral blood|whole blood|pbmc
+
+targets: [BRCA1]
+covariates: [series_id]
+seed: 1

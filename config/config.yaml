@@ -1,0 +1,19 @@
+# The bundled example: 198 breast tumours, with 17 kidney arrays for the cohort rule to drop.
+# It applies only to a run that names no `datasets`. config/README.md explains every key.
+outdir: results/example
+
+datasets:
+  - {name: GSE7390, table: resources/example/GSE7390.tsv.gz}
+  - {name: GSE781, table: resources/example/GSE781.tsv.gz}
+sample_sheet: resources/example/samples.tsv
+annotation: resources/example/GPL96.tsv.gz
+
+cohort:
+  include: {tissue: breast}
+
+targets: [BRCA1]
+covariates: [site] # the hospital
+screen: {keep: 1000}
+methods: [licm, rgz, rgb, lasso, scad, mcp, adaptive_lasso, factor_adjusted]
+criterion: bic
+seed: 1

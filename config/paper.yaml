@@ -1,0 +1,21 @@
+# The paper's real-data analysis, from raw arrays. Needs the internet or a filled cache.
+# The paper does not say which 89 tumours it used, so this draws 89 from three public series:
+# the procedure is the paper's, but the gene lists will not be.
+outdir: results/paper
+
+datasets: # every GPL96 array of these series is a breast tumour
+  - {name: transbig, geo: GSE7390, metadata: {tissue: breast}}
+  - {name: mainz, geo: GSE11121, metadata: {tissue: breast}}
+  - {name: stockholm, geo: GSE1456, metadata: {tissue: breast}}
+platform: GPL96
+normalization: {method: frma} # with Bioconductor's published layout and vectors
+
+cohort:
+  include: {tissue: breast}
+  size: 89
+
+targets: [BRCA1]
+covariates: [dataset] # only factor_adjusted uses it; the paper's methods do not
+screen: {keep: 1000}
+criterion: bic
+seed: 1

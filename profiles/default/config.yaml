@@ -1,0 +1,3 @@
+cores: all
+# Jobs are few and unequal; solving an integer program to order them only costs time.
+scheduler: greedy

@@ -1,0 +1,21 @@
+from pathlib import Path
+
+import numpy as np
+
+from prodselect.analysis.covariates import covariate_matrix
+from prodselect.analysis.resampling import check_cohort_size
+from prodselect.cohort.samples import members_of, read_samples
+from prodselect.cohort.summary import CohortSummary
+from prodselect.jobs import start_job
+from prodselect.notes import Notes
+
+start_job(snakemake.log[0])
+params, notes = snakemake.params, Notes()
+summary = CohortSummary.load(snakemake.input.summary)
+check_cohort_size(summary.n_samples, params.folds, params.fraction, summary.metadata)
+members = members_of(read_samples(snakemake.input.samples))
+np.save(
+    snakemake.output.covariates,
+    covariate_matrix(members, params.covariates, params.categorical, notes),
+)
+notes.save(Path(snakemake.output.notes))

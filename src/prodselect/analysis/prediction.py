@@ -1,0 +1,53 @@
+"""Cross-validated squared error of least squares on selected genes."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from prodselect.regression.arraytypes import Floats, Indices
+
+
+@dataclass(frozen=True)
+class HeldOutErrors:
+    """Each sample's squared error, from the fit that left its fold out."""
+
+    squares: Floats
+    folds: Indices
+
+    @property
+    def by_fold(self) -> Floats:
+        return np.bincount(self.folds, self.squares) / np.bincount(self.folds)
+
+    @property
+    def mean(self) -> float:
+        """The CMSE: the mean over the folds of each one's mean squared error."""
+        return float(self.by_fold.mean())
+
+    @property
+    def standard_error(self) -> float:
+        return float(self.by_fold.std(ddof=1) / math.sqrt(self.by_fold.size))
+
+    def gain_standard_error(self, other: "HeldOutErrors") -> float:
+        """Of the difference from `other`: the larger of those paired by sample and by fold.
+
+        Samples of one fold share a fit, so the first alone misses luck in the selection.
+        """
+        gain = HeldOutErrors(other.squares - self.squares, self.folds)
+        by_sample = float(gain.squares.std(ddof=1) / math.sqrt(gain.squares.size))
+        return max(by_sample, gain.standard_error)
+
+
+def held_out_errors(
+    values: Floats, target: int, folds: Indices, genes_by_fold: Sequence[Sequence[int]]
+) -> HeldOutErrors:
+    """Fit each fold's genes, with an intercept, on the other folds. No genes: their mean."""
+    y, squares = values[target], np.empty(folds.size)
+    for fold, genes in enumerate(genes_by_fold):
+        training, X = folds != fold, values[list(genes)].T
+        X = X - X[training].mean(axis=0)
+        centred = y - y[training].mean()
+        coef = np.linalg.lstsq(X[training], centred[training])[0]
+        squares[~training] = (centred[~training] - X[~training] @ coef) ** 2
+    return HeldOutErrors(squares, folds)

@@ -1,0 +1,105 @@
+"""Which gene each row of the cohort measures."""
+
+import json
+import re
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from prodselect.errors import InputError
+from prodselect.notes import Notes, some_of
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from prodselect.cohort.geo_access import GeoAccess
+
+Annotation = dict[str, tuple[str, str]]  # row -> gene and title; the gene is "" if not exactly one
+
+_PROBE_ID = re.compile(r".*_[as]t|affx.*|ilmn_\d+|a_\d+_p\d+|\d+", re.IGNORECASE)
+_LEAST_MATCHED = 0.1
+
+
+def annotate(
+    rows: Sequence[str], settings: Mapping[str, Any], geo: "GeoAccess", notes: Notes
+) -> Annotation:
+    """`settings` has `annotation` (a path, "geo", "none" or None), its format, and `platform`."""
+    place, platform = settings["annotation"], settings["platform"]
+    if place is None:
+        are_probes = 2 * sum(bool(_PROBE_ID.fullmatch(row)) for row in rows) > len(rows)
+        place = "geo" if are_probes else "none"
+        choice = f"used GEO's for {platform}" if are_probes else "took the rows as genes"
+        reason = f"rows such as {rows[0]} look like {'probe sets' if are_probes else 'genes'}"
+        notes.decide("Annotation", choice, reason, "annotation")
+    if place == "none":
+        return {row: (_single(row), "") for row in rows}
+    if place == "geo":
+        try:
+            path = geo.client.annotation(platform)
+        except InputError as error:
+            raise InputError(
+                f"The rows are probe sets, so they need the annotation of {platform}. {error} "
+                "Or set annotation to a local table of probe sets and genes."
+            ) from error
+        notes.sources.append(geo.downloader.source(path))
+    else:
+        path = Path(place)
+        notes.read_local(path)
+    return _match(rows, _read(path, settings, notes), path, notes)
+
+
+def save_annotation(path: Path, annotation: Annotation) -> None:
+    path.write_text(json.dumps(annotation), encoding="utf-8")
+
+
+def load_annotation(path: str | Path) -> Annotation:
+    return {
+        row: (gene, title) for row, (gene, title) in json.loads(Path(path).read_bytes()).items()
+    }
+
+
+def _read(path: Path, settings: Mapping[str, Any], notes: Notes) -> "pd.DataFrame":
+    from prodselect.cohort.tables.annotation import read_annotation_table
+    from prodselect.cohort.tables.options import TableFormat
+    from prodselect.cohort.tables.symbols import repair_date_symbols
+    from prodselect.geo.files import is_geo_file, read_geo_annotation
+
+    overrides = TableFormat.from_mapping(settings["annotation_format"], "annotation_format")
+    if not is_geo_file(path):
+        annotation = read_annotation_table(path, overrides)
+        notes.decisions += annotation.decisions
+        return annotation.table
+    table = read_geo_annotation(path, settings["platform"])
+    if overrides.repair_dates:
+        table["gene"], decisions = repair_date_symbols(
+            table["gene"],
+            table["entrez"],
+            name=path.name,
+            setting=overrides.setting("repair_dates"),
+        )
+        notes.decisions += decisions
+    return table
+
+
+def _match(rows: Sequence[str], table: "pd.DataFrame", path: Path, notes: Notes) -> Annotation:
+    entries = list(zip(table["probe_set"], table["gene"], table["title"], strict=True))
+    by_probe = {probe.casefold(): (_single(gene), title) for probe, gene, title in entries}
+    titles = {gene.casefold(): title for _, gene, title in entries}
+    as_probes = sum(row.casefold() in by_probe for row in rows)
+    as_genes = sum(row.casefold() in titles for row in rows)
+    if as_genes > as_probes:
+        notes.decide(str(path), "used only its gene titles", "the rows are genes already")
+        return {row: (_single(row), titles.get(row.casefold(), "")) for row in rows}
+    # A few ids of one layout can equal those of another by chance, and mean other genes.
+    if as_probes < _LEAST_MATCHED * min(len(rows), len(by_probe)):
+        raise InputError(
+            f"{path} lists only {as_probes:,} of the cohort's {len(rows):,} rows. It has "
+            f"{some_of(list(table['probe_set']), 3)}; the rows are {some_of(rows, 3)}. Set "
+            "annotation to a table for these probe sets, or to none if the rows are genes."
+        )
+    return {row: by_probe.get(row.casefold(), ("", "")) for row in rows}
+
+
+def _single(gene: str) -> str:
+    names = {name.strip() for name in gene.split("///")}
+    return names.pop() if len(names) == 1 else ""

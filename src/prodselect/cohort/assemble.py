@@ -1,0 +1,108 @@
+"""The cohort's matrix of probe sets: shared rows, gaps filled, quantiles made equal."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from pathlib import Path
+
+import numpy as np
+
+from prodselect.arrays.quantiles import to_target
+from prodselect.cohort.matrix_file import SpilledMatrix, write_matrix
+from prodselect.cohort.samples import Sample, describe_metadata, members_of
+from prodselect.cohort.summary import CohortSummary
+from prodselect.cohort.values import read_values, shared_features
+from prodselect.errors import InputError
+from prodselect.geo.integrity import Source
+from prodselect.notes import Notes, some_of
+
+PERCENTILES = (5, 25, 50, 75, 95)
+
+
+def assemble_probe_sets(
+    samples: Sequence[Sample], path: Path, max_missing: float, quantile: bool | None, notes: Notes
+) -> CohortSummary:
+    """Write the matrix of those `samples` that are in."""
+    members = members_of(samples)
+    features, most = shared_features(members)
+    if len(features) < most:
+        choice = f"kept {len(features):,} of up to {most:,} rows"
+        say = notes.warn if len(features) < most / 2 else notes.decide
+        say("Cohort", choice, "only those are in all its datasets")
+    normalize = _decide_on_quantiles(members, quantile, notes)
+    with SpilledMatrix(path.parent, read_values(members, features)) as raw:
+        missing, means, constant, percentiles = _survey(raw.parts(), len(features))
+        kept = (missing <= max_missing * len(members)) & (missing < len(members))
+        _record_gaps(features, missing, kept, max_missing, notes)
+
+        def filled() -> Iterator[np.ndarray]:
+            return (np.where(np.isnan(values), means, values)[kept] for values in raw.parts())
+
+        vectors = filled()
+        if normalize:
+            target = sum(map(np.sort, filled()), np.zeros(kept.sum())) / len(members)
+            # Ranking would give a constant row the noise of its neighbours, and pass it as signal.
+            flat, level = constant[kept], means[kept]
+            vectors = (np.where(flat, level, to_target(values, target)) for values in vectors)
+        names = [name for name, keep in zip(features, kept, strict=True) if keep]
+        write_matrix(path, "probe_set", names, [sample.name for sample in members], vectors)
+    notes.sources += [
+        Source(sample.address or str(Path(sample.cel, sample.member)), sample.sha256)
+        for sample in members
+        if sample.array_key
+    ]
+    return CohortSummary(
+        n_samples=len(members),
+        probe_sets=len(names),
+        too_incomplete=[features[row] for row in np.flatnonzero(~kept)],
+        quantile_normalized=normalize,
+        percentiles=percentiles,
+        metadata=describe_metadata(samples),
+    )
+
+
+def _decide_on_quantiles(members: Sequence[Sample], quantile: bool | None, notes: Notes) -> bool:
+    deposited = sum(not sample.array_key for sample in members)
+    if quantile is not None:
+        reason = "the config says so"
+    elif 0 < deposited < len(members):
+        reason = "it mixes deposited values with arrays normalized here"
+    else:
+        reason = "it holds deposited values" if deposited else "its arrays were normalized here"
+    normalize = bool(deposited) if quantile is None else quantile
+    choice = "quantile-normalized the samples" if normalize else "left the values as they are"
+    notes.decide("Cohort", choice, reason, "normalization.quantile")
+    return normalize
+
+
+def _survey(
+    vectors: Iterable[np.ndarray], length: int
+) -> tuple[np.ndarray, np.ndarray, np.ndarray, list[list[float]]]:
+    """Each row's count of gaps, mean and constancy, and each sample's percentiles."""
+    missing, total = np.zeros(length, int), np.zeros(length)
+    least, greatest = np.full(length, np.nan), np.full(length, np.nan)
+    percentiles = []
+    for values in vectors:
+        gaps = np.isnan(values)
+        missing += gaps
+        total += np.where(gaps, 0, values)
+        least, greatest = np.fmin(least, values), np.fmax(greatest, values)
+        present = values[~gaps] if not gaps.all() else np.zeros(1)
+        percentiles.append(np.percentile(present, PERCENTILES).round(3).tolist())
+    constant = least == greatest
+    means = np.where(constant, least, total / np.maximum(len(percentiles) - missing, 1))
+    return missing, means, constant, percentiles
+
+
+def _record_gaps(
+    features: Sequence[str], missing: np.ndarray, kept: np.ndarray, limit: float, notes: Notes
+) -> None:
+    setting = "cohort.max_missing_per_probe_set"
+    if not kept.any():
+        raise InputError(f"Every row is missing in over {limit:.0%} of samples. Raise {setting}.")
+    if dropped := [features[row] for row in np.flatnonzero(~kept)]:
+        reason = f"over {limit:.0%} of the samples lack them"
+        notes.decide("Missing values", f"dropped the rows {some_of(dropped)}", reason, setting)
+    if count := int(missing[kept].sum()):
+        choice = f"filled {count:,} of them with their row's mean"
+        notes.decide(
+            "Missing values", choice, f"at most {limit:.0%} of that row was missing", setting
+        )

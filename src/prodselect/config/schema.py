@@ -1,0 +1,101 @@
+"""Checking a config against the schema, and filling in its defaults."""
+
+import copy
+import difflib
+import math
+from collections.abc import Mapping
+from contextlib import suppress
+from typing import Any
+
+import jsonschema
+import yaml
+
+from prodselect.errors import InputError
+from prodselect.install import ROOT
+
+_KINDS = {
+    "array": "a list",
+    "boolean": "true or false",
+    "integer": "a whole number",
+    "null": "null",
+    "number": "a number",
+    "object": "a mapping of keys to values",
+    "string": "text",
+}
+
+
+def complete(config: Mapping[str, Any], origin: str) -> dict[str, Any]:
+    """`config` with every default, or an error that names `origin` and each faulty key."""
+    schema = yaml.safe_load((ROOT / "workflow/schemas/config.schema.yaml").read_bytes())
+    settings: dict[str, Any] = _conform(config, schema)
+    faults = [_explain(e) for e in jsonschema.Draft202012Validator(schema).iter_errors(settings)]
+    if faults:
+        raise InputError(f"In {origin}: {' '.join(faults)} config/README.md explains every key.")
+    return settings
+
+
+def _conform(value: Any, schema: Mapping[str, Any]) -> Any:
+    """Add defaults and restore types: `--config` hands nested values over as text."""
+    kinds = _kinds(schema)
+    if value is None and "default" in schema and "null" not in kinds:
+        value = schema["default"]
+    if "object" in kinds and isinstance(value, Mapping):
+        known, other = schema.get("properties", {}), schema.get("additionalProperties") or {}
+        defaults = {key: part["default"] for key, part in known.items() if "default" in part}
+        entries = copy.deepcopy(defaults) | {str(key): entry for key, entry in value.items()}
+        return {key: _conform(entry, known.get(key, other)) for key, entry in entries.items()}
+    if "array" in kinds and value is not None:
+        items = value if isinstance(value, list | tuple) else [value]
+        return [_conform(item, schema["items"]) for item in items]
+    return _conform_scalar(value, kinds)
+
+
+def _conform_scalar(value: Any, kinds: list[str]) -> Any:
+    if isinstance(value, str):
+        word = value.strip().lower()
+        if "null" in kinds and word in ("null", "~", ""):
+            return None
+        if "boolean" in kinds and word in ("true", "false"):
+            return word == "true"
+        if "integer" in kinds or "number" in kinds:
+            with suppress(ValueError):
+                value = int(word) if "integer" in kinds else float(word)
+    elif "string" in kinds and not isinstance(value, Mapping | list | None):
+        return str(value).lower() if isinstance(value, bool) else str(value)
+    if isinstance(value, float) and not math.isfinite(value):
+        return str(value)  # NaN would pass every bound
+    if isinstance(value, float) and "integer" in kinds and value.is_integer():
+        return int(value)
+    return value
+
+
+def _kinds(schema: Mapping[str, Any]) -> list[str]:
+    kinds = schema.get("type", [])
+    return [kinds] if isinstance(kinds, str) else kinds
+
+
+def _explain(error: jsonschema.ValidationError) -> str:
+    steps = (f"[{step}]" if isinstance(step, int) else f".{step}" for step in error.absolute_path)
+    key = "".join(steps).lstrip(".")
+    value: Any = error.instance
+    schema: Any = error.schema
+    match error.validator:
+        case "additionalProperties":
+            unknown = (name for name in value if name not in schema["properties"])
+            return " ".join(_unknown_key(key, name, list(schema["properties"])) for name in unknown)
+        case "enum":
+            return f"{key} cannot be {value!r}; use one of {', '.join(schema['enum'])}."
+        case "type":
+            return f"{key} must be {' or '.join(_KINDS[k] for k in _kinds(schema))}, not {value!r}."
+        case "pattern":
+            return f"{key} must be {schema['description']}, not {value!r}."
+        case "uniqueItems":
+            return f"{key} lists something twice; remove the repeat."
+    return f"{key}: {error.message}."
+
+
+def _unknown_key(parent: str, name: str, known: list[str]) -> str:
+    full = f"{parent}.{name}".lstrip(".")
+    if near := difflib.get_close_matches(name.lower(), known, 1):
+        return f"unknown key '{full}'; did you mean '{near[0]}'?"
+    return f"unknown key '{full}'; remove it, or use one of {', '.join(known)}."

@@ -1,0 +1,49 @@
+"""What a step decided and what it read, carried along to the report and the provenance file."""
+
+import json
+import logging
+from collections.abc import Iterable, Sequence
+from dataclasses import asdict, dataclass, field
+from pathlib import Path
+from typing import Self
+
+from prodselect.decisions import Decision
+from prodselect.geo.integrity import Source, file_sha256
+
+logger = logging.getLogger(__name__)
+
+
+@dataclass
+class Notes:
+    decisions: list[Decision] = field(default_factory=list)
+    sources: list[Source] = field(default_factory=list)
+
+    def decide(self, subject: str, choice: str, reason: str, setting: str = "") -> None:
+        self.decisions.append(Decision(subject, choice, reason, setting))
+
+    def warn(self, subject: str, choice: str, reason: str, setting: str = "") -> None:
+        """A decision that the user should see at once, not only in the report."""
+        self.decide(subject, choice, reason, setting)
+        logger.warning("Note: %s", self.decisions[-1])
+
+    def read_local(self, path: Path) -> None:
+        self.sources.append(Source(str(path), file_sha256(path)))
+
+    def save(self, path: Path) -> None:
+        for decision in self.decisions:
+            logger.info("%s", decision)
+        path.write_text(json.dumps(asdict(self)), encoding="utf-8")
+
+    @classmethod
+    def load(cls, paths: Iterable[str | Path]) -> Self:
+        """The notes of several steps, without repeats."""
+        stored = [json.loads(Path(path).read_bytes()) for path in paths]
+        decisions = (Decision(**entry) for notes in stored for entry in notes["decisions"])
+        sources = (Source(**entry) for notes in stored for entry in notes["sources"])
+        return cls(list(dict.fromkeys(decisions)), list(dict.fromkeys(sources)))
+
+
+def some_of(names: Sequence[str], most: int = 10) -> str:
+    """The first few of `names`, for a message."""
+    more = f" and {len(names) - most:,} more" if len(names) > most else ""
+    return ", ".join(names[:most]) + more

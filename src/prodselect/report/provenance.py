@@ -1,0 +1,49 @@
+"""`provenance.json`: what a run read, decided and ran with."""
+
+import json
+import platform
+from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import asdict
+from importlib import metadata
+from pathlib import Path
+from typing import Any
+
+from prodselect import __version__
+from prodselect.geo.addresses import public_address
+from prodselect.notes import Notes
+
+FORMAT_VERSION = 1
+_PACKAGES = (
+    *("snakemake", "numpy", "scipy", "numba", "scikit-learn", "pandas", "pyarrow"),
+    *("GEOparse", "rdata", "python-calamine", "matplotlib"),
+)
+
+
+def write_provenance(path: Path, settings: Mapping[str, Any], notes: Notes) -> None:
+    record = {
+        "format_version": FORMAT_VERSION,
+        "config": _without_secrets(settings),
+        "versions": _versions(),
+        "inputs": [asdict(source) for source in notes.sources],
+        "decisions": [asdict(decision) for decision in notes.decisions],
+    }
+    path.write_text(json.dumps(record, indent=2) + "\n", encoding="utf-8")
+
+
+def _versions() -> dict[str, str]:
+    versions = {"prodselect": __version__, "python": platform.python_version()}
+    for package in _PACKAGES:
+        with suppress(metadata.PackageNotFoundError):
+            versions[package] = metadata.version(package)
+    return versions
+
+
+def _without_secrets(value: Any) -> Any:
+    """Results get shared, and a mirror's address may hold a password."""
+    if isinstance(value, Mapping):
+        return {key: _without_secrets(entry) for key, entry in value.items()}
+    if isinstance(value, list):
+        return list(map(_without_secrets, value))
+    is_url = isinstance(value, str) and value.lower().startswith(("http://", "https://"))
+    return public_address(value) if is_url else value

@@ -1,0 +1,149 @@
+$schema: https://json-schema.org/draft/2020-12/schema
+description: Every setting of prodselect and its default. config/README.md explains them.
+type: object
+additionalProperties: false
+
+$defs:
+  text: &text {type: string, minLength: 1}
+  optional_text: &optional_text {type: [string, "null"], minLength: 1, default: null}
+  names: &names {type: array, items: *text, uniqueItems: true, default: []}
+  share: &share {type: number, minimum: 0, maximum: 1}
+  rules: &rules
+    type: object
+    additionalProperties: {type: array, items: *text, minItems: 1}
+    default: {}
+  table_format: &table_format
+    description: Its keys are checked by TableFormat, and explained in docs/file-formats.md.
+    type: object
+    default: {}
+
+properties:
+  outdir: {<<: *text, pattern: "^[^{}]+$", description: a path without braces, default: results/custom}
+  cache: {<<: *text, default: cache}
+  seed: {type: integer, minimum: 0, default: 1}
+
+  datasets:
+    type: array
+    minItems: 1
+    items:
+      type: object
+      additionalProperties: false
+      required: [name]
+      properties:
+        name:
+          <<: *text
+          pattern: '^\w[\w .+()-]*$'
+          description: a name of letters, digits, spaces and _.+()-
+        table: *text
+        cel: *text
+        geo:
+          <<: *text
+          pattern: "^(GSE|GDS|GPL|gse|gds|gpl)[1-9][0-9]*$"
+          description: an accession such as GSE1456, GDS507 or GPL96
+        metadata: {type: object, additionalProperties: {type: string}, default: {}}
+        scale: {enum: [auto, linear, log2], default: auto}
+        soft: {type: boolean, default: false}
+        format: *table_format
+  sample_sheet: *optional_text
+  sample_sheet_format: *table_format
+  annotation: *optional_text
+  annotation_format: *table_format
+  platform:
+    <<: *text
+    pattern: "^GPL[1-9][0-9]*$"
+    description: an accession such as GPL96
+    default: GPL96
+
+  geo:
+    type: object
+    additionalProperties: false
+    default: {}
+    properties:
+      url: {<<: *text, default: "https://ftp.ncbi.nlm.nih.gov/geo"}
+      eutils_url: {<<: *text, default: "https://eutils.ncbi.nlm.nih.gov/entrez/eutils"}
+      email: *optional_text
+      max_parallel: {type: integer, minimum: 1, maximum: 32, default: 4}
+      timeout: {type: number, exclusiveMinimum: 0, default: 60}
+      retries: {type: integer, minimum: 0, default: 5}
+      offline: {type: boolean, default: false}
+
+  normalization:
+    type: object
+    additionalProperties: false
+    default: {}
+    properties:
+      method: {enum: [frma, rma, deposited], default: frma}
+      layout: *optional_text
+      frozen_vectors: *optional_text
+      chip: *optional_text
+      quantile: {type: [boolean, "null"], default: null}
+      arrays: {enum: [cohort, all], default: cohort}
+      keep_raw: {type: boolean, default: true}
+      max_failed: {<<: *share, default: 0.33}
+
+  cohort:
+    type: object
+    additionalProperties: false
+    default: {}
+    properties:
+      include: *rules
+      exclude: *rules
+      size: {type: [integer, "null"], minimum: 1, default: null}
+      max_gnuse: {type: [number, "null"], exclusiveMinimum: 0, default: null}
+      duplicate_correlation: {type: [number, "null"], minimum: 0.5, maximum: 1, default: 0.998}
+      max_missing_per_sample: {<<: *share, default: 0.2}
+      max_missing_per_probe_set: {<<: *share, default: 0.1}
+  collapse: {enum: [highest_mean, highest_variance, mean], default: highest_mean}
+
+  targets:
+    type: array
+    minItems: 1
+    uniqueItems: true
+    default: [BRCA1]
+    items:
+      <<: *text
+      pattern: '^\w[^/\\{}]*$'
+      description: a gene name without slashes or braces
+  covariates: *names
+  categorical_covariates: *names
+  screen:
+    type: object
+    additionalProperties: false
+    default: {}
+    properties:
+      keep: {type: integer, minimum: 1, default: 1000}
+  methods:
+    <<: *names
+    minItems: 1
+    default: [licm, rgz, rgb, lasso, scad, mcp, adaptive_lasso, factor_adjusted]
+  criterion: {enum: [bic, gic, cv, cv_1se], default: bic}
+  selector:
+    type: object
+    additionalProperties: false
+    default: {}
+    properties:
+      n_components: {type: [integer, "null"], minimum: 0, default: null}
+      max_components: {type: integer, minimum: 1, default: 10}
+      adjusted_components: {type: [integer, "null"], minimum: 0, maximum: 100, default: null}
+      union: {type: boolean, default: false}
+      max_size: {type: [integer, "null"], minimum: 0, default: null}
+      n_lambdas: {type: integer, minimum: 2, maximum: 10000, default: 100}
+      lambda_min_ratio: {type: [number, "null"], exclusiveMinimum: 0, exclusiveMaximum: 1, default: null}
+      scad_concavity: {type: number, exclusiveMinimum: 2, default: 3.7}
+      mcp_concavity: {type: number, exclusiveMinimum: 1, default: 3.0}
+  resampling:
+    type: object
+    additionalProperties: false
+    default: {}
+    properties:
+      folds: {type: integer, minimum: 2, default: 5}
+      subsamples: {type: integer, minimum: 1, default: 100}
+      fraction: {type: number, minimum: 0.5, exclusiveMaximum: 1, default: 0.8}
+
+  tables:
+    type: array
+    items: {type: integer, minimum: 1, maximum: 7}
+    uniqueItems: true
+    default: [1, 2, 3, 4, 5, 6, 7]
+  replicates: {type: integer, minimum: 1, default: 100}
+  roc: {type: boolean, default: true}
