@@ -1,6 +1,9 @@
 """The record of the run, and the page that explains it."""
 
 
+report: "../report/workflow.rst"
+
+
 rule record_provenance:
     localrule: True
     input:
@@ -26,18 +29,86 @@ rule record_provenance:
         "../../scripts/record_provenance.py"
 
 
-rule write_report:
+rule draw_cohort:
     input:
-        results=expand(rules.tabulate_results.output.result, target=SETTINGS["targets"]),
         samples=rules.assemble_cohort.output.samples,
         summary=rules.assemble_cohort.output.summary,
         matrix=rules.collapse_genes.output.matrix,
+        checked=ancient(rules.check_design.output.notes),
+    output:
+        # A folder, since which figures have something to show depends on the data.
+        folder=report(
+            directory(OUT / "figures" / "cohort"),
+            patterns=["{figure}.png"],
+            caption="../report/cohort_figure.rst",
+            category="Cohort",
+            subcategory="Figures",
+            labels={"figure": "{figure}"},
+        ),
+    log:
+        LOGS / "draw_cohort.log",
+    conda:
+        "../../envs/prodselect.yaml"
+    threads: 1
+    resources:
+        mem_mb=growing_with_input(500, 2.5),
+        runtime=growing_with_input(10, 0.01),
+    params:
+        covariates=SETTINGS["covariates"],
+        categorical=SETTINGS["categorical_covariates"],
+        max_gnuse=SETTINGS["cohort"]["max_gnuse"],
+    script:
+        "../../scripts/draw_cohort.py"
+
+
+rule draw_target:
+    input:
+        result=rules.tabulate_results.output.result,
+    output:
+        folder=report(
+            directory(OUT / "figures" / "{target}"),
+            patterns=["{figure}.png"],
+            caption="../report/target_figure.rst",
+            category="{target}",
+            subcategory="Figures",
+            labels={"figure": "{figure}"},
+        ),
+    log:
+        LOGS / "draw_target" / "{target}.log",
+    conda:
+        "../../envs/prodselect.yaml"
+    threads: 1
+    resources:
+        mem_mb=growing_with_input(300, 10),
+        runtime=growing(5),
+    script:
+        "../../scripts/draw_target.py"
+
+
+rule write_report:
+    input:
+        results=expand(rules.tabulate_results.output.result, target=SETTINGS["targets"]),
+        target_figures=expand(rules.draw_target.output.folder, target=SETTINGS["targets"]),
+        cohort_figures=rules.draw_cohort.output.folder,
+        samples=rules.assemble_cohort.output.samples,
+        summary=rules.assemble_cohort.output.summary,
         genes=rules.collapse_genes.output.genes,
         provenance=rules.record_provenance.output.record,
     output:
-        page=OUT / "report.html",
+        page=report(
+            OUT / "report.html",
+            caption="../report/page.rst",
+            category="Report",
+            labels={"page": "the whole report"},
+        ),
         summary=WORK / "summary.txt",
     log:
         LOGS / "write_report.log",
-    shell:
-        "touch {output}"
+    conda:
+        "../../envs/prodselect.yaml"
+    threads: 1
+    resources:
+        mem_mb=growing_with_input(300, 8),
+        runtime=growing(5),
+    script:
+        "../../scripts/write_report.py"

@@ -4,10 +4,14 @@ from collections import Counter
 from collections.abc import Mapping
 from typing import Any
 
+import numpy as np
+
 from prodselect.analysis.gene_matrix import GeneMatrix
 from prodselect.analysis.prediction import held_out_errors
 from prodselect.analysis.resampling import Resamples
 from prodselect.analysis.results import TargetResult
+
+OUTLYING = 3  # standard deviations
 
 
 def evaluate(cohort: GeneMatrix, resamples: Resamples, picks: Mapping[str, Any]) -> TargetResult:
@@ -17,6 +21,7 @@ def evaluate(cohort: GeneMatrix, resamples: Resamples, picks: Mapping[str, Any])
     problem = cohort.values, row_of[result.gene], resamples.folds
     mean_only = held_out_errors(*problem, [[] for _ in resamples.training])
     result.mean_only_cmse, result.mean_only_se = mean_only.mean, mean_only.standard_error
+    result.outliers = outlying_samples(cohort, row_of[result.gene])
     for method in result.methods:
         genes = [row_of[gene] for gene in method.genes]
         method.cmse = held_out_errors(*problem, [genes for _ in resamples.training]).mean
@@ -30,3 +35,11 @@ def evaluate(cohort: GeneMatrix, resamples: Resamples, picks: Mapping[str, Any])
             for row, count in counts.most_common()
         }
     return result
+
+
+def outlying_samples(cohort: GeneMatrix, row: int) -> dict[str, float]:
+    """The samples far from a gene's mean, farthest first, and their shares of its variance."""
+    squares = (cohort.values[row] - cohort.values[row].mean()) ** 2
+    shares = squares / squares.sum()
+    far = np.argsort(-shares, kind="stable")[: np.sum(shares * shares.size > OUTLYING**2)]
+    return {cohort.samples[sample]: float(shares[sample]) for sample in far}

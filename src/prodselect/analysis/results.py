@@ -52,6 +52,8 @@ class TargetResult:
     gene_r_squared: list[tuple[str, float]]
     mean_only_cmse: float = math.nan
     mean_only_se: float = math.nan
+    # The samples far from the target's mean, farthest first, and their shares of its variance.
+    outliers: dict[str, float] = field(default_factory=dict)
 
     def save(self, path: Path) -> None:
         path.write_text(json.dumps(asdict(self)), encoding="utf-8")
@@ -62,7 +64,9 @@ class TargetResult:
 
     @classmethod
     def from_fields(cls, stored: dict[str, Any]) -> Self:
-        return cls(**stored | {"methods": [MethodResult(**entry) for entry in stored["methods"]]})
+        result = cls(**stored)
+        result.methods = [MethodResult(**entry) for entry in stored["methods"]]
+        return result
 
     def write_tables(self, folder: Path) -> None:
         for name, (columns, rows) in self._tables().items():

@@ -1,5 +1,6 @@
 """One look for every figure, drawn without pyplot's global state or a display."""
 
+import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -23,7 +24,9 @@ _STYLE: dict[str, Any] = {
     "font.size": 9,
     "legend.frameon": False,
     "savefig.dpi": 160,
+    "svg.fonttype": "none",  # text stays editable, and a browser finds glyphs that our font lacks
     "svg.hashsalt": "prodselect",  # without one, element ids are random
+    "text.parse_math": False,  # a user's $ is a dollar sign
 }
 _WITHOUT_STAMPS: dict[str, dict[str, None]] = {
     "png": {"Software": None},
@@ -38,10 +41,16 @@ def saved_figure(*destinations: Path, size: tuple[float, float]) -> Iterator[Fig
 
     The same drawing gives the same bytes, whatever the date or the user's matplotlibrc.
     """
-    with style.context(["default", _STYLE]):
+    with style.context(["default", _STYLE]), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
         figure = Figure(figsize=size, layout="constrained")
         yield figure
         for destination in destinations:
             kind = destination.suffix.removeprefix(".")
             with atomic_path(destination) as scratch:
                 figure.savefig(scratch, format=kind, metadata=_WITHOUT_STAMPS[kind])
+            figure.set_layout_engine(None)  # the first layout serves the other formats
+
+
+def png_and_svg(folder: Path, name: str) -> tuple[Path, Path]:
+    return folder / f"{name}.png", folder / f"{name}.svg"

@@ -8,6 +8,7 @@ import jinja2
 
 from prodselect import __version__
 from prodselect.atomic import atomic_path
+from prodselect.report.wording import count_of, number, percent
 
 MEDIA_TYPES = {".png": "image/png", ".svg": "image/svg+xml"}
 
@@ -21,9 +22,10 @@ def write_page(template: str, destination: Path, **context: Any) -> None:
         trim_blocks=True,
         lstrip_blocks=True,
     )
+    environment.filters |= {"counted": count_of, "number": number, "percent": percent}
     html = environment.get_template(template).render(version=__version__, **context)
     with atomic_path(destination) as scratch:
-        scratch.write_text(html, encoding="utf-8")
+        scratch.write_text(html, encoding="utf-8", errors="replace")
 
 
 def embed_figure(path: Path) -> str:

@@ -1,0 +1,200 @@
+"""What one target's results say, in plain words. The page and the terminal both use these."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from prodselect.analysis.method_names import parse_method
+from prodselect.analysis.results import MethodResult, TargetResult
+from prodselect.report.wording import count_of, listing, percent
+
+# These choose words only; docs/results.md lists them.
+STABLE, UNSTABLE = 0.8, 0.5
+GAIN_WORDS = ((0.1, "tiny"), (0.3, "modest"))
+LARGE_SHARE = 0.2  # of the target's variance
+FEW_SAMPLES = 30
+FEW_SUBSAMPLES = 50
+
+CRITERIA = {
+    "bic": "BIC",
+    "gic": "GIC",
+    "cv": "cross-validation",
+    "cv_1se": "cross-validation with the one-standard-error rule",
+}
+
+
+@dataclass(frozen=True)
+class SelectedGene:
+    name: str
+    correlation: float  # with the target
+    stability: dict[str, float]  # under each method that selected it
+
+    @property
+    def best_stability(self) -> float:
+        return max(self.stability.values())
+
+
+def label(method_name: str) -> str:
+    return parse_method(method_name).label
+
+
+def selected_genes(result: TargetResult) -> list[SelectedGene]:
+    """Every gene that some method selected, the most stable first."""
+    stability: dict[str, dict[str, float]] = defaultdict(dict)
+    for method in result.methods:
+        for gene in method.genes:
+            stability[gene][method.name] = method.stability.get(gene, 0.0)
+    genes = (SelectedGene(g, result.target_correlations[g], s) for g, s in stability.items())
+    return sorted(genes, key=lambda gene: (-gene.best_stability, -len(gene.stability)))
+
+
+def grade(stability: float) -> str:
+    return "stable" if stability >= STABLE else "unstable" if stability < UNSTABLE else "middling"
+
+
+def stable_genes(result: TargetResult) -> list[str]:
+    return [gene.name for gene in selected_genes(result) if gene.best_stability >= STABLE]
+
+
+def gain(result: TargetResult, method: MethodResult) -> float:
+    """The share of the mean's error that a method saves on unseen samples."""
+    return 1 - method.nested_cmse / result.mean_only_cmse
+
+
+def gain_word(result: TargetResult, method: MethodResult) -> str:
+    return next((word for limit, word in GAIN_WORDS if gain(result, method) < limit), "large")
+
+
+def best_predictor(result: TargetResult) -> MethodResult | None:
+    winners = (method for method in result.methods if method.beats_mean)
+    return min(winners, key=lambda method: method.nested_cmse, default=None)
+
+
+def gene_verdict(result: TargetResult) -> list[str]:
+    """A headline, then the sentences that back it."""
+    genes = selected_genes(result)
+    if not genes:
+        return [f"No method selected any gene for {result.gene}."]
+    stable = stable_genes(result)
+    unstable = sum(gene.best_stability < UNSTABLE for gene in genes)
+    sentences = [
+        f"{count_of(len(stable), 'stable gene')} for {result.gene}: {listing(stable)}."
+        if stable
+        else f"No gene selected for {result.gene} is stable.",
+        f"Stable means that some method picks the gene again in at least {percent(STABLE)} of "
+        "random subsamples of the cohort.",
+    ]
+    if unstable:
+        verb = "comes" if unstable == 1 else "come"
+        sentences.append(
+            f"Of the {count_of(len(genes), 'gene')} selected, {unstable:,} {verb} back less than "
+            "half the time and may well be chance."
+        )
+    return sentences
+
+
+def prediction_verdict(result: TargetResult) -> list[str]:
+    """A headline, then the sentences that back it."""
+    best = best_predictor(result)
+    if best is None:
+        return [
+            f"No method clearly predicts {result.gene} better than its mean does.",
+            "On samples that played no part in choosing the genes, none lowers the error by more "
+            "than chance could.",
+            *(["So even a stable gene is only a lead."] if stable_genes(result) else []),
+        ]
+    saved, name = gain(result, best), label(best.name)
+    winners = [label(method.name) for method in result.methods if method.beats_mean]
+    sentences = [
+        f"The gain in predicting {result.gene} is {gain_word(result, best)}.",
+        f"On unseen samples, the error of {name} is {percent(saved)} below that of always guessing "
+        "the mean.",
+    ]
+    if others := [winner for winner in winners if winner != name]:
+        verb = "beats" if len(others) == 1 else "beat"
+        sentences.append(f"{listing(others)} also {verb} the mean.")
+    elif len(result.methods) > 1:
+        sentences.append("No other method clearly beats the mean.")
+    if not best.genes:
+        sentences.append(
+            f"{name} selects no gene from the whole cohort: its gain comes from genes that it "
+            "picked in parts of it, so there is no list to use."
+        )
+    return sentences
+
+
+def empty_selections(result: TargetResult, settings: Mapping[str, Any]) -> list[str]:
+    """Why each method that selected nothing did so. Methods with one reason share a sentence."""
+    by_reason: dict[str, list[str]] = defaultdict(list)
+    for method in result.methods:
+        if not method.genes:
+            by_reason[_why_empty(result, method, settings)].append(label(method.name))
+    return [f"{listing(names)} selected no gene: {why}." for why, names in by_reason.items()]
+
+
+def _why_empty(result: TargetResult, method: MethodResult, settings: Mapping[str, Any]) -> str:
+    adjusted = parse_method(method.name).is_factor_adjusted
+    criterion = "the extended BIC" if adjusted else CRITERIA[settings["criterion"]]
+    is_limited = adjusted or settings["criterion"] in ("bic", "gic")
+    if is_limited and settings["selector"]["max_size"] == 0:
+        return "selector.max_size is 0"
+    if method.at_size_limit:
+        return "the first genes to enter already exceed the size limit (selector.max_size)"
+    # If nothing is found with the factors left in, their removal is not the cause.
+    plain = [other for other in result.methods if parse_method(other.name).is_plain_lasso]
+    if method.target_share_removed >= LARGE_SHARE and all(other.genes for other in plain):
+        return (
+            f"it first removes {count_of(method.q, 'shared pattern')}, with "
+            f"{percent(method.target_share_removed)} of {result.gene}'s variance, and what is left "
+            f"is too weak to be kept by {criterion}"
+        )
+    return f"none improves the fit by enough to be kept by {criterion}"
+
+
+def cautions(result: TargetResult) -> Iterator[str]:
+    """What weakens this target's gene lists in particular."""
+    if (share := sum(result.outliers.values())) >= LARGE_SHARE:
+        yield (
+            f"{percent(share)} of {result.gene}'s variance lies in just "
+            f"{count_of(len(result.outliers), 'sample')} ({listing(result.outliers, 5)}). A gene "
+            "that is also extreme there can be selected, even stably, for that alone."
+        )
+    if limited := [label(m.name) for m in result.methods if m.at_size_limit and m.genes]:
+        yield (
+            f"{listing(limited)} stopped at the limit on the number of genes, not at a best fit. "
+            "Such a list is likely to hold many false genes."
+        )
+
+
+def run_cautions(n_samples: int, settings: Mapping[str, Any]) -> Iterator[str]:
+    """What weakens the results for every target."""
+    if n_samples < FEW_SAMPLES:
+        yield (
+            f"The cohort has only {n_samples} samples. With so few, many genes match a target by "
+            "chance, and the errors and stabilities are themselves unreliable."
+        )
+    if (subsamples := settings["resampling"]["subsamples"]) < FEW_SUBSAMPLES:
+        yield (
+            f"Stability rests on only {count_of(subsamples, 'subsample')}, so it is rough. "
+            "Raise resampling.subsamples."
+        )
+
+
+def why_no_comparison(result: TargetResult) -> str:
+    """Why `gene_correlations` is empty, and `gene_r_squared` too if it is; else nothing."""
+    lasso = [method for method in result.methods if parse_method(method.name).is_plain_lasso]
+    prod = [method for method in result.methods if parse_method(method.name).is_prod]
+    if not lasso:
+        return "The plain Lasso was not run, so there is nothing to compare. Add lasso to methods."
+    if not prod:
+        return "No PROD method was run, so there is nothing to compare. Add licm, rgz or rgb."
+    if not any(method.genes for method in prod):
+        return "No PROD method selected a gene, so there is nothing to compare."
+    if not result.gene_r_squared:
+        return "The Lasso also selected every gene that PROD did, so there is nothing to compare."
+    if not lasso[0].genes:
+        return "The Lasso selected no gene, so there are no correlations, and every R² is 0."
+    if not result.gene_correlations:
+        return "PROD also selected every gene that the Lasso did, so there are no correlations."
+    return ""

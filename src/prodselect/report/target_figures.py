@@ -1,0 +1,120 @@
+"""The figures of one target. One that would have nothing to show is not drawn."""
+
+import math
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.ticker import MaxNLocator
+
+from prodselect.analysis.method_names import parse_method
+from prodselect.analysis.results import MethodResult, TargetResult
+from prodselect.report.figure_style import GREY, PALETTE, png_and_svg, saved_figure
+from prodselect.report.findings import label, selected_genes
+from prodselect.report.wording import count_of, short_label
+
+GENES_IN_HEAT_MAP = 20
+GENES_IN_PATH = 40  # of the selected genes, and of the others
+BLUE, ORANGE = PALETTE[:2]
+
+
+def draw_target_figures(result: TargetResult, folder: Path) -> None:
+    _draw_prediction(result, folder)
+    _draw_correlations(result, folder)
+    _draw_scree(result, folder)
+    _draw_paths(result, folder)
+
+
+def _draw_prediction(result: TargetResult, folder: Path) -> None:
+    methods, rows = result.methods, np.arange(len(result.methods))
+    plain, nested = [m.cmse for m in methods], [m.nested_cmse for m in methods]
+    margins = [2 * method.nested_gain_se for method in methods]
+    size = 5.6, 1.25 + 0.27 * max(len(methods), 2)
+    with saved_figure(*png_and_svg(folder, "prediction"), size=size) as figure:
+        panel = figure.subplots()
+        marks: dict[str, Any] = {
+            "CMSE (flatters)": panel.plot(plain, rows, "o", color=ORANGE, mfc="white")[0],
+            "Nested CMSE": panel.errorbar(nested, rows, xerr=margins, fmt="o", color=BLUE),
+            "The mean alone": panel.axvline(result.mean_only_cmse, color=GREY, ls="--", zorder=1),
+        }
+        names = [f"{label(m.name)} ({count_of(len(m.genes), 'gene')})" for m in methods]
+        panel.set_yticks(rows, names)
+        panel.set(xlim=(0, None), ylim=(len(methods) - 0.5, -0.5))
+        panel.set_xlabel(f"Squared error for {short_label(result.gene)} (lower is better)")
+        panel.grid(axis="y", alpha=0.3)
+        figure.legend(marks.values(), marks, loc="outside upper right", ncols=3)
+
+
+def _draw_correlations(result: TargetResult, folder: Path) -> None:
+    genes = selected_genes(result)[:GENES_IN_HEAT_MAP]
+    if not genes:
+        return
+    position = {gene: index for index, gene in enumerate(result.target_correlations)}
+    order = [position[gene.name] for gene in genes]
+    matrix = np.ones((len(genes) + 1, len(genes) + 1))
+    matrix[0, 1:] = matrix[1:, 0] = [gene.correlation for gene in genes]
+    matrix[1:, 1:] = np.array(result.correlation_matrix)[np.ix_(order, order)]
+    names = [short_label(name, 14) for name in (result.gene, *(gene.name for gene in genes))]
+    side = 2.3 + 0.12 * len(names)
+    with saved_figure(*png_and_svg(folder, "correlations"), size=(side + 0.8, side)) as figure:
+        panel = figure.subplots()
+        image = panel.imshow(matrix, "RdBu_r", vmin=-1, vmax=1, interpolation="none", aspect="auto")
+        panel.set_xticks(range(len(names)), names, rotation=90)
+        panel.set_yticks(range(len(names)), names)
+        panel.tick_params(length=0)
+        panel.spines[:].set_visible(False)
+        for target in panel.get_xticklabels()[0], panel.get_yticklabels()[0]:
+            target.set_fontweight("bold")
+        figure.colorbar(image, label="Correlation", shrink=0.7, ticks=[-1, 0, 1])
+
+
+def _draw_scree(result: TargetResult, folder: Path) -> None:
+    licm = next((m for m in result.methods if parse_method(m.name).decomposition == "licm"), None)
+    if licm is None or not licm.singular_values:
+        return
+    values = licm.singular_values
+    colours = [ORANGE if index < licm.q else GREY for index in range(len(values))]
+    with saved_figure(*png_and_svg(folder, "scree"), size=(4.2, 2.4)) as figure:
+        panel = figure.subplots()
+        panel.bar(range(1, len(values) + 1), values, color=colours)
+        panel.xaxis.set_major_locator(MaxNLocator(12, integer=True, min_n_ticks=1))
+        panel.set(xlabel="Component of the screened genes", ylabel="Singular value")
+        panel.set_xlim(0.4, len(values) + 0.6)
+        panel.set_title(f"LICM removes q = {licm.q}", color=ORANGE)
+
+
+def _draw_paths(result: TargetResult, folder: Path) -> None:
+    methods = [method for method in result.methods if method.path]
+    if not methods:
+        return
+    columns = len(methods) if len(methods) < 4 else 2 if len(methods) == 4 else 3
+    rows = math.ceil(len(methods) / columns)
+    width, height = 0.5 + 2.5 * columns, 0.45 + 1.9 * rows
+    with saved_figure(*png_and_svg(folder, "paths"), size=(width, height)) as figure:
+        # Fixed margins: solving a layout for this many panels costs more than drawing them.
+        figure.set_layout_engine(None)
+        margins = {"left": 0.75 / width, "right": 1 - 0.1 / width, "wspace": 0.3}
+        margins |= {"bottom": 0.55 / height, "top": 1 - 0.28 / height, "hspace": 0.42}
+        grid = figure.add_gridspec(rows, columns, **margins)
+        for index, method in enumerate(methods):
+            _draw_path(figure.add_subplot(grid[index]), method)
+        figure.supxlabel("Penalty: log10 λ, from strict to lax", size="medium")
+        figure.supylabel("Standardized coefficient", x=0.08 / width, size="medium")
+
+
+def _draw_path(panel: Axes, method: MethodResult) -> None:
+    x, chosen = np.log10(method.lambdas), set(method.genes)
+    selected = [gene for gene in method.genes if gene in method.path][:GENES_IN_PATH]
+    others = [gene for gene in method.path if gene not in chosen][:GENES_IN_PATH]
+    for genes, colour, width in (others, "#c4c4c4", 0.5), (selected, BLUE, 0.9):
+        # Gaps join the curves into one line, which draws much faster than a line for each.
+        curves = np.array([value for gene in genes for value in (*method.path[gene], math.nan)])
+        moves = np.abs(curves) > 0
+        curves[~(moves | np.roll(moves, 1) | np.roll(moves, -1))] = math.nan
+        panel.plot(np.tile([*x, math.nan], len(genes)), curves, color=colour, lw=width)
+    if method.step is not None:
+        panel.axvline(x[method.step], color=ORANGE, ls="--")
+    panel.invert_xaxis()
+    panel.locator_params(nbins=3)
+    panel.set_title(f"{label(method.name)}: {count_of(len(method.genes), 'gene')}", y=1)

@@ -1,0 +1,40 @@
+"""Numbers, lists and users' names as they read in a sentence."""
+
+import math
+from collections.abc import Iterable
+
+UNDEFINED = "\N{EN DASH}"
+
+
+def count_of(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def number(value: float | None) -> str:
+    """Three significant digits, whatever the scale of the user's values."""
+    if value is None or math.isnan(value):
+        return UNDEFINED
+    return f"{value:#.3g}".removesuffix(".")
+
+
+def change(before: float, after: float) -> str:
+    return number(before) if math.isnan(after) else f"{number(before)} → {number(after)}"
+
+
+def percent(share: float) -> str:
+    """A share that is neither none nor all is never rounded to either."""
+    return "<1%" if 0 < share <= 0.005 else ">99%" if 0.995 <= share < 1 else f"{share:.0%}"
+
+
+def listing(names: Iterable[str], most: int = 8) -> str:
+    """`A, B and C`, or `A, B and 7 more`."""
+    words = list(names)
+    if len(words) > most:
+        words[most:] = [f"{len(words) - most:,} more"]
+    return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
+
+
+def short_label(text: str, width: int = 24) -> str:
+    """One line without control characters, which would break an SVG file or steer a terminal."""
+    plain = "".join(letter if letter.isprintable() else " " for letter in text)
+    return plain if len(plain) <= width else plain[: width - 3] + "..."

@@ -1,0 +1,159 @@
+import re
+from html.parser import HTMLParser
+
+import pytest
+from support.made_up_results import method, result, settings
+
+from prodselect.cohort.samples import Sample
+from prodselect.cohort.summary import CohortSummary
+from prodselect.report.analysis_page import write_analysis_page
+from prodselect.report.cohort_counts import CohortCounts
+
+
+class Page(HTMLParser):
+    def __init__(self, html):
+        super().__init__()
+        self.tags, self.links, self.ids, self._parts = [], [], set(), []
+        self.feed(html)
+        self.text = " ".join("".join(self._parts).split())
+
+    def handle_starttag(self, tag, attrs):
+        self.tags.append(tag)
+        self.links += [value for key, value in attrs if key in ("src", "href")]
+        self.ids |= {value for key, value in attrs if key == "id"}
+        self._parts.append(" " if tag in ("td", "th") else "")
+
+    def handle_data(self, data):
+        self._parts.append(data)
+
+
+@pytest.fixture
+def render(tmp_path):
+    def render(*results, samples=None, title="", decisions=(), measured=(), **config):
+        samples = samples or [Sample(f"s{k}", "mine") for k in range(40)]
+        size = sum(not sample.dropped for sample in samples)
+        names = [*measured, *(g for r in results for g in (r.gene, *r.target_correlations))]
+        provenance = {
+            "config": settings(methods=[m.name for m in results[0].methods], **config),
+            "versions": {"prodselect": "9.9", "numpy": "8.8"},
+            "inputs": [{"address": sample.name, "sha256": "ab"} for sample in samples],
+            "decisions": decisions,
+        }
+        write_analysis_page(
+            tmp_path / "report.html",
+            results,
+            iter(samples),
+            CohortSummary(size, 900, [], not samples[0].array_key, [], ""),
+            {name: {"title": title, "probe_sets": ["1_at"]} for name in names},
+            provenance,
+            tmp_path,
+        )
+        return Page((tmp_path / "report.html").read_text("utf-8"))
+
+    return render
+
+
+def test_the_answer_comes_first_and_the_tables_hold_the_results(render):
+    found = result(
+        method("licm", {"A": 0.9}, 1.0, irrepresentable_before=2.5, irrepresentable_after=0.75),
+        method("lasso", {"B": 0.2}, 2.5),
+        gene_correlations=[("B", "A", -0.61)],
+        gene_r_squared=[("A", 0.37)],
+    )
+    text = render(found, title="a kinase").text
+    assert text.index("1 stable gene for TP53: A.") < text.index("CMSE")
+    assert "LICM 1 0.500 1.00 ± 0.100 by 50% A Lasso 1 0.500 2.50 ± 0.100 no B" in text
+    assert "A 90% +0.50 a kinase B 20% +0.50 a kinase" in text
+    assert "Gene R² B A 0.37 -0.61" in text
+    assert "2.50 → 0.750" in text
+    assert "prodselect 9.9, numpy 8.8." in text
+    assert "Beside the paper" not in text
+
+
+def test_several_targets_with_empty_selections_need_no_other_file(render, tmp_path):
+    (tmp_path / "G1").mkdir()
+    (tmp_path / "G1/prediction.svg").write_text("<svg/>")
+    page = render(*(result(method("factor_adjusted"), gene=f"G{k}") for k in range(3)))
+    assert all(f"No method selected any gene for G{k}." in page.text for k in range(3))
+    assert page.tags.count("img") == 1
+    assert all(link.startswith("data:") or link[1:] in page.ids for link in page.links)
+    assert not re.search(r"\b(nan|None)\b", page.text)
+
+
+def test_users_text_stays_text(render):
+    odd = '<script>alert("é 乳 {{ 7*7 }}")</script>'
+    samples = [Sample("s", odd), Sample(odd, odd, dropped=odd + "\udce9")]
+    decision = {"subject": odd, "choice": odd, "reason": odd, "setting": odd}
+    found = result(method("licm", {odd: 1.0}), gene=odd, target="x", outliers={odd: 0.5})
+    page = render(found, samples=samples, title=odd, decisions=[decision], covariates=[odd])
+    assert "script" not in page.tags
+    assert f"{odd} {odd}, because {odd} {odd}" in page.text
+    assert f"1 stable gene for {odd}: {odd}." in page.text
+
+
+def test_brca1_stands_beside_the_paper_under_older_symbols_too(render):
+    found = result(method("none_lasso", {"PVRL3": 1.0, "X": 1.0}), gene="Brca1")
+    text = render(found, measured=["BRCA2"]).text
+    assert "Lasso 0.1504 0.500 BRCA2, TP53, EWSR1, ELAC2, NECTIN3, RPA3 PVRL3, X NECTIN3" in text
+    assert "SPAG5 not run" in text
+    assert "do not say which 89" in text
+    lacking = re.search("this cohort lacks (.*?)[.]", text)[1]
+    assert "STRC" in lacking
+    assert not re.search("BRCA2|NECTIN3", lacking)
+
+
+def test_the_methods_follow_the_config(render):
+    default = render(result(*map(method, settings()["methods"]))).text
+    changed = render(
+        result(method("rgz_scad"), method("factor_adjusted")),
+        samples=[Sample(f"s{k}", "mine", array_key="key") for k in range(40)],
+        normalization={"method": "rma"},
+        criterion="cv_1se",
+        collapse="mean",
+        covariates=["age"],
+        resampling={"folds": 7, "subsamples": 60, "fraction": 0.7},
+        selector={"n_components": 2, "adjusted_components": 4, "union": True},
+    ).text
+    for phrase in ("by BIC, among", "quantile-normalized", "highest mean", "For LICM", "5 folds"):
+        assert phrase in default
+        assert phrase not in changed
+    for phrase in (
+        *("by RMA (", "one-standard-error rule", "mean of its probe sets", "covariates (age)"),
+        *("7 folds", "60 random subsamples, each 70%", "2 standard normal", "first 4 principal"),
+        "on the removed part",
+    ):
+        assert phrase in changed
+        assert phrase not in default
+    assert not re.search(r"[a-z0-9]\.[A-Z]", default[default.index("The answer") :])
+
+
+def test_a_large_cohort_is_summarized_but_every_decision_is_shown(render):
+    samples = [
+        Sample(f"GSM{k}", f"GSE{k % 400}", dropped=f"a duplicate of GSM{k - 1}: equal" * (k >= 800))
+        for k in range(4000)
+    ]
+    decisions = [
+        {"subject": f"d{k}", "choice": "c", "reason": "r", "setting": f"key{k}"} for k in range(50)
+    ]
+    page = render(result(method("lasso")), samples=samples, decisions=decisions)
+    assert "800 of 4,000 listed samples" in page.text
+    assert "3,200 a duplicate of another sample" in page.text
+    assert all(f"d{k} c, because r key{k}" in page.text for k in range(50))
+    assert page.tags.count("tr") < 120
+
+
+def test_reasons_are_grouped_without_one_samples_particulars():
+    reasons = [
+        "misses the include rule 'tissue: breast': tissue is 'kidney'",
+        "misses the include rule 'tissue: breast': it has no tissue",
+        "misses the include rule 'tissue: breast': tissue is 'a': b'",
+        "GSM7.CEL.gz ends after 100 bytes",
+        "GSM8.CEL.gz ends after 2,000 bytes",
+        "matches the exclude rule 'title: line': title is 'cell line'",
+    ]
+    counts = CohortCounts.of(Sample(f"s{k}", "d", dropped=why) for k, why in enumerate(reasons))
+    assert [(group.reason, group.count) for group in counts.dropped] == [
+        ("misses the include rule 'tissue: breast'", 3),
+        ("GSM7.CEL.gz ends after 100 bytes", 2),
+        ("matches the exclude rule 'title: line'", 1),
+    ]

@@ -1,0 +1,74 @@
+import re
+from xml.etree import ElementTree
+
+import numpy as np
+from support.made_up_results import method, result
+
+from prodselect.cohort.samples import Sample
+from prodselect.report.cohort_figures import draw_cohort_figures
+from prodselect.report.target_figures import draw_target_figures
+
+ODD_NAMES = [r"$\frac{a$", "<b>&x</b>", "乳腺 é", "_first", "हिन्दी"]
+
+
+def texts(path):
+    return [text.strip() for text in ElementTree.parse(path).getroot().itertext()]
+
+
+def drawn(folder):
+    assert {path.stem for path in folder.glob("*.png")} == {p.stem for p in folder.glob("*.svg")}
+    return sorted(path.stem for path in folder.glob("*.png"))
+
+
+def draw_cohort(folder, samples, covariates=(), max_gnuse=None):
+    n = sum(not sample.dropped for sample in samples)
+    values = np.random.default_rng(0).normal(size=(30, n))
+    percentiles = np.percentile(values, [5, 25, 50, 75, 95], axis=0).T.tolist()
+    draw_cohort_figures(iter(samples), values, percentiles, covariates, [], max_gnuse, folder)
+    return values
+
+
+def test_odd_gene_names_are_drawn_as_they_are(tmp_path):
+    genes = dict.fromkeys([*ODD_NAMES, "a\x00\x1bb"], 1.0)
+    draw_target_figures(result(method("licm", genes, q=2), gene="$x^$"), tmp_path)
+    assert drawn(tmp_path) == ["correlations", "paths", "prediction", "scree"]
+    assert {"$x^$", *ODD_NAMES} <= set(texts(tmp_path / "correlations.svg"))
+    assert "LICM removes q = 2" in texts(tmp_path / "scree.svg")
+
+
+def test_figures_with_nothing_to_show_are_left_out_and_the_rest_repeat_exactly(tmp_path):
+    for folder in "ab":
+        draw_target_figures(result(method("scad")), tmp_path / folder)
+    assert drawn(tmp_path / "a") == ["prediction"]
+    for path in (tmp_path / "a").iterdir():
+        assert path.read_bytes() == (tmp_path / "b" / path.name).read_bytes()
+
+
+def test_six_samples_show_the_variance_that_an_svd_gives(tmp_path):
+    samples = [Sample(f"s{k}", "mine", {"site": ODD_NAMES[k % 5]}) for k in range(6)]
+    values = draw_cohort(tmp_path, samples, ["Site"])
+    assert drawn(tmp_path) == ["components", "distributions"]
+    X = (values.T - values.mean(axis=1)) / values.std(axis=1)
+    squares = np.linalg.svd(X, compute_uv=False) ** 2
+    shown = texts(tmp_path / "components.svg")
+    assert f"Component 1 ({squares[0] / squares.sum():.0%} of the variance)" in shown
+    assert {f"{name} (1)" for name in ODD_NAMES[1:]} <= set(shown)
+
+
+def test_many_samples_and_levels_are_summarized(tmp_path):
+    samples = [
+        Sample(
+            f"s{k}",
+            f"GSE{k % 50}",
+            {"site": f"h{k % 300}", "age": str(k % 60 or "")},
+            dropped="poor" if k >= 1200 else "",
+            gnuse=1 + k / 5000,
+        )
+        for k in range(1500)
+    ]
+    draw_cohort(tmp_path, samples, ["site", "age"], 1.25)
+    shown = texts(tmp_path / "components.svg")
+    assert {"By dataset", "By site", "By age", "293 more (1,172)"} <= set(shown)
+    assert sum(bool(re.search(r" \([\d,]+\)$", text)) for text in shown) == 16  # age has a scale
+    quality = {"In the cohort (1,200)", "Left out (300)", "Limit (1.25)"}
+    assert quality <= set(texts(tmp_path / "gnuse.svg"))

@@ -1,0 +1,131 @@
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from support.made_up_results import method, result, settings
+
+from prodselect.analysis.evaluation import outlying_samples
+from prodselect.analysis.gene_matrix import GeneMatrix
+from prodselect.install import ROOT
+from prodselect.report import findings
+from prodselect.report.terminal import summary_text
+from prodselect.report.wording import listing, number, percent
+
+
+@pytest.mark.parametrize(
+    ("nested", "word", "saved"),
+    [(1.92, "tiny", "4%"), (1.6, "modest", "20%"), (0.5, "large", "75%")],
+)
+def test_a_gain_is_called_by_its_size(nested, word, saved):
+    found = result(method("scad", {"A": 1}, 1.95), method("lasso", {"A": 1}, nested))
+    headline, detail, others = findings.prediction_verdict(found)
+    assert headline.endswith(f"is {word}.")
+    assert f"Lasso is {saved} below" in detail
+    assert others == "SCAD also beats the mean."
+
+
+def test_a_gain_within_chance_is_no_gain():
+    verdict = findings.prediction_verdict(result(method("lasso", {"A": 1}, 1.0, beats_mean=False)))
+    assert verdict[0].startswith("No method clearly predicts TP53")
+    assert "only a lead" in verdict[-1]
+
+
+def test_a_winner_without_genes_offers_no_list():
+    assert "no list" in findings.prediction_verdict(result(method("licm", nested=1.9)))[-1]
+
+
+def test_only_a_method_that_selected_a_gene_makes_it_stable():
+    lasso = method("lasso", {"A": 0.3, "B": 0.8, "C": 0.6})
+    verdict = findings.gene_verdict(result(lasso, method("mcp", stability={"A": 0.95})))
+    assert verdict[0] == "1 stable gene for TP53: B."
+    assert "Of the 3 genes selected, 1 comes back less than half" in verdict[-1]
+
+
+@pytest.mark.parametrize(
+    ("share", "lasso_genes", "blamed"),
+    [(0.33, {"A": 1}, True), (0.03, {"A": 1}, False), (0.33, {}, False)],
+)
+def test_removed_patterns_are_blamed_only_when_they_can_be_the_cause(share, lasso_genes, blamed):
+    found = result(method("licm", q=1, target_share_removed=share), method("lasso", lasso_genes))
+    (sentence,) = findings.empty_selections(found, settings(criterion="gic"))
+    assert (percent(share) in sentence) == blamed
+    assert "GIC" in sentence
+
+
+def test_an_empty_selection_names_the_size_limit_that_caused_it():
+    found = result(method("licm", q=1, target_share_removed=0.5))
+    assert "max_size" in findings.empty_selections(found, settings(selector={"max_size": 0}))[0]
+
+
+def test_cautions_come_only_with_their_causes():
+    assert not list(findings.cautions(result(method("mcp", {"A": 1}), outliers={"s1": 0.05})))
+    shaky = result(method("mcp", {"A": 1}, at_size_limit=True), outliers={"s1": 0.2, "s2": 0.1})
+    outliers, limit = findings.cautions(shaky)
+    assert outliers.startswith("30% of TP53's variance lies in just 2 samples (s1 and s2)")
+    assert limit.startswith("MCP stopped at the limit")
+    assert not list(findings.run_cautions(30, settings()))
+    assert "only 29 samples" in next(findings.run_cautions(29, settings()))
+
+
+def test_outliers_are_the_samples_beyond_three_standard_deviations():
+    values = np.tile([-1.0, 1.0], 50)
+    values[[3, 8]] = 9, -12
+    cohort = GeneMatrix(["G"], [f"s{k}" for k in range(100)], values[np.newaxis])
+    shares = (values - values.mean()) ** 2 / (100 * values.var())
+    found = outlying_samples(cohort, 0)
+    assert list(found) == ["s8", "s3"]
+    assert list(found.values()) == pytest.approx(shares[[8, 3]])
+
+
+@pytest.mark.parametrize(
+    ("genes", "r_squared", "reason"),
+    [
+        ({"licm": "A"}, [], "Lasso was not run"),
+        ({"lasso": "A", "puffer": "B"}, [], "No PROD method was run"),
+        ({"lasso": "A", "licm": ""}, [], "No PROD method selected"),
+        ({"lasso": "AB", "licm": "A"}, [], "The Lasso also selected every"),
+        ({"lasso": "", "licm": "A"}, [("A", 0.0)], "The Lasso selected no gene"),
+        ({"lasso": "A", "licm": "AB"}, [("B", 0.3)], "PROD also selected every"),
+    ],
+)
+def test_an_empty_comparison_is_explained(genes, r_squared, reason):
+    methods = (method(name, dict.fromkeys(picks, 1.0)) for name, picks in genes.items())
+    assert reason in findings.why_no_comparison(result(*methods, gene_r_squared=r_squared))
+
+
+def test_the_summary_has_the_table_the_reason_and_the_place():
+    empty = method("licm", q=1, target_share_removed=0.4)
+    found = result(empty, method("lasso", {"A": 1, "B": 1}, 1.25))
+    text = summary_text([found], settings(outdir="out"))
+    rows = [line.split() for line in text.splitlines()]
+    assert ["lasso", "2", "0.500", "1.25", "A,", "B"] in rows
+    assert ["mean_only", "0", "2.00", "2.00"] in rows
+    assert "LICM selected no gene" in text
+    assert "out/report.html" in text
+    assert "bundled" not in text
+    example = [{"name": "x", "table": str(ROOT / "resources/example/GSE7390.tsv.gz")}]
+    assert "not frozen RMA" in summary_text([found], settings(datasets=example))
+
+
+@given(st.lists(st.text(min_size=1, max_size=60), max_size=12))
+def test_the_summary_fits_a_terminal_whatever_the_names(names):
+    methods = [method(name, dict.fromkeys(names, 1.0), 1.0) for name in settings()["methods"]]
+    lines = summary_text([result(*methods)], settings()).split("\n")
+    assert len(lines) <= 25
+    assert all(len(line) <= 100 and line.isprintable() for line in lines)
+
+
+def test_many_targets_get_a_line_each():
+    results = [result(method("lasso"), gene=f"G{k}") for k in range(20)]
+    lines = summary_text(results, settings()).splitlines()
+    assert [line.split()[6] for line in lines[:20]] == [f"G{k}." for k in range(20)]
+
+
+def test_wording():
+    assert list(map(number, [0.2, 116.4, 1.5e-7, np.nan])) == ["0.200", "116", "1.50e-07", "\u2013"]
+    assert list(map(percent, [0, 0.004, 0.5, 0.999, 1])) == ["0%", "<1%", "50%", ">99%", "100%"]
+    assert [listing("A"), listing("ABC"), listing("ABCD", 2)] == [
+        "A",
+        "A, B and C",
+        "A, B and 2 more",
+    ]

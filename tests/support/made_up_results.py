@@ -1,0 +1,61 @@
+"""Small analysis results with chosen values, for the report's tests."""
+
+import math
+
+import numpy as np
+
+from prodselect.analysis.results import MethodResult, TargetResult
+from prodselect.config.schema import complete
+
+MEAN_ONLY = 2.0
+
+
+def method(name, genes=(), nested=MEAN_ONLY, **changes):
+    """`genes` maps each selected gene to its stability."""
+    genes = dict(genes)
+    fields = {
+        "genes": list(genes),
+        "coefficients": [1.0] * len(genes),
+        "ranking": list(genes),
+        "q": 0,
+        "singular_values": [9.0, 3.0, 2.0] if name == "licm" else [],
+        "target_share_removed": 0.0,
+        "at_size_limit": False,
+        "lambdas": [1.0, 0.1, 0.01],
+        "step": 1 if genes else 0,
+        "path": {gene: [0.0, 0.5, 0.7] for gene in genes},
+        "irrepresentable_before": math.nan,
+        "irrepresentable_after": math.nan,
+        "signal_constant_before": math.nan,
+        "signal_constant_after": math.nan,
+        "stability": genes,
+        "cmse": 0.5 if genes else MEAN_ONLY,
+        "nested_cmse": nested,
+        "nested_cmse_se": 0.1,
+        "nested_gain_se": 0.01,
+        "beats_mean": nested < MEAN_ONLY - 0.02,
+    }
+    return MethodResult(name, **fields | changes)
+
+
+def result(*methods, gene="TP53", **changes):
+    chosen = list(dict.fromkeys(name for entry in methods for name in entry.genes))
+    fields = {
+        "target": gene,
+        "gene": gene,
+        "n_samples": 40,
+        "n_genes": 500,
+        "n_screened": 100,
+        "methods": list(methods),
+        "target_correlations": dict.fromkeys(chosen, 0.5),
+        "correlation_matrix": np.eye(len(chosen)).tolist(),
+        "gene_correlations": [],
+        "gene_r_squared": [],
+        "mean_only_cmse": MEAN_ONLY,
+        "mean_only_se": 0.2,
+    }
+    return TargetResult(**fields | changes)
+
+
+def settings(**changes):
+    return complete({"datasets": [{"name": "mine", "table": "mine.tsv"}], **changes}, "a test")
