@@ -21,10 +21,6 @@ from prodselect.regression.scaling import Standardized, standardize
 from prodselect.regression.subspaces import centred_basis
 from prodselect.regression.tuning import TuningOptions
 
-# Beyond this many values, the adjusted genes are screened too. With so many samples a screen
-# seldom loses a true gene, while with few it does.
-UNSCREENED_VALUES = 1 << 22
-
 
 @dataclass(frozen=True)
 class Selection:
@@ -126,17 +122,14 @@ class Procedure:
         correlations: Floats,
         adjustment: Adjustment,
     ) -> Selection:
-        y, others = values[target, rows], np.delete(np.arange(values.shape[0]), target)
+        y, others = values[target, rows], values.shape[0] - 1
         count = self.adjusted_components
         if count is None:
-            count = default_component_count(rows.size, others.size)
+            count = default_component_count(rows.size, others)
         components = adjustment.spectrum.components_without(y, correlations, count)
         basis = centred_basis(np.hstack([adjustment.covariates[rows], components]))
-        candidates = others
-        if others.size * rows.size > UNSCREENED_VALUES:
-            partial = partial_correlations(values, y, rows, basis)
-            candidates = strongest(partial, target, self.keep)
+        candidates = strongest(partial_correlations(values, y, rows, basis), target, self.keep)
         W, spread = adjust_columns(values.T, basis, rows, candidates)
-        fit = fit_adjusted(W, spread, y, basis, others.size, self.max_size)
+        fit = fit_adjusted(W, spread, y, basis, others, self.max_size)
         design = Design(W, y - y.mean(), spread, basis)
         return Selection(candidates, fit.coef, fit.path, None, fit.at_size_limit, design)

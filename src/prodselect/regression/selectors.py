@@ -148,6 +148,8 @@ class FactorAdjustedSelector(_SparseSelector):
     ----------
     n_components : how many components join Z; by default min(10, n / 10, p / 10).
     max_size : the largest support considered; by default (n - rank Z - 1) / log n.
+    keep : once Z is removed, search only this many features, those most correlated with y. Much
+        quicker on tens of thousands, at a small loss of power. P still counts them all.
 
     Attributes
     ----------
@@ -159,13 +161,16 @@ class FactorAdjustedSelector(_SparseSelector):
     basis_ : orthonormal columns that span Z.
     """
 
-    def __init__(self, n_components: int | None = None, max_size: int | None = None) -> None:
+    def __init__(
+        self, n_components: int | None = None, max_size: int | None = None, keep: int | None = None
+    ) -> None:
         self.n_components = n_components
         self.max_size = max_size
+        self.keep = keep
 
     def fit(self, X: ArrayLike, y: ArrayLike, covariates: Any = None) -> Self:
         """`covariates` has a row a sample; its text and categorical columns become indicators."""
-        X, y = self._validate(X, y, n_components=0, max_size=0)
+        X, y = self._validate(X, y, n_components=0, max_size=0, keep=1)
         known = encode_covariates(covariates, y.size)
         count = self.n_components
         if count is None:
@@ -174,6 +179,8 @@ class FactorAdjustedSelector(_SparseSelector):
         self.basis_ = centred_basis(np.hstack([known, components]))
         self.q_ = self.basis_.shape[1]
         W, spread = adjust_columns(X, self.basis_)
+        if self.keep is not None:
+            W[:, np.argsort(-np.abs((y - y.mean()) @ W), kind="stable")[self.keep :]] = 0
         fit = fit_adjusted(W, spread, y, self.basis_, X.shape[1], self.max_size)
         self.coef_ = fit.coef
         self.path_ = fit.path

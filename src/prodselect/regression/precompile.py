@@ -1,0 +1,14 @@
+"""Fill numba's cache now, so that the first run's jobs do not each compile the solvers.
+
+python -m prodselect.regression.precompile
+"""
+
+import numpy as np
+
+from prodselect.regression.path import PATH_PENALTIES, penalized_path
+from prodselect.regression.solvers.stepwise import step_backward
+
+if __name__ == "__main__":
+    for penalty in PATH_PENALTIES:
+        penalized_path(np.eye(3), np.ones(3), penalty)
+    step_backward(np.eye(3), np.ones(3), 3.0)

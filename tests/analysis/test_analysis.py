@@ -1,0 +1,120 @@
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from scipy.linalg import subspace_angles
+from sklearn.preprocessing import scale
+from support.runs import ROOT, planted_cohort
+
+from prodselect import PRODSelector
+from prodselect.analysis.covariates import covariate_matrix
+from prodselect.analysis.evaluation import evaluate
+from prodselect.analysis.factors import spectrum_of
+from prodselect.analysis.gene_matrix import GeneMatrix
+from prodselect.analysis.method_names import parse_method
+from prodselect.analysis.procedure import Adjustment, Procedure
+from prodselect.analysis.resampling import check_cohort_size, draw_resamples
+from prodselect.analysis.screening import target_correlations
+from prodselect.analysis.selection import select_in_subsets
+from prodselect.cohort.samples import Sample
+from prodselect.cohort.tables.expression import read_expression
+from prodselect.errors import InputError
+from prodselect.notes import Notes
+
+
+def analysed(frame, procedure, subsamples=1, target="BRCA1"):
+    cohort = GeneMatrix(list(frame.index), list(frame), np.ascontiguousarray(frame))
+    resamples = draw_resamples(frame.shape[1], 1, 5, subsamples, 0.8)
+
+    def adjustment_of(number):
+        spectrum = spectrum_of(cohort.values, resamples.subsets[number])
+        return Adjustment(spectrum, np.empty((frame.shape[1], 0)))
+
+    numbers = range(len(resamples.subsets))
+    picks = select_in_subsets(cohort, target, procedure, resamples, numbers, adjustment_of)
+    return evaluate(cohort, resamples, picks), resamples
+
+
+def test_a_shuffled_target_fools_the_plain_cmse_but_not_the_nested_one():
+    tumours = read_expression(ROOT / "resources/example/GSE7390.tsv.gz").values.copy()
+    target = "1007_s_at"
+    tumours.loc[target] = np.random.default_rng(0).permutation(tumours.loc[target])
+    result, _ = analysed(tumours, Procedure(["lasso"], criterion="cv"), target=target)
+    (lasso,) = result.methods
+    assert lasso.cmse < 0.5 * result.mean_only_cmse
+    assert lasso.nested_cmse >= result.mean_only_cmse
+    assert not lasso.beats_mean
+
+
+def test_stability_is_the_share_of_subsamples_that_screen_and_select_a_gene():
+    frame = planted_cohort(50)
+    result, resamples = analysed(frame, Procedure(["lasso"], keep=30), subsamples=10)
+    picks = []
+    for number in resamples.subsamples:
+        X = frame.T.iloc[resamples.subsets[number]]
+        y, X = X["BRCA1"], X.drop(columns="BRCA1")
+        assert y.size == 40
+        kept = X[X.corrwith(y).abs().nlargest(30).index]
+        picks += list(PRODSelector(None).fit(kept, y).get_feature_names_out())
+    assert result.methods[0].stability == {gene: picks.count(gene) / 10 for gene in picks}
+    assert result.methods[0].beats_mean
+
+
+@pytest.mark.parametrize(("samples", "genes"), [(5, 200), (6, 4), (30, 12)])
+def test_the_smallest_cohorts_run_every_kind_of_method(samples, genes):
+    methods = ["licm", "rgz_scad", "rgb+mcp", "adaptive_lasso", "puffer", "factor_adjusted"]
+    check_cohort_size(samples, 5, 0.8, "")
+    result, _ = analysed(planted_cohort(samples, genes), Procedure(methods, union=True))
+    assert all(np.isfinite(m.nested_cmse) and "BRCA1" not in m.ranking for m in result.methods)
+    with pytest.raises(InputError, match="5 folds need at least 5"):
+        check_cohort_size(4, 5, 0.8, "")
+
+
+@given(st.integers(0, 2**32))
+def test_correlations_in_subsets_equal_numpy(seed):
+    rng = np.random.default_rng(seed)
+    values = rng.normal(1000, 1, (9, 20))
+    values[8, 1:] = 3.3
+    subsets = [1 + rng.permutation(19)[:size] for size in (5, 19)]
+    for rows, found in zip(subsets, target_correlations(values, 2, subsets), strict=True):
+        np.testing.assert_allclose(found, [*np.corrcoef(values[:8, rows])[2], 0], atol=1e-9)
+
+
+@pytest.mark.parametrize(("n", "tolerance"), [(60, 1e-8), (600, 1e-3)])
+def test_shared_components_leave_the_target_out(n, tolerance):
+    rng = np.random.default_rng(0)
+    values = rng.normal(size=(900, 5)) @ rng.normal(size=(5, n)) + 2 * rng.normal(size=(900, n))
+    rows = np.arange(n)
+    (correlations,) = target_correlations(values, 0, [rows])
+    spectrum = spectrum_of(values, rows)
+    expected = np.linalg.svd(scale(values[1:].T), full_matrices=False).U[:, :5]
+    found = spectrum.components_without(values[0], correlations, 5)
+    assert subspace_angles(found, expected).max() < tolerance
+    assert subspace_angles(spectrum.vectors[:, :5], expected).max() > tolerance
+
+
+def test_covariates_are_numbers_unless_declared_or_not_numeric():
+    members = [Sample(f"S{k}", "a", {"site": str(k % 3), "er": "Pp"[k % 2]}) for k in range(9)]
+    del members[0].fields["er"]
+
+    def rank(names, categorical=()):
+        columns = covariate_matrix(members, names, categorical, Notes())
+        return np.linalg.matrix_rank(columns - columns.mean(axis=0))
+
+    assert (rank(["Site"]), rank(["site"], ["site"]), rank(["er"])) == (1, 2, 1)
+    with pytest.raises(InputError, match="9 levels in 9 samples"):
+        rank(["sample"])
+    with pytest.raises(InputError, match="site: 0"):
+        rank(["hospital"])
+
+
+@pytest.mark.parametrize(
+    ("name", "meaning"),
+    [
+        ("licm", ("licm", "lasso")),
+        ("RGB+adaptive_lasso", ("rgb", "adaptive_lasso")),
+        ("none_scad", (None, "scad")),
+    ],
+)
+def test_method_names(name, meaning):
+    assert (parse_method(name).decomposition, parse_method(name).penalty) == meaning
