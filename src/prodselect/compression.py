@@ -20,6 +20,7 @@ _OPENERS: dict[bytes, Any] = {
     b"BZh": bz2.open,
     b"\xfd7zXZ\x00": lzma.open,
 }
+_DAMAGE: tuple[Any, ...] = (OSError, EOFError, isal_zlib.error, lzma.LZMAError)
 
 
 class _BoundedReader(io.RawIOBase):
@@ -33,7 +34,7 @@ class _BoundedReader(io.RawIOBase):
     def readinto(self, buffer: Any) -> int:
         try:
             count: int = self._stream.readinto(buffer)
-        except (OSError, EOFError, isal_zlib.error, lzma.LZMAError) as error:
+        except _DAMAGE as error:
             raise InputError(
                 f"{self._name} is cut short or damaged ({error}). Get a fresh copy of it."
             ) from error

@@ -98,7 +98,7 @@ def _record_gaps(
     setting = "cohort.max_missing_per_probe_set"
     if not kept.any():
         raise InputError(f"Every row is missing in over {limit:.0%} of samples. Raise {setting}.")
-    if dropped := [features[row] for row in np.flatnonzero(~kept)]:
+    if dropped := [features[row] for row in np.flatnonzero(~kept).tolist()]:
         reason = f"over {limit:.0%} of the samples lack them"
         notes.decide("Missing values", f"dropped the rows {some_of(dropped)}", reason, setting)
     if count := int(missing[kept].sum()):

@@ -30,9 +30,13 @@ logger = logging.getLogger(__name__)
 
 
 def import_table(
-    dataset: Mapping[str, Any], folder: Path, platform: str | None, sheet_ids: Iterable[str] = ()
+    dataset: Mapping[str, Any],
+    folder: Path,
+    platform: str | None,
+    known_samples: Iterable[str] = (),
+    known_features: Iterable[str] = (),
 ) -> None:
-    """`sheet_ids` only help to tell whether the samples are rows or columns."""
+    """The known names only help to tell whether the samples are rows or columns."""
     from prodselect.cohort.tables.expression import read_expression
     from prodselect.cohort.tables.options import TableFormat
 
@@ -41,8 +45,10 @@ def import_table(
         samples = _geo_samples(read_geo_file(path, platform), dataset, folder, str(path), notes)
         notes.sources.clear()
     else:
-        overrides = TableFormat.from_mapping(dataset["format"], "the dataset's format")
-        table = read_expression(path, overrides, known_samples=sheet_ids)
+        overrides = TableFormat.from_mapping(dataset["format"])
+        table = read_expression(
+            path, overrides, known_samples=known_samples, known_features=known_features
+        )
         notes.decisions += table.decisions
         samples = _described(table.metadata, dataset["name"])
         _store_values(table.values, samples, dataset, folder, str(path), notes)

@@ -17,7 +17,7 @@ def is_linear(values: np.ndarray, scale: str, subject: str, notes: Notes) -> boo
         linear = bool(top > 100 or (high - low > 50 and quartile > 0))
         reason = f"they run from {low:.4g} to {high:.6g}, with a 99th percentile of {top:.5g}"
     choice = "took log2 of the values, with a floor of 1" if linear else "took the values as log2"
-    notes.decide(subject, choice, reason, "the dataset's scale")
+    notes.decide(subject, choice, reason, "scale")
     return linear
 
 

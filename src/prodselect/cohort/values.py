@@ -12,7 +12,7 @@ from prodselect.notes import some_of
 
 
 def shared_features(samples: Sequence[Sample]) -> tuple[list[str], int]:
-    """The rows that every sample has, in the first one's order and spelling, and the most any has."""
+    """The rows that every sample has, as the first one spells them, and the most that any has."""
     first, *others = {sample.matrix: sample for sample in samples}.values()
     shared = MatrixFile(first.matrix).features
     most = len(shared)

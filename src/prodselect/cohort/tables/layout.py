@@ -115,7 +115,8 @@ def _header_position(
     wide = [
         at
         for at, row in enumerate(cells)
-        if _reach(row) >= reach - 1 and filled[at] >= max(usual / 2, min(usual, 2))
+        if _reach(row) >= reach - 1
+        and filled[at] + (row[:1] == [""]) >= max(usual / 2, min(usual, 2))  # corners may be empty
     ]
     valued = (at for at in wide if numeric and at in plain and _mostly_numbers(cells[at]))
     first_values = next(valued, len(head))

@@ -1,0 +1,5 @@
+import sys
+
+from prodselect.cli.main import main
+
+sys.exit(main())

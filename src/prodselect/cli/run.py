@@ -1,0 +1,78 @@
+"""`prodselect run`: Snakemake on the bundled workflow, from any folder."""
+
+import hashlib
+import os
+import sys
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import NoReturn
+
+import yaml
+
+from prodselect.atomic import atomic_path
+from prodselect.cohort.tables.text import decode_text
+from prodselect.errors import InputError
+from prodselect.install import ROOT
+
+_CONFIG_FLAGS = ("--configfile", "--configfiles")
+
+
+def run_workflow(flags: Sequence[str]) -> NoReturn:
+    """Become Snakemake, so that it gets the signals and sets the exit code."""
+    command = [sys.executable, "-m", "snakemake", "--snakefile", str(ROOT / "Snakefile")]
+    os.execv(sys.executable, [*command, *_with_usable_files(flags)])
+
+
+def _with_usable_files(words: Sequence[str]) -> Iterator[str]:
+    flag = ""
+    for word in words:
+        if word.startswith("-"):
+            flag, equals, value = word.partition("=")
+            if not equals or flag not in (*_CONFIG_FLAGS, "--profile"):
+                yield word
+                continue
+            yield flag
+            word = value
+        if flag in _CONFIG_FLAGS:
+            word = _readable_config(Path(_own_or_bundled(word, "config")))
+        elif flag == "--profile":
+            word, flag = _own_or_bundled(word, "profiles"), ""
+        yield word
+
+
+def _own_or_bundled(name: str, folder: str) -> str:
+    is_bundled = Path(name).parent == Path(folder) and (ROOT / name).exists()
+    return str(ROOT / name) if is_bundled and not Path(name).exists() else name
+
+
+def _readable_config(path: Path) -> str:
+    """`path`, or a UTF-8 copy of it: Snakemake reads no other encoding, and names no line."""
+    try:
+        content = path.read_bytes()
+    except OSError as error:
+        raise InputError(
+            f"The config {path} cannot be read: {error.strerror}. Check the path, or write a new "
+            "one with `prodselect init`."
+        ) from error
+    text, decisions = decode_text(content, str(path))
+    try:
+        is_mapping = isinstance(yaml.safe_load(text), dict)
+    except yaml.YAMLError as error:
+        mark = getattr(error, "problem_mark", None)
+        where = f" at line {mark.line + 1}" if mark else ""
+        raise InputError(
+            f"{path} is not valid YAML{where}: {getattr(error, 'problem', error)}. Indent with "
+            "spaces, not tabs, and put a path with backslashes in 'single quotes'."
+        ) from error
+    if not is_mapping:
+        raise InputError(
+            f"{path} holds no `key: value` lines. `prodselect init` writes an example."
+        )
+    if text.encode() == content.replace(b"\r\n", b"\n"):
+        return str(path)
+    for decision in decisions:
+        print(f"Note: {decision}", file=sys.stderr, flush=True)
+    copy = Path(".snakemake", "configs", hashlib.sha256(content).hexdigest()[:12], path.name)
+    with atomic_path(copy) as scratch:
+        scratch.write_text(text, encoding="utf-8")
+    return str(copy)

@@ -1,0 +1,80 @@
+import subprocess
+import sys
+
+import pytest
+import yaml
+from support.runs import output_of, planted_cohort, rules_run
+
+from prodselect.cli.main import main
+from prodselect.config.resolve import resolve
+
+PRODSELECT = [sys.executable, "-m", "prodselect"]
+
+
+@pytest.fixture(autouse=True)
+def _in_an_empty_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+
+@pytest.mark.parametrize("flag", ["--help", "--version"])
+def test_help_and_version_import_nothing_heavy(flag):
+    done = subprocess.run(
+        [sys.executable, "-X", "importtime", "-m", "prodselect", flag],
+        capture_output=True,
+        text=True,
+    )
+    assert "prodselect" in done.stdout
+    assert "numpy" not in done.stderr
+    assert "snakemake" not in done.stderr
+
+
+def test_init_writes_a_working_config_and_overwrites_nothing(tmp_path, capsys):
+    assert main(["init"]) == 0
+    assert resolve(yaml.safe_load((tmp_path / "config.yaml").read_text()))["targets"] == ["BRCA1"]
+    (tmp_path / "config.yaml").write_text("mine")
+    assert main(["init"]) == 1
+    assert (tmp_path / "config.yaml").read_text() == "mine"
+    assert "Give another name" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize("method", ["lasso", "factor_adjusted"])
+def test_select_reads_either_orientation(capsys, method):
+    printed = []
+    for values in (planted_cohort(), planted_cohort().T):
+        values.to_csv("matrix.csv")
+        assert main(["select", "matrix.csv", "--target", "brca1", "--method", method]) == 0
+        printed.append(capsys.readouterr().out)
+    assert printed[0] == printed[1]
+    assert {line.split("\t")[0] for line in printed[0].splitlines()[:3]} == {"gene", "G1", "G2"}
+
+
+@pytest.mark.parametrize(
+    ("words", "message"),
+    [
+        (["select", "absent.csv", "--target", "G1"], "absent.csv, does not exist"),
+        (["select", "matrix.csv", "--target", "BRAC1"], "Did you mean BRCA1"),
+        (["select", "matrix.csv", "--target", "G1", "--format", "rows"], "KEY=VALUE"),
+        (["run", "--configfile", "absent.yaml"], "absent.yaml cannot be read"),
+        (["run", "--configfile=tabs.yaml"], "tabs.yaml is not valid YAML at line 2"),
+    ],
+)
+def test_mistakes_end_in_a_sentence(tmp_path, capsys, words, message):
+    planted_cohort().to_csv("matrix.csv")
+    (tmp_path / "tabs.yaml").write_text("screen:\n\tkeep: 5\n")
+    assert main(words) == 1
+    assert message in capsys.readouterr().err
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])
+def test_run_reads_a_config_saved_on_windows(tmp_path, encoding):
+    (tmp_path / "mes données").mkdir()
+    planted_cohort().to_csv("mes données/été.csv")
+    text = "outdir: résultats\r\ndatasets:\r\n  - {name: a, table: mes données\\été.csv}\r\n"
+    (tmp_path / "config.yaml").write_bytes(text.encode(encoding))
+    printed = output_of([*PRODSELECT, "run", "--configfile", "config.yaml", "-n"], tmp_path)
+    assert "résultats/BRCA1/cmse.tsv" in printed
+
+
+def test_run_finds_the_bundled_configs(tmp_path):
+    words = [*PRODSELECT, "run", "--dry-run", "--configfile", "config/paper.yaml"]
+    assert {"import_geo", "fetch_references"} <= rules_run(output_of(words, tmp_path))
