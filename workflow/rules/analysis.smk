@@ -1,7 +1,5 @@
-"""Screening, selection and their evaluation, for each target.
-
-The whole cohort, the folds and the subsamples are numbered subsets, dealt out to a few parts.
-"""
+# Screening, selection and their evaluation, for each target.
+# The whole cohort, the folds and the subsamples are numbered subsets, dealt out to a few parts.
 
 ADJUSTS = job_settings.adjusts_for_factors(SETTINGS)
 
@@ -12,8 +10,6 @@ wildcard_constraints:
 
 
 rule check_design:
-    """Is the cohort large enough, and are its covariates usable?"""
-    localrule: True
     input:
         samples=rules.assemble_cohort.output.samples,
         summary=rules.assemble_cohort.output.summary,
@@ -23,6 +19,8 @@ rule check_design:
     log:
         LOGS / "check_design.log",
     priority: 2
+    """Is the cohort large enough, and are its covariates usable?"""
+    localrule: True
     conda:
         "../../envs/prodselect.yaml"
     threads: 1

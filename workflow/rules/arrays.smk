@@ -1,8 +1,7 @@
-"""From CEL files to normalized arrays in the cache. Only local rules use the network."""
+# From CEL files to normalized arrays in the cache. Only local rules use the network.
 
 
 rule fetch_references:
-    localrule: True
     input:
         files=job_settings.local_files(
             SETTINGS["normalization"]["layout"], SETTINGS["normalization"]["frozen_vectors"]
@@ -12,6 +11,7 @@ rule fetch_references:
         notes=WORK / "references" / "fetched.notes.json",
     log:
         LOGS / "fetch_references.log",
+    localrule: True
     conda:
         "../../envs/prodselect.yaml"
     threads: 1
@@ -50,13 +50,13 @@ rule convert_references:
 
 
 rule download_arrays:
-    localrule: True
     input:
         review=WORK / "review" / "{round}",
     output:
         shard=WORK / "arrays" / "{round}" / "{shard}.downloaded.json",
     log:
         LOGS / "download_arrays" / "{round}-{shard}.log",
+    localrule: True
     conda:
         "../../envs/prodselect.yaml"
     threads: 1

@@ -1,4 +1,4 @@
-"""Who is in the cohort, and their matrices of probe sets and of genes."""
+# Who is in the cohort, and their matrices of probe sets and of genes.
 
 
 checkpoint review_cohort:
@@ -52,7 +52,6 @@ rule assemble_cohort:
 
 
 rule annotate_rows:
-    localrule: True
     input:
         review=settled_review,
         table=job_settings.local_files(SETTINGS["annotation"]),
@@ -61,6 +60,7 @@ rule annotate_rows:
         notes=WORK / "annotation" / "notes.json",
     log:
         LOGS / "annotate_rows.log",
+    localrule: True
     conda:
         "../../envs/prodselect.yaml"
     threads: 1

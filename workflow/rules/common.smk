@@ -1,19 +1,15 @@
-"""The settings, and the few functions that rules need while the job graph is built."""
+# The settings, and the few functions that rules need while the job graph is built.
 
 import importlib.util
-import os
 import re
 import sys
 import time
 from pathlib import Path
 
-# In a checkout, hand the library to this process and to jobs in other environments.
+# A checkout brings its own library. Snakemake passes sys.path on to jobs in conda environments.
 SOURCE = Path(str(workflow.current_basedir)).parent.parent.joinpath("src")
 if SOURCE.joinpath("prodselect").is_dir():
     sys.path.insert(0, str(SOURCE))
-    os.environ["PYTHONPATH"] = os.pathsep.join(
-        filter(None, [str(SOURCE), os.environ.get("PYTHONPATH")])
-    )
 elif importlib.util.find_spec("prodselect") is None:
     sys.exit("Error: the prodselect library is missing. Run `pip install .` in a clone of it.")
 

@@ -1,4 +1,4 @@
-"""Each dataset becomes a folder with its samples' metadata and any deposited values."""
+# Each dataset becomes a folder with its samples' metadata and any deposited values.
 
 
 rule import_table:
@@ -50,13 +50,13 @@ rule import_cel_files:
 
 
 rule import_geo:
-    localrule: True
     output:
         folder=directory(WORK / "datasets" / "{dataset}"),
     log:
         LOGS / "import_geo" / "{dataset}.log",
     wildcard_constraints:
         dataset=one_of(job_settings.names_with_source(SETTINGS, "geo")),
+    localrule: True
     conda:
         "../../envs/prodselect.yaml"
     threads: 1

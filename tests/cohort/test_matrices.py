@@ -1,0 +1,103 @@
+import numpy as np
+import pandas as pd
+import pytest
+from support.runs import planted_cohort
+
+from prodselect.cohort import matrix_file
+from prodselect.cohort.annotation import annotate
+from prodselect.cohort.array_store import ArrayStore
+from prodselect.cohort.assemble import assemble_probe_sets
+from prodselect.cohort.genes import collapse_to_genes
+from prodselect.cohort.matrix_file import MatrixFile, write_matrix
+from prodselect.cohort.references import References
+from prodselect.cohort.samples import Sample
+from prodselect.errors import InputError
+from prodselect.notes import Notes
+from prodselect.tsv import format_cell
+
+
+def assembled(samples, folder, quantile=False):
+    assemble_probe_sets(samples, folder / "cohort.parquet", 0.1, quantile, Notes())
+    return pd.read_parquet(folder / "cohort.parquet").set_index("probe_set")
+
+
+def test_only_the_linear_dataset_is_logged_on_the_shared_rows(imported, tmp_path):
+    linear = pd.DataFrame({"A": [0, 120, 9000, 5]}, ["x_at", "y_at", "z_at", "only_at"])
+    logged = pd.DataFrame({"B": [13.1, 6.9, -1.2]}, ["Z_AT", "y_at", "x_at"])
+    cohort = assembled(imported(linear) + imported(logged, "b"), tmp_path)
+    np.testing.assert_allclose(cohort.T, [[0, np.log2(120), np.log2(9000)], [-1.2, 6.9, 13.1]])
+
+
+def test_datasets_without_a_shared_row_are_refused(imported, tmp_path):
+    values = planted_cohort(2)
+    with pytest.raises(InputError, match="Dataset b shares no row"):
+        assembled(imported(values) + imported(values.add_suffix("_at", axis=0), "b"), tmp_path)
+
+
+def test_a_few_gaps_get_the_mean_and_many_drop_the_row(imported, tmp_path):
+    values = planted_cohort(20)
+    values.iloc[1, :2] = values.iloc[2, :3] = np.nan
+    cohort = assembled(imported(values), tmp_path)
+    assert "G2" not in cohort.index
+    np.testing.assert_allclose(cohort.loc["G1"], values.loc["G1"].fillna(values.loc["G1"].mean()))
+
+
+@pytest.mark.parametrize(
+    ("rule", "expected"),
+    [("highest_mean", [8, 9]), ("highest_variance", [1, 5]), ("mean", [4.5, 7])],
+)
+def test_collapse_rules(tmp_path, rule, expected):
+    rows = {"a": "A", "b": "a", "c": "C", "d": "", "AFFX-e": "A"}
+    values = np.array([[1, 5], [8, 9], [3, 4], [6, 6], [20, 90]], float)
+    write_matrix(tmp_path / "p", "probe_set", list(rows), ["S1", "S2"], values.T)
+    annotation = {row: (gene, "") for row, gene in rows.items()}
+    collapse_to_genes(MatrixFile(tmp_path / "p"), annotation, rule, tmp_path / "g", Notes())
+    np.testing.assert_array_equal(MatrixFile(tmp_path / "g").load(), [expected, [3, 4]])
+
+
+def test_annotation_is_matched_to_the_rows_or_refused(tmp_path):
+    path = tmp_path / "annotation.tsv"
+    path.write_text("ID\tGene Symbol\tGene Title\n1_at\tA\talpha\n2_at\tA /// B\tboth\n")
+    settings = {"annotation": path, "annotation_format": {}, "platform": "GPL96"}
+    assert annotate(["1_AT", "2_at"], settings, None, Notes()) == {
+        "1_AT": ("A", "alpha"),
+        "2_at": ("", "both"),
+    }
+    assert annotate(["A", "Z"], settings, None, Notes()) == {"A": ("A", "alpha"), "Z": ("Z", "")}
+    with pytest.raises(InputError, match="lists only 0 of"):
+        annotate(["7_at", "8_at"], settings, None, Notes())
+
+
+def test_a_matrix_survives_being_written_and_read_in_pieces(tmp_path, monkeypatch):
+    monkeypatch.setattr(matrix_file, "VALUES_AT_ONCE", 50)
+    monkeypatch.setattr(matrix_file, "ROWS_IN_A_GROUP", 4)
+    values = planted_cohort(7, 23).set_axis(["a", "a.b", "a.b.c", "é", "1", "x y", "B"], axis=1)
+    values.iloc[3, 3] = np.nan
+    write_matrix(tmp_path / "m", "gene", list(values.index), list(values), values.to_numpy().T)
+    np.testing.assert_array_equal(MatrixFile(tmp_path / "m").load(), values)
+    pd.testing.assert_frame_equal(pd.read_parquet(tmp_path / "m").set_index("gene"), values)
+
+
+def test_arrays_of_a_damaged_shard_count_as_not_normalized(tmp_path):
+    references = References("frma", str(tmp_path), "", "", "chip", "0" * 64)
+    ArrayStore(references).add(["p"], {"GSM1": {"sha256": "s", "address": "a"}}, [np.ones(1)])
+    sample = Sample("GSM1", "a", array_key="GSM1")
+    assert ArrayStore(references).locate([sample]) == []
+    (shard,) = tmp_path.glob("normalized/v1/*/*.parquet")
+    shard.write_bytes(shard.read_bytes()[:-9])
+    assert ArrayStore(references).locate([sample]) == [sample]
+
+
+@pytest.mark.parametrize(
+    ("value", "cell"),
+    [
+        ("=A1", "'=A1"),
+        (" @x", "'@x"),
+        ("-2+3", "'-2+3"),
+        ("-1.5", "-1.5"),
+        ("+", "+"),
+        ("a\tb", "a b"),
+    ],
+)
+def test_text_stays_text_in_a_spreadsheet(value, cell):
+    assert format_cell(value) == cell

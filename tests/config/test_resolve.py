@@ -1,0 +1,69 @@
+import re
+from pathlib import Path
+
+import pytest
+import yaml
+from support.runs import ROOT
+
+from prodselect.config.resolve import is_example, resolve
+from prodselect.errors import InputError
+
+GEO = {"datasets": [{"name": "a", "geo": "GSE1"}]}
+
+
+def test_overrides_change_the_example_from_any_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    settings = resolve({"targets": "ERBB2", "cohort": {"size": "89"}, "screen": {"keep": "50"}})
+    assert is_example(settings)
+    assert (settings["targets"], settings["screen"]) == (["ERBB2"], {"keep": 50})
+    assert (settings["cohort"]["size"], settings["cohort"]["include"]) == (
+        89,
+        {"tissue": ["breast"]},
+    )
+
+
+def test_own_datasets_inherit_nothing():
+    settings, example = resolve(GEO), resolve({})
+    assert not is_example(settings)
+    assert settings["outdir"] != example["outdir"]
+    assert not any(settings[key] for key in ("sample_sheet", "annotation", "covariates"))
+    assert settings["cohort"]["include"] == {}
+
+
+@pytest.mark.parametrize("path", sorted(ROOT.glob("config/*.yaml")), ids=lambda path: path.name)
+def test_bundled_configs_resolve(path, monkeypatch):
+    monkeypatch.chdir(ROOT)
+    settings = resolve(yaml.safe_load(path.read_text()))
+    assert ("datasets" in settings) == (path.stem != "simulations")
+
+
+def test_backslashes_are_read_as_slashes(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    Path("data").mkdir()
+    Path("data/a.csv").touch()
+    settings = resolve({"datasets": [{"name": 2020, "table": r"data\a.csv"}], "outdir": r"x\y"})
+    assert (settings["datasets"][0]["table"], settings["outdir"]) == ("data/a.csv", "x/y")
+
+
+@pytest.mark.parametrize(
+    ("config", "message"),
+    [
+        ({"screen": {"kept": 5}}, "unknown key 'screen.kept'; did you mean 'keep'?"),
+        ({"criterion": "aic"}, "use one of bic, gic, cv, cv_1se"),
+        ({"seed": "one"}, "seed must be a whole number"),
+        ({"resampling": {"fraction": "nan"}}, "fraction must be a number"),
+        ({"methods": ["licm_ridge"]}, "no method 'licm_ridge'"),
+        ({"targets": ["../x"]}, "without slashes"),
+        ({"targets": ["TP53", "tp53"]}, "share its result folder"),
+        ({"cohort": {"exclude": {"er": "(+"}}}, "no regular expression"),
+        ({"sample_sheet": "absent.tsv"}, "absent.tsv, does not exist"),
+        ({"sample_sheet_format": {"decimals": ","}}, "decimals is not a setting"),
+        ({"datasets": [{"name": "a"}]}, "exactly one of table, cel and geo"),
+        ({"datasets": GEO["datasets"] * 2}, "Two datasets are named a"),
+        ({"datasets": [{"name": "a", "geo": "GSM1"}]}, "an accession such as GSE1456"),
+        (GEO | {"replicates": 3}, "belongs to the simulations"),
+    ],
+)
+def test_mistakes_are_explained(config, message):
+    with pytest.raises(InputError, match=re.escape(message)):
+        resolve(config)

@@ -1,0 +1,169 @@
+"""The bundled cohort from end to end, recomputed with pandas, SciPy and scikit-learn."""
+
+import hashlib
+import json
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+from scipy import stats
+from sklearn.linear_model import LinearRegression
+from sklearn.model_selection import PredefinedSplit, cross_val_score
+from support.runs import ROOT, matrix, run, table
+
+from prodselect import FactorAdjustedSelector, PRODSelector
+
+EXAMPLE = ROOT / "resources" / "example"
+CONFIG = {"targets": ["BRCA1", "ERBB2"]}
+SELECTORS = {
+    **{name: PRODSelector(name, random_state=1) for name in ("licm", "rgz", "rgb")},
+    **{
+        name: PRODSelector(None, name, random_state=1)
+        for name in ("lasso", "scad", "mcp", "adaptive_lasso")
+    },
+}
+
+
+@pytest.fixture(scope="module")
+def folder(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("example")
+    (folder / "printed.txt").write_text(run(folder, CONFIG))
+    return folder
+
+
+@pytest.fixture(scope="module")
+def genes(folder):
+    return matrix(folder, "genes").T
+
+
+def selected(folder, method, target="BRCA1"):
+    rows = table(folder, f"{target}/selected_genes")
+    return rows[rows["method"] == method].set_index("gene")
+
+
+def screened(genes, target="BRCA1"):
+    others = genes.drop(columns=target)
+    r = stats.pearsonr(others, genes[[target]].to_numpy(), axis=0).statistic
+    return others.iloc[:, np.argsort(-np.abs(r))[:1000]]
+
+
+def test_kidneys_are_dropped_with_their_reason(folder):
+    samples = table(folder, "cohort/samples")
+    assert list(samples.columns[:4]) == ["sample", "dataset", "included", "reason"]
+    assert samples.groupby(["tissue", "included"]).size().to_dict() == {
+        ("breast", True): 198,
+        ("kidney", False): 17,
+    }
+    assert samples.query("~included")["reason"].str.contains("tissue is 'kidney'").all()
+
+
+def test_genes_are_the_normalized_probe_sets_of_highest_mean(folder, genes):
+    raw = pd.read_csv(EXAMPLE / "GSE7390.tsv.gz", sep="\t", index_col=0)
+    target, ranks = np.sort(raw, axis=0).mean(axis=1), raw.rank().to_numpy() - 1
+    middle = (target[np.floor(ranks).astype(int)] + target[np.ceil(ranks).astype(int)]) / 2
+    normalized = pd.DataFrame(middle, raw.index, raw.columns)
+    symbols = pd.read_csv(EXAMPLE / "GPL96.tsv.gz", sep="\t", index_col=0)["Gene Symbol"].dropna()
+    symbols = symbols[~symbols.str.contains("///")]
+    best = normalized.mean(axis=1).groupby(symbols).idxmax()
+    assert genes.shape == (198, 12_632)
+    assert best["BRCA1"] == "204531_s_at"
+    np.testing.assert_allclose(matrix(folder, "probe_sets"), normalized, atol=1e-10)
+    np.testing.assert_allclose(genes[best.index].T, normalized.loc[best], atol=1e-10)
+
+
+def test_screen(folder, genes):
+    screen, expected = table(folder, "BRCA1/screen"), screened(genes)
+    test = stats.pearsonr(expected, genes[["BRCA1"]].to_numpy(), axis=0)
+    assert list(screen["gene"]) == list(expected.columns)
+    assert (screen["gene"][0], round(screen["correlation"][0], 3)) == ("PUS7L", 0.480)
+    np.testing.assert_allclose(screen["correlation"], test.statistic)
+    np.testing.assert_allclose(screen["p_value"], test.pvalue)
+
+
+@pytest.mark.parametrize("method", SELECTORS)
+def test_genes_are_those_of_the_public_selector(folder, genes, method):
+    X = screened(genes)
+    selector = SELECTORS[method].fit(X, genes["BRCA1"])
+    coefficients = selected(folder, method)["coefficient"].reindex(X.columns, fill_value=0)
+    ranking = table(folder, "BRCA1/ranking").query("method == @method")
+    np.testing.assert_allclose(coefficients, selector.coef_, atol=1e-7)
+    assert list(ranking["gene"]) == list(X.columns[selector.path_.entry_order()[:20]])
+
+
+def test_factor_adjusted_genes_are_those_of_the_public_selector(folder, genes):
+    X, site = genes.drop(columns="BRCA1"), table(folder, "cohort/samples").query("included")["site"]
+    selector = FactorAdjustedSelector(keep=1000).fit(X, genes["BRCA1"], site)
+    found = selected(folder, "factor_adjusted")["coefficient"]
+    np.testing.assert_allclose(found.reindex(X.columns, fill_value=0), selector.coef_, atol=1e-7)
+
+
+def test_cmse(folder, genes):
+    split = PredefinedSplit(table(folder, "BRCA1/folds")["fold"])
+    rows = table(folder, "BRCA1/cmse").set_index("method")
+    assert set(rows.index) == {*SELECTORS, "factor_adjusted", "mean_only"}
+    for method, row in rows.iterrows():
+        names = selected(folder, method).index
+        X = genes[names] if len(names) else np.zeros((198, 1))
+        scores = cross_val_score(
+            LinearRegression(), X, genes["BRCA1"], cv=split, scoring="neg_mean_squared_error"
+        )
+        assert (row["n_genes"], row["cmse"]) == pytest.approx((len(names), -scores.mean()))
+
+
+def test_nested_cmse_repeats_the_screen_in_each_fold(folder, genes):
+    errors = []
+    for inside, outside in PredefinedSplit(table(folder, "BRCA1/folds")["fold"]).split():
+        training, test = genes.iloc[inside], genes.iloc[outside]
+        y = training["BRCA1"]
+        names = SELECTORS["lasso"].fit(screened(training), y).get_feature_names_out()
+        fit = LinearRegression().fit(training[names], y) if len(names) else None
+        errors.append(
+            np.mean((test["BRCA1"] - (fit.predict(test[names]) if fit else y.mean())) ** 2)
+        )
+    row = table(folder, "BRCA1/cmse").set_index("method").loc["lasso"]
+    assert row["nested_cmse"] == pytest.approx(np.mean(errors))
+    assert row["nested_cmse_se"] == pytest.approx(stats.sem(errors))
+
+
+@pytest.mark.parametrize("target", CONFIG["targets"])
+def test_correlation_tables(folder, genes, target):
+    lasso = set(selected(folder, "lasso", target).index)
+    prod = {gene for m in ("licm", "rgz", "rgb") for gene in selected(folder, m, target).index}
+    pairs = table(folder, f"{target}/gene_correlations").itertuples(index=False)
+    assert {(a, b): r for a, b, r in pairs} == pytest.approx(
+        {(a, b): genes[a].corr(genes[b]) for a in lasso - prod for b in prod - lasso}
+    )
+    X = genes[sorted(lasso)]
+    assert dict(table(folder, f"{target}/gene_r_squared").to_numpy()) == pytest.approx(
+        {
+            gene: LinearRegression().fit(X, genes[gene]).score(X, genes[gene])
+            for gene in prod - lasso
+        }
+    )
+
+
+def test_licm_finds_the_neighbour_of_erbb2(folder):
+    assert selected(folder, "licm", "ERBB2").loc["GRB7", "stability"] > 0.5
+
+
+def test_the_run_ends_with_the_comparison(folder):
+    printed = (folder / "printed.txt").read_text()
+    cmse = table(folder, "BRCA1/cmse").set_index("method").loc["lasso", "cmse"]
+    assert f"{cmse:.3f}" in printed
+    assert "submitter" in printed
+    assert "out/report.html" in printed
+
+
+def test_provenance_names_each_input(folder):
+    record = json.loads((folder / "out" / "provenance.json").read_text())
+    assert {Path(entry["address"]).name: entry["sha256"] for entry in record["inputs"]} == {
+        path.name: hashlib.sha256(path.read_bytes()).hexdigest() for path in EXAMPLE.glob("*.tsv*")
+    }
+    assert record["config"]["criterion"] == "bic"
+    assert record["versions"]["numpy"] == np.__version__
+
+
+def test_snakemake_report(folder):
+    run(folder, CONFIG, "--report", "browse.html")
+    assert "selected_genes.tsv" in (folder / "browse.html").read_text()
