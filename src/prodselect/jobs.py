@@ -1,6 +1,8 @@
 """What every workflow job does first: send its messages and its errors to its log."""
 
+import atexit
 import logging
+import resource
 import sys
 import traceback
 from pathlib import Path
@@ -18,11 +20,12 @@ def start_job(log: str) -> None:
     """
     terminal = logging.StreamHandler()
     terminal.setLevel(logging.WARNING)
-    handlers = [logging.FileHandler(log, "w", encoding="utf-8"), terminal]
+    handlers: list[logging.Handler] = [logging.FileHandler(log, "w", encoding="utf-8"), terminal]
     logging.basicConfig(format="%(message)s", handlers=handlers, force=True)
     logging.getLogger("prodselect").setLevel(logging.INFO)
     logging.captureWarnings(True)
     sys.excepthook = _log_uncaught
+    atexit.register(_log_cost)
 
 
 def input_errors_in(logs: Path, since: float) -> list[str]:
@@ -33,7 +36,16 @@ def input_errors_in(logs: Path, since: float) -> list[str]:
     return list(dict.fromkeys(filter(None, messages)))
 
 
+def _log_cost() -> None:
+    """What to ask a cluster for next time."""
+    usage = resource.getrusage(resource.RUSAGE_SELF)
+    megabytes = usage.ru_maxrss / (1e6 if sys.platform == "darwin" else 1e6 / 1024)
+    seconds = usage.ru_utime + usage.ru_stime
+    logging.getLogger("prodselect").info("Used %.1f CPU seconds and %.0f MB.", seconds, megabytes)
+
+
 def _log_uncaught(kind: type, error: BaseException, trace: TracebackType | None) -> None:
+    atexit.unregister(_log_cost)  # the error stays the log's last word
     if isinstance(error, InputError):
         message = f"{ERROR_MARK}{error}"
     else:

@@ -1,0 +1,57 @@
+PYTHON ?= python3
+BIN := .venv/bin
+PINNED := --quiet --constraint envs/requirements.txt
+ONE_THREAD := OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 MKL_NUM_THREADS=1 NUMBA_NUM_THREADS=1
+
+.PHONY: run install test lint format peers benchmark planted pins
+
+run: install  # pass Snakemake's flags as ARGS="--configfile config/paper.yaml"
+	$(BIN)/snakemake --cores all $(ARGS)
+
+install: .venv/.installed
+
+.venv/.installed: pyproject.toml envs/requirements.txt
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "prodselect needs Python 3.11 or later. Try: make PYTHON=python3.11")'
+	$(PYTHON) -m venv .venv
+	$(BIN)/python -m pip install $(PINNED) --editable '.[slurm,test,lint]'
+	$(BIN)/python -m prodselect.regression.precompile
+	touch $@
+
+test: install
+	$(BIN)/pytest $(ARGS)
+
+lint: install
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/snakefmt --check Snakefile workflow
+	$(BIN)/snakemake --lint
+	$(BIN)/snakemake --lint --configfile config/paper.yaml
+	$(BIN)/snakemake --lint --configfile config/simulations.yaml
+
+format: install
+	$(BIN)/ruff check --fix --quiet .
+	$(BIN)/ruff format .
+	$(BIN)/snakefmt Snakefile workflow
+
+# The peers stay out of .venv. adelie needs an older numpy, so it has an environment of its own.
+peers:
+	$(PYTHON) -m venv .venv-peers
+	.venv-peers/bin/python -m pip install $(PINNED) celer skglm abess --editable .
+	$(PYTHON) -m venv .venv-adelie
+	.venv-adelie/bin/python -m pip install --quiet adelie
+
+benchmark: install
+	$(BIN)/snakemake --cores all --quiet all -- cohort
+	$(ONE_THREAD) $(BIN)/python benchmarks/solvers.py
+	$(ONE_THREAD) $(BIN)/python benchmarks/cel_to_frma.py
+	$(ONE_THREAD) $(BIN)/python benchmarks/series_matrix.py
+	$(BIN)/python benchmarks/workflow.py
+
+planted: install
+	$(BIN)/snakemake --cores all --quiet all -- cohort
+	$(firstword $(wildcard .venv-peers/bin/python) $(BIN)/python) benchmarks/planted.py
+
+pins:  # needs uv; a test keeps envs/prodselect.yaml in step
+	uv pip compile pyproject.toml --all-extras --universal --python-version 3.11 \
+		--no-header --no-annotate --quiet --output-file envs/requirements.txt

@@ -1,0 +1,178 @@
+"""Time the path solvers beside their peers, on the same problems and lambdas, with one thread.
+
+Each peer runs at its defaults, and then at ever tighter tolerances until its worst optimality gap
+is about 1e-3 of lambda. Prints Markdown tables.
+"""
+
+import argparse
+import shutil
+import subprocess
+import sys
+import tempfile
+import time
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from prodselect import penalized_path
+from prodselect.analysis.gene_matrix import GeneMatrix
+from prodselect.regression.scaling import standardize
+from prodselect.simulation.models import Setting, draw_replicate
+
+ROOT = Path(__file__).resolve().parents[1]
+sys.path.insert(0, str(ROOT / "tests"))
+from support.optimality import objectives, worst_gap  # noqa: E402
+
+GOOD_ENOUGH = 2e-3
+PATIENCE = 3  # seconds a path, beyond which a peer is not tightened further
+
+
+@dataclass(frozen=True)
+class Solver:
+    label: str
+    function: str  # in peers/solve.py
+    module: str
+    environment: str
+    tolerances: tuple[float, ...] = ()  # from loose to tight
+
+    def interpreter(self):
+        """The command that runs it, or None if it is not installed."""
+        if self.environment == "R":
+            probe, script = ["Rscript", "-e", "library(glmnet)"], "solve.R"
+        else:
+            python = ROOT / self.environment / "bin/python" if self.environment else sys.executable
+            probe, script = [str(python), "-c", f"import {self.module}"], "solve.py"
+        if not shutil.which(probe[0]) or subprocess.run(probe, capture_output=True).returncode:
+            return None
+        return [probe[0], str(ROOT / "benchmarks/peers" / script), self.function]
+
+
+def decades(first, last):
+    return tuple(10.0**-power for power in range(first, last + 1))
+
+
+OURS = Solver("prodselect", "prodselect", "prodselect", "")
+SKGLM = Solver("skglm", "skglm", "skglm", ".venv-peers", decades(4, 7))
+PEERS = [
+    Solver("glmnet", "glmnet", "glmnet", "R", decades(9, 13)),
+    Solver("scikit-learn LARS", "lars", "sklearn", "", (1,)),
+    Solver("scikit-learn descent", "coordinate_descent", "sklearn", "", decades(3, 8)),
+    Solver("celer", "celer", "celer", ".venv-peers", decades(4, 9)),
+    SKGLM,
+    Solver("adelie", "adelie", "adelie", ".venv-adelie", decades(9, 13)),
+]
+
+
+@dataclass(frozen=True)
+class Timing:
+    seconds: float
+    gap: float
+    objective: float
+
+    def __str__(self):
+        return f"{1000 * self.seconds:,.{1 if self.seconds < 0.1 else 0}f} ({self.gap:.0e})"
+
+
+def problems(cohort_folder):
+    table = pd.read_csv(ROOT / "tests/data/solver/problem.tsv.gz", sep="\t", index_col=0).to_numpy()
+    cohort = GeneMatrix.load(cohort_folder / "genes.parquet")
+    target = cohort.target_row("BRCA1")
+    raw = {
+        "genes": (table[:, 1:], table[:, 0]),
+        "all genes": (np.delete(cohort.values, target, axis=0).T, cohort.values[target]),
+        "Model 1": simulated(model=1, n=250, p=1000, coef="0.5"),
+        "Model 4": simulated(model=4, n=400, p=2000, coef="1"),
+    }
+    return {
+        f"{X.shape[0]} x {X.shape[1]:,} {name}": standardize(X, y) for name, (X, y) in raw.items()
+    }
+
+
+def simulated(**setting):
+    replicate = draw_replicate(Setting(k=10, **setting), seed=1, number=0)
+    return replicate.X, replicate.y
+
+
+def measure(command, data, penalty, tolerance=0):
+    lambdas = penalized_path(data.X, data.y).lambdas
+    with tempfile.TemporaryDirectory() as folder:
+        for name, values in (("X", data.X.T), ("y", data.y), ("lambdas", lambdas)):
+            values.tofile(Path(folder, name))
+        subprocess.run([*command, penalty, str(tolerance), folder], check=True)
+        coefs = np.fromfile(Path(folder, "coefs")).reshape(-1, data.X.shape[1])
+        seconds = np.median(np.fromfile(Path(folder, "seconds")))
+    fit = data.X, data.y, lambdas[: len(coefs)], coefs, penalty
+    gap = worst_gap(*fit) if len(coefs) == lambdas.size else np.inf
+    return Timing(seconds, gap, objectives(*fit).mean())
+
+
+def tightened(solver, command, data, penalty):
+    for tolerance in solver.tolerances:
+        timing = measure(command, data, penalty, tolerance)
+        if timing.gap <= GOOD_ENOUGH or timing.seconds > PATIENCE:
+            break
+    return timing
+
+
+def print_row(label, cells):
+    print(f"| {label} | " + " | ".join(map(str, cells)) + " |", flush=True)
+
+
+def compare(penalty, peers, data_by_name):
+    print(f"\n{penalty}: milliseconds a path (worst optimality gap as a share of lambda)\n")
+    print_row("Solver", data_by_name)
+    print_row("---", ["---:"] * len(data_by_name))
+    data = list(data_by_name.values())
+    command = OURS.interpreter()
+    ours = [measure(command, problem, penalty) for problem in data]
+    print_row(OURS.label, ours)
+    rivals = []
+    for peer, command in peers.items():
+        rivals.append([tightened(peer, command, problem, penalty) for problem in data])
+        print_row(peer.label, rivals[-1])
+        print_row(f"{peer.label}, defaults", [measure(command, one, penalty) for one in data])
+    if not rivals:
+        return
+    best = [
+        min(timings, key=lambda timing: timing.seconds) for timings in zip(*rivals, strict=True)
+    ]
+    ratios = [theirs.seconds / own.seconds for own, theirs in zip(ours, best, strict=True)]
+    print_row("**Times the fastest tightened peer**", [f"**{ratio:.1f}**" for ratio in ratios])
+    if penalty != "lasso":
+        excess = [
+            own.objective / theirs.objective - 1 for own, theirs in zip(ours, best, strict=True)
+        ]
+        print_row("Our mean objective against its", [f"{share:+.3%}" for share in excess])
+    print(f"\nGeometric mean: {np.exp(np.log(ratios).mean()):.1f} times.")
+
+
+def time_first_fits():
+    setup = "import numpy as np, prodselect; X = np.random.default_rng(0).normal(size=(89, 1000))"
+    print("\nFirst fit in a new process, imports included, with numba's cache filled\n")
+    for call in ("penalized_path(X, X[:, 0])", "PRODSelector().fit(X, X[:, 0])"):
+        seconds = []
+        for _ in range(5):
+            start = time.perf_counter()
+            subprocess.run([sys.executable, "-c", f"{setup}; prodselect.{call}"], check=True)
+            seconds.append(time.perf_counter() - start)
+        print(f"- `{call.partition('(')[0]}`: {np.median(seconds):.2f} s")
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--cohort", type=Path, default=ROOT / "results/example/cohort")
+    data = problems(parser.parse_args().cohort)
+    commands = {peer: peer.interpreter() for peer in PEERS}
+    peers = {peer: command for peer, command in commands.items() if command}
+    if absent := [peer.label for peer in PEERS if peer not in peers]:
+        print(f"Not installed: {', '.join(absent)}. See docs/performance.md.")
+    compare("lasso", peers, data)
+    for penalty in ("scad", "mcp"):
+        compare(penalty, {peer: command for peer, command in peers.items() if peer is SKGLM}, data)
+    time_first_fits()
+
+
+if __name__ == "__main__":
+    main()

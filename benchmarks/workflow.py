@@ -1,0 +1,201 @@
+"""Time whole runs, and find each one's largest job. Prints Markdown tables.
+
+default     the bundled example
+growth      ten times its samples, and 20 targets
+arrays      frozen RMA of real CEL files on one core and on two (needs ../shared)
+compendium  40,000 arrays of generated metadata on a loopback mirror; about 8 GB of scratch space
+"""
+
+import argparse
+import re
+import shutil
+import subprocess
+import sys
+import tempfile
+import time
+from collections import Counter
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import yaml
+
+from prodselect.cohort.array_store import ArrayStore
+from prodselect.cohort.references import References
+from prodselect.cohort.samples import read_samples
+
+ROOT = Path(__file__).resolve().parents[1]
+sys.path.insert(0, str(ROOT / "tests"))
+from support.chips import SyntheticChip  # noqa: E402
+from support.mirror import Mirror  # noqa: E402
+
+EXAMPLE = ROOT / "resources/example"
+ARRAYS = ROOT.parent / "shared/data/arrays"
+
+
+def run(label, folder, config, *flags, cores=2):
+    """Print a row for the run, and return its wall time."""
+    folder.mkdir(exist_ok=True)
+    (folder / "config.yaml").write_text(yaml.safe_dump(config | {"outdir": "out"}))
+    command = [sys.executable, "-m", "prodselect", "run", "--configfile", "config.yaml"]
+    began = time.time()
+    done = subprocess.run(
+        [*command, "--cores", str(cores), *flags], cwd=folder, capture_output=True
+    )
+    seconds = time.time() - began
+    if done.returncode:
+        sys.exit(done.stderr.decode()[-3000:])
+    cpu, peak = Counter(), Counter()
+    for log in folder.glob("out/logs/**/*.log"):
+        cost = re.search(r"Used (\S+) CPU seconds and (\d+) MB", log.read_text())
+        if cost and log.stat().st_mtime > began:
+            rule = log.relative_to(folder / "out/logs").parts[0].removesuffix(".log")
+            cpu[rule] += float(cost[1])
+            peak[rule] = max(peak[rule], int(cost[2]))
+    largest = ", ".join(f"{mb:,} (`{rule}`)" for rule, mb in peak.most_common(1))
+    if label:
+        print(f"| {label} | {seconds:.0f} | {cpu.total():.0f} | {largest} |", flush=True)
+        print({rule: (round(cpu[rule]), peak[rule]) for rule in cpu}, file=sys.stderr)
+    return seconds
+
+
+def example_values():
+    return pd.read_csv(EXAMPLE / "GSE7390.tsv.gz", sep="\t", index_col=0)
+
+
+def like_tumours(values, count, rng):
+    """New samples with the real ones' mean and covariance, plus noise of their own."""
+    mean = values.mean(axis=1, keepdims=True)
+    weights = rng.standard_normal((values.shape[1], count)) / np.sqrt(values.shape[1])
+    return mean + (values - mean) @ weights + 0.3 * rng.standard_normal((len(values), count))
+
+
+def default(scratch):
+    run("The default run", scratch, {})
+
+
+def growth(scratch):
+    real = example_values()
+    values = like_tumours(real.to_numpy(), 2000, np.random.default_rng(0))
+    pd.DataFrame(values, real.index).add_prefix("S").to_parquet(scratch / "large.parquet")
+    large = {
+        "datasets": [{"name": "large", "table": str(scratch / "large.parquet")}],
+        "annotation": str(EXAMPLE / "GPL96.tsv.gz"),
+    }
+    targets = [
+        "BRCA1",
+        "BRCA2",
+        "ERBB2",
+        "ESR1",
+        "PGR",
+        "TP53",
+        "MKI67",
+        "AURKA",
+        "FOXA1",
+        "GATA3",
+        "CCND1",
+        "MYC",
+        "PTEN",
+        "RB1",
+        "CDH1",
+        "EGFR",
+        "KRT5",
+        "BCL2",
+        "AR",
+        "TOP2A",
+    ]
+    run("198 samples, 20 targets", scratch / "targets", {"targets": targets})
+    run("2,000 samples, 1 target", scratch / "large", large)
+    run("The same, 19 more targets", scratch / "large", large | {"targets": targets})
+
+
+def arrays(scratch, copies=20):
+    if not ARRAYS.is_dir():
+        print("| Frozen RMA: needs the CEL files of ../shared | | | |")
+        return
+    (scratch / "cel").mkdir()
+    for path in ARRAYS.glob("hgu133a/*"):
+        content = path.read_bytes()
+        for copy in range(copies):  # another time in the gzip header makes it another file
+            stamped = content[:4] + copy.to_bytes(4) + content[8:]
+            (scratch / "cel" / f"c{copy}-{path.name}").write_bytes(stamped)
+    config = {
+        "datasets": [{"name": "scans", "cel": str(scratch / "cel")}],
+        "cache": str(scratch / "cache"),
+        "normalization": {
+            "layout": str(ARRAYS / "layout/hgu133ahsentrezgcdf.rda"),
+            "frozen_vectors": str(ARRAYS / "frozen/trained_entrezg18_frmavecs.rda"),
+        },
+    }
+    for cores in (1, 2):
+        folder = scratch / f"on-{cores}"
+        shutil.rmtree(scratch / "cache/normalized", ignore_errors=True)
+        run("", folder, config, "--", "out/work/review/0")
+        shards = [path.stem for path in folder.glob("out/work/review/0/shards/*")]
+        wanted = [f"out/work/arrays/0/{shard}.normalized.json" for shard in shards]
+        label = f"Frozen RMA of {20 * copies} arrays, {cores} core{'s' * (cores > 1)}"
+        run(label, folder, config, "--", *wanted, cores=cores)
+
+
+def compendium(scratch, count=40_000, per_series=40):
+    """Every step but download and normalization, whose shards hold 200 arrays at any scale."""
+    real, rng = example_values(), np.random.default_rng(0)
+    chip = SyntheticChip(200)
+    with Mirror(scratch / "mirror") as mirror:
+        for series in range(count // per_series):
+            mirror.add_series(f"GSE{series + 1}", _generated_series(series, per_series))
+        config = yaml.safe_load((ROOT / "config/compendium.yaml").read_text()) | {
+            "geo": {"url": mirror.url, "eutils_url": mirror.eutils_url},
+            "annotation": str(EXAMPLE / "GPL96.tsv.gz"),
+            "cache": str(scratch / "cache"),
+            "resampling": {"subsamples": 2},
+        }
+        config["normalization"] |= {
+            "layout": str(chip.write_layout(scratch / "toy1cdf.rda")),
+            "frozen_vectors": str(chip.write_vectors(scratch / "toy1frmavecs.rda")),
+        }
+        run(
+            f"Compendium: list and plan {count:,} arrays",
+            scratch,
+            config,
+            "--",
+            "out/work/review/0",
+        )
+    run("Compendium: dry run", scratch, config, "--dry-run")
+    store = ArrayStore(References.load(scratch / "out/work/references/references.json"))
+    for shard in scratch.glob("out/work/review/0/shards/*"):
+        keys = [sample.array_key for sample in read_samples(shard)]
+        about = {key: {"sha256": key, "address": key, "gnuse_median": 1.0} for key in keys}
+        store.add(list(real.index), about, like_tumours(real.to_numpy(), len(keys), rng).T)
+    label = f"Compendium: {count * 3 // 20:,} tumours to the report, 2 subsamples"
+    run(label, scratch, config, "--forcerun", "review_cohort")
+
+
+def _generated_series(series, size):
+    """Three series in 20 are of breast tumours. Each has long protocols and fields of its own."""
+    samples = [f"GSM{series * size + k + 1}" for k in range(size)]
+    fields = {
+        "title": [f"Patient {sample}" for sample in samples],
+        "source_name": "breast tumour" if series % 20 < 3 else "peripheral blood",
+        "supplementary_file": [f"ftp://localhost/{sample}.CEL.gz" for sample in samples],
+        **dict.fromkeys(("extract_protocol", "hyb_protocol"), f"Protocol {series}. " * 40),
+        **{name: range(size) for name in ("age", "size", "grade", "time", f"score {series}")},
+    }
+    return pd.DataFrame(fields, samples).astype(str)
+
+
+def main():
+    parts = {part.__name__: part for part in (default, growth, arrays, compendium)}
+    parser = argparse.ArgumentParser(
+        description=__doc__, formatter_class=argparse.RawTextHelpFormatter
+    )
+    parser.add_argument("--only", nargs="+", choices=parts, default=list(parts))
+    chosen = parser.parse_args().only
+    print("| Run | Seconds | CPU seconds of jobs | Largest job, MB |\n| --- | ---: | ---: | --- |")
+    for name in chosen:
+        with tempfile.TemporaryDirectory() as scratch:
+            parts[name](Path(scratch))
+
+
+if __name__ == "__main__":
+    main()

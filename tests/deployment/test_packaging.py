@@ -1,0 +1,31 @@
+import re
+import tomllib
+
+import yaml
+from support.runs import ROOT
+
+PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text())
+
+
+def name_of(requirement):
+    return re.match(r"[\w-]+", requirement)[0].lower()
+
+
+def test_the_conda_environment_has_every_dependency_at_its_pinned_version():
+    environment = yaml.safe_load((ROOT / "envs/prodselect.yaml").read_text())
+    listed = environment["dependencies"][-1]["pip"]
+    pins = {
+        line.split(" ;")[0] for line in (ROOT / "envs/requirements.txt").read_text().splitlines()
+    }
+    assert set(listed) <= pins
+    assert set(map(name_of, listed)) == set(map(name_of, PROJECT["project"]["dependencies"]))
+
+
+def test_every_job_has_a_log_an_environment_and_resources():
+    text = "".join(path.read_text() for path in ROOT.glob("workflow/rules/*.smk"))
+    jobs = [
+        rule for rule in re.split(r"^(?:rule|checkpoint) ", text, flags=re.M) if "script:" in rule
+    ]
+    assert len(jobs) == len(list(ROOT.glob("scripts/*.py")))
+    for rule in jobs:
+        assert all(part in rule for part in ("log:", "conda:", "threads:", "mem_mb=", "runtime="))

@@ -1,0 +1,61 @@
+"""Runs on the Slurm cluster that the environment points at, if PRODSELECT_TEST_SLURM is set."""
+
+import os
+import subprocess
+import time
+
+import pytest
+from support.geo_study import Study
+from support.mirror import Mirror
+from support.runs import ROOT, command, result_tables, run
+
+pytestmark = pytest.mark.skipif(
+    not os.environ.get("PRODSELECT_TEST_SLURM"),
+    reason="set PRODSELECT_TEST_SLURM=1 where jobs may be submitted to Slurm",
+)
+
+
+def cancel_first_job(rule, folder, process):
+    """Return the memory, in MB, that the cancelled job had asked for."""
+    while process.poll() is None:
+        for job, memory in jobs_of(rule, folder, "pending,running"):
+            subprocess.run(["scancel", job], check=True)
+            return memory
+        time.sleep(0.1)
+    pytest.fail(f"The run ended before {rule} was seen in the queue.")
+
+
+def jobs_of(rule, folder, states):
+    words = ["squeue", "--me", "--noheader", "--noconvert", "--states", states, "-o", "%i|%m|%k|%Z"]
+    lines = subprocess.run(words, capture_output=True, text=True, check=True).stdout.splitlines()
+    fields = (line.split("|") for line in lines)
+    return [
+        (job, float(memory.rstrip("M")))
+        for job, memory, comment, place in fields
+        if rule in comment and place == str(folder)
+    ]
+
+
+def test_a_cluster_run_equals_a_local_one_and_retries_a_cancelled_job(tmp_path):
+    local, cluster = tmp_path / "local", tmp_path / "cluster"
+    with Mirror(tmp_path / "mirror") as mirror:
+        study = Study(mirror, tmp_path)
+        study.publish("GSE1", range(20))
+        config = study.config("GSE1") | {"methods": ["licm", "lasso", "factor_adjusted"]}
+        run(local, config)
+        words = command(cluster, config, "--profile", ROOT / "profiles/slurm")
+        with (
+            (tmp_path / "printed.txt").open("w") as printed,
+            subprocess.Popen(words, cwd=cluster, stdout=printed, stderr=printed) as process,
+        ):
+            try:
+                memory = cancel_first_job("normalize_arrays", cluster, process)
+                process.wait(900)
+            finally:
+                process.terminate()
+    assert process.returncode == 0, (tmp_path / "printed.txt").read_text()[-6000:]
+    assert result_tables(cluster) == result_tables(local)
+    ((_, retried),) = jobs_of("normalize_arrays", cluster, "completed")
+    assert retried == 2 * memory
+    for rule in ("import_geo", "fetch_references", "download_arrays", "annotate_rows"):
+        assert not jobs_of(rule, cluster, "all"), "only the login node may need the internet"
