@@ -87,7 +87,7 @@ def test_users_text_stays_text(render):
     found = result(method("licm", {odd: 1.0}), gene=odd, target="x", outliers={odd: 0.5})
     page = render(found, samples=samples, title=odd, decisions=[decision], covariates=[odd])
     assert "script" not in page.tags
-    assert f"{odd} {odd}, because {odd} {odd}" in page.text
+    assert f"{odd}: {odd}, because {odd} {odd}" in page.text
     assert f"1 stable gene for {odd}: {odd}." in page.text
 
 
@@ -138,7 +138,7 @@ def test_a_large_cohort_is_summarized_but_every_decision_is_shown(render):
     page = render(result(method("lasso")), samples=samples, decisions=decisions)
     assert "800 of 4,000 listed samples" in page.text
     assert "3,200 a duplicate of another sample" in page.text
-    assert all(f"d{k} c, because r key{k}" in page.text for k in range(50))
+    assert all(f"d{k}: c, because r key{k}" in page.text for k in range(50))
     assert page.tags.count("tr") < 120
 
 

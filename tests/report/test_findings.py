@@ -38,7 +38,7 @@ def test_only_a_method_that_selected_a_gene_makes_it_stable():
     lasso = method("lasso", {"A": 0.3, "B": 0.8, "C": 0.6})
     verdict = findings.gene_verdict(result(lasso, method("mcp", stability={"A": 0.95})))
     assert verdict[0] == "1 stable gene for TP53: B."
-    assert "Of the 3 genes selected, 1 comes back less than half" in verdict[-1]
+    assert "less than half the time, here 1 of the 3 selected" in verdict[-1]
 
 
 @pytest.mark.parametrize(

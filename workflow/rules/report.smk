@@ -47,6 +47,8 @@ rule draw_cohort:
         ),
     log:
         LOGS / "draw_cohort.log",
+    # Late, so that it uses the core left idle while the last target is tabulated and drawn.
+    priority: -1
     conda:
         "../../envs/prodselect.yaml"
     threads: 1

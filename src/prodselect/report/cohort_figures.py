@@ -138,13 +138,13 @@ def _scatter(panel: Axes, points: Floats, total: int = 0, **style: Any) -> PathC
 
 
 def _draw_gnuse(kept: list[float], dropped: list[float], limit: float | None, folder: Path) -> None:
-    groups = {f"In the cohort ({len(kept):,})": kept, f"Left out ({len(dropped):,})": dropped}
     with saved_figure(*png_and_svg(folder, "gnuse"), size=(5.6, 2.6)) as figure:
         panel = figure.subplots()
         bins = np.histogram_bin_edges(kept + dropped, 30).tolist()
-        for (name, medians), colour in zip(groups.items(), PALETTE, strict=False):
-            if medians:
-                panel.hist(medians, bins, histtype="stepfilled", alpha=0.6, fc=colour, label=name)
+        panel.hist(kept, bins, histtype="stepfilled", label=f"In the cohort ({len(kept):,})")
+        if dropped:
+            name = f"Left out ({len(dropped):,})"
+            panel.hist(dropped, bins, histtype="step", color=PALETTE[1], lw=1.5, label=name)
         if limit:
             panel.axvline(limit, color=GREY, ls="--", label=f"Limit ({limit:g})")
         panel.yaxis.set_major_locator(MaxNLocator(5, integer=True))

@@ -86,10 +86,9 @@ def gene_verdict(result: TargetResult) -> list[str]:
         "random subsamples of the cohort.",
     ]
     if unstable:
-        verb = "comes" if unstable == 1 else "come"
         sentences.append(
-            f"Of the {count_of(len(genes), 'gene')} selected, {unstable:,} {verb} back less than "
-            "half the time and may well be chance."
+            f"Genes that come back less than half the time, here {unstable:,} of the "
+            f"{len(genes):,} selected, may well be chance."
         )
     return sentences
 
@@ -142,8 +141,8 @@ def _why_empty(result: TargetResult, method: MethodResult, settings: Mapping[str
     if method.at_size_limit:
         return "the first genes to enter already exceed the size limit (selector.max_size)"
     # If nothing is found with the factors left in, their removal is not the cause.
-    plain = [other for other in result.methods if parse_method(other.name).is_plain_lasso]
-    if method.target_share_removed >= LARGE_SHARE and all(other.genes for other in plain):
+    intact = [other.genes for other in result.methods if not other.q]
+    if method.target_share_removed >= LARGE_SHARE and (any(intact) or not intact):
         return (
             f"it first removes {count_of(method.q, 'shared pattern')}, with "
             f"{percent(method.target_share_removed)} of {result.gene}'s variance, and what is left "
@@ -163,7 +162,7 @@ def cautions(result: TargetResult) -> Iterator[str]:
     if limited := [label(m.name) for m in result.methods if m.at_size_limit and m.genes]:
         yield (
             f"{listing(limited)} stopped at the limit on the number of genes, not at a best fit. "
-            "Such a list is likely to hold many false genes."
+            "The length of such a list means little, and it may hold many false genes."
         )
 
 

@@ -14,7 +14,7 @@ from prodselect.report.figure_style import GREY, PALETTE, png_and_svg, saved_fig
 from prodselect.report.findings import label, selected_genes
 from prodselect.report.wording import count_of, short_label
 
-GENES_IN_HEAT_MAP = 20
+GENES_IN_HEAT_MAP = 15
 GENES_IN_PATH = 40  # of the selected genes, and of the others
 BLUE, ORANGE = PALETTE[:2]
 
@@ -110,7 +110,7 @@ def _draw_path(panel: Axes, method: MethodResult) -> None:
     for genes, colour, width in (others, "#c4c4c4", 0.5), (selected, BLUE, 0.9):
         # Gaps join the curves into one line, which draws much faster than a line for each.
         curves = np.array([value for gene in genes for value in (*method.path[gene], math.nan)])
-        moves = np.abs(curves) > 0
+        moves = np.abs(curves) > 0  # stretches at zero are left out
         curves[~(moves | np.roll(moves, 1) | np.roll(moves, -1))] = math.nan
         panel.plot(np.tile([*x, math.nan], len(genes)), curves, color=colour, lw=width)
     if method.step is not None:
