@@ -137,11 +137,12 @@ def tumours(options):
         for name in ("cmse", "selected_genes", "ranking", "screen")
     )
     show(cmse[["method", "n_genes", "cmse", "nested_cmse"]].round(3))
-    places = {gene: place for place, gene in enumerate(screen["gene"], 1)}
+    genes = pd.read_parquet(options.target.parent / "cohort" / "genes.parquet").set_index("gene")
     show(
         {
             "Gene": gene,
-            "Place in the screen": places.get(gene, f"not among the {len(screen)} kept"),
+            "Correlation": f"{genes.loc[gene].corr(genes.loc[options.target.name]):.2f}",
+            "Passes the screen": "yes" if gene in set(screen["gene"]) else "no",
             "Selected by": ", ".join(selected["method"][selected["gene"] == gene]) or "none",
             "Ranked by": ", ".join(ranking["method"][ranking["gene"] == gene]) or "none",
         }

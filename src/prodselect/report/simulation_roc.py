@@ -23,5 +23,5 @@ def draw_roc(curves: pd.DataFrame, destination: Path) -> None:
             panel.set(title=f"Model {model}", xlabel="False positive rate (%)")
             panel.grid(alpha=0.3)
         panels[0].set_ylabel("True positive rate (%)")
-        panels[0].set_ylim(top=100.5)
+        panels[0].set_ylim(max(0, panels[0].get_ylim()[0]), 100.5)
         panels[0].legend(loc="lower right")
