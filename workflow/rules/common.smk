@@ -41,7 +41,13 @@ def growing(amount):
 
 def growing_with_input(base, per_mb):
     """A resource of `base` plus `per_mb` for each megabyte of input, doubling with each retry."""
-    return lambda wildcards, input, attempt: int(base + per_mb * input.size_mb) * 2 ** (attempt - 1)
+
+    def amount(wildcards, input, attempt):
+        # Not input.size_mb, which starts an event loop that `snakemake --report` cannot run.
+        megabytes = sum(Path(path).stat().st_size for path in input) / 1e6
+        return int(base + per_mb * megabytes) * 2 ** (attempt - 1)
+
+    return amount
 
 
 def one_of(names):
@@ -55,7 +61,8 @@ def dataset_of(wildcards):
 def result_table(name):
     """One of a target's tables, marked for `snakemake --report`."""
     path = OUT / "{target}" / f"{name}.tsv"
-    return report(path, category="{target}", labels={"table": name.replace("_", " ")})
+    labels = {"table": name.replace("_", " ")}
+    return report(path, "../report/table.rst", "{target}", "Tables", labels)
 
 
 def shards_of_round(number):
@@ -89,6 +96,8 @@ def final_results():
         *rules.collapse_genes.output,
         *expand(rules.screen_genes.output, target=SETTINGS["targets"]),
         *expand(rules.tabulate_results.output, target=SETTINGS["targets"]),
+        *expand(rules.draw_target.output, target=SETTINGS["targets"]),
+        *rules.draw_cohort.output,
         *rules.record_provenance.output,
         *rules.write_report.output,
     ]

@@ -1,11 +1,10 @@
-"""The record of the run, and the page that explains it."""
+# The record of the run, and the page that explains it.
 
 
 report: "../report/workflow.rst"
 
 
 rule record_provenance:
-    localrule: True
     input:
         notes=[
             rules.assemble_cohort.output.notes,
@@ -17,6 +16,7 @@ rule record_provenance:
         record=OUT / "provenance.json",
     log:
         LOGS / "record_provenance.log",
+    localrule: True
     conda:
         "../../envs/prodselect.yaml"
     threads: 1
