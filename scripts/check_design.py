@@ -11,8 +11,7 @@ from prodselect.notes import Notes
 
 start_job(snakemake.log[0])
 params, notes = snakemake.params, Notes()
-summary = CohortSummary.load(snakemake.input.summary)
-check_cohort_size(summary.n_samples, params.folds, params.fraction, summary.metadata)
+check_cohort_size(CohortSummary.load(snakemake.input.summary), params.resampling)
 members = members_of(read_samples(snakemake.input.samples))
 np.save(
     snakemake.output.covariates,

@@ -17,6 +17,7 @@ from prodselect.analysis.resampling import check_cohort_size, draw_resamples
 from prodselect.analysis.screening import target_correlations
 from prodselect.analysis.selection import select_in_subsets
 from prodselect.cohort.samples import Sample
+from prodselect.cohort.summary import CohortSummary
 from prodselect.cohort.tables.expression import read_expression
 from prodselect.errors import InputError
 from prodselect.notes import Notes
@@ -33,6 +34,10 @@ def analysed(frame, procedure, subsamples=1, target="BRCA1"):
     numbers = range(len(resamples.subsets))
     picks = select_in_subsets(cohort, target, procedure, resamples, numbers, adjustment_of)
     return evaluate(cohort, resamples, picks), resamples
+
+
+def check_size(n):
+    check_cohort_size(CohortSummary(n, 9, [], False, [], ""), {"folds": 5, "fraction": 0.8})
 
 
 def test_a_shuffled_target_fools_the_plain_cmse_but_not_the_nested_one():
@@ -63,11 +68,11 @@ def test_stability_is_the_share_of_subsamples_that_screen_and_select_a_gene():
 @pytest.mark.parametrize(("samples", "genes"), [(5, 200), (6, 4), (30, 12)])
 def test_the_smallest_cohorts_run_every_kind_of_method(samples, genes):
     methods = ["licm", "rgz_scad", "rgb+mcp", "adaptive_lasso", "puffer", "factor_adjusted"]
-    check_cohort_size(samples, 5, 0.8, "")
+    check_size(samples)
     result, _ = analysed(planted_cohort(samples, genes), Procedure(methods, union=True))
     assert all(np.isfinite(m.nested_cmse) and "BRCA1" not in m.ranking for m in result.methods)
     with pytest.raises(InputError, match="5 folds need at least 5"):
-        check_cohort_size(4, 5, 0.8, "")
+        check_size(4)
 
 
 @given(st.integers(0, 2**32))

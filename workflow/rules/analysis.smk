@@ -28,8 +28,7 @@ rule check_design:
         mem_mb=growing(400),
         runtime=growing(5),
     params:
-        folds=SETTINGS["resampling"]["folds"],
-        fraction=SETTINGS["resampling"]["fraction"],
+        resampling=SETTINGS["resampling"],
         covariates=SETTINGS["covariates"] if ADJUSTS else [],
         categorical=SETTINGS["categorical_covariates"] if ADJUSTS else [],
     script:
@@ -63,7 +62,7 @@ rule find_factors:
     """The leading components of all genes in each subset, which every target shares."""
     input:
         matrix=rules.collapse_genes.output.matrix,
-        checked=ancient(rules.check_design.output.notes),
+        summary=rules.assemble_cohort.output.summary,
     output:
         spectra=WORK / "factors" / "{part}.npz",
     log:

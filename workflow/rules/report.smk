@@ -34,7 +34,7 @@ rule draw_cohort:
         samples=rules.assemble_cohort.output.samples,
         summary=rules.assemble_cohort.output.summary,
         matrix=rules.collapse_genes.output.matrix,
-        checked=ancient(rules.check_design.output.notes),
+        checked=rules.check_design.output.notes,
     output:
         # A folder, since which figures have something to show depends on the data.
         folder=report(

@@ -1,9 +1,12 @@
 """The folds and subsamples that every target and method shares."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
+from prodselect.cohort.summary import CohortSummary
 from prodselect.errors import InputError
 from prodselect.regression.arraytypes import Indices
 from prodselect.regression.seeding import assign_folds, random_stream
@@ -40,8 +43,8 @@ def draw_resamples(n: int, seed: int, folds: int, subsamples: int, fraction: flo
     return Resamples(assigned, [np.arange(n), *training, *drawn])
 
 
-def check_cohort_size(n: int, folds: int, fraction: float, metadata: str) -> None:
-    """`metadata` describes the values that exist, for a user whose rules were too strict."""
+def check_cohort_size(summary: CohortSummary, resampling: Mapping[str, Any]) -> None:
+    n, folds, fraction = summary.n_samples, resampling["folds"], resampling["fraction"]
     needed = folds
     while min(needed * (folds - 1) // folds, _subsample_size(needed, fraction)) < FEWEST_IN_A_FIT:
         needed += 1
@@ -49,7 +52,7 @@ def check_cohort_size(n: int, folds: int, fraction: float, metadata: str) -> Non
         raise InputError(
             f"The cohort is too small: it has {n} samples, and {folds} folds need at least "
             f"{needed}. Loosen cohort.include, cohort.exclude or cohort.size, or add data; "
-            f"cohort/samples.tsv says why each sample is out. {metadata}"
+            f"cohort/samples.tsv says why each sample is out. {summary.metadata}"
         )
 
 
