@@ -18,7 +18,7 @@ rule simulate_replicates:
     threads: 1
     resources:
         mem_mb=growing(600),
-        runtime=growing(10),
+        runtime=growing(20),
     params:
         tables=sorted(SETTINGS["tables"]),
         seed=SETTINGS["seed"],
