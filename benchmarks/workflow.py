@@ -1,7 +1,7 @@
 """Time whole runs, and find each one's largest job. Prints Markdown tables.
 
 default     the bundled example
-growth      ten times its samples, and 20 targets
+growth      ten times its samples, and 20 targets, with 4 subsamples
 arrays      frozen RMA of real CEL files on one core and on two (needs ../shared)
 compendium  40,000 arrays of generated metadata on a loopback mirror; about 8 GB of scratch space
 """
@@ -104,9 +104,10 @@ def growth(scratch):
         "AR",
         "TOP2A",
     ]
-    run("198 samples, 20 targets", scratch / "targets", {"targets": targets})
-    run("2,000 samples, 1 target", scratch / "large", large)
-    run("The same, 19 more targets", scratch / "large", large | {"targets": targets})
+    short = {"resampling": {"subsamples": 4}}  # 10 fits of each method, in place of 106
+    for size, config in (("198", short), ("2,000", short | large)):
+        run(f"{size} samples, 1 target", scratch / size, config)
+        run(f"{size} samples, 19 more targets", scratch / size, config | {"targets": targets})
 
 
 def arrays(scratch, copies=20):
