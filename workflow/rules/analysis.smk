@@ -58,8 +58,8 @@ rule screen_genes:
         "../../scripts/screen_genes.py"
 
 
+# The leading components of all genes in each subset, which every target shares.
 rule find_factors:
-    """The leading components of all genes in each subset, which every target shares."""
     input:
         matrix=rules.collapse_genes.output.matrix,
         summary=rules.assemble_cohort.output.summary,

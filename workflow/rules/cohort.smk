@@ -97,8 +97,8 @@ rule collapse_genes:
         "../../scripts/collapse_genes.py"
 
 
+# Stop at the normalized cohort, before any analysis.
 rule cohort:
-    """Stop at the normalized cohort, before any analysis."""
     input:
         rules.assemble_cohort.output,
         rules.collapse_genes.output,
