@@ -9,6 +9,7 @@ wildcard_constraints:
     part=r"\d+",
 
 
+# Is the cohort large enough, and are its covariates usable?
 rule check_design:
     input:
         samples=rules.assemble_cohort.output.samples,
@@ -19,7 +20,6 @@ rule check_design:
     log:
         LOGS / "check_design.log",
     priority: 2
-    """Is the cohort large enough, and are its covariates usable?"""
     localrule: True
     conda:
         "../../envs/prodselect.yaml"
