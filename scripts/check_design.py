@@ -13,8 +13,5 @@ start_job(snakemake.log[0])
 params, notes = snakemake.params, Notes()
 check_cohort_size(CohortSummary.load(snakemake.input.summary), params.resampling)
 members = members_of(read_samples(snakemake.input.samples))
-np.save(
-    snakemake.output.covariates,
-    covariate_matrix(members, params.covariates, params.categorical, notes),
-)
+np.save(snakemake.output.covariates, covariate_matrix(members, notes, **params.covariates))
 notes.save(Path(snakemake.output.notes))

@@ -12,8 +12,8 @@ draw_cohort_figures(
     read_samples(inputs.samples),
     GeneMatrix.load(inputs.matrix).values,
     CohortSummary.load(inputs.summary).percentiles,
-    params.covariates,
-    params.categorical,
+    params.covariates["names"],
+    params.covariates["categorical"],
     params.max_gnuse,
     Path(snakemake.output.folder),
 )

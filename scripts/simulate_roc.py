@@ -7,6 +7,8 @@ from prodselect.report.simulation_roc import draw_roc
 from prodselect.simulation.roc import roc_curves
 
 start_job(snakemake.log[0])
-curves = roc_curves(snakemake.params.seed, range(1, snakemake.params.replicates + 1))
+curves = roc_curves(
+    snakemake.params.study["seed"], range(1, snakemake.params.study["replicates"] + 1)
+)
 curves.to_csv(snakemake.output.curves, sep="\t", index=False, float_format="%.4f")
 draw_roc(curves, Path(snakemake.output.figure))

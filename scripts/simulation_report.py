@@ -18,6 +18,6 @@ write_simulation_page(
     default,
     second,
     Path(snakemake.input.roc) if snakemake.input.roc else None,
-    snakemake.params.replicates,
-    snakemake.params.seed,
+    snakemake.params.study["replicates"],
+    snakemake.params.study["seed"],
 )

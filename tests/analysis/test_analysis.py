@@ -101,12 +101,15 @@ def test_shared_components_leave_the_target_out(n, tolerance):
 def test_covariates_are_numbers_unless_declared_or_not_numeric():
     members = [Sample(f"S{k}", "a", {"site": str(k % 3), "er": "Pp"[k % 2]}) for k in range(9)]
     del members[0].fields["er"]
+    for age, member in zip(["NA", *"12345678"], members, strict=True):
+        member.fields["age"] = age
 
     def rank(names, categorical=()):
-        columns = covariate_matrix(members, names, categorical, Notes())
+        columns = covariate_matrix(members, Notes(), names, categorical)
         return np.linalg.matrix_rank(columns - columns.mean(axis=0))
 
     assert (rank(["Site"]), rank(["site"], ["site"]), rank(["er"])) == (1, 2, 1)
+    assert rank(["age"]) == 2
     with pytest.raises(InputError, match="9 levels in 9 samples"):
         rank(["sample"])
     with pytest.raises(InputError, match="site: 0"):

@@ -101,3 +101,22 @@ def test_arrays_of_a_damaged_shard_count_as_not_normalized(tmp_path):
 )
 def test_text_stays_text_in_a_spreadsheet(value, cell):
     assert format_cell(value) == cell
+
+
+def test_a_small_panel_is_not_quantile_normalized_unless_asked(imported, tmp_path):
+    values = planted_cohort(50, 20)
+    np.testing.assert_array_equal(assembled(imported(values), tmp_path, None), values)
+    assert np.ptp(assembled(imported(values), tmp_path, True).sum()) < 1e-3
+
+
+def test_gaps_are_filled_at_the_level_of_their_own_dataset(imported, tmp_path):
+    low, high = planted_cohort(20), planted_cohort(20, seed=1).add_prefix("b") + 5
+    high.iloc[0, 0] = np.nan
+    cohort = assembled(imported(low) + imported(high, "b"), tmp_path)
+    assert cohort.loc["BRCA1", "bS0"] == pytest.approx(high.loc["BRCA1"].mean())
+
+
+def test_a_row_numbered_by_r_belongs_to_its_gene():
+    settings = {"annotation": None, "platform": "GPL96"}
+    annotation = annotate(["BRCA1", "BRCA1.1", "AC0045.2"], settings, None, Notes())
+    assert [gene for gene, _ in annotation.values()] == ["BRCA1", "BRCA1", "AC0045.2"]

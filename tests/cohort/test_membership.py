@@ -3,8 +3,10 @@ import pytest
 import yaml
 from support.runs import ROOT, planted_cohort
 
+from prodselect.cohort.array_store import ArrayStore
 from prodselect.cohort.duplicates import find_duplicates
-from prodselect.cohort.review import review_cohort
+from prodselect.cohort.references import References
+from prodselect.cohort.review import read_failures, review_cohort
 from prodselect.cohort.roster import build_roster
 from prodselect.cohort.rules import apply_rules
 from prodselect.cohort.samples import Sample, members_of
@@ -112,3 +114,30 @@ def test_the_draw_is_seeded_and_fills_the_places_of_dropped_samples(imported, tm
     assert "50.0% of its values" in next(s.dropped for s in samples if s.name == drawn[0])
     with pytest.raises(InputError, match="only 29 samples qualify"):
         reviewed(imported(values), tmp_path, size=30)
+
+
+def test_close_replicates_stop_the_run_instead_of_vanishing(imported, tmp_path):
+    groups = planted_cohort(2, 1000).iloc[:, [0, 1] * 10].set_axis(range(20), axis=1)
+    replicates = (groups + np.random.default_rng(0).normal(0, 0.02, groups.shape)).add_prefix("S")
+    with pytest.raises(InputError, match="18 of 20 samples look like copies"):
+        reviewed(imported(replicates), tmp_path)
+    assert len(reviewed(imported(replicates), tmp_path, duplicate_correlation=None)) == 20
+
+
+def test_the_sheet_and_the_rules_can_tell_namesakes_apart(imported, tmp_path):
+    for seed, name in enumerate("ab"):
+        imported(planted_cohort(2, seed=seed), name)
+    (tmp_path / "sheet.csv").write_text("sample,site\nS0,x\nS1,y\nb:S1,z\n")
+    rules = settings(exclude={"sample": "^b:S0$"})
+    samples = build_roster([tmp_path / "a", tmp_path / "b"], tmp_path / "sheet.csv", rules, Notes())
+    assert [sample.fields["site"] for sample in members_of(samples)] == ["x", "y", "z"]
+
+
+@pytest.mark.parametrize("method", ["frma", "rma"])
+def test_arrays_that_never_reach_the_store_are_not_asked_for_twice(tmp_path, method):
+    store = ArrayStore(References(method, str(tmp_path), "", "", "", "0"))
+    samples = [Sample("GSM1", "a", cel="GSM1.CEL", array_key="GSM1")]
+    review_cohort(samples, settings(), store, {}, tmp_path / "0", Notes())
+    failures = read_failures([tmp_path / "0"], list(tmp_path.glob("0/shards/*")))
+    with pytest.raises(InputError, match="no longer in the cache"):
+        review_cohort(samples, settings(), store, failures, tmp_path / "1", Notes())

@@ -56,6 +56,7 @@ def test_backslashes_are_read_as_slashes(tmp_path, monkeypatch):
         ({"targets": ["../x"]}, "without slashes"),
         ({"targets": ["TP53", "tp53"]}, "share its result folder"),
         ({"cohort": {"exclude": {"er": "(+"}}}, "no regular expression"),
+        ({"cohort": {"exclude": {"treated": True}}}, "treated[0] needs quotes"),
         ({"sample_sheet": "absent.tsv"}, "absent.tsv, does not exist"),
         ({"sample_sheet_format": {"decimals": ","}}, "decimals is not a setting"),
         ({"datasets": [{"name": "a"}]}, "exactly one of table, cel and geo"),

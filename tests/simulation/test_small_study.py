@@ -24,7 +24,7 @@ def run_study(tmp_path, monkeypatch):
         runpy.run_path(str(SCRIPTS / script), {"snakemake": job})
 
     def study(paper, tables, blocks, replicates, roc):
-        params = {"tables": tables, "replicates": replicates, "seed": 1}
+        params = {"tables": tables, "seed": 1, "study": {"replicates": replicates, "seed": 1}}
         for block in blocks:
             run(
                 "simulate_replicates.py",

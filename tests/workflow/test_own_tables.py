@@ -1,6 +1,7 @@
 """A user's own small cohort: reruns, core counts, modules and mistakes."""
 
 import json
+import os
 import shutil
 import sys
 
@@ -81,6 +82,11 @@ SELECTION = {"select_genes", "tabulate_results", "record_provenance", "write_rep
         ({"criterion": "gic"}, SELECTION, {"screen_genes", "find_factors"}),
         ({"seed": 2}, SELECTION | {"find_factors"}, {"screen_genes", "check_design"}),
         ({"screen": {"keep": 9}}, SELECTION | {"screen_genes"}, {"find_factors"}),
+        (
+            {"covariates": [], "categorical_covariates": CONFIG["covariates"]},
+            SELECTION | {"check_design"},
+            {"screen_genes", "find_factors"},
+        ),
         ({"covariates": []}, SELECTION | {"check_design"}, {"screen_genes", "find_factors"}),
     ],
 )
@@ -96,6 +102,12 @@ def test_no_change_reruns_nothing_and_a_new_target_spares_the_old(folder):
     run(folder, CONFIG, "--config", "targets=[BRCA1,g1]")
     assert (folder / "out/BRCA1/cmse.tsv").stat().st_mtime_ns == before
     assert "BRCA1" in set(table(folder, "g1/selected_genes")["gene"])
+
+
+def test_a_table_replaced_by_an_older_file_is_read_again(folder):
+    planted_cohort(seed=1).to_csv(folder / "étude 1/ma table.csv")
+    os.utime(folder / "étude 1/ma table.csv", (1e9, 1e9))
+    assert "import_table" in rules_run(run(folder, CONFIG, "--dry-run"))
 
 
 def test_a_new_cohort_rule_reaches_the_tables(folder):

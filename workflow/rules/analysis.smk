@@ -29,8 +29,7 @@ rule check_design:
         runtime=growing(5),
     params:
         resampling=SETTINGS["resampling"],
-        covariates=SETTINGS["covariates"] if ADJUSTS else [],
-        categorical=SETTINGS["categorical_covariates"] if ADJUSTS else [],
+        covariates=job_settings.covariates(SETTINGS) if ADJUSTS else {},
     script:
         "../../scripts/check_design.py"
 

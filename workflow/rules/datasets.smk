@@ -20,6 +20,7 @@ rule import_table:
     params:
         dataset=dataset_of,
         platform=SETTINGS["platform"],
+        contents=lambda wildcards: job_settings.contents_stamp(dataset_of(wildcards)["table"]),
         sheet_format=SETTINGS["sample_sheet_format"],
         version=VERSION,
     script:

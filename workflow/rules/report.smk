@@ -56,8 +56,7 @@ rule draw_cohort:
         mem_mb=growing_with_input(500, 2.5),
         runtime=growing_with_input(10, 0.01),
     params:
-        covariates=SETTINGS["covariates"],
-        categorical=SETTINGS["categorical_covariates"],
+        covariates=job_settings.covariates(SETTINGS),
         max_gnuse=SETTINGS["cohort"]["max_gnuse"],
     script:
         "../../scripts/draw_cohort.py"

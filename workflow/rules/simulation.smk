@@ -1,6 +1,8 @@
 from prodselect.simulation.blocks import replicate_blocks
 
 PAPER_SIMULATIONS = RESOURCES / "paper" / "simulations.tsv"
+# One mapping, since Snakemake compares params without their names and would miss a swap.
+STUDY = {"replicates": SETTINGS["replicates"], "seed": SETTINGS["seed"]}
 BLOCKS = replicate_blocks(SETTINGS["replicates"]) if SETTINGS["tables"] else []
 
 
@@ -42,8 +44,7 @@ rule simulate_roc:
         mem_mb=growing(600),
         runtime=growing(10),
     params:
-        replicates=SETTINGS["replicates"],
-        seed=SETTINGS["seed"],
+        study=STUDY,
         version=VERSION,
     message:
         "Tracing the ROC curves"
@@ -70,8 +71,7 @@ rule simulation_report:
         runtime=growing(5),
     params:
         tables=sorted(SETTINGS["tables"]),
-        replicates=SETTINGS["replicates"],
-        seed=SETTINGS["seed"],
+        study=STUDY,
         version=VERSION,
     message:
         "Setting our rates beside the paper's"

@@ -6,13 +6,17 @@ from collections.abc import Collection, Sequence
 import numpy as np
 
 from prodselect.cohort.samples import Sample, describe_metadata
+from prodselect.cohort.tables.vocabulary import MISSING_TEXT
 from prodselect.errors import InputError
 from prodselect.notes import Notes, some_of
 from prodselect.regression.arraytypes import Floats
 
 
 def covariate_matrix(
-    members: Sequence[Sample], names: Sequence[str], categorical: Collection[str], notes: Notes
+    members: Sequence[Sample],
+    notes: Notes,
+    names: Sequence[str] = (),
+    categorical: Collection[str] = (),
 ) -> Floats:
     """A column for a numeric field, and one for each level of any other.
 
@@ -22,6 +26,8 @@ def covariate_matrix(
     columns: list[list[float]] = []
     for name in dict.fromkeys(name.strip().lower() for name in (*names, *categorical)):
         cells = [sample.value(name) for sample in members]
+        gaps = MISSING_TEXT - {"-"} if "+" in cells else MISSING_TEXT  # GEO's are as submitted
+        cells = ["" if cell.lower() in gaps else cell for cell in cells]
         if not any(cells):
             raise InputError(
                 f"No sample of the cohort has the covariate '{name}'. Correct covariates, or add "
@@ -33,7 +39,13 @@ def covariate_matrix(
             notes.decide(f"Covariate {name}", "taken as numeric", reason, "categorical_covariates")
         else:
             columns += _indicators(name, cells, name in declared, notes)
-        if absent := [sample.name for sample in members if not sample.value(name)]:
+        if len(set(cells)) == 1:
+            is_shadowed = any(f"metadata_{name}" in sample.fields for sample in members)
+            hint = f"; the metadata's own column is named metadata_{name}" if is_shadowed else ""
+            notes.warn(
+                f"Covariate {name}", "removes nothing", f"it never varies{hint}", "covariates"
+            )
+        if absent := [sample.name for sample, cell in zip(members, cells, strict=True) if not cell]:
             choice = f"put {some_of(absent)} in a group of their own"
             notes.warn(f"Covariate {name}", choice, "they have no value for it", "sample_sheet")
     return np.array(columns, dtype=np.float64).reshape(-1, len(members)).T

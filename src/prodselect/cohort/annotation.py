@@ -32,7 +32,7 @@ def annotate(
         reason = f"rows such as {rows[0]} look like {'probe sets' if are_probes else 'genes'}"
         notes.decide("Annotation", choice, reason, "annotation")
     if place == "none":
-        return {row: (_single(row), "") for row in rows}
+        return _as_genes(rows, {}, notes)
     if place == "geo":
         try:
             path = geo.client.annotation(platform)
@@ -89,7 +89,7 @@ def _match(rows: Sequence[str], table: "pd.DataFrame", path: Path, notes: Notes)
     as_genes = sum(row.casefold() in titles for row in rows)
     if as_genes > as_probes:
         notes.decide(str(path), "used only its gene titles", "the rows are genes already")
-        return {row: (_single(row), titles.get(row.casefold(), "")) for row in rows}
+        return _as_genes(rows, titles, notes)
     # A few ids of one layout can equal those of another by chance, and mean other genes.
     if as_probes < _LEAST_MATCHED * min(len(rows), len(by_probe)):
         raise InputError(
@@ -97,7 +97,22 @@ def _match(rows: Sequence[str], table: "pd.DataFrame", path: Path, notes: Notes)
             f"{some_of(list(table['probe_set']), 3)}; the rows are {some_of(rows, 3)}. Set "
             "annotation to a table for these probe sets, or to none if the rows are genes."
         )
+    if (unlisted := len(rows) - as_probes) > _LEAST_MATCHED * len(rows):
+        reason = "it does not list them; they may be of another platform"
+        notes.warn(
+            str(path), f"gave no gene to {unlisted:,} of {len(rows):,} rows", reason, "annotation"
+        )
     return {row: by_probe.get(row.casefold(), ("", "")) for row in rows}
+
+
+def _as_genes(rows: Sequence[str], titles: Mapping[str, str], notes: Notes) -> Annotation:
+    """R and pandas save a second BRCA1 row as BRCA1.1, which must not come to predict BRCA1."""
+    present, stems = set(rows), {row: re.sub(r"\.\d{1,2}$", "", row) for row in rows}
+    genes = {row: stem if stem in present else row for row, stem in stems.items()}
+    if repeats := [row for row, gene in genes.items() if gene != row]:
+        choice = f"took {some_of(repeats)} as further rows of the genes before the dot"
+        notes.decide("Genes", choice, "R and pandas number repeated names so", "annotation")
+    return {row: (_single(gene), titles.get(gene.casefold(), "")) for row, gene in genes.items()}
 
 
 def _single(gene: str) -> str:

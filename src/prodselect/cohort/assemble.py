@@ -1,6 +1,7 @@
 """The cohort's matrix of probe sets: shared rows, gaps filled, quantiles made equal."""
 
 from collections.abc import Iterable, Iterator, Sequence
+from itertools import groupby
 from pathlib import Path
 
 import numpy as np
@@ -15,6 +16,7 @@ from prodselect.geo.integrity import Source
 from prodselect.notes import Notes, some_of
 
 PERCENTILES = (5, 25, 50, 75, 95)
+FEWEST_ROWS_FOR_QUANTILES = 100
 
 
 def assemble_probe_sets(
@@ -27,14 +29,17 @@ def assemble_probe_sets(
         choice = f"kept {len(features):,} of up to {most:,} rows"
         say = notes.warn if len(features) < most / 2 else notes.decide
         say("Cohort", choice, "only those are in all its datasets")
-    normalize = _decide_on_quantiles(members, quantile, notes)
+    normalize = _decide_on_quantiles(members, len(features), quantile, notes)
     with SpilledMatrix(path.parent, read_values(members, features)) as raw:
         missing, means, constant, percentiles = _survey(raw.parts(), len(features))
         kept = (missing <= max_missing * len(members)) & (missing < len(members))
         _record_gaps(features, missing, kept, max_missing, notes)
 
+        own_means = _means_by_dataset(members, raw.parts(), means) if missing[kept].any() else {}
+
         def filled() -> Iterator[np.ndarray]:
-            return (np.where(np.isnan(values), means, values)[kept] for values in raw.parts())
+            for sample, values in zip(members, raw.parts(), strict=True):
+                yield np.where(np.isnan(values), own_means.get(sample.matrix, means), values)[kept]
 
         vectors = filled()
         if normalize:
@@ -59,8 +64,15 @@ def assemble_probe_sets(
     )
 
 
-def _decide_on_quantiles(members: Sequence[Sample], quantile: bool | None, notes: Notes) -> bool:
+def _decide_on_quantiles(
+    members: Sequence[Sample], rows: int, quantile: bool | None, notes: Notes
+) -> bool:
     deposited = sum(not sample.array_key for sample in members)
+    if quantile is None and deposited and rows < max(FEWEST_ROWS_FOR_QUANTILES, len(members)):
+        # Equal quantiles give all samples one sum, from which a fit could work the target out.
+        reason = f"with only {rows} rows it would make each gene predictable from the others"
+        notes.warn("Cohort", "skipped quantile normalization", reason, "normalization.quantile")
+        return False
     if quantile is not None:
         reason = "the config says so"
     elif 0 < deposited < len(members):
@@ -92,6 +104,18 @@ def _survey(
     return missing, means, constant, percentiles
 
 
+def _means_by_dataset(
+    members: Sequence[Sample], vectors: Iterable[np.ndarray], overall: np.ndarray
+) -> dict[str, np.ndarray]:
+    """Row means within each file that has gaps, since datasets can lie on different levels."""
+    means = {}
+    for path, group in groupby(zip(members, vectors, strict=True), lambda pair: pair[0].matrix):
+        missing, own, _, percentiles = _survey((values for _, values in group), overall.size)
+        if missing.any():
+            means[path] = np.where(missing < len(percentiles), own, overall)
+    return means
+
+
 def _record_gaps(
     features: Sequence[str], missing: np.ndarray, kept: np.ndarray, limit: float, notes: Notes
 ) -> None:
@@ -102,7 +126,6 @@ def _record_gaps(
         reason = f"over {limit:.0%} of the samples lack them"
         notes.decide("Missing values", f"dropped the rows {some_of(dropped)}", reason, setting)
     if count := int(missing[kept].sum()):
-        choice = f"filled {count:,} of them with their row's mean"
-        notes.decide(
-            "Missing values", choice, f"at most {limit:.0%} of that row was missing", setting
-        )
+        rows = some_of([features[row] for row in np.flatnonzero(kept & (missing > 0)).tolist()])
+        choice = f"filled {count:,} gaps in {rows} with the row's mean in that dataset"
+        notes.warn("Missing values", choice, f"at most {limit:.0%} of each was missing", setting)

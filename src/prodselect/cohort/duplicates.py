@@ -8,6 +8,7 @@ from prodselect.arrays.quantiles import rank
 from prodselect.cohort.samples import Sample
 from prodselect.cohort.values import read_values, shared_features
 
+ALIKE = "their rank correlation is"
 ROWS_COMPARED = 2000
 FEWEST_ROWS = 100  # with fewer, different samples can rank their rows alike by chance
 SAMPLES_AT_ONCE = 256
@@ -64,7 +65,7 @@ def _alike(profiles: np.ndarray, threshold: float) -> Iterator[tuple[int, int, s
                     departure >= DEPARTURE_CORRELATION or np.array_equal(ours, theirs)
                 ):
                     kept[later] = False
-                    yield later, int(earlier), f"their rank correlation is {correlation:.4f}"
+                    yield later, int(earlier), f"{ALIKE} {correlation:.4f}"
                     break
 
 

@@ -14,17 +14,24 @@ from typing import Any
 
 from prodselect.cohort.array_store import ArrayStore
 from prodselect.cohort.datasets import NOTES, SAMPLES
-from prodselect.cohort.duplicates import find_duplicates
-from prodselect.cohort.samples import Sample, describe_metadata, read_samples, write_samples
+from prodselect.cohort.duplicates import ALIKE, find_duplicates
+from prodselect.cohort.samples import (
+    Sample,
+    describe_metadata,
+    members_of,
+    read_samples,
+    write_samples,
+)
 from prodselect.cohort.shards import split_into_shards
 from prodselect.errors import InputError
-from prodselect.notes import Notes
+from prodselect.notes import Notes, some_of
 
 FAILURES = "failures.json"
+MOST_COPIES = 4  # of the average kept sample; more is no accident of resubmission
 
 
 def read_failures(earlier_reviews: Sequence[str], shards: Sequence[str]) -> dict[str, str]:
-    """Why each array failed, over all rounds so far. One that was normalized maps to ""."""
+    """Why each array failed, over all rounds so far. The others, and requests, map to ""."""
     failures: dict[str, str] = {}
     for folder in earlier_reviews:
         failures |= json.loads(Path(folder, FAILURES).read_bytes())
@@ -41,7 +48,6 @@ def review_cohort(
 ) -> None:
     """Write to `folder` either the reviewed samples, or `shards` of arrays still to normalize."""
     (folder / "shards").mkdir(parents=True, exist_ok=True)
-    (folder / FAILURES).write_text(json.dumps(failures), encoding="utf-8")
     for sample in samples:
         if not sample.dropped and failures.get(sample.array_key):
             sample.dropped = failures[sample.array_key]
@@ -53,7 +59,10 @@ def review_cohort(
     if not missing:
         missing = _draw_and_judge(samples, settings, store, failures)
     if store and missing:
-        if not store.is_batch and any(sample.array_key in failures for sample in missing):
+        keys = " ".join(sorted(sample.array_key for sample in missing))
+        request = f"request {hashlib.sha256(keys.encode()).hexdigest()}"
+        (folder / FAILURES).write_text(json.dumps({**failures, request: ""}), encoding="utf-8")
+        if request in failures:
             raise InputError(
                 "Arrays that were normalized are no longer in the cache. Check that all nodes see "
                 "the same cache folder, then run again with --forcerun review_cohort."
@@ -61,6 +70,7 @@ def review_cohort(
         for number, shard in enumerate(split_into_shards(missing, as_one=store.is_batch)):
             write_samples(folder / "shards" / f"{number:04}.json", shard)
     else:
+        _note_look_alikes(samples, notes)
         write_samples(folder / SAMPLES, samples)
         notes.save(folder / NOTES)
 
@@ -115,11 +125,27 @@ def _faults(drawn: Sequence[Sample], settings: Mapping[str, Any]) -> Iterator[tu
         yield from find_duplicates(sound, settings["duplicate_correlation"])
 
 
+def _note_look_alikes(samples: Sequence[Sample], notes: Notes) -> None:
+    copies, setting = (
+        [s.name for s in samples if ALIKE in s.dropped],
+        "cohort.duplicate_correlation",
+    )
+    if len(copies) >= MOST_COPIES * len(members_of(samples)):
+        raise InputError(
+            f"{len(copies)} of {len(samples)} samples look like copies of the few others, as close "
+            f"replicates do. If they are separate samples, raise {setting} or set it to null."
+        )
+    if copies:
+        reason = "their values nearly equal another sample's"
+        notes.warn("Duplicates", f"left out {some_of(copies)}", reason, setting)
+
+
 def _check_failures(
     samples: Sequence[Sample], failures: Mapping[str, str], limit: float, untried: int
 ) -> None:
     failed = [(s.name, failures[s.array_key]) for s in samples if failures.get(s.array_key)]
-    failed = list(dict.fromkeys(failed))
+    unreadable = [(s.name, s.dropped) for s in samples if s.cel and not s.array_key]
+    failed = list(dict.fromkeys(failed + unreadable))
     total = len(failed) + untried + len({s.array_key for s in samples if s.array_key and s.matrix})
     if len(failed) > limit * total:
         listing = "".join(f"\n  {name}: {reason}" for name, reason in failed[:10])

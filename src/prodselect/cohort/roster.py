@@ -28,11 +28,11 @@ def build_roster(
     for sample in samples:
         given = settings["metadata"][sample.dataset]
         sample.fields.update({field_name(name): value for name, value in given.items() if value})
+    _separate_namesakes(samples, notes)
     if sheet:
         _add_sheet(samples, Path(sheet), settings["sample_sheet_format"], notes)
     apply_rules(samples, settings["include"], settings["exclude"], notes)
     _keep_repeats_once(samples)
-    _separate_namesakes(samples, notes)
     return samples
 
 
@@ -61,13 +61,21 @@ def _add_sheet(
         )
     names = [field_name(name) for name in sheet.table.columns]
     rows = dict(zip(sheet.table.index, sheet.table.to_numpy(), strict=True))
+    borrowed = []
     for sample in samples:
-        if sample.name in match.mapping:
-            cells = zip(names, rows[match.mapping[sample.name]], strict=True)
-            sample.fields.update({name: cell for name, cell in cells if cell})
+        name, bare = sample.name, sample.name.removeprefix(f"{sample.dataset}:")
+        if name not in match.mapping and bare in match.mapping:
+            borrowed.append(name)
+            name = bare
+        if name in match.mapping:
+            cells = zip(names, rows[match.mapping[name]], strict=True)
+            sample.fields.update({field: cell for field, cell in cells if cell})
+    if borrowed:
+        choice = f"gave {some_of(borrowed)} the rows of their namesakes"
+        notes.warn(str(path), choice, "it has no rows under these longer names", "sample_sheet")
     if loose := [f"{ours} to {theirs}" for ours, theirs in match.mapping.items() if ours != theirs]:
         notes.decide(str(path), f"matched {some_of(loose, 3)}", "only their spelling differs")
-    usable = {sample.name for sample in samples if not sample.dropped}
+    usable = {sample.name for sample in samples if not sample.dropped} - set(borrowed)
     if absent := [name for name in match.unmatched_data if name in usable]:
         notes.warn(str(path), f"gave no metadata to {some_of(absent, 50)}", "it does not list them")
     if match.unmatched_sheet:
@@ -77,7 +85,7 @@ def _add_sheet(
 
 def _keep_repeats_once(samples: Sequence[Sample]) -> None:
     first_with: dict[str, Sample] = {}
-    for sample in samples:
+    for sample in sorted(samples, key=lambda sample: sample.missing_share):
         if not sample.dropped and _ACCESSION.fullmatch(sample.name):
             first = first_with.setdefault(sample.name.upper(), sample)
             if first is not sample:
@@ -90,7 +98,7 @@ def _separate_namesakes(samples: Sequence[Sample], notes: Notes) -> None:
     seen: Counter[str] = Counter()
     renamed = []
     for sample in samples:
-        if not sample.dropped:
+        if not sample.dropped and not _ACCESSION.fullmatch(sample.name):
             seen[sample.name] += 1
             if seen[sample.name] > 1:
                 sample.name = f"{sample.dataset}:{sample.name}"

@@ -20,9 +20,15 @@ def names_with_source(settings: Settings, source: str) -> list[str]:
     return [dataset["name"] for dataset in settings["datasets"] if source in dataset]
 
 
-def contents_stamp(folder: str) -> str:
-    """Changes when any file under `folder` does; a folder's own time would miss that."""
-    files = sorted(path for path in Path(folder).rglob("*") if path.is_file())
+def contents_stamp(*places: str | None) -> str:
+    """Changes when a local file at or under `places` does.
+
+    Snakemake alone misses a change within a folder, and a file replaced by an older one.
+    """
+    paths = (
+        path for place in local_files(*places) for path in (Path(place), *Path(place).rglob("*"))
+    )
+    files = sorted(filter(Path.is_file, paths))
     listing = [(str(path), path.stat().st_size, path.stat().st_mtime_ns) for path in files]
     return hashlib.sha256(ascii(listing).encode()).hexdigest()
 
@@ -32,9 +38,11 @@ def local_files(*places: str | None) -> list[str]:
 
 
 def references(settings: Settings) -> Settings:
-    keys = ("method", "layout", "frozen_vectors", "chip")
-    return {key: settings["normalization"][key] for key in keys} | {
-        "platform": settings["platform"]
+    normalization = settings["normalization"]
+    return {
+        **{key: normalization[key] for key in ("method", "layout", "frozen_vectors", "chip")},
+        "platform": settings["platform"],
+        "stamp": contents_stamp(normalization["layout"], normalization["frozen_vectors"]),
     }
 
 
@@ -45,6 +53,7 @@ def review(settings: Settings) -> Settings:
         "seed": settings["seed"] if cohort["size"] else 0,
         "metadata": {dataset["name"]: dataset["metadata"] for dataset in settings["datasets"]},
         "sample_sheet_format": settings["sample_sheet_format"],
+        "stamp": contents_stamp(settings["sample_sheet"]),
         "all_arrays": normalization["arrays"] == "all" and uses_arrays(settings),
         "max_failed": normalization["max_failed"],
     }
@@ -55,7 +64,13 @@ def adjusts_for_factors(settings: Settings) -> bool:
 
 
 def annotation(settings: Settings) -> Settings:
-    return {key: settings[key] for key in ("annotation", "annotation_format", "platform")}
+    own = {key: settings[key] for key in ("annotation", "annotation_format", "platform")}
+    return own | {"stamp": contents_stamp(settings["annotation"])}
+
+
+def covariates(settings: Settings) -> Settings:
+    """In one mapping: Snakemake compares params without their names, and would miss a swap."""
+    return {"names": settings["covariates"], "categorical": settings["categorical_covariates"]}
 
 
 def resampling(settings: Settings) -> Settings:

@@ -60,8 +60,8 @@ def _conform_scalar(value: Any, kinds: list[str]) -> Any:
         if "integer" in kinds or "number" in kinds:
             with suppress(ValueError):
                 value = int(word) if "integer" in kinds else float(word)
-    elif "string" in kinds and not isinstance(value, Mapping | list | None):
-        return str(value).lower() if isinstance(value, bool) else str(value)
+    elif "string" in kinds and not isinstance(value, Mapping | list | bool | None):
+        return str(value)
     if isinstance(value, float) and not math.isfinite(value):
         return str(value)  # NaN would pass every bound
     if isinstance(value, float) and "integer" in kinds and value.is_integer():
@@ -85,6 +85,8 @@ def _explain(error: jsonschema.ValidationError) -> str:
             return " ".join(_unknown_key(key, name, list(schema["properties"])) for name in unknown)
         case "enum":
             return f"{key} cannot be {value!r}; use one of {', '.join(schema['enum'])}."
+        case "type" if isinstance(value, bool) and "string" in _kinds(schema):
+            return f"{key} needs quotes: YAML reads a bare yes, no, on or off as true or false."
         case "type":
             return f"{key} must be {' or '.join(_KINDS[k] for k in _kinds(schema))}, not {value!r}."
         case "pattern":
