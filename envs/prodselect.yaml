@@ -25,6 +25,5 @@ dependencies:
       - scipy==1.17.1
       - six==1.17.0
       - snakemake==9.27.2
-      - threadpoolctl==3.8.0
       - tqdm==4.70.2
       - urllib3==2.8.1

@@ -1,8 +1,19 @@
 """The error that users can act on."""
 
+from collections.abc import Iterable
+from itertools import islice
+
 
 class InputError(ValueError):
     """A problem with a file, a setting or a download.
 
     The message names the file, the cause and the remedy, and is shown without a traceback.
     """
+
+
+def listed(items: Iterable[object], limit: int = 5) -> str:
+    """The first few of `items`, for a message."""
+    rest = iter(items)
+    shown = ", ".join(map(str, islice(rest, limit)))
+    more = sum(1 for _ in rest)
+    return f"{shown} and {more:,} more" if more else shown

@@ -2,7 +2,7 @@
 
 import json
 import logging
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import Self
@@ -41,9 +41,3 @@ class Notes:
         decisions = (Decision(**entry) for notes in stored for entry in notes["decisions"])
         sources = (Source(**entry) for notes in stored for entry in notes["sources"])
         return cls(list(dict.fromkeys(decisions)), list(dict.fromkeys(sources)))
-
-
-def some_of(names: Sequence[str], most: int = 10) -> str:
-    """The first few of `names`, for a message."""
-    more = f" and {len(names) - most:,} more" if len(names) > most else ""
-    return ", ".join(names[:most]) + more

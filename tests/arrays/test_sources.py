@@ -40,13 +40,6 @@ def test_names_that_would_collide_stay_longer(pack):
     assert sorted(samples) == ["GSM1_a", "GSM1_b", "t.CEL", "t.CEL.gz", "x/s", "y/s"]
 
 
-def test_the_stamp_changes_with_the_file(pack):
-    place = pack({"a.CEL": b"1"})
-    before = list_cel_files(place)
-    assert list_cel_files(place) == before
-    assert list_cel_files(pack({"a.CEL": bytes(20_000)}))[0].stamp != before[0].stamp
-
-
 def test_an_oversized_file_does_not_stop_the_others(pack, monkeypatch):
     monkeypatch.setattr(sources_module, "CEL_LIMIT", 10)
     found = contents(list_cel_files(pack({"a.CEL": bytes(11), "b.CEL": b"2"})))

@@ -7,8 +7,8 @@ import numpy as np
 
 from prodselect.cohort.samples import Sample, describe_metadata
 from prodselect.cohort.tables.vocabulary import MISSING_TEXT
-from prodselect.errors import InputError
-from prodselect.notes import Notes, some_of
+from prodselect.errors import InputError, listed
+from prodselect.notes import Notes
 from prodselect.regression.arraytypes import Floats
 
 
@@ -46,7 +46,7 @@ def covariate_matrix(
                 f"Covariate {name}", "removes nothing", f"it never varies{hint}", "covariates"
             )
         if absent := [sample.name for sample, cell in zip(members, cells, strict=True) if not cell]:
-            choice = f"put {some_of(absent)} in a group of their own"
+            choice = f"put {listed(absent)} in a group of their own"
             notes.warn(f"Covariate {name}", choice, "they have no value for it", "sample_sheet")
     return np.array(columns, dtype=np.float64).reshape(-1, len(members)).T
 

@@ -19,15 +19,11 @@ _ACCESSION = re.compile(r"GSM[0-9]+(?![A-Z0-9])", re.IGNORECASE)
 
 @dataclass(frozen=True)
 class CelSource:
-    """Where a sample's CEL file is: at `path`, or in that archive if `member` is not empty.
-
-    `stamp` is the size and modification time of `path`.
-    """
+    """Where a sample's CEL file is: at `path`, or in that archive if `member` is not empty."""
 
     sample: str
     path: str
     member: str
-    stamp: str
 
 
 def list_cel_files(folder_or_tar: Path) -> list[CelSource]:
@@ -50,7 +46,7 @@ def list_cel_files(folder_or_tar: Path) -> list[CelSource]:
     if not places:
         raise InputError(f"{folder_or_tar} holds no file named *.CEL or *.CEL.gz. Check the path.")
     return [
-        CelSource(sample, str(path), member, _stamp(path))
+        CelSource(sample, str(path), member)
         for sample, (path, member) in zip(_sample_names(list(places)), places.values(), strict=True)
     ]
 
@@ -89,14 +85,6 @@ def _sample_names(files: list[str]) -> list[str]:
         next((name for name in names if claims[name] == 1), file)
         for file, names in zip(files, choices, strict=True)
     ]
-
-
-def _stamp(path: Path) -> str:
-    try:
-        status = path.stat()
-    except OSError:  # a dangling link: listed, so that reading it excludes the sample by name
-        return "missing"
-    return f"{status.st_size}-{status.st_mtime_ns}"
 
 
 def _read_file(path: Path) -> bytes | InputError:

@@ -6,8 +6,8 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from prodselect.errors import InputError
-from prodselect.notes import Notes, some_of
+from prodselect.errors import InputError, listed
+from prodselect.notes import Notes
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -94,7 +94,7 @@ def _match(rows: Sequence[str], table: "pd.DataFrame", path: Path, notes: Notes)
     if as_probes < _LEAST_MATCHED * min(len(rows), len(by_probe)):
         raise InputError(
             f"{path} lists only {as_probes:,} of the cohort's {len(rows):,} rows. It has "
-            f"{some_of(list(table['probe_set']), 3)}; the rows are {some_of(rows, 3)}. Set "
+            f"{listed(list(table['probe_set']), 3)}; the rows are {listed(rows, 3)}. Set "
             "annotation to a table for these probe sets, or to none if the rows are genes."
         )
     if (unlisted := len(rows) - as_probes) > _LEAST_MATCHED * len(rows):
@@ -110,7 +110,7 @@ def _as_genes(rows: Sequence[str], titles: Mapping[str, str], notes: Notes) -> A
     present, stems = set(rows), {row: re.sub(r"\.\d{1,2}$", "", row) for row in rows}
     genes = {row: stem if stem in present else row for row, stem in stems.items()}
     if repeats := [row for row, gene in genes.items() if gene != row]:
-        choice = f"took {some_of(repeats)} as further rows of the genes before the dot"
+        choice = f"took {listed(repeats)} as further rows of the genes before the dot"
         notes.decide("Genes", choice, "R and pandas number repeated names so", "annotation")
     return {row: (_single(gene), titles.get(gene.casefold(), "")) for row, gene in genes.items()}
 

@@ -11,9 +11,9 @@ from prodselect.cohort.matrix_file import SpilledMatrix, write_matrix
 from prodselect.cohort.samples import Sample, describe_metadata, members_of
 from prodselect.cohort.summary import CohortSummary
 from prodselect.cohort.values import read_values, shared_features
-from prodselect.errors import InputError
+from prodselect.errors import InputError, listed
 from prodselect.geo.integrity import Source
-from prodselect.notes import Notes, some_of
+from prodselect.notes import Notes
 
 PERCENTILES = (5, 25, 50, 75, 95)
 FEWEST_ROWS_FOR_QUANTILES = 100
@@ -124,8 +124,8 @@ def _record_gaps(
         raise InputError(f"Every row is missing in over {limit:.0%} of samples. Raise {setting}.")
     if dropped := [features[row] for row in np.flatnonzero(~kept).tolist()]:
         reason = f"over {limit:.0%} of the samples lack them"
-        notes.decide("Missing values", f"dropped the rows {some_of(dropped)}", reason, setting)
+        notes.decide("Missing values", f"dropped the rows {listed(dropped)}", reason, setting)
     if count := int(missing[kept].sum()):
-        rows = some_of([features[row] for row in np.flatnonzero(kept & (missing > 0)).tolist()])
+        rows = listed([features[row] for row in np.flatnonzero(kept & (missing > 0)).tolist()])
         choice = f"filled {count:,} gaps in {rows} with the row's mean in that dataset"
         notes.warn("Missing values", choice, f"at most {limit:.0%} of each was missing", setting)

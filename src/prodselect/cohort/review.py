@@ -23,8 +23,8 @@ from prodselect.cohort.samples import (
     write_samples,
 )
 from prodselect.cohort.shards import split_into_shards
-from prodselect.errors import InputError
-from prodselect.notes import Notes, some_of
+from prodselect.errors import InputError, listed
+from prodselect.notes import Notes
 
 FAILURES = "failures.json"
 MOST_COPIES = 4  # of the average kept sample; more is no accident of resubmission
@@ -137,7 +137,7 @@ def _note_look_alikes(samples: Sequence[Sample], notes: Notes) -> None:
         )
     if copies:
         reason = "their values nearly equal another sample's"
-        notes.warn("Duplicates", f"left out {some_of(copies)}", reason, setting)
+        notes.warn("Duplicates", f"left out {listed(copies)}", reason, setting)
 
 
 def _check_failures(

@@ -11,8 +11,8 @@ from prodselect.cohort.rules import apply_rules
 from prodselect.cohort.samples import Sample, field_name, read_samples
 from prodselect.cohort.tables.names import match_samples
 from prodselect.cohort.tables.options import TableFormat
-from prodselect.errors import InputError
-from prodselect.notes import Notes, some_of
+from prodselect.errors import InputError, listed
+from prodselect.notes import Notes
 
 if TYPE_CHECKING:
     from prodselect.cohort.tables.sheet import SampleSheet
@@ -56,8 +56,8 @@ def _add_sheet(
     match = match_samples((sample.name for sample in samples), sheet.table.index)
     if not match.mapping:
         raise InputError(
-            f"{path} names none of the samples. It has {some_of(match.unmatched_sheet)}; the data "
-            f"have {some_of(match.unmatched_data)}. Make its sample column agree with the data."
+            f"{path} names none of the samples. It has {listed(match.unmatched_sheet)}; the data "
+            f"have {listed(match.unmatched_data)}. Make its sample column agree with the data."
         )
     names = [field_name(name) for name in sheet.table.columns]
     rows = dict(zip(sheet.table.index, sheet.table.to_numpy(), strict=True))
@@ -71,15 +71,15 @@ def _add_sheet(
             cells = zip(names, rows[match.mapping[name]], strict=True)
             sample.fields.update({field: cell for field, cell in cells if cell})
     if borrowed:
-        choice = f"gave {some_of(borrowed)} the rows of their namesakes"
+        choice = f"gave {listed(borrowed)} the rows of their namesakes"
         notes.warn(str(path), choice, "it has no rows under these longer names", "sample_sheet")
     if loose := [f"{ours} to {theirs}" for ours, theirs in match.mapping.items() if ours != theirs]:
-        notes.decide(str(path), f"matched {some_of(loose, 3)}", "only their spelling differs")
+        notes.decide(str(path), f"matched {listed(loose, 3)}", "only their spelling differs")
     usable = {sample.name for sample in samples if not sample.dropped} - set(borrowed)
     if absent := [name for name in match.unmatched_data if name in usable]:
-        notes.warn(str(path), f"gave no metadata to {some_of(absent, 50)}", "it does not list them")
+        notes.warn(str(path), f"gave no metadata to {listed(absent, 50)}", "it does not list them")
     if match.unmatched_sheet:
-        unused = some_of(match.unmatched_sheet, 50)
+        unused = listed(match.unmatched_sheet, 50)
         notes.warn(str(path), f"ignored the rows for {unused}", "no dataset has those samples")
 
 
@@ -106,7 +106,7 @@ def _separate_namesakes(samples: Sequence[Sample], notes: Notes) -> None:
     if renamed:
         notes.warn(
             "Sample names",
-            f"treated {some_of(renamed)} as samples of their own unless their values repeat",
+            f"treated {listed(renamed)} as samples of their own unless their values repeat",
             "an earlier dataset uses the same names, which are not GEO accessions",
             "cohort.exclude",
         )

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from prodselect.notes import some_of
+from prodselect.errors import listed
 from prodselect.tsv import write_tsv
 
 RESERVED_FIELDS = ("sample", "dataset", "included", "reason", "gnuse")
@@ -93,8 +93,8 @@ def describe_metadata(samples: Sequence[Sample], first: Iterable[str] = ()) -> s
         return "The samples have no metadata; a sample_sheet or a dataset's metadata gives some."
     names = list(dict.fromkeys([*(name for name in first if name in counts), *counts]))
     lines = [
-        f"  {name}: {some_of([f'{value} ({n})' for value, n in counts[name].most_common()], 8)}"
+        f"  {name}: {listed([f'{value} ({n})' for value, n in counts[name].most_common()], 8)}"
         for name in names[:25]
     ]
-    more = [f"  other fields: {some_of(names[25:], 40)}"] if names[25:] else []
+    more = [f"  other fields: {listed(names[25:], 40)}"] if names[25:] else []
     return "\n".join(["These metadata values exist:", *lines, *more])

@@ -105,7 +105,7 @@ def _contents(samples: Sequence[Sample]) -> Iterator[tuple[Sample, bytes]]:
     from prodselect.arrays.sources import CelSource, read_sources
 
     by_key = {sample.array_key: sample for sample in samples}
-    sources = (CelSource(key, sample.cel, sample.member, "") for key, sample in by_key.items())
+    sources = (CelSource(key, sample.cel, sample.member) for key, sample in by_key.items())
     for source, content in read_sources(sources):
         sample = by_key[source.sample]
         if isinstance(content, bytes):

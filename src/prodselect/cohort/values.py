@@ -7,8 +7,7 @@ import numpy as np
 
 from prodselect.cohort.matrix_file import MatrixFile
 from prodselect.cohort.samples import Sample
-from prodselect.errors import InputError
-from prodselect.notes import some_of
+from prodselect.errors import InputError, listed
 
 
 def shared_features(samples: Sequence[Sample]) -> tuple[list[str], int]:
@@ -26,7 +25,7 @@ def shared_features(samples: Sequence[Sample]) -> tuple[list[str], int]:
         if not kept:
             raise InputError(
                 f"Dataset {sample.dataset} shares no row with the datasets before it: it has "
-                f"{some_of(features, 3)}, and they have {some_of(shared, 3)}. Give all datasets "
+                f"{listed(features, 3)}, and they have {listed(shared, 3)}. Give all datasets "
                 "the same kind of rows, or leave one out."
             )
         shared = kept

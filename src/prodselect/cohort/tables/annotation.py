@@ -9,10 +9,10 @@ import pandas as pd
 from prodselect.cohort.tables import vocabulary
 from prodselect.cohort.tables.options import TableFormat
 from prodselect.cohort.tables.records import MAX_RECORD_BYTES, Records, read_records
-from prodselect.cohort.tables.source import Source, listed, open_source
+from prodselect.cohort.tables.source import Source, open_source
 from prodselect.cohort.tables.symbols import repair_date_symbols
 from prodselect.decisions import Decision
-from prodselect.errors import InputError
+from prodselect.errors import InputError, listed
 
 _DETECT = TableFormat(key="annotation_format")
 _JOIN = " /// "

@@ -21,11 +21,11 @@ from prodselect.cohort.tables.roles import (
     settle_text_columns,
 )
 from prodselect.cohort.tables.sheet import tidy_fields
-from prodselect.cohort.tables.source import Source, listed, open_source
+from prodselect.cohort.tables.source import Source, open_source
 from prodselect.cohort.tables.symbols import repair_date_symbols
 from prodselect.compression import MEGABYTE
 from prodselect.decisions import Decision
-from prodselect.errors import InputError
+from prodselect.errors import InputError, listed
 
 MAX_EXPRESSION_BYTES = 32_768 * MEGABYTE
 

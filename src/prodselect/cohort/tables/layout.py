@@ -8,9 +8,9 @@ from itertools import chain
 
 from prodselect.cohort.tables.delimited import COMMENT_MARKS, delimited_rows
 from prodselect.cohort.tables.numbers import is_fraction, is_number
-from prodselect.cohort.tables.source import Row, Source, listed
+from prodselect.cohort.tables.source import Row, Source
 from prodselect.cohort.tables.vocabulary import MISSING_NUMBER, name_key
-from prodselect.errors import InputError
+from prodselect.errors import InputError, listed
 
 _HEAD_ROWS, _HEAD_LENGTH, _FEWEST_HEAD_ROWS = 100, 1 << 18, 12
 _INVISIBLE = dict.fromkeys(map(ord, "\x00\x1a\u200b\u200e\u200f\u2060\ufeff"))

@@ -13,9 +13,9 @@ from numpy.typing import NDArray
 from prodselect.cohort.tables import vocabulary
 from prodselect.cohort.tables.layout import Layout, find_layout
 from prodselect.cohort.tables.numbers import NumberStyle, detect_style, is_number
-from prodselect.cohort.tables.source import Row, Source, listed
+from prodselect.cohort.tables.source import Row, Source
 from prodselect.compression import MEGABYTE
-from prodselect.errors import InputError
+from prodselect.errors import InputError, listed
 
 MAX_VALUES = 1_000_000_000
 MAX_SIDE = 2_000_000

@@ -6,8 +6,8 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from prodselect.cohort.tables.source import Source, listed
-from prodselect.errors import InputError
+from prodselect.cohort.tables.source import Source
+from prodselect.errors import InputError, listed
 
 _RULES = {
     "highest_mean": "kept the one with the highest mean",

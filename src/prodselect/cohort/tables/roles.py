@@ -15,9 +15,9 @@ from prodselect.cohort.tables.matrix import (
 )
 from prodselect.cohort.tables.names import comparable_name
 from prodselect.cohort.tables.numbers import is_fraction
-from prodselect.cohort.tables.source import Source, listed
+from prodselect.cohort.tables.source import Source
 from prodselect.cohort.tables.vocabulary import name_key
-from prodselect.errors import InputError
+from prodselect.errors import InputError, listed
 
 _PROBE_SET = re.compile(r".+_(at|st)|affx.+|ilmn_\d+|a_\d\d_p\d+", re.IGNORECASE)
 _GENE = re.compile(

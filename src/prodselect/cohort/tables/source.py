@@ -3,10 +3,9 @@
 import io
 import zipfile
 import zlib
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass, field
-from itertools import islice
 from pathlib import Path, PurePosixPath
 from typing import BinaryIO, Literal, NamedTuple, cast
 
@@ -14,7 +13,7 @@ from prodselect.cohort.tables.options import TableFormat
 from prodselect.cohort.tables.text import SNIFF_BYTES
 from prodselect.compression import MEGABYTE, expand_stream, read_all
 from prodselect.decisions import Decision
-from prodselect.errors import InputError
+from prodselect.errors import InputError, listed
 
 MAX_WORKBOOK_BYTES = 2048 * MEGABYTE
 
@@ -47,14 +46,6 @@ def join_cells(cells: list[str]) -> str:
     if text.count("\t") >= len(cells):
         text = "\t".join(cell.replace("\t", " ") for cell in cells)
     return text.replace("\r\n", " ").replace("\n", " ")
-
-
-def listed(items: Iterable[object], limit: int = 5) -> str:
-    """The first few of `items`, for a message."""
-    rest = iter(items)
-    shown = ", ".join(map(str, islice(rest, limit)))
-    more = sum(1 for _ in rest)
-    return f"{shown} and {more:,} more" if more else shown
 
 
 @dataclass

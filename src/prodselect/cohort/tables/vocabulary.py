@@ -3,8 +3,8 @@
 import re
 from collections.abc import Iterable, Sequence
 
-from prodselect.cohort.tables.source import Source, listed
-from prodselect.errors import InputError
+from prodselect.cohort.tables.source import Source
+from prodselect.errors import InputError, listed
 
 
 def _words(text: str) -> tuple[str, ...]:

@@ -11,8 +11,8 @@ from python_calamine import (
     SheetVisibleEnum,
 )
 
-from prodselect.cohort.tables.source import Row, Source, is_workbook, join_cells, listed
-from prodselect.errors import InputError
+from prodselect.cohort.tables.source import Row, Source, is_workbook, join_cells
+from prodselect.errors import InputError, listed
 
 
 def workbook_rows(source: Source) -> Iterator[Row]:
