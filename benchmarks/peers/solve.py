@@ -12,12 +12,6 @@ from pathlib import Path
 import numpy as np
 
 
-def prodselect(X, y, lambdas, penalty, _tolerance):
-    from prodselect import penalized_path
-
-    return penalized_path(X, y, penalty, lambdas).coefs
-
-
 def coordinate_descent(X, y, lambdas, _penalty, tolerance):
     from sklearn.linear_model import lasso_path
 
