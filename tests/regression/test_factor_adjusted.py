@@ -82,3 +82,10 @@ def test_covariates_that_explain_everything_leave_nothing(factor_problem):
 def test_bad_covariates_are_refused(factor_problem, covariates):
     with pytest.raises(ValueError, match="covariates"):
         FactorAdjustedSelector().fit(*factor_problem, covariates)
+
+
+def test_a_support_beyond_the_thorough_search_is_still_found():
+    rng = np.random.default_rng(0)
+    X = rng.normal(size=(1200, 300))
+    y = X[:, :110].sum(axis=1) + rng.normal(size=1200)
+    assert list(FactorAdjustedSelector().fit(X, y).get_support(indices=True)) == list(range(110))

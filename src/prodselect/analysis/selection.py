@@ -73,6 +73,7 @@ def select_in_subsets(
         else:
             fits = procedure.select(cohort.values, row, rows, correlations, adjustment)
             outcomes[str(number)] = {name: fit.genes for name, fit in fits.items()}
+            del fits  # its matrices would otherwise outlive the making of the next ones
     return outcomes
 
 

@@ -50,6 +50,7 @@ class MatrixFile:
         values = np.empty((self._file.metadata.num_rows, len(self.samples)))
         for position, column in enumerate(self.columns()):
             values[:, position] = column
+        pa.default_memory_pool().release_unused()
         return values
 
     def _read(self, names: Sequence[str]) -> pa.Table:

@@ -11,6 +11,9 @@ from prodselect.regression.scaling import REMOVED, rescale_columns
 from prodselect.regression.solvers.stepwise import step_backward, step_forward
 
 COLUMNS_AT_ONCE = 256
+# Backward steps cost the cube of a support's size. So forward steps look this far, or to twice the
+# best size, and of supports over twice this size only those a quarter apart are tried.
+THOROUGH_SIZE = 40
 EXACT_FIT = 1e-12  # an RSS below this share of y'y is rounding error
 
 
@@ -77,7 +80,8 @@ def fit_adjusted(
     search.try_subsets(path.coefs[path.sizes <= largest_start] != 0)
     start = np.empty(0, np.int64)
     while True:
-        forward = step_forward(W.T, adjusted, start, limit)
+        reach = min(limit, max(THOROUGH_SIZE, 2 * search.support.size))
+        forward = step_forward(W.T, adjusted, start, reach)
         search.try_prefixes(forward)
         if set(search.support) == set(start):
             break
@@ -108,7 +112,11 @@ class _Search:
     def _try(self, columns: Indices, subsets: list[Indices]) -> None:
         X = self._W[:, columns]
         gram, with_y = X.T @ X, X.T @ self._y
+        largest = 0
         for subset in filter(len, subsets):
+            if 2 * THOROUGH_SIZE < subset.size < 1.25 * largest:
+                continue
+            largest = max(largest, subset.size)
             order, rss = step_backward(gram[np.ix_(subset, subset)], with_y[subset], self._total)
             scores = self._scores(rss[: self._limit + 1])
             size = int(np.argmin(scores))
