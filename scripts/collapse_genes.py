@@ -3,8 +3,8 @@ from pathlib import Path
 
 from prodselect.cohort.annotation import load_annotation
 from prodselect.cohort.genes import collapse_to_genes
-from prodselect.cohort.matrix_file import MatrixFile
 from prodselect.jobs import start_job
+from prodselect.matrix_file import MatrixFile
 from prodselect.notes import Notes
 
 start_job(snakemake.log[0])

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Self
 
 from prodselect.decisions import Decision
-from prodselect.geo.integrity import Source, file_sha256
+from prodselect.input_files import InputFile, file_sha256
 
 logger = logging.getLogger(__name__)
 
@@ -16,7 +16,7 @@ logger = logging.getLogger(__name__)
 @dataclass
 class Notes:
     decisions: list[Decision] = field(default_factory=list)
-    sources: list[Source] = field(default_factory=list)
+    sources: list[InputFile] = field(default_factory=list)
 
     def decide(self, subject: str, choice: str, reason: str, setting: str = "") -> None:
         self.decisions.append(Decision(subject, choice, reason, setting))
@@ -27,7 +27,7 @@ class Notes:
         logger.warning("Note: %s", self.decisions[-1])
 
     def read_local(self, path: Path) -> None:
-        self.sources.append(Source(str(path), file_sha256(path)))
+        self.sources.append(InputFile(str(path), file_sha256(path)))
 
     def save(self, path: Path) -> None:
         for decision in self.decisions:
@@ -39,5 +39,5 @@ class Notes:
         """The notes of several steps, without repeats."""
         stored = [json.loads(Path(path).read_bytes()) for path in paths]
         decisions = (Decision(**entry) for notes in stored for entry in notes["decisions"])
-        sources = (Source(**entry) for notes in stored for entry in notes["sources"])
+        sources = (InputFile(**entry) for notes in stored for entry in notes["sources"])
         return cls(list(dict.fromkeys(decisions)), list(dict.fromkeys(sources)))

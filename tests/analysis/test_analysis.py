@@ -18,9 +18,9 @@ from prodselect.analysis.screening import target_correlations
 from prodselect.analysis.selection import select_in_subsets
 from prodselect.cohort.samples import Sample
 from prodselect.cohort.summary import CohortSummary
-from prodselect.cohort.tables.expression import read_expression
 from prodselect.errors import InputError
 from prodselect.notes import Notes
+from prodselect.tables.expression import read_expression
 
 
 def analysed(frame, procedure, subsamples=1, target="BRCA1"):

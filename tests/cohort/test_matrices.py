@@ -3,15 +3,15 @@ import pandas as pd
 import pytest
 from support.runs import planted_cohort
 
-from prodselect.cohort import matrix_file
+from prodselect import matrix_file
 from prodselect.cohort.annotation import annotate
 from prodselect.cohort.array_store import ArrayStore
 from prodselect.cohort.assemble import assemble_probe_sets
 from prodselect.cohort.genes import collapse_to_genes
-from prodselect.cohort.matrix_file import MatrixFile, write_matrix
 from prodselect.cohort.references import References
 from prodselect.cohort.samples import Sample
 from prodselect.errors import InputError
+from prodselect.matrix_file import MatrixFile, write_matrix
 from prodselect.notes import Notes
 from prodselect.tsv import format_cell
 

@@ -14,7 +14,8 @@ from support.mirror import Cut, Delay, Mirror, Reply, Stall, compress
 from prodselect.errors import InputError
 from prodselect.geo.download import Downloader
 from prodselect.geo.errors import ChallengeError, CorruptError, MissingError, UnavailableError
-from prodselect.geo.integrity import Expected, Source
+from prodselect.geo.integrity import Expected
+from prodselect.input_files import InputFile
 
 BODY = compress(random.Random(1).randbytes(20_000))
 SHA = hashlib.sha256(BODY).hexdigest()
@@ -47,7 +48,7 @@ def test_a_file_is_fetched_once_and_its_origin_outlives_it(mirror, downloader, u
     assert len(mirror.requests) == 1
     assert "Authorization" in mirror.requests[0].headers
     path.unlink()
-    assert downloader.source(path) == Source(url, SHA)
+    assert downloader.source(path) == InputFile(url, SHA)
 
 
 def test_secrets_stay_out_of_errors_logs_and_the_cache(mirror, downloader, url, caplog):
@@ -301,7 +302,7 @@ def test_fetch_first_passes_over_dead_absent_and_wrong_sources(mirror, downloade
             downloader.fetch_first(urls, SHA)
     path = downloader.fetch_first([dead, absent, wrong, url], SHA.upper())
     assert path == downloader.path("packages/a.gz")
-    assert downloader.source(path) == Source(url, SHA)
+    assert downloader.source(path) == InputFile(url, SHA)
     assert downloader.fetch_first([dead], SHA) == path
 
 
@@ -309,7 +310,7 @@ def test_local_files_are_used_in_place_unless_given_a_key(downloader, tmp_path):
     path = tmp_path / "my file.gz"
     path.write_bytes(BODY)
     assert downloader.fetch(path.as_uri()) == downloader.fetch(str(path)) == path
-    assert downloader.source(downloader.fetch(str(path), "b.gz")) == Source(path.as_uri(), SHA)
+    assert downloader.source(downloader.fetch(str(path), "b.gz")) == InputFile(path.as_uri(), SHA)
     with pytest.raises(MissingError, match="does not exist"):
         downloader.fetch(str(tmp_path / "absent"))
 

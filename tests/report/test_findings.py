@@ -9,7 +9,7 @@ from prodselect.analysis.gene_matrix import GeneMatrix
 from prodselect.install import ROOT
 from prodselect.report import findings
 from prodselect.report.terminal import summary_text
-from prodselect.report.wording import listing, number, percent
+from prodselect.wording import listing, number, percent
 
 
 @pytest.mark.parametrize(

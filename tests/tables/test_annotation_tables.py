@@ -4,10 +4,10 @@ from pathlib import Path
 
 import pytest
 
-from prodselect.cohort.tables.annotation import read_annotation_table
-from prodselect.cohort.tables.options import TableFormat
-from prodselect.cohort.tables.symbols import repair_date_symbols
+from prodselect.config.table_format import TableFormat
 from prodselect.errors import InputError
+from prodselect.tables.annotation import read_annotation_table
+from prodselect.tables.symbols import repair_date_symbols
 
 EXAMPLE = Path(__file__).parents[2] / "resources/example/GPL96.tsv.gz"
 CLEAN = [

@@ -17,8 +17,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from prodselect.cohort.tables import matrix
-from prodselect.cohort.tables.expression import read_expression
+from prodselect.tables import matrix
+from prodselect.tables.expression import read_expression
 
 HERE = Path(__file__).parent
 CLEAN = pd.DataFrame(

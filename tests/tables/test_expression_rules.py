@@ -9,10 +9,10 @@ import openpyxl
 import pandas as pd
 import pytest
 
-from prodselect.cohort.tables import expression, matrix
-from prodselect.cohort.tables.expression import read_expression
-from prodselect.cohort.tables.options import TableFormat
+from prodselect.config.table_format import TableFormat
 from prodselect.errors import InputError
+from prodselect.tables import expression, matrix
+from prodselect.tables.expression import read_expression
 
 
 @pytest.fixture

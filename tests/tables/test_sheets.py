@@ -7,10 +7,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from prodselect.cohort.tables.names import SampleMatch, clean_sample_name, match_samples
-from prodselect.cohort.tables.options import TableFormat
-from prodselect.cohort.tables.sheet import read_sample_sheet
+from prodselect.config.table_format import TableFormat
 from prodselect.errors import InputError
+from prodselect.tables.names import SampleMatch, clean_sample_name, match_samples
+from prodselect.tables.sheet import read_sample_sheet
 
 CLEAN = {
     "007": {"tissue": "sein opéré", "size": "1.5", "er": "+"},

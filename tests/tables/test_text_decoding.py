@@ -3,8 +3,8 @@ import sys
 
 import pytest
 
-from prodselect.cohort.tables.text import decode_text
 from prodselect.errors import InputError
+from prodselect.tables.text import decode_text
 
 TEXT = "outdir: résultats\nnote: 5 µm, Größe\n"
 

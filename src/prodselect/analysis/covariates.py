@@ -6,10 +6,10 @@ from collections.abc import Collection, Sequence
 import numpy as np
 
 from prodselect.cohort.samples import Sample, describe_metadata
-from prodselect.cohort.tables.vocabulary import MISSING_TEXT
 from prodselect.errors import InputError, listed
 from prodselect.notes import Notes
 from prodselect.regression.arraytypes import Floats
+from prodselect.tables.vocabulary import MISSING_TEXT
 
 
 def covariate_matrix(

@@ -8,8 +8,8 @@ from typing import Self
 
 import numpy as np
 
-from prodselect.cohort.matrix_file import MatrixFile
 from prodselect.errors import InputError
+from prodselect.matrix_file import MatrixFile
 from prodselect.regression.arraytypes import Floats
 
 

@@ -19,13 +19,13 @@ from prodselect.cohort.assemble import assemble_probe_sets
 from prodselect.cohort.datasets import NOTES, SAMPLES, import_table
 from prodselect.cohort.genes import collapse_to_genes, explain_absences
 from prodselect.cohort.geo_access import GeoAccess
-from prodselect.cohort.matrix_file import MatrixFile
 from prodselect.cohort.review import review_cohort
 from prodselect.cohort.samples import members_of, read_samples
 from prodselect.cohort.values import all_features
 from prodselect.config import job_settings
 from prodselect.config.resolve import resolve
 from prodselect.errors import InputError
+from prodselect.matrix_file import MatrixFile
 from prodselect.notes import Notes
 from prodselect.tsv import format_cell
 

@@ -10,9 +10,9 @@ from typing import NoReturn
 import yaml
 
 from prodselect.atomic import atomic_path
-from prodselect.cohort.tables.text import decode_text
 from prodselect.errors import InputError
 from prodselect.install import ROOT
+from prodselect.tables.text import decode_text
 
 _CONFIG_FLAGS = ("--configfile", "--configfiles")
 

@@ -59,10 +59,10 @@ def load_annotation(path: str | Path) -> Annotation:
 
 
 def _read(path: Path, settings: Mapping[str, Any], notes: Notes) -> "pd.DataFrame":
-    from prodselect.cohort.tables.annotation import read_annotation_table
-    from prodselect.cohort.tables.options import TableFormat
-    from prodselect.cohort.tables.symbols import repair_date_symbols
+    from prodselect.config.table_format import TableFormat
     from prodselect.geo.files import is_geo_file, read_geo_annotation
+    from prodselect.tables.annotation import read_annotation_table
+    from prodselect.tables.symbols import repair_date_symbols
 
     overrides = TableFormat.from_mapping(settings["annotation_format"], "annotation_format")
     if not is_geo_file(path):

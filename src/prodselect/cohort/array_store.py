@@ -12,10 +12,10 @@ from typing import Any
 
 import numpy as np
 
-from prodselect.cohort.matrix_file import MatrixFile, write_matrix
 from prodselect.cohort.references import References
 from prodselect.cohort.samples import Sample
 from prodselect.errors import InputError
+from prodselect.matrix_file import MatrixFile, write_matrix
 
 STORE_VERSION = "v1"
 logger = logging.getLogger(__name__)

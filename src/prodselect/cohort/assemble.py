@@ -7,12 +7,12 @@ from pathlib import Path
 import numpy as np
 
 from prodselect.arrays.quantiles import to_target
-from prodselect.cohort.matrix_file import SpilledMatrix, write_matrix
 from prodselect.cohort.samples import Sample, describe_metadata, members_of
 from prodselect.cohort.summary import CohortSummary
 from prodselect.cohort.values import read_values, shared_features
 from prodselect.errors import InputError, listed
-from prodselect.geo.integrity import Source
+from prodselect.input_files import InputFile
+from prodselect.matrix_file import SpilledMatrix, write_matrix
 from prodselect.notes import Notes
 
 PERCENTILES = (5, 25, 50, 75, 95)
@@ -50,7 +50,7 @@ def assemble_probe_sets(
         names = [name for name, keep in zip(features, kept, strict=True) if keep]
         write_matrix(path, "probe_set", names, [sample.name for sample in members], vectors)
     notes.sources += [
-        Source(sample.address or str(Path(sample.cel, sample.member)), sample.sha256)
+        InputFile(sample.address or str(Path(sample.cel, sample.member)), sample.sha256)
         for sample in members
         if sample.array_key
     ]

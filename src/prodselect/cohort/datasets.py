@@ -12,12 +12,12 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from prodselect.cohort.geo_access import GeoAccess
-from prodselect.cohort.matrix_file import write_matrix
 from prodselect.cohort.samples import Sample, field_name, write_samples
 from prodselect.cohort.scale import is_linear, log2_with_floor
 from prodselect.errors import InputError
 from prodselect.geo.errors import MissingError, RecordError, ServerError
 from prodselect.geo.files import is_geo_file, read_geo_file
+from prodselect.matrix_file import write_matrix
 from prodselect.notes import Notes
 
 if TYPE_CHECKING:
@@ -37,8 +37,8 @@ def import_table(
     known_features: Iterable[str] = (),
 ) -> None:
     """The known names only help to tell whether the samples are rows or columns."""
-    from prodselect.cohort.tables.expression import read_expression
-    from prodselect.cohort.tables.options import TableFormat
+    from prodselect.config.table_format import TableFormat
+    from prodselect.tables.expression import read_expression
 
     path, notes = Path(dataset["table"]), Notes()
     if is_geo_file(path):

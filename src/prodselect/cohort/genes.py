@@ -7,8 +7,8 @@ from pathlib import Path
 import numpy as np
 
 from prodselect.cohort.annotation import Annotation
-from prodselect.cohort.matrix_file import MatrixFile, write_matrix
 from prodselect.errors import InputError
+from prodselect.matrix_file import MatrixFile, write_matrix
 from prodselect.notes import Notes
 
 

@@ -9,13 +9,13 @@ from typing import TYPE_CHECKING, Any
 from prodselect.cohort.datasets import SAMPLES
 from prodselect.cohort.rules import apply_rules
 from prodselect.cohort.samples import Sample, field_name, read_samples
-from prodselect.cohort.tables.names import match_samples
-from prodselect.cohort.tables.options import TableFormat
+from prodselect.config.table_format import TableFormat
 from prodselect.errors import InputError, listed
 from prodselect.notes import Notes
+from prodselect.tables.names import match_samples
 
 if TYPE_CHECKING:
-    from prodselect.cohort.tables.sheet import SampleSheet
+    from prodselect.tables.sheet import SampleSheet
 
 _ACCESSION = re.compile(r"GSM\d+", re.IGNORECASE)
 
@@ -42,7 +42,7 @@ def sheet_ids(paths: Sequence[str], overrides: Mapping[str, Any]) -> list[str]:
 
 
 def _read_sheet(path: Path, overrides: Mapping[str, Any]) -> "SampleSheet":
-    from prodselect.cohort.tables.sheet import read_sample_sheet  # brings pandas along
+    from prodselect.tables.sheet import read_sample_sheet  # brings pandas along
 
     return read_sample_sheet(path, TableFormat.from_mapping(overrides, "sample_sheet_format"))
 

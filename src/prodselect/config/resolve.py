@@ -9,8 +9,8 @@ from typing import Any
 import yaml
 
 from prodselect.analysis.method_names import parse_method
-from prodselect.cohort.tables.options import TableFormat
 from prodselect.config.schema import complete
+from prodselect.config.table_format import TableFormat
 from prodselect.errors import InputError
 from prodselect.install import ROOT
 

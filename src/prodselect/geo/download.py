@@ -16,8 +16,9 @@ from urllib.parse import unquote
 from prodselect.errors import InputError
 from prodselect.geo.addresses import checked_name, local_path, public_address, split_url
 from prodselect.geo.errors import CorruptError, MissingError, UnavailableError
-from prodselect.geo.integrity import Expected, Source, local_source
+from prodselect.geo.integrity import Expected, local_source
 from prodselect.geo.receipts import cache_fault, read_receipt, write_receipt
+from prodselect.input_files import InputFile
 
 if TYPE_CHECKING:
     from prodselect.geo.transport import Transport
@@ -58,7 +59,7 @@ class Downloader:
         """Where `key`, a relative path with forward slashes, is kept. Makes no request."""
         return self.root.joinpath(*map(checked_name, key.split("/")))
 
-    def source(self, path: Path) -> Source:
+    def source(self, path: Path) -> InputFile:
         """The origin of a file that `fetch` returned, even once that file has been deleted."""
         receipt = read_receipt(path)
         if not path.exists() and receipt:
@@ -195,7 +196,7 @@ class Downloader:
                 logger.warning("Fetching a damaged download again. %s", error)
         with scratch.open("rb") as stream:
             os.fsync(stream.fileno())
-        write_receipt(path, Source(address, digest))
+        write_receipt(path, InputFile(address, digest))
         scratch.replace(path)
         scratch.with_suffix(".json").unlink(missing_ok=True)
         logger.info("Fetched %s (%.1f MB)", address, path.stat().st_size / 1e6)

@@ -1,6 +1,5 @@
 """Telling a whole, genuine file from a cut one or from a web page sent in its place."""
 
-import hashlib
 import re
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -11,6 +10,7 @@ from typing import BinaryIO
 from prodselect.compression import MEGABYTE, expand_stream
 from prodselect.errors import InputError
 from prodselect.geo.errors import ChallengeError, CorruptError, MissingError
+from prodselect.input_files import InputFile, file_sha256
 
 GIGABYTE = 1024 * MEGABYTE
 
@@ -25,21 +25,11 @@ _WHY_ABSENT = {
 }
 
 
-@dataclass(frozen=True)
-class Source:
-    """Where a file came from, without credentials, and the SHA-256 of its bytes as stored."""
-
-    address: str
-    sha256: str
+Source = InputFile  # its name in release 0.1
 
 
-def file_sha256(path: Path) -> str:
-    with path.open("rb") as stream:
-        return hashlib.file_digest(stream, "sha256").hexdigest()
-
-
-def local_source(path: Path) -> Source:
-    return Source(path.absolute().as_uri(), file_sha256(path))
+def local_source(path: Path) -> InputFile:
+    return InputFile(path.absolute().as_uri(), file_sha256(path))
 
 
 def is_web_page(start: bytes) -> bool:

@@ -6,10 +6,11 @@ from pathlib import Path
 
 from prodselect.atomic import atomic_path
 from prodselect.errors import InputError
-from prodselect.geo.integrity import Expected, Source, file_sha256
+from prodselect.geo.integrity import Expected
+from prodselect.input_files import InputFile, file_sha256
 
 
-def write_receipt(path: Path, source: Source) -> None:
+def write_receipt(path: Path, source: InputFile) -> None:
     with atomic_path(_receipt_path(path)) as receipt:
         receipt.write_text(json.dumps(asdict(source)))
 
@@ -30,9 +31,9 @@ def cache_fault(path: Path, sha256: str | None, expected: Expected) -> str:
     return ""
 
 
-def read_receipt(path: Path) -> Source | None:
+def read_receipt(path: Path) -> InputFile | None:
     try:
-        return Source(**json.loads(_receipt_path(path).read_text()))
+        return InputFile(**json.loads(_receipt_path(path).read_text()))
     except (OSError, ValueError, TypeError):
         return None
 

@@ -7,8 +7,8 @@ import pandas as pd
 
 from prodselect.decisions import Decision
 from prodselect.geo.errors import CorruptError, MissingError
-from prodselect.geo.integrity import Source
 from prodselect.geo.metadata import Fields, cel_names, metadata_frame
+from prodselect.input_files import InputFile
 
 MAX_VALUES = 200_000_000
 MISSING_VALUES = ("", "null", "NULL", "Null", "NA", "na", "N/A", "n/a", "#N/A", "NaN", "nan")
@@ -28,7 +28,7 @@ class GeoTable:
     cel_files: dict[str, str] = field(default_factory=dict)
     skipped: dict[str, str] = field(default_factory=dict)
     decisions: list[Decision] = field(default_factory=list)
-    sources: list[Source] = field(default_factory=list)
+    sources: list[InputFile] = field(default_factory=list)
     series_tables: dict[str, pd.DataFrame] = field(default_factory=dict)
 
 

@@ -16,7 +16,7 @@ from prodselect.report import findings
 from prodselect.report.cohort_counts import CohortCounts
 from prodselect.report.page import embed_figure, write_page
 from prodselect.report.paper_comparison import compare_with_paper
-from prodselect.report.wording import change, listing
+from prodselect.wording import change, listing
 
 
 def write_analysis_page(

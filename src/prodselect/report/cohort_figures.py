@@ -15,7 +15,7 @@ from prodselect.analysis.factors import spectrum_of
 from prodselect.cohort.samples import Sample
 from prodselect.regression.arraytypes import Floats
 from prodselect.report.figure_style import GREY, PALETTE, png_and_svg, saved_figure
-from prodselect.report.wording import percent, short_label
+from prodselect.wording import percent, short_label
 
 GROUPS_SHOWN = 7
 COVARIATES_SHOWN = 5

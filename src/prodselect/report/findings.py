@@ -7,7 +7,7 @@ from typing import Any
 
 from prodselect.analysis.method_names import parse_method
 from prodselect.analysis.results import MethodResult, TargetResult
-from prodselect.report.wording import count_of, listing, percent
+from prodselect.wording import count_of, listing, percent
 
 # These choose words only; docs/results.md lists them.
 STABLE, UNSTABLE = 0.8, 0.5

@@ -8,7 +8,7 @@ import jinja2
 
 from prodselect import __version__
 from prodselect.atomic import atomic_path
-from prodselect.report.wording import count_of, number, percent
+from prodselect.wording import count_of, number, percent
 
 MEDIA_TYPES = {".png": "image/png", ".svg": "image/svg+xml"}
 

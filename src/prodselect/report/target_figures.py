@@ -12,7 +12,7 @@ from prodselect.analysis.method_names import parse_method
 from prodselect.analysis.results import MethodResult, TargetResult
 from prodselect.report.figure_style import GREY, PALETTE, png_and_svg, saved_figure
 from prodselect.report.findings import label, selected_genes
-from prodselect.report.wording import count_of, short_label
+from prodselect.wording import count_of, short_label
 
 GENES_IN_HEAT_MAP = 15
 GENES_IN_PATH = 40  # of the selected genes, and of the others

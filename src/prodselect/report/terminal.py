@@ -8,7 +8,7 @@ from typing import Any
 from prodselect.analysis.results import TargetResult
 from prodselect.config.resolve import is_example
 from prodselect.report import findings
-from prodselect.report.wording import count_of, number, short_label
+from prodselect.wording import count_of, number, short_label
 
 WIDTH = 100
 TABLES_UP_TO = 5  # targets; beyond that each gets its two headlines

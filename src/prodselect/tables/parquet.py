@@ -7,9 +7,9 @@ from json import JSONDecodeError
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from prodselect.cohort.tables.source import Row, Source, join_cells
-from prodselect.cohort.tables.workbook import cell_text
 from prodselect.errors import InputError
+from prodselect.tables.opening import OpenTable, Row, join_cells
+from prodselect.tables.workbook import cell_text
 
 _VALUES_AT_ONCE = 1 << 22
 
@@ -17,10 +17,10 @@ _VALUES_AT_ONCE = 1 << 22
 class ParquetColumns:
     """`names` and `height` come from the footer; iterating reads a few columns at a time."""
 
-    def __init__(self, source: Source) -> None:
-        self._name = source.name
+    def __init__(self, opened: OpenTable) -> None:
+        self._name = opened.name
         with self._damage_reported():
-            self._file = pq.ParquetFile(source.seekable())
+            self._file = pq.ParquetFile(opened.seekable())
             schema = self._file.schema_arrow
             index = (schema.pandas_metadata or {}).get("index_columns", [])
         self.height: int = self._file.metadata.num_rows
@@ -32,7 +32,7 @@ class ParquetColumns:
         ]
         self._stored = sorted(schema.names, key=lambda name: name not in index)
         if len(set(self._stored)) < len(self._stored):
-            raise InputError(f"{source.name} repeats a column name. Give each column its own.")
+            raise InputError(f"{opened.name} repeats a column name. Give each column its own.")
         self.names = [str(entry["name"] or "") for entry in self._ranges] + [
             "" if name.startswith("__index_level_") else name.strip() for name in self._stored
         ]

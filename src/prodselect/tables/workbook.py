@@ -11,29 +11,29 @@ from python_calamine import (
     SheetVisibleEnum,
 )
 
-from prodselect.cohort.tables.source import Row, Source, is_workbook, join_cells
 from prodselect.errors import InputError, listed
+from prodselect.tables.opening import OpenTable, Row, is_workbook, join_cells
 
 
-def workbook_rows(source: Source) -> Iterator[Row]:
+def workbook_rows(opened: OpenTable) -> Iterator[Row]:
     """Yield the rows of the chosen sheet, under the numbers that the spreadsheet shows."""
-    content = source.seekable()
-    if source.start.startswith(b"PK"):
+    content = opened.seekable()
+    if opened.start.startswith(b"PK"):
         with zipfile.ZipFile(content) as archive:
-            if not is_workbook(archive, source.name):
-                raise InputError(f"{source.name} is an archive within an archive. Unpack it first.")
+            if not is_workbook(archive, opened.name):
+                raise InputError(f"{opened.name} is an archive within an archive. Unpack it first.")
         content.seek(0)
     try:
         with CalamineWorkbook.from_filelike(content) as book:
-            sheet = _choose_sheet(book, source)
+            sheet = _choose_sheet(book, opened)
     except CalamineError as error:
         raise InputError(
-            f"{source.name} cannot be read as a spreadsheet ({error}). Save it again as .xlsx, "
+            f"{opened.name} cannot be read as a spreadsheet ({error}). Save it again as .xlsx, "
             "without a password or stray cells far from the table, or save it as CSV."
         ) from error
     if sheet is None or not sheet.height:
         return
-    decimal = source.format.decimal or "."
+    decimal = opened.format.decimal or "."
     for number, cells in enumerate(sheet.iter_rows(), 1):
         yield Row(number, join_cells([cell_text(cell, decimal) for cell in cells]))
 
@@ -47,15 +47,15 @@ def cell_text(cell: object, decimal: str) -> str:
     return "" if cell is None else str(cell).removesuffix(" 00:00:00")
 
 
-def _choose_sheet(book: CalamineWorkbook, source: Source) -> CalamineSheet | None:
-    wanted = source.format.sheet
+def _choose_sheet(book: CalamineWorkbook, opened: OpenTable) -> CalamineSheet | None:
+    wanted = opened.format.sheet
     if wanted is not None:
         by_number = {str(number): name for number, name in enumerate(book.sheet_names, 1)}
         by_name = {name.strip().casefold(): name for name in book.sheet_names}
         name = (by_number | by_name).get(wanted.strip().casefold())
         if name is None:
             raise InputError(
-                f"{source.name} has no sheet {wanted!r}. Set {source.format.setting('sheet')} to "
+                f"{opened.name} has no sheet {wanted!r}. Set {opened.format.setting('sheet')} to "
                 f"one of {listed(book.sheet_names, 20)}."
             )
         return book.get_sheet_by_name(name)
@@ -67,7 +67,7 @@ def _choose_sheet(book: CalamineWorkbook, source: Source) -> CalamineSheet | Non
     filled = [sheet for sheet in sheets if sheet.height]
     tables = [sheet for sheet in filled if sheet.height > 1 and sheet.width > 1] or filled
     if len(filled) > 1:
-        source.decide(
+        opened.decide(
             f"read the sheet {tables[0].name!r}",
             f"it is the first with a table among {listed(sheet.name for sheet in filled)}",
             "sheet",

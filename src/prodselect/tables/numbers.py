@@ -9,9 +9,9 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
-from prodselect.cohort.tables.source import Source
-from prodselect.cohort.tables.vocabulary import MISSING_NUMBER
 from prodselect.errors import InputError
+from prodselect.tables.opening import OpenTable
+from prodselect.tables.vocabulary import MISSING_NUMBER
 
 _OTHER_MARK = {".": ",", ",": "."}
 _SPACERS = " '\u2019\xa0\u202f\u2009"
@@ -89,9 +89,9 @@ def _cast(cells: pa.Array) -> NDArray[np.float64] | None:
         return None
 
 
-def detect_style(source: Source, cells: Iterable[tuple[int, str]]) -> NumberStyle:
+def detect_style(opened: OpenTable, cells: Iterable[tuple[int, str]]) -> NumberStyle:
     """Tell the decimal mark from (line number, cell) pairs; words among them do not count."""
-    format = source.format
+    format = opened.format
     missing = MISSING_NUMBER | {word.lower() for word in format.missing}
     if format.decimal:
         return NumberStyle(format.decimal, True, missing)
@@ -108,17 +108,17 @@ def detect_style(source: Source, cells: Iterable[tuple[int, str]]) -> NumberStyl
     mark = max(proof, key=lambda mark: len(proof[mark]))
     if proof[mark]:
         if mark == ",":
-            source.decide("read commas as decimal marks", f"it holds {proof[mark][0]}", "decimal")
+            opened.decide("read commas as decimal marks", f"it holds {proof[mark][0]}", "decimal")
         return NumberStyle(mark, any(_OTHER_MARK[mark] in cell for cell in proof[mark]), missing)
     # Three decimals throughout is a common way to round; 987 beside 1.234 suggests thousands.
-    if "," in doubtful or ("." in doubtful and whole_numbers and source.delimiter == ";"):
+    if "," in doubtful or ("." in doubtful and whole_numbers and opened.delimiter == ";"):
         line, cell = doubtful.get(",") or doubtful["."]
         raise InputError(
-            f"{source.name}, {source.line(line)}: {cell} could be {cell.replace(',', '.')} with a "
+            f"{opened.name}, {opened.line(line)}: {cell} could be {cell.replace(',', '.')} with a "
             f"decimal mark or {re.sub('[.,]', '', cell)} with a thousands mark. Set "
             f"{format.setting('decimal')} to point or comma."
         )
-    if doubtful and whole_numbers and source.kind == "text" and source.delimiter != ",":
+    if doubtful and whole_numbers and opened.kind == "text" and opened.delimiter != ",":
         choice = f"read the point in {doubtful['.'][1]} as a decimal mark"
-        source.decide(choice, "nothing shows that it marks thousands", "decimal")
+        opened.decide(choice, "nothing shows that it marks thousands", "decimal")
     return NumberStyle(missing=missing)

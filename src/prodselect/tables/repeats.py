@@ -6,8 +6,8 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from prodselect.cohort.tables.source import Source
 from prodselect.errors import InputError, listed
+from prodselect.tables.opening import OpenTable
 
 _RULES = {
     "highest_mean": "kept the one with the highest mean",
@@ -16,26 +16,28 @@ _RULES = {
 }
 
 
-def unique_samples(source: Source, values: NDArray[np.float64], samples: list[str]) -> list[int]:
+def unique_samples(opened: OpenTable, values: NDArray[np.float64], samples: list[str]) -> list[int]:
     """The columns of `values` to keep: a repeated sample must be an exact copy."""
     groups = _groups(samples)
     repeated = {name: group for name, group in groups.items() if len(group) > 1}
     differing = [name for name, group in repeated.items() if not _all_equal(values.T[group])]
     if differing:
         raise InputError(
-            f"{source.name} has more than one sample called {listed(differing)}, with different "
+            f"{opened.name} has more than one sample called {listed(differing)}, with different "
             "values. Give each sample its own name or, if these are not the sample names, set "
-            f"{source.format.setting('header_row')} or {source.format.setting('samples_in')}."
+            f"{opened.format.setting('header_row')} or {opened.format.setting('samples_in')}."
         )
     if repeated:
-        source.decide(f"kept one copy of the samples {listed(repeated)}", "the copies are equal")
+        opened.decide(f"kept one copy of the samples {listed(repeated)}", "the copies are equal")
     return [group[0] for group in groups.values()]
 
 
-def unique_features(source: Source, values: NDArray[np.float64], features: list[str]) -> list[int]:
+def unique_features(
+    opened: OpenTable, values: NDArray[np.float64], features: list[str]
+) -> list[int]:
     """The rows of `values` to keep. Each feature's first row is overwritten with its result."""
     groups = _groups(features)
-    rule = source.format.repeated_rows
+    rule = opened.format.repeated_rows
     copied, differing = [], []
     for name, group in groups.items():
         if len(group) == 1:
@@ -51,15 +53,15 @@ def unique_features(source: Source, values: NDArray[np.float64], features: list[
         elif rule == "highest_mean":
             values[group[0]] = rows[np.nan_to_num(_mean(rows, axis=1), nan=-np.inf).argmax()]
     if copied:
-        source.decide(f"kept one copy of {listed(copied)}", "the copies are equal")
+        opened.decide(f"kept one copy of {listed(copied)}", "the copies are equal")
     if differing and rule == "error":
         raise InputError(
-            f"{source.name} repeats {listed(differing)} with different values. Keep one of each, "
-            f"or set {source.format.setting('repeated_rows')} to one of {listed(_RULES)}."
+            f"{opened.name} repeats {listed(differing)} with different values. Keep one of each, "
+            f"or set {opened.format.setting('repeated_rows')} to one of {listed(_RULES)}."
         )
     if differing:
         reason = f"different rows share each of the names {listed(differing)}"
-        source.decide(_RULES[rule], reason, "repeated_rows")
+        opened.decide(_RULES[rule], reason, "repeated_rows")
     return [group[0] for group in groups.values()]
 
 

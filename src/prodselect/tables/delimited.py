@@ -6,26 +6,26 @@ from collections import Counter
 from collections.abc import Iterator
 from itertools import chain
 
-from prodselect.cohort.tables.options import DELIMITERS
-from prodselect.cohort.tables.source import Row, Source, join_cells
-from prodselect.cohort.tables.text import decode_lines
+from prodselect.config.table_format import DELIMITERS
 from prodselect.errors import InputError
+from prodselect.tables.opening import OpenTable, Row, join_cells
+from prodselect.tables.text import decode_lines
 
 COMMENT_MARKS = ("#", "!", "^", "```")
 _SNIFF_LINES, _SNIFF_LENGTH = 100, 1 << 20
 _QUOTED = re.compile('"[^"]*"')
 
 
-def delimited_rows(source: Source) -> Iterator[Row]:
-    """Yield the rows, and set `source.delimiter` before the first."""
-    format = source.format
+def delimited_rows(opened: OpenTable) -> Iterator[Row]:
+    """Yield the rows, and set `opened.delimiter` before the first."""
+    format = opened.format
     lines = decode_lines(
-        source.stream,
-        source.start,
-        source.name,
+        opened.stream,
+        opened.start,
+        opened.name,
         format.encoding,
         format.setting("encoding"),
-        source.decisions,
+        opened.decisions,
     )
     head: list[str] = []
     telling: list[str] = []
@@ -41,7 +41,7 @@ def delimited_rows(source: Source) -> Iterator[Row]:
     if declared:
         head[0] = "\n"
     delimiter = format.delimiter or (declared[1] if declared else _detect_delimiter(telling))
-    source.delimiter = delimiter
+    opened.delimiter = delimiter
 
     numbered = enumerate(chain(head, lines), 1)
     for number, line in numbered:
@@ -49,7 +49,7 @@ def delimited_rows(source: Source) -> Iterator[Row]:
             line = line.strip(" \n") + "\n"
         if '"' in line and not line.startswith(COMMENT_MARKS):
             following = (later for _, later in numbered)
-            text = join_cells(_split_quoted(line, following, delimiter, source, number))
+            text = join_cells(_split_quoted(line, following, delimiter, opened, number))
         elif delimiter == " ":
             text = "\t".join(line.split())
         elif delimiter == "\t":
@@ -60,7 +60,7 @@ def delimited_rows(source: Source) -> Iterator[Row]:
 
 
 def _split_quoted(
-    line: str, following: Iterator[str], delimiter: str, source: Source, number: int
+    line: str, following: Iterator[str], delimiter: str, opened: OpenTable, number: int
 ) -> list[str]:
     # Only a quote left open may take in further lines, and then it has to close properly.
     is_open = line.count('"') % 2 == 1
@@ -69,7 +69,7 @@ def _split_quoted(
         return next(csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=is_open))
     except csv.Error as error:
         raise InputError(
-            f"{source.name}, line {number} opens a quotation mark that is not closed. Close or "
+            f"{opened.name}, line {number} opens a quotation mark that is not closed. Close or "
             "remove it."
         ) from error
 

@@ -6,18 +6,18 @@ from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 from itertools import chain
 
-from prodselect.cohort.tables.delimited import COMMENT_MARKS, delimited_rows
-from prodselect.cohort.tables.numbers import is_fraction, is_number
-from prodselect.cohort.tables.source import Row, Source
-from prodselect.cohort.tables.vocabulary import MISSING_NUMBER, name_key
 from prodselect.errors import InputError, listed
+from prodselect.tables.delimited import COMMENT_MARKS, delimited_rows
+from prodselect.tables.numbers import is_fraction, is_number
+from prodselect.tables.opening import OpenTable, Row
+from prodselect.tables.vocabulary import MISSING_NUMBER, name_key
 
 _HEAD_ROWS, _HEAD_LENGTH, _FEWEST_HEAD_ROWS = 100, 1 << 18, 12
 _INVISIBLE = dict.fromkeys(map(ord, "\x00\x1a\u200b\u200e\u200f\u2060\ufeff"))
 
 
 @dataclass
-class Layout:
+class HeadedRows:
     """`rows` yields every row under the header; `head` is the first few of them."""
 
     names: list[str]
@@ -25,35 +25,35 @@ class Layout:
     rows: Iterator[Row]
 
 
-def find_layout(source: Source, id_names: Collection[str], *, numeric: bool) -> Layout:
+def find_header(opened: OpenTable, id_names: Collection[str], *, numeric: bool) -> HeadedRows:
     """Find the header of a text file or workbook, helped by the usual names of its id column."""
-    rows = _filled_rows(source)
-    head = _take_head(rows, source.format.header_row or 0)
+    rows = _filled_rows(opened)
+    head = _take_head(rows, opened.format.header_row or 0)
     if not head:
-        raise InputError(f"{source.name} is empty. Check that it was saved or copied in full.")
+        raise InputError(f"{opened.name} is empty. Check that it was saved or copied in full.")
     cells = [row.cells for row in head]
-    position = _header_position(source, head, cells, id_names, numeric)
+    position = _header_position(opened, head, cells, id_names, numeric)
     names = cells[position]
     names[0] = names[0].lstrip("# ")
     body = [row for row in head[position + 1 :] if not _is_comment(row)]
     if not body:
         raise InputError(
-            f"{source.name} has no rows under its header ({source.line(head[position].number)}). "
+            f"{opened.name} has no rows under its header ({opened.line(head[position].number)}). "
             "Check that it was saved or copied in full."
         )
-    if _lacks_corner(source, names, [row.cells for row in body], id_names):
+    if _lacks_corner(opened, names, [row.cells for row in body], id_names):
         names.insert(0, "")
-    return Layout(names, body, chain(body, (row for row in rows if not _is_comment(row))))
+    return HeadedRows(names, body, chain(body, (row for row in rows if not _is_comment(row))))
 
 
-def _filled_rows(source: Source) -> Iterator[Row]:
-    if source.kind == "workbook":
-        from prodselect.cohort.tables.workbook import workbook_rows
+def _filled_rows(opened: OpenTable) -> Iterator[Row]:
+    if opened.kind == "workbook":
+        from prodselect.tables.workbook import workbook_rows
 
-        rows = workbook_rows(source)
+        rows = workbook_rows(opened)
     else:
-        rows = delimited_rows(source)
-    skipped = set(source.format.skip_rows)
+        rows = delimited_rows(opened)
+    skipped = set(opened.format.skip_rows)
     for number, text in rows:
         if not text.isascii() or "\x00" in text or "\x1a" in text:
             text = unicodedata.normalize("NFC", text.translate(_INVISIBLE)).replace("\xa0", " ")
@@ -93,17 +93,17 @@ def _mostly_numbers(cells: list[str]) -> bool:
 
 
 def _header_position(
-    source: Source,
+    opened: OpenTable,
     head: list[Row],
     cells: list[list[str]],
     id_names: Collection[str],
     numeric: bool,
 ) -> int:
-    format = source.format
+    format = opened.format
     if format.header_row is not None:
         if head[0].number != format.header_row:
             raise InputError(
-                f"{source.name}, {source.line(format.header_row)} is empty. Set "
+                f"{opened.name}, {opened.line(format.header_row)} is empty. Set "
                 f"{format.setting('header_row')} to the number of the one with the column names."
             )
         return 0
@@ -138,13 +138,13 @@ def _header_position(
         position = plain[0]
         if position == first_values:
             raise InputError(
-                f"{source.name} has no header: {source.line(head[position].number)} holds "
+                f"{opened.name} has no header: {opened.line(head[position].number)} holds "
                 f"{listed(cells[position], 3)}. Add a row of column names or, if these are the "
                 f"names, set {format.setting('header_row')} to {head[position].number}."
             )
     if any(at < position for at in plain):
-        source.decide(
-            f"took {source.line(head[position].number)} as the header",
+        opened.decide(
+            f"took {opened.line(head[position].number)} as the header",
             "what stands above it does not name the table's columns",
             "header_row",
         )
@@ -162,10 +162,10 @@ def _names_ids(
 
 
 def _lacks_corner(
-    source: Source, names: list[str], body: list[list[str]], id_names: Collection[str]
+    opened: OpenTable, names: list[str], body: list[list[str]], id_names: Collection[str]
 ) -> bool:
-    if source.format.row_names is not None:
-        return source.format.row_names
+    if opened.format.row_names is not None:
+        return opened.format.row_names
     width = _reach(names)
     longer = [_reach(row) == width + 1 for row in body]
     if not names[0] or not any(longer):
@@ -177,7 +177,7 @@ def _lacks_corner(
         # A spreadsheet that opened R's file pads the header at the wrong end.
         lacks = short or all(longer)
     if lacks:
-        source.decide(
+        opened.decide(
             "took the first column as row names",
             "the header is one name short, as R writes it",
             "row_names",

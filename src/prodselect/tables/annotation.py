@@ -6,13 +6,13 @@ from pathlib import Path
 
 import pandas as pd
 
-from prodselect.cohort.tables import vocabulary
-from prodselect.cohort.tables.options import TableFormat
-from prodselect.cohort.tables.records import MAX_RECORD_BYTES, Records, read_records
-from prodselect.cohort.tables.source import Source, open_source
-from prodselect.cohort.tables.symbols import repair_date_symbols
+from prodselect.config.table_format import TableFormat
 from prodselect.decisions import Decision
 from prodselect.errors import InputError, listed
+from prodselect.tables import vocabulary
+from prodselect.tables.opening import OpenTable, open_table
+from prodselect.tables.records import MAX_RECORD_BYTES, Records, read_records
+from prodselect.tables.symbols import repair_date_symbols
 
 _DETECT = TableFormat(key="annotation_format")
 _JOIN = " /// "
@@ -28,10 +28,10 @@ class Annotation:
 
 
 def read_annotation_table(path: str | Path, format: TableFormat = _DETECT) -> Annotation:
-    with open_source(path, format, MAX_RECORD_BYTES) as source:
-        records = read_records(source, {*vocabulary.PROBE_SET, *vocabulary.GENE})
-    gene_column = _gene_column(source, records)
-    id_column = _id_column(source, records, gene_column)
+    with open_table(path, format, MAX_RECORD_BYTES) as opened:
+        records = read_records(opened, {*vocabulary.PROBE_SET, *vocabulary.GENE})
+    gene_column = _gene_column(opened, records)
+    id_column = _id_column(opened, records, gene_column)
     missing = vocabulary.MISSING_TEXT | {word.lower() for word in format.missing}
     others = [
         "" if at in (id_column, gene_column) else name for at, name in enumerate(records.names)
@@ -53,20 +53,20 @@ def read_annotation_table(path: str | Path, format: TableFormat = _DETECT) -> An
     ]
     if format.repair_dates:
         setting = format.setting("repair_dates")
-        genes, decisions = repair_date_symbols(genes, entrez, name=source.name, setting=setting)
-        source.decisions += decisions
+        genes, decisions = repair_date_symbols(genes, entrez, name=opened.name, setting=setting)
+        opened.decisions += decisions
     if not any(genes):
         raise InputError(
-            f"{source.name} has no gene symbol in column {records.names[gene_column]!r}. Set "
+            f"{opened.name} has no gene symbol in column {records.names[gene_column]!r}. Set "
             f"{format.setting('gene_column')} to the column that has them."
         )
     rows = list(zip(column(id_column), genes, entrez, titles, strict=True))
     table = pd.DataFrame(
-        _one_row_each(source, rows, records.lines),
+        _one_row_each(opened, rows, records.lines),
         columns=["probe_set", "gene", "entrez", "title"],
         dtype=str,
     )
-    return Annotation(table, source.decisions)
+    return Annotation(table, opened.decisions)
 
 
 def _join(parts: list[str], missing: frozenset[str] = frozenset({""})) -> str:
@@ -74,43 +74,43 @@ def _join(parts: list[str], missing: frozenset[str] = frozenset({""})) -> str:
     return _JOIN.join(dict.fromkeys(part for part in stripped if part.lower() not in missing))
 
 
-def _gene_column(source: Source, records: Records) -> int:
-    format = source.format
+def _gene_column(opened: OpenTable, records: Records) -> int:
+    format = opened.format
     if format.gene_column:
-        return vocabulary.named_column(records.names, format.gene_column, "gene_column", source)
+        return vocabulary.named_column(records.names, format.gene_column, "gene_column", opened)
     found = vocabulary.find_column(records.names, vocabulary.GENE)
     if found is None:
         raise InputError(
-            f"{source.name} has no column called 'Gene Symbol' or the like, only "
+            f"{opened.name} has no column called 'Gene Symbol' or the like, only "
             f"{listed(records.names, 10)}. Set {format.setting('gene_column')} to the one with "
             "the gene symbols."
         )
     return found
 
 
-def _id_column(source: Source, records: Records, gene_column: int) -> int:
-    names, format = records.names, source.format
+def _id_column(opened: OpenTable, records: Records, gene_column: int) -> int:
+    names, format = records.names, opened.format
     if format.id_column:
-        return vocabulary.named_column(names, format.id_column, "id_column", source)
+        return vocabulary.named_column(names, format.id_column, "id_column", opened)
     found = vocabulary.find_column(names, vocabulary.PROBE_SET)
     if found is not None:
         return found
     for at, cells in enumerate(records.columns):
         if 2 * sum(cell.lower().endswith("_at") for cell in cells) > len(cells):
             reason = "they look like probe-set ids"
-            source.decide(f"took the ids from column {at + 1}", reason, "id_column")
+            opened.decide(f"took the ids from column {at + 1}", reason, "id_column")
             return at
     if not names[0] and gene_column != 0:
-        source.decide("took the ids from column 1", "it holds the row names", "id_column")
+        opened.decide("took the ids from column 1", "it holds the row names", "id_column")
         return 0
     raise InputError(
-        f"{source.name} has no column called 'ID', 'Probe Set ID' or the like, only "
+        f"{opened.name} has no column called 'ID', 'Probe Set ID' or the like, only "
         f"{listed(names, 10)}. Set {format.setting('id_column')} to the one with the probe sets."
     )
 
 
 def _one_row_each(
-    source: Source, rows: list[tuple[str, str, str, str]], lines: list[int]
+    opened: OpenTable, rows: list[tuple[str, str, str, str]], lines: list[int]
 ) -> list[tuple[str, ...]]:
     """Bioconductor and BioMart give a probe set one row for each of its genes."""
     merged: dict[str, tuple[str, ...]] = {}
@@ -122,8 +122,8 @@ def _one_row_each(
             pairs = zip(earlier[1:], row[1:], strict=True)
             merged[row[0]] = (row[0], *(_join(_JOIN.join(pair).split(_JOIN)) for pair in pairs))
     if repeated:
-        source.decide(f"joined the genes of {listed(repeated)}", "each has several rows")
+        opened.decide(f"joined the genes of {listed(repeated)}", "each has several rows")
     if merged.pop("", None):
-        unnamed = (source.line(line) for line, row in zip(lines, rows, strict=True) if not row[0])
-        source.decide(f"left out {listed(unnamed)}", "the probe set is missing there", "id_column")
+        unnamed = (opened.line(line) for line, row in zip(lines, rows, strict=True) if not row[0])
+        opened.decide(f"left out {listed(unnamed)}", "the probe set is missing there", "id_column")
     return list(merged.values())

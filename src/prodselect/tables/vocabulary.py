@@ -3,8 +3,8 @@
 import re
 from collections.abc import Iterable, Sequence
 
-from prodselect.cohort.tables.source import Source
 from prodselect.errors import InputError, listed
+from prodselect.tables.opening import OpenTable
 
 
 def _words(text: str) -> tuple[str, ...]:
@@ -52,7 +52,7 @@ def find_column(names: Sequence[str], usual: Iterable[str]) -> int | None:
     return next((keys.index(key) for key in usual if key in keys), None)
 
 
-def named_column(names: Sequence[str], wanted: str, option: str, source: Source) -> int:
+def named_column(names: Sequence[str], wanted: str, option: str, opened: OpenTable) -> int:
     """The position of the column that `option` gives by name or by number."""
     if wanted in names:
         return names.index(wanted)
@@ -62,6 +62,6 @@ def named_column(names: Sequence[str], wanted: str, option: str, source: Source)
     if wanted.isdecimal() and 1 <= int(wanted) <= len(names):
         return int(wanted) - 1
     raise InputError(
-        f"{source.name} has no column {wanted!r}. Set {source.format.setting(option)} to one of "
+        f"{opened.name} has no column {wanted!r}. Set {opened.format.setting(option)} to one of "
         f"{listed(names, 10)}, or to a column's number."
     )

@@ -5,19 +5,19 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from prodselect.cohort.tables import vocabulary
-from prodselect.cohort.tables.matrix import (
+from prodselect.errors import InputError, listed
+from prodselect.tables import vocabulary
+from prodselect.tables.matrix import (
     ID_NAMES,
     LABEL_NAMES,
     Matrix,
     declared_columns,
     refuse_word,
 )
-from prodselect.cohort.tables.names import comparable_name
-from prodselect.cohort.tables.numbers import is_fraction
-from prodselect.cohort.tables.source import Source
-from prodselect.cohort.tables.vocabulary import name_key
-from prodselect.errors import InputError, listed
+from prodselect.tables.names import comparable_name
+from prodselect.tables.numbers import is_fraction
+from prodselect.tables.opening import OpenTable
+from prodselect.tables.vocabulary import name_key
 
 _PROBE_SET = re.compile(r".+_(at|st)|affx.+|ilmn_\d+|a_\d\d_p\d+", re.IGNORECASE)
 _GENE = re.compile(
@@ -48,12 +48,12 @@ class Hints:
         return len(keys & self._features), len(keys & self._samples)
 
 
-def settle_text_columns(source: Source, matrix: Matrix) -> set[int]:
+def settle_text_columns(opened: OpenTable, matrix: Matrix) -> set[int]:
     """Move the kept columns that prove to be measurements into `values`; return the others.
 
     A first column of whole numbers is returned too, since ids may be numbers.
     """
-    declared = declared_columns(source, matrix.names)
+    declared = declared_columns(opened, matrix.names)
     labels = set()
     for at in sorted(matrix.text):
         cells = matrix.text[at]
@@ -67,21 +67,21 @@ def settle_text_columns(source: Source, matrix: Matrix) -> set[int]:
         if worded or (at == 0 and not measured):
             labels.add(at)
         elif len(words):
-            refuse_word(source, matrix.lines[words[0]], matrix.names[at], cells[words[0]])
+            refuse_word(opened, matrix.lines[words[0]], matrix.names[at], cells[words[0]])
         else:
             matrix.values[:, at] = values
     return labels
 
 
-def choose_id_column(source: Source, matrix: Matrix, labels: set[int], hints: Hints) -> int:
+def choose_id_column(opened: OpenTable, matrix: Matrix, labels: set[int], hints: Hints) -> int:
     names = matrix.names
-    if source.format.id_column:
-        return vocabulary.named_column(names, source.format.id_column, "id_column", source)
+    if opened.format.id_column:
+        return vocabulary.named_column(names, opened.format.id_column, "id_column", opened)
     candidates = [at for at in sorted(labels) if any(matrix.text[at])]
     if not candidates:
         raise InputError(
-            f"{source.name} has no column of probe sets, genes or sample names. Add one as the "
-            f"first column, or set {source.format.setting('id_column')}."
+            f"{opened.name} has no column of probe sets, genes or sample names. Add one as the "
+            f"first column, or set {opened.format.setting('id_column')}."
         )
     if len(candidates) == 1:
         return candidates[0]
@@ -96,7 +96,7 @@ def choose_id_column(source: Source, matrix: Matrix, labels: set[int], hints: Hi
         return probe_sets, max(hints.count(cells)), named, varied, not whole_numbers
 
     chosen = max(candidates, key=merit)
-    source.decide(
+    opened.decide(
         f"took the ids from column {chosen + 1} ({names[chosen] or 'no name'})",
         f"of {len(candidates)} columns of labels it looks most like ids",
         "id_column",
@@ -105,10 +105,10 @@ def choose_id_column(source: Source, matrix: Matrix, labels: set[int], hints: Hi
 
 
 def samples_are_rows(
-    source: Source, corner: str, rows: list[str], columns: list[str], hints: Hints
+    opened: OpenTable, corner: str, rows: list[str], columns: list[str], hints: Hints
 ) -> bool:
-    if source.format.samples_in:
-        return source.format.samples_in == "rows"
+    if opened.format.samples_in:
+        return opened.format.samples_in == "rows"
     key = name_key(corner)
     row_features, row_samples = hints.count(rows)
     column_features, column_samples = hints.count(columns)
@@ -130,11 +130,11 @@ def samples_are_rows(
     for reason, (for_rows, for_columns) in clues.items():
         if max(for_rows, for_columns) > 2 * min(for_rows, for_columns):
             side = "rows" if for_rows > for_columns else "columns"
-            source.decide(f"took the {side} as samples", reason, "samples_in")
+            opened.decide(f"took the {side} as samples", reason, "samples_in")
             return side == "rows"
     raise InputError(
-        f"{source.name} does not show whether the samples are its rows ({listed(rows, 3)}) or its "
-        f"columns ({listed(columns, 3)}). Set {source.format.setting('samples_in')} to rows or "
+        f"{opened.name} does not show whether the samples are its rows ({listed(rows, 3)}) or its "
+        f"columns ({listed(columns, 3)}). Set {opened.format.setting('samples_in')} to rows or "
         "columns."
     )
 

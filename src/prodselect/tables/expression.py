@@ -9,23 +9,23 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from prodselect.cohort.tables import vocabulary
-from prodselect.cohort.tables.matrix import LABEL_NAMES, Matrix, declared_columns, read_matrix
-from prodselect.cohort.tables.names import clean_sample_name
-from prodselect.cohort.tables.options import DETECT, TableFormat
-from prodselect.cohort.tables.repeats import unique_features, unique_samples
-from prodselect.cohort.tables.roles import (
+from prodselect.compression import MEGABYTE
+from prodselect.config.table_format import DETECT, TableFormat
+from prodselect.decisions import Decision
+from prodselect.errors import InputError, listed
+from prodselect.tables import vocabulary
+from prodselect.tables.matrix import LABEL_NAMES, Matrix, declared_columns, read_matrix
+from prodselect.tables.names import clean_sample_name
+from prodselect.tables.opening import OpenTable, open_table
+from prodselect.tables.repeats import unique_features, unique_samples
+from prodselect.tables.roles import (
     Hints,
     choose_id_column,
     samples_are_rows,
     settle_text_columns,
 )
-from prodselect.cohort.tables.sheet import tidy_fields
-from prodselect.cohort.tables.source import Source, open_source
-from prodselect.cohort.tables.symbols import repair_date_symbols
-from prodselect.compression import MEGABYTE
-from prodselect.decisions import Decision
-from prodselect.errors import InputError, listed
+from prodselect.tables.sheet import tidy_fields
+from prodselect.tables.symbols import repair_date_symbols
 
 MAX_EXPRESSION_BYTES = 32_768 * MEGABYTE
 
@@ -47,49 +47,49 @@ def read_expression(
     known_samples: Iterable[str] = (),
 ) -> ExpressionTable:
     """Read a table of measurements. The known names only help to tell rows from columns."""
-    with open_source(path, format, MAX_EXPRESSION_BYTES) as source:
-        matrix = read_matrix(source)
+    with open_table(path, format, MAX_EXPRESSION_BYTES) as opened:
+        matrix = read_matrix(opened)
     hints = Hints(known_features, known_samples)
-    labels = settle_text_columns(source, matrix)
-    id_column = choose_id_column(source, matrix, labels, hints)
-    notes = sorted(labels - {id_column} - _restore_first_column(source, matrix, labels, id_column))
-    ids = _row_ids(source, matrix, id_column)
-    columns = _column_names(source, matrix, {id_column, *notes})
-    in_rows = samples_are_rows(source, matrix.names[id_column], ids, _filled(columns), hints)
-    _check_unnamed_rows(source, matrix, id_column, in_rows)
-    _settle_infinite(source, matrix)
+    labels = settle_text_columns(opened, matrix)
+    id_column = choose_id_column(opened, matrix, labels, hints)
+    notes = sorted(labels - {id_column} - _restore_first_column(opened, matrix, labels, id_column))
+    ids = _row_ids(opened, matrix, id_column)
+    columns = _column_names(opened, matrix, {id_column, *notes})
+    in_rows = samples_are_rows(opened, matrix.names[id_column], ids, _filled(columns), hints)
+    _check_unnamed_rows(opened, matrix, id_column, in_rows)
+    _settle_infinite(opened, matrix)
 
     notes = [at for at in notes if any(matrix.text[at])]
     if notes:
         names = listed((matrix.names[at] or f"column {at + 1}" for at in notes), 10)
         choice = f"kept {names} as sample metadata" if in_rows else f"set aside {names}"
-        source.decide(choice, "labels stand there, not measurements", "id_column")
+        opened.decide(choice, "labels stand there, not measurements", "id_column")
     if in_rows:
         values, features, samples, entrez = matrix.values.T, columns, ids, None
     else:
         values, features, samples = matrix.values, ids, columns
         at = vocabulary.find_column([matrix.names[at] for at in notes], vocabulary.ENTREZ)
         entrez = None if at is None else matrix.text[notes[at]]
-    features = _repair_dates(source, features, entrez)
+    features = _repair_dates(opened, features, entrez)
     samples = list(map(clean_sample_name, samples))
-    kept_samples = unique_samples(source, values, samples)
-    kept_features = unique_features(source, values, features)
+    kept_samples = unique_samples(opened, values, samples)
+    kept_features = unique_features(opened, values, features)
 
     sample_index = pd.Index([samples[at] for at in kept_samples], dtype=str, name="sample")
     feature_index = pd.Index([features[at] for at in kept_features], dtype=str, name="feature")
     values = _select(values, kept_features, kept_samples)
     if np.isnan(values).all():
-        raise _no_values(source, matrix)
+        raise _no_values(opened, matrix)
     fields = [
         (matrix.names[at], [matrix.text[at][row] for row in kept_samples])
         for at in notes
         if in_rows
     ]
-    metadata = tidy_fields(source, fields, [matrix.lines[row] for row in kept_samples if in_rows])
+    metadata = tidy_fields(opened, fields, [matrix.lines[row] for row in kept_samples if in_rows])
     return ExpressionTable(
         pd.DataFrame(values, feature_index, sample_index, copy=False),
         pd.DataFrame(metadata, sample_index, dtype=str),
-        list(dict.fromkeys(source.decisions)),
+        list(dict.fromkeys(opened.decisions)),
     )
 
 
@@ -98,11 +98,11 @@ def _filled(labels: list[str]) -> list[str]:
 
 
 def _restore_first_column(
-    source: Source, matrix: Matrix, labels: set[int], id_column: int
+    opened: OpenTable, matrix: Matrix, labels: set[int], id_column: int
 ) -> set[int]:
     """A named first column of whole numbers is measurements, once the ids are found elsewhere."""
     key = vocabulary.name_key(matrix.names[0])
-    if id_column == 0 or 0 not in labels or 0 in declared_columns(source, matrix.names):
+    if id_column == 0 or 0 not in labels or 0 in declared_columns(opened, matrix.names):
         return set()
     if key in LABEL_NAMES or key in vocabulary.ROW_NUMBERS:
         return set()
@@ -113,7 +113,7 @@ def _restore_first_column(
     return {0}
 
 
-def _row_ids(source: Source, matrix: Matrix, id_column: int) -> list[str]:
+def _row_ids(opened: OpenTable, matrix: Matrix, id_column: int) -> list[str]:
     """The label of each row; "" for a row to leave out."""
     ids = [
         "" if cell.lower() in vocabulary.MISSING_TEXT else cell for cell in matrix.text[id_column]
@@ -121,73 +121,73 @@ def _row_ids(source: Source, matrix: Matrix, id_column: int) -> list[str]:
     for row in reversed(range(len(ids))):
         if not vocabulary.SUMMARY.fullmatch(ids[row]):
             break
-        source.decide(f"left out {source.line(matrix.lines[row])}", f"{ids[row]!r} is a summary")
+        opened.decide(f"left out {opened.line(matrix.lines[row])}", f"{ids[row]!r} is a summary")
         ids[row] = ""
     return ids
 
 
-def _column_names(source: Source, matrix: Matrix, labels: set[int]) -> list[str]:
+def _column_names(opened: OpenTable, matrix: Matrix, labels: set[int]) -> list[str]:
     """The label of each column; "" for a column to leave out."""
     for at, name in enumerate(matrix.names):
         if not name and at not in labels and not np.isnan(matrix.values[:, at]).all():
             raise InputError(
-                f"{source.name}, column {at + 1} has values but no name. Name it, list {at + 1} "
-                f"under {source.format.setting('text_columns')} to leave it out, or set "
-                f"{source.format.setting('header_row')} if the names are on another line."
+                f"{opened.name}, column {at + 1} has values but no name. Name it, list {at + 1} "
+                f"under {opened.format.setting('text_columns')} to leave it out, or set "
+                f"{opened.format.setting('header_row')} if the names are on another line."
             )
     names = ["" if at in labels else name for at, name in enumerate(matrix.names)]
     while names and vocabulary.SUMMARY.fullmatch(names[-1]):
-        source.decide(f"left out column {len(names)}", f"{names[-1]!r} is a summary")
+        opened.decide(f"left out column {len(names)}", f"{names[-1]!r} is a summary")
         names.pop()
     if not any(names):
-        raise _no_values(source, matrix)
+        raise _no_values(opened, matrix)
     return names
 
 
-def _no_values(source: Source, matrix: Matrix) -> InputError:
+def _no_values(opened: OpenTable, matrix: Matrix) -> InputError:
     return InputError(
-        f"{source.name} has no column of numbers; its columns are {listed(matrix.names)}. Check "
-        f"that it is the expression table, or set {source.format.setting('delimiter')}."
+        f"{opened.name} has no column of numbers; its columns are {listed(matrix.names)}. Check "
+        f"that it is the expression table, or set {opened.format.setting('delimiter')}."
     )
 
 
-def _check_unnamed_rows(source: Source, matrix: Matrix, id_column: int, in_rows: bool) -> None:
+def _check_unnamed_rows(opened: OpenTable, matrix: Matrix, id_column: int, in_rows: bool) -> None:
     lines = [
-        source.line(matrix.lines[row])
+        opened.line(matrix.lines[row])
         for row, cell in enumerate(matrix.text[id_column])
         if cell.lower() in vocabulary.MISSING_TEXT
     ]
     if lines and in_rows:
         raise InputError(
-            f"{source.name} has no sample name in {listed(lines)}. Fill it in, or list the number "
-            f"under {source.format.setting('skip_rows')}."
+            f"{opened.name} has no sample name in {listed(lines)}. Fill it in, or list the number "
+            f"under {opened.format.setting('skip_rows')}."
         )
     if lines:
-        source.decide(f"left out {listed(lines)}", "the id is missing there", "id_column")
+        opened.decide(f"left out {listed(lines)}", "the id is missing there", "id_column")
 
 
-def _settle_infinite(source: Source, matrix: Matrix) -> None:
+def _settle_infinite(opened: OpenTable, matrix: Matrix) -> None:
     infinite = np.isinf(matrix.values)
     if not infinite.any():
         return
     row = int(infinite.any(axis=1).argmax())
-    place = f"{source.line(matrix.lines[row])}, column {matrix.names[infinite[row].argmax()]!r}"
-    if source.format.infinite == "error":
+    place = f"{opened.line(matrix.lines[row])}, column {matrix.names[infinite[row].argmax()]!r}"
+    if opened.format.infinite == "error":
         raise InputError(
-            f"{source.name}, {place} is infinite. Correct it, or set "
-            f"{source.format.setting('infinite')} to missing."
+            f"{opened.name}, {place} is infinite. Correct it, or set "
+            f"{opened.format.setting('infinite')} to missing."
         )
     matrix.values[infinite] = np.nan
     choice = f"took infinite values as missing ({infinite.sum():,}, the first in {place})"
-    source.decide(choice, "no fit can use them", "infinite")
+    opened.decide(choice, "no fit can use them", "infinite")
 
 
-def _repair_dates(source: Source, features: list[str], entrez: list[str] | None) -> list[str]:
-    if not source.format.repair_dates:
+def _repair_dates(opened: OpenTable, features: list[str], entrez: list[str] | None) -> list[str]:
+    if not opened.format.repair_dates:
         return features
-    setting = source.format.setting("repair_dates")
-    repaired, decisions = repair_date_symbols(features, entrez, name=source.name, setting=setting)
-    source.decisions += decisions
+    setting = opened.format.setting("repair_dates")
+    repaired, decisions = repair_date_symbols(features, entrez, name=opened.name, setting=setting)
+    opened.decisions += decisions
     # Two rows called 1-Mar are two genes, and must not be taken for a repeat.
     seen: Counter[str] = Counter()
     for at, date in enumerate(features):

@@ -9,11 +9,11 @@ from dataclasses import dataclass, field
 from pathlib import Path, PurePosixPath
 from typing import BinaryIO, Literal, NamedTuple, cast
 
-from prodselect.cohort.tables.options import TableFormat
-from prodselect.cohort.tables.text import SNIFF_BYTES
 from prodselect.compression import MEGABYTE, expand_stream, read_all
+from prodselect.config.table_format import TableFormat
 from prodselect.decisions import Decision
 from prodselect.errors import InputError, listed
+from prodselect.tables.text import SNIFF_BYTES
 
 MAX_WORKBOOK_BYTES = 2048 * MEGABYTE
 
@@ -49,7 +49,7 @@ def join_cells(cells: list[str]) -> str:
 
 
 @dataclass
-class Source:
+class OpenTable:
     """`stream` gives the unpacked bytes of `file`, and begins with `start`."""
 
     name: str
@@ -80,7 +80,7 @@ class Source:
 
 
 @contextmanager
-def open_source(path: str | Path, format: TableFormat, limit: int) -> Iterator[Source]:
+def open_table(path: str | Path, format: TableFormat, limit: int) -> Iterator[OpenTable]:
     """Open `path`, which may expand to `limit` bytes."""
     name = str(path)
     with ExitStack() as stack:
@@ -98,7 +98,7 @@ def open_source(path: str | Path, format: TableFormat, limit: int) -> Iterator[S
             if not _peek(stream).startswith((_ZIP, _OLD_EXCEL, _PARQUET)):
                 stream = expand_stream(cast(io.BufferedReader, stream), name, limit)
             start = _peek(stream)
-            yield Source(name, format, _kind(start, name), file, size, stream, start)
+            yield OpenTable(name, format, _kind(start, name), file, size, stream, start)
         except (zipfile.BadZipFile, zlib.error, EOFError, OSError) as error:
             message = f"{name} is cut short or damaged ({error}). Get a fresh copy of it."
             raise InputError(message) from error

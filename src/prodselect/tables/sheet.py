@@ -7,14 +7,14 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from prodselect.cohort.tables import vocabulary
-from prodselect.cohort.tables.names import clean_sample_name
-from prodselect.cohort.tables.numbers import detect_style, is_number
-from prodselect.cohort.tables.options import TableFormat
-from prodselect.cohort.tables.records import MAX_RECORD_BYTES, Records, read_records
-from prodselect.cohort.tables.source import Source, open_source
+from prodselect.config.table_format import TableFormat
 from prodselect.decisions import Decision
 from prodselect.errors import InputError
+from prodselect.tables import vocabulary
+from prodselect.tables.names import clean_sample_name
+from prodselect.tables.numbers import detect_style, is_number
+from prodselect.tables.opening import OpenTable, open_table
+from prodselect.tables.records import MAX_RECORD_BYTES, Records, read_records
 
 _DETECT = TableFormat(key="sample_sheet_format")
 
@@ -28,29 +28,29 @@ class SampleSheet:
 
 
 def read_sample_sheet(path: str | Path, format: TableFormat = _DETECT) -> SampleSheet:
-    with open_source(path, format, MAX_RECORD_BYTES) as source:
-        records = read_records(source, vocabulary.SAMPLE)
+    with open_table(path, format, MAX_RECORD_BYTES) as opened:
+        records = read_records(opened, vocabulary.SAMPLE)
     if format.samples_in == "columns":
         records = _transposed(records)
-    id_column = _id_column(source, records)
+    id_column = _id_column(opened, records)
     samples = list(map(clean_sample_name, records.columns[id_column]))
     fields = list(zip(records.names, records.columns, strict=True))
     del fields[id_column]
-    rows = _sample_rows(source, records, samples)
+    rows = _sample_rows(opened, records, samples)
     tidy = tidy_fields(
-        source,
+        opened,
         [(name, [cells[row] for row in rows]) for name, cells in fields],
         [records.lines[row] for row in rows],
     )
     index = pd.Index([samples[row] for row in rows], dtype=str, name="sample")
-    return SampleSheet(pd.DataFrame(tidy, index, dtype=str), source.decisions)
+    return SampleSheet(pd.DataFrame(tidy, index, dtype=str), opened.decisions)
 
 
 def tidy_fields(
-    source: Source, fields: list[tuple[str, list[str]]], lines: list[int]
+    opened: OpenTable, fields: list[tuple[str, list[str]]], lines: list[int]
 ) -> dict[str, list[str]]:
     """Give metadata lower-case names, one spelling of "missing" and decimal points."""
-    missing = vocabulary.MISSING_TEXT | {word.lower() for word in source.format.missing}
+    missing = vocabulary.MISSING_TEXT | {word.lower() for word in opened.format.missing}
     tidy: dict[str, list[str]] = {}
     for at, (name, cells) in enumerate(fields):
         if not name and at == 0 and all(map(str.isdecimal, cells)):
@@ -61,12 +61,12 @@ def tidy_fields(
         field = " ".join(name.lower().split()) or f"unnamed_{at + 1}"
         if tidy.setdefault(field, cells) != cells:
             raise InputError(
-                f"{source.name} has two different columns called {field!r}. Rename one of them."
+                f"{opened.name} has two different columns called {field!r}. Rename one of them."
             )
     numeric = [name for name, cells in tidy.items() if all(map(is_number, filter(None, cells)))]
-    if any("," in cell for name in numeric for cell in tidy[name]) or source.format.decimal:
+    if any("," in cell for name in numeric for cell in tidy[name]) or opened.format.decimal:
         cells_by_line = (pair for name in numeric for pair in zip(lines, tidy[name], strict=True))
-        style = detect_style(source, cells_by_line)
+        style = detect_style(opened, cells_by_line)
         for name in numeric:
             column = pa.array(tidy[name], pa.string())
             tidy[name] = pc.if_else(
@@ -81,10 +81,10 @@ def _transposed(records: Records) -> Records:
     return Records([row[0] for row in rows], lines, [list(row[1:]) for row in rows])
 
 
-def _id_column(source: Source, records: Records) -> int:
-    names, format = records.names, source.format
+def _id_column(opened: OpenTable, records: Records) -> int:
+    names, format = records.names, opened.format
     if format.id_column:
-        return vocabulary.named_column(names, format.id_column, "id_column", source)
+        return vocabulary.named_column(names, format.id_column, "id_column", opened)
     named = vocabulary.find_column(names, vocabulary.SAMPLE)
     if named is not None and vocabulary.name_key(names[named]) == "sample":
         return named
@@ -92,10 +92,10 @@ def _id_column(source: Source, records: Records) -> int:
     chosen = 0 if named is None or row_names else named
     if named is None and len(set(records.columns[0])) <= len(records.lines) / 2:
         raise InputError(
-            f"{source.name} has no column called 'sample', and its first column ({names[0]!r}) "
+            f"{opened.name} has no column called 'sample', and its first column ({names[0]!r}) "
             f"repeats values. Rename the column of ids, or set {format.setting('id_column')}."
         )
-    source.decide(
+    opened.decide(
         f"took the sample ids from column {chosen + 1} ({names[chosen] or 'no name'})",
         "no column is called 'sample'",
         "id_column",
@@ -103,16 +103,16 @@ def _id_column(source: Source, records: Records) -> int:
     return chosen
 
 
-def _sample_rows(source: Source, records: Records, samples: list[str]) -> list[int]:
-    setting = source.format.setting
+def _sample_rows(opened: OpenTable, records: Records, samples: list[str]) -> list[int]:
+    setting = opened.format.setting
     first: dict[str, int] = {}
     for row, sample in enumerate(samples):
-        line = source.line(records.lines[row])
+        line = opened.line(records.lines[row])
         if row == len(samples) - 1 and vocabulary.SUMMARY.fullmatch(sample):
-            source.decide(f"left out {line}", f"{sample!r} is a summary")
+            opened.decide(f"left out {line}", f"{sample!r} is a summary")
         elif not sample:
             raise InputError(
-                f"{source.name}, {line} has no sample id. Fill it in, list the number under "
+                f"{opened.name}, {line} has no sample id. Fill it in, list the number under "
                 f"{setting('skip_rows')}, or set {setting('id_column')}."
             )
         elif (earlier := first.setdefault(sample, row)) != row:
@@ -121,9 +121,9 @@ def _sample_rows(source: Source, records: Records, samples: list[str]) -> list[i
                 for cells in records.columns
             ):
                 raise InputError(
-                    f"{source.name} describes sample {sample!r} differently in "
-                    f"{source.line(records.lines[earlier])} and {line}. Keep one of them, or set "
+                    f"{opened.name} describes sample {sample!r} differently in "
+                    f"{opened.line(records.lines[earlier])} and {line}. Keep one of them, or set "
                     f"{setting('id_column')} if the ids are in another column."
                 )
-            source.decide(f"left out {line}", f"it is a copy of the row for {sample}")
+            opened.decide(f"left out {line}", f"it is a copy of the row for {sample}")
     return list(first.values())

@@ -10,12 +10,12 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
-from prodselect.cohort.tables import vocabulary
-from prodselect.cohort.tables.layout import Layout, find_layout
-from prodselect.cohort.tables.numbers import NumberStyle, detect_style, is_number
-from prodselect.cohort.tables.source import Row, Source
 from prodselect.compression import MEGABYTE
 from prodselect.errors import InputError, listed
+from prodselect.tables import vocabulary
+from prodselect.tables.header import HeadedRows, find_header
+from prodselect.tables.numbers import NumberStyle, detect_style, is_number
+from prodselect.tables.opening import OpenTable, Row
 
 MAX_VALUES = 1_000_000_000
 MAX_SIDE = 2_000_000
@@ -37,22 +37,22 @@ class Matrix:
     style: NumberStyle
 
 
-def read_matrix(source: Source) -> Matrix:
-    if source.kind == "parquet":
-        return _from_parquet(source)
-    return _from_rows(source, find_layout(source, ID_NAMES, numeric=True))
+def read_matrix(opened: OpenTable) -> Matrix:
+    if opened.kind == "parquet":
+        return _from_parquet(opened)
+    return _from_rows(opened, find_header(opened, ID_NAMES, numeric=True))
 
 
-def declared_columns(source: Source, names: list[str]) -> set[int]:
+def declared_columns(opened: OpenTable, names: list[str]) -> set[int]:
     """The columns that the user says are no measurements."""
-    format = source.format
+    format = opened.format
     given = [(name, "text_columns") for name in format.text_columns]
     given += [(format.id_column, "id_column")] if format.id_column else []
-    return {vocabulary.named_column(names, name, option, source) for name, option in given}
+    return {vocabulary.named_column(names, name, option, opened) for name, option in given}
 
 
-def refuse_word(source: Source, line: int, column: str, word: str) -> NoReturn:
-    setting = source.format.setting
+def refuse_word(opened: OpenTable, line: int, column: str, word: str) -> NoReturn:
+    setting = opened.format.setting
     remedy = (
         f"Write all numbers with one decimal mark, or set {setting('decimal')} to point or comma"
         if is_number(word)
@@ -61,47 +61,47 @@ def refuse_word(source: Source, line: int, column: str, word: str) -> NoReturn:
     )
     fault = "is written unlike the other numbers" if is_number(word) else "is not a number"
     raise InputError(
-        f"{source.name}, {source.line(line)}, column {column!r}: {word[:60]!r} {fault}. {remedy}."
+        f"{opened.name}, {opened.line(line)}, column {column!r}: {word[:60]!r} {fault}. {remedy}."
     )
 
 
-def _label_columns(source: Source, names: list[str]) -> set[int]:
+def _label_columns(opened: OpenTable, names: list[str]) -> set[int]:
     named = {at for at, name in enumerate(names) if vocabulary.name_key(name) in LABEL_NAMES}
-    return {0} | named | declared_columns(source, names)
+    return {0} | named | declared_columns(opened, names)
 
 
-def _check_size(source: Source, height: int, width: int, share_read: float = 1.0) -> None:
+def _check_size(opened: OpenTable, height: int, width: int, share_read: float = 1.0) -> None:
     # The margin allows for later rows that are longer or compress less well.
     expected = max(height, int(height / share_read / 1.5))
     if max(expected, width) > MAX_SIDE or expected * width > MAX_VALUES:
         raise InputError(
-            f"{source.name} has {expected:,} or more rows of {width:,} columns; the limit is "
+            f"{opened.name} has {expected:,} or more rows of {width:,} columns; the limit is "
             f"{MAX_VALUES:,} values, and {MAX_SIDE:,} rows or columns. Leave out the samples or "
             "genes that you do not need."
         )
 
 
-def _from_parquet(source: Source) -> Matrix:
-    from prodselect.cohort.tables.parquet import ParquetColumns, column_text
+def _from_parquet(opened: OpenTable) -> Matrix:
+    from prodselect.tables.parquet import ParquetColumns, column_text
 
-    columns = ParquetColumns(source)
-    _check_size(source, columns.height, len(columns.names))
-    labels = _label_columns(source, columns.names)
+    columns = ParquetColumns(opened)
+    _check_size(opened, columns.height, len(columns.names))
+    labels = _label_columns(opened, columns.names)
     values = np.full((columns.height, len(columns.names)), np.nan, order="F")
-    codes = [float(word) for word in source.format.missing if _is_plain_number(word)]
+    codes = [float(word) for word in opened.format.missing if _is_plain_number(word)]
     text = {}
     for at, column in enumerate(columns):
         if column.type == pa.float32():
             # The shortest decimal is what the same table holds when it is saved as text.
             column = column.cast(pa.string()).cast(pa.float64())
         if at in labels or not (column.type == pa.float64() or pa.types.is_integer(column.type)):
-            text[at] = column_text(column, source.format.decimal or ".")
+            text[at] = column_text(column, opened.format.decimal or ".")
         else:
             values[:, at] = column.to_numpy()
             values[np.isin(values[:, at], codes), at] = np.nan
     unlabelled = (cells[:100] for at, cells in text.items() if at not in labels)
     sample = chain.from_iterable(enumerate(cells, 1) for cells in unlabelled)
-    style = detect_style(source, islice(sample, _STYLE_CELLS))
+    style = detect_style(opened, islice(sample, _STYLE_CELLS))
     lines = list(range(1, columns.height + 1))
     return Matrix(columns.names, lines, values, text, style)
 
@@ -110,45 +110,45 @@ def _is_plain_number(word: str) -> bool:
     return word.removeprefix("-").replace(".", "", 1).isdecimal()
 
 
-def _from_rows(source: Source, layout: Layout) -> Matrix:
-    names = layout.names
-    labels = _label_columns(source, names)
+def _from_rows(opened: OpenTable, headed: HeadedRows) -> Matrix:
+    names = headed.names
+    labels = _label_columns(opened, names)
     sample = (
         (row.number, cell)
-        for row in layout.head
+        for row in headed.head
         for at, cell in enumerate(row.cells)
         if at not in labels
     )
-    style = detect_style(source, islice(sample, _STYLE_CELLS))
+    style = detect_style(opened, islice(sample, _STYLE_CELLS))
     matrix = Matrix(names, [], np.empty((0, len(names))), {at: [] for at in labels}, style)
-    rows = islice(layout.rows, _count_heading_rows(source, layout, labels, style), None)
-    for chunk in _chunks(_fitted(source, rows, names)):
-        share_read = source.share_read() if source.kind == "text" else 1.0
-        _check_size(source, len(matrix.lines) + len(chunk), len(names), share_read)
-        _append(source, matrix, chunk)
+    rows = islice(headed.rows, _count_heading_rows(opened, headed, labels, style), None)
+    for chunk in _chunks(_fitted(opened, rows, names)):
+        share_read = opened.share_read() if opened.kind == "text" else 1.0
+        _check_size(opened, len(matrix.lines) + len(chunk), len(names), share_read)
+        _append(opened, matrix, chunk)
     return matrix
 
 
 def _count_heading_rows(
-    source: Source, layout: Layout, labels: set[int], style: NumberStyle
+    opened: OpenTable, headed: HeadedRows, labels: set[int], style: NumberStyle
 ) -> int:
     """Count the rows of units or group names between the header and the first numbers."""
-    head = layout.head
+    head = headed.head
     first = next((at for at, row in enumerate(head) if any(map(is_number, row.cells[1:]))), 0)
     for row in head[:first]:
         cells = (cell for at, cell in enumerate(row.cells) if at not in labels)
         words = sum(cell.lower() not in style.missing for cell in cells)
-        if words <= max(1, (len(layout.names) - len(labels)) / 2) or "inf" in row.text.lower():
+        if words <= max(1, (len(headed.names) - len(labels)) / 2) or "inf" in row.text.lower():
             return 0
     if first:
-        lines = listed(source.line(row.number) for row in head[:first])
-        source.decide(f"left out {lines}", "only words stand there, above the values", "header_row")
+        lines = listed(opened.line(row.number) for row in head[:first])
+        opened.decide(f"left out {lines}", "only words stand there, above the values", "header_row")
     return first
 
 
-def _fitted(source: Source, rows: Iterator[Row], names: list[str]) -> Iterator[Row]:
+def _fitted(opened: OpenTable, rows: Iterator[Row], names: list[str]) -> Iterator[Row]:
     """Give each row the header's width, where that takes only empty cells away or spare ones."""
-    width, setting = len(names), source.format.setting
+    width, setting = len(names), opened.format.setting
     named = max((at + 1 for at, name in enumerate(names) if name), default=0)
     for row in rows:
         count = row.text.count("\t") + 1
@@ -156,7 +156,7 @@ def _fitted(source: Source, rows: Iterator[Row], names: list[str]) -> Iterator[R
             cells = row.cells
             if count < named or any(cells[width:]):
                 raise InputError(
-                    f"{source.name}, {source.line(row.number)} ({cells[0][:40]!r}) has {count:,} "
+                    f"{opened.name}, {opened.line(row.number)} ({cells[0][:40]!r}) has {count:,} "
                     f"cells, but the header has {width:,}. Mend it or list it under "
                     f"{setting('skip_rows')}; if every row is like it, set "
                     f"{setting('delimiter')} or {setting('header_row')}."
@@ -177,7 +177,7 @@ def _chunks(rows: Iterator[Row]) -> Iterator[list[Row]]:
         yield chunk
 
 
-def _append(source: Source, matrix: Matrix, chunk: list[Row]) -> None:
+def _append(opened: OpenTable, matrix: Matrix, chunk: list[Row]) -> None:
     # Arrow's CSV reader pays for each column, and a table with samples in rows has 20,000 or
     # more. One flat array of cells costs the same in any shape, and keeps the line numbers.
     width, done = len(matrix.names), len(matrix.lines)
@@ -189,7 +189,7 @@ def _append(source: Source, matrix: Matrix, chunk: list[Row]) -> None:
     worded, first = np.unique(words % max(1, len(columns)), return_index=True)
     for at, row in zip(columns[worded], words[first] // max(1, len(columns)), strict=True):
         if not np.isnan(matrix.values[:, at]).all():
-            refuse_word(source, chunk[row].number, matrix.names[at], chunk[row].cells[at])
+            refuse_word(opened, chunk[row].number, matrix.names[at], chunk[row].cells[at])
         matrix.text[int(at)] = [""] * done
     for at, text in matrix.text.items():
         text += pc.utf8_trim_whitespace(cells[at::width]).to_pylist()

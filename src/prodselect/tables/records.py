@@ -4,10 +4,10 @@ from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 from itertools import islice
 
-from prodselect.cohort.tables.layout import find_layout
-from prodselect.cohort.tables.source import Row, Source
 from prodselect.compression import MEGABYTE
 from prodselect.errors import InputError
+from prodselect.tables.header import find_header
+from prodselect.tables.opening import OpenTable, Row
 
 MAX_RECORD_BYTES = 1024 * MEGABYTE
 MAX_RECORD_CELLS = 50_000_000
@@ -21,42 +21,42 @@ class Records:
     columns: list[list[str]]
 
 
-def read_records(source: Source, id_names: Collection[str]) -> Records:
+def read_records(opened: OpenTable, id_names: Collection[str]) -> Records:
     """Read every column that has a name or a value. Short rows end in empty cells."""
     rows: Iterable[Row]
-    if source.kind == "parquet":
-        from prodselect.cohort.tables.parquet import ParquetColumns, parquet_rows
+    if opened.kind == "parquet":
+        from prodselect.tables.parquet import ParquetColumns, parquet_rows
 
-        stored = ParquetColumns(source)
-        _check_size(source, stored.height, len(stored.names))
-        names, rows = stored.names, parquet_rows(stored, source.format.decimal or ".")
+        stored = ParquetColumns(opened)
+        _check_size(opened, stored.height, len(stored.names))
+        names, rows = stored.names, parquet_rows(stored, opened.format.decimal or ".")
     else:
-        layout = find_layout(source, id_names, numeric=False)
-        names, rows = layout.names, layout.rows
+        headed = find_header(opened, id_names, numeric=False)
+        names, rows = headed.names, headed.rows
     width = len(names)
     lines, table = [], []
     for row in rows:
         cells = row.cells
         if any(cells[width:]):
             raise InputError(
-                f"{source.name}, {source.line(row.number)} has {len(cells)} cells, but the header "
+                f"{opened.name}, {opened.line(row.number)} has {len(cells)} cells, but the header "
                 f"has {width}. Quote any cell that holds the delimiter, or set "
-                f"{source.format.setting('delimiter')} or {source.format.setting('header_row')}."
+                f"{opened.format.setting('delimiter')} or {opened.format.setting('header_row')}."
             )
         if any(cells):
             lines.append(row.number)
             table.append(cells + [""] * (width - len(cells)))
-            _check_size(source, len(lines), width)
+            _check_size(opened, len(lines), width)
     if not table:
-        raise InputError(f"{source.name} has no rows. Check that it was saved in full.")
+        raise InputError(f"{opened.name} has no rows. Check that it was saved in full.")
     columns = [list(column) for column in islice(zip(*table, strict=False), width)]
     used = [at for at in range(width) if names[at] or any(columns[at])]
     return Records([names[at] for at in used], lines, [columns[at] for at in used])
 
 
-def _check_size(source: Source, height: int, width: int) -> None:
+def _check_size(opened: OpenTable, height: int, width: int) -> None:
     if height > MAX_RECORDS or height * width > MAX_RECORD_CELLS:
         raise InputError(
-            f"{source.name} has more than {MAX_RECORDS:,} rows or {MAX_RECORD_CELLS:,} cells, the "
+            f"{opened.name} has more than {MAX_RECORDS:,} rows or {MAX_RECORD_CELLS:,} cells, the "
             "limit for a sample sheet or annotation. Check that it is the file you meant."
         )
