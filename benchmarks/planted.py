@@ -14,12 +14,16 @@ import numpy as np
 import pandas as pd
 from threadpoolctl import threadpool_limits
 
-from prodselect.analysis.factors import spectrum_of
-from prodselect.analysis.gene_matrix import GeneMatrix
-from prodselect.analysis.procedure import Adjustment, Procedure
-from prodselect.analysis.screening import target_correlations
+from prodselect.analysis.design import StudyDesign
+from prodselect.analysis.problems import pose_problems, preparing
+from prodselect.analysis.resampling import whole_cohort
+from prodselect.cohort.gene_matrix import GeneMatrix
+from prodselect.methods.registry import methods_of, preparations_of
+from prodselect.planning import plan_analysis
 from prodselect.regression.scaling import standardize_columns
 from prodselect.regression.seeding import random_stream
+from prodselect.regression.spectrum import spectrum_of
+from prodselect.regression.submatrix import Submatrix
 
 METHODS = ["factor_adjusted", "licm", "rgz", "rgb", "lasso", "scad", "mcp", "adaptive_lasso"]
 NOISE_SD = 0.7
@@ -50,14 +54,15 @@ def replicate(number, folder, seed, methods, with_abess):
     cohort = GeneMatrix.load(folder / "genes.parquet")
     sheet = pd.read_csv(folder / "samples.tsv", sep="\t", index_col="sample")
     sites = pd.get_dummies(sheet.loc[cohort.samples, "site"]).to_numpy(float)
+    methods = methods_of(plan_analysis({"methods": methods, "seed": number}).selection)
     outcomes = []
     for n in (89, len(cohort.samples)):
         rng = random_stream(seed, f"planted {n} {number}")
-        drawn, everyone = rng.permutation(len(cohort.samples))[:n], np.arange(n)
+        drawn = rng.permutation(len(cohort.samples))[:n]
         X, _ = standardize_columns(cohort.values[:, drawn].T)
         genes, signs = rng.choice(X.shape[1], 10, replace=False), rng.choice([-1, 1], 10)
         noise = NOISE_SD * rng.standard_normal(n)
-        component = spectrum_of(X.T, everyone).vectors[:, 0]
+        component = spectrum_of(Submatrix.of(X)).vectors[:, 0]
         hospital = sites[drawn] @ rng.standard_normal(sites.shape[1])
         values, target = np.vstack([X.T, noise]), X.shape[1]
         for name, scenario in SCENARIOS.items():
@@ -69,12 +74,11 @@ def replicate(number, folder, seed, methods, with_abess):
                 + noise
             )
             known = sites[drawn] if scenario.declared else np.empty((n, 0))
-            adjustment = Adjustment(spectrum_of(values, everyone), known)
-            (correlations,) = target_correlations(values, target, [everyone])
-            fits = Procedure(methods, seed=number).select(
-                values, target, everyone, correlations, adjustment
+            prepared = preparing(values, preparations_of(methods))
+            (problem,) = pose_problems(
+                values, target, [whole_cohort(n)], StudyDesign(known), prepared
             )
-            picks = {method: fit.genes for method, fit in fits.items()}
+            picks = {method.name: method.fit(problem).genes for method in methods}
             if with_abess:
                 picks["abess"] = abess_genes(X, y, known[:, 1:])
             for method, picked in picks.items():

@@ -18,7 +18,7 @@ import numpy as np
 import pandas as pd
 
 from prodselect import penalized_path
-from prodselect.analysis.gene_matrix import GeneMatrix
+from prodselect.cohort.gene_matrix import GeneMatrix
 from prodselect.regression.scaling import standardize
 from prodselect.simulation.models import Setting, draw_replicate
 

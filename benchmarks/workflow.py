@@ -20,9 +20,9 @@ import numpy as np
 import pandas as pd
 import yaml
 
-from prodselect.cohort.array_store import ArrayStore
-from prodselect.cohort.references import References
-from prodselect.cohort.samples import read_samples
+from prodselect.normalization.references import References
+from prodselect.normalization.shards import read_shard
+from prodselect.normalization.store import ArrayStore
 
 ROOT = Path(__file__).resolve().parents[1]
 sys.path.insert(0, str(ROOT / "tests"))
@@ -30,6 +30,7 @@ from support.chips import SyntheticChip  # noqa: E402
 from support.mirror import Mirror  # noqa: E402
 
 EXAMPLE = ROOT / "resources/example"
+WORK = "out/work/v2/cohort"
 ARRAYS = ROOT.parent / "shared/data/arrays"
 
 
@@ -131,9 +132,9 @@ def arrays(scratch, copies=20):
     for cores in (1, 2):
         folder = scratch / f"on-{cores}"
         shutil.rmtree(scratch / "cache/normalized", ignore_errors=True)
-        run("", folder, config, "--", "out/work/review/0")
-        shards = [path.stem for path in folder.glob("out/work/review/0/shards/*")]
-        wanted = [f"out/work/arrays/0/{shard}.normalized.json" for shard in shards]
+        run("", folder, config, "--", f"{WORK}/review/0")
+        shards = [path.stem for path in folder.glob(f"{WORK}/review/0/shards/*")]
+        wanted = [f"{WORK}/arrays/0/{shard}.normalized.json" for shard in shards]
         label = f"Frozen RMA of {20 * copies} arrays, {cores} core{'s' * (cores > 1)}"
         run(label, folder, config, "--", *wanted, cores=cores)
 
@@ -160,12 +161,12 @@ def compendium(scratch, count=40_000, per_series=40):
             scratch,
             config,
             "--",
-            "out/work/review/0",
+            f"{WORK}/review/0",
         )
     run("Compendium: dry run", scratch, config, "--dry-run")
-    store = ArrayStore(References.load(scratch / "out/work/references/references.json"))
-    for shard in scratch.glob("out/work/review/0/shards/*"):
-        keys = [sample.array_key for sample in read_samples(shard)]
+    store = ArrayStore(References.load(scratch / WORK / "references"))
+    for shard in scratch.glob(f"{WORK}/review/0/shards/*"):
+        keys = [array.key for array in read_shard(shard)]
         about = {key: {"sha256": key, "address": key, "gnuse_median": 1.0} for key in keys}
         store.add(list(real.index), about, like_tumours(real.to_numpy(), len(keys), rng).T)
     label = f"Compendium: {count * 3 // 20:,} tumours to the report, 2 subsamples"

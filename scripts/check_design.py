@@ -1,17 +1,13 @@
-from pathlib import Path
-
-import numpy as np
-
-from prodselect.analysis.covariates import covariate_matrix
+from prodselect.analysis.design import StudyDesign
 from prodselect.analysis.resampling import check_cohort_size
-from prodselect.cohort.samples import members_of, read_samples
 from prodselect.cohort.summary import CohortSummary
 from prodselect.jobs import start_job
 from prodselect.notes import Notes
+from prodselect.sources.samples import members_of, read_samples
 
 start_job(snakemake.log[0])
-params, notes = snakemake.params, Notes()
-check_cohort_size(CohortSummary.load(snakemake.input.summary), params.resampling)
-members = members_of(read_samples(snakemake.input.samples))
-np.save(snakemake.output.covariates, covariate_matrix(members, notes, **params.covariates))
-notes.save(Path(snakemake.output.notes))
+job, assembled, notes = snakemake.params.job, snakemake.input.assembled, Notes()
+check_cohort_size(CohortSummary.load(assembled), job["folds"], job["fraction"])
+members = members_of(read_samples(assembled))
+StudyDesign.of(members, job["covariates"], notes).save(snakemake.output.folder)
+notes.save(snakemake.output.folder)

@@ -1,14 +1,11 @@
 from pathlib import Path
 
-from prodselect.cohort.geo_access import GeoAccess
-from prodselect.cohort.samples import read_samples, write_samples
-from prodselect.cohort.shards import download_shard
 from prodselect.jobs import start_job
+from prodselect.json_files import write_json
+from prodselect.normalization.shards import download_shard, read_shard
 
 start_job(snakemake.log[0])
-params = snakemake.params
-samples = list(
-    read_samples(Path(snakemake.input.review, "shards", f"{snakemake.wildcards.shard}.json"))
-)
-download_shard(samples, GeoAccess(params.cache, params.geo), params.tolerant)
-write_samples(Path(snakemake.output.shard), samples)
+job = snakemake.params.job
+arrays = read_shard(Path(snakemake.input.review, "shards", f"{snakemake.wildcards.shard}.json"))
+download_shard(arrays, job["geo"], job["tolerant"])
+write_json(snakemake.output.shard, arrays)

@@ -1,19 +1,18 @@
 from pathlib import Path
 
-from prodselect.analysis.gene_matrix import GeneMatrix
-from prodselect.cohort.samples import read_samples
+from prodselect.cohort.gene_matrix import GeneMatrix
 from prodselect.cohort.summary import CohortSummary
 from prodselect.jobs import start_job
 from prodselect.report.cohort_figures import draw_cohort_figures
+from prodselect.sources.samples import read_samples
 
 start_job(snakemake.log[0])
-inputs, params = snakemake.input, snakemake.params
+inputs, job = snakemake.input, snakemake.params.job
 draw_cohort_figures(
-    read_samples(inputs.samples),
+    read_samples(inputs.assembled),
     GeneMatrix.load(inputs.matrix).values,
-    CohortSummary.load(inputs.summary).percentiles,
-    params.covariates["names"],
-    params.covariates["categorical"],
-    params.max_gnuse,
+    CohortSummary.load(inputs.assembled).percentiles,
+    job["covariates"],
+    job["max_gnuse"],
     Path(snakemake.output.folder),
 )

@@ -2,7 +2,8 @@ from pathlib import Path
 
 from prodselect.analysis.results import TargetResult
 from prodselect.jobs import start_job
+from prodselect.json_files import read_json
 from prodselect.report.target_figures import draw_target_figures
 
 start_job(snakemake.log[0])
-draw_target_figures(TargetResult.load(snakemake.input.result), Path(snakemake.output.folder))
+draw_target_figures(read_json(snakemake.input.result, TargetResult), Path(snakemake.output.folder))

@@ -1,13 +1,6 @@
-import json
-from pathlib import Path
-
-from prodselect.cohort.geo_access import GeoAccess
-from prodselect.cohort.references import fetch_references
 from prodselect.jobs import start_job
-from prodselect.notes import Notes
+from prodselect.normalization.references import fetch_references
 
 start_job(snakemake.log[0])
-params, notes = snakemake.params, Notes()
-paths = fetch_references(params.references, GeoAccess(params.cache, params.geo).downloader, notes)
-Path(snakemake.output.paths).write_text(json.dumps(paths))
-notes.save(Path(snakemake.output.notes))
+job = snakemake.params.job
+fetch_references(job["references"], job["geo"], snakemake.output.folder)

@@ -1,11 +1,10 @@
-from pathlib import Path
-
-from prodselect.cohort.references import References
-from prodselect.cohort.samples import read_samples, write_samples
-from prodselect.cohort.shards import normalize_shard
 from prodselect.jobs import start_job
+from prodselect.json_files import write_json
+from prodselect.normalization.normalize import normalize_shard
+from prodselect.normalization.references import References
+from prodselect.normalization.shards import read_shard
 
 start_job(snakemake.log[0])
-samples = list(read_samples(snakemake.input.shard))
-normalize_shard(samples, References.load(snakemake.input.references), snakemake.params.keep_raw)
-write_samples(Path(snakemake.output.shard), samples)
+arrays, references = read_shard(snakemake.input.shard), References.load(snakemake.input.references)
+normalize_shard(arrays, references, snakemake.params.job["keep_raw"])
+write_json(snakemake.output.shard, arrays)

@@ -1,22 +1,22 @@
-import json
-from pathlib import Path
-
-from prodselect.analysis.gene_matrix import GeneMatrix
-from prodselect.analysis.procedure import Procedure
+from prodselect.analysis.design import StudyDesign
+from prodselect.analysis.outcomes import select_in_subsets
+from prodselect.analysis.problems import reading_prepared
 from prodselect.analysis.resampling import draw_resamples
-from prodselect.analysis.selection import select_in_subsets, stored_adjustments
+from prodselect.cohort.gene_matrix import GeneMatrix
 from prodselect.jobs import start_job
+from prodselect.json_files import write_json
+from prodselect.methods.registry import methods_of
 
 start_job(snakemake.log[0])
-inputs, params, wildcards = snakemake.input, snakemake.params, snakemake.wildcards
+inputs, job, wildcards = snakemake.input, snakemake.params.job, snakemake.wildcards
 cohort = GeneMatrix.load(inputs.matrix)
-resamples = draw_resamples(len(cohort.samples), **params.resampling)
-selections = select_in_subsets(
+resamples = draw_resamples(len(cohort.samples), job["resampling"])
+outcomes = select_in_subsets(
     cohort,
-    wildcards.target,
-    Procedure(**params.procedure),
-    resamples,
-    resamples.part(int(wildcards.part), params.parts),
-    stored_adjustments(inputs.spectra, inputs.covariates),
+    cohort.target_row(wildcards.target),
+    methods_of(job["selection"]),
+    resamples.part(int(wildcards.part), job["parts"]),
+    StudyDesign.load(inputs.design),
+    reading_prepared(inputs.prepared),
 )
-Path(snakemake.output.selections).write_text(json.dumps(selections))
+write_json(snakemake.output.outcomes, outcomes)

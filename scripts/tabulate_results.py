@@ -1,19 +1,23 @@
-import json
 from pathlib import Path
 
 from prodselect.analysis.evaluation import evaluate
-from prodselect.analysis.gene_matrix import GeneMatrix
 from prodselect.analysis.resampling import draw_resamples
+from prodselect.analysis.result_tables import write_result_tables
+from prodselect.analysis.results import SubsetOutcome
+from prodselect.cohort.gene_matrix import GeneMatrix
 from prodselect.jobs import start_job
-from prodselect.tsv import write_tsv
+from prodselect.json_files import read_json, write_json
+from prodselect.methods.registry import methods_of
 
 start_job(snakemake.log[0])
-cohort, output = GeneMatrix.load(snakemake.input.matrix), snakemake.output
-resamples = draw_resamples(len(cohort.samples), **snakemake.params.resampling)
-parts = [json.loads(Path(path).read_bytes()) for path in snakemake.input.selections]
-result = evaluate(cohort, resamples, {key: entry for part in parts for key, entry in part.items()})
-result.write_tables(Path(output.cmse).parent)
-result.save(Path(output.result))
-write_tsv(
-    Path(output.folds), ["sample", "fold"], zip(cohort.samples, resamples.folds + 1, strict=True)
+inputs, job, output = snakemake.input, snakemake.params.job, snakemake.output
+cohort = GeneMatrix.load(inputs.matrix)
+result = evaluate(
+    cohort,
+    snakemake.wildcards.target,
+    methods_of(job["selection"]),
+    draw_resamples(len(cohort.samples), job["resampling"]),
+    [outcome for path in inputs.outcomes for outcome in read_json(path, list[SubsetOutcome])],
 )
+write_result_tables(result, Path(output.cmse).parent)
+write_json(output.result, result)

@@ -8,7 +8,7 @@ if TYPE_CHECKING:
     from prodselect.regression.path import PenalizedPath, penalized_path
     from prodselect.regression.selectors import FactorAdjustedSelector, PRODSelector
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 __all__ = [
     "FactorAdjustedSelector",
     "PRODSelector",

@@ -87,7 +87,7 @@ class SpilledMatrix:
     def __exit__(self, *_: object) -> None:
         self._file.close()
 
-    def parts(self, start: int = 0, stop: int | None = None) -> Iterator[np.ndarray]:
+    def vectors(self, start: int = 0, stop: int | None = None) -> Iterator[np.ndarray]:
         """The features from `start` to `stop`, of each sample in turn."""
         stop = self._length if stop is None else min(stop, self._length)
         for sample in range(self._count):
@@ -118,7 +118,7 @@ def write_matrix(
     ):
         for start in range(0, len(features), step):
             names = pa.array(features[start : start + step], pa.string())
-            columns = [names, *map(pa.array, spilled.parts(start, start + step))]
+            columns = [names, *map(pa.array, spilled.vectors(start, start + step))]
             writer.write_table(pa.Table.from_arrays(columns, schema=schema))
 
 

@@ -37,4 +37,8 @@ def listing(names: Iterable[str], most: int = 8) -> str:
 def short_label(text: str, width: int = 24) -> str:
     """One line without control characters, which would break an SVG file or steer a terminal."""
     plain = "".join(letter if letter.isprintable() else " " for letter in text)
-    return plain if len(plain) <= width else plain[: width - 3] + "..."
+    return shortened(plain, width)
+
+
+def shortened(text: str, width: int) -> str:
+    return text if len(text) <= width else text[: width - 3] + "..."

@@ -4,47 +4,52 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy.linalg import subspace_angles
 from sklearn.preprocessing import scale
+from support.made_up_results import settings
 from support.runs import ROOT, planted_cohort
 
 from prodselect import PRODSelector
-from prodselect.analysis.covariates import covariate_matrix
+from prodselect.analysis.design import StudyDesign
 from prodselect.analysis.evaluation import evaluate
-from prodselect.analysis.factors import spectrum_of
-from prodselect.analysis.gene_matrix import GeneMatrix
-from prodselect.analysis.method_names import parse_method
-from prodselect.analysis.procedure import Adjustment, Procedure
+from prodselect.analysis.outcomes import select_in_subsets
+from prodselect.analysis.problems import preparing
 from prodselect.analysis.resampling import check_cohort_size, draw_resamples
-from prodselect.analysis.screening import target_correlations
-from prodselect.analysis.selection import select_in_subsets
-from prodselect.cohort.samples import Sample
+from prodselect.cohort.covariates import covariate_matrix
+from prodselect.cohort.gene_matrix import GeneMatrix
 from prodselect.cohort.summary import CohortSummary
 from prodselect.errors import InputError
+from prodselect.methods.registry import method_named, methods_of, preparations_of
 from prodselect.notes import Notes
+from prodselect.regression.screening import correlations_in_subsets
+from prodselect.regression.spectrum import spectrum_of
+from prodselect.regression.submatrix import Submatrix
+from prodselect.sources.samples import Sample
 from prodselect.tables.expression import read_expression
 
 
-def analysed(frame, procedure, subsamples=1, target="BRCA1"):
+def analysed(frame, methods, subsamples=1, target="BRCA1", **config):
+    run = settings(methods=methods, resampling={"subsamples": subsamples}, **config)
     cohort = GeneMatrix(list(frame.index), list(frame), np.ascontiguousarray(frame))
-    resamples = draw_resamples(frame.shape[1], 1, 5, subsamples, 0.8)
-
-    def adjustment_of(number):
-        spectrum = spectrum_of(cohort.values, resamples.subsets[number])
-        return Adjustment(spectrum, np.empty((frame.shape[1], 0)))
-
-    numbers = range(len(resamples.subsets))
-    picks = select_in_subsets(cohort, target, procedure, resamples, numbers, adjustment_of)
-    return evaluate(cohort, resamples, picks), resamples
+    methods, resamples = methods_of(run.selection), draw_resamples(frame.shape[1], run.resampling)
+    outcomes = select_in_subsets(
+        cohort,
+        cohort.target_row(target),
+        methods,
+        resamples.part(0, 1),
+        StudyDesign(np.empty((frame.shape[1], 0))),
+        preparing(cohort.values, preparations_of(methods)),
+    )
+    return evaluate(cohort, target, methods, resamples, outcomes), resamples
 
 
 def check_size(n):
-    check_cohort_size(CohortSummary(n, 9, [], False, [], ""), {"folds": 5, "fraction": 0.8})
+    check_cohort_size(CohortSummary(n, 9, [], False, [], ""), 5, 0.8)
 
 
 def test_a_shuffled_target_fools_the_plain_cmse_but_not_the_nested_one():
     tumours = read_expression(ROOT / "resources/example/GSE7390.tsv.gz").values.copy()
     target = "1007_s_at"
     tumours.loc[target] = np.random.default_rng(0).permutation(tumours.loc[target])
-    result, _ = analysed(tumours, Procedure(["lasso"], criterion="cv"), target=target)
+    result, _ = analysed(tumours, ["lasso"], criterion="cv", target=target)
     (lasso,) = result.methods
     assert lasso.cmse < 0.5 * result.mean_only_cmse
     assert lasso.nested_cmse >= result.mean_only_cmse
@@ -53,10 +58,10 @@ def test_a_shuffled_target_fools_the_plain_cmse_but_not_the_nested_one():
 
 def test_stability_is_the_share_of_subsamples_that_screen_and_select_a_gene():
     frame = planted_cohort(50)
-    result, resamples = analysed(frame, Procedure(["lasso"], keep=30), subsamples=10)
+    result, resamples = analysed(frame, ["lasso"], screen={"keep": 30}, subsamples=10)
     picks = []
-    for number in resamples.subsamples:
-        X = frame.T.iloc[resamples.subsets[number]]
+    for subset in resamples.subsamples:
+        X = frame.T.iloc[subset.rows]
         y, X = X["BRCA1"], X.drop(columns="BRCA1")
         assert y.size == 40
         kept = X[X.corrwith(y).abs().nlargest(30).index]
@@ -69,7 +74,7 @@ def test_stability_is_the_share_of_subsamples_that_screen_and_select_a_gene():
 def test_the_smallest_cohorts_run_every_kind_of_method(samples, genes):
     methods = ["licm", "rgz_scad", "rgb+mcp", "adaptive_lasso", "puffer", "factor_adjusted"]
     check_size(samples)
-    result, _ = analysed(planted_cohort(samples, genes), Procedure(methods, union=True))
+    result, _ = analysed(planted_cohort(samples, genes), methods, selector={"union": True})
     assert all(np.isfinite(m.nested_cmse) and "BRCA1" not in m.ranking for m in result.methods)
     with pytest.raises(InputError, match="5 folds need at least 5"):
         check_size(4)
@@ -81,7 +86,8 @@ def test_correlations_in_subsets_equal_numpy(seed):
     values = rng.normal(1000, 1, (9, 20))
     values[8, 1:] = 3.3
     subsets = [1 + rng.permutation(19)[:size] for size in (5, 19)]
-    for rows, found in zip(subsets, target_correlations(values, 2, subsets), strict=True):
+    correlations = correlations_in_subsets(values.T, values[2], subsets)
+    for rows, found in zip(subsets, correlations, strict=True):
         np.testing.assert_allclose(found, [*np.corrcoef(values[:8, rows])[2], 0], atol=1e-9)
 
 
@@ -89,9 +95,8 @@ def test_correlations_in_subsets_equal_numpy(seed):
 def test_shared_components_leave_the_target_out(n, tolerance):
     rng = np.random.default_rng(0)
     values = rng.normal(size=(900, 5)) @ rng.normal(size=(5, n)) + 2 * rng.normal(size=(900, n))
-    rows = np.arange(n)
-    (correlations,) = target_correlations(values, 0, [rows])
-    spectrum = spectrum_of(values, rows)
+    (correlations,) = correlations_in_subsets(values[1:].T, values[0], [np.arange(n)])
+    spectrum = spectrum_of(Submatrix.of(values.T))
     expected = np.linalg.svd(scale(values[1:].T), full_matrices=False).U[:, :5]
     found = spectrum.components_without(values[0], correlations, 5)
     assert subspace_angles(found, expected).max() < tolerance
@@ -105,7 +110,8 @@ def test_covariates_are_numbers_unless_declared_or_not_numeric():
         member.fields["age"] = age
 
     def rank(names, categorical=()):
-        columns = covariate_matrix(members, Notes(), names, categorical)
+        run = settings(covariates=names, categorical_covariates=categorical)
+        columns = covariate_matrix(members, run.cohort.covariates, Notes())
         return np.linalg.matrix_rank(columns - columns.mean(axis=0))
 
     assert (rank(["Site"]), rank(["site"], ["site"]), rank(["er"])) == (1, 2, 1)
@@ -125,4 +131,5 @@ def test_covariates_are_numbers_unless_declared_or_not_numeric():
     ],
 )
 def test_method_names(name, meaning):
-    assert (parse_method(name).decomposition, parse_method(name).penalty) == meaning
+    method = method_named(name, settings().selection)
+    assert (method.decomposition, method.penalty) == meaning

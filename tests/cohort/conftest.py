@@ -1,7 +1,9 @@
 import pytest
 
-from prodselect.cohort.datasets import SAMPLES, import_table
-from prodselect.cohort.samples import read_samples
+from prodselect.cohort.steps import import_dataset
+from prodselect.planning import plan_analysis
+from prodselect.sources.registry import SOURCES
+from prodselect.sources.samples import read_samples
 
 
 @pytest.fixture
@@ -12,7 +14,9 @@ def imported(tmp_path):
         path = tmp_path / f"{name}.tsv"
         values.to_csv(path, sep="\t")
         dataset = {"name": name, "table": path, "scale": scale, "format": {"samples_in": "columns"}}
-        import_table(dataset, tmp_path / name, "GPL96")
-        return list(read_samples(tmp_path / name / SAMPLES))
+        run = plan_analysis({"datasets": [dataset]})
+        request = SOURCES["table"].request(run.cohort.datasets[0], run.cohort, run.geo)
+        import_dataset(request, tmp_path / name)
+        return list(read_samples(tmp_path / name))
 
     return samples_of

@@ -1,23 +1,25 @@
 import numpy as np
 import pandas as pd
 import pytest
+from support.made_up_results import settings
 from support.runs import planted_cohort
 
 from prodselect import matrix_file
-from prodselect.cohort.annotation import annotate
-from prodselect.cohort.array_store import ArrayStore
+from prodselect.cohort.annotation import RowGene, annotate
 from prodselect.cohort.assemble import assemble_probe_sets
 from prodselect.cohort.genes import collapse_to_genes
-from prodselect.cohort.references import References
-from prodselect.cohort.samples import Sample
 from prodselect.errors import InputError
 from prodselect.matrix_file import MatrixFile, write_matrix
+from prodselect.normalization.references import References
+from prodselect.normalization.store import ArrayStore
 from prodselect.notes import Notes
+from prodselect.sources.samples import CelFile, Sample
 from prodselect.tsv import format_cell
 
 
 def assembled(samples, folder, quantile=False):
-    assemble_probe_sets(samples, folder / "cohort.parquet", 0.1, quantile, Notes())
+    assembly = settings(normalization={"quantile": quantile}).cohort.assembly
+    assemble_probe_sets(samples, folder / "cohort.parquet", assembly, Notes())
     return pd.read_parquet(folder / "cohort.parquet").set_index("probe_set")
 
 
@@ -50,7 +52,7 @@ def test_collapse_rules(tmp_path, rule, expected):
     rows = {"a": "A", "b": "a", "c": "C", "d": "", "AFFX-e": "A"}
     values = np.array([[1, 5], [8, 9], [3, 4], [6, 6], [20, 90]], float)
     write_matrix(tmp_path / "p", "probe_set", list(rows), ["S1", "S2"], values.T)
-    annotation = {row: (gene, "") for row, gene in rows.items()}
+    annotation = {row: RowGene(gene, "") for row, gene in rows.items()}
     collapse_to_genes(MatrixFile(tmp_path / "p"), annotation, rule, tmp_path / "g", Notes())
     np.testing.assert_array_equal(MatrixFile(tmp_path / "g").load(), [expected, [3, 4]])
 
@@ -58,14 +60,14 @@ def test_collapse_rules(tmp_path, rule, expected):
 def test_annotation_is_matched_to_the_rows_or_refused(tmp_path):
     path = tmp_path / "annotation.tsv"
     path.write_text("ID\tGene Symbol\tGene Title\n1_at\tA\talpha\n2_at\tA /// B\tboth\n")
-    settings = {"annotation": path, "annotation_format": {}, "platform": "GPL96"}
-    assert annotate(["1_AT", "2_at"], settings, None, Notes()) == {
+    table = settings(annotation=path).cohort.annotation
+    assert annotate(["1_AT", "2_at"], table, None, Notes()) == {
         "1_AT": ("A", "alpha"),
         "2_at": ("", "both"),
     }
-    assert annotate(["A", "Z"], settings, None, Notes()) == {"A": ("A", "alpha"), "Z": ("Z", "")}
+    assert annotate(["A", "Z"], table, None, Notes()) == {"A": ("A", "alpha"), "Z": ("Z", "")}
     with pytest.raises(InputError, match="lists only 0 of"):
-        annotate(["7_at", "8_at"], settings, None, Notes())
+        annotate(["7_at", "8_at"], table, None, Notes())
 
 
 def test_a_matrix_survives_being_written_and_read_in_pieces(tmp_path, monkeypatch):
@@ -81,11 +83,11 @@ def test_a_matrix_survives_being_written_and_read_in_pieces(tmp_path, monkeypatc
 def test_arrays_of_a_damaged_shard_count_as_not_normalized(tmp_path):
     references = References("frma", str(tmp_path), "", "", "chip", "0" * 64)
     ArrayStore(references).add(["p"], {"GSM1": {"sha256": "s", "address": "a"}}, [np.ones(1)])
-    sample = Sample("GSM1", "a", array_key="GSM1")
+    sample = Sample("GSM1", "a", array=CelFile("GSM1", "GSM1"))
     assert ArrayStore(references).locate([sample]) == []
     (shard,) = tmp_path.glob("normalized/v1/*/*.parquet")
     shard.write_bytes(shard.read_bytes()[:-9])
-    assert ArrayStore(references).locate([sample]) == [sample]
+    assert ArrayStore(references).locate([sample]) == [sample.array]
 
 
 @pytest.mark.parametrize(
@@ -117,6 +119,6 @@ def test_gaps_are_filled_at_the_level_of_their_own_dataset(imported, tmp_path):
 
 
 def test_a_row_numbered_by_r_belongs_to_its_gene():
-    settings = {"annotation": None, "platform": "GPL96"}
-    annotation = annotate(["BRCA1", "BRCA1.1", "AC0045.2"], settings, None, Notes())
+    table = settings().cohort.annotation
+    annotation = annotate(["BRCA1", "BRCA1.1", "AC0045.2"], table, None, Notes())
     assert [gene for gene, _ in annotation.values()] == ["BRCA1", "BRCA1", "AC0045.2"]

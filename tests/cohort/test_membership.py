@@ -3,26 +3,30 @@ import pytest
 import yaml
 from support.runs import ROOT, planted_cohort
 
-from prodselect.cohort.array_store import ArrayStore
 from prodselect.cohort.duplicates import find_duplicates
-from prodselect.cohort.references import References
-from prodselect.cohort.review import read_failures, review_cohort
-from prodselect.cohort.roster import build_roster
+from prodselect.cohort.metadata import gather_samples
+from prodselect.cohort.review import History, review_cohort
 from prodselect.cohort.rules import apply_rules
-from prodselect.cohort.samples import Sample, members_of
-from prodselect.config import job_settings
-from prodselect.config.resolve import resolve
+from prodselect.cohort.sheet import parse_sheet
 from prodselect.errors import InputError
+from prodselect.normalization.references import References
+from prodselect.normalization.store import ArrayStore
 from prodselect.notes import Notes
+from prodselect.planning import plan_analysis
+from prodselect.sources.samples import CelFile, Sample, members_of
 
 
 def settings(**cohort):
     datasets = [{"name": name, "geo": "GSE1", "metadata": {"Lab": name}} for name in "ab"]
-    return job_settings.review(resolve({"datasets": datasets, "cohort": cohort}))
+    return plan_analysis({"datasets": datasets, "cohort": cohort}).cohort.membership
 
 
-def reviewed(samples, folder, **cohort):
-    review_cohort(samples, settings(**cohort), None, {}, folder / "review", Notes())
+def parsed(sheet):
+    return parse_sheet(plan_analysis({"sample_sheet": sheet}).cohort.sheet)
+
+
+def reviewed(samples, **cohort):
+    review_cohort(samples, settings(**cohort), None, History(), Notes())
     return [sample.name for sample in members_of(samples)]
 
 
@@ -33,7 +37,7 @@ def test_all_include_rules_must_match_and_any_exclude_rule_drops():
         Sample("line", "a", {"tissue": "breast", "er": "pos", "note": "a Cell Line"}),
     ]
     apply_rules(samples, {"Tissue": ["breast"], "er": ["^p"]}, {"any": ["cell line"]}, Notes())
-    assert [sample.dropped.rpartition("': ")[2] for sample in samples] == [
+    assert [str(sample.dropped or "").rpartition("': ")[2] for sample in samples] == [
         "",
         "it has no er",
         "note is 'a Cell Line'",
@@ -73,7 +77,7 @@ def test_the_sheet_overrules_dataset_metadata_and_lists_what_does_not_match(impo
     imported(planted_cohort(3))
     sheet, notes = tmp_path / "sheet.csv", Notes()
     sheet.write_text("sample,lab,reason\ns0.CEL,x,r\nS1,,r\nS9,y,r\n")
-    samples = build_roster([tmp_path / "a"], sheet, settings(), notes)
+    samples = gather_samples([tmp_path / "a"], parsed(sheet), settings(), notes)
     assert [sample.fields["lab"] for sample in samples] == ["x", "a", "a"]
     assert samples[0].fields["metadata_reason"] == "r"
     choices = [decision.choice for decision in notes.decisions]
@@ -83,8 +87,8 @@ def test_the_sheet_overrules_dataset_metadata_and_lists_what_does_not_match(impo
 def test_a_shared_name_repeats_a_sample_only_if_it_is_an_accession(imported, tmp_path):
     for seed, name in enumerate("ab"):
         imported(planted_cohort(2, seed=seed).set_axis(["GSM1", "S1"], axis=1), name)
-    samples = build_roster([tmp_path / "a", tmp_path / "b"], None, settings(), Notes())
-    assert reviewed(samples, tmp_path) == ["GSM1", "S1", "b:S1"]
+    samples = gather_samples([tmp_path / "a", tmp_path / "b"], None, settings(), Notes())
+    assert reviewed(samples) == ["GSM1", "S1", "b:S1"]
 
 
 def test_copies_are_found_across_scales_noise_row_order_and_gaps(imported):
@@ -93,7 +97,9 @@ def test_copies_are_found_across_scales_noise_row_order_and_gaps(imported):
     copies["copy of S4"] += rng.normal(0, 0.03, 3000)
     copies.loc[rng.random(3000) < 0.05, "copy of S5"] = np.nan
     samples = imported(values) + imported(7 * 2 ** copies[::-1], "b")
-    found = {sample.name: why.partition(":")[0] for sample, why in find_duplicates(samples, 0.998)}
+    found = {
+        sample.name: str(why).partition(":")[0] for sample, why in find_duplicates(samples, 0.998)
+    }
     assert found == {f"copy of S{k}": f"a duplicate of S{k}" for k in (3, 4, 5)}
 
 
@@ -103,25 +109,25 @@ def test_samples_that_only_share_their_rows_levels_are_no_copies(imported, genes
     assert not list(find_duplicates(imported(values, scale="log2"), 0.998))
 
 
-def test_the_draw_is_seeded_and_fills_the_places_of_dropped_samples(imported, tmp_path):
+def test_the_draw_is_seeded_and_fills_the_places_of_dropped_samples(imported):
     values = planted_cohort(30)
-    drawn = reviewed(imported(values), tmp_path, size=10)
-    assert reviewed(imported(values.iloc[:, ::-1]), tmp_path, size=10) == drawn[::-1]
+    drawn = reviewed(imported(values), size=10)
+    assert reviewed(imported(values.iloc[:, ::-1]), size=10) == drawn[::-1]
     values.loc[values.index[:100], drawn[0]] = np.nan
     samples = imported(values)
-    again = reviewed(samples, tmp_path, size=10)
+    again = reviewed(samples, size=10)
     assert (len(again), set(drawn) - set(again)) == (10, {drawn[0]})
-    assert "50.0% of its values" in next(s.dropped for s in samples if s.name == drawn[0])
+    assert "50.0% of its values" in next(str(s.dropped) for s in samples if s.name == drawn[0])
     with pytest.raises(InputError, match="only 29 samples qualify"):
-        reviewed(imported(values), tmp_path, size=30)
+        reviewed(imported(values), size=30)
 
 
-def test_close_replicates_stop_the_run_instead_of_vanishing(imported, tmp_path):
+def test_close_replicates_stop_the_run_instead_of_vanishing(imported):
     groups = planted_cohort(2, 1000).iloc[:, [0, 1] * 10].set_axis(range(20), axis=1)
     replicates = (groups + np.random.default_rng(0).normal(0, 0.02, groups.shape)).add_prefix("S")
     with pytest.raises(InputError, match="18 of 20 samples look like copies"):
-        reviewed(imported(replicates), tmp_path)
-    assert len(reviewed(imported(replicates), tmp_path, duplicate_correlation=None)) == 20
+        reviewed(imported(replicates))
+    assert len(reviewed(imported(replicates), duplicate_correlation=None)) == 20
 
 
 def test_the_sheet_and_the_rules_can_tell_namesakes_apart(imported, tmp_path):
@@ -129,15 +135,15 @@ def test_the_sheet_and_the_rules_can_tell_namesakes_apart(imported, tmp_path):
         imported(planted_cohort(2, seed=seed), name)
     (tmp_path / "sheet.csv").write_text("sample,site\nS0,x\nS1,y\nb:S1,z\n")
     rules = settings(exclude={"sample": "^b:S0$"})
-    samples = build_roster([tmp_path / "a", tmp_path / "b"], tmp_path / "sheet.csv", rules, Notes())
+    sheet = parsed(tmp_path / "sheet.csv")
+    samples = gather_samples([tmp_path / "a", tmp_path / "b"], sheet, rules, Notes())
     assert [sample.fields["site"] for sample in members_of(samples)] == ["x", "y", "z"]
 
 
 @pytest.mark.parametrize("method", ["frma", "rma"])
 def test_arrays_that_never_reach_the_store_are_not_asked_for_twice(tmp_path, method):
     store = ArrayStore(References(method, str(tmp_path), "", "", "", "0"))
-    samples = [Sample("GSM1", "a", cel="GSM1.CEL", array_key="GSM1")]
-    review_cohort(samples, settings(), store, {}, tmp_path / "0", Notes())
-    failures = read_failures([tmp_path / "0"], list(tmp_path.glob("0/shards/*")))
+    samples, history = [Sample("GSM1", "a", array=CelFile("GSM1", "GSM1", "GSM1.CEL"))], History()
+    assert review_cohort(samples, settings(), store, history, Notes()) == [samples[0].array]
     with pytest.raises(InputError, match="no longer in the cache"):
-        review_cohort(samples, settings(), store, failures, tmp_path / "1", Notes())
+        review_cohort(samples, settings(), store, history, Notes())

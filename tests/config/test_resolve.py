@@ -5,8 +5,9 @@ import pytest
 import yaml
 from support.runs import ROOT
 
-from prodselect.config.resolve import is_example, resolve
+from prodselect.config.resolve import resolve
 from prodselect.errors import InputError
+from prodselect.planning import plan_analysis, plan_run
 
 GEO = {"datasets": [{"name": "a", "geo": "GSE1"}]}
 
@@ -14,7 +15,7 @@ GEO = {"datasets": [{"name": "a", "geo": "GSE1"}]}
 def test_overrides_change_the_example_from_any_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     settings = resolve({"targets": "ERBB2", "cohort": {"size": "89"}, "screen": {"keep": "50"}})
-    assert is_example(settings)
+    assert plan_analysis({}).is_example
     assert (settings["targets"], settings["screen"]) == (["ERBB2"], {"keep": 50})
     assert (settings["cohort"]["size"], settings["cohort"]["include"]) == (
         89,
@@ -24,7 +25,7 @@ def test_overrides_change_the_example_from_any_folder(tmp_path, monkeypatch):
 
 def test_own_datasets_inherit_nothing():
     settings, example = resolve(GEO), resolve({})
-    assert not is_example(settings)
+    assert not plan_analysis(GEO).is_example
     assert settings["outdir"] != example["outdir"]
     assert not any(settings[key] for key in ("sample_sheet", "annotation", "covariates"))
     assert settings["cohort"]["include"] == {}
@@ -67,4 +68,4 @@ def test_backslashes_are_read_as_slashes(tmp_path, monkeypatch):
 )
 def test_mistakes_are_explained(config, message):
     with pytest.raises(InputError, match=re.escape(message)):
-        resolve(config)
+        plan_run(config, "a test")

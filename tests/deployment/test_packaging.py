@@ -23,9 +23,8 @@ def test_the_conda_environment_has_every_dependency_at_its_pinned_version():
 
 def test_every_job_has_a_log_an_environment_and_resources():
     text = "".join(path.read_text() for path in ROOT.glob("workflow/rules/*.smk"))
-    jobs = [
-        rule for rule in re.split(r"^(?:rule|checkpoint) ", text, flags=re.M) if "script:" in rule
-    ]
+    rules = re.split(r"^ *(?:rule|checkpoint)\b", text, flags=re.M)
+    jobs = [rule for rule in rules if "script:" in rule]
     assert len(jobs) == len(list(ROOT.glob("scripts/*.py")))
     for rule in jobs:
         assert all(part in rule for part in ("log:", "conda:", "threads:", "mem_mb=", "runtime="))

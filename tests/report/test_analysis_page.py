@@ -4,10 +4,12 @@ from html.parser import HTMLParser
 import pytest
 from support.made_up_results import method, result, settings
 
-from prodselect.cohort.samples import Sample
+from prodselect.cohort.genes import GeneEntry
 from prodselect.cohort.summary import CohortSummary
 from prodselect.report.analysis_page import write_analysis_page
 from prodselect.report.cohort_counts import CohortCounts
+from prodselect.sources.drop_reasons import DropKind, DropReason
+from prodselect.sources.samples import Sample, ValueKind
 
 
 class Page(HTMLParser):
@@ -33,18 +35,20 @@ def render(tmp_path):
         samples = samples or [Sample(f"s{k}", "mine") for k in range(40)]
         size = sum(not sample.dropped for sample in samples)
         names = [*measured, *(g for r in results for g in (r.gene, *r.target_correlations))]
+        run = settings(methods=[m.name for m in results[0].methods], **config)
         provenance = {
-            "config": settings(methods=[m.name for m in results[0].methods], **config),
+            "config": run.config,
             "versions": {"prodselect": "9.9", "numpy": "8.8"},
             "inputs": [{"address": sample.name, "sha256": "ab"} for sample in samples],
             "decisions": decisions,
         }
         write_analysis_page(
             tmp_path / "report.html",
+            run,
             results,
             iter(samples),
-            CohortSummary(size, 900, [], not samples[0].array_key, [], ""),
-            {name: {"title": title, "probe_sets": ["1_at"]} for name in names},
+            CohortSummary(size, 900, [], samples[0].kind is ValueKind.DEPOSITED, [], ""),
+            {name: GeneEntry(title, ["1_at"]) for name in names},
             provenance,
             tmp_path,
         )
@@ -82,7 +86,8 @@ def test_several_targets_with_empty_selections_need_no_other_file(render, tmp_pa
 
 def test_users_text_stays_text(render):
     odd = '<script>alert("é 乳 {{ 7*7 }}")</script>'
-    samples = [Sample("s", odd), Sample(odd, odd, dropped=odd + "\udce9")]
+    reason = DropReason.of(DropKind.SKIPPED_BY_GEO, cause=odd + "\udce9")
+    samples = [Sample("s", odd), Sample(odd, odd, dropped=reason)]
     decision = {"subject": odd, "choice": odd, "reason": odd, "setting": odd}
     found = result(method("licm", {odd: 1.0}), gene=odd, target="x", outliers={odd: 0.5})
     page = render(found, samples=samples, title=odd, decisions=[decision], covariates=[odd])
@@ -103,10 +108,10 @@ def test_brca1_stands_beside_the_paper_under_older_symbols_too(render):
 
 
 def test_the_methods_follow_the_config(render):
-    default = render(result(*map(method, settings()["methods"]))).text
+    default = render(result(*map(method, settings().selection.methods))).text
     changed = render(
         result(method("rgz_scad"), method("factor_adjusted")),
-        samples=[Sample(f"s{k}", "mine", array_key="key") for k in range(40)],
+        samples=[Sample(f"s{k}", "mine", kind=ValueKind.RAW_ARRAYS) for k in range(40)],
         normalization={"method": "rma"},
         criterion="cv_1se",
         collapse="mean",
@@ -128,10 +133,9 @@ def test_the_methods_follow_the_config(render):
 
 
 def test_a_large_cohort_is_summarized_but_every_decision_is_shown(render):
-    samples = [
-        Sample(f"GSM{k}", f"GSE{k % 400}", dropped=f"a duplicate of GSM{k - 1}: equal" * (k >= 800))
-        for k in range(4000)
-    ]
+    samples = [Sample(f"GSM{k}", f"GSE{k % 400}") for k in range(4000)]
+    for sample, original in zip(samples[800:], samples, strict=False):
+        sample.dropped = DropReason.of(DropKind.SAME_VALUES, original=original.name)
     decisions = [
         {"subject": f"d{k}", "choice": "c", "reason": "r", "setting": f"key{k}"} for k in range(50)
     ]
@@ -144,16 +148,17 @@ def test_a_large_cohort_is_summarized_but_every_decision_is_shown(render):
 
 def test_reasons_are_grouped_without_one_samples_particulars():
     reasons = [
-        "misses the include rule 'tissue: breast': tissue is 'kidney'",
-        "misses the include rule 'tissue: breast': it has no tissue",
-        "misses the include rule 'tissue: breast': tissue is 'a': b'",
-        "GSM7.CEL.gz ends after 100 bytes",
-        "GSM8.CEL.gz ends after 2,000 bytes",
-        "matches the exclude rule 'title: line': title is 'cell line'",
+        *(
+            DropReason.of(DropKind.MISSES_RULE, rule="tissue: breast", evidence=evidence)
+            for evidence in ("tissue is 'kidney'", "it has no tissue", "tissue is 'a': b'")
+        ),
+        DropReason.of(DropKind.UNUSABLE_ARRAY, error="GSM7.CEL.gz ends after 100 bytes"),
+        DropReason.of(DropKind.UNUSABLE_ARRAY, error="GSM8.CEL.gz ends after 2,000 bytes"),
+        DropReason.of(DropKind.MATCHES_RULE, rule="title: line", evidence="title is 'cell line'"),
     ]
     counts = CohortCounts.of(Sample(f"s{k}", "d", dropped=why) for k, why in enumerate(reasons))
     assert [(group.reason, group.count) for group in counts.dropped] == [
         ("misses the include rule 'tissue: breast'", 3),
-        ("GSM7.CEL.gz ends after 100 bytes", 2),
+        ("its CEL file cannot be used", 2),
         ("matches the exclude rule 'title: line'", 1),
     ]

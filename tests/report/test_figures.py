@@ -2,11 +2,12 @@ import re
 from xml.etree import ElementTree
 
 import numpy as np
-from support.made_up_results import method, result
+from support.made_up_results import method, result, settings
 
-from prodselect.cohort.samples import Sample
 from prodselect.report.cohort_figures import draw_cohort_figures
 from prodselect.report.target_figures import draw_target_figures
+from prodselect.sources.drop_reasons import DropKind, DropReason
+from prodselect.sources.samples import CelFile, Sample
 
 ODD_NAMES = [r"$\frac{a$", "<b>&x</b>", "乳腺 é", "_first", "हिन्दी"]
 
@@ -24,7 +25,8 @@ def draw_cohort(folder, samples, covariates=(), max_gnuse=None):
     n = sum(not sample.dropped for sample in samples)
     values = np.random.default_rng(0).normal(size=(30, n))
     percentiles = np.percentile(values, [5, 25, 50, 75, 95], axis=0).T.tolist()
-    draw_cohort_figures(iter(samples), values, percentiles, covariates, [], max_gnuse, folder)
+    covariates = settings(covariates=covariates).cohort.covariates
+    draw_cohort_figures(iter(samples), values, percentiles, covariates, max_gnuse, folder)
     return values
 
 
@@ -61,8 +63,8 @@ def test_many_samples_and_levels_are_summarized(tmp_path):
             f"s{k}",
             f"GSE{k % 50}",
             {"site": f"h{k % 300}", "age": str(k % 60 or "")},
-            dropped="poor" if k >= 1200 else "",
-            gnuse=1 + k / 5000,
+            dropped=DropReason.of(DropKind.POOR_QUALITY) if k >= 1200 else None,
+            array=CelFile(f"s{k}", "key", gnuse=1 + k / 5000),
         )
         for k in range(1500)
     ]

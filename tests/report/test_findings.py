@@ -2,14 +2,20 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from support.made_up_results import method, result, settings
+from support.made_up_results import DEFAULTS, method, result, settings
 
 from prodselect.analysis.evaluation import outlying_samples
-from prodselect.analysis.gene_matrix import GeneMatrix
+from prodselect.cohort.gene_matrix import GeneMatrix
 from prodselect.install import ROOT
+from prodselect.methods.registry import methods_of
 from prodselect.report import findings
 from prodselect.report.terminal import summary_text
 from prodselect.wording import listing, number, percent
+
+
+def why_empty(found, **config):
+    run = settings(methods=[m.name for m in found.methods], **config)
+    return findings.empty_selections(found, methods_of(run.selection))
 
 
 @pytest.mark.parametrize(
@@ -47,14 +53,14 @@ def test_only_a_method_that_selected_a_gene_makes_it_stable():
 )
 def test_removed_patterns_are_blamed_only_when_they_can_be_the_cause(share, lasso_genes, blamed):
     found = result(method("licm", q=1, target_share_removed=share), method("lasso", lasso_genes))
-    (sentence,) = findings.empty_selections(found, settings(criterion="gic"))
+    (sentence,) = why_empty(found, criterion="gic")
     assert (percent(share) in sentence) == blamed
     assert "GIC" in sentence
 
 
 def test_an_empty_selection_names_the_size_limit_that_caused_it():
     found = result(method("licm", q=1, target_share_removed=0.5))
-    assert "max_size" in findings.empty_selections(found, settings(selector={"max_size": 0}))[0]
+    assert "max_size" in why_empty(found, selector={"max_size": 0})[0]
 
 
 def test_cautions_come_only_with_their_causes():
@@ -63,8 +69,8 @@ def test_cautions_come_only_with_their_causes():
     outliers, limit = findings.cautions(shaky)
     assert outliers.startswith("30% of TP53's variance lies in just 2 samples (s1 and s2)")
     assert limit.startswith("MCP stopped at the limit")
-    assert not list(findings.run_cautions(30, settings()))
-    assert "only 29 samples" in next(findings.run_cautions(29, settings()))
+    assert not list(findings.run_cautions(30, settings().resampling))
+    assert "only 29 samples" in next(findings.run_cautions(29, settings().resampling))
 
 
 def test_outliers_are_the_samples_beyond_three_standard_deviations():
@@ -94,9 +100,9 @@ def test_an_empty_comparison_is_explained(genes, r_squared, reason):
 
 
 def test_the_summary_has_the_table_the_reason_and_the_place():
-    empty = method("licm", q=1, target_share_removed=0.4)
+    empty, names = method("licm", q=1, target_share_removed=0.4), ["licm", "lasso"]
     found = result(empty, method("lasso", {"A": 1, "B": 1}, 1.25))
-    text = summary_text([found], settings(outdir="out"))
+    text = summary_text([found], settings(outdir="out", methods=names))
     rows = [line.split() for line in text.splitlines()]
     assert ["lasso", "2", "0.500", "1.25", "A,", "B"] in rows
     assert ["mean_only", "0", "2.00", "2.00"] in rows
@@ -104,13 +110,13 @@ def test_the_summary_has_the_table_the_reason_and_the_place():
     assert "out/report.html" in text
     assert "bundled" not in text
     example = [{"name": "x", "table": str(ROOT / "resources/example/GSE7390.tsv.gz")}]
-    assert "not frozen RMA" in summary_text([found], settings(datasets=example))
+    assert "not frozen RMA" in summary_text([found], settings(datasets=example, methods=names))
 
 
 @given(st.lists(st.text(min_size=1, max_size=60), max_size=12))
 def test_the_summary_fits_a_terminal_whatever_the_names(names):
-    methods = [method(name, dict.fromkeys(names, 1.0), 1.0) for name in settings()["methods"]]
-    lines = summary_text([result(*methods)], settings()).split("\n")
+    methods = [method(name, dict.fromkeys(names, 1.0), 1.0) for name in DEFAULTS.selection.methods]
+    lines = summary_text([result(*methods)], DEFAULTS).split("\n")
     assert len(lines) <= 25
     assert all(len(line) <= 100 and line.isprintable() for line in lines)
 

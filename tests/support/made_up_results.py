@@ -1,33 +1,28 @@
 """Small analysis results with chosen values, for the report's tests."""
 
-import math
-
 import numpy as np
 
 from prodselect.analysis.results import MethodResult, TargetResult
 from prodselect.config.schema import complete
+from prodselect.config.stages import analysis_settings
+from prodselect.methods.registry import method_named
 
 MEAN_ONLY = 2.0
 
 
 def method(name, genes=(), nested=MEAN_ONLY, **changes):
     """`genes` maps each selected gene to its stability."""
-    genes = dict(genes)
+    genes, own = dict(genes), method_named(name, DEFAULTS.selection)
     fields = {
         "genes": list(genes),
         "coefficients": [1.0] * len(genes),
         "ranking": list(genes),
-        "q": 0,
+        "label": own.label,
+        "side": own.side,
         "singular_values": [9.0, 3.0, 2.0] if name == "licm" else [],
-        "target_share_removed": 0.0,
-        "at_size_limit": False,
         "lambdas": [1.0, 0.1, 0.01],
         "step": 1 if genes else 0,
         "path": {gene: [0.0, 0.5, 0.7] for gene in genes},
-        "irrepresentable_before": math.nan,
-        "irrepresentable_after": math.nan,
-        "signal_constant_before": math.nan,
-        "signal_constant_after": math.nan,
         "stability": genes,
         "cmse": 0.5 if genes else MEAN_ONLY,
         "nested_cmse": nested,
@@ -35,7 +30,7 @@ def method(name, genes=(), nested=MEAN_ONLY, **changes):
         "nested_gain_se": 0.01,
         "beats_mean": nested < MEAN_ONLY - 0.02,
     }
-    return MethodResult(name, **fields | changes)
+    return MethodResult(name=name, **fields | changes)
 
 
 def result(*methods, gene="TP53", **changes):
@@ -53,9 +48,16 @@ def result(*methods, gene="TP53", **changes):
         "gene_r_squared": [],
         "mean_only_cmse": MEAN_ONLY,
         "mean_only_se": 0.2,
+        "outliers": {},
+        "folds": {},
     }
     return TargetResult(**fields | changes)
 
 
 def settings(**changes):
-    return complete({"datasets": [{"name": "mine", "table": "mine.tsv"}], **changes}, "a test")
+    """The settings of a run on a table that need not exist."""
+    config = {"datasets": [{"name": "mine", "table": "mine.tsv"}], **changes}
+    return analysis_settings(complete(config, "a test"))
+
+
+DEFAULTS = settings()

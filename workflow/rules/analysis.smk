@@ -1,22 +1,22 @@
 # Screening, selection and their evaluation, for each target.
 # The whole cohort, the folds and the subsamples are numbered subsets, dealt out to a few parts.
 
-ADJUSTS = job_settings.adjusts_for_factors(SETTINGS)
+METHODS = methods_of(SETTINGS.selection)
+PREPARATIONS = preparations_of(METHODS)
+USES_COVARIATES = any(method.uses_covariates for method in METHODS)
 
 
 wildcard_constraints:
-    target=one_of(SETTINGS["targets"]),
+    target=one_of(SETTINGS.targets),
     part=r"\d+",
 
 
 # Is the cohort large enough, and are its covariates usable?
 rule check_design:
     input:
-        samples=rules.assemble_cohort.output.samples,
-        summary=rules.assemble_cohort.output.summary,
+        assembled=rules.assemble_cohort.output.folder,
     output:
-        covariates=WORK / "design" / "covariates.npy",
-        notes=WORK / "design" / "notes.json",
+        folder=directory(WORK / "design"),
     log:
         LOGS / "check_design.log",
     priority: 2
@@ -28,8 +28,11 @@ rule check_design:
         mem_mb=growing(400),
         runtime=growing(5),
     params:
-        resampling=SETTINGS["resampling"],
-        covariates=job_settings.covariates(SETTINGS) if ADJUSTS else {},
+        job=dict(
+            folds=SETTINGS.resampling.folds,
+            fraction=SETTINGS.resampling.fraction,
+            covariates=SETTINGS.cohort.covariates if USES_COVARIATES else None,
+        ),
     script:
         "../../scripts/check_design.py"
 
@@ -37,8 +40,7 @@ rule check_design:
 rule screen_genes:
     input:
         matrix=rules.collapse_genes.output.matrix,
-        annotation=rules.annotate_rows.output.annotation,
-        summary=rules.assemble_cohort.output.summary,
+        index=rules.collapse_genes.output.folder,
     output:
         table=result_table("screen"),
     log:
@@ -52,18 +54,18 @@ rule screen_genes:
         mem_mb=growing_with_input(400, 1.5),
         runtime=growing(10),
     params:
-        keep=SETTINGS["screen"]["keep"],
+        job=dict(keep=SETTINGS.selection.keep),
     script:
         "../../scripts/screen_genes.py"
 
 
-# The leading components of all genes in each subset, which every target shares.
+# What the methods need prepared in each subset, such as its broad factors. All targets share it.
 rule find_factors:
     input:
         matrix=rules.collapse_genes.output.matrix,
-        summary=rules.assemble_cohort.output.summary,
+        assembled=rules.assemble_cohort.output.folder,
     output:
-        spectra=WORK / "factors" / "{part}.npz",
+        prepared=WORK / "prepared" / "{part}.npz",
     log:
         LOGS / "find_factors" / "{part}.log",
     conda:
@@ -73,9 +75,7 @@ rule find_factors:
         mem_mb=growing_with_input(400, 2.5),
         runtime=growing_with_input(10, 0.1),
     params:
-        resampling=job_settings.resampling(SETTINGS),
-        parts=RESAMPLING_PARTS,
-        n_components=SETTINGS["selector"]["adjusted_components"],
+        job=dict(preparations=PREPARATIONS, resampling=SETTINGS.resampling, parts=RESAMPLING_PARTS),
     script:
         "../../scripts/find_factors.py"
 
@@ -84,10 +84,10 @@ rule select_genes:
     input:
         matrix=rules.collapse_genes.output.matrix,
         screen=rules.screen_genes.output.table,
-        covariates=[rules.check_design.output.covariates],
-        spectra=[rules.find_factors.output.spectra] if ADJUSTS else [],
+        design=rules.check_design.output.folder,
+        prepared=rules.find_factors.output.prepared if PREPARATIONS else [],
     output:
-        selections=WORK / "targets" / "{target}" / "selections-{part}.json",
+        outcomes=WORK / "targets" / "{target}" / "outcomes-{part}.json",
     log:
         LOGS / "select_genes" / "{target}-{part}.log",
     conda:
@@ -97,9 +97,9 @@ rule select_genes:
         mem_mb=growing_with_input(700, 2.5),
         runtime=growing_with_input(15, 0.1),
     params:
-        procedure=job_settings.procedure(SETTINGS),
-        resampling=job_settings.resampling(SETTINGS),
-        parts=RESAMPLING_PARTS,
+        job=dict(
+            selection=SETTINGS.selection, resampling=SETTINGS.resampling, parts=RESAMPLING_PARTS
+        ),
     script:
         "../../scripts/select_genes.py"
 
@@ -107,8 +107,8 @@ rule select_genes:
 rule tabulate_results:
     input:
         matrix=rules.collapse_genes.output.matrix,
-        selections=expand(
-            rules.select_genes.output.selections, part=range(RESAMPLING_PARTS), allow_missing=True
+        outcomes=expand(
+            rules.select_genes.output.outcomes, part=range(RESAMPLING_PARTS), allow_missing=True
         ),
     output:
         selected=result_table("selected_genes"),
@@ -128,6 +128,6 @@ rule tabulate_results:
         mem_mb=growing_with_input(400, 1.5),
         runtime=growing(10),
     params:
-        resampling=job_settings.resampling(SETTINGS),
+        job=dict(selection=SETTINGS.selection, resampling=SETTINGS.resampling),
     script:
         "../../scripts/tabulate_results.py"

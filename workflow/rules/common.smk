@@ -1,9 +1,13 @@
 # The settings, and the few functions that rules need while the job graph is built.
+#
+# A rule gives its script one dictionary of settings, `params.job`. Snakemake reruns a job when a
+# dictionary changes, but overlooks a bare dataclass, and two params that swap their values.
 
 import importlib.util
 import re
 import sys
 import time
+from functools import partial
 from pathlib import Path
 
 # A checkout brings its own library. Snakemake passes sys.path on to jobs in conda environments.
@@ -14,24 +18,28 @@ elif importlib.util.find_spec("prodselect") is None:
     sys.exit("Error: the prodselect library is missing. Run `pip install .` in a clone of it.")
 
 from prodselect import __version__ as VERSION
-from prodselect.config import job_settings
-from prodselect.config.resolve import resolve, uses_arrays
+from prodselect.config.places import contents_stamp, local_files
+from prodselect.config.settings import SimulationSettings
 from prodselect.errors import InputError
 from prodselect.install import ROOT
 from prodselect.jobs import ERROR_MARK, input_errors_in
+from prodselect.methods.registry import methods_of, preparations_of
+from prodselect.planning import has_arrays, plan_run
+from prodselect.sources.registry import SOURCES
 
 try:
-    SETTINGS = resolve(config, ", ".join(map(str, workflow.configfiles)) or "the config")
+    SETTINGS = plan_run(config, ", ".join(map(str, workflow.configfiles)) or "the config")
 except InputError as error:
     sys.exit(f"{ERROR_MARK}{error}")
 
 STARTED = time.time()
 RESOURCES = ROOT / "resources"
-OUT = Path(SETTINGS["outdir"])
-WORK = OUT / "work"
+OUT = Path(SETTINGS.outdir)
+# Raise the number when the form of a file in it changes, so that older ones are never read.
+WORK = OUT / "work" / "v2"
 LOGS = OUT / "logs"
 RESAMPLING_PARTS = 2
-USES_ARRAYS = "datasets" in SETTINGS and uses_arrays(SETTINGS)
+SIMULATES = isinstance(SETTINGS, SimulationSettings)
 
 
 def growing(amount):
@@ -54,8 +62,34 @@ def one_of(names):
     return "|".join(map(re.escape, names)) or "(?!)"
 
 
-def dataset_of(wildcards):
-    return job_settings.dataset_named(SETTINGS, wildcards.dataset)
+def rule_name(step, cohort):
+    """Every cohort has its own rules. Those of a replication cohort end in its name."""
+    return "_".join([step, *re.findall(r"\w+", cohort.name)])
+
+
+def log_of(step, cohort, wildcards=""):
+    name = Path(rule_name(step, cohort), wildcards)
+    return LOGS / f"{name}.log"
+
+
+def parsed_sheet(cohort):
+    return WORK / cohort.folder / "sheet.json" if cohort.sheet else []
+
+
+def dataset_of(cohort, wildcards):
+    return next(dataset for dataset in cohort.datasets if dataset.name == wildcards.dataset)
+
+
+def dataset_files(cohort, wildcards):
+    dataset = dataset_of(cohort, wildcards)
+    return [dataset.place] if dataset.is_local else []
+
+
+def dataset_job(cohort, wildcards):
+    dataset = dataset_of(cohort, wildcards)
+    request = SOURCES[dataset.source].request(dataset, cohort, SETTINGS.geo)
+    stamp = contents_stamp(*dataset_files(cohort, wildcards))
+    return dict(request=request, stamp=stamp, version=VERSION)
 
 
 def result_table(name):
@@ -65,38 +99,41 @@ def result_table(name):
     return report(path, "../report/table.rst", "{target}", "Tables", labels)
 
 
-def shards_of_round(number):
+def shards_of_round(cohort, number):
     """What a review of the cohort asked to have normalized; nothing once the cohort is settled."""
-    folder = Path(checkpoints.review_cohort.get(round=number).output.folder)
+    review = getattr(checkpoints, rule_name("review_cohort", cohort))
+    folder = Path(review.get(round=number).output.folder)
     names = sorted(path.stem for path in folder.glob("shards/*.json"))
-    return [WORK / "arrays" / str(number) / f"{name}.normalized.json" for name in names]
+    arrays = WORK / cohort.folder / "arrays" / str(number)
+    return [arrays / f"{name}.normalized.json" for name in names]
 
 
-def previous_shards(wildcards):
-    return shards_of_round(int(wildcards.round) - 1) if int(wildcards.round) else []
+def previous_shards(cohort, wildcards):
+    return shards_of_round(cohort, int(wildcards.round) - 1) if int(wildcards.round) else []
 
 
-def previous_review(wildcards):
-    return [WORK / "review" / str(int(wildcards.round) - 1)] if int(wildcards.round) else []
+def previous_review(cohort, wildcards):
+    number = int(wildcards.round)
+    return WORK / cohort.folder / "review" / str(number - 1) if number else []
 
 
-def settled_review(wildcards):
+def settled_review(cohort, wildcards):
     """Reviews alternate with normalization, since a dropped array may need a replacement."""
     number = 0
-    while USES_ARRAYS and shards_of_round(number):
+    while has_arrays(cohort) and shards_of_round(cohort, number):
         number += 1
-    return WORK / "review" / str(number)
+    return WORK / cohort.folder / "review" / str(number)
 
 
 def final_results():
-    if "datasets" not in SETTINGS:
+    if SIMULATES:
         return rules.simulation_report.output
     return [
         *rules.assemble_cohort.output,
         *rules.collapse_genes.output,
-        *expand(rules.screen_genes.output, target=SETTINGS["targets"]),
-        *expand(rules.tabulate_results.output, target=SETTINGS["targets"]),
-        *expand(rules.draw_target.output, target=SETTINGS["targets"]),
+        *expand(rules.screen_genes.output, target=SETTINGS.targets),
+        *expand(rules.tabulate_results.output, target=SETTINGS.targets),
+        *expand(rules.draw_target.output, target=SETTINGS.targets),
         *rules.draw_cohort.output,
         *rules.record_provenance.output,
         *rules.write_report.output,
@@ -105,7 +142,7 @@ def final_results():
 
 def show_summary():
     summary = WORK / "summary.txt"
-    is_current = "datasets" in SETTINGS and summary.exists() and summary.stat().st_mtime >= STARTED
+    is_current = not SIMULATES and summary.exists() and summary.stat().st_mtime >= STARTED
     print(summary.read_text("utf-8") if is_current else f"\nResults are in {OUT}", flush=True)
 
 

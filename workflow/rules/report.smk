@@ -6,12 +6,7 @@ report: "../report/workflow.rst"
 
 rule record_provenance:
     input:
-        notes=[
-            rules.assemble_cohort.output.notes,
-            rules.annotate_rows.output.notes,
-            rules.collapse_genes.output.notes,
-            rules.check_design.output.notes,
-        ],
+        notes=[rules.collapse_genes.output.folder, rules.check_design.output.folder],
     output:
         record=OUT / "provenance.json",
     log:
@@ -24,17 +19,16 @@ rule record_provenance:
         mem_mb=growing(200),
         runtime=growing(5),
     params:
-        settings=SETTINGS,
+        job=dict(config=SETTINGS.config),
     script:
         "../../scripts/record_provenance.py"
 
 
 rule draw_cohort:
     input:
-        samples=rules.assemble_cohort.output.samples,
-        summary=rules.assemble_cohort.output.summary,
+        assembled=rules.assemble_cohort.output.folder,
         matrix=rules.collapse_genes.output.matrix,
-        checked=rules.check_design.output.notes,
+        checked=rules.check_design.output.folder,
     output:
         # A folder, since which figures have something to show depends on the data.
         folder=report(
@@ -56,8 +50,9 @@ rule draw_cohort:
         mem_mb=growing_with_input(500, 2.5),
         runtime=growing_with_input(10, 0.01),
     params:
-        covariates=job_settings.covariates(SETTINGS),
-        max_gnuse=SETTINGS["cohort"]["max_gnuse"],
+        job=dict(
+            covariates=SETTINGS.cohort.covariates, max_gnuse=SETTINGS.cohort.membership.max_gnuse
+        ),
     script:
         "../../scripts/draw_cohort.py"
 
@@ -88,12 +83,11 @@ rule draw_target:
 
 rule write_report:
     input:
-        results=expand(rules.tabulate_results.output.result, target=SETTINGS["targets"]),
-        target_figures=expand(rules.draw_target.output.folder, target=SETTINGS["targets"]),
+        results=expand(rules.tabulate_results.output.result, target=SETTINGS.targets),
+        target_figures=expand(rules.draw_target.output.folder, target=SETTINGS.targets),
         cohort_figures=rules.draw_cohort.output.folder,
-        samples=rules.assemble_cohort.output.samples,
-        summary=rules.assemble_cohort.output.summary,
-        genes=rules.collapse_genes.output.genes,
+        assembled=rules.assemble_cohort.output.folder,
+        index=rules.collapse_genes.output.folder,
         provenance=rules.record_provenance.output.record,
     output:
         page=report(
@@ -111,5 +105,7 @@ rule write_report:
     resources:
         mem_mb=growing_with_input(300, 8),
         runtime=growing(5),
+    params:
+        job=dict(settings=SETTINGS),
     script:
         "../../scripts/write_report.py"

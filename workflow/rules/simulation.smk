@@ -2,8 +2,8 @@ from prodselect.simulation.blocks import replicate_blocks
 
 PAPER_SIMULATIONS = RESOURCES / "paper" / "simulations.tsv"
 # One mapping, since Snakemake compares params without their names and would miss a swap.
-STUDY = {"replicates": SETTINGS["replicates"], "seed": SETTINGS["seed"]}
-BLOCKS = replicate_blocks(SETTINGS["replicates"]) if SETTINGS["tables"] else []
+STUDY = {"replicates": SETTINGS.replicates, "seed": SETTINGS.seed}
+BLOCKS = replicate_blocks(SETTINGS.replicates) if SETTINGS.tables else []
 
 
 rule simulate_replicates:
@@ -22,8 +22,8 @@ rule simulate_replicates:
         mem_mb=growing(600),
         runtime=growing(20),
     params:
-        tables=sorted(SETTINGS["tables"]),
-        seed=SETTINGS["seed"],
+        tables=list(SETTINGS.tables),
+        seed=SETTINGS.seed,
         version=VERSION,
     message:
         "Simulating replicates {wildcards.block}"
@@ -56,7 +56,7 @@ rule simulation_report:
     input:
         paper=PAPER_SIMULATIONS,
         picks=expand(rules.simulate_replicates.output.picks, block=BLOCKS),
-        roc=rules.simulate_roc.output.figure if SETTINGS["roc"] else [],
+        roc=rules.simulate_roc.output.figure if SETTINGS.roc else [],
     output:
         table=OUT / "simulations.tsv",
         second_readings=OUT / "second_readings.tsv",
@@ -70,7 +70,7 @@ rule simulation_report:
         mem_mb=growing(600),
         runtime=growing(5),
     params:
-        tables=sorted(SETTINGS["tables"]),
+        tables=list(SETTINGS.tables),
         study=STUDY,
         version=VERSION,
     message:

@@ -34,10 +34,13 @@ properties:
           <<: *text
           pattern: '^\w[\w .+()-]*$'
           description: a name of letters, digits, spaces and _.+()-
-        table: *text
-        cel: *text
+        # A dataset has one key with a `source`, which says what the key names: a file, a path
+        # (which may also be a folder) or an accession.
+        table: {<<: *text, source: file}
+        cel: {<<: *text, source: path}
         geo:
           <<: *text
+          source: accession
           pattern: "^(GSE|GDS|GPL|gse|gds|gpl)[1-9][0-9]*$"
           description: an accession such as GSE1456, GDS507 or GPL96
         metadata: {type: object, additionalProperties: {type: string}, default: {}}

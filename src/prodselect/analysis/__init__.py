@@ -1,1 +1,1 @@
-"""Screening, named methods, prediction error, correlations and stability."""
+"""A target's problem, posed on every subset of the samples, and what the answers show."""

@@ -1,7 +1,7 @@
 """Cross-validated squared error of least squares on selected genes."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -40,7 +40,7 @@ class HeldOutErrors:
 
 
 def held_out_errors(
-    values: Floats, target: int, folds: Indices, genes_by_fold: Sequence[Sequence[int]]
+    values: Floats, target: int, folds: Indices, genes_by_fold: Iterable[Sequence[int]]
 ) -> HeldOutErrors:
     """Fit each fold's genes, with an intercept, on the other folds. No genes: their mean."""
     y, squares = values[target], np.empty(folds.size)

@@ -1,12 +1,11 @@
 """The folds and subsamples that every target and method shares."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
 from prodselect.cohort.summary import CohortSummary
+from prodselect.config.settings import ResamplingSettings
 from prodselect.errors import InputError
 from prodselect.regression.arraytypes import Indices
 from prodselect.regression.seeding import assign_folds, random_stream
@@ -15,37 +14,41 @@ FEWEST_IN_A_FIT = 4
 
 
 @dataclass(frozen=True)
+class Subset:
+    """Samples on which selection is run: the whole cohort, a training set or a subsample."""
+
+    number: int
+    rows: Indices
+
+
+@dataclass(frozen=True)
 class Resamples:
-    """`subsets` are the whole cohort, then each fold's training samples, then the subsamples."""
+    folds: Indices  # each sample's, from 0
+    whole: Subset
+    training: list[Subset]  # for each fold, the samples outside it
+    subsamples: list[Subset]
 
-    folds: Indices
-    subsets: list[Indices]
-
-    @property
-    def training(self) -> range:
-        return range(1, int(self.folds.max()) + 2)
-
-    @property
-    def subsamples(self) -> range:
-        return range(self.training.stop, len(self.subsets))
-
-    def part(self, number: int, parts: int) -> range:
+    def part(self, number: int, parts: int) -> list[Subset]:
         """The subsets that one of several jobs takes."""
-        return range(number, len(self.subsets), parts)
+        return [self.whole, *self.training, *self.subsamples][number::parts]
 
 
-def draw_resamples(n: int, seed: int, folds: int, subsamples: int, fraction: float) -> Resamples:
-    assigned = assign_folds(n, folds, random_stream(seed, "prediction folds"))
-    training = [np.flatnonzero(assigned != fold) for fold in range(folds)]
-    generator = random_stream(seed, "subsamples")
-    size = _subsample_size(n, fraction)
-    drawn = [np.sort(generator.permutation(n)[:size]) for _ in range(subsamples)]
-    return Resamples(assigned, [np.arange(n), *training, *drawn])
+def whole_cohort(n: int) -> Subset:
+    return Subset(0, np.arange(n))
 
 
-def check_cohort_size(summary: CohortSummary, resampling: Mapping[str, Any]) -> None:
-    n, folds, fraction = summary.n_samples, resampling["folds"], resampling["fraction"]
-    needed = folds
+def draw_resamples(n: int, settings: ResamplingSettings) -> Resamples:
+    folds = assign_folds(n, settings.folds, random_stream(settings.seed, "prediction folds"))
+    training = [np.flatnonzero(folds != fold) for fold in range(settings.folds)]
+    generator = random_stream(settings.seed, "subsamples")
+    size = _subsample_size(n, settings.fraction)
+    drawn = [np.sort(generator.permutation(n)[:size]) for _ in range(settings.subsamples)]
+    subsets = [Subset(number, rows) for number, rows in enumerate([*training, *drawn], 1)]
+    return Resamples(folds, whole_cohort(n), subsets[: settings.folds], subsets[settings.folds :])
+
+
+def check_cohort_size(summary: CohortSummary, folds: int, fraction: float) -> None:
+    n, needed = summary.n_samples, folds
     while min(needed * (folds - 1) // folds, _subsample_size(needed, fraction)) < FEWEST_IN_A_FIT:
         needed += 1
     if n < needed:

@@ -69,12 +69,12 @@ def _parser() -> argparse.ArgumentParser:
     add("table", help="TSV, CSV, Excel, Parquet or a GEO file; genes or probe sets by samples")
     add("--target", required=True, metavar="GENE")
     add("--method", default="licm", help="such as licm (default), lasso, rgz_scad, factor_adjusted")
-    add("--criterion", default="bic", help="bic (default), gic, cv or cv_1se")
-    add("--keep", type=int, default=1000, help="genes that pass the screen (default: 1000)")
-    add("--seed", type=int, default=1, help="default: 1")
+    add("--criterion", help="bic (default), gic, cv or cv_1se")
+    add("--keep", type=int, help="genes that pass the screen (default: 1000)")
+    add("--seed", type=int, help="default: 1")
     add("--annotation", metavar="FILE", help="probe sets to genes, or `none`; default: GEO's")
-    add("--platform", default="GPL96", help="for GEO files and GEO's annotation (default: GPL96)")
-    add("--scale", default="auto", help="of the values: auto (default), linear or log2")
+    add("--platform", help="for GEO files and GEO's annotation (default: GPL96)")
+    add("--scale", help="of the values: auto (default), linear or log2")
     add("--no-quantile", action="store_true", help="do not quantile-normalize the samples")
     add(
         "--format",

@@ -6,69 +6,67 @@ import tempfile
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
-from prodselect.analysis.factors import spectrum_of
-from prodselect.analysis.gene_matrix import GeneMatrix
-from prodselect.analysis.method_names import parse_method
-from prodselect.analysis.procedure import Adjustment, Procedure
-from prodselect.analysis.resampling import FEWEST_IN_A_FIT
-from prodselect.analysis.selection import select_in_cohort
-from prodselect.cohort.annotation import annotate
-from prodselect.cohort.assemble import assemble_probe_sets
-from prodselect.cohort.datasets import NOTES, SAMPLES, import_table
-from prodselect.cohort.genes import collapse_to_genes, explain_absences
-from prodselect.cohort.geo_access import GeoAccess
-from prodselect.cohort.review import review_cohort
-from prodselect.cohort.samples import members_of, read_samples
-from prodselect.cohort.values import all_features
-from prodselect.config import job_settings
-from prodselect.config.resolve import resolve
+from prodselect.analysis.correlations import correlation_matrix
+from prodselect.analysis.design import StudyDesign
+from prodselect.analysis.outcomes import select_in_subsets
+from prodselect.analysis.problems import preparing
+from prodselect.analysis.resampling import FEWEST_IN_A_FIT, whole_cohort
+from prodselect.cohort.steps import make_cohort
 from prodselect.errors import InputError
-from prodselect.matrix_file import MatrixFile
-from prodselect.notes import Notes
+from prodselect.methods.registry import methods_of, preparations_of
+from prodselect.planning import plan_analysis
+from prodselect.sources.samples import members_of
 from prodselect.tsv import format_cell
 
 
 def print_selection(arguments: argparse.Namespace) -> None:
-    settings = _settings(arguments)
+    settings = plan_analysis(_config(arguments), "the arguments")
     with tempfile.TemporaryDirectory() as scratch:
-        cohort = _prepare(settings, Path(scratch))
-    method, everyone = parse_method(arguments.method), np.arange(len(cohort.samples))
-    if everyone.size < FEWEST_IN_A_FIT:
+        cohort = make_cohort(settings.cohort, settings.geo, Path(scratch), settings.targets)
+    members = members_of(cohort.samples)
+    design = StudyDesign.of(members, settings.cohort.covariates, cohort.notes)
+    for decision in cohort.notes.decisions:
+        _note(str(decision))
+    for sample in cohort.samples:
+        if sample.dropped:
+            _note(f"Left out {sample.name}: {sample.dropped}.")
+    matrix, n = cohort.matrix, len(members)
+    target = matrix.target_row(arguments.target, cohort.index.absences)
+    if n < FEWEST_IN_A_FIT:
         raise InputError(
-            f"{arguments.table} has {everyone.size} usable samples, and a fit needs at least "
+            f"{arguments.table} has {n} usable samples, and a fit needs at least "
             f"{FEWEST_IN_A_FIT}. If its samples are rows, add --format samples_in=rows."
         )
-    adjustment = None
-    if method.is_factor_adjusted:
-        adjustment = Adjustment(spectrum_of(cohort.values, everyone), np.empty((everyone.size, 0)))
-    procedure = Procedure(**job_settings.procedure(settings))
-    result = select_in_cohort(cohort, arguments.target, procedure, adjustment)
-    (fit,) = result.methods
+    methods = methods_of(settings.selection)
+    prepared = preparing(matrix.values, preparations_of(methods))
+    (outcome,) = select_in_subsets(matrix, target, methods, [whole_cohort(n)], design, prepared)
+    (method,), (fit,) = methods, outcome.methods
 
+    screened = min(settings.selection.keep, len(matrix.genes) - 1)
     _note(
-        f"{method.label} selected {len(fit.genes)} of {result.n_screened:,} screened genes for "
-        f"{result.gene}, in {result.n_samples} samples."
+        f"{method.label} selected {len(fit.genes)} of {screened:,} screened genes for "
+        f"{matrix.genes[target]}, in {n} samples."
     )
     if fit.at_size_limit:
         _note("The limit on a fit's size ended the search, so this list is likely too long.")
-    if not fit.genes and method.is_prod:
+    if not fit.genes and method.alternatives:
         _note(
             f"The part that it projects out holds {fit.target_share_removed:.0%} of the target's "
-            "variance. --method factor_adjusted or lasso may find more."
+            f"variance. --method {method.alternatives} may find more."
         )
     print("gene\tcoefficient\tcorrelation")
-    for gene, coefficient in zip(fit.genes, fit.coefficients, strict=True):
-        print(f"{format_cell(gene)}\t{coefficient:.6g}\t{result.target_correlations[gene]:.3f}")
+    correlations = correlation_matrix(matrix, [matrix.genes[target], *fit.genes])[0, 1:]
+    for gene, coefficient, r in zip(fit.genes, fit.coefficients, correlations, strict=True):
+        print(f"{format_cell(gene)}\t{coefficient:.6g}\t{r:.3f}")
 
 
-def _settings(arguments: argparse.Namespace) -> dict[str, Any]:
+def _config(arguments: argparse.Namespace) -> dict[str, Any]:
+    """An option that was not given is None, which stands for the config's default."""
     if not all("=" in entry for entry in arguments.format):
         raise InputError("--format takes KEY=VALUE, such as samples_in=rows.")
     dataset = {"name": "table", "table": arguments.table, "scale": arguments.scale}
     dataset["format"] = dict(entry.split("=", 1) for entry in arguments.format)
-    config = {
+    return {
         "datasets": [dataset],
         "annotation": arguments.annotation,
         "platform": arguments.platform,
@@ -79,33 +77,6 @@ def _settings(arguments: argparse.Namespace) -> dict[str, Any]:
         "criterion": arguments.criterion,
         "seed": arguments.seed,
     }
-    return resolve(config, "the arguments")
-
-
-def _prepare(settings: dict[str, Any], folder: Path) -> GeneMatrix:
-    (dataset,), (target,) = settings["datasets"], settings["targets"]
-    import_table(dataset, folder, settings["platform"], known_features=[target])
-    samples, notes = list(read_samples(folder / SAMPLES)), Notes.load([folder / NOTES])
-    review_cohort(samples, job_settings.review(settings), None, {}, folder / "review", notes)
-    probe_sets, genes = folder / "probe_sets.parquet", folder / "genes.parquet"
-    summary = assemble_probe_sets(
-        samples,
-        probe_sets,
-        settings["cohort"]["max_missing_per_probe_set"],
-        settings["normalization"]["quantile"],
-        notes,
-    )
-    geo = GeoAccess(settings["cache"], settings["geo"])
-    annotation = annotate(all_features(members_of(samples)), settings, geo, notes)
-    collapse_to_genes(MatrixFile(probe_sets), annotation, settings["collapse"], genes, notes)
-    for decision in notes.decisions:
-        _note(str(decision))
-    for sample in samples:
-        if sample.dropped:
-            _note(f"Left out {sample.name}: {sample.dropped}.")
-    cohort = GeneMatrix.load(genes)
-    cohort.target_row(target, explain_absences(annotation, summary.too_incomplete))
-    return cohort
 
 
 def _note(text: str) -> None:

@@ -1,30 +1,35 @@
 """Which gene each row of the cohort measures."""
 
-import json
 import re
 from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, NamedTuple
 
+from prodselect.config.settings import AnnotationSettings, GeoSettings
 from prodselect.errors import InputError, listed
+from prodselect.geo.access import GeoAccess
 from prodselect.notes import Notes
 
 if TYPE_CHECKING:
     import pandas as pd
 
-    from prodselect.cohort.geo_access import GeoAccess
 
-Annotation = dict[str, tuple[str, str]]  # row -> gene and title; the gene is "" if not exactly one
+class RowGene(NamedTuple):
+    gene: str  # empty unless the row measures exactly one gene
+    title: str
+
+
+RowGenes = dict[str, RowGene]
 
 _PROBE_ID = re.compile(r".*_[as]t|affx.*|ilmn_\d+|a_\d+_p\d+|\d+", re.IGNORECASE)
 _LEAST_MATCHED = 0.1
 
 
 def annotate(
-    rows: Sequence[str], settings: Mapping[str, Any], geo: "GeoAccess", notes: Notes
-) -> Annotation:
-    """`settings` has `annotation` (a path, "geo", "none" or None), its format, and `platform`."""
-    place, platform = settings["annotation"], settings["platform"]
+    rows: Sequence[str], settings: AnnotationSettings, geo: GeoSettings, notes: Notes
+) -> RowGenes:
+    """Find each row's gene in the user's table, in GEO's, or in the row's own name."""
+    place, platform = settings.place, settings.platform
     if place is None:
         are_probes = 2 * sum(bool(_PROBE_ID.fullmatch(row)) for row in rows) > len(rows)
         place = "geo" if are_probes else "none"
@@ -34,42 +39,32 @@ def annotate(
     if place == "none":
         return _as_genes(rows, {}, notes)
     if place == "geo":
+        access = GeoAccess(geo)
         try:
-            path = geo.client.annotation(platform)
+            path = access.client.annotation(platform)
         except InputError as error:
             raise InputError(
                 f"The rows are probe sets, so they need the annotation of {platform}. {error} "
                 "Or set annotation to a local table of probe sets and genes."
             ) from error
-        notes.sources.append(geo.downloader.source(path))
+        notes.inputs.append(access.downloader.source(path))
     else:
         path = Path(place)
         notes.read_local(path)
     return _match(rows, _read(path, settings, notes), path, notes)
 
 
-def save_annotation(path: Path, annotation: Annotation) -> None:
-    path.write_text(json.dumps(annotation), encoding="utf-8")
-
-
-def load_annotation(path: str | Path) -> Annotation:
-    return {
-        row: (gene, title) for row, (gene, title) in json.loads(Path(path).read_bytes()).items()
-    }
-
-
-def _read(path: Path, settings: Mapping[str, Any], notes: Notes) -> "pd.DataFrame":
-    from prodselect.config.table_format import TableFormat
+def _read(path: Path, settings: AnnotationSettings, notes: Notes) -> "pd.DataFrame":
     from prodselect.geo.files import is_geo_file, read_geo_annotation
     from prodselect.tables.annotation import read_annotation_table
     from prodselect.tables.symbols import repair_date_symbols
 
-    overrides = TableFormat.from_mapping(settings["annotation_format"], "annotation_format")
+    overrides = settings.format
     if not is_geo_file(path):
         annotation = read_annotation_table(path, overrides)
         notes.decisions += annotation.decisions
         return annotation.table
-    table = read_geo_annotation(path, settings["platform"])
+    table = read_geo_annotation(path, settings.platform)
     if overrides.repair_dates:
         table["gene"], decisions = repair_date_symbols(
             table["gene"],
@@ -81,9 +76,9 @@ def _read(path: Path, settings: Mapping[str, Any], notes: Notes) -> "pd.DataFram
     return table
 
 
-def _match(rows: Sequence[str], table: "pd.DataFrame", path: Path, notes: Notes) -> Annotation:
+def _match(rows: Sequence[str], table: "pd.DataFrame", path: Path, notes: Notes) -> RowGenes:
     entries = list(zip(table["probe_set"], table["gene"], table["title"], strict=True))
-    by_probe = {probe.casefold(): (_single(gene), title) for probe, gene, title in entries}
+    by_probe = {probe.casefold(): RowGene(_single(gene), title) for probe, gene, title in entries}
     titles = {gene.casefold(): title for _, gene, title in entries}
     as_probes = sum(row.casefold() in by_probe for row in rows)
     as_genes = sum(row.casefold() in titles for row in rows)
@@ -102,17 +97,19 @@ def _match(rows: Sequence[str], table: "pd.DataFrame", path: Path, notes: Notes)
         notes.warn(
             str(path), f"gave no gene to {unlisted:,} of {len(rows):,} rows", reason, "annotation"
         )
-    return {row: by_probe.get(row.casefold(), ("", "")) for row in rows}
+    return {row: by_probe.get(row.casefold(), RowGene("", "")) for row in rows}
 
 
-def _as_genes(rows: Sequence[str], titles: Mapping[str, str], notes: Notes) -> Annotation:
+def _as_genes(rows: Sequence[str], titles: Mapping[str, str], notes: Notes) -> RowGenes:
     """R and pandas save a second BRCA1 row as BRCA1.1, which must not come to predict BRCA1."""
     present, stems = set(rows), {row: re.sub(r"\.\d{1,2}$", "", row) for row in rows}
     genes = {row: stem if stem in present else row for row, stem in stems.items()}
     if repeats := [row for row, gene in genes.items() if gene != row]:
         choice = f"took {listed(repeats)} as further rows of the genes before the dot"
         notes.decide("Genes", choice, "R and pandas number repeated names so", "annotation")
-    return {row: (_single(gene), titles.get(gene.casefold(), "")) for row, gene in genes.items()}
+    return {
+        row: RowGene(_single(gene), titles.get(gene.casefold(), "")) for row, gene in genes.items()
+    }
 
 
 def _single(gene: str) -> str:

@@ -5,10 +5,10 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from prodselect.arrays.quantiles import rank
-from prodselect.cohort.samples import Sample
 from prodselect.cohort.values import read_values, shared_features
+from prodselect.sources.drop_reasons import DropKind, DropReason
+from prodselect.sources.samples import Sample
 
-ALIKE = "their rank correlation is"
 ROWS_COMPARED = 2000
 FEWEST_ROWS = 100  # with fewer, different samples can rank their rows alike by chance
 SAMPLES_AT_ONCE = 256
@@ -17,7 +17,9 @@ SAMPLES_AT_ONCE = 256
 DEPARTURE_CORRELATION = 0.8
 
 
-def find_duplicates(samples: Sequence[Sample], threshold: float) -> Iterator[tuple[Sample, str]]:
+def find_duplicates(
+    samples: Sequence[Sample], threshold: float
+) -> Iterator[tuple[Sample, DropReason]]:
     """Each sample whose rank correlation with an earlier, kept one reaches `threshold`."""
     features, _ = shared_features(samples)
     features = features[:: len(features) // ROWS_COMPARED + 1]
@@ -26,19 +28,25 @@ def find_duplicates(samples: Sequence[Sample], threshold: float) -> Iterator[tup
     vectors = read_values([samples[position] for position in by_file], features)
     for position, values in zip(by_file, vectors, strict=True):
         profiles[position] = values
-    pairs = _equal(profiles) if len(features) < FEWEST_ROWS else _alike(profiles, threshold)
-    for later, earlier, evidence in pairs:
-        yield samples[later], f"a duplicate of {samples[earlier].name}: {evidence}"
+    if len(features) < FEWEST_ROWS:
+        for later, earlier in _equal(profiles):
+            original = samples[earlier].name
+            yield samples[later], DropReason.of(DropKind.SAME_VALUES, original=original)
+    else:
+        for later, earlier, r in _alike(profiles, threshold):
+            original = samples[earlier].name
+            reason = DropReason.of(DropKind.ALIKE_VALUES, original=original, correlation=r)
+            yield samples[later], reason
 
 
-def _equal(profiles: np.ndarray) -> Iterator[tuple[int, int, str]]:
+def _equal(profiles: np.ndarray) -> Iterator[tuple[int, int]]:
     first_with: dict[bytes, int] = {}
     for position, profile in enumerate(profiles):
         if (first := first_with.setdefault(profile.tobytes(), position)) != position:
-            yield position, first, "the values are equal"
+            yield position, first
 
 
-def _alike(profiles: np.ndarray, threshold: float) -> Iterator[tuple[int, int, str]]:
+def _alike(profiles: np.ndarray, threshold: float) -> Iterator[tuple[int, int, float]]:
     present = ~np.isnan(profiles)
     typical = np.zeros(profiles.shape[1])
     for profile, known in zip(profiles, present, strict=True):
@@ -65,7 +73,7 @@ def _alike(profiles: np.ndarray, threshold: float) -> Iterator[tuple[int, int, s
                     departure >= DEPARTURE_CORRELATION or np.array_equal(ours, theirs)
                 ):
                     kept[later] = False
-                    yield later, int(earlier), f"{ALIKE} {correlation:.4f}"
+                    yield later, int(earlier), correlation
                     break
 
 

@@ -2,19 +2,45 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
+from dataclasses import dataclass
 from pathlib import Path
+from typing import Self
 
 import numpy as np
 
-from prodselect.cohort.annotation import Annotation
+from prodselect.cohort.annotation import RowGenes
 from prodselect.errors import InputError
+from prodselect.json_files import read_json, write_json
 from prodselect.matrix_file import MatrixFile, write_matrix
 from prodselect.notes import Notes
 
+_INDEX = "genes.json"
+
+
+@dataclass(frozen=True)
+class GeneEntry:
+    title: str
+    probe_sets: list[str]  # those that its values come from
+
+
+@dataclass(frozen=True)
+class GeneIndex:
+    """What is known about the rows of a cohort's gene matrix."""
+
+    genes: dict[str, GeneEntry]
+    absences: dict[str, str]  # by case-folded name, what to say if it is asked for but absent
+
+    def save(self, folder: str | Path) -> None:
+        write_json(Path(folder, _INDEX), self)
+
+    @classmethod
+    def load(cls, folder: str | Path) -> Self:
+        return read_json(Path(folder, _INDEX), cls)
+
 
 def collapse_to_genes(
-    probe_sets: MatrixFile, annotation: Annotation, rule: str, path: Path, notes: Notes
-) -> dict[str, dict[str, object]]:
+    probe_sets: MatrixFile, annotation: RowGenes, rule: str, path: Path, notes: Notes
+) -> dict[str, GeneEntry]:
     """Write one row a gene, and return each gene's title and the probe sets behind it.
 
     Controls, and probe sets with no gene or several, are dropped. So once the target's row is set
@@ -24,7 +50,7 @@ def collapse_to_genes(
     spelling: dict[str, str] = {}
     rows_of: dict[str, list[int]] = defaultdict(list)
     for row, name in enumerate(features):
-        gene = annotation[name][0]
+        gene = annotation[name].gene
         if gene and not name.upper().startswith("AFFX"):
             rows_of[spelling.setdefault(gene.casefold(), gene)].append(row)
     if len(rows_of) < 2:
@@ -47,15 +73,14 @@ def collapse_to_genes(
     vectors = (np.add.reduceat(column[rows], starts) / counts for column in probe_sets.columns())
     write_matrix(path, "gene", genes, probe_sets.samples, vectors)
     return {
-        gene: {
-            "title": annotation[features[rows_of[gene][0]]][1],
-            "probe_sets": [features[row] for row in rows_of[gene]],
-        }
+        gene: GeneEntry(
+            annotation[features[rows_of[gene][0]]].title, [features[row] for row in rows_of[gene]]
+        )
         for gene in genes
     }
 
 
-def explain_absences(annotation: Annotation, too_incomplete: Sequence[str]) -> dict[str, str]:
+def explain_absences(annotation: RowGenes, too_incomplete: Sequence[str]) -> dict[str, str]:
     """What to tell a user who asks for a name that the data has but the gene matrix may lack."""
     incomplete = set(too_incomplete)
     reasons = {}

@@ -1,135 +1,120 @@
 """Settling who is in the cohort: the seeded draw, array quality, missing values and duplicates.
 
 An array can be judged only once it is normalized, and one that is dropped may need a replacement.
-So a review either settles the cohort, or asks for more arrays and is then repeated. That way only
-the arrays that the cohort needs are ever downloaded.
+So a review either settles the cohort, or asks for more arrays and is then repeated in another
+round. That way only the arrays that the cohort needs are ever downloaded.
 """
 
 import hashlib
-import json
 from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence
-from pathlib import Path
-from typing import Any
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
 
-from prodselect.cohort.array_store import ArrayStore
-from prodselect.cohort.datasets import NOTES, SAMPLES
-from prodselect.cohort.duplicates import ALIKE, find_duplicates
-from prodselect.cohort.samples import (
-    Sample,
-    describe_metadata,
-    members_of,
-    read_samples,
-    write_samples,
-)
-from prodselect.cohort.shards import split_into_shards
+from prodselect.cohort.duplicates import find_duplicates
+from prodselect.cohort.sample_table import describe_metadata
+from prodselect.config.settings import MembershipSettings
 from prodselect.errors import InputError, listed
+from prodselect.normalization.store import ArrayStore, digest_of_keys
 from prodselect.notes import Notes
+from prodselect.sources.drop_reasons import DropKind, DropReason
+from prodselect.sources.samples import CelFile, Sample, members_of
 
-FAILURES = "failures.json"
 MOST_COPIES = 4  # of the average kept sample; more is no accident of resubmission
 
 
-def read_failures(earlier_reviews: Sequence[str], shards: Sequence[str]) -> dict[str, str]:
-    """Why each array failed, over all rounds so far. The others, and requests, map to ""."""
-    failures: dict[str, str] = {}
-    for folder in earlier_reviews:
-        failures |= json.loads(Path(folder, FAILURES).read_bytes())
-    return failures | {s.array_key: s.dropped for path in shards for s in read_samples(path)}
+@dataclass
+class History:
+    """What the earlier rounds of the review asked for, and learnt."""
 
+    requests: list[str] = field(default_factory=list)  # a digest of each round's arrays
+    failures: dict[str, str] = field(default_factory=dict)  # by array key, why it is unusable
 
-def review_cohort(
-    samples: Sequence[Sample],
-    settings: Mapping[str, Any],
-    store: ArrayStore | None,
-    failures: Mapping[str, str],
-    folder: Path,
-    notes: Notes,
-) -> None:
-    """Write to `folder` either the reviewed samples, or `shards` of arrays still to normalize."""
-    (folder / "shards").mkdir(parents=True, exist_ok=True)
-    for sample in samples:
-        if not sample.dropped and failures.get(sample.array_key):
-            sample.dropped = failures[sample.array_key]
-    missing = []
-    if store and settings["all_arrays"]:
-        missing = store.locate(
-            [s for s in samples if s.array_key and not failures.get(s.array_key)]
-        )
-    if not missing:
-        missing = _draw_and_judge(samples, settings, store, failures)
-    if store and missing:
-        keys = " ".join(sorted(sample.array_key for sample in missing))
-        request = f"request {hashlib.sha256(keys.encode()).hexdigest()}"
-        (folder / FAILURES).write_text(json.dumps({**failures, request: ""}), encoding="utf-8")
-        if request in failures:
+    def add_failures(self, arrays: Iterable[CelFile]) -> None:
+        self.failures |= {array.key: array.failure for array in arrays if array.failure}
+
+    def add_request(self, arrays: Iterable[CelFile]) -> None:
+        """Refuse to ask for the same arrays twice, which would go on for ever."""
+        request = digest_of_keys(array.key for array in arrays)
+        if request in self.requests:
             raise InputError(
                 "Arrays that were normalized are no longer in the cache. Check that all nodes see "
                 "the same cache folder, then run again with --forcerun review_cohort."
             )
-        for number, shard in enumerate(split_into_shards(missing, as_one=store.is_batch)):
-            write_samples(folder / "shards" / f"{number:04}.json", shard)
+        self.requests.append(request)
+
+
+def review_cohort(
+    samples: Sequence[Sample],
+    settings: MembershipSettings,
+    store: ArrayStore | None,
+    history: History,
+    notes: Notes,
+) -> list[CelFile]:
+    """Return the arrays that must be normalized first. If there are none, mark who is out."""
+    usable = []
+    for sample in samples:
+        if sample.array and (error := history.failures.get(sample.array.key)):
+            sample.dropped = sample.dropped or DropReason.of(DropKind.UNUSABLE_ARRAY, error=error)
+        else:
+            usable.append(sample)
+    missing = store.locate(usable) if store and settings.all_arrays else []
+    missing = missing or _draw_and_judge(samples, settings, store, history.failures)
+    if missing:
+        history.add_request(missing)
     else:
         _note_look_alikes(samples, notes)
-        write_samples(folder / SAMPLES, samples)
-        notes.save(folder / NOTES)
+    return missing
 
 
 def _draw_and_judge(
     samples: Sequence[Sample],
-    settings: Mapping[str, Any],
+    settings: MembershipSettings,
     store: ArrayStore | None,
     failures: Mapping[str, str],
-) -> list[Sample]:
-    """Mark everyone who is out, unless some arrays must be normalized first: return those."""
-    size, seed = settings["size"], settings["seed"]
-    queue = [sample for sample in samples if not sample.dropped]
+) -> list[CelFile]:
+    size, seed = settings.size, settings.seed
+    queue = members_of(samples)
     if size:
         # Each sample's place depends on its name alone, so more data shifts the draw least.
         queue.sort(key=lambda sample: hashlib.sha256(f"{seed} {sample.name}".encode()).digest())
     drawn: list[Sample] = []
     while True:
-        previous, drawn = drawn, [sample for sample in queue if not sample.dropped][:size]
-        if store and (missing := store.locate([sample for sample in drawn if sample.array_key])):
-            _check_failures(samples, failures, settings["max_failed"], len(missing))
-            _check_size(samples, len(drawn), settings)
-            return missing
-        if not drawn or not {s.name for s in drawn} - {s.name for s in previous}:
+        previous, drawn = drawn, members_of(queue)[:size]
+        missing = store.locate(drawn) if store else []
+        if missing or not {s.name for s in drawn} - {s.name for s in previous}:
             break
         for sample, reason in _faults(drawn, settings):
             sample.dropped = reason
-    _check_failures(samples, failures, settings["max_failed"], 0)
+    _check_failures(samples, failures, settings.max_failed, len(missing))
     _check_size(samples, len(drawn), settings)
-    chosen = {sample.name for sample in drawn}
-    for sample in queue:
-        if not sample.dropped and sample.name not in chosen:
-            sample.dropped = f"not among the {size} drawn at random with seed {seed}"
-    return []
+    if size and not missing:
+        for sample in members_of(queue)[size:]:
+            sample.dropped = DropReason.of(DropKind.NOT_DRAWN, size=size, seed=seed)
+    return missing
 
 
-def _faults(drawn: Sequence[Sample], settings: Mapping[str, Any]) -> Iterator[tuple[Sample, str]]:
-    most_missing, worst_gnuse = settings["max_missing_per_sample"], settings["max_gnuse"]
+def _faults(
+    drawn: Sequence[Sample], settings: MembershipSettings
+) -> Iterator[tuple[Sample, DropReason]]:
+    most_missing, worst = settings.max_missing_per_sample, settings.max_gnuse
     sound, first_with = [], dict[str, Sample]()
     for sample in drawn:
-        if sample.missing_share > most_missing:
-            limit = f"over the limit of {most_missing:.0%} (cohort.max_missing_per_sample)"
-            yield sample, f"{sample.missing_share:.1%} of its values are missing, {limit}"
-        elif worst_gnuse and sample.gnuse and sample.gnuse > worst_gnuse:
-            limit = f"over the limit of {worst_gnuse:g} (cohort.max_gnuse)"
-            yield sample, f"its median GNUSE is {sample.gnuse:.3f}, {limit}"
-        elif sample.sha256 and first_with.setdefault(sample.sha256, sample) is not sample:
-            yield sample, f"a duplicate of {first_with[sample.sha256].name}: it is the same file"
+        if (share := sample.missing_share) > most_missing:
+            yield sample, DropReason.of(DropKind.TOO_INCOMPLETE, share=share, limit=most_missing)
+        elif worst and sample.gnuse and sample.gnuse > worst:
+            yield sample, DropReason.of(DropKind.POOR_QUALITY, gnuse=sample.gnuse, limit=worst)
+        elif sample.array and first_with.setdefault(sample.array.sha256, sample) is not sample:
+            original = first_with[sample.array.sha256].name
+            yield sample, DropReason.of(DropKind.SAME_FILE, original=original)
         else:
             sound.append(sample)
-    if sound and settings["duplicate_correlation"]:
-        yield from find_duplicates(sound, settings["duplicate_correlation"])
+    if sound and settings.duplicate_correlation:
+        yield from find_duplicates(sound, settings.duplicate_correlation)
 
 
 def _note_look_alikes(samples: Sequence[Sample], notes: Notes) -> None:
-    copies, setting = (
-        [s.name for s in samples if ALIKE in s.dropped],
-        "cohort.duplicate_correlation",
-    )
+    setting = "cohort.duplicate_correlation"
+    copies = [s.name for s in samples if s.dropped and s.dropped.kind is DropKind.ALIKE_VALUES]
     if len(copies) >= MOST_COPIES * len(members_of(samples)):
         raise InputError(
             f"{len(copies)} of {len(samples)} samples look like copies of the few others, as close "
@@ -143,10 +128,16 @@ def _note_look_alikes(samples: Sequence[Sample], notes: Notes) -> None:
 def _check_failures(
     samples: Sequence[Sample], failures: Mapping[str, str], limit: float, untried: int
 ) -> None:
-    failed = [(s.name, failures[s.array_key]) for s in samples if failures.get(s.array_key)]
-    unreadable = [(s.name, s.dropped) for s in samples if s.cel and not s.array_key]
-    failed = list(dict.fromkeys(failed + unreadable))
-    total = len(failed) + untried + len({s.array_key for s in samples if s.array_key and s.matrix})
+    errors = [
+        (s.name, failures[s.array.key]) for s in samples if s.array and s.array.key in failures
+    ]
+    errors += [
+        (sample.name, str(sample.dropped))
+        for sample in samples
+        if sample.dropped and sample.dropped.kind is DropKind.UNUSABLE_ARRAY
+    ]
+    failed = list(dict.fromkeys(errors))
+    total = len(failed) + untried + len({s.array.key for s in samples if s.array and s.matrix})
     if len(failed) > limit * total:
         listing = "".join(f"\n  {name}: {reason}" for name, reason in failed[:10])
         raise InputError(
@@ -156,18 +147,16 @@ def _check_failures(
         )
 
 
-def _check_size(samples: Sequence[Sample], count: int, settings: Mapping[str, Any]) -> None:
-    if count >= (settings["size"] or 1):
+def _check_size(samples: Sequence[Sample], count: int, settings: MembershipSettings) -> None:
+    if count >= (settings.size or 1):
         return
     if count:
-        problem = (
-            f"cohort.size is {settings['size']}, but only {count} samples qualify. Lower it, or"
-        )
+        problem = f"cohort.size is {settings.size}, but only {count} samples qualify. Lower it, or"
     else:
         problem = f"The cohort is empty: none of the {len(samples)} samples qualifies. Add data, or"
-    reasons = Counter(sample.dropped for sample in samples if sample.dropped).most_common(3)
+    reasons = Counter(str(sample.dropped) for sample in samples if sample.dropped).most_common(3)
     commonest = "".join(f"\n  {n} left out: {reason}" for reason, n in reasons)
     raise InputError(
         f"{problem} loosen cohort.include and cohort.exclude.{commonest}\n"
-        + describe_metadata(samples, settings["include"])
+        + describe_metadata(samples, settings.include)
     )

@@ -1,14 +1,18 @@
 """Include and exclude rules over the samples' metadata."""
 
 import re
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import lru_cache
 
-from prodselect.cohort.samples import Sample, describe_metadata
+from prodselect.cohort.sample_table import describe_metadata
+from prodselect.config.settings import Rules
 from prodselect.errors import InputError
+from prodselect.geo.fields import describes_the_study
 from prodselect.notes import Notes
+from prodselect.sources.drop_reasons import DropKind, DropReason
+from prodselect.sources.samples import Sample
+from prodselect.wording import shortened
 
-Rules = Mapping[str, Sequence[str]]
 _ALWAYS_THERE = {"any", "own", "sample", "dataset"}
 
 
@@ -16,7 +20,7 @@ class _Rule:
     """`fields` is a field, `any`, `own`, or several of them joined by |."""
 
     def __init__(self, fields: str, pattern: str) -> None:
-        self.text = f"{fields}: {pattern if len(pattern) <= 40 else pattern[:37] + '...'}"
+        self.text = f"{fields}: {shortened(pattern, 40)}"
         self.fields = [name.strip().lower() for name in fields.split("|")]
         self._search: Callable[[str], object] = lru_cache(4096)(re.compile(pattern, re.I).search)
 
@@ -39,7 +43,7 @@ class _Rule:
                 yield from sample.fields.items()
             elif wanted == "own":
                 for name, value in sample.fields.items():
-                    if not _describes_the_study(name):
+                    if not describes_the_study(name):
                         yield name, f"{name}: {value}"
             else:
                 yield wanted, sample.value(wanted)
@@ -67,25 +71,21 @@ def apply_rules(samples: Sequence[Sample], include: Rules, exclude: Rules, notes
                 "cohort.exclude",
             )
     for sample in samples:
-        sample.dropped = sample.dropped or next(_objections(sample, required, forbidden), "")
+        sample.dropped = sample.dropped or next(_objections(sample, required, forbidden), None)
 
 
-def _objections(sample: Sample, required: list[_Rule], forbidden: list[_Rule]) -> Iterator[str]:
+def _objections(
+    sample: Sample, required: list[_Rule], forbidden: list[_Rule]
+) -> Iterator[DropReason]:
     for rule in required:
         if rule.first_match(sample) is None:
-            yield f"misses the include rule '{rule.text}': {rule.mismatch(sample)}"
+            yield DropReason.of(
+                DropKind.MISSES_RULE, rule=rule.text, evidence=rule.mismatch(sample)
+            )
     for rule in forbidden:
         if match := rule.first_match(sample):
-            yield f"matches the exclude rule '{rule.text}': {match}"
-
-
-def _describes_the_study(name: str) -> bool:
-    return (
-        name.startswith("series_")
-        or name.endswith("_protocol")
-        or name in ("data_processing", "supplementary_file")
-    )
+            yield DropReason.of(DropKind.MATCHES_RULE, rule=rule.text, evidence=match)
 
 
 def _shown(name: str, value: str) -> str:
-    return f"{name} is '{value if len(value) <= 80 else value[:77] + '...'}'"
+    return f"{name} is '{shortened(value, 80)}'"

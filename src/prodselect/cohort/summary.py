@@ -1,9 +1,12 @@
 """Facts about the finished cohort, for messages and the report."""
 
-import json
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Self
+
+from prodselect.json_files import read_json, write_json
+
+_FILE = "summary.json"
 
 
 @dataclass(frozen=True)
@@ -15,9 +18,9 @@ class CohortSummary:
     percentiles: list[list[float]]  # each member's PERCENTILES, before quantile normalization
     metadata: str  # the fields and values that exist
 
-    def save(self, path: Path) -> None:
-        path.write_text(json.dumps(asdict(self)), encoding="utf-8")
+    def save(self, folder: str | Path) -> None:
+        write_json(Path(folder, _FILE), self)
 
     @classmethod
-    def load(cls, path: str | Path) -> Self:
-        return cls(**json.loads(Path(path).read_bytes()))
+    def load(cls, folder: str | Path) -> Self:
+        return read_json(Path(folder, _FILE), cls)

@@ -5,9 +5,9 @@ from itertools import groupby
 
 import numpy as np
 
-from prodselect.cohort.samples import Sample
 from prodselect.errors import InputError, listed
 from prodselect.matrix_file import MatrixFile
+from prodselect.sources.samples import Sample
 
 
 def shared_features(samples: Sequence[Sample]) -> tuple[list[str], int]:

@@ -1,4 +1,4 @@
-"""The settings of a run: the user's config, over the example if it names no data."""
+"""The complete config of a run: the user's, over the example if it names no data."""
 
 import os
 import re
@@ -8,14 +8,12 @@ from typing import Any
 
 import yaml
 
-from prodselect.analysis.method_names import parse_method
-from prodselect.config.schema import complete
-from prodselect.config.table_format import TableFormat
+from prodselect.config.places import ANNOTATION_WORDS, is_url
+from prodselect.config.schema import complete, source_keys
 from prodselect.errors import InputError
 from prodselect.install import ROOT
+from prodselect.wording import listing
 
-SOURCES = ("table", "cel", "geo")
-ANNOTATION_WORDS = ("geo", "none")
 _SIMULATION_KEYS = ("tables", "replicates", "roc")
 _RESULT_FOLDERS = ("cohort", "figures", "logs", "work")
 
@@ -39,21 +37,6 @@ def resolve(config: Mapping[str, Any], origin: str = "the config") -> dict[str, 
     return settings
 
 
-def is_url(place: str) -> bool:
-    return "://" in place
-
-
-def uses_arrays(settings: Mapping[str, Any]) -> bool:
-    """Whether any dataset is normalized here from CEL files."""
-    raw = settings["normalization"]["method"] != "deposited"
-    return raw and any("table" not in dataset for dataset in settings["datasets"])
-
-
-def is_example(settings: Mapping[str, Any]) -> bool:
-    tables = (Path(dataset.get("table", "")).resolve() for dataset in settings["datasets"])
-    return all(table.parent == ROOT / "resources/example" for table in tables)
-
-
 def _example() -> dict[str, Any]:
     example: dict[str, Any] = yaml.safe_load((ROOT / "config/config.yaml").read_bytes())
     if Path.cwd() != ROOT:
@@ -74,8 +57,8 @@ def _merged(base: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, An
 def _paths(settings: dict[str, Any]) -> Iterator[tuple[dict[str, Any], str, str]]:
     """Each setting that names a local input: its mapping, its key, and its name in messages."""
     for dataset in settings["datasets"]:
-        for key in ("table", "cel"):
-            if key in dataset:
+        for key, names in source_keys().items():
+            if key in dataset and names != "accession":
                 yield dataset, key, f"The {key} of dataset {dataset['name']}"
     if settings["sample_sheet"]:
         yield settings, "sample_sheet", "sample_sheet"
@@ -99,17 +82,11 @@ def _dataset_faults(settings: dict[str, Any]) -> Iterator[str]:
     seen = set()
     for dataset in settings["datasets"]:
         name = dataset["name"]
-        TableFormat.from_mapping(dataset["format"])
         if name.casefold() in seen:
             yield f"Two datasets are named {name}; rename one."
         seen.add(name.casefold())
-        if sum(source in dataset for source in SOURCES) != 1:
-            yield f"Dataset {name} needs exactly one of table, cel and geo."
-        if "cel" in dataset and settings["normalization"]["method"] == "deposited":
-            yield f"Dataset {name} has CEL files, so set normalization.method to frma or rma."
-        accession = dataset.get("geo", "").upper()
-        if accession.startswith("GPL") and accession != settings["platform"]:
-            yield f"Dataset {name} lists the series of {accession}, so set platform to that too."
+        if sum(key in dataset for key in source_keys()) != 1:
+            yield f"Dataset {name} needs exactly one of {listing(source_keys())}."
 
 
 def _file_faults(settings: dict[str, Any]) -> Iterator[str]:
@@ -117,7 +94,7 @@ def _file_faults(settings: dict[str, Any]) -> Iterator[str]:
         path = Path(holder[key])
         if not path.exists():
             yield f"{label}, {path}, does not exist. Correct it; paths start from {Path.cwd()}."
-        elif path.is_dir() and key != "cel":
+        elif path.is_dir() and source_keys().get(key) != "path":
             yield f"{label}, {path}, is a folder. Name the file in it."
         elif re.search("[{}]", str(path)):
             yield f"{label}, {path}, has braces, which Snakemake reserves. Rename it."
@@ -127,10 +104,6 @@ def _file_faults(settings: dict[str, Any]) -> Iterator[str]:
 
 
 def _other_faults(settings: dict[str, Any]) -> Iterator[str]:
-    for key in ("sample_sheet_format", "annotation_format"):
-        TableFormat.from_mapping(settings[key], key)
-    for method in settings["methods"]:
-        parse_method(method)
     for kind in ("include", "exclude"):
         for field, patterns in settings["cohort"][kind].items():
             for pattern in patterns:

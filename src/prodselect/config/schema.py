@@ -5,6 +5,7 @@ import difflib
 import math
 from collections.abc import Mapping
 from contextlib import suppress
+from functools import cache
 from typing import Any
 
 import jsonschema
@@ -13,6 +14,7 @@ import yaml
 from prodselect.errors import InputError
 from prodselect.install import ROOT
 
+_SCHEMA = ROOT / "workflow/schemas/config.schema.yaml"
 _KINDS = {
     "array": "a list",
     "boolean": "true or false",
@@ -24,9 +26,21 @@ _KINDS = {
 }
 
 
+@cache
+def load_schema() -> dict[str, Any]:
+    schema: dict[str, Any] = yaml.safe_load(_SCHEMA.read_bytes())
+    return schema
+
+
+def source_keys() -> dict[str, str]:
+    """The keys that can name a dataset's data, each with what it names: see the schema."""
+    keys = load_schema()["properties"]["datasets"]["items"]["properties"]
+    return {key: entry["source"] for key, entry in keys.items() if "source" in entry}
+
+
 def complete(config: Mapping[str, Any], origin: str) -> dict[str, Any]:
     """`config` with every default, or an error that names `origin` and each faulty key."""
-    schema = yaml.safe_load((ROOT / "workflow/schemas/config.schema.yaml").read_bytes())
+    schema = load_schema()
     settings: dict[str, Any] = _conform(config, schema)
     faults = [_explain(e) for e in jsonschema.Draft202012Validator(schema).iter_errors(settings)]
     if faults:

@@ -8,22 +8,10 @@ import pandas as pd
 
 from prodselect.decisions import Decision
 from prodselect.geo.errors import CorruptError
+from prodselect.geo.fields import PROTOCOL_FIELDS
 
 Fields = dict[str, list[str]]
 """Lower-case attribute names, without their `!Sample_` or `!Series_`, and their values."""
-
-PROTOCOL_FIELDS = frozenset(
-    {
-        "data_processing",
-        "extract_protocol",
-        "growth_protocol",
-        "hyb_protocol",
-        "label_protocol",
-        "scan_protocol",
-        "treatment_protocol",
-    }
-)
-"""Fields that describe methods, often those of the whole study."""
 
 _SERIES_FIELDS = ("title", "summary", "overall_design", "type", "pubmed_id", "relation")
 _ALWAYS = ("title", "source_name", "description", "platform_id", "series_id")

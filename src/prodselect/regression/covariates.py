@@ -1,23 +1,44 @@
 """Turning numeric and categorical covariates into columns of numbers."""
 
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from prodselect.regression.arraytypes import Floats
 
 
+def encode_columns(columns: Iterable[np.ndarray], n: int) -> Floats:
+    """Keep each column of floats, and give each level of any other column an indicator.
+
+    NaN among floats becomes a level of its own.
+    """
+    blocks = [np.empty((n, 0))]
+    for column in columns:
+        if column.dtype.kind != "f":
+            blocks.append(column[:, np.newaxis] == np.unique(column))
+        elif (missing := np.isnan(column)).any():
+            blocks.append(np.column_stack([np.where(missing, 0, column), missing]))
+        else:
+            blocks.append(column[:, np.newaxis])
+    return np.hstack(blocks)
+
+
 def encode_covariates(covariates: Any, n: int) -> Floats:
-    """Numeric columns as they are, and an indicator for each level of any other column."""
+    """Encode a caller's table, array or list. Its text and categorical columns are labels."""
     if covariates is None:
         return np.empty((n, 0))
+    import pandas as pd
+
     table = pd.DataFrame(covariates).infer_objects()
-    if table.shape[1] == 0:
-        return np.empty((n, 0))
-    if len(table) != n:
+    if table.shape[1] and len(table) != n:
         raise ValueError(f"covariates must have a row for each of {n} samples, not {len(table)}.")
-    encoded = pd.get_dummies(table).to_numpy(dtype=np.float64, na_value=np.nan)
-    if table.isna().any(axis=None) or not np.isfinite(encoded).all():
+    numbers, labels = [], []
+    for _, column in table.items():
+        if column.dtype.kind in "OSU":
+            labels.append(pd.Categorical(column).codes)
+        else:
+            numbers.append(column.to_numpy(dtype=np.float64, na_value=np.nan))
+    if table.isna().any(axis=None) or not np.isfinite(numbers).all():
         raise ValueError("covariates has missing values: fill them in, or drop those samples.")
-    return encoded
+    return encode_columns([*numbers, *labels], n)

@@ -1,6 +1,7 @@
 """Selection beyond broad factors and known covariates, tuned by the extended BIC."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,7 +9,10 @@ import numpy as np
 from prodselect.regression.arraytypes import Floats, Indices
 from prodselect.regression.path import PenalizedPath, penalized_path
 from prodselect.regression.scaling import REMOVED, rescale_columns
+from prodselect.regression.screening import partial_correlations, strongest
 from prodselect.regression.solvers.stepwise import step_backward, step_forward
+from prodselect.regression.submatrix import Submatrix
+from prodselect.regression.subspaces import centred_basis
 
 COLUMNS_AT_ONCE = 256
 # Backward steps cost the cube of a support's size. So forward steps look this far, or to twice the
@@ -25,6 +29,40 @@ class AdjustedFit:
     path: PenalizedPath
     extended_bic: float
     at_size_limit: bool
+
+
+@dataclass(frozen=True)
+class AdjustedSelection:
+    """`fit` and `spread` have an entry for each of the columns `kept` by the screen."""
+
+    basis: Floats  # orthonormal columns that span Z
+    kept: Indices
+    spread: Floats
+    fit: AdjustedFit
+
+
+def select_adjusted(
+    X: Submatrix,
+    y: Floats,
+    covariates: Floats,
+    components: Callable[[int], Floats],
+    *,
+    n_components: int | None = None,
+    keep: int | None = None,
+    max_size: int | None = None,
+    lambda_min_ratio: float | None = None,
+) -> AdjustedSelection:
+    """The whole procedure: project Z out of X and y, screen, and search.
+
+    `components` returns as many leading components of the standardized X as it is asked for.
+    """
+    n, p = X.shape
+    count = default_component_count(n, p) if n_components is None else n_components
+    basis = centred_basis(np.hstack([covariates, components(count)]))
+    kept = np.arange(p) if keep is None else strongest(partial_correlations(X, y, basis), keep)
+    W, spread = adjust_columns(X.whole, basis, X.rows, X.columns[kept])
+    fit = fit_adjusted(W, spread, y, basis, p, max_size, lambda_min_ratio)
+    return AdjustedSelection(basis, kept, spread, fit)
 
 
 def default_component_count(n: int, p: int) -> int:
@@ -60,6 +98,7 @@ def fit_adjusted(
     basis: Floats,
     n_candidates: int,
     max_size: int | None = None,
+    lambda_min_ratio: float | None = None,
 ) -> AdjustedFit:
     """Minimise (n - rank Z - 1) log RSS + size (log n + 2 log P) over a set of supports.
 
@@ -75,7 +114,7 @@ def fit_adjusted(
     limit = int(freedom / math.log(n)) if max_size is None else min(max_size, max(freedom - 1, 0))
     # Starts may be larger than the limit, since backward steps bring them under it.
     largest_start = min(2 * limit, freedom - 1)
-    path = penalized_path(W, adjusted, stop_above=largest_start)
+    path = penalized_path(W, adjusted, lambda_min_ratio=lambda_min_ratio, stop_above=largest_start)
     search = _Search(W, adjusted, freedom, math.log(n) + 2 * math.log(n_candidates), limit)
     search.try_subsets(path.coefs[path.sizes <= largest_start] != 0)
     start = np.empty(0, np.int64)

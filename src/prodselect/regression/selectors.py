@@ -1,5 +1,6 @@
 """scikit-learn feature selectors."""
 
+from dataclasses import replace
 from numbers import Integral
 from typing import Any, Self
 
@@ -13,14 +14,12 @@ from sklearn.utils.validation import check_is_fitted, validate_data
 from prodselect.regression.arraytypes import Floats, Mask
 from prodselect.regression.covariates import encode_covariates
 from prodselect.regression.decompositions import decompose
-from prodselect.regression.factor_adjusted import (
-    adjust_columns,
-    default_component_count,
-    fit_adjusted,
-)
+from prodselect.regression.factor_adjusted import select_adjusted
+from prodselect.regression.path import default_lambda_min_ratio
 from prodselect.regression.prod import fit_prod
 from prodselect.regression.scaling import standardize, standardize_columns
-from prodselect.regression.subspaces import centred_basis, leading_components
+from prodselect.regression.submatrix import Submatrix
+from prodselect.regression.subspaces import leading_components
 from prodselect.regression.tuning import TuningOptions
 
 
@@ -171,19 +170,22 @@ class FactorAdjustedSelector(_SparseSelector):
     def fit(self, X: ArrayLike, y: ArrayLike, covariates: Any = None) -> Self:
         """`covariates` has a row a sample; its text and categorical columns become indicators."""
         X, y = self._validate(X, y, n_components=0, max_size=0, keep=1)
-        known = encode_covariates(covariates, y.size)
-        count = self.n_components
-        if count is None:
-            count = default_component_count(*X.shape)
-        _, components = leading_components(standardize_columns(X)[0], count)
-        self.basis_ = centred_basis(np.hstack([known, components]))
-        self.q_ = self.basis_.shape[1]
-        W, spread = adjust_columns(X, self.basis_)
-        if self.keep is not None:
-            W[:, np.argsort(-np.abs((y - y.mean()) @ W), kind="stable")[self.keep :]] = 0
-        fit = fit_adjusted(W, spread, y, self.basis_, X.shape[1], self.max_size)
-        self.coef_ = fit.coef
-        self.path_ = fit.path
+        found = select_adjusted(
+            Submatrix.of(X),
+            y,
+            encode_covariates(covariates, y.size),
+            lambda count: leading_components(standardize_columns(X)[0], count)[1],
+            n_components=self.n_components,
+            keep=self.keep,
+            max_size=self.max_size,
+            lambda_min_ratio=default_lambda_min_ratio(*X.shape),
+        )
+        fit = found.fit
+        self.coef_, coefs = np.zeros(X.shape[1]), np.zeros((fit.path.lambdas.size, X.shape[1]))
+        self.coef_[found.kept], coefs[:, found.kept] = fit.coef, fit.path.coefs
+        self.path_ = replace(fit.path, coefs=coefs)
+        self.basis_ = found.basis
+        self.q_ = found.basis.shape[1]
         self.extended_bic_ = fit.extended_bic
         self.at_size_limit_ = fit.at_size_limit
         return self

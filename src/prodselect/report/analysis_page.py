@@ -1,49 +1,55 @@
 """`report.html`: the answer for each target, the evidence, the cohort and the methods."""
 
+from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
 import yaml
 
-from prodselect.analysis.method_names import parse_method
 from prodselect.analysis.results import TargetResult
-from prodselect.cohort.samples import Sample
+from prodselect.cohort.genes import GeneEntry
 from prodselect.cohort.summary import CohortSummary
-from prodselect.config.resolve import is_example
+from prodselect.config.settings import Settings
 from prodselect.install import ROOT
+from prodselect.methods.method import RunFacts
+from prodselect.methods.registry import methods_of
 from prodselect.report import findings
 from prodselect.report.cohort_counts import CohortCounts
 from prodselect.report.page import embed_figure, write_page
 from prodselect.report.paper_comparison import compare_with_paper
+from prodselect.sources.samples import Sample
 from prodselect.wording import change, listing
 
 
 def write_analysis_page(
     destination: Path,
+    settings: Settings,
     results: Sequence[TargetResult],
     samples: Iterable[Sample],
     summary: CohortSummary,
-    genes: Mapping[str, Mapping[str, Any]],
+    genes: Mapping[str, GeneEntry],
     provenance: Mapping[str, Any],
     figures: Path,
 ) -> None:
-    """`genes` has each gene's title and probe sets; `figures` a folder a target, and `cohort`."""
-    settings = provenance["config"]
+    """`figures` has a folder for each target, and one for the cohort."""
+    methods = methods_of(settings.selection)
+    run = RunFacts(methods, results[0].n_screened, settings.cohort.covariates.names)
     write_page(
         "analysis.html",
         destination,
-        targets=[_target_context(result, genes, figures) for result in results],
+        targets=[_target_context(result, run, settings, genes, figures) for result in results],
         cohort=CohortCounts.of(samples),
         cohort_figures=_embedded(figures / "cohort"),
         summary=summary,
         genes=genes,
-        has_probe_sets=any(about["probe_sets"] != [gene] for gene, about in genes.items()),
-        methods=[parse_method(name) for name in settings["methods"]],
+        has_probe_sets=any(entry.probe_sets != [gene] for gene, entry in genes.items()),
+        methods=methods,
+        terms=dict.fromkeys(term for method in methods for term in method.terms),
+        descriptions=dict.fromkeys(method.describe(run) for method in methods),
         provenance=provenance,
         settings=settings,
-        settings_yaml=yaml.safe_dump(settings, sort_keys=False, allow_unicode=True),
-        is_example=is_example(settings),
+        settings_yaml=yaml.safe_dump(provenance["config"], sort_keys=False, allow_unicode=True),
         findings=findings,
         change=change,
         listing=listing,
@@ -51,16 +57,30 @@ def write_analysis_page(
 
 
 def _target_context(
-    result: TargetResult, genes: Mapping[str, Any], figures: Path
+    result: TargetResult,
+    run: RunFacts,
+    settings: Settings,
+    genes: Iterable[str],
+    figures: Path,
 ) -> dict[str, Any]:
     return {
         "result": result,
         "selected": findings.selected_genes(result),
         "figures": _embedded(figures / result.target),
+        "captions": _captions(result.gene, run),
         "lasso_only": list(dict.fromkeys(gene for gene, _, _ in result.gene_correlations)),
         "pairs": {(lasso, prod): r for lasso, prod, r in result.gene_correlations},
-        "paper": compare_with_paper(result, genes, ROOT / "resources/paper"),
+        "paper": compare_with_paper(result, genes, settings.selection, ROOT / "resources/paper"),
     }
+
+
+def _captions(target: str, run: RunFacts) -> dict[str, str]:
+    """By figure, what the methods add to its caption."""
+    entries = (entry for method in run.methods for entry in method.captions(target, run).items())
+    captions: dict[str, str] = defaultdict(str)
+    for figure, text in dict.fromkeys(entries):
+        captions[figure] += f"{text} "
+    return captions
 
 
 def _embedded(folder: Path) -> dict[str, str]:

@@ -11,10 +11,13 @@ from matplotlib.axes import Axes
 from matplotlib.collections import PathCollection
 from matplotlib.ticker import MaxNLocator
 
-from prodselect.analysis.factors import spectrum_of
-from prodselect.cohort.samples import Sample
+from prodselect.cohort.covariates import Covariate, read_covariate
+from prodselect.config.settings import CovariateSettings
 from prodselect.regression.arraytypes import Floats
+from prodselect.regression.spectrum import spectrum_of
+from prodselect.regression.submatrix import Submatrix
 from prodselect.report.figure_style import GREY, PALETTE, png_and_svg, saved_figure
+from prodselect.sources.samples import Sample
 from prodselect.wording import percent, short_label
 
 GROUPS_SHOWN = 7
@@ -27,26 +30,25 @@ def draw_cohort_figures(
     samples: Iterable[Sample],
     values: Floats,
     percentiles: Sequence[Sequence[float]],
-    covariates: Sequence[str],
-    categorical: Sequence[str],
+    covariates: CovariateSettings,
     max_gnuse: float | None,
     folder: Path,
 ) -> None:
     """`values` (genes by samples) and `percentiles` are those of the samples that are in."""
-    as_groups = {"dataset", *(name.strip().lower() for name in categorical)}
-    names = dict.fromkeys(name.strip().lower() for name in ("dataset", *covariates, *categorical))
-    fields: dict[str, list[str]] = {name: [] for name in list(names)[: 1 + COVARIATES_SHOWN]}
+    members: list[Sample] = []
     gnuse: dict[bool, list[float]] = {False: [], True: []}
     for sample in samples:
         if sample.gnuse is not None and math.isfinite(sample.gnuse):
             gnuse[bool(sample.dropped)].append(sample.gnuse)
         if not sample.dropped:
-            for name, cells in fields.items():
-                cells.append(sample.value(name))
-    _draw_distributions(np.array(percentiles), fields["dataset"], folder)
-    if len(fields) > 1 and len(set(fields["dataset"])) == 1:
-        del fields["dataset"]
-    _draw_components(values, fields, as_groups, folder)
+            members.append(sample)
+    datasets = [sample.dataset for sample in members]
+    _draw_distributions(np.array(percentiles), datasets, folder)
+    names = [name for name in covariates.names if name != "dataset"][:COVARIATES_SHOWN]
+    fields = [read_covariate(members, name, name in covariates.categorical) for name in names]
+    if not fields or len(set(datasets)) > 1:
+        fields.insert(0, Covariate("dataset", datasets, None))
+    _draw_components(values, fields, folder)
     if gnuse[False] or gnuse[True]:
         _draw_gnuse(gnuse[False], gnuse[True], max_gnuse, folder)
 
@@ -75,11 +77,9 @@ def _draw_distributions(percentiles: Floats, datasets: list[str], folder: Path) 
         figure.legend(loc="outside upper right", ncols=3)
 
 
-def _draw_components(
-    values: Floats, fields: dict[str, list[str]], as_groups: set[str], folder: Path
-) -> None:
+def _draw_components(values: Floats, fields: list[Covariate], folder: Path) -> None:
     n = values.shape[1]
-    spectrum = spectrum_of(values, np.arange(n), 2)
+    spectrum = spectrum_of(Submatrix.of(values.T), 2)
     if spectrum.values.size < 2:
         return
     scores = spectrum.vectors[:, :2] * np.sqrt(spectrum.values[:2])
@@ -89,31 +89,19 @@ def _draw_components(
     size = 5.6, 2.7 * len(fields)
     with saved_figure(*png_and_svg(folder, "components"), size=size) as figure:
         panels = figure.subplots(len(fields), squeeze=False)[:, 0]
-        for panel, (name, cells) in zip(panels, fields.items(), strict=True):
-            numbers = None if name in as_groups else _as_numbers(cells)
-            if numbers is None:
-                _colour_by_group(panel, scores, cells)
+        for panel, field in zip(panels, fields, strict=True):
+            if (numbers := field.numbers) is None:
+                _colour_by_group(panel, scores, field.labels)
             else:
                 _scatter(panel, scores[np.isnan(numbers)], color="#c4c4c4")
                 figure.colorbar(_scatter(panel, scores, c=numbers), ax=panel)
-            panel.set_title(f"By {short_label(name, 40)}")
+            panel.set_title(f"By {short_label(field.name, 40)}")
             panel.set_xlabel(f"Component 1 ({percent(shares[0])} of the variance)")
             panel.set_ylabel(f"Component 2 ({percent(shares[1])})")
             panel.locator_params(nbins=4)
 
 
-def _as_numbers(cells: list[str]) -> Floats | None:
-    try:
-        numbers = np.array([float(cell or "nan") for cell in cells])
-    except ValueError:
-        return None
-    return numbers if np.isfinite(numbers).sum() == sum(map(bool, cells)) > 0 else None
-
-
-def _colour_by_group(panel: Axes, scores: Floats, cells: list[str]) -> None:
-    """Levels that differ only in letter case are one, as they are in the analysis."""
-    spelling = {cell.casefold(): cell for cell in reversed(cells)}
-    levels = [spelling[cell.casefold()] for cell in cells]
+def _colour_by_group(panel: Axes, scores: Floats, levels: list[str]) -> None:
     counts = Counter(levels).most_common()
     number = {level: index for index, (level, _) in enumerate(counts)}
     groups = np.array([number[level] for level in levels])
@@ -122,11 +110,11 @@ def _colour_by_group(panel: Axes, scores: Floats, cells: list[str]) -> None:
         style = {"color": PALETTE[index], "marker": "osD^vPX"[index]}
         # The space keeps a name that starts with _ from being hidden.
         name = f" {short_label(level, 18) or 'no value'} ({count:,})"
-        marks.append(_scatter(panel, scores[groups == index], len(cells), label=name, **style))
+        marks.append(_scatter(panel, scores[groups == index], len(levels), label=name, **style))
     if rest := counts[GROUPS_SHOWN:]:
         others = scores[groups >= GROUPS_SHOWN]
         name = f" {len(rest):,} more ({len(others):,})"
-        marks.append(_scatter(panel, others, len(cells), color="#c4c4c4", zorder=0, label=name))
+        marks.append(_scatter(panel, others, len(levels), color="#c4c4c4", zorder=0, label=name))
     panel.legend(handles=marks, loc="upper left", bbox_to_anchor=(1, 1), handletextpad=0)
 
 

@@ -1,12 +1,12 @@
 """What one target's results say, in plain words. The page and the terminal both use these."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from typing import Any
 
-from prodselect.analysis.method_names import parse_method
 from prodselect.analysis.results import MethodResult, TargetResult
+from prodselect.config.settings import ResamplingSettings
+from prodselect.methods.method import Method, Side
 from prodselect.wording import count_of, listing, percent
 
 # These choose words only; docs/results.md lists them.
@@ -15,13 +15,6 @@ GAIN_WORDS = ((0.1, "tiny"), (0.3, "modest"))
 LARGE_SHARE = 0.2  # of the target's variance
 FEW_SAMPLES = 30
 FEW_SUBSAMPLES = 50
-
-CRITERIA = {
-    "bic": "BIC",
-    "gic": "GIC",
-    "cv": "cross-validation",
-    "cv_1se": "cross-validation with the one-standard-error rule",
-}
 
 
 @dataclass(frozen=True)
@@ -33,10 +26,6 @@ class SelectedGene:
     @property
     def best_stability(self) -> float:
         return max(self.stability.values())
-
-
-def label(method_name: str) -> str:
-    return parse_method(method_name).label
 
 
 def selected_genes(result: TargetResult) -> list[SelectedGene]:
@@ -103,8 +92,8 @@ def prediction_verdict(result: TargetResult) -> list[str]:
             "than chance could.",
             *(["So even a stable gene is only a lead."] if stable_genes(result) else []),
         ]
-    saved, name = gain(result, best), label(best.name)
-    winners = [label(method.name) for method in result.methods if method.beats_mean]
+    saved, name = gain(result, best), best.label
+    winners = [method.label for method in result.methods if method.beats_mean]
     sentences = [
         f"The gain in predicting {result.gene} is {gain_word(result, best)}.",
         f"On unseen samples, the error of {name} is {percent(saved)} below that of always guessing "
@@ -123,32 +112,25 @@ def prediction_verdict(result: TargetResult) -> list[str]:
     return sentences
 
 
-def empty_selections(result: TargetResult, settings: Mapping[str, Any]) -> list[str]:
+def empty_selections(result: TargetResult, methods: Sequence[Method]) -> list[str]:
     """Why each method that selected nothing did so. Methods with one reason share a sentence."""
     by_reason: dict[str, list[str]] = defaultdict(list)
-    for method in result.methods:
-        if not method.genes:
-            by_reason[_why_empty(result, method, settings)].append(label(method.name))
+    for method, own in zip(methods, result.methods, strict=True):
+        if not own.genes:
+            by_reason[method.why_empty(own.at_size_limit, _loss(result, own))].append(own.label)
     return [f"{listing(names)} selected no gene: {why}." for why, names in by_reason.items()]
 
 
-def _why_empty(result: TargetResult, method: MethodResult, settings: Mapping[str, Any]) -> str:
-    adjusted = parse_method(method.name).is_factor_adjusted
-    criterion = "the extended BIC" if adjusted else CRITERIA[settings["criterion"]]
-    is_limited = adjusted or settings["criterion"] in ("bic", "gic")
-    if is_limited and settings["selector"]["max_size"] == 0:
-        return "selector.max_size is 0"
-    if method.at_size_limit:
-        return "the first genes to enter already exceed the size limit (selector.max_size)"
+def _loss(result: TargetResult, method: MethodResult) -> str:
+    """What a method removed from the target, if that can be why it found nothing."""
     # If nothing is found with the factors left in, their removal is not the cause.
     intact = [other.genes for other in result.methods if not other.q]
-    if method.target_share_removed >= LARGE_SHARE and (any(intact) or not intact):
-        return (
-            f"it first removes {count_of(method.q, 'shared pattern')}, with "
-            f"{percent(method.target_share_removed)} of {result.gene}'s variance, and what is left "
-            f"is too weak to be kept by {criterion}"
-        )
-    return f"none improves the fit by enough to be kept by {criterion}"
+    if method.target_share_removed < LARGE_SHARE or (intact and not any(intact)):
+        return ""
+    return (
+        f"it first removes {count_of(method.q, 'shared pattern')}, with "
+        f"{percent(method.target_share_removed)} of {result.gene}'s variance"
+    )
 
 
 def cautions(result: TargetResult) -> Iterator[str]:
@@ -159,21 +141,21 @@ def cautions(result: TargetResult) -> Iterator[str]:
             f"{count_of(len(result.outliers), 'sample')} ({listing(result.outliers, 5)}). A gene "
             "that is also extreme there can be selected, even stably, for that alone."
         )
-    if limited := [label(m.name) for m in result.methods if m.at_size_limit and m.genes]:
+    if limited := [m.label for m in result.methods if m.at_size_limit and m.genes]:
         yield (
             f"{listing(limited)} stopped at the limit on the number of genes, not at a best fit. "
             "The length of such a list means little, and it may hold many false genes."
         )
 
 
-def run_cautions(n_samples: int, settings: Mapping[str, Any]) -> Iterator[str]:
+def run_cautions(n_samples: int, resampling: ResamplingSettings) -> Iterator[str]:
     """What weakens the results for every target."""
     if n_samples < FEW_SAMPLES:
         yield (
             f"The cohort has only {n_samples} samples. With so few, many genes match a target by "
             "chance, and the errors and stabilities are themselves unreliable."
         )
-    if (subsamples := settings["resampling"]["subsamples"]) < FEW_SUBSAMPLES:
+    if (subsamples := resampling.subsamples) < FEW_SUBSAMPLES:
         yield (
             f"Stability rests on only {count_of(subsamples, 'subsample')}, so it is rough. "
             "Raise resampling.subsamples."
@@ -182,8 +164,8 @@ def run_cautions(n_samples: int, settings: Mapping[str, Any]) -> Iterator[str]:
 
 def why_no_comparison(result: TargetResult) -> str:
     """Why `gene_correlations` is empty, and `gene_r_squared` too if it is; else nothing."""
-    lasso = [method for method in result.methods if parse_method(method.name).is_plain_lasso]
-    prod = [method for method in result.methods if parse_method(method.name).is_prod]
+    lasso = [method for method in result.methods if method.side is Side.LASSO]
+    prod = [method for method in result.methods if method.side is Side.PROD]
     if not lasso:
         return "The plain Lasso was not run, so there is nothing to compare. Add lasso to methods."
     if not prod:

@@ -2,11 +2,12 @@
 
 import csv
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
 
-from prodselect.analysis.method_names import parse_method
 from prodselect.analysis.results import MethodResult, TargetResult
+from prodselect.config.settings import SelectionSettings
+from prodselect.methods.registry import method_named
 
 PAPER_TARGET = "BRCA1"
 _OLDER_SYMBOLS = {"NECTIN3": "PVRL3"}
@@ -29,16 +30,16 @@ class PaperComparison:
 
 
 def compare_with_paper(
-    result: TargetResult, measured: Iterable[str], folder: Path
+    result: TargetResult, measured: Iterable[str], settings: SelectionSettings, folder: Path
 ) -> PaperComparison | None:
     """`measured` names the cohort's genes, and `folder` holds the paper's tables."""
     if result.gene.upper() != PAPER_TARGET:
         return None
-    ours = {replace(parse_method(method.name), name=""): method for method in result.methods}
+    ours = {method.label: method for method in result.methods}
     rows = []
     for entry in _read(folder / "selected_genes.tsv"):
-        method, genes = parse_method(entry["method"]), entry["genes"].split(",")
-        match = ours.get(replace(method, name=""))
+        method, genes = method_named(entry["method"], settings), entry["genes"].split(",")
+        match = ours.get(method.label)
         shared = _among(genes, match.genes if match else [])
         rows.append(PaperRow(method.label, genes, entry["cmse"], match, shared))
     named = list(dict.fromkeys(gene for row in rows for gene in row.genes))

@@ -20,12 +20,12 @@ _PACKAGES = (
 )
 
 
-def write_provenance(path: Path, settings: Mapping[str, Any], notes: Notes) -> None:
+def write_provenance(path: Path, config: Mapping[str, Any], notes: Notes) -> None:
     record = {
         "format_version": FORMAT_VERSION,
-        "config": _without_secrets(settings),
+        "config": _without_secrets(config),
         "versions": _versions(),
-        "inputs": [asdict(source) for source in notes.sources],
+        "inputs": [asdict(file) for file in notes.inputs],
         "decisions": [asdict(decision) for decision in notes.decisions],
     }
     path.write_text(json.dumps(record, indent=2) + "\n", encoding="utf-8")

@@ -8,10 +8,9 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
-from prodselect.analysis.method_names import parse_method
 from prodselect.analysis.results import MethodResult, TargetResult
 from prodselect.report.figure_style import GREY, PALETTE, png_and_svg, saved_figure
-from prodselect.report.findings import label, selected_genes
+from prodselect.report.findings import selected_genes
 from prodselect.wording import count_of, short_label
 
 GENES_IN_HEAT_MAP = 15
@@ -38,7 +37,7 @@ def _draw_prediction(result: TargetResult, folder: Path) -> None:
             "Nested CMSE": panel.errorbar(nested, rows, xerr=margins, fmt="o", color=BLUE),
             "The mean alone": panel.axvline(result.mean_only_cmse, color=GREY, ls="--", zorder=1),
         }
-        names = [f"{label(m.name)} ({count_of(len(m.genes), 'gene')})" for m in methods]
+        names = [f"{m.label} ({count_of(len(m.genes), 'gene')})" for m in methods]
         panel.set_yticks(rows, names)
         panel.set(xlim=(0, None), ylim=(len(methods) - 0.5, -0.5))
         panel.set_xlabel(f"Squared error for {short_label(result.gene)} (lower is better)")
@@ -70,18 +69,18 @@ def _draw_correlations(result: TargetResult, folder: Path) -> None:
 
 
 def _draw_scree(result: TargetResult, folder: Path) -> None:
-    licm = next((m for m in result.methods if parse_method(m.name).decomposition == "licm"), None)
-    if licm is None or not licm.singular_values:
+    method = next((method for method in result.methods if method.singular_values), None)
+    if method is None:
         return
-    values = licm.singular_values
-    colours = [ORANGE if index < licm.q else GREY for index in range(len(values))]
+    values = method.singular_values
+    colours = [ORANGE if index < method.q else GREY for index in range(len(values))]
     with saved_figure(*png_and_svg(folder, "scree"), size=(4.2, 2.4)) as figure:
         panel = figure.subplots()
         panel.bar(range(1, len(values) + 1), values, color=colours)
         panel.xaxis.set_major_locator(MaxNLocator(12, integer=True, min_n_ticks=1))
         panel.set(xlabel="Component of the screened genes", ylabel="Singular value")
         panel.set_xlim(0.4, len(values) + 0.6)
-        panel.set_title(f"LICM removes q = {licm.q}", color=ORANGE)
+        panel.set_title(f"{method.label} removes q = {method.q}", color=ORANGE)
 
 
 def _draw_paths(result: TargetResult, folder: Path) -> None:
@@ -117,4 +116,4 @@ def _draw_path(panel: Axes, method: MethodResult) -> None:
         panel.axvline(x[method.step], color=ORANGE, ls="--")
     panel.invert_xaxis()
     panel.locator_params(nbins=3)
-    panel.set_title(f"{label(method.name)}: {count_of(len(method.genes), 'gene')}", y=1)
+    panel.set_title(f"{method.label}: {count_of(len(method.genes), 'gene')}", y=1)

@@ -1,12 +1,12 @@
 """The text that a run prints when it ends."""
 
 import textwrap
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from pathlib import Path
-from typing import Any
 
 from prodselect.analysis.results import TargetResult
-from prodselect.config.resolve import is_example
+from prodselect.config.settings import Settings
+from prodselect.methods.registry import methods_of
 from prodselect.report import findings
 from prodselect.wording import count_of, number, short_label
 
@@ -14,7 +14,7 @@ WIDTH = 100
 TABLES_UP_TO = 5  # targets; beyond that each gets its two headlines
 
 
-def summary_text(results: Sequence[TargetResult], settings: Mapping[str, Any]) -> str:
+def summary_text(results: Sequence[TargetResult], settings: Settings) -> str:
     lines = []
     for result in results:
         if len(results) <= TABLES_UP_TO:
@@ -23,19 +23,19 @@ def summary_text(results: Sequence[TargetResult], settings: Mapping[str, Any]) -
             genes, prediction = findings.gene_verdict(result), findings.prediction_verdict(result)
             lines += _wrapped(f"{genes[0]} {prediction[0]}")
     lines.append("")
-    for caution in findings.run_cautions(results[0].n_samples, settings):
+    for caution in findings.run_cautions(results[0].n_samples, settings.resampling):
         lines += _wrapped(caution)
-    if is_example(settings):
+    if settings.is_example:
         lines.append(
             "These are the bundled, submitter-normalized values: not frozen RMA, and not the "
             "paper's arrays."
         )
-    out = Path(settings["outdir"])
+    out = Path(settings.outdir)
     tables = out / (results[0].target if len(results) == 1 else "TARGET")
     return "\n".join([*lines, f"Report: {out / 'report.html'}", f"Tables: {tables}/", ""])
 
 
-def _target_lines(result: TargetResult, settings: Mapping[str, Any]) -> Iterator[str]:
+def _target_lines(result: TargetResult, settings: Settings) -> Iterator[str]:
     yield from _wrapped(
         f"{result.gene}: {count_of(result.n_samples, 'sample')}, {result.n_screened:,} of "
         f"{result.n_genes:,} genes kept by the screen"
@@ -56,7 +56,7 @@ def _target_lines(result: TargetResult, settings: Mapping[str, Any]) -> Iterator
     yield "CMSE flatters, as it scores genes on the samples that chose them; nested CMSE does not."
     prediction = findings.prediction_verdict(result)[: 2 if findings.best_predictor(result) else 1]
     yield from _wrapped(" ".join([findings.gene_verdict(result)[0], *prediction]))
-    for sentence in findings.empty_selections(result, settings):
+    for sentence in findings.empty_selections(result, methods_of(settings.selection)):
         yield from _wrapped(sentence)
 
 

@@ -12,10 +12,10 @@ from typing import Any
 
 import numpy as np
 
-from prodselect.cohort.references import References
-from prodselect.cohort.samples import Sample
 from prodselect.errors import InputError
 from prodselect.matrix_file import MatrixFile, write_matrix
+from prodselect.normalization.references import References
+from prodselect.sources.samples import CelFile, Sample
 
 STORE_VERSION = "v1"
 logger = logging.getLogger(__name__)
@@ -26,26 +26,32 @@ class ArrayStore:
         name = f"{references.method}-{references.recipe[:16]}"
         self._folder = Path(references.cache, "normalized", STORE_VERSION, name)
         self.is_batch = references.method == "rma"
-        self._index: dict[str, tuple[str, dict[str, Any]]] | None = None
+        self._index: dict[str, tuple[str, dict[str, Any]]] = {}
 
-    def locate(self, samples: Sequence[Sample]) -> list[Sample]:
-        """Point the samples at their stored values; return one for each array that has none.
+    def lacking(self, arrays: Sequence[CelFile]) -> list[CelFile]:
+        """Those of `arrays` that have no stored values, each once.
 
         RMA's values depend on the whole batch, so only a shard of exactly these arrays counts.
         """
         if self.is_batch:
-            self._index = _index_of([self._shard_path(sample.array_key for sample in samples)])
-        elif self._index is None:
+            self._index = _index_of([self._shard_path(array.key for array in arrays)])
+        elif not self._index:
             self._index = _index_of(sorted(self._folder.glob("*.parquet")))
-        missing: dict[str, Sample] = {}
-        for sample in samples:
-            if sample.array_key not in self._index:
-                missing.setdefault(sample.array_key, sample)
-                continue
-            sample.matrix, about = self._index[sample.array_key]
-            sample.column, sample.sha256 = sample.array_key, about["sha256"]
-            sample.address, sample.gnuse = about["address"], about.get("gnuse_median")
+        missing: dict[str, CelFile] = {}
+        for array in arrays:
+            if array.key not in self._index:
+                missing.setdefault(array.key, array)
         return list(missing.values())
+
+    def locate(self, samples: Sequence[Sample]) -> list[CelFile]:
+        """Point the samples at their arrays' stored values, and return the arrays that lack any."""
+        missing = self.lacking([sample.array for sample in samples if sample.array])
+        for sample in samples:
+            if (array := sample.array) and array.key in self._index:
+                sample.matrix, about = self._index[array.key]
+                sample.column, array.sha256 = array.key, about["sha256"]
+                array.address, array.gnuse = about["address"], about.get("gnuse_median")
+        return missing
 
     def add(
         self,
@@ -58,8 +64,12 @@ class ArrayStore:
         write_matrix(path, "probe_set", probe_sets, list(arrays), vectors, {"arrays": arrays})
 
     def _shard_path(self, keys: Iterable[str]) -> Path:
-        digest = hashlib.sha256(" ".join(sorted(set(keys))).encode()).hexdigest()
-        return self._folder / f"{digest[:24]}.parquet"
+        return self._folder / f"{digest_of_keys(keys)}.parquet"
+
+
+def digest_of_keys(keys: Iterable[str]) -> str:
+    """A name for a set of arrays."""
+    return hashlib.sha256(" ".join(sorted(set(keys))).encode()).hexdigest()[:24]
 
 
 def _index_of(paths: Iterable[Path]) -> dict[str, tuple[str, dict[str, Any]]]:

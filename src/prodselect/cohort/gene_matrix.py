@@ -3,6 +3,7 @@
 import difflib
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 from typing import Self
 
@@ -41,9 +42,16 @@ class GeneMatrix:
             )
         return row
 
-    def columns_of(self, rows: Sequence[int]) -> Floats:
+    def rows_of(self, genes: Sequence[str]) -> list[int]:
+        return [self._row_of[gene] for gene in genes]
+
+    def columns_of(self, genes: Sequence[str]) -> Floats:
         """Those genes as a matrix with a row a sample."""
-        return self.values[list(rows)].T
+        return self.values[self.rows_of(genes)].T
+
+    @cached_property
+    def _row_of(self) -> dict[str, int]:
+        return {gene: row for row, gene in enumerate(self.genes)}
 
     def _suggestion(self, target: str) -> str:
         if target.casefold() in map(str.casefold, self.samples):

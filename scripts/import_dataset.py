@@ -1,0 +1,7 @@
+from prodselect.cohort import steps
+from prodselect.jobs import start_job
+
+start_job(snakemake.log[0])
+steps.import_dataset(
+    snakemake.params.job["request"], snakemake.output.folder, snakemake.input.sheet
+)

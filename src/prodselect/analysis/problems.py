@@ -1,0 +1,65 @@
+"""Posing a target's problem on subsets of the samples, with the work that all targets share."""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from pathlib import Path
+
+import numpy as np
+
+from prodselect.analysis.design import StudyDesign
+from prodselect.analysis.resampling import Subset
+from prodselect.methods.method import Preparation
+from prodselect.methods.problem import Problem
+from prodselect.regression.arraytypes import Floats
+from prodselect.regression.screening import correlations_in_subsets
+from prodselect.regression.submatrix import Submatrix
+
+Prepared = Callable[[Subset], Mapping[str, Floats]]  # for a subset, each preparation by its name
+
+
+def pose_problems(
+    values: Floats, target: int, subsets: Sequence[Subset], design: StudyDesign, prepared: Prepared
+) -> Iterator[Problem]:
+    """The problem in each subset, for the row `target` of `values` (genes by samples)."""
+    y, others = values[target], np.delete(np.arange(values.shape[0]), target)
+    screens = correlations_in_subsets(values.T, y, [subset.rows for subset in subsets])
+    for subset, correlations in zip(subsets, screens, strict=True):
+        yield Problem(
+            y[subset.rows],
+            Submatrix(values.T, subset.rows, others),
+            correlations[others],
+            design.covariates[subset.rows],
+            prepared=prepared(subset),
+            is_whole_cohort=subset.rows.size == y.size,
+        )
+
+
+def preparing(values: Floats, preparations: Sequence[Preparation]) -> Prepared:
+    """Prepare each subset when it is asked for."""
+
+    def prepare(subset: Subset) -> dict[str, Floats]:
+        genes = Submatrix(values.T, subset.rows, np.arange(values.shape[0]))
+        return {preparation.name: preparation.compute(genes) for preparation in preparations}
+
+    return prepare
+
+
+def store_prepared(path: str | Path, subsets: Sequence[Subset], prepared: Prepared) -> None:
+    arrays = {
+        f"{subset.number} {name}": array
+        for subset in subsets
+        for name, array in prepared(subset).items()
+    }
+    np.savez(path, allow_pickle=False, **arrays)
+
+
+def reading_prepared(path: str | Path | None) -> Prepared:
+    """Look each subset up in what `store_prepared` wrote. No path means nothing was needed."""
+
+    def read(subset: Subset) -> dict[str, Floats]:
+        if not path:
+            return {}
+        start = f"{subset.number} "
+        with np.load(path) as stored:
+            return {key.removeprefix(start): stored[key] for key in stored if key.startswith(start)}
+
+    return read

@@ -1,0 +1,85 @@
+"""Covariates from the samples' metadata, which is all text."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from prodselect.cohort.sample_table import describe_metadata
+from prodselect.config.settings import CovariateSettings
+from prodselect.errors import InputError, listed
+from prodselect.notes import Notes
+from prodselect.regression.arraytypes import Floats
+from prodselect.regression.covariates import encode_columns
+from prodselect.sources.samples import Sample
+from prodselect.tables.vocabulary import MISSING_TEXT
+
+
+@dataclass(frozen=True)
+class Covariate:
+    """One metadata field, read as the analysis and the figures both take it."""
+
+    name: str
+    labels: list[str]  # each in one spelling, whatever its letter case; "" where it is missing
+    numbers: Floats | None  # None unless it is numeric; NaN where it is missing
+
+
+def read_covariate(members: Sequence[Sample], name: str, is_categorical: bool) -> Covariate:
+    cells = [sample.value(name) for sample in members]
+    gaps = MISSING_TEXT - {"-"} if "+" in cells else MISSING_TEXT  # GEO's are as submitted
+    cells = ["" if cell.lower() in gaps else cell for cell in cells]
+    spelling = {cell.casefold(): cell for cell in reversed(cells)}
+    is_numeric = not is_categorical and any(cells) and all(map(_is_number, filter(None, cells)))
+    numbers = np.array([float(cell or "nan") for cell in cells]) if is_numeric else None
+    return Covariate(name, [spelling[cell.casefold()] for cell in cells], numbers)
+
+
+def covariate_matrix(
+    members: Sequence[Sample], settings: CovariateSettings, notes: Notes
+) -> Floats:
+    """Check the covariates, and give them as columns of numbers with a row a sample."""
+    columns = []
+    for name in settings.names:
+        covariate = read_covariate(members, name, name in settings.categorical)
+        _check(covariate, members, name in settings.categorical, notes)
+        labels = np.array([label.casefold() for label in covariate.labels])
+        columns.append(labels if covariate.numbers is None else covariate.numbers)
+    return encode_columns(columns, len(members))
+
+
+def _check(covariate: Covariate, members: Sequence[Sample], declared: bool, notes: Notes) -> None:
+    name, labels, levels = covariate.name, covariate.labels, len(set(covariate.labels))
+    subject = f"Covariate {name}"
+    if not any(labels):
+        raise InputError(
+            f"No sample of the cohort has the covariate '{name}'. Correct covariates, or add "
+            f"that column to the sample sheet. {describe_metadata(members)}"
+        )
+    if covariate.numbers is not None:
+        reason = "all its values are numbers"
+        notes.decide(subject, "taken as numeric", reason, "categorical_covariates")
+    elif levels > max(len(labels) // 2, 2):
+        text = next((label for label in labels if label and not _is_number(label)), labels[0])
+        raise InputError(
+            f"The covariate '{name}' has {levels} levels in {len(labels)} samples, which "
+            f"would leave little to explain. Drop it or merge levels; if it is meant as a number, "
+            f"correct values such as '{text}'."
+        )
+    else:
+        reason = "the config says so" if declared else "not all its values are numbers"
+        notes.decide(subject, f"taken as {levels} categories", reason, "sample_sheet")
+    if levels == 1:
+        is_shadowed = any(f"metadata_{name}" in sample.fields for sample in members)
+        hint = f"; the metadata's own column is named metadata_{name}" if is_shadowed else ""
+        notes.warn(subject, "removes nothing", f"it never varies{hint}", "covariates")
+    if absent := [sample.name for sample, label in zip(members, labels, strict=True) if not label]:
+        choice = f"put {listed(absent)} in a group of their own"
+        notes.warn(subject, choice, "they have no value for it", "sample_sheet")
+
+
+def _is_number(text: str) -> bool:
+    try:
+        return math.isfinite(float(text)) and "_" not in text
+    except ValueError:
+        return False

@@ -1,0 +1,69 @@
+"""All samples of all datasets with their metadata, and which of them the rules let in."""
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+from pathlib import Path
+
+from prodselect.cohort.rules import apply_rules
+from prodselect.cohort.sheet import ParsedSheet, join_sheet
+from prodselect.config.settings import MembershipSettings
+from prodselect.errors import listed
+from prodselect.notes import Notes
+from prodselect.sources.drop_reasons import DropKind, DropReason
+from prodselect.sources.samples import Sample, field_name, read_samples
+
+_ACCESSION = re.compile(r"GSM\d+", re.IGNORECASE)
+
+
+def gather_samples(
+    datasets: Sequence[str | Path],
+    sheet: ParsedSheet | None,
+    settings: MembershipSettings,
+    notes: Notes,
+) -> list[Sample]:
+    """Read the samples in the datasets' folders, complete their metadata and apply the rules.
+
+    The sample sheet overrules a dataset's `metadata`, which overrules what its file says.
+    """
+    samples = [sample for folder in datasets for sample in read_samples(folder)]
+    for sample in samples:
+        given = settings.metadata[sample.dataset]
+        sample.fields.update({field_name(name): value for name, value in given.items() if value})
+    _separate_namesakes(samples, notes)
+    if sheet:
+        join_sheet(samples, sheet, notes)
+    apply_rules(samples, settings.include, settings.exclude, notes)
+    _keep_repeats_once(samples)
+    return samples
+
+
+def _keep_repeats_once(samples: Sequence[Sample]) -> None:
+    first_with: dict[str, Sample] = {}
+    for sample in sorted(samples, key=lambda sample: sample.missing_share):
+        if not sample.dropped and _ACCESSION.fullmatch(sample.name):
+            first = first_with.setdefault(sample.name.upper(), sample)
+            if first is not sample:
+                series = first.fields.get("series_id", first.dataset)
+                sample.dropped = DropReason.of(
+                    DropKind.SAME_ACCESSION, original=first.name, series=series
+                )
+
+
+def _separate_namesakes(samples: Sequence[Sample], notes: Notes) -> None:
+    """Names such as S1 recur by chance, so only the values can tell whether samples repeat."""
+    seen: Counter[str] = Counter()
+    renamed = []
+    for sample in samples:
+        if not sample.dropped and not _ACCESSION.fullmatch(sample.name):
+            seen[sample.name] += 1
+            if seen[sample.name] > 1:
+                sample.name = f"{sample.dataset}:{sample.name}"
+                renamed.append(sample.name)
+    if renamed:
+        notes.warn(
+            "Sample names",
+            f"treated {listed(renamed)} as samples of their own unless their values repeat",
+            "an earlier dataset uses the same names, which are not GEO accessions",
+            "cohort.exclude",
+        )

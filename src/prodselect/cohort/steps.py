@@ -1,0 +1,144 @@
+"""The steps that make a cohort. Each reads the files of earlier ones, and writes its own.
+
+The workflow runs each step as a job. `make_cohort` runs them one after another.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from prodselect.cohort.annotation import RowGenes, annotate
+from prodselect.cohort.assemble import assemble_probe_sets
+from prodselect.cohort.gene_matrix import GeneMatrix
+from prodselect.cohort.genes import GeneIndex, collapse_to_genes, explain_absences
+from prodselect.cohort.metadata import gather_samples
+from prodselect.cohort.review import History, review_cohort
+from prodselect.cohort.sample_table import write_sample_table
+from prodselect.cohort.sheet import ParsedSheet, parse_sheet
+from prodselect.cohort.summary import CohortSummary
+from prodselect.cohort.values import all_features
+from prodselect.config.settings import (
+    AnnotationSettings,
+    AssemblySettings,
+    CohortSettings,
+    GeoSettings,
+    MembershipSettings,
+    SheetSettings,
+)
+from prodselect.json_files import read_json, write_json
+from prodselect.matrix_file import MatrixFile
+from prodselect.normalization.references import References
+from prodselect.normalization.shards import read_shard, split_into_shards
+from prodselect.normalization.store import ArrayStore
+from prodselect.notes import Notes
+from prodselect.sources.registry import SOURCES
+from prodselect.sources.samples import Sample, members_of, read_samples, write_samples
+from prodselect.sources.source import Request
+
+Place = str | Path
+_HISTORY, _ROW_GENES = "history.json", "rows.json"
+
+
+@dataclass(frozen=True)
+class Cohort:
+    matrix: GeneMatrix
+    index: GeneIndex
+    samples: list[Sample]  # those that are out, too
+    notes: Notes
+
+
+def read_sheet(settings: SheetSettings, parsed: Place) -> None:
+    write_json(parsed, parse_sheet(settings))
+
+
+def import_dataset(request: Request, folder: Place, sheet: Place | None = None) -> None:
+    if sheet:
+        request = replace(request, known_samples=list(read_json(sheet, ParsedSheet).rows))
+    SOURCES[request.dataset.source].read(request, Path(folder)).save(Path(folder))
+
+
+def review(
+    settings: MembershipSettings,
+    datasets: Sequence[Place],
+    folder: Place,
+    sheet: Place | None = None,
+    references: Place | None = None,
+    earlier: Place | None = None,
+    shards: Sequence[Place] = (),
+) -> None:
+    """Write to `folder` either the settled samples, or `shards/` of arrays still to normalize.
+
+    `earlier` is the folder of the round before, and `shards` are its arrays as they came back.
+    """
+    notes = Notes.load([*datasets, references] if references else datasets)
+    parsed = read_json(sheet, ParsedSheet) if sheet else None
+    samples = gather_samples(datasets, parsed, settings, notes)
+    store = ArrayStore(References.load(references)) if references else None
+    history = read_json(Path(earlier, _HISTORY), History) if earlier else History()
+    history.add_failures(array for shard in shards for array in read_shard(shard))
+    missing = review_cohort(samples, settings, store, history, notes)
+    if store and missing:
+        write_json(Path(folder, _HISTORY), history)
+        for number, shard in enumerate(split_into_shards(missing, as_one=store.is_batch)):
+            write_json(Path(folder, "shards", f"{number:04}.json"), shard)
+    else:
+        write_samples(folder, samples)
+        notes.save(folder)
+
+
+def assemble(
+    settings: AssemblySettings, reviewed: Place, table: Place, matrix: Place, folder: Place
+) -> None:
+    """Write `samples.tsv` to `table`, and the matrix of probe sets."""
+    samples, notes = list(read_samples(reviewed)), Notes.load([reviewed])
+    assemble_probe_sets(samples, Path(matrix), settings, notes).save(folder)
+    write_sample_table(Path(table), samples)
+    write_samples(folder, samples)
+    notes.save(folder)
+
+
+def annotate_rows(
+    settings: AnnotationSettings, geo: GeoSettings, reviewed: Place, folder: Place
+) -> None:
+    rows, notes = all_features(members_of(read_samples(reviewed))), Notes()
+    write_json(Path(folder, _ROW_GENES), annotate(rows, settings, geo, notes))
+    notes.save(folder)
+
+
+def collapse(
+    rule: str, probe_sets: Place, assembled: Place, annotated: Place, matrix: Place, folder: Place
+) -> None:
+    """Write the matrix of genes, and to `folder` their index and the notes of all steps."""
+    notes = Notes.load([assembled, annotated])
+    row_genes = read_json(Path(annotated, _ROW_GENES), RowGenes)
+    genes = collapse_to_genes(MatrixFile(probe_sets), row_genes, rule, Path(matrix), notes)
+    absences = explain_absences(row_genes, CohortSummary.load(assembled).too_incomplete)
+    GeneIndex(genes, absences).save(folder)
+    notes.save(folder)
+
+
+def make_cohort(
+    settings: CohortSettings, geo: GeoSettings, scratch: Path, known_features: Sequence[str] = ()
+) -> Cohort:
+    """Make a cohort of deposited values in this process. Its files in `scratch` may then go."""
+    names = "reviewed assembled annotated collapsed table probe_sets genes"
+    reviewed, assembled, annotated, collapsed, table, probe_sets, genes = (
+        scratch / name for name in names.split()
+    )
+    parsed = None
+    if settings.sheet:
+        read_sheet(settings.sheet, parsed := scratch / "sheet")
+    folders = [scratch / "datasets" / dataset.name for dataset in settings.datasets]
+    for dataset, folder in zip(settings.datasets, folders, strict=True):
+        request = SOURCES[dataset.source].request(dataset, settings, geo)
+        import_dataset(replace(request, known_features=known_features), folder, parsed)
+    review(settings.membership, folders, reviewed, parsed)
+    assemble(settings.assembly, reviewed, table, probe_sets, assembled)
+    annotate_rows(settings.annotation, geo, reviewed, annotated)
+    collapse(settings.collapse, probe_sets, assembled, annotated, genes, collapsed)
+    return Cohort(
+        GeneMatrix.load(genes),
+        GeneIndex.load(collapsed),
+        list(read_samples(assembled)),
+        Notes.load([collapsed]),
+    )

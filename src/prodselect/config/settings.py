@@ -1,0 +1,163 @@
+"""The settings of a run, in one frozen class for each stage.
+
+A job is given only its own stage's class, so that changing a setting reruns no other job. No field
+has a default here: the schema states them all, and config/README.md explains them.
+"""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from prodselect.config.table_format import TableFormat
+
+Rules = Mapping[str, Sequence[str]]
+
+
+@dataclass(frozen=True)
+class GeoSettings:
+    cache: str
+    url: str
+    eutils_url: str
+    email: str | None
+    max_parallel: int
+    timeout: float
+    retries: int
+    offline: bool
+
+
+@dataclass(frozen=True)
+class DatasetSettings:
+    name: str
+    source: str  # the config key that names its data, such as "table"
+    place: str  # that key's value: a path or an accession
+    is_local: bool
+    platform: str
+    scale: str
+    soft: bool
+    format: TableFormat
+
+
+@dataclass(frozen=True)
+class SheetSettings:
+    path: str
+    format: TableFormat
+
+
+@dataclass(frozen=True)
+class ReferenceSettings:
+    """How CEL files are normalized."""
+
+    method: str
+    layout: str | None
+    frozen_vectors: str | None
+    chip: str | None
+    platform: str
+
+
+@dataclass(frozen=True)
+class MembershipSettings:
+    """Who is in the cohort."""
+
+    metadata: Mapping[str, Mapping[str, str]]  # by dataset, the fields to set on all its samples
+    include: Rules
+    exclude: Rules
+    size: int | None
+    seed: int
+    max_gnuse: float | None
+    duplicate_correlation: float | None
+    max_missing_per_sample: float
+    max_failed: float
+    all_arrays: bool  # normalize the arrays of samples that are out, too
+
+
+@dataclass(frozen=True)
+class AssemblySettings:
+    max_missing_per_probe_set: float
+    quantile: bool | None
+
+
+@dataclass(frozen=True)
+class AnnotationSettings:
+    place: str | None  # a path, "geo" or "none"; None decides by the look of the rows
+    format: TableFormat
+    platform: str
+
+
+@dataclass(frozen=True)
+class CovariateSettings:
+    names: tuple[str, ...]  # all of them, in lower case
+    categorical: tuple[str, ...]  # those whose numbers are only labels
+
+
+@dataclass(frozen=True)
+class CohortSettings:
+    """Everything that leads from datasets to one matrix of genes."""
+
+    name: str  # empty for the cohort in which genes are chosen
+    datasets: tuple[DatasetSettings, ...]
+    sheet: SheetSettings | None
+    references: ReferenceSettings
+    keep_raw: bool
+    membership: MembershipSettings
+    assembly: AssemblySettings
+    annotation: AnnotationSettings
+    collapse: str
+    covariates: CovariateSettings
+
+    @property
+    def folder(self) -> str:
+        """Where its files go, within the results folder."""
+        return f"replication/{self.name}" if self.name else "cohort"
+
+
+@dataclass(frozen=True)
+class SelectionSettings:
+    methods: tuple[str, ...]
+    keep: int
+    criterion: str
+    seed: int
+    n_components: int | None
+    max_components: int
+    adjusted_components: int | None
+    union: bool
+    max_size: int | None
+    n_lambdas: int
+    lambda_min_ratio: float | None
+    scad_concavity: float
+    mcp_concavity: float
+
+
+@dataclass(frozen=True)
+class ResamplingSettings:
+    folds: int
+    subsamples: int
+    fraction: float
+    seed: int
+
+
+@dataclass(frozen=True)
+class Settings:
+    """The settings of an analysis."""
+
+    outdir: str
+    geo: GeoSettings
+    cohort: CohortSettings
+    targets: tuple[str, ...]
+    selection: SelectionSettings
+    resampling: ResamplingSettings
+    is_example: bool
+    config: Mapping[str, Any]  # the user's config with every default, only to be shown to them
+
+    @property
+    def cohorts(self) -> tuple[CohortSettings, ...]:
+        """Every cohort that the workflow prepares."""
+        return (self.cohort,)
+
+
+@dataclass(frozen=True)
+class SimulationSettings:
+    outdir: str
+    tables: tuple[int, ...]
+    replicates: int
+    roc: bool
+    seed: int

@@ -1,0 +1,104 @@
+"""Dealing a complete config out to the stages of a run."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from prodselect.config.schema import source_keys
+from prodselect.config.settings import (
+    AnnotationSettings,
+    AssemblySettings,
+    CohortSettings,
+    CovariateSettings,
+    DatasetSettings,
+    GeoSettings,
+    MembershipSettings,
+    ReferenceSettings,
+    ResamplingSettings,
+    SelectionSettings,
+    Settings,
+    SheetSettings,
+    SimulationSettings,
+)
+from prodselect.config.table_format import TableFormat
+from prodselect.install import ROOT
+
+Config = Mapping[str, Any]
+
+
+def analysis_settings(config: Config) -> Settings:
+    cohort = _cohort("", config)
+    folders = {Path(dataset.place).resolve().parent for dataset in cohort.datasets}
+    return Settings(
+        outdir=config["outdir"],
+        geo=GeoSettings(cache=config["cache"], **config["geo"]),
+        cohort=cohort,
+        targets=tuple(config["targets"]),
+        selection=SelectionSettings(
+            methods=tuple(config["methods"]),
+            criterion=config["criterion"],
+            seed=config["seed"],
+            **config["screen"],
+            **config["selector"],
+        ),
+        resampling=ResamplingSettings(seed=config["seed"], **config["resampling"]),
+        is_example=folders == {ROOT / "resources/example"},
+        config=config,
+    )
+
+
+def simulation_settings(config: Config) -> SimulationSettings:
+    shared = {key: config[key] for key in ("outdir", "replicates", "roc", "seed")}
+    return SimulationSettings(tables=tuple(sorted(config["tables"])), **shared)
+
+
+def _cohort(name: str, config: Config) -> CohortSettings:
+    platform, normalization, rules = config["platform"], config["normalization"], config["cohort"]
+    references = {key: normalization[key] for key in ("method", "layout", "frozen_vectors", "chip")}
+    membership = {key: value for key, value in rules.items() if key != "max_missing_per_probe_set"}
+    sheet, sheet_format = config["sample_sheet"], _format(config, "sample_sheet_format")
+    categorical = _field_names(config["categorical_covariates"])
+    return CohortSettings(
+        name=name,
+        datasets=tuple(_dataset(entry, platform) for entry in config["datasets"]),
+        sheet=SheetSettings(sheet, sheet_format) if sheet else None,
+        references=ReferenceSettings(platform=platform, **references),
+        keep_raw=normalization["keep_raw"],
+        membership=MembershipSettings(
+            metadata={entry["name"]: entry["metadata"] for entry in config["datasets"]},
+            seed=config["seed"] if rules["size"] else 0,  # or a new seed would remake the cohort
+            max_failed=normalization["max_failed"],
+            all_arrays=normalization["arrays"] == "all",
+            **membership,
+        ),
+        assembly=AssemblySettings(rules["max_missing_per_probe_set"], normalization["quantile"]),
+        annotation=AnnotationSettings(
+            config["annotation"], _format(config, "annotation_format"), platform
+        ),
+        collapse=config["collapse"],
+        covariates=CovariateSettings(
+            _field_names([*config["covariates"], *categorical]), categorical
+        ),
+    )
+
+
+def _dataset(entry: Config, platform: str) -> DatasetSettings:
+    ((source, names),) = ((key, names) for key, names in source_keys().items() if key in entry)
+    return DatasetSettings(
+        name=entry["name"],
+        source=source,
+        place=entry[source],
+        is_local=names != "accession",
+        platform=platform,
+        scale=entry["scale"],
+        soft=entry["soft"],
+        format=_format(entry, "format"),
+    )
+
+
+def _format(config: Config, key: str) -> TableFormat:
+    return TableFormat.from_mapping(config[key], key)
+
+
+def _field_names(names: list[str]) -> tuple[str, ...]:
+    return tuple(dict.fromkeys(name.strip().lower() for name in names))

@@ -1,0 +1,52 @@
+"""The leading components of all features, computed once so that any of them can then be y."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.linalg.blas import dsyrk
+
+from prodselect.regression.arraytypes import Floats
+from prodselect.regression.scaling import standardize_columns
+from prodselect.regression.submatrix import Submatrix
+from prodselect.regression.subspaces import leading_eigenpairs
+
+COMPLETE_UP_TO = 256  # samples
+SPARE_COMPONENTS = 40
+
+
+@dataclass(frozen=True)
+class Spectrum:
+    """Leading eigenpairs of XX', for X the standardized features."""
+
+    values: Floats
+    vectors: Floats
+
+    def components_without(self, y: Floats, correlations: Floats, count: int) -> Floats:
+        """The leading components of all features but y, given y's correlation with each of them.
+
+        Taking y out changes XX' by -yy'. That is solved within the span of the known vectors and
+        y, which is exact if the spectrum is complete and very nearly so otherwise.
+        """
+        n, values, basis = y.size, self.values, self.vectors
+        target = standardize_columns(y[:, np.newaxis])[0][:, 0]
+        weights = basis.T @ target
+        rest = target - basis @ weights
+        if (length := np.linalg.norm(rest)) > 1e-6:
+            along_y = n**2 * (1 + correlations @ correlations)
+            along_rest = (along_y - values @ weights**2) / length**2
+            values, weights = np.append(values, along_rest), np.append(weights, length)
+            basis = np.column_stack([basis, rest / length])
+        _, rotation = leading_eigenpairs(np.diag(values) - np.outer(weights, weights), count)
+        return basis @ rotation
+
+
+def spectrum_of(X: Submatrix, n_components: int | None = None) -> Spectrum:
+    """Enough of X's spectrum to find `n_components` components without any one feature."""
+    n = X.shape[0]
+    gram = np.zeros((n, n), order="F")
+    for block in X.blocks():
+        gram = dsyrk(1.0, standardize_columns(block)[0], beta=1.0, c=gram, overwrite_c=True)
+    for row in range(n):  # BLAS fills one triangle; this copy needs no second matrix
+        gram[row, :row] = gram[:row, row]
+    count = n if n <= COMPLETE_UP_TO else (n_components or 10) + SPARE_COMPONENTS
+    return Spectrum(*leading_eigenpairs(gram, count))

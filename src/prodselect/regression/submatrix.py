@@ -1,0 +1,38 @@
+"""Part of a large matrix, used without copying it."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+
+from prodselect.regression.arraytypes import Floats, Indices
+
+COLUMNS_AT_ONCE = 512
+
+
+@dataclass(frozen=True)
+class Submatrix:
+    """The `rows` (samples) and `columns` (features) of `whole`, which is quickest column-major."""
+
+    whole: Floats
+    rows: Indices
+    columns: Indices
+
+    @classmethod
+    def of(cls, X: Floats) -> Self:
+        return cls(X, np.arange(X.shape[0]), np.arange(X.shape[1]))
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        return self.rows.size, self.columns.size
+
+    def take(self, positions: Indices | Sequence[int] | slice = slice(None)) -> Floats:
+        """A column-major copy of the columns at `positions`; by default, of them all."""
+        chosen = self.columns[positions if isinstance(positions, slice) else list(positions)]
+        return self.whole.T[chosen].take(self.rows, axis=1).T
+
+    def blocks(self) -> Iterator[Floats]:
+        """Copies of all the columns, a few at a time."""
+        for start in range(0, self.columns.size, COLUMNS_AT_ONCE):
+            yield self.take(slice(start, start + COLUMNS_AT_ONCE))

@@ -1,0 +1,129 @@
+"""An accession on GEO: a series, one of GEO's curated datasets, or all series of a platform."""
+
+import logging
+from collections import deque
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from prodselect.config.settings import CohortSettings, DatasetSettings
+from prodselect.errors import InputError
+from prodselect.geo.errors import RecordError, ServerError
+from prodselect.notes import Notes
+from prodselect.sources.drop_reasons import DropKind, DropReason
+from prodselect.sources.samples import CelFile, Sample, ValueKind
+from prodselect.sources.source import Dataset, Request, Source
+
+if TYPE_CHECKING:
+    from prodselect.geo.table import GeoTable
+
+Fetched = tuple[list[Sample], Notes]
+logger = logging.getLogger(__name__)
+
+
+class GeoSource(Source):
+    key = "geo"
+    rule = "import_geo"
+    uses_network = True
+    megabytes = 1000
+    minutes = 600
+
+    def kind(self, cohort: CohortSettings) -> ValueKind:
+        is_deposited = cohort.references.method == "deposited"
+        return ValueKind.DEPOSITED if is_deposited else ValueKind.RAW_ARRAYS
+
+    def faults(self, dataset: DatasetSettings, cohort: CohortSettings) -> Iterator[str]:
+        accession = dataset.place.upper()
+        if accession.startswith("GPL") and accession != dataset.platform:
+            yield (
+                f"Dataset {dataset.name} lists the series of {accession}, so set platform to that "
+                "too."
+            )
+
+    def read(self, request: Request, folder: Path) -> Dataset:
+        from prodselect.geo.access import GeoAccess
+
+        assert request.geo
+        dataset, geo = request.dataset, GeoAccess(request.geo)
+        read = geo.client.samples if request.kind is ValueKind.RAW_ARRAYS else geo.client.values
+
+        def fetch(accession: str) -> Fetched:
+            record = read(accession, dataset.platform, soft=dataset.soft)
+            notes = Notes(inputs=record.sources)
+            return samples_of_record(record, request, folder, accession, notes), notes
+
+        if dataset.place.upper() != dataset.platform:
+            return Dataset(request.kind, *fetch(dataset.place.upper()))
+        notes = Notes()
+        series = geo.series_of(dataset.platform, notes)
+        pending = _fetch_ahead(series, fetch, geo.workers)
+        return Dataset(request.kind, _samples_of_platform(pending, dataset, notes), notes)
+
+
+def samples_of_record(
+    record: "GeoTable", request: Request, folder: Path, subject: str, notes: Notes
+) -> list[Sample]:
+    """The samples of one GEO record, with their values or their CEL files as requested."""
+    from prodselect.sources.frames import samples_of_frame, store_values
+
+    def skipped(name: str) -> DropReason:
+        cause = record.skipped.get(name, "no values were deposited")
+        return DropReason.of(DropKind.SKIPPED_BY_GEO, cause=cause)
+
+    dataset = request.dataset
+    notes.decisions += record.decisions
+    samples = samples_of_frame(record.metadata, dataset.name)
+    if request.kind is ValueKind.RAW_ARRAYS:
+        for sample in samples:
+            if sample.name in record.cel_files:
+                sample.array = CelFile(sample.name, sample.name, record.cel_files[sample.name])
+            else:
+                sample.dropped = DropReason.of(DropKind.NO_CEL_FILE)
+    else:
+        if record.values is None:
+            notes.warn(subject, "left all samples out", "no values were deposited for them")
+        else:
+            store_values(record.values, samples, dataset.scale, folder, subject, notes)
+        for sample in samples:
+            if not sample.matrix:
+                sample.dropped = skipped(sample.name)
+    others = (name for name in record.skipped if name not in record.metadata.index)
+    return samples + [Sample(name, dataset.name, dropped=skipped(name)) for name in others]
+
+
+def _fetch_ahead(
+    series: Sequence[str], fetch: Callable[[str], Fetched], workers: int
+) -> Iterator[tuple[str, Future[Fetched]]]:
+    # A short queue bounds the memory, and lets a lost network end the job promptly.
+    queue: deque[tuple[str, Future[Fetched]]] = deque()
+    with ThreadPoolExecutor(workers) as pool:
+        for accession in series:
+            queue.append((accession, pool.submit(fetch, accession)))
+            if len(queue) > workers:
+                yield queue.popleft()
+        yield from queue
+
+
+def _samples_of_platform(
+    pending: Iterator[tuple[str, Future[Fetched]]], dataset: DatasetSettings, notes: Notes
+) -> Iterator[Sample]:
+    """A series that fails gets a row with its reason, and the rest go on."""
+    count, failures = 0, []
+    for accession, fetched in pending:
+        count += 1
+        try:
+            samples, own = fetched.result()
+        except (RecordError, ServerError) as error:
+            notes.warn(accession, "left the series out", f"it failed: {str(error).rstrip('.')}")
+            failures.append(str(error))
+            reason = DropReason.of(DropKind.SERIES_FAILED, error=str(error))
+            yield Sample(accession, dataset.name, dropped=reason)
+        else:
+            notes.decisions += own.decisions
+            notes.inputs += own.inputs
+            logger.info("%s: %d samples", accession, len(samples))
+            yield from samples
+    if len(failures) == count:
+        cause = f"The first failed with: {failures[0]}" if failures else "Check the platform."
+        raise InputError(f"None of the {count} series of {dataset.platform} could be read. {cause}")
