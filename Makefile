@@ -14,11 +14,12 @@ install: .venv/.installed
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "prodselect needs Python 3.11 or later. Try: make PYTHON=python3.11")'
 	$(PYTHON) -m venv .venv
 	$(BIN)/python -m pip install $(PINNED) --editable '.[slurm,test,lint]'
+	$(BIN)/python -m compileall -q src
 	$(BIN)/python -m prodselect.regression.precompile
 	touch $@
 
 test: install
-	$(BIN)/pytest $(ARGS)
+	$(ONE_THREAD) $(BIN)/pytest --numprocesses auto $(ARGS)
 
 lint: install
 	$(BIN)/ruff check .

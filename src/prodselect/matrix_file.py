@@ -117,11 +117,23 @@ def write_matrix(
         pq.ParquetWriter(scratch, schema, **options) as writer,
     ):
         for start in range(0, len(features), step):
-            names = pa.array(features[start : start + step], pa.string())
-            columns = [names, *map(pa.array, spilled.vectors(start, start + step))]
+            names = _text_column(features[start : start + step])
+            columns = [names, *map(_number_column, spilled.vectors(start, start + step))]
             writer.write_table(pa.Table.from_arrays(columns, schema=schema))
 
 
+# `pa.array` and `to_numpy` import pandas, which takes longer than writing or reading a cohort.
+def _text_column(texts: Sequence[str]) -> pa.Array:
+    encoded = [text.encode() for text in texts]
+    ends = np.cumsum([0, *map(len, encoded)], dtype=np.int32)
+    return pa.StringArray.from_buffers(
+        len(texts), pa.py_buffer(ends), pa.py_buffer(b"".join(encoded))
+    )
+
+
+def _number_column(vector: np.ndarray) -> pa.Array:
+    return pa.Array.from_buffers(pa.float64(), vector.size, [None, pa.py_buffer(vector)])
+
+
 def _as_vector(column: pa.ChunkedArray) -> np.ndarray:
-    # `to_numpy` would import pandas, which takes longer than reading a cohort.
     return np.concatenate([np.from_dlpack(chunk) for chunk in column.chunks] or [np.empty(0)])

@@ -14,6 +14,8 @@ from support.runs import ROOT, matrix, run, table
 
 from prodselect import FactorAdjustedSelector, PRODSelector
 
+pytestmark = pytest.mark.xdist_group("example")  # one process, so one run
+
 EXAMPLE = ROOT / "resources" / "example"
 CONFIG = {"targets": ["BRCA1", "ERBB2"]}
 SELECTORS = {

@@ -5,6 +5,7 @@ import os
 import shutil
 import signal
 import subprocess
+import sys
 
 import numpy as np
 import pandas as pd
@@ -13,7 +14,7 @@ import yaml
 from support.chips import write_package, write_tar
 from support.geo_study import Study
 from support.mirror import Mirror, Stall
-from support.runs import ROOT, command, matrix, result_tables, run, table
+from support.runs import ROOT, command, matrix, output_of, result_tables, run, table
 
 
 @pytest.fixture
@@ -121,6 +122,21 @@ def test_the_compendium_survives_failed_series_and_grows_without_redoing_arrays(
     assert study.fetched_arrays() == set(study.values.columns[14:18])
     assert before.items() < shards(tmp_path).items()
     assert len(table(tmp_path, "BRCA1/folds")) == 14
+
+
+def test_a_module_normalizes_the_users_files_and_keeps_them_whatever_their_names(study, tmp_path):
+    (tmp_path / "cel").mkdir()
+    for sample in study.values.columns[:3]:
+        (tmp_path / f"cel/{sample}.CEL.gz").write_bytes(study.cel(sample))
+    config = study.config(keep_raw=False) | {"datasets": [{"name": "a", "cel": "cel"}]}
+    (tmp_path / "Snakefile").write_text(
+        f'module prod:\n    snakefile: "{ROOT}/workflow/Snakefile"\n'
+        f"    config: {config | {'outdir': 'out'}}\n"
+        "use rule * from prod as prod_*\n"
+    )
+    output_of([sys.executable, "-m", "snakemake", "--cores", "2", "prod_cohort"], tmp_path)
+    assert matrix(tmp_path, "genes").shape == (200, 3)
+    assert len(list(tmp_path.glob("cel/GSM*"))) == 3
 
 
 def test_too_many_unusable_arrays_stop_the_run(study, tmp_path):

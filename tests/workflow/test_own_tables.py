@@ -19,6 +19,8 @@ from support.runs import (
     table,
 )
 
+pytestmark = pytest.mark.xdist_group("own tables")  # one process, so one first run
+
 CONFIG = {
     "datasets": [{"name": "mes données", "table": "étude 1/ma table.csv"}],
     "sample_sheet": "étude 1/sheet.xlsx",

@@ -4,6 +4,7 @@
 # dictionary changes, but overlooks a bare dataclass, and two params that swap their values.
 
 import importlib.util
+import os
 import re
 import sys
 import time
@@ -14,6 +15,8 @@ from pathlib import Path
 SOURCE = Path(str(workflow.current_basedir)).parent.parent.joinpath("src")
 if SOURCE.joinpath("prodselect").is_dir():
     sys.path.insert(0, str(SOURCE))
+    # Otherwise a job would prefer any installed copy, which may be of another version.
+    os.environ["PYTHONPATH"] = os.pathsep.join(filter(None, [str(SOURCE), os.getenv("PYTHONPATH")]))
 elif importlib.util.find_spec("prodselect") is None:
     sys.exit("Error: the prodselect library is missing. Run `pip install .` in a clone of it.")
 

@@ -53,7 +53,7 @@ def digest_of(*arrays: np.ndarray) -> str:
 
 
 def _store(path: Path, arrays: Arrays) -> None:
-    """The format is the sha256 of an .npz file, followed by that file."""
+    """Write the arrays as an .npz file, preceded by its SHA-256."""
     buffer = io.BytesIO()
     np.savez(buffer, **arrays)  # type: ignore[arg-type]
     with atomic_path(path) as scratch:

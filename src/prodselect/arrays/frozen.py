@@ -16,7 +16,7 @@ _REMEDY = "Use a Bioconductor `frmavecs` package or its .rda file."
 
 @dataclass(frozen=True, eq=False)
 class FrozenVectors:
-    """The sorted quantile target, then values for each of a layout's probes or probe sets."""
+    """What frozen RMA learnt from its training arrays, in the order of one layout."""
 
     target: np.ndarray
     probe_effects: np.ndarray

@@ -33,7 +33,7 @@ class Layout:
     digest: str
 
     def check_intensities(self, pm: np.ndarray) -> None:
-        """The compiled summaries index by `offsets` unchecked, so the length must be right."""
+        """Refuse a vector of the wrong length, since compiled code would read beyond its end."""
         if pm.shape != self.pm_indices.shape or not np.isfinite(pm).all():
             raise ValueError(f"pm must be {len(self.pm_indices):,} finite values, one a probe")
 

@@ -204,7 +204,7 @@ def _soft_place(accession: str) -> str:
 
 
 def _matrix_names(names: Sequence[str], series: str, platform: str) -> list[str]:
-    """The whole matrix among `names`, or else every part up to the highest that is there."""
+    """Which of a folder's `names` hold the series matrix: one file, or its numbered pieces."""
     for prefix in (f"{series}-{platform}", series):
         stem = f"{prefix}_series_matrix"
         if f"{stem}.txt.gz" in names:

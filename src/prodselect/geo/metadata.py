@@ -41,7 +41,7 @@ def tidy(text: str) -> str:
 
 
 def cel_names(sample: Fields) -> list[str]:
-    """Only the names: the addresses that GEO stores are often FTP, or of former hosts."""
+    """The CEL files' names. The addresses that GEO stores with them are often out of date."""
     links = [link for key in sample if _SUPPLEMENT.fullmatch(key) for link in sample[key]]
     names = (re.split(r"[/\\]", unquote(link))[-1] for link in links)
     return list(dict.fromkeys(name for name in names if name.lower().endswith((".cel", ".cel.gz"))))

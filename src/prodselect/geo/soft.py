@@ -125,7 +125,7 @@ def _add_series_tables(table: GeoTable, series: Entity) -> None:
 def _dataset_table(
     path: Path, entities: list[Entity], platform: str | None, values: bool
 ) -> GeoTable:
-    """A dataset describes its samples in column comments and subsets, and has one wide table."""
+    """Read a GDS record: one wide table, with the samples described in comments and subsets."""
     blocks = [entity for entity in entities if entity.kind == "dataset"]
     whole = Entity("dataset", blocks[0].name if blocks else "")
     for block in blocks:

@@ -11,8 +11,24 @@ from prodselect.regression.arraytypes import Floats
 def irrepresentable_statistic(X: ArrayLike, support: ArrayLike) -> float:
     """The largest ||(X_S' X_S)^-1 X_S' x_j||_1 over the columns j outside the support S.
 
-    Below 1, the Lasso can recover S. `support` holds column numbers or is a boolean mask. The
-    statistic is 0 when S or its complement is empty, and infinite when X_S has dependent columns.
+    Parameters
+    ----------
+    X : array of shape (n_samples, n_features)
+        The features, which are neither centred nor scaled here.
+    support : array
+        The columns in S, as their numbers or as a boolean mask.
+
+    Returns
+    -------
+    float
+        Below 1, the Lasso can recover S. The statistic is 0 if S holds no column or every column,
+        and infinite if the columns of S are linearly dependent.
+
+    Examples
+    --------
+    >>> from prodselect import irrepresentable_statistic
+    >>> irrepresentable_statistic([[1, 0, 0.75], [0, 1, 0.5], [0, 0, 1]], support=[0, 1])
+    1.25
     """
     inside, outside = _split(X, support)
     if inside.size == 0:
@@ -26,8 +42,29 @@ def irrepresentable_statistic(X: ArrayLike, support: ArrayLike) -> float:
 def minimum_signal_constant(X: ArrayLike, support: ArrayLike, noise_sd: float) -> float:
     """(||C^-1||_inf + 4 noise_sd / sqrt(least eigenvalue of C)) / gamma; smaller is easier.
 
-    C is X_S' X_S / n and gamma is 1 minus the irrepresentable statistic. The constant is NaN
-    where it is undefined: for an empty support, and unless gamma > 0.
+    C is X_S' X_S / n, for the support S, and gamma is 1 minus the irrepresentable statistic. The
+    weakest effect that the Lasso can find grows in proportion to this constant.
+
+    Parameters
+    ----------
+    X : array of shape (n_samples, n_features)
+        The features, which are neither centred nor scaled here.
+    support : array
+        The columns in S, as their numbers or as a boolean mask.
+    noise_sd : float
+        The standard deviation of the response's noise.
+
+    Returns
+    -------
+    float
+        The constant. It is NaN, being undefined, if S is empty or gamma is not above 0.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from prodselect import minimum_signal_constant
+    >>> minimum_signal_constant(2 * np.eye(4), support=[0, 1], noise_sd=0.5)
+    3.0
     """
     if not noise_sd >= 0:
         raise ValueError(f"noise_sd must be zero or more, not {noise_sd}.")

@@ -16,7 +16,25 @@ DEFAULT_CONCAVITY = {"scad": 3.7, "mcp": 3.0}
 
 @dataclass(frozen=True)
 class PenalizedPath:
-    """`coefs` has a row for each of `lambdas`; `rss` is that row's residual sum of squares."""
+    """The fits of one penalty at a sequence of levels, as `penalized_path` returns them.
+
+    Attributes
+    ----------
+    lambdas : array of shape (n_lambdas,)
+        The penalty levels.
+    coefs : array of shape (n_lambdas, n_features)
+        The coefficients at each level.
+    rss : array of shape (n_lambdas,)
+        The residual sum of squares at each level.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from prodselect import penalized_path
+    >>> path = penalized_path(2 * np.eye(4), [2, 0, 6, 4], lambdas=[2.5, 1.5, 0.5])
+    >>> path.sizes, path.entry_order()
+    (array([1, 2, 3]), array([2, 3, 0]))
+    """
 
     lambdas: Floats
     coefs: Floats
@@ -53,14 +71,40 @@ def penalized_path(
 
     Parameters
     ----------
-    penalty : "lasso", "scad" (Fan and Li 2001) or "mcp" (Zhang 2010), scaled as in ncvreg.
-    lambdas : the levels, solved in the order given. By default `n_lambdas` of them, evenly spaced
-        in log from the smallest that selects nothing down to `lambda_min_ratio` of it (0.01, or
-        0.001 when n >= p).
-    concavity : SCAD's a (3.7) or MCP's gamma (3).
-    stop_above : end the path with the first fit that has more nonzero coefficients than this.
-    max_iter : active-set rounds or coordinate sweeps allowed in one solve. Running out gives a
-        ConvergenceWarning.
+    X : array of shape (n_samples, n_features)
+        The features. A column-major array saves a copy.
+    y : array of shape (n_samples,)
+        The response.
+    penalty : {"lasso", "scad", "mcp"}, default="lasso"
+        SCAD (Fan and Li 2001) and MCP (Zhang 2010) are scaled as in the R package ncvreg.
+    lambdas : array, optional
+        The penalty levels, which are solved in the order given. By default they fall, evenly in
+        log, from the smallest level that selects nothing.
+    concavity : float, optional
+        SCAD's a, by default 3.7, or MCP's gamma, by default 3.
+    n_lambdas : int, default=100
+        The number of default levels.
+    lambda_min_ratio : float, optional
+        The last default level as a share of the first. By default it is 0.01, or 0.001 with at
+        least as many samples as features.
+    stop_above : int, optional
+        End the path with the first fit that has more nonzero coefficients than this.
+    max_iter : int, default=100000
+        The iterations allowed for one level. Running out of them gives a ConvergenceWarning.
+
+    Returns
+    -------
+    PenalizedPath
+        The levels, and the coefficients at each.
+
+    Examples
+    --------
+    With orthogonal columns of mean square 1, the Lasso moves each coefficient lambda toward zero.
+
+    >>> import numpy as np
+    >>> from prodselect import penalized_path
+    >>> penalized_path(2 * np.eye(4), [2, 0, 6, 4], lambdas=[1.5]).coefs
+    array([[0. , 0. , 1.5, 0.5]])
     """
     if penalty not in PATH_PENALTIES:
         raise ValueError(f"penalty must be one of {PATH_PENALTIES}, not {penalty!r}.")

@@ -57,29 +57,71 @@ class PRODSelector(_SparseSelector):
 
     Parameters
     ----------
-    decomposition : "licm" (Z is X's leading components), "rgz" (Z is random), "rgb" (Z = XB, with
-        B random), None, or your own matrix Z. "puffer", "trim" and "lava" apply those spectral
-        transforms to X and y instead.
-    penalty : "lasso", "scad", "mcp" or "adaptive_lasso".
-    criterion : "bic", "gic", "cv" or "cv_1se".
-    random_state : seeds Z, B and the folds.
-    n_components : q. By default 3 for RGZ and RGB; for LICM, the l up to `max_components` with
-        the largest ratio of singular values d_l / d_(l+1).
-    union : also fit y on P_Z X, with its own lambda, and select the union of both supports.
-    max_size : the largest fit that BIC and GIC consider; by default n / log n.
-    n_folds : for "cv", "cv_1se" and the adaptive Lasso's first fit.
-    concavity, n_lambdas, lambda_min_ratio : as in `penalized_path`.
+    decomposition : str, array of shape (n_samples, q) or None, default="licm"
+        What Z is: X's leading components ("licm"), random columns ("rgz"), random mixtures of X's
+        columns ("rgb"), your own matrix, or nothing. "puffer", "trim" and "lava" apply those
+        spectral transforms to X and y instead.
+    penalty : {"lasso", "scad", "mcp", "adaptive_lasso"}, default="lasso"
+        The penalty on each coefficient.
+    criterion : {"bic", "gic", "cv", "cv_1se"}, default="bic"
+        How lambda is chosen. "cv_1se" takes the largest lambda whose cross-validated error is
+        within one standard error of the least.
+    random_state : int, RandomState or None, default=0
+        Seeds a random Z and the folds.
+    n_components : int, optional
+        The number q of columns of Z. By default it is 3 for RGZ and RGB. For LICM it is the place
+        of the largest ratio between one singular value and the next.
+    max_components : int, default=10
+        The largest q that LICM may choose.
+    union : bool, default=False
+        Whether to fit y on the removed part of X too, and select what either fit does.
+    max_size : int, optional
+        The most features in a fit that BIC and GIC consider. By default it is n / log n.
+    n_folds : int, default=5
+        The folds of "cv", "cv_1se" and the adaptive Lasso's first fit.
+    concavity : float, optional
+        As in `penalized_path`.
+    n_lambdas : int, default=100
+        As in `penalized_path`.
+    lambda_min_ratio : float, optional
+        As in `penalized_path`.
 
     Attributes
     ----------
-    coef_, intercept_ : on the scale of X.
-    path_ : the `PenalizedPath` on the scaled W.
-    criterion_values_ : one for each lambda; infinite where the fit is beyond `max_size`.
-    lambda_ : the chosen level.
-    at_size_limit_ : whether `max_size`, and not the criterion, ended the search.
-    q_ : the rank of Z.
-    basis_ : orthonormal columns that span Z.
-    singular_values_ : the leading ones of the standardized X, where they were needed.
+    coef_ : array of shape (n_features,)
+        The coefficients, on the scale of X. The selected features are those that are not zero.
+    intercept_ : float
+        The intercept that goes with them.
+    path_ : PenalizedPath
+        The fits at every lambda, on the scale of W.
+    criterion_values_ : array of shape (n_lambdas,)
+        The criterion at each lambda. It is infinite where the fit is larger than `max_size`.
+    lambda_ : float
+        The chosen lambda.
+    at_size_limit_ : bool
+        Whether `max_size`, and not the criterion, ended the search.
+    q_ : int
+        The rank of Z.
+    basis_ : array of shape (n_samples, q_)
+        Orthonormal columns that span Z.
+    singular_values_ : array
+        The leading singular values of the standardized X. It is empty unless they were needed.
+
+    References
+    ----------
+    Han, Fang and Tang, "Pre-processing with Orthogonal Decompositions for High-dimensional
+    Explanatory Variables".
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from prodselect import PRODSelector
+    >>> rng = np.random.default_rng(0)
+    >>> X = rng.normal(size=(200, 1)) + rng.normal(size=(200, 300))  # one pattern in all columns
+    >>> y = X[:, 0] - X[:, 1] + 0.5 * rng.normal(size=200)
+    >>> selector = PRODSelector().fit(X, y)
+    >>> selector.get_support(indices=True), selector.q_
+    (array([0, 1]), 1)
     """
 
     def __init__(
@@ -145,19 +187,39 @@ class FactorAdjustedSelector(_SparseSelector):
 
     Parameters
     ----------
-    n_components : how many components join Z; by default min(10, n / 10, p / 10).
-    max_size : the largest support considered; by default (n - rank Z - 1) / log n.
-    keep : once Z is removed, search only this many features, those most correlated with y. Much
-        quicker on tens of thousands, at a small loss of power. P still counts them all.
+    n_components : int, optional
+        How many of X's components join Z. By default it is the least of 10, n / 10 and p / 10.
+    max_size : int, optional
+        The most features that may be selected. By default it is (n - rank Z - 1) / log n.
+    keep : int, optional
+        Once Z is removed, search only this many features, those most correlated with y. That is
+        much quicker among tens of thousands, at a small loss of power. P still counts them all.
 
     Attributes
     ----------
-    coef_ : least squares given Z, on the scale of X.
-    path_ : the Lasso path on the adjusted, scaled columns, as far as it was needed.
-    extended_bic_ : of the chosen support.
-    at_size_limit_ : whether the chosen support has `max_size` features.
-    q_ : the rank of Z.
-    basis_ : orthonormal columns that span Z.
+    coef_ : array of shape (n_features,)
+        The least-squares coefficients given Z, on the scale of X. They are zero unless selected.
+    path_ : PenalizedPath
+        The Lasso path on the adjusted and scaled columns, as far as it was needed.
+    extended_bic_ : float
+        The criterion's value for the selected features.
+    at_size_limit_ : bool
+        Whether `max_size` features were selected.
+    q_ : int
+        The rank of Z.
+    basis_ : array of shape (n_samples, q_)
+        Orthonormal columns that span Z.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from prodselect import FactorAdjustedSelector
+    >>> rng = np.random.default_rng(0)
+    >>> X = rng.normal(size=(200, 3)) @ rng.normal(size=(3, 300)) + rng.normal(size=(200, 300))
+    >>> site = rng.choice(["north", "south"], size=200)
+    >>> y = X[:, 0] - X[:, 1] + (site == "north") + 0.5 * rng.normal(size=200)
+    >>> FactorAdjustedSelector().fit(X, y, covariates=site).get_support(indices=True)
+    array([0, 1])
     """
 
     def __init__(
@@ -168,7 +230,11 @@ class FactorAdjustedSelector(_SparseSelector):
         self.keep = keep
 
     def fit(self, X: ArrayLike, y: ArrayLike, covariates: Any = None) -> Self:
-        """`covariates` has a row a sample; its text and categorical columns become indicators."""
+        """Select features.
+
+        `covariates` is a table, an array or a list with a row for each sample. Its text and
+        categorical columns are taken as labels, and the others as numbers.
+        """
         X, y = self._validate(X, y, n_components=0, max_size=0, keep=1)
         found = select_adjusted(
             Submatrix.of(X),

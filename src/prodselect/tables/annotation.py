@@ -112,7 +112,7 @@ def _id_column(opened: OpenTable, records: Records, gene_column: int) -> int:
 def _one_row_each(
     opened: OpenTable, rows: list[tuple[str, str, str, str]], lines: list[int]
 ) -> list[tuple[str, ...]]:
-    """Bioconductor and BioMart give a probe set one row for each of its genes."""
+    """Merge the rows of a probe set. Bioconductor and BioMart write one for each of its genes."""
     merged: dict[str, tuple[str, ...]] = {}
     repeated: dict[str, None] = {}
     for row in rows:

@@ -100,7 +100,7 @@ def _filled(labels: list[str]) -> list[str]:
 def _restore_first_column(
     opened: OpenTable, matrix: Matrix, labels: set[int], id_column: int
 ) -> set[int]:
-    """A named first column of whole numbers is measurements, once the ids are found elsewhere."""
+    """Count a first column of whole numbers as measurements, if another column has the ids."""
     key = vocabulary.name_key(matrix.names[0])
     if id_column == 0 or 0 not in labels or 0 in declared_columns(opened, matrix.names):
         return set()
@@ -200,7 +200,7 @@ def _repair_dates(opened: OpenTable, features: list[str], entrez: list[str] | No
 def _select(
     values: NDArray[np.float64], rows: list[int], columns: list[int]
 ) -> NDArray[np.float64]:
-    """A view where the kept part is one block, as in a clean file; otherwise a copy."""
+    """The kept rows and columns. They are copied only if they do not lie in one block."""
     if all(kept and kept[-1] - kept[0] + 1 == len(kept) for kept in (rows, columns)):
         return values[rows[0] : rows[-1] + 1, columns[0] : columns[-1] + 1]
     return values[np.ix_(rows, columns)]

@@ -18,7 +18,7 @@ _INVISIBLE = dict.fromkeys(map(ord, "\x00\x1a\u200b\u200e\u200f\u2060\ufeff"))
 
 @dataclass
 class HeadedRows:
-    """`rows` yields every row under the header; `head` is the first few of them."""
+    """A header and the `rows` under it. `head` holds the first few of those, to look at."""
 
     names: list[str]
     head: list[Row]

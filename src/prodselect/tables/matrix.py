@@ -28,7 +28,7 @@ _STYLE_CELLS = 20_000
 
 @dataclass
 class Matrix:
-    """A column in `text` may be an id, a note or numbers: its part of `values` is still NaN."""
+    """A table's cells. Columns not yet known to be numbers are in `text`, and NaN in `values`."""
 
     names: list[str]
     lines: list[int]
@@ -147,7 +147,7 @@ def _count_heading_rows(
 
 
 def _fitted(opened: OpenTable, rows: Iterator[Row], names: list[str]) -> Iterator[Row]:
-    """Give each row the header's width, where that takes only empty cells away or spare ones."""
+    """Pad or cut each row to the header's width, unless that would lose a value."""
     width, setting = len(names), opened.format.setting
     named = max((at + 1 for at, name in enumerate(names) if name), default=0)
     for row in rows:

@@ -14,7 +14,7 @@ _ACCESSION = re.compile(r"gsm\d+(?![^\W_])")
 
 @dataclass(frozen=True)
 class SampleMatch:
-    """`mapping` leads from an id in the data to its id in the sheet, both as they were given."""
+    """Samples paired with a sheet's rows. `mapping` leads from the data's id to the sheet's."""
 
     mapping: dict[str, str]
     unmatched_data: list[str]
@@ -59,7 +59,7 @@ def match_samples(data_ids: Iterable[str], sheet_ids: Iterable[str]) -> SampleMa
 
 
 def _bare_id(name: str) -> str:
-    """GSM123 for GSM123_tumour, and 7 for 007, whose zeros a spreadsheet drops."""
+    """Shorten GSM123_tumour to GSM123, and 007 to 7 as a spreadsheet would."""
     key = comparable_name(name)
     accession = _ACCESSION.match(key)
     if accession:

@@ -37,7 +37,7 @@ def is_fraction(cell: str) -> bool:
 
 @dataclass(frozen=True)
 class NumberStyle:
-    """A decimal `mark`. Only if `grouped` may a bare 1,234 (or 1.234) mean 1234."""
+    """How a table writes numbers: its decimal `mark`, and whether thousands are `grouped`."""
 
     mark: str = "."
     grouped: bool = False

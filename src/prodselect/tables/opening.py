@@ -50,7 +50,7 @@ def join_cells(cells: list[str]) -> str:
 
 @dataclass
 class OpenTable:
-    """`stream` gives the unpacked bytes of `file`, and begins with `start`."""
+    """A table's file, opened. `stream` gives its unpacked bytes, of which `start` is the first."""
 
     name: str
     format: TableFormat
@@ -73,7 +73,7 @@ class OpenTable:
         return self.file.tell() / self.size if self.size else 1.0
 
     def seekable(self) -> BinaryIO:
-        """The content, for the kinds that are not read from front to back."""
+        """The unpacked bytes as a file in which a workbook's or Parquet's reader can jump about."""
         if self.stream is self.file:
             return self.file
         return io.BytesIO(read_all(self.stream))
@@ -81,7 +81,7 @@ class OpenTable:
 
 @contextmanager
 def open_table(path: str | Path, format: TableFormat, limit: int) -> Iterator[OpenTable]:
-    """Open `path`, which may expand to `limit` bytes."""
+    """Open and unpack `path`. Unpacking to more than `limit` bytes is an error."""
     name = str(path)
     with ExitStack() as stack:
         try:

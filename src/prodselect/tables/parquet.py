@@ -15,7 +15,7 @@ _VALUES_AT_ONCE = 1 << 22
 
 
 class ParquetColumns:
-    """`names` and `height` come from the footer; iterating reads a few columns at a time."""
+    """The columns of a Parquet file, which are read a few at a time as they are iterated."""
 
     def __init__(self, opened: OpenTable) -> None:
         self._name = opened.name

@@ -17,7 +17,7 @@ _RULES = {
 
 
 def unique_samples(opened: OpenTable, values: NDArray[np.float64], samples: list[str]) -> list[int]:
-    """The columns of `values` to keep: a repeated sample must be an exact copy."""
+    """The columns of `values` to keep. A repeated name with different values is an error."""
     groups = _groups(samples)
     repeated = {name: group for name, group in groups.items() if len(group) > 1}
     differing = [name for name, group in repeated.items() if not _all_equal(values.T[group])]
@@ -35,7 +35,7 @@ def unique_samples(opened: OpenTable, values: NDArray[np.float64], samples: list
 def unique_features(
     opened: OpenTable, values: NDArray[np.float64], features: list[str]
 ) -> list[int]:
-    """The rows of `values` to keep. Each feature's first row is overwritten with its result."""
+    """The rows of `values` to keep. Rows with one name are merged into the first of them."""
     groups = _groups(features)
     rule = opened.format.repeated_rows
     copied, differing = [], []

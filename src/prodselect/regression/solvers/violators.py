@@ -21,7 +21,9 @@ NEAR = 0.9  # columns this close to lambda are the likely next violators
 
 
 class Watch(NamedTuple):
-    """What is known of every column, and work space."""
+    """Bounds for finding violators: columns outside the fit that are too correlated with its
+    residual to stay out.
+    """
 
     rms: Floats
     rounding: float

@@ -1,0 +1,38 @@
+import doctest
+import inspect
+import re
+
+import pytest
+from support.made_up_results import DEFAULTS
+
+import prodselect
+from prodselect.cli.main import main
+from prodselect.regression.path import DEFAULT_CONCAVITY
+
+
+@pytest.mark.parametrize("name", prodselect.__all__)
+def test_a_public_name_explains_its_arguments_and_its_example_runs(name):
+    public = getattr(prodselect, name)
+    for argument in inspect.signature(public).parameters:
+        assert re.search(rf"^\s*{argument} : ", public.__doc__, re.M)
+    example = doctest.DocTestParser().get_doctest(public.__doc__, {}, name, None, 0)
+    failed, attempted = doctest.DocTestRunner().run(example)
+    assert attempted > 1
+    assert not failed
+
+
+def test_the_config_has_the_defaults_of_the_selector():
+    selector, config = prodselect.PRODSelector().get_params(), vars(DEFAULTS.selection)
+    shared = selector.keys() & config.keys()
+    assert len(shared) == 7
+    assert {key: selector[key] for key in shared} == {key: config[key] for key in shared}
+    assert {name: config[f"{name}_concavity"] for name in DEFAULT_CONCAVITY} == DEFAULT_CONCAVITY
+
+
+def test_the_help_states_the_defaults_of_the_config(capsys):
+    with pytest.raises(SystemExit):
+        main(["select", "--help"])
+    text, selection = " ".join(capsys.readouterr().out.split()), DEFAULTS.selection
+    assert f"{selection.criterion} (default)" in text
+    assert f"screen (default: {selection.keep})" in text
+    assert f"--seed SEED default: {selection.seed} " in text
