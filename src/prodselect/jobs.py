@@ -2,6 +2,7 @@
 
 import atexit
 import logging
+import os
 import resource
 import sys
 import traceback
@@ -26,6 +27,13 @@ def start_job(log: str) -> None:
     logging.captureWarnings(True)
     sys.excepthook = _log_uncaught
     atexit.register(_log_cost)
+
+
+def share_library_with_jobs() -> None:
+    """Make jobs import this checkout's library, even if another version is installed."""
+    if (folder := Path(__file__).parents[1]).name == "src":
+        paths = [str(folder), *os.environ.get("PYTHONPATH", "").split(os.pathsep)]
+        os.environ["PYTHONPATH"] = os.pathsep.join(dict.fromkeys(filter(None, paths)))
 
 
 def input_errors_in(logs: Path, since: float) -> list[str]:

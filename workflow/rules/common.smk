@@ -4,7 +4,6 @@
 # dictionary changes, but overlooks a bare dataclass, and two params that swap their values.
 
 import importlib.util
-import os
 import re
 import sys
 import time
@@ -15,8 +14,6 @@ from pathlib import Path
 SOURCE = Path(str(workflow.current_basedir)).parent.parent.joinpath("src")
 if SOURCE.joinpath("prodselect").is_dir():
     sys.path.insert(0, str(SOURCE))
-    # Otherwise a job would prefer any installed copy, which may be of another version.
-    os.environ["PYTHONPATH"] = os.pathsep.join(filter(None, [str(SOURCE), os.getenv("PYTHONPATH")]))
 elif importlib.util.find_spec("prodselect") is None:
     sys.exit("Error: the prodselect library is missing. Run `pip install .` in a clone of it.")
 
@@ -25,7 +22,7 @@ from prodselect.config.places import contents_stamp, local_files
 from prodselect.config.settings import SimulationSettings
 from prodselect.errors import InputError
 from prodselect.install import ROOT
-from prodselect.jobs import ERROR_MARK, input_errors_in
+from prodselect.jobs import ERROR_MARK, input_errors_in, share_library_with_jobs
 from prodselect.methods.registry import methods_of, preparations_of
 from prodselect.planning import has_arrays, plan_run
 from prodselect.sources.registry import SOURCES
@@ -35,6 +32,7 @@ try:
 except InputError as error:
     sys.exit(f"{ERROR_MARK}{error}")
 
+share_library_with_jobs()
 STARTED = time.time()
 RESOURCES = ROOT / "resources"
 OUT = Path(SETTINGS.outdir)
