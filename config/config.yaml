@@ -13,7 +13,7 @@ cohort:
 
 targets: [BRCA1]
 covariates: [site] # the hospital
-screen: {keep: 1000}
-methods: [licm, rgz, rgb, lasso, scad, mcp, adaptive_lasso, factor_adjusted]
-criterion: bic
-seed: 1
+
+# Other tumours, which play no part in choosing genes. This table has only 6,000 genes.
+replication:
+  - {name: tcga, table: resources/example/TCGA_BRCA.tsv.gz}

@@ -15,7 +15,7 @@ cohort:
   size: 89
 
 targets: [BRCA1]
-covariates: [dataset] # only factor_adjusted uses it; the paper's methods do not
+covariates: [dataset] # the paper's methods do not use it
 screen: {keep: 1000}
 criterion: bic
 seed: 1

@@ -24,8 +24,14 @@ annotation: "resources/example/GPL96.tsv.gz"
 #   size: 89                     # a seeded random draw
 
 targets: [BRCA1]
-# covariates: [site]  # what factor_adjusted removes besides the broad factors
+# covariates: [site]  # fields whose effects mixed_model and factor_adjusted remove
+# resampling: {group: patient}  # if a patient has several samples
+
+# Other cohorts, to confirm the genes in. Each is written like a dataset.
+# replication:
+#   - {name: rotterdam, geo: GSE2034, normalization: {method: deposited}}
+
 screen: {keep: 1000}
-methods: [licm, rgz, rgb, lasso, scad, mcp, adaptive_lasso, factor_adjusted]
+methods: [licm, rgz, rgb, lasso, scad, mcp, adaptive_lasso, factor_adjusted, mixed_model]
 criterion: bic # or gic, cv, cv_1se
 seed: 1

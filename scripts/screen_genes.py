@@ -8,4 +8,4 @@ from prodselect.jobs import start_job
 start_job(snakemake.log[0])
 cohort, index = GeneMatrix.load(snakemake.input.matrix), GeneIndex.load(snakemake.input.index)
 target = cohort.target_row(snakemake.wildcards.target, index.absences)
-write_screen(Path(snakemake.output.table), cohort, target, snakemake.params.job["keep"])
+write_screen(Path(snakemake.output.table), cohort, index, target, snakemake.params.job["keep"])

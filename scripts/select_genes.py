@@ -9,14 +9,14 @@ from prodselect.methods.registry import methods_of
 
 start_job(snakemake.log[0])
 inputs, job, wildcards = snakemake.input, snakemake.params.job, snakemake.wildcards
-cohort = GeneMatrix.load(inputs.matrix)
-resamples = draw_resamples(len(cohort.samples), job["resampling"])
+cohort, design = GeneMatrix.load(inputs.matrix), StudyDesign.load(inputs.design)
+resamples = draw_resamples(len(cohort.samples), job["resampling"], design.groups)
 outcomes = select_in_subsets(
     cohort,
     cohort.target_row(wildcards.target),
     methods_of(job["selection"]),
     resamples.part(int(wildcards.part), job["parts"]),
-    StudyDesign.load(inputs.design),
+    design,
     reading_prepared(inputs.prepared),
 )
 write_json(snakemake.output.outcomes, outcomes)

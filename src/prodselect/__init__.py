@@ -5,12 +5,14 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from prodselect.regression.diagnostics import irrepresentable_statistic, minimum_signal_constant
+    from prodselect.regression.mixed.selector import MixedModelSelector
     from prodselect.regression.path import PenalizedPath, penalized_path
     from prodselect.regression.selectors import FactorAdjustedSelector, PRODSelector
 
 __version__ = "0.2.0"
 __all__ = [
     "FactorAdjustedSelector",
+    "MixedModelSelector",
     "PRODSelector",
     "PenalizedPath",
     "irrepresentable_statistic",
@@ -21,6 +23,7 @@ __all__ = [
 # Imported on first use: every workflow job is a new process, and few of them need scikit-learn.
 _MODULE_OF = {
     "FactorAdjustedSelector": "selectors",
+    "MixedModelSelector": "mixed.selector",
     "PRODSelector": "selectors",
     "PenalizedPath": "path",
     "irrepresentable_statistic": "diagnostics",

@@ -2,7 +2,7 @@
 
 import logging
 from collections.abc import Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Self
 
@@ -26,6 +26,11 @@ class Notes:
         """Record a decision that the user should see at once, not only in the report."""
         self.decide(subject, choice, reason, setting)
         logger.warning("Note: %s", self.decisions[-1])
+
+    def about(self, topic: str) -> "Notes":
+        """The same notes, with `topic` before each decision's subject."""
+        decisions = [replace(d, subject=f"{topic}, {d.subject}") for d in self.decisions]
+        return Notes(decisions, self.inputs)
 
     def read_local(self, path: Path) -> None:
         self.inputs.append(InputFile(str(path), file_sha256(path)))

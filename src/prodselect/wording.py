@@ -17,6 +17,15 @@ def number(value: float | None) -> str:
     return f"{value:#.3g}".removesuffix(".")
 
 
+def signed(value: float) -> str:
+    return UNDEFINED if math.isnan(value) else f"{value:+.1f}"
+
+
+def chance(value: float) -> str:
+    """A p-value or a q-value."""
+    return "<0.0001" if value < 1e-4 else f"{value:.2g}"
+
+
 def change(before: float, after: float) -> str:
     return number(before) if math.isnan(after) else f"{number(before)} → {number(after)}"
 

@@ -3,6 +3,7 @@
 
 METHODS = methods_of(SETTINGS.selection)
 PREPARATIONS = preparations_of(METHODS)
+GIVES_ODDS = any(method.gives_odds for method in METHODS)
 USES_COVARIATES = any(method.uses_covariates for method in METHODS)
 
 
@@ -11,10 +12,11 @@ wildcard_constraints:
     part=r"\d+",
 
 
-# Is the cohort large enough, and are its covariates usable?
+# Is the cohort large enough, are its covariates usable, and are its samples independent?
 rule check_design:
     input:
         assembled=rules.assemble_cohort.output.folder,
+        matrix=rules.collapse_genes.output.matrix,
     output:
         folder=directory(WORK / "design"),
     log:
@@ -25,13 +27,14 @@ rule check_design:
         "../../envs/prodselect.yaml"
     threads: 1
     resources:
-        mem_mb=growing(400),
-        runtime=growing(5),
+        mem_mb=growing_with_input(400, 0.7),
+        runtime=growing(10),
     params:
         job=dict(
             folds=SETTINGS.resampling.folds,
             fraction=SETTINGS.resampling.fraction,
-            covariates=SETTINGS.cohort.covariates if USES_COVARIATES else None,
+            covariates=SETTINGS.cohort.covariates if USES_COVARIATES else CovariateSettings((), ()),
+            group=SETTINGS.resampling.group,
         ),
     script:
         "../../scripts/check_design.py"
@@ -94,7 +97,7 @@ rule select_genes:
         "../../envs/prodselect.yaml"
     threads: 1
     resources:
-        mem_mb=growing_with_input(700, 2.5),
+        mem_mb=growing_with_input(700, 6),
         runtime=growing_with_input(15, 0.1),
     params:
         job=dict(
@@ -107,6 +110,10 @@ rule select_genes:
 rule tabulate_results:
     input:
         matrix=rules.collapse_genes.output.matrix,
+        index=rules.collapse_genes.output.folder,
+        design=rules.check_design.output.folder,
+        other_matrices=REPLICATION_MATRICES,
+        other_folders=REPLICATION_FOLDERS,
         outcomes=expand(
             rules.select_genes.output.outcomes, part=range(RESAMPLING_PARTS), allow_missing=True
         ),
@@ -118,6 +125,9 @@ rule tabulate_results:
         r_squared=result_table("gene_r_squared"),
         diagnostics=result_table("diagnostics"),
         folds=result_table("folds"),
+        pairs=result_table("selected_correlations"),
+        associations=result_table("associations") if GIVES_ODDS else [],
+        replication=result_table("replication") if SETTINGS.replication else [],
         result=WORK / "targets" / "{target}" / "result.json",
     log:
         LOGS / "tabulate_results" / "{target}.log",
@@ -125,9 +135,9 @@ rule tabulate_results:
         "../../envs/prodselect.yaml"
     threads: 1
     resources:
-        mem_mb=growing_with_input(400, 1.5),
-        runtime=growing(10),
+        mem_mb=growing_with_input(500, 6),
+        runtime=growing_with_input(10, 0.1),
     params:
-        job=dict(selection=SETTINGS.selection, resampling=SETTINGS.resampling),
+        job=dict(selection=SETTINGS.selection, resampling=SETTINGS.resampling, fdr=SETTINGS.fdr),
     script:
         "../../scripts/tabulate_results.py"

@@ -1,7 +1,7 @@
-# Who is in each cohort, and their matrices of probe sets and of genes.
+# Who is in each cohort, and the discovery cohort's matrices of probe sets and of genes.
 
 for cohort in SETTINGS.cohorts:
-    out, work = OUT / cohort.folder, WORK / cohort.folder
+    work = WORK / cohort.folder
 
     checkpoint:
         name:
@@ -31,32 +31,6 @@ for cohort in SETTINGS.cohorts:
 
     rule:
         name:
-            rule_name("assemble_cohort", cohort)
-        input:
-            review=partial(settled_review, cohort),
-        output:
-            table=report(
-                out / "samples.tsv",
-                category="Cohort",
-                labels={"table": f"{cohort.name} samples".strip()},
-            ),
-            matrix=out / "probe_sets.parquet",
-            folder=directory(work / "assembled"),
-        log:
-            log_of("assemble_cohort", cohort),
-        conda:
-            "../../envs/prodselect.yaml"
-        threads: 1
-        resources:
-            mem_mb=growing(1000),
-            runtime=growing(20),
-        params:
-            job=dict(assembly=cohort.assembly),
-        script:
-            "../../scripts/assemble_cohort.py"
-
-    rule:
-        name:
             rule_name("annotate_rows", cohort)
         input:
             review=partial(settled_review, cohort),
@@ -81,28 +55,50 @@ for cohort in SETTINGS.cohorts:
         script:
             "../../scripts/annotate_rows.py"
 
-    rule:
-        name:
-            rule_name("collapse_genes", cohort)
-        input:
-            matrix=out / "probe_sets.parquet",
-            assembled=work / "assembled",
-            annotated=work / "annotated",
-        output:
-            matrix=out / "genes.parquet",
-            folder=directory(work / "genes"),
-        log:
-            log_of("collapse_genes", cohort),
-        conda:
-            "../../envs/prodselect.yaml"
-        threads: 1
-        resources:
-            mem_mb=growing(800),
-            runtime=growing(10),
-        params:
-            job=dict(rule=cohort.collapse),
-        script:
-            "../../scripts/collapse_genes.py"
+rule assemble_cohort:
+    input:
+        review=partial(settled_review, SETTINGS.cohort),
+    output:
+        table=report(
+            OUT / "cohort" / "samples.tsv",
+            category="Cohort",
+            labels={"table": "samples"},
+        ),
+        matrix=OUT / "cohort" / "probe_sets.parquet",
+        folder=directory(WORK / "cohort" / "assembled"),
+    log:
+        LOGS / "assemble_cohort.log",
+    conda:
+        "../../envs/prodselect.yaml"
+    threads: 1
+    resources:
+        mem_mb=growing(1000),
+        runtime=growing(20),
+    params:
+        job=dict(assembly=SETTINGS.cohort.assembly),
+    script:
+        "../../scripts/assemble_cohort.py"
+
+rule collapse_genes:
+    input:
+        matrix=OUT / "cohort" / "probe_sets.parquet",
+        assembled=WORK / "cohort" / "assembled",
+        annotated=WORK / "cohort" / "annotated",
+    output:
+        matrix=OUT / "cohort" / "genes.parquet",
+        folder=directory(WORK / "cohort" / "genes"),
+    log:
+        LOGS / "collapse_genes.log",
+    conda:
+        "../../envs/prodselect.yaml"
+    threads: 1
+    resources:
+        mem_mb=growing(800),
+        runtime=growing(10),
+    params:
+        job=dict(rule=SETTINGS.cohort.collapse),
+    script:
+        "../../scripts/collapse_genes.py"
 
 
 # Stop at the normalized cohort, before any analysis.

@@ -19,7 +19,7 @@ elif importlib.util.find_spec("prodselect") is None:
 
 from prodselect import __version__ as VERSION
 from prodselect.config.places import contents_stamp, local_files
-from prodselect.config.settings import SimulationSettings
+from prodselect.config.settings import CovariateSettings, ReplicationSettings, SimulationSettings
 from prodselect.errors import InputError
 from prodselect.install import ROOT
 from prodselect.jobs import ERROR_MARK, input_errors_in, share_library_with_jobs
@@ -65,7 +65,7 @@ def one_of(names):
 
 def rule_name(step, cohort):
     """Every cohort has its own rules. Those of a replication cohort end in its name."""
-    return "_".join([step, *re.findall(r"\w+", cohort.name)])
+    return re.sub(r"\W", "_", f"{step}_{cohort.name}") if cohort.name else step
 
 
 def log_of(step, cohort, wildcards=""):

@@ -6,7 +6,7 @@ report: "../report/workflow.rst"
 
 rule record_provenance:
     input:
-        notes=[rules.collapse_genes.output.folder, rules.check_design.output.folder],
+        notes=[rules.collapse_genes.output.folder, rules.check_design.output.folder, *REPLICATION_FOLDERS],
     output:
         record=OUT / "provenance.json",
     log:

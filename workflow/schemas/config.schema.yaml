@@ -29,7 +29,7 @@ properties:
       type: object
       additionalProperties: false
       required: [name]
-      properties:
+      properties: &dataset
         name:
           <<: *text
           pattern: '^\w[\w .+()-]*$'
@@ -51,7 +51,7 @@ properties:
   sample_sheet_format: *table_format
   annotation: *optional_text
   annotation_format: *table_format
-  platform:
+  platform: &platform
     <<: *text
     pattern: "^GPL[1-9][0-9]*$"
     description: an accession such as GPL96
@@ -70,7 +70,7 @@ properties:
       retries: {type: integer, minimum: 0, default: 5}
       offline: {type: boolean, default: false}
 
-  normalization:
+  normalization: &normalization
     type: object
     additionalProperties: false
     default: {}
@@ -84,7 +84,7 @@ properties:
       keep_raw: {type: boolean, default: true}
       max_failed: {<<: *share, default: 0.33}
 
-  cohort:
+  cohort: &cohort
     type: object
     additionalProperties: false
     default: {}
@@ -97,6 +97,25 @@ properties:
       max_missing_per_sample: {<<: *share, default: 0.2}
       max_missing_per_probe_set: {<<: *share, default: 0.1}
   collapse: {enum: [highest_mean, highest_variance, mean], default: highest_mean}
+
+  replication:
+    type: array
+    default: []
+    items:
+      type: object
+      additionalProperties: false
+      required: [name]
+      properties:
+        <<: *dataset
+        sample_sheet: *optional_text
+        sample_sheet_format: *table_format
+        annotation: *optional_text
+        annotation_format: *table_format
+        platform: *platform
+        normalization: *normalization
+        cohort: *cohort
+        covariates: *names
+        categorical_covariates: *names
 
   targets:
     type: array
@@ -118,7 +137,7 @@ properties:
   methods:
     <<: *names
     minItems: 1
-    default: [licm, rgz, rgb, lasso, scad, mcp, adaptive_lasso, factor_adjusted]
+    default: [licm, rgz, rgb, lasso, scad, mcp, adaptive_lasso, factor_adjusted, mixed_model]
   criterion: {enum: [bic, gic, cv, cv_1se], default: bic}
   selector:
     type: object
@@ -134,6 +153,13 @@ properties:
       lambda_min_ratio: {type: [number, "null"], exclusiveMinimum: 0, exclusiveMaximum: 1, default: null}
       scad_concavity: {type: number, exclusiveMinimum: 2, default: 3.7}
       mcp_concavity: {type: number, exclusiveMinimum: 1, default: 3.0}
+  mixed_model:
+    type: object
+    additionalProperties: false
+    default: {}
+    properties:
+      ranks: {type: boolean, default: true}
+      fdr: {type: number, exclusiveMinimum: 0, exclusiveMaximum: 1, default: 0.05}
   resampling:
     type: object
     additionalProperties: false
@@ -142,6 +168,7 @@ properties:
       folds: {type: integer, minimum: 2, default: 5}
       subsamples: {type: integer, minimum: 1, default: 100}
       fraction: {type: number, minimum: 0.5, exclusiveMaximum: 1, default: 0.8}
+      group: *optional_text
 
   tables:
     type: array

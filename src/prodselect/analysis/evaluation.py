@@ -6,47 +6,84 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 
 from prodselect.analysis.correlations import compare_with_lasso, correlation_matrix
+from prodselect.analysis.design import StudyDesign
 from prodselect.analysis.prediction import HeldOutErrors, held_out_errors
+from prodselect.analysis.problems import whole_problem
 from prodselect.analysis.resampling import Resamples
-from prodselect.analysis.results import MethodOutcome, MethodResult, SubsetOutcome, TargetResult
+from prodselect.analysis.results import (
+    OUTLYING,
+    MethodOutcome,
+    MethodResult,
+    NestedError,
+    SubsetOutcome,
+    TargetResult,
+)
 from prodselect.cohort.gene_matrix import GeneMatrix
 from prodselect.methods.method import Method
-
-OUTLYING = 3  # standard deviations
+from prodselect.regression.arraytypes import Floats
+from prodselect.regression.covariates import encode_columns
 
 
 def evaluate(
     cohort: GeneMatrix,
     target: str,
     methods: Sequence[Method],
+    design: StudyDesign,
     resamples: Resamples,
-    outcomes: Iterable[SubsetOutcome],
+    outcomes: Sequence[SubsetOutcome],
 ) -> TargetResult:
-    """A target's complete result, from the outcomes of all the subsets."""
+    """What the discovery cohort says about a target, from the outcomes of all the subsets."""
     row = cohort.target_row(target)
+    y, folds = cohort.values[row], resamples.folds
     found = {(subset.subset, own.name): own for subset in outcomes for own in subset.methods}
+    odds = next((subset.odds for subset in outcomes if subset.odds), None)
+    others = [gene for gene in cohort.genes if gene != cohort.genes[row]]
+    probability = dict(zip(others, odds.probabilities, strict=True)) if odds else {}
 
     def errors(by_fold: Iterable[Sequence[str]]) -> HeldOutErrors:
-        return held_out_errors(cohort.values, row, resamples.folds, map(cohort.rows_of, by_fold))
+        return held_out_errors(y, folds, map(cohort.columns_of, by_fold))
 
-    mean_only, results = errors([] for _ in resamples.training), []
+    known = _known_causes(design, y.size)
+    all_known = np.hstack([np.empty((y.size, 0)), *known.values()])
+    design_only = held_out_errors(y, folds, (all_known for _ in resamples.training))
+    mean_only = errors([] for _ in resamples.training)
+
+    def judge(nested: HeldOutErrors) -> NestedError:
+        gain_se = nested.gain_standard_error(mean_only, design.groups)
+        beyond_design_se = nested.gain_standard_error(design_only, design.groups)
+        is_fair = design.repeats is None  # otherwise the held-out samples are not really unseen
+        return NestedError(
+            nested_cmse=nested.mean,
+            nested_cmse_se=nested.standard_error,
+            nested_gain_se=gain_se,
+            beats_mean=is_fair and mean_only.mean - nested.mean > 2 * gain_se,
+            beats_design=is_fair and design_only.mean - nested.mean > 2 * beyond_design_se,
+        )
+
+    results = []
     for method in methods:
         whole = found[resamples.whole.number, method.name]
         nested = errors(found[subset.number, method.name].genes for subset in resamples.training)
-        gain_se = nested.gain_standard_error(mean_only)
+        if method.gives_odds:
+            stability = {gene: probability[gene] for gene in whole.genes}
+        else:
+            stability = _stability([found[s.number, method.name] for s in resamples.subsamples])
         results.append(
             MethodResult(
                 **vars(whole),
+                **vars(judge(nested)),
                 label=method.label,
                 side=method.side,
-                stability=_stability([found[s.number, method.name] for s in resamples.subsamples]),
+                uses_covariates=method.uses_covariates,
+                gives_odds=method.gives_odds,
+                stability=stability,
                 cmse=errors(whole.genes for _ in resamples.training).mean,
-                nested_cmse=nested.mean,
-                nested_cmse_se=nested.standard_error,
-                nested_gain_se=gain_se,
-                beats_mean=mean_only.mean - nested.mean > 2 * gain_se,
             )
         )
+    problem = whole_problem(cohort.values, row, design)
+    masks = [folds == fold for fold in range(len(resamples.training))]
+    predictions = (method.predict_from_all(problem, masks) for method in methods)
+    predicted = next((values for values in predictions if values is not None), None)
     chosen = list(dict.fromkeys(gene for result in results for gene in result.genes))
     correlations = correlation_matrix(cohort, [cohort.genes[row], *chosen])
     pairs, r_squared = compare_with_lasso(cohort, results)
@@ -65,7 +102,29 @@ def evaluate(
         mean_only_se=mean_only.standard_error,
         outliers=outlying_samples(cohort, row),
         folds=dict(zip(cohort.samples, (resamples.folds + 1).tolist(), strict=True)),
+        all_genes=None if predicted is None else judge(HeldOutErrors((y - predicted) ** 2, folds)),
+        explained_by={name: _share_explained(y, columns) for name, columns in known.items()},
+        covariates=list(dict.fromkeys(design.column_names)),
+        is_grouped=problem.n_independent < y.size,
+        repeats=design.repeats,
     )
+
+
+def _known_causes(design: StudyDesign, n: int) -> dict[str, Floats]:
+    """The columns of each covariate, and of the dataset if there are several."""
+    names = np.array(design.column_names)
+    known = {name: design.covariates[:, names == name] for name in design.column_names}
+    if design.strata is not None and np.ptp(design.strata) > 0:
+        known.setdefault("dataset", encode_columns([design.strata], n))
+    return known
+
+
+def _share_explained(y: Floats, columns: Floats) -> float:
+    """The adjusted R^2, which a covariate with many levels cannot raise by chance."""
+    y, columns = y - y.mean(), columns - columns.mean(axis=0)
+    coef, _, rank, _ = np.linalg.lstsq(columns, y, rcond=1e-10)
+    left = np.sum((y - columns @ coef) ** 2) / max(y.size - 1 - rank, 1)
+    return max(float(1 - left / y.var(ddof=1)), 0.0)
 
 
 def _stability(subsamples: Sequence[MethodOutcome]) -> dict[str, float]:

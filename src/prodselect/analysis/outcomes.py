@@ -9,7 +9,7 @@ import numpy as np
 from prodselect.analysis.design import StudyDesign
 from prodselect.analysis.problems import Prepared, pose_problems
 from prodselect.analysis.resampling import Subset
-from prodselect.analysis.results import RANKED, MethodOutcome, SubsetOutcome
+from prodselect.analysis.results import RANKED, GeneOdds, MethodOutcome, SubsetOutcome
 from prodselect.cohort.gene_matrix import GeneMatrix
 from prodselect.methods.method import Method
 from prodselect.methods.problem import Problem, Selection
@@ -30,14 +30,16 @@ def select_in_subsets(
     names = [gene for row, gene in enumerate(cohort.genes) if row != target]
     problems = pose_problems(cohort.values, target, subsets, design, prepared)
     # Each problem is dropped before the next is made, with the matrices that it holds.
-    return [_solve(subset.number, next(problems), methods, names) for subset in subsets]
+    return [_solve(subset, next(problems), methods, names) for subset in subsets]
 
 
 def _solve(
-    number: int, problem: Problem, methods: Sequence[Method], names: Sequence[str]
+    subset: Subset, problem: Problem, methods: Sequence[Method], names: Sequence[str]
 ) -> SubsetOutcome:
-    outcomes = []
+    outcomes, odds = [], None
     for method in methods:
+        if method.gives_odds and subset.is_subsample:
+            continue
         selection = method.fit(problem)
         outcome = MethodOutcome(
             name=method.name,
@@ -47,8 +49,9 @@ def _solve(
         if problem.is_whole_cohort:
             outcome = _with_evidence(outcome, selection, problem, names)
             outcome = _with_diagnostics(outcome, selection, problem, method.settings.keep)
+            odds = odds or (selection.odds and GeneOdds.of(selection.odds))
         outcomes.append(outcome)
-    return SubsetOutcome(number, outcomes)
+    return SubsetOutcome(subset.number, outcomes, odds)
 
 
 def _with_evidence(
@@ -57,6 +60,9 @@ def _with_evidence(
     outcome = replace(
         outcome, ranking=outcome.genes[:RANKED], at_size_limit=selection.at_size_limit
     )
+    if odds := selection.odds:
+        order = np.lexsort((odds.scan.p_values, -odds.probabilities))[:RANKED]
+        outcome = replace(outcome, ranking=[names[gene] for gene in order])
     if selection.path:
         path, entered = selection.path.path, selection.path.path.entry_order()
         genes = [names[gene] for gene in selection.path.genes[entered]]

@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from prodselect.analysis.design import StudyDesign
-from prodselect.analysis.resampling import Subset
+from prodselect.analysis.resampling import Subset, whole_cohort
 from prodselect.methods.method import Preparation
 from prodselect.methods.problem import Problem
 from prodselect.regression.arraytypes import Floats
@@ -23,14 +23,24 @@ def pose_problems(
     y, others = values[target], np.delete(np.arange(values.shape[0]), target)
     screens = correlations_in_subsets(values.T, y, [subset.rows for subset in subsets])
     for subset, correlations in zip(subsets, screens, strict=True):
+        own = design.of_rows(subset.rows)
         yield Problem(
             y[subset.rows],
             Submatrix(values.T, subset.rows, others),
             correlations[others],
-            design.covariates[subset.rows],
+            own.covariates,
+            own.groups,
+            own.strata,
             prepared=prepared(subset),
             is_whole_cohort=subset.rows.size == y.size,
         )
+
+
+def whole_problem(values: Floats, target: int, design: StudyDesign) -> Problem:
+    """The problem in all samples, with nothing prepared."""
+    return next(
+        pose_problems(values, target, [whole_cohort(values.shape[1])], design, lambda _: {})
+    )
 
 
 def preparing(values: Floats, preparations: Sequence[Preparation]) -> Prepared:

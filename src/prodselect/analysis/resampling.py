@@ -9,6 +9,7 @@ from prodselect.config.settings import ResamplingSettings
 from prodselect.errors import InputError
 from prodselect.regression.arraytypes import Indices
 from prodselect.regression.seeding import assign_folds, random_stream
+from prodselect.wording import count_of
 
 FEWEST_IN_A_FIT = 4
 
@@ -19,6 +20,7 @@ class Subset:
 
     number: int
     rows: Indices
+    is_subsample: bool = False
 
 
 @dataclass(frozen=True)
@@ -37,14 +39,35 @@ def whole_cohort(n: int) -> Subset:
     return Subset(0, np.arange(n))
 
 
-def draw_resamples(n: int, settings: ResamplingSettings) -> Resamples:
-    folds = assign_folds(n, settings.folds, random_stream(settings.seed, "prediction folds"))
-    training = [np.flatnonzero(folds != fold) for fold in range(settings.folds)]
+def draw_resamples(
+    n: int, settings: ResamplingSettings, groups: Indices | None = None
+) -> Resamples:
+    """`groups` numbers the samples from 0. Those with the same number are never separated."""
+    units = np.arange(n) if groups is None else groups
+    count = int(units.max()) + 1
+    if count < settings.folds:
+        raise _too_few_groups(count, settings)
+    folds = assign_folds(
+        n, settings.folds, random_stream(settings.seed, "prediction folds"), groups
+    )
+    training = [Subset(1 + k, np.flatnonzero(folds != k)) for k in range(settings.folds)]
     generator = random_stream(settings.seed, "subsamples")
-    size = _subsample_size(n, settings.fraction)
-    drawn = [np.sort(generator.permutation(n)[:size]) for _ in range(settings.subsamples)]
-    subsets = [Subset(number, rows) for number, rows in enumerate([*training, *drawn], 1)]
-    return Resamples(folds, whole_cohort(n), subsets[: settings.folds], subsets[settings.folds :])
+    size, subsamples = _subsample_size(count, settings.fraction), []
+    for k in range(settings.subsamples):
+        rows = np.flatnonzero(np.isin(units, generator.permutation(count)[:size]))
+        subsamples.append(Subset(1 + settings.folds + k, rows, is_subsample=True))
+    for subset in () if groups is None else (*training, *subsamples):
+        if subset.rows.size < FEWEST_IN_A_FIT or np.ptp(units[subset.rows]) == 0:
+            raise _too_few_groups(count, settings)
+    return Resamples(folds, whole_cohort(n), training, subsamples)
+
+
+def _too_few_groups(count: int, settings: ResamplingSettings) -> InputError:
+    return InputError(
+        f"resampling.group, {settings.group}, makes {count_of(count, 'group')}, which is too few "
+        f"for {settings.folds} folds. Name the field that says which patient a sample is from, or "
+        "lower resampling.folds. A batch or a hospital belongs under covariates."
+    )
 
 
 def check_cohort_size(summary: CohortSummary, folds: int, fraction: float) -> None:

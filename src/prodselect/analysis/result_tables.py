@@ -1,24 +1,32 @@
 """A target's result as tables. docs/results.md explains each column."""
 
 from collections.abc import Iterable, Iterator
+from dataclasses import astuple, fields
+from itertools import combinations
+from operator import attrgetter
 from pathlib import Path
 from typing import Any
 
-from prodselect.analysis.results import TargetResult
+from prodselect.analysis.answer import Association
+from prodselect.analysis.results import NestedError, TargetResult
+from prodselect.cohort.genes import GeneIndex
 from prodselect.tsv import write_tsv
 
 Rows = Iterator[tuple[Any, ...]]
 
 
-def write_result_tables(result: TargetResult, folder: Path) -> None:
+def write_result_tables(result: TargetResult, index: GeneIndex, folder: Path) -> None:
     tables: dict[str, tuple[str, Iterable[Any]]] = {
-        "selected_genes": ("method gene coefficient stability correlation", _selected(result)),
+        "selected_genes": (
+            "method gene coefficient stability correlation current_symbol",
+            _selected(result, index),
+        ),
         "ranking": (
             "method rank gene",
             [(m.name, *entry) for m in result.methods for entry in enumerate(m.ranking, 1)],
         ),
         "cmse": (
-            "method n_genes cmse nested_cmse nested_cmse_se nested_gain_se beats_mean",
+            "method n_genes cmse nested_cmse nested_cmse_se nested_gain_se beats_mean beats_design",
             _errors(result),
         ),
         "diagnostics": (
@@ -28,25 +36,50 @@ def write_result_tables(result: TargetResult, folder: Path) -> None:
         ),
         "gene_correlations": ("lasso_gene prod_gene correlation", result.gene_correlations),
         "gene_r_squared": ("prod_gene r_squared", result.gene_r_squared),
+        "selected_correlations": ("gene_a gene_b correlation", _correlations(result)),
         "folds": ("sample fold", result.folds.items()),
     }
+    if result.cohorts:
+        columns = "cohort method gene measured z p_value replicates"
+        tables["replication"] = columns, map(astuple, result.replication)
     for name, (columns, rows) in tables.items():
         write_tsv(folder / f"{name}.tsv", columns.split(), rows)
 
 
-def _selected(result: TargetResult) -> Rows:
+def write_associations(path: Path, rows: Iterable[Association], with_replication: bool) -> None:
+    columns = ["adjusted_correlation", "z", "p_value", "q_value", "probability", "credible_set"]
+    if with_replication:
+        columns += ["combined_z", "combined_q_value", "confirmed"]
+    cells = (
+        (row.gene, *((row.human.symbol, row.human.band) if row.human else ("", "")))
+        + attrgetter(*columns)(row)
+        for row in rows
+    )
+    write_tsv(path, ["gene", "current_symbol", "band", *columns], cells)
+
+
+def _correlations(result: TargetResult) -> Rows:
+    for gene, correlation in result.target_correlations.items():
+        yield result.gene, gene, correlation
+    for (i, first), (j, second) in combinations(enumerate(result.target_correlations), 2):
+        yield first, second, result.correlation_matrix[i][j]
+
+
+def _selected(result: TargetResult, index: GeneIndex) -> Rows:
     for method in result.methods:
         for gene, coefficient in zip(method.genes, method.coefficients, strict=True):
-            stability = method.stability.get(gene, 0.0)
-            yield method.name, gene, coefficient, stability, result.target_correlations[gene]
+            evidence = method.stability.get(gene, 0.0), result.target_correlations[gene]
+            yield method.name, gene, coefficient, *evidence, index.genes[gene].current_symbol
 
 
 def _errors(result: TargetResult) -> Rows:
+    nested = attrgetter(*(field.name for field in fields(NestedError)))
     for m in result.methods:
-        nested = m.nested_cmse, m.nested_cmse_se, m.nested_gain_se, m.beats_mean
-        yield m.name, len(m.genes), m.cmse, *nested
+        yield m.name, len(m.genes), m.cmse, *nested(m)
+    if ridge := result.all_genes:
+        yield "all_genes", result.n_genes - 1, ridge.nested_cmse, *nested(ridge)
     mean = result.mean_only_cmse
-    yield "mean_only", 0, mean, mean, result.mean_only_se, 0.0, False
+    yield "mean_only", 0, mean, mean, result.mean_only_se, 0.0, False, False
 
 
 def _diagnostics(result: TargetResult) -> Rows:

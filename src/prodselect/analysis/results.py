@@ -2,10 +2,17 @@
 
 import math
 from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Self
 
+from prodselect.analysis.answer import Answer
+from prodselect.cohort.dependence import Repeats
 from prodselect.methods.method import Side
 
+if TYPE_CHECKING:
+    from prodselect.regression.mixed.fit import MixedFit
+
 RANKED = 20
+OUTLYING = 3  # standard deviations from the mean
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -33,23 +40,80 @@ class MethodOutcome:
 
 
 @dataclass(frozen=True)
+class GeneOdds:
+    """A test and a probability for each gene but the target, in the cohort's order."""
+
+    adjusted_correlations: list[float]
+    z_scores: list[float]
+    p_values: list[float]
+    q_values: list[float]
+    probabilities: list[float]
+    credible_sets: list[list[int]]
+    chains_agree: bool
+
+    @classmethod
+    def of(cls, fit: "MixedFit") -> Self:
+        return cls(
+            fit.scan.adjusted_correlations.tolist(),
+            fit.scan.z_scores.tolist(),
+            fit.scan.p_values.tolist(),
+            fit.scan.q_values.tolist(),
+            fit.probabilities.tolist(),
+            [list(found.columns) for found in fit.credible_sets],
+            fit.chains_agree,
+        )
+
+
+@dataclass(frozen=True)
 class SubsetOutcome:
     subset: int  # its number
     methods: list[MethodOutcome]
+    odds: GeneOdds | None = None  # in the whole cohort, if a method gives them
 
 
 @dataclass(frozen=True, kw_only=True)
-class MethodResult(MethodOutcome):
-    """A method's outcome in the whole cohort, with what the other subsets say about it."""
+class NestedError:
+    """How well something predicts the target in samples that played no part in building it."""
 
-    label: str
-    side: Side | None
-    stability: dict[str, float]  # of every gene ever picked
-    cmse: float
     nested_cmse: float
     nested_cmse_se: float
     nested_gain_se: float  # of the paired difference from the mean alone
     beats_mean: bool  # by more than two of those
+    beats_design: bool  # likewise, against a prediction from the dataset and covariates alone
+
+
+@dataclass(frozen=True)
+class ReplicationTest:
+    """Whether a gene that a method selected holds in another cohort."""
+
+    cohort: str
+    method: str
+    gene: str
+    measured: bool
+    z: float = math.nan
+    p_value: float = math.nan  # one-sided, toward the sign that it has in the discovery cohort
+    replicates: bool = False
+
+
+@dataclass(frozen=True)
+class ReplicationFacts:
+    name: str
+    n_samples: int
+    n_repeated: int  # left out for being in the discovery cohort too
+    n_shared_genes: int
+    obstacle: str  # a clause that says why it cannot test this target; empty if it can
+
+
+@dataclass(frozen=True, kw_only=True)
+class MethodResult(MethodOutcome, NestedError):
+    """A method's outcome in the whole cohort, with what the other subsets say about it."""
+
+    label: str
+    side: Side | None
+    uses_covariates: bool
+    gives_odds: bool
+    stability: dict[str, float]  # of every gene ever picked; with odds, the probability
+    cmse: float
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -69,3 +133,12 @@ class TargetResult:
     # The samples far from the target's mean, farthest first, and their shares of its variance.
     outliers: dict[str, float]
     folds: dict[str, int]  # each sample's, from 1
+    all_genes: NestedError | None = None  # a prediction from all genes, with none selected
+    # The share of the target's variance that the dataset and each covariate explain on their own.
+    explained_by: dict[str, float] = field(default_factory=dict)
+    covariates: list[str] = field(default_factory=list)
+    is_grouped: bool = False
+    repeats: Repeats | None = None
+    answer: Answer | None = None
+    cohorts: list[ReplicationFacts] = field(default_factory=list)
+    replication: list[ReplicationTest] = field(default_factory=list)

@@ -24,7 +24,7 @@ def print_selection(arguments: argparse.Namespace) -> None:
     with tempfile.TemporaryDirectory() as scratch:
         cohort = make_cohort(settings.cohort, settings.geo, Path(scratch), settings.targets)
     members = members_of(cohort.samples)
-    design = StudyDesign.of(members, settings.cohort.covariates, cohort.notes)
+    design = StudyDesign.of(members, settings.cohort.covariates, None, cohort.notes)
     for decision in cohort.notes.decisions:
         _note(str(decision))
     for sample in cohort.samples:

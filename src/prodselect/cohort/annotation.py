@@ -17,6 +17,7 @@ if TYPE_CHECKING:
 class RowGene(NamedTuple):
     gene: str  # empty unless the row measures exactly one gene
     title: str
+    identifier: str = ""  # the gene's Entrez id, if it is given
 
 
 RowGenes = dict[str, RowGene]
@@ -77,9 +78,12 @@ def _read(path: Path, settings: AnnotationSettings, notes: Notes) -> "pd.DataFra
 
 
 def _match(rows: Sequence[str], table: "pd.DataFrame", path: Path, notes: Notes) -> RowGenes:
-    entries = list(zip(table["probe_set"], table["gene"], table["title"], strict=True))
-    by_probe = {probe.casefold(): RowGene(_single(gene), title) for probe, gene, title in entries}
-    titles = {gene.casefold(): title for _, gene, title in entries}
+    entries = list(zip(*(table[c] for c in ("probe_set", "gene", "title", "entrez")), strict=True))
+    by_probe = {
+        probe.casefold(): RowGene(_single(gene), title, _single(entrez))
+        for probe, gene, title, entrez in entries
+    }
+    titles = {gene.casefold(): title for _, gene, title, _ in entries}
     as_probes = sum(row.casefold() in by_probe for row in rows)
     as_genes = sum(row.casefold() in titles for row in rows)
     if as_genes > as_probes:

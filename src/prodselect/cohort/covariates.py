@@ -35,17 +35,18 @@ def read_covariate(members: Sequence[Sample], name: str, is_categorical: bool) -
     return Covariate(name, [spelling[cell.casefold()] for cell in cells], numbers)
 
 
-def covariate_matrix(
+def covariate_columns(
     members: Sequence[Sample], settings: CovariateSettings, notes: Notes
-) -> Floats:
-    """Check the covariates, and give them as columns of numbers with a row a sample."""
-    columns = []
+) -> dict[str, Floats]:
+    """Check the covariates, and give each as columns of numbers with a row a sample."""
+    columns = {}
     for name in settings.names:
         covariate = read_covariate(members, name, name in settings.categorical)
         _check(covariate, members, name in settings.categorical, notes)
         labels = np.array([label.casefold() for label in covariate.labels])
-        columns.append(labels if covariate.numbers is None else covariate.numbers)
-    return encode_columns(columns, len(members))
+        values = labels if covariate.numbers is None else covariate.numbers
+        columns[name] = encode_columns([values], len(members))
+    return columns
 
 
 def _check(covariate: Covariate, members: Sequence[Sample], declared: bool, notes: Notes) -> None:

@@ -10,6 +10,7 @@ import numpy as np
 
 from prodselect.cohort.annotation import RowGenes
 from prodselect.errors import InputError
+from prodselect.genes.catalog import HumanGene, human_genes
 from prodselect.json_files import read_json, write_json
 from prodselect.matrix_file import MatrixFile, write_matrix
 from prodselect.notes import Notes
@@ -21,6 +22,11 @@ _INDEX = "genes.json"
 class GeneEntry:
     title: str
     probe_sets: list[str]  # those that its values come from
+    human: HumanGene | None = None  # its entry in the table of human genes
+
+    @property
+    def current_symbol(self) -> str:
+        return self.human.symbol if self.human else ""
 
 
 @dataclass(frozen=True)
@@ -29,6 +35,20 @@ class GeneIndex:
 
     genes: dict[str, GeneEntry]
     absences: dict[str, str]  # by case-folded name, what to say if it is asked for but absent
+
+    def identity(self, gene: str) -> str:
+        """A name that the gene has in every cohort, however each one spells it."""
+        return (self.genes[gene].current_symbol or gene).casefold()
+
+    def counterparts_in(self, other: "GeneIndex") -> dict[str, str]:
+        """By the name of each gene that `other` measures too, the name that it has there."""
+        theirs: dict[str, str] = {}
+        for gene in other.genes:
+            identity = other.identity(gene)
+            # Of several rows for one gene, the one with today's symbol is the surest.
+            if identity not in theirs or gene.casefold() == identity:
+                theirs[identity] = gene
+        return {gene: theirs[key] for gene in self.genes if (key := self.identity(gene)) in theirs}
 
     def save(self, folder: str | Path) -> None:
         write_json(Path(folder, _INDEX), self)
@@ -73,18 +93,21 @@ def collapse_to_genes(
     vectors = (np.add.reduceat(column[rows], starts) / counts for column in probe_sets.columns())
     write_matrix(path, "gene", genes, probe_sets.samples, vectors)
     return {
-        gene: GeneEntry(
-            annotation[features[rows_of[gene][0]]].title, [features[row] for row in rows_of[gene]]
-        )
-        for gene in genes
+        gene: _entry(gene, [features[row] for row in rows_of[gene]], annotation) for gene in genes
     }
+
+
+def _entry(gene: str, rows: list[str], annotation: RowGenes) -> GeneEntry:
+    first = annotation[rows[0]]
+    human = human_genes().identify(gene, first.identifier)
+    return GeneEntry(first.title or (human.title if human else ""), rows, human)
 
 
 def explain_absences(annotation: RowGenes, too_incomplete: Sequence[str]) -> dict[str, str]:
     """What to tell a user who asks for a name that the data has but the gene matrix may lack."""
     incomplete = set(too_incomplete)
     reasons = {}
-    for row, (gene, _) in annotation.items():
+    for row, (gene, *_) in annotation.items():
         if row in incomplete:
             reasons[gene.casefold()] = (
                 "Too many samples lack its values: raise cohort.max_missing_per_probe_set, or "

@@ -32,6 +32,7 @@ from prodselect.normalization.shards import read_shard, split_into_shards
 from prodselect.normalization.store import ArrayStore
 from prodselect.notes import Notes
 from prodselect.sources.registry import SOURCES
+from prodselect.sources.row_labels import read_gene_ids
 from prodselect.sources.samples import Sample, members_of, read_samples, write_samples
 from prodselect.sources.source import Request
 
@@ -100,8 +101,12 @@ def assemble(
 def annotate_rows(
     settings: AnnotationSettings, geo: GeoSettings, reviewed: Place, folder: Place
 ) -> None:
-    rows, notes = all_features(members_of(read_samples(reviewed))), Notes()
-    write_json(Path(folder, _ROW_GENES), annotate(rows, settings, geo, notes))
+    members, notes = members_of(read_samples(reviewed)), Notes()
+    genes = annotate(all_features(members), settings, geo, notes)
+    for row, identifier in read_gene_ids(members).items():
+        if row in genes and not genes[row].identifier:
+            genes[row] = genes[row]._replace(identifier=identifier)
+    write_json(Path(folder, _ROW_GENES), genes)
     notes.save(folder)
 
 

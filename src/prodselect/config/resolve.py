@@ -15,7 +15,7 @@ from prodselect.install import ROOT
 from prodselect.wording import listing
 
 _SIMULATION_KEYS = ("tables", "replicates", "roc")
-_RESULT_FOLDERS = ("cohort", "figures", "logs", "work")
+_RESULT_FOLDERS = ("cohort", "figures", "logs", "replication", "work")
 
 
 def resolve(config: Mapping[str, Any], origin: str = "the config") -> dict[str, Any]:
@@ -28,11 +28,13 @@ def resolve(config: Mapping[str, Any], origin: str = "the config") -> dict[str, 
             f"In {origin}: {simulates[0]} belongs to the simulations, and datasets to an analysis. "
             "Give each a config of its own."
         )
-    settings = complete(config if "datasets" in config else _merged(_example(), config), origin)
+    given = config if "datasets" in config else _merged(_example(), config)
+    settings = complete(_with_inherited(given), origin)
     for key in _SIMULATION_KEYS:
         del settings[key]
     _settle_paths(settings)
-    if faults := [*_dataset_faults(settings), *_file_faults(settings), *_other_faults(settings)]:
+    checks = _dataset_faults, _file_faults, _cohort_faults, _target_faults
+    if faults := [fault for check in checks for fault in check(settings)]:
         raise InputError(f"In {origin}: {' '.join(faults)}")
     return settings
 
@@ -54,20 +56,39 @@ def _merged(base: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, An
     return merged
 
 
+def _with_inherited(config: Mapping[str, Any]) -> Mapping[str, Any]:
+    """Give each replication cohort the run's platform and normalization, unless it has its own."""
+    entries = config.get("replication")
+    entries = [entries] if isinstance(entries, Mapping) else entries
+    if not isinstance(entries, list):
+        return config
+    inherited = {key: config[key] for key in ("platform", "normalization") if key in config}
+    merged = [_merged(inherited, e) if isinstance(e, Mapping) else e for e in entries]
+    return {**config, "replication": merged}
+
+
+def _cohorts(settings: dict[str, Any]) -> Iterator[tuple[dict[str, Any], str]]:
+    """The mapping that holds each cohort's keys, and what precedes those keys in messages."""
+    yield settings, ""
+    for number, entry in enumerate(settings["replication"]):
+        yield entry, f"replication[{number}]."
+
+
 def _paths(settings: dict[str, Any]) -> Iterator[tuple[dict[str, Any], str, str]]:
     """Each setting that names a local input: its mapping, its key, and its name in messages."""
-    for dataset in settings["datasets"]:
+    for dataset in (*settings["datasets"], *settings["replication"]):
         for key, names in source_keys().items():
             if key in dataset and names != "accession":
                 yield dataset, key, f"The {key} of dataset {dataset['name']}"
-    if settings["sample_sheet"]:
-        yield settings, "sample_sheet", "sample_sheet"
-    if settings["annotation"] not in (None, *ANNOTATION_WORDS):
-        yield settings, "annotation", "annotation"
-    normalization = settings.get("normalization", {})
-    for key in ("layout", "frozen_vectors"):
-        if normalization.get(key) and not is_url(normalization[key]):
-            yield normalization, key, f"normalization.{key}"
+    for cohort, prefix in _cohorts(settings):
+        if cohort.get("sample_sheet"):
+            yield cohort, "sample_sheet", f"{prefix}sample_sheet"
+        if cohort.get("annotation") not in (None, *ANNOTATION_WORDS):
+            yield cohort, "annotation", f"{prefix}annotation"
+        normalization = cohort.get("normalization", {})
+        for key in ("layout", "frozen_vectors"):
+            if normalization.get(key) and not is_url(normalization[key]):
+                yield normalization, key, f"{prefix}normalization.{key}"
 
 
 def _settle_paths(settings: dict[str, Any]) -> None:
@@ -79,14 +100,18 @@ def _settle_paths(settings: dict[str, Any]) -> None:
 
 
 def _dataset_faults(settings: dict[str, Any]) -> Iterator[str]:
-    seen = set()
-    for dataset in settings["datasets"]:
-        name = dataset["name"]
-        if name.casefold() in seen:
-            yield f"Two datasets are named {name}; rename one."
-        seen.add(name.casefold())
+    names = [dataset["name"].casefold() for dataset in settings["datasets"]]
+    for at, dataset in enumerate(settings["datasets"]):
+        if names[at] in names[:at]:
+            yield f"Two datasets are named {dataset['name']}; rename one."
+    # Rules are named after their cohort, with underscores in place of other signs.
+    names = [re.sub(r"\W", "_", entry["name"].casefold()) for entry in settings["replication"]]
+    for at, entry in enumerate(settings["replication"]):
+        if names[at] in names[:at]:
+            yield f"Two replication cohorts are named {entry['name']}, or nearly so; rename one."
+    for dataset in (*settings["datasets"], *settings["replication"]):
         if sum(key in dataset for key in source_keys()) != 1:
-            yield f"Dataset {name} needs exactly one of {listing(source_keys())}."
+            yield f"Dataset {dataset['name']} needs exactly one of {listing(source_keys())}."
 
 
 def _file_faults(settings: dict[str, Any]) -> Iterator[str]:
@@ -103,22 +128,33 @@ def _file_faults(settings: dict[str, Any]) -> Iterator[str]:
             yield f"{key}, {settings[key]}, is a file. Name a folder."
 
 
-def _other_faults(settings: dict[str, Any]) -> Iterator[str]:
-    for kind in ("include", "exclude"):
-        for field, patterns in settings["cohort"][kind].items():
-            for pattern in patterns:
-                try:
-                    re.compile(pattern)
-                except re.error as error:
-                    yield (
-                        f"cohort.{kind}.{field}, '{pattern}', is no regular expression ({error}). "
-                        "Put a backslash before any of ()[]+*? that is meant literally."
-                    )
+def _cohort_faults(settings: dict[str, Any]) -> Iterator[str]:
+    for cohort, prefix in _cohorts(settings):
+        for kind in ("include", "exclude"):
+            for field, patterns in cohort["cohort"][kind].items():
+                yield from _pattern_faults(f"{prefix}cohort.{kind}.{field}", patterns)
+        method = cohort["normalization"]["method"]
+        if cohort["normalization"]["arrays"] == "all" and method != "frma":
+            yield (
+                f"{prefix}normalization.arrays: all needs the method frma, not {method}; set it "
+                "to cohort."
+            )
+
+
+def _pattern_faults(key: str, patterns: list[str]) -> Iterator[str]:
+    for pattern in patterns:
+        try:
+            re.compile(pattern)
+        except re.error as error:
+            yield (
+                f"{key}, '{pattern}', is no regular expression ({error}). Put a backslash before "
+                "any of ()[]+*? that is meant literally."
+            )
+
+
+def _target_faults(settings: dict[str, Any]) -> Iterator[str]:
     folders = [*_RESULT_FOLDERS]
     for target in settings["targets"]:
         if target.casefold() in folders:
             yield f"The target {target} would share its result folder with another; rename it."
         folders.append(target.casefold())
-    method = settings["normalization"]["method"]
-    if settings["normalization"]["arrays"] == "all" and method != "frma":
-        yield f"normalization.arrays: all needs the method frma, not {method}; set it to cohort."

@@ -111,6 +111,17 @@ class CohortSettings:
 
 
 @dataclass(frozen=True)
+class ReplicationSettings:
+    """The last steps of a replication cohort."""
+
+    name: str
+    assembly: AssemblySettings
+    collapse: str
+    covariates: CovariateSettings
+    group: str | None  # the discovery cohort's field; it applies here too if the samples have it
+
+
+@dataclass(frozen=True)
 class SelectionSettings:
     methods: tuple[str, ...]
     keep: int
@@ -125,6 +136,7 @@ class SelectionSettings:
     lambda_min_ratio: float | None
     scad_concavity: float
     mcp_concavity: float
+    ranks: bool
 
 
 @dataclass(frozen=True)
@@ -132,6 +144,7 @@ class ResamplingSettings:
     folds: int
     subsamples: int
     fraction: float
+    group: str | None  # the metadata field whose equal values keep samples together
     seed: int
 
 
@@ -142,16 +155,18 @@ class Settings:
     outdir: str
     geo: GeoSettings
     cohort: CohortSettings
+    replication: tuple[CohortSettings, ...]
     targets: tuple[str, ...]
     selection: SelectionSettings
     resampling: ResamplingSettings
+    fdr: float  # the false discovery rate at which a gene is a finding
     is_example: bool
     config: Mapping[str, Any]  # the user's config with every default, only to be shown to them
 
     @property
     def cohorts(self) -> tuple[CohortSettings, ...]:
         """Every cohort that the workflow prepares."""
-        return (self.cohort,)
+        return (self.cohort, *self.replication)
 
 
 @dataclass(frozen=True)

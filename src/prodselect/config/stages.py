@@ -29,19 +29,27 @@ Config = Mapping[str, Any]
 def analysis_settings(config: Config) -> Settings:
     cohort = _cohort("", config)
     folders = {Path(dataset.place).resolve().parent for dataset in cohort.datasets}
+    resampling = dict(config["resampling"])
+    resampling["group"] = resampling["group"] and resampling["group"].strip().lower()
     return Settings(
         outdir=config["outdir"],
         geo=GeoSettings(cache=config["cache"], **config["geo"]),
         cohort=cohort,
+        replication=tuple(
+            _cohort(entry["name"], {**config, **entry, "datasets": [entry]})
+            for entry in config["replication"]
+        ),
         targets=tuple(config["targets"]),
         selection=SelectionSettings(
             methods=tuple(config["methods"]),
             criterion=config["criterion"],
             seed=config["seed"],
+            ranks=config["mixed_model"]["ranks"],
             **config["screen"],
             **config["selector"],
         ),
-        resampling=ResamplingSettings(seed=config["seed"], **config["resampling"]),
+        resampling=ResamplingSettings(seed=config["seed"], **resampling),
+        fdr=config["mixed_model"]["fdr"],
         is_example=folders == {ROOT / "resources/example"},
         config=config,
     )

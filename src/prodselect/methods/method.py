@@ -10,7 +10,8 @@ from prodselect.config.settings import SelectionSettings
 
 if TYPE_CHECKING:
     from prodselect.methods.problem import Problem, Selection
-    from prodselect.regression.arraytypes import Floats
+    from prodselect.regression.arraytypes import Floats, Mask
+    from prodselect.regression.mixed.scan import Scan
     from prodselect.regression.submatrix import Submatrix
 
 
@@ -59,6 +60,8 @@ class Method(ABC):
 
     usage: ClassVar[str]  # its key, or for a family the words that explain its keys
     uses_covariates: ClassVar[bool] = False
+    # Whether its selections have `odds`. It then needs no subsamples, and also provides `scan`.
+    gives_odds: ClassVar[bool] = False
 
     @classmethod
     def answers_to(cls, key: str) -> bool:
@@ -66,6 +69,14 @@ class Method(ABC):
 
     @abstractmethod
     def fit(self, problem: "Problem") -> "Selection": ...
+
+    def scan(self, problem: "Problem") -> "Scan":
+        """Only the tests of `Selection.odds`, which is all that a replication cohort needs."""
+        raise NotImplementedError
+
+    def predict_from_all(self, problem: "Problem", folds: "Sequence[Mask]") -> "Floats | None":
+        """If it can, predict y in each fold from the other folds, with no gene selected."""
+        return None
 
     @property
     @abstractmethod

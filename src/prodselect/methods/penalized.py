@@ -76,9 +76,10 @@ class Penalized(Method):
             concavity=s.scad_concavity if self.penalty == "scad" else s.mcp_concavity,
             n_lambdas=s.n_lambdas,
             lambda_min_ratio=s.lambda_min_ratio,
-            n_folds=min(TuningOptions.n_folds, problem.y.size),
+            n_folds=min(TuningOptions.n_folds, problem.n_independent),
             max_size=s.max_size,
             whole_path=problem.is_whole_cohort,
+            groups=problem.groups,
         )
         fit = fit_prod(data, design, self.penalty, s.criterion, s.seed, options, s.union)
         chosen = largest_first(fit.coef, design.spread)

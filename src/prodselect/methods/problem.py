@@ -10,6 +10,7 @@ from prodselect.regression.arraytypes import Floats, Indices
 from prodselect.regression.submatrix import Submatrix
 
 if TYPE_CHECKING:
+    from prodselect.regression.mixed.fit import MixedFit
     from prodselect.regression.path import PenalizedPath
 
 Shared = TypeVar("Shared")
@@ -24,9 +25,14 @@ class Problem:
     correlations: Floats  # of each candidate with y
     covariates: Floats  # samples by columns of numbers; there may be no column
     groups: Indices | None = None  # samples with the same number are not independent
+    strata: Indices | None = None  # samples with the same number are of one dataset
     prepared: Mapping[str, Floats] = field(default_factory=dict)  # by `Preparation.name`
     is_whole_cohort: bool = True  # if not, only the selected genes will be looked at
     _memory: dict[Hashable, Any] = field(default_factory=dict, init=False, repr=False)
+
+    @property
+    def n_independent(self) -> int:
+        return self.y.size if self.groups is None else np.unique(self.groups).size
 
     def shared(self, key: Hashable, compute: Callable[[], Shared]) -> Shared:
         """Compute something once for all the methods that ask for it under `key`."""
@@ -59,6 +65,7 @@ class Selection:
     path: GenePath | None = None
     removal: Removal | None = None
     at_size_limit: bool = False  # whether a limit on its size ended the search
+    odds: "MixedFit | None" = None  # a test and a probability for every candidate
 
 
 def largest_first(coef: Floats, spread: Floats) -> Indices:

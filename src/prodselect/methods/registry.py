@@ -8,9 +8,10 @@ from prodselect.config.settings import SelectionSettings
 from prodselect.errors import InputError
 from prodselect.methods.factor_adjusted import FactorAdjusted
 from prodselect.methods.method import Method, Preparation
+from prodselect.methods.mixed_model import MixedModel
 from prodselect.methods.penalized import Penalized
 
-FAMILIES: tuple[type[Method], ...] = (Penalized, FactorAdjusted)
+FAMILIES: tuple[type[Method], ...] = (Penalized, FactorAdjusted, MixedModel)
 ENTRY_POINTS = "prodselect.methods"  # where another package registers its own
 
 

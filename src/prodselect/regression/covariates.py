@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from prodselect.regression.arraytypes import Floats
+from prodselect.regression.arraytypes import Floats, Indices
 
 
 def encode_columns(columns: Iterable[np.ndarray], n: int) -> Floats:
@@ -42,3 +42,17 @@ def encode_covariates(covariates: Any, n: int) -> Floats:
     if table.isna().any(axis=None) or not np.isfinite(numbers).all():
         raise ValueError("covariates has missing values: fill them in, or drop those samples.")
     return encode_columns([*numbers, *labels], n)
+
+
+def encode_labels(labels: Any, n: int, name: str) -> Indices | None:
+    """Number a caller's labels, of which there must be one for each sample."""
+    if labels is None:
+        return None
+    import pandas as pd
+
+    if np.shape(labels) != (n,):
+        raise ValueError(f"{name} must have one label for each of {n} samples.")
+    codes = pd.factorize(pd.Series(labels))[0]
+    if codes.min() < 0:
+        raise ValueError(f"{name} has missing values: fill them in, or drop those samples.")
+    return codes

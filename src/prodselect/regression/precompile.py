@@ -5,6 +5,7 @@ python -m prodselect.regression.precompile
 
 import numpy as np
 
+from prodselect.regression.mixed.fit import fit_mixed_model
 from prodselect.regression.path import PATH_PENALTIES, penalized_path
 from prodselect.regression.solvers.stepwise import step_backward
 
@@ -12,3 +13,5 @@ if __name__ == "__main__":
     for penalty in PATH_PENALTIES:
         penalized_path(np.eye(3), np.ones(3), penalty)
     step_backward(np.eye(3), np.ones(3), 3.0)
+    columns = np.random.default_rng(0).standard_normal((30, 20))
+    fit_mixed_model(columns, columns[:, :2].sum(axis=1))

@@ -12,7 +12,7 @@ from sklearn.utils import Tags, check_random_state, check_scalar
 from sklearn.utils.validation import check_is_fitted, validate_data
 
 from prodselect.regression.arraytypes import Floats, Mask
-from prodselect.regression.covariates import encode_covariates
+from prodselect.regression.covariates import encode_covariates, encode_labels
 from prodselect.regression.decompositions import decompose
 from prodselect.regression.factor_adjusted import select_adjusted
 from prodselect.regression.path import default_lambda_min_ratio
@@ -23,7 +23,7 @@ from prodselect.regression.subspaces import leading_components
 from prodselect.regression.tuning import TuningOptions
 
 
-class _SparseSelector(SelectorMixin, BaseEstimator):
+class SparseSelector(SelectorMixin, BaseEstimator):
     """Selects the features with a nonzero `coef_`."""
 
     coef_: Floats
@@ -48,7 +48,7 @@ class _SparseSelector(SelectorMixin, BaseEstimator):
         return tags
 
 
-class PRODSelector(_SparseSelector):
+class PRODSelector(SparseSelector):
     """Penalized selection after projecting the shared part out of X (Han, Fang and Tang).
 
     Minimises ||y - W t||^2 / 2n + sum_j penalty(|t_j|; lambda), where W = (I - P_Z) X. X is
@@ -153,16 +153,18 @@ class PRODSelector(_SparseSelector):
         self.n_lambdas = n_lambdas
         self.lambda_min_ratio = lambda_min_ratio
 
-    def fit(self, X: ArrayLike, y: ArrayLike) -> Self:
+    def fit(self, X: ArrayLike, y: ArrayLike, groups: ArrayLike | None = None) -> Self:
+        """Select features. Samples with the same label in `groups` share a tuning fold."""
         X, y = self._validate(
             X, y, n_components=0, max_components=1, max_size=0, n_folds=2, n_lambdas=1
         )
-        seed = _as_seed(self.random_state)
+        seed = as_seed(self.random_state)
         data = standardize(X, y)
         design = decompose(data, self.decomposition, seed, self.n_components, self.max_components)
         options = TuningOptions(
             self.concavity, self.n_lambdas, self.lambda_min_ratio, self.n_folds, self.max_size
         )
+        options = replace(options, groups=encode_labels(groups, y.size, "groups"))
         fit = fit_prod(data, design, self.penalty, self.criterion, seed, options, self.union)
         self.coef_ = fit.coef
         self.intercept_ = float(y.mean() - X.mean(axis=0) @ fit.coef)
@@ -176,7 +178,7 @@ class PRODSelector(_SparseSelector):
         return self
 
 
-class FactorAdjustedSelector(_SparseSelector):
+class FactorAdjustedSelector(SparseSelector):
     """Selects the features that go with y beyond X's broad factors and any known covariates.
 
     Z, the covariates and X's leading components, is projected out of both X and y, as in
@@ -257,7 +259,7 @@ class FactorAdjustedSelector(_SparseSelector):
         return self
 
 
-def _as_seed(random_state: int | np.random.RandomState | None) -> int:
+def as_seed(random_state: int | np.random.RandomState | None) -> int:
     if isinstance(random_state, Integral):
         return int(random_state)
     return int(check_random_state(random_state).randint(2**31 - 1))

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from prodselect.regression.arraytypes import Floats
+from prodselect.regression.arraytypes import Floats, Indices
 from prodselect.regression.path import (
     PATH_PENALTIES,
     PenalizedPath,
@@ -30,6 +30,7 @@ class TuningOptions:
     n_folds: int = 5
     max_size: int | None = None  # the largest fit that BIC and GIC consider; None: n / log n
     whole_path: bool = True  # False skips the part that cannot be chosen, with the same choice
+    groups: Indices | None = None  # rows with the same value stay in one fold
 
 
 @dataclass(frozen=True)
@@ -113,7 +114,8 @@ def _choose_by_information(path: PenalizedPath, n: int, cost: float, limit: int)
 def _choose_by_cv(
     W: Floats, y: Floats, penalty: str, path: PenalizedPath, seed: int, options: TuningOptions
 ) -> dict[str, Choice]:
-    folds = assign_folds(y.size, options.n_folds, random_stream(seed, "tuning folds"))
+    generator = random_stream(seed, "tuning folds")
+    folds = assign_folds(y.size, options.n_folds, generator, options.groups)
     errors = np.empty((options.n_folds, path.lambdas.size))
     for fold in range(options.n_folds):
         held_out = folds == fold

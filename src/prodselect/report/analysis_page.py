@@ -14,12 +14,18 @@ from prodselect.config.settings import Settings
 from prodselect.install import ROOT
 from prodselect.methods.method import RunFacts
 from prodselect.methods.registry import methods_of
-from prodselect.report import findings
+from prodselect.report import answer_text, findings
 from prodselect.report.cohort_counts import CohortCounts
 from prodselect.report.page import embed_figure, write_page
 from prodselect.report.paper_comparison import compare_with_paper
 from prodselect.sources.samples import Sample
 from prodselect.wording import change, listing
+
+_BUNDLED_TCGA = "resources/example/TCGA_BRCA.tsv.gz"
+_TCGA_CREDIT = (
+    "These are open-access data of the TCGA Research Network. The bundled table's genes appear to "
+    "have been chosen for differing between subtypes."
+)
 
 
 def write_analysis_page(
@@ -50,7 +56,13 @@ def write_analysis_page(
         provenance=provenance,
         settings=settings,
         settings_yaml=yaml.safe_dump(provenance["config"], sort_keys=False, allow_unicode=True),
+        credits={
+            cohort.name: _TCGA_CREDIT
+            for cohort in settings.replication
+            if Path(cohort.datasets[0].place).resolve() == ROOT / _BUNDLED_TCGA
+        },
         findings=findings,
+        answer_text=answer_text,
         change=change,
         listing=listing,
     )

@@ -2,9 +2,9 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
-from prodselect.analysis.results import MethodResult, TargetResult
+from prodselect.analysis.results import MethodResult, NestedError, TargetResult
 from prodselect.config.settings import ResamplingSettings
 from prodselect.methods.method import Method, Side
 from prodselect.wording import count_of, listing, percent
@@ -42,21 +42,52 @@ def grade(stability: float) -> str:
     return "stable" if stability >= STABLE else "unstable" if stability < UNSTABLE else "middling"
 
 
+def main_causes(result: TargetResult) -> list[str]:
+    """The dataset and the covariates, as far as each explains much of the target."""
+    return [name for name, share in result.explained_by.items() if share >= LARGE_SHARE]
+
+
+def is_misled(result: TargetResult, method: MethodResult) -> bool:
+    """Whether this cohort breaks the method's assumptions, so that its genes are no finding."""
+    is_dependent = not method.gives_odds and (result.is_grouped or result.repeats is not None)
+    return is_dependent or any(_ignores(result, method, name) for name in main_causes(result))
+
+
+def _ignores(result: TargetResult, method: MethodResult, cause: str) -> bool:
+    is_declared = method.uses_covariates and cause in result.covariates
+    return not (is_declared or method.gives_odds)
+
+
 def stable_genes(result: TargetResult) -> list[str]:
-    return [gene.name for gene in selected_genes(result) if gene.best_stability >= STABLE]
+    sound = replace(result, methods=[m for m in result.methods if not is_misled(result, m)])
+    return [gene.name for gene in selected_genes(sound) if gene.best_stability >= STABLE]
 
 
-def gain(result: TargetResult, method: MethodResult) -> float:
+def predicts(result: TargetResult, error: NestedError) -> bool:
+    """Whether the genes beat the mean and, where those matter, the dataset and covariates too."""
+    return error.beats_mean and (error.beats_design or not main_causes(result))
+
+
+def gain(result: TargetResult, method: NestedError) -> float:
     """The share of the mean's error that a method saves on unseen samples."""
     return 1 - method.nested_cmse / result.mean_only_cmse
 
 
-def gain_word(result: TargetResult, method: MethodResult) -> str:
+def gain_word(result: TargetResult, method: NestedError) -> str:
     return next((word for limit, word in GAIN_WORDS if gain(result, method) < limit), "large")
 
 
+def gain_text(result: TargetResult, error: NestedError) -> str:
+    """The answer to "Does it beat the mean?", for a table."""
+    if result.repeats:
+        return "not known"
+    if predicts(result, error):
+        return f"by {percent(gain(result, error))}"
+    return f"only as {listing(main_causes(result))} does" if error.beats_mean else "no"
+
+
 def best_predictor(result: TargetResult) -> MethodResult | None:
-    winners = (method for method in result.methods if method.beats_mean)
+    winners = (method for method in result.methods if predicts(result, method))
     return min(winners, key=lambda method: method.nested_cmse, default=None)
 
 
@@ -66,6 +97,12 @@ def gene_verdict(result: TargetResult) -> list[str]:
     if not genes:
         return [f"No method selected any gene for {result.gene}."]
     stable = stable_genes(result)
+    if not stable and any(is_misled(result, method) for method in result.methods):
+        return [
+            f"No gene selected for {result.gene} can be trusted.",
+            "Methods that ignore how this cohort was put together pick false genes in it, and pick "
+            "them stably. Add mixed_model to methods, since it allows for that.",
+        ]
     unstable = sum(gene.best_stability < UNSTABLE for gene in genes)
     sentences = [
         f"{count_of(len(stable), 'stable gene')} for {result.gene}: {listing(stable)}."
@@ -84,16 +121,23 @@ def gene_verdict(result: TargetResult) -> list[str]:
 
 def prediction_verdict(result: TargetResult) -> list[str]:
     """A headline, then the sentences that back it."""
+    if result.repeats:
+        return [
+            f"How well {result.gene} can be predicted is not known.",
+            "The samples that score a prediction seem to have partners among those that built it.",
+        ]
+    if result.all_genes:
+        return _all_genes_verdict(result, result.all_genes)
     best = best_predictor(result)
     if best is None:
         return [
-            f"No method clearly predicts {result.gene} better than its mean does.",
+            f"No method clearly predicts {result.gene} better than {_baseline(result)}.",
             "On samples that played no part in choosing the genes, none lowers the error by more "
             "than chance could.",
             *(["So even a stable gene is only a lead."] if stable_genes(result) else []),
         ]
     saved, name = gain(result, best), best.label
-    winners = [method.label for method in result.methods if method.beats_mean]
+    winners = [method.label for method in result.methods if predicts(result, method)]
     sentences = [
         f"The gain in predicting {result.gene} is {gain_word(result, best)}.",
         f"On unseen samples, the error of {name} is {percent(saved)} below that of always guessing "
@@ -110,6 +154,24 @@ def prediction_verdict(result: TargetResult) -> list[str]:
             "picked in parts of it, so there is no list to use."
         )
     return sentences
+
+
+def _all_genes_verdict(result: TargetResult, error: NestedError) -> list[str]:
+    if not predicts(result, error):
+        return [
+            f"All genes together do not clearly predict {result.gene} better than {_baseline(result)}."
+        ]
+    return [
+        f"All genes together predict {result.gene} with {percent(gain(result, error))} less error "
+        "than its mean does.",
+        f"That is a {gain_word(result, error)} gain, measured on unseen samples with no gene "
+        "selected.",
+    ]
+
+
+def _baseline(result: TargetResult) -> str:
+    causes = main_causes(result)
+    return f"a prediction from {listing(causes)} alone" if causes else "its mean does"
 
 
 def empty_selections(result: TargetResult, methods: Sequence[Method]) -> list[str]:
@@ -133,9 +195,34 @@ def _loss(result: TargetResult, method: MethodResult) -> str:
     )
 
 
-def cautions(result: TargetResult) -> Iterator[str]:
-    """What weakens this target's gene lists in particular."""
-    if (share := sum(result.outliers.values())) >= LARGE_SHARE:
+def design_cautions(result: TargetResult) -> Iterator[str]:
+    """What the way that the cohort was put together does to the results."""
+    if repeats := result.repeats:
+        yield (
+            f"Some samples seem to come from the same patient: {repeats.evidence}. Errors and "
+            f"stabilities look better than they are until those are kept together. {repeats.remedy}"
+        )
+    for name in main_causes(result):
+        ignoring = [method.label for method in result.methods if _ignores(result, method, name)]
+        yield (
+            f"{percent(result.explained_by[name])} of {result.gene}'s variance goes with the "
+            f"samples' {name}."
+        ) + (
+            f" That is ignored by {listing(ignoring)}, whose genes may only mark the {name}."
+            if ignoring
+            else ""
+        )
+
+
+def list_cautions(result: TargetResult) -> Iterator[str]:
+    """What weakens the gene lists of the methods that give no odds."""
+    plain = [method for method in result.methods if not method.gives_odds]
+    if plain and result.is_grouped:
+        yield (
+            f"Each sample counts as independent for {listing(m.label for m in plain)}. With "
+            "several samples of a patient, such a method picks false genes, and often stably."
+        )
+    if plain and (share := sum(result.outliers.values())) >= LARGE_SHARE:
         yield (
             f"{percent(share)} of {result.gene}'s variance lies in just "
             f"{count_of(len(result.outliers), 'sample')} ({listing(result.outliers, 5)}). A gene "
@@ -148,14 +235,15 @@ def cautions(result: TargetResult) -> Iterator[str]:
         )
 
 
-def run_cautions(n_samples: int, resampling: ResamplingSettings) -> Iterator[str]:
+def run_cautions(result: TargetResult, resampling: ResamplingSettings) -> Iterator[str]:
     """What weakens the results for every target."""
-    if n_samples < FEW_SAMPLES:
+    if (n_samples := result.n_samples) < FEW_SAMPLES:
         yield (
             f"The cohort has only {n_samples} samples. With so few, many genes match a target by "
             "chance, and the errors and stabilities are themselves unreliable."
         )
-    if (subsamples := resampling.subsamples) < FEW_SUBSAMPLES:
+    uses_subsamples = not all(method.gives_odds for method in result.methods)
+    if uses_subsamples and (subsamples := resampling.subsamples) < FEW_SUBSAMPLES:
         yield (
             f"Stability rests on only {count_of(subsamples, 'subsample')}, so it is rough. "
             "Raise resampling.subsamples."

@@ -8,7 +8,8 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
-from prodselect.analysis.results import MethodResult, TargetResult
+from prodselect.analysis.results import MethodResult, NestedError, TargetResult
+from prodselect.report.answer_figures import draw_answer_figures
 from prodselect.report.figure_style import GREY, PALETTE, png_and_svg, saved_figure
 from prodselect.report.findings import selected_genes
 from prodselect.wording import count_of, short_label
@@ -19,6 +20,8 @@ BLUE, ORANGE = PALETTE[:2]
 
 
 def draw_target_figures(result: TargetResult, folder: Path) -> None:
+    if result.answer:
+        draw_answer_figures(result.answer, result.gene, folder)
     _draw_prediction(result, folder)
     _draw_correlations(result, folder)
     _draw_scree(result, folder)
@@ -26,10 +29,15 @@ def draw_target_figures(result: TargetResult, folder: Path) -> None:
 
 
 def _draw_prediction(result: TargetResult, folder: Path) -> None:
-    methods, rows = result.methods, np.arange(len(result.methods))
-    plain, nested = [m.cmse for m in methods], [m.nested_cmse for m in methods]
-    margins = [2 * method.nested_gain_se for method in methods]
-    size = 5.6, 1.25 + 0.27 * max(len(methods), 2)
+    errors: dict[str, NestedError] = {m.name: m for m in result.methods}
+    names = [f"{m.label} ({count_of(len(m.genes), 'gene')})" for m in result.methods]
+    plain = [method.cmse for method in result.methods]
+    if result.all_genes:
+        errors["all_genes"] = result.all_genes
+        names, plain = [*names, "All genes, none selected"], [*plain, math.nan]
+    rows, nested = np.arange(len(names)), [error.nested_cmse for error in errors.values()]
+    margins = [2 * error.nested_gain_se for error in errors.values()]
+    size = 5.6, 1.25 + 0.27 * max(len(names), 2)
     with saved_figure(*png_and_svg(folder, "prediction"), size=size) as figure:
         panel = figure.subplots()
         marks: dict[str, Any] = {
@@ -37,9 +45,8 @@ def _draw_prediction(result: TargetResult, folder: Path) -> None:
             "Nested CMSE": panel.errorbar(nested, rows, xerr=margins, fmt="o", color=BLUE),
             "The mean alone": panel.axvline(result.mean_only_cmse, color=GREY, ls="--", zorder=1),
         }
-        names = [f"{m.label} ({count_of(len(m.genes), 'gene')})" for m in methods]
         panel.set_yticks(rows, names)
-        panel.set(xlim=(0, None), ylim=(len(methods) - 0.5, -0.5))
+        panel.set(xlim=(0, None), ylim=(len(names) - 0.5, -0.5))
         panel.set_xlabel(f"Squared error for {short_label(result.gene)} (lower is better)")
         panel.grid(axis="y", alpha=0.3)
         figure.legend(marks.values(), marks, loc="outside upper right", ncols=3)

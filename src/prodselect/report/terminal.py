@@ -7,11 +7,11 @@ from pathlib import Path
 from prodselect.analysis.results import TargetResult
 from prodselect.config.settings import Settings
 from prodselect.methods.registry import methods_of
-from prodselect.report import findings
+from prodselect.report import answer_text, findings
 from prodselect.wording import count_of, number, short_label
 
 WIDTH = 100
-TABLES_UP_TO = 5  # targets; beyond that each gets its two headlines
+TABLES_UP_TO = 5  # targets; beyond that each gets only its headline
 
 
 def summary_text(results: Sequence[TargetResult], settings: Settings) -> str:
@@ -20,10 +20,11 @@ def summary_text(results: Sequence[TargetResult], settings: Settings) -> str:
         if len(results) <= TABLES_UP_TO:
             lines += ["", *_target_lines(result, settings)]
         else:
-            genes, prediction = findings.gene_verdict(result), findings.prediction_verdict(result)
-            lines += _wrapped(f"{genes[0]} {prediction[0]}")
+            lines += _wrapped(answer_text.verdict(result)[0])
     lines.append("")
-    for caution in findings.run_cautions(results[0].n_samples, settings.resampling):
+    if len(results) > TABLES_UP_TO and (repeats := results[0].repeats):
+        lines += _wrapped(f"Some samples seem to come from the same patient. {repeats.remedy}")
+    for caution in findings.run_cautions(results[0], settings.resampling):
         lines += _wrapped(caution)
     if settings.is_example:
         lines.append(
@@ -36,28 +37,40 @@ def summary_text(results: Sequence[TargetResult], settings: Settings) -> str:
 
 
 def _target_lines(result: TargetResult, settings: Settings) -> Iterator[str]:
+    headline, *support = answer_text.verdict(result)
+    for paragraph in headline, " ".join(support), *answer_text.cautions(result):
+        yield from _wrapped(paragraph)
+    yield ""
     yield from _wrapped(
-        f"{result.gene}: {count_of(result.n_samples, 'sample')}, {result.n_screened:,} of "
-        f"{result.n_genes:,} genes kept by the screen"
+        f"Each method's genes for {result.gene}, from {count_of(result.n_samples, 'sample')} and "
+        f"{result.n_genes:,} genes:"
     )
-    mean = number(result.mean_only_cmse)
-    rows = [
-        ("method", "genes", "CMSE", "nested CMSE", ["first genes"]),
-        *(
-            (m.name, str(len(m.genes)), number(m.cmse), number(m.nested_cmse), m.genes)
-            for m in result.methods
-        ),
-        ("mean_only", "0", mean, mean, []),
-    ]
-    width = max(len(row[0]) for row in rows)
-    for name, size, cmse, nested, genes in rows:
-        start = f"  {name:<{width}} {size:>6} {cmse:>8} {nested:>12}  "
-        yield (start + _first_genes(genes, WIDTH - len(start))).rstrip()
+    yield from _table(result)
     yield "CMSE flatters, as it scores genes on the samples that chose them; nested CMSE does not."
-    prediction = findings.prediction_verdict(result)[: 2 if findings.best_predictor(result) else 1]
-    yield from _wrapped(" ".join([findings.gene_verdict(result)[0], *prediction]))
-    for sentence in findings.empty_selections(result, methods_of(settings.selection)):
-        yield from _wrapped(sentence)
+    has_gain = not result.all_genes and findings.best_predictor(result)
+    yield from _wrapped(" ".join(findings.prediction_verdict(result)[: 2 if has_gain else 1]))
+    if not result.answer:
+        for sentence in findings.empty_selections(result, methods_of(settings.selection)):
+            yield from _wrapped(sentence)
+
+
+def _table(result: TargetResult) -> Iterator[str]:
+    rows = [("method", "genes", "CMSE", "nested CMSE", "replicate", ["first genes"])]
+    for m in result.methods:
+        held = answer_text.replication_summary(result, m.name)
+        rows.append(
+            (m.name, str(len(m.genes)), number(m.cmse), number(m.nested_cmse), held, m.genes)
+        )
+    if result.all_genes:
+        error = number(result.all_genes.nested_cmse)
+        rows.append(("all_genes", str(result.n_genes - 1), error, error, "", []))
+    mean = number(result.mean_only_cmse)
+    rows.append(("mean_only", "0", mean, mean, "", []))
+    width = max(len(row[0]) for row in rows)
+    for name, size, cmse, nested, held, genes in rows:
+        start = f"  {name:<{width}} {size:>6} {cmse:>8} {nested:>12}  "
+        start += f"{held:>9}  " if result.cohorts else ""
+        yield (start + _first_genes(genes, WIDTH - len(start))).rstrip()
 
 
 def _first_genes(genes: Sequence[str], room: int) -> str:

@@ -4,6 +4,7 @@ from pathlib import Path
 
 from prodselect.notes import Notes
 from prodselect.sources.geo import samples_of_record
+from prodselect.sources.row_labels import write_gene_ids
 from prodselect.sources.source import Dataset, Request, Source
 
 
@@ -32,5 +33,6 @@ class TableSource(Source):
             notes.decisions += table.decisions
             samples = samples_of_frame(table.metadata, dataset.name)
             store_values(table.values, samples, dataset.scale, folder, str(path), notes)
+            write_gene_ids(folder, table.gene_ids)
         notes.read_local(path)
         return Dataset(request.kind, samples, notes)

@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
 import numpy as np
@@ -37,6 +37,7 @@ class ExpressionTable:
     values: pd.DataFrame
     metadata: pd.DataFrame
     decisions: list[Decision]
+    gene_ids: dict[str, str] = field(default_factory=dict)  # by feature, if the table gives them
 
 
 def read_expression(
@@ -90,6 +91,7 @@ def read_expression(
         pd.DataFrame(values, feature_index, sample_index, copy=False),
         pd.DataFrame(metadata, sample_index, dtype=str),
         list(dict.fromkeys(opened.decisions)),
+        {features[at]: entrez[at].removesuffix(".0") for at in kept_features} if entrez else {},
     )
 
 

@@ -1,0 +1,78 @@
+"""Whether the genes that a method selected hold in another cohort."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+from scipy.special import ndtr
+
+from prodselect.analysis.design import StudyDesign
+from prodselect.analysis.replication_cohort import ReplicationCohort
+from prodselect.analysis.results import ReplicationTest
+from prodselect.cohort.gene_matrix import GeneMatrix
+from prodselect.regression.arraytypes import Floats
+from prodselect.regression.mixed.preparation import fixed_basis
+from prodselect.regression.mixed.scores import normal_scores
+from prodselect.regression.mixed.significance import t_to_z
+from prodselect.regression.subspaces import centred_basis
+
+REPLICATES_BELOW = 0.01  # the one-sided p-value
+
+
+def replicate_list(
+    discovery: GeneMatrix,
+    design: StudyDesign,
+    other: ReplicationCohort,
+    target: str,
+    method: str,
+    genes: Sequence[str],
+) -> list[ReplicationTest]:
+    """Regress the target on all of `genes` that `other` measures, in both cohorts."""
+    names = other.counterparts
+    usable = [] if other.obstacle(target) else [gene for gene in genes if gene in names]
+    # A second row of the target would explain it perfectly in the other cohort.
+    measured = [gene for gene in usable if names[gene] != names[target]]
+    tests = {gene: ReplicationTest(other.name, method, gene, False) for gene in genes}
+    if measured:
+        here = joint_z_scores(discovery.columns_of([target, *measured]), design)
+        columns = other.matrix.columns_of([names[gene] for gene in (target, *measured)])
+        there = joint_z_scores(columns, other.design)
+        for gene, ours, z in zip(measured, here, there.tolist(), strict=True):
+            p = float(ndtr(-np.sign(ours) * z))
+            tests[gene] = ReplicationTest(
+                other.name, method, gene, True, z, p, p < REPLICATES_BELOW
+            )
+    return list(tests.values())
+
+
+def joint_z_scores(columns: Floats, design: StudyDesign) -> Floats:
+    """Regress the first column on the others, as normal scores, and test each coefficient.
+
+    A group of samples counts as one, its mean. A z that cannot be estimated is NaN.
+    """
+    scores = normal_scores(columns, design.strata)
+    fixed = fixed_basis(len(scores), design.covariates, design.strata)
+    if design.groups is not None:
+        scores, fixed = (_group_means(values, design.groups) for values in (scores, fixed))
+    basis = centred_basis(fixed)
+    scores -= scores.mean(axis=0)
+    scores -= basis @ (basis.T @ scores)
+    y, X = scores[:, 0], scores[:, 1:]
+    inverse = np.linalg.pinv(X, rtol=1e-8)
+    leverages = np.vecdot(inverse, X.T)  # 1 for a column that the others do not explain
+    freedom = y.size - 1 - basis.shape[1] - round(leverages.sum())
+    z = np.full(X.shape[1], math.nan)
+    if freedom >= 1 and y @ y > 1e-12:
+        coef, known = inverse @ y, leverages > 1 - 1e-6
+        noise = max(np.sum((y - X @ coef) ** 2) / freedom, 1e-24)
+        z[known] = t_to_z(
+            coef[known] / np.sqrt(noise * np.vecdot(inverse, inverse)[known]), freedom
+        )
+    return z
+
+
+def _group_means(values: Floats, groups: np.ndarray) -> Floats:
+    _, group_of, sizes = np.unique(groups, return_inverse=True, return_counts=True)
+    sums = np.zeros((sizes.size, values.shape[1]))
+    np.add.at(sums, group_of, values)
+    return sums / sizes[:, np.newaxis]

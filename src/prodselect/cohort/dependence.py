@@ -1,0 +1,100 @@
+"""Samples that are not independent: the groups that the user declares, and signs of others."""
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from prodselect.cohort.covariates import read_covariate
+from prodselect.cohort.likeness import Partners
+from prodselect.regression.arraytypes import Indices
+from prodselect.sources.samples import Sample
+
+FEWEST_DATASET_SAMPLES = 5
+FEWEST_REPEATS, LEAST_SHARE = 4, 0.1  # fewer repeated samples do little harm
+_PERSON = re.compile(
+    r"(.*\W|.*_)?(patient|subject|donor|individual|participant|person|case|mouse|animal|pt)"
+    r"[\W_]*(id|identifier|no|nr|number|code|barcode|name|submitter.id)?\.?"
+)
+_TCGA_PATIENT = re.compile(r"TCGA[-._](\w\w)[-._]([A-Z0-9]{4})", re.IGNORECASE)
+
+
+@dataclass(frozen=True)
+class Repeats:
+    """Signs that some samples come from the same patient."""
+
+    evidence: str  # a clause, to follow "because"
+    field: str  # the metadata field that says whose each sample is; empty if none does
+
+    @property
+    def remedy(self) -> str:
+        if self.field:
+            return f"Set resampling.group to {self.field}."
+        return "Add a patient column to the sample sheet, and name it under resampling.group."
+
+
+def groups_of(members: Sequence[Sample], field: str | None) -> Indices | None:
+    """Number the samples by their value in `field`. One without a value is a group of its own."""
+    if not field:
+        return None
+    labels, numbers = read_covariate(members, field, True).labels, dict[str | int, int]()
+    keys = (label or position for position, label in enumerate(labels))
+    return np.array([numbers.setdefault(key, len(numbers)) for key in keys])
+
+
+def strata_of(members: Sequence[Sample]) -> Indices:
+    """Number the samples by dataset. Datasets too small to be ranked alone share a number."""
+    sizes = Counter(sample.dataset for sample in members)
+    names = [s.dataset if sizes[s.dataset] >= FEWEST_DATASET_SAMPLES else "" for s in members]
+    return np.unique(names, return_inverse=True)[1]
+
+
+def tcga_patient(name: str) -> str:
+    """The patient within a TCGA barcode; empty for any other name."""
+    found = _TCGA_PATIENT.match(name)
+    return "-".join(found.groups()).upper() if found else ""
+
+
+def find_repeats(
+    members: Sequence[Sample], partners: Partners, groups: Indices | None
+) -> Repeats | None:
+    """Look in the values and the metadata for repeats that `groups` does not keep together."""
+    n = len(members)
+    groups = np.arange(n) if groups is None else groups
+    fewest = max(FEWEST_REPEATS, LEAST_SHARE * n)
+    names = dict.fromkeys(name for sample in members for name in sample.fields)
+    close = np.flatnonzero((partners.closeness > 1) & (groups != groups[partners.positions]))
+    if close.size >= fewest:
+        evidence = (
+            f"{close.size:,} of the {n:,} samples each have a partner with very similar values"
+        )
+        return Repeats(evidence, _field_shared_by(members, list(names), close, partners.positions))
+    for name in filter(_PERSON.fullmatch, names):
+        labels = read_covariate(members, name, True).labels
+        # A column "case" that says yes or no names nobody.
+        if len(set(labels)) > max(3, n / 20) and (count := _split(labels, groups)) >= fewest:
+            return Repeats(f"{count:,} of the {n:,} samples share their {name} with another", name)
+    if (count := _split([tcga_patient(sample.name) for sample in members], groups)) >= fewest:
+        return Repeats(f"{count:,} of the {n:,} barcodes share their patient with another", "")
+    return None
+
+
+def _split(labels: Sequence[str], groups: Indices) -> int:
+    """How many samples have a label that also occurs in another group."""
+    spread = Counter(label for label, _ in set(zip(labels, groups.tolist(), strict=True)))
+    return sum(spread[label] > 1 for label in labels if label)
+
+
+def _field_shared_by(
+    members: Sequence[Sample], names: Sequence[str], close: Indices, partner_of: Indices
+) -> str:
+    """The field with the most values, of those in which nearly all close pairs agree."""
+    best, most = "", close.size // 10
+    for name in names:
+        values = [sample.value(name).casefold() for sample in members]
+        agree = sum(bool(values[at]) and values[at] == values[partner_of[at]] for at in close)
+        if agree >= 0.9 * close.size and len(set(values)) > max(most, 3):
+            best, most = name, len(set(values))
+    return best

@@ -1,0 +1,57 @@
+"""Finding samples of one tumour or patient: each has a partner far closer than any other sample."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from prodselect.regression.arraytypes import Floats, Indices
+from prodselect.regression.scaling import standardize_columns
+
+GENES_COMPARED = 2000
+SAMPLES_AT_ONCE = 512
+RIVAL = 8  # the partner is compared with the sample of this rank, so a group may be that large
+
+
+@dataclass(frozen=True)
+class Partners:
+    """For each sample, the most similar one."""
+
+    positions: Indices
+    correlations: Floats
+    closeness: Floats  # 1 is the limit for samples of different people
+
+
+def evenly_spaced(count: int) -> Indices:
+    """The positions of the genes that are compared."""
+    return np.arange(0, count, count // GENES_COMPARED + 1)
+
+
+def profiles(values: Iterable[Floats], strata: Indices | None = None) -> Floats:
+    """Columns whose products are the samples' correlations over standardized genes.
+
+    `values` gives each sample's genes in turn.
+    """
+    X = np.array(list(values))
+    strata = np.zeros(len(X), np.int64) if strata is None else strata
+    for stratum in np.unique(strata):
+        X[strata == stratum] = standardize_columns(X[strata == stratum])[0]
+    return standardize_columns(X.T)[0] / np.sqrt(X.shape[1])
+
+
+def find_partners(ours: Floats, theirs: Floats | None = None) -> Partners:
+    """Search among the `profiles` in `theirs`, or else among the others of `ours`."""
+    positions, best, rival = map(np.concatenate, zip(*_nearest(ours, theirs), strict=True))
+    gap = np.arctanh(best.clip(-0.9999, 0.9999)) - np.arctanh(rival.clip(-0.9999, 0.9999))
+    # docs/method.md gives the cohorts on which this limit was set. Few genes agree by chance.
+    return Partners(positions, best, gap / (0.6 + 2 / np.sqrt(len(ours))))
+
+
+def _nearest(ours: Floats, theirs: Floats | None) -> Iterator[tuple[Indices, Floats, Floats]]:
+    pool = ours if theirs is None else theirs
+    rank = min(RIVAL, max(pool.shape[1] // 3, 2), pool.shape[1])
+    for start in range(0, ours.shape[1], SAMPLES_AT_ONCE):
+        r = ours[:, start : start + SAMPLES_AT_ONCE].T @ pool
+        if theirs is None:
+            np.fill_diagonal(r[:, start:], -1)
+        yield r.argmax(axis=1), r.max(axis=1), np.partition(r, -rank, axis=1)[:, -rank]

@@ -1,0 +1,53 @@
+"""Samples of a replication cohort that are in the discovery cohort too."""
+
+import re
+from collections.abc import Iterator, Mapping, Sequence
+
+import numpy as np
+
+from prodselect.cohort.dependence import tcga_patient
+from prodselect.cohort.likeness import Partners, evenly_spaced, find_partners, profiles
+from prodselect.matrix_file import MatrixFile
+from prodselect.sources.drop_reasons import DropKind, DropReason
+from prodselect.sources.samples import Sample
+
+FEWEST_GENES = 10  # with fewer in common, only names can tell
+_ACCESSION = re.compile(r"(GSM|[SED]R[RSX]|SAM[NED]A?)\d+", re.IGNORECASE)
+
+
+def find_overlap(
+    members: Sequence[Sample], ours: MatrixFile, discovery: MatrixFile, genes: Mapping[str, str]
+) -> Iterator[tuple[Sample, DropReason]]:
+    """`genes` leads from each shared gene's name in `ours` to its name in `discovery`.
+
+    Names such as S1 recur by chance, so only accessions and TCGA's barcodes count on their own.
+    """
+    by_id = {_public_id(name): name for name in discovery.samples}
+    partners = _partners(ours, discovery, genes) if len(genes) >= FEWEST_GENES else None
+    for at, sample in enumerate(members):
+        if (identifier := _public_id(sample.name)) and identifier in by_id:
+            original, evidence = by_id[identifier], "they have the same accession or patient"
+        elif partners:
+            original = discovery.samples[partners.positions[at]]
+            is_namesake = original.casefold() == sample.name.casefold()
+            if partners.closeness[at] <= (0.5 if is_namesake else 1):
+                continue
+            evidence = f"their standardized genes correlate at {partners.correlations[at]:.2f}"
+        else:
+            continue
+        yield sample, DropReason.of(DropKind.IN_DISCOVERY, original=original, evidence=evidence)
+
+
+def _public_id(name: str) -> str:
+    found = _ACCESSION.match(name)
+    return found[0].upper() if found else tcga_patient(name)
+
+
+def _partners(ours: MatrixFile, discovery: MatrixFile, genes: Mapping[str, str]) -> Partners:
+    pairs = list(genes.items())
+    both = []
+    for side, matrix in enumerate((ours, discovery)):
+        row_of = {gene: row for row, gene in enumerate(matrix.features)}
+        rows = np.array([row_of[pairs[at][side]] for at in evenly_spaced(len(pairs))])
+        both.append(profiles(column[rows] for column in matrix.columns()))
+    return find_partners(*both)

@@ -1,0 +1,1 @@
+"""One gene's many names: symbols, aliases and ids, and its place on the genome."""

@@ -1,0 +1,70 @@
+"""From the caller's arrays to the rotation in which the target is modelled."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from prodselect.regression.arraytypes import Floats, Indices
+from prodselect.regression.mixed.groups import CORRELATION_GRID, GroupedNoise
+from prodselect.regression.mixed.preparation import (
+    fixed_basis,
+    join_target,
+    prepare_columns,
+    remove_basis,
+)
+from prodselect.regression.mixed.rotation import Rotation, rotate
+
+# One huge pattern would inflate the variance of all others, so the largest are removed whole.
+MOST_LEADING = 3
+DIMENSIONS_PER_LEADING = 15
+
+
+def rotate_with_target(
+    X: Floats,
+    y: Floats,
+    covariates: Floats | None,
+    ranks: bool,
+    strata: Indices | None,
+    groups: Indices | None,
+) -> Rotation:
+    """The rotation of X with y as its last column."""
+    check_rows(X, y=y, covariates=covariates, strata=strata, groups=groups)
+    n, target = X.shape  # the target's column comes after X's
+    rotation = rotate_columns(join_target(X, y), covariates, ranks, strata)
+    if groups is None or np.unique(groups).size in (1, n) or not rotation.can_model(target):
+        return rotation
+    choices = (with_noise(rotation, GroupedNoise(groups, value)) for value in CORRELATION_GRID)
+    return max(choices, key=lambda choice: choice.log_likelihoods(target).max())
+
+
+def rotate_columns(
+    columns: Floats, covariates: Floats | None, ranks: bool, strata: Indices | None
+) -> Rotation:
+    """Prepare and rotate column-major columns, overwriting them. Any may then be the target."""
+    n = columns.shape[0]
+    fixed = fixed_basis(n, covariates, strata)
+    prepare_columns(columns, fixed, ranks, strata)
+    most_leading = min(MOST_LEADING, (n - fixed.shape[1]) // DIMENSIONS_PER_LEADING)
+    return rotate(columns, fixed, most_leading)
+
+
+def with_noise(rotation: Rotation, noise: GroupedNoise) -> Rotation:
+    """The same columns and fixed effects, rotated for noise that is correlated within groups."""
+    if noise.correlation == 0:
+        return rotation
+    fixed, triangle = np.linalg.qr(noise.decorrelate(rotation.fixed))
+    columns = (rotation.coordinates.T @ noise.decorrelate(rotation.axes).T).T
+    remove_basis(columns, fixed)
+    log_determinant = noise.log_determinant + 2 * np.log(np.abs(np.diag(triangle))).sum()
+    return replace(rotate(columns, fixed), noise=noise, noise_log_determinant=log_determinant)
+
+
+def check_rows(X: Floats, **others: np.ndarray | None) -> None:
+    """Refuse arrays that do not have a row for each sample of X."""
+    if X.ndim != 2 or X.shape[0] == 0:
+        raise ValueError(f"X must be a matrix with a row a sample, not of shape {X.shape}.")
+    for name, array in others.items():
+        if array is not None and len(array) != len(X):
+            raise ValueError(
+                f"{name} must have a row for each of {len(X)} samples, not {len(array)}."
+            )

@@ -1,0 +1,60 @@
+"""From the caller's arrays to standardized columns that are free of the fixed effects."""
+
+import numpy as np
+
+from prodselect.regression.arraytypes import Floats, Indices, Mask
+from prodselect.regression.mixed.blocks import column_blocks
+from prodselect.regression.mixed.scores import replace_by_scores
+from prodselect.regression.scaling import CONSTANT, REMOVED, rescale_columns
+from prodselect.regression.subspaces import centred_basis
+
+
+def join_target(X: Floats, y: Floats) -> Floats:
+    """A column-major copy of X, with y as its last column."""
+    columns = np.empty((X.shape[0], X.shape[1] + 1), order="F")
+    columns[:, :-1], columns[:, -1] = X, y
+    return columns
+
+
+def fixed_basis(n: int, covariates: Floats | None, strata: Indices | None) -> Floats:
+    """Orthonormal columns that span the intercept, the covariates and each stratum's mean."""
+    effects = [np.empty((n, 0))]
+    if covariates is not None:
+        effects.append(covariates)
+    if strata is not None:
+        effects.append(np.equal.outer(strata, np.unique(strata)))
+    return np.column_stack([np.full(n, n**-0.5), centred_basis(np.column_stack(effects))])
+
+
+def prepare_columns(columns: Floats, fixed: Floats, ranks: bool, strata: Indices | None) -> None:
+    """In place, take normal scores if asked, remove the `fixed` basis, and standardize.
+
+    A column that the fixed effects explain entirely becomes zero.
+    """
+    # This is judged on the values: the scores of a covariate are not a linear function of it.
+    is_explained = np.concatenate([_is_explained(block, fixed) for block in column_blocks(columns)])
+    columns[:, is_explained] = 0
+    if ranks:
+        replace_by_scores(columns, strata)
+    remove_basis(columns, fixed)
+    rescale_columns(columns, floor=REMOVED if ranks else 0.0)
+
+
+def remove_basis(columns: Floats, basis: Floats) -> None:
+    """Subtract from the columns, in place, their projection on an orthonormal basis."""
+    for block in column_blocks(columns):
+        block -= ((block.T @ basis) @ basis.T).T
+
+
+def _is_explained(block: Floats, fixed: Floats) -> Mask:
+    mean = block.mean(axis=0)
+    if not np.isfinite(mean).all():
+        raise ValueError("X and y must be finite: fill in missing values, or drop those samples.")
+    centred = block - mean
+    rounding = REMOVED * _root_mean_square(centred) + CONSTANT * np.abs(mean)
+    remove_basis(centred, fixed)
+    return _root_mean_square(centred) <= rounding
+
+
+def _root_mean_square(columns: Floats) -> Floats:
+    return np.sqrt(np.vecdot(columns.T, columns.T) / columns.shape[0])

@@ -1,0 +1,44 @@
+# Each replication cohort, without the samples that the discovery cohort has too.
+
+for cohort in SETTINGS.replication:
+
+    rule:
+        name:
+            rule_name("prepare_replication", cohort)
+        input:
+            review=partial(settled_review, cohort),
+            annotated=WORK / cohort.folder / "annotated",
+            discovery=rules.collapse_genes.output.matrix,
+            index=rules.collapse_genes.output.folder,
+        output:
+            table=report(
+                OUT / cohort.folder / "samples.tsv",
+                category="Cohort",
+                labels={"table": f"{cohort.name} samples"},
+            ),
+            matrix=OUT / cohort.folder / "genes.parquet",
+            folder=directory(WORK / cohort.folder / "genes"),
+        log:
+            log_of("prepare_replication", cohort),
+        conda:
+            "../../envs/prodselect.yaml"
+        threads: 1
+        resources:
+            mem_mb=growing(1200),
+            runtime=growing(30),
+        params:
+            job=dict(
+                settings=ReplicationSettings(
+                    cohort.name,
+                    cohort.assembly,
+                    cohort.collapse,
+                    cohort.covariates,
+                    SETTINGS.resampling.group,
+                )
+            ),
+        script:
+            "../../scripts/prepare_replication.py"
+
+
+REPLICATION_MATRICES = [OUT / cohort.folder / "genes.parquet" for cohort in SETTINGS.replication]
+REPLICATION_FOLDERS = [WORK / cohort.folder / "genes" for cohort in SETTINGS.replication]
