@@ -10,6 +10,8 @@ class InputError(ValueError):
     The message names the file, the cause and the remedy, and is shown without a traceback.
     """
 
+    cause = "it cannot be read"  # a clause under which the report counts errors of one kind
+
 
 def listed(items: Iterable[object], limit: int = 5) -> str:
     """The first few of `items`, for a message."""

@@ -4,41 +4,22 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy.linalg import subspace_angles
 from sklearn.preprocessing import scale
+from support.analyses import analysed
 from support.made_up_results import settings
 from support.runs import ROOT, planted_cohort
 
 from prodselect import PRODSelector
-from prodselect.analysis.design import StudyDesign
-from prodselect.analysis.evaluation import evaluate
-from prodselect.analysis.outcomes import select_in_subsets
-from prodselect.analysis.problems import preparing
-from prodselect.analysis.resampling import check_cohort_size, draw_resamples
-from prodselect.cohort.covariates import covariate_matrix
-from prodselect.cohort.gene_matrix import GeneMatrix
+from prodselect.analysis.resampling import check_cohort_size
+from prodselect.cohort.covariates import covariate_columns
 from prodselect.cohort.summary import CohortSummary
 from prodselect.errors import InputError
-from prodselect.methods.registry import method_named, methods_of, preparations_of
+from prodselect.methods.registry import method_named
 from prodselect.notes import Notes
 from prodselect.regression.screening import correlations_in_subsets
 from prodselect.regression.spectrum import spectrum_of
 from prodselect.regression.submatrix import Submatrix
 from prodselect.sources.samples import Sample
 from prodselect.tables.expression import read_expression
-
-
-def analysed(frame, methods, subsamples=1, target="BRCA1", **config):
-    run = settings(methods=methods, resampling={"subsamples": subsamples}, **config)
-    cohort = GeneMatrix(list(frame.index), list(frame), np.ascontiguousarray(frame))
-    methods, resamples = methods_of(run.selection), draw_resamples(frame.shape[1], run.resampling)
-    outcomes = select_in_subsets(
-        cohort,
-        cohort.target_row(target),
-        methods,
-        resamples.part(0, 1),
-        StudyDesign(np.empty((frame.shape[1], 0))),
-        preparing(cohort.values, preparations_of(methods)),
-    )
-    return evaluate(cohort, target, methods, resamples, outcomes), resamples
 
 
 def check_size(n):
@@ -72,7 +53,15 @@ def test_stability_is_the_share_of_subsamples_that_screen_and_select_a_gene():
 
 @pytest.mark.parametrize(("samples", "genes"), [(5, 200), (6, 4), (30, 12)])
 def test_the_smallest_cohorts_run_every_kind_of_method(samples, genes):
-    methods = ["licm", "rgz_scad", "rgb+mcp", "adaptive_lasso", "puffer", "factor_adjusted"]
+    methods = [
+        "licm",
+        "rgz_scad",
+        "rgb+mcp",
+        "adaptive_lasso",
+        "puffer",
+        "factor_adjusted",
+        "mixed_model",
+    ]
     check_size(samples)
     result, _ = analysed(planted_cohort(samples, genes), methods, selector={"union": True})
     assert all(np.isfinite(m.nested_cmse) and "BRCA1" not in m.ranking for m in result.methods)
@@ -111,7 +100,7 @@ def test_covariates_are_numbers_unless_declared_or_not_numeric():
 
     def rank(names, categorical=()):
         run = settings(covariates=names, categorical_covariates=categorical)
-        columns = covariate_matrix(members, run.cohort.covariates, Notes())
+        (columns,) = covariate_columns(members, run.cohort.covariates, Notes()).values()
         return np.linalg.matrix_rank(columns - columns.mean(axis=0))
 
     assert (rank(["Site"]), rank(["site"], ["site"]), rank(["er"])) == (1, 2, 1)
@@ -133,3 +122,22 @@ def test_covariates_are_numbers_unless_declared_or_not_numeric():
 def test_method_names(name, meaning):
     method = method_named(name, settings().selection)
     assert (method.decomposition, method.penalty) == meaning
+
+
+def test_the_prediction_from_all_genes_beats_the_mean_only_if_they_carry_the_target():
+    rng = np.random.default_rng(0)
+    frame = planted_cohort(60) + np.outer(rng.normal(size=200), pattern := rng.normal(size=60))
+    frame.loc["BRCA1"] = pattern + 0.5 * rng.normal(size=60)
+    assert analysed(frame, ["mixed_model"])[0].all_genes.beats_mean
+    for _ in range(10):
+        frame.loc["BRCA1"] = rng.normal(size=60)
+        assert not analysed(frame, ["mixed_model"])[0].all_genes.beats_mean
+
+
+@pytest.mark.parametrize(("samples", "genes"), [(20, 2000), (60, 30), (20, 30)])
+def test_the_mixed_model_works_in_small_cohorts_and_panels(samples, genes):
+    frame = planted_cohort(samples, genes)
+    frame.loc["BRCA1"] = frame.loc["G1"] + 0.3 * planted_cohort(samples, 5, seed=1).loc["G4"]
+    (found,) = analysed(frame, ["mixed_model"])[0].methods
+    assert found.genes == ["G1"]
+    assert found.stability["G1"] > 0.9

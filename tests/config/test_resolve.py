@@ -6,8 +6,10 @@ import yaml
 from support.runs import ROOT
 
 from prodselect.config.resolve import resolve
+from prodselect.config.schema import source_keys
 from prodselect.errors import InputError
 from prodselect.planning import plan_analysis, plan_run
+from prodselect.sources.registry import SOURCES
 
 GEO = {"datasets": [{"name": "a", "geo": "GSE1"}]}
 
@@ -27,7 +29,9 @@ def test_own_datasets_inherit_nothing():
     settings, example = resolve(GEO), resolve({})
     assert not plan_analysis(GEO).is_example
     assert settings["outdir"] != example["outdir"]
-    assert not any(settings[key] for key in ("sample_sheet", "annotation", "covariates"))
+    assert not any(
+        settings[key] for key in ("sample_sheet", "annotation", "covariates", "replication")
+    )
     assert settings["cohort"]["include"] == {}
 
 
@@ -64,8 +68,29 @@ def test_backslashes_are_read_as_slashes(tmp_path, monkeypatch):
         ({"datasets": GEO["datasets"] * 2}, "Two datasets are named a"),
         ({"datasets": [{"name": "a", "geo": "GSM1"}]}, "an accession such as GSE1456"),
         (GEO | {"replicates": 3}, "belongs to the simulations"),
+        ({"replication": [{"name": "b"}]}, "b needs exactly one of"),
+        ({"replication": GEO["datasets"] * 2}, "Two replication cohorts are named a"),
+        ({"mixed_model": {"fdr": 5}}, "mixed_model.fdr"),
     ],
 )
 def test_mistakes_are_explained(config, message):
     with pytest.raises(InputError, match=re.escape(message)):
         plan_run(config, "a test")
+
+
+def test_the_schema_and_the_registry_know_the_same_sources():
+    assert source_keys().keys() == SOURCES.keys()
+
+
+def test_a_replication_cohort_inherits_only_the_platform_and_the_normalization():
+    config = GEO | {
+        "platform": "GPL570",
+        "normalization": {"method": "rma", "quantile": False},
+        "cohort": {"include": {"tissue": "breast"}},
+        "covariates": ["site"],
+        "replication": [{"name": "b", "geo": "GSE2", "normalization": {"method": "deposited"}}],
+    }
+    (other,) = plan_analysis(config).replication
+    assert (other.datasets[0].platform, other.assembly.quantile) == ("GPL570", False)
+    assert other.references.method == "deposited"
+    assert (other.membership.include, other.covariates.names) == ({}, ())

@@ -4,8 +4,10 @@ from html.parser import HTMLParser
 import pytest
 from support.made_up_results import method, result, settings
 
+from prodselect.arrays.probes import WrongChipError
 from prodselect.cohort.genes import GeneEntry
 from prodselect.cohort.summary import CohortSummary
+from prodselect.geo.errors import CorruptError
 from prodselect.report.analysis_page import write_analysis_page
 from prodselect.report.cohort_counts import CohortCounts
 from prodselect.sources.drop_reasons import DropKind, DropReason
@@ -152,13 +154,15 @@ def test_reasons_are_grouped_without_one_samples_particulars():
             DropReason.of(DropKind.MISSES_RULE, rule="tissue: breast", evidence=evidence)
             for evidence in ("tissue is 'kidney'", "it has no tissue", "tissue is 'a': b'")
         ),
-        DropReason.of(DropKind.UNUSABLE_ARRAY, error="GSM7.CEL.gz ends after 100 bytes"),
-        DropReason.of(DropKind.UNUSABLE_ARRAY, error="GSM8.CEL.gz ends after 2,000 bytes"),
+        DropReason.of_error(CorruptError("GSM7.CEL.gz ends after 100 bytes")),
+        DropReason.of_error(CorruptError("GSM8.CEL.gz ends after 2,000 bytes")),
+        DropReason.of_error(WrongChipError("GSM9.CEL.gz is from chip HG-U133B")),
         DropReason.of(DropKind.MATCHES_RULE, rule="title: line", evidence="title is 'cell line'"),
     ]
     counts = CohortCounts.of(Sample(f"s{k}", "d", dropped=why) for k, why in enumerate(reasons))
     assert [(group.reason, group.count) for group in counts.dropped] == [
         ("misses the include rule 'tissue: breast'", 3),
-        ("its CEL file cannot be used", 2),
+        ("its CEL file cannot be used: it is damaged", 2),
+        ("its CEL file cannot be used: it is from another chip", 1),
         ("matches the exclude rule 'title: line'", 1),
     ]

@@ -64,13 +64,15 @@ def test_an_empty_selection_names_the_size_limit_that_caused_it():
 
 
 def test_cautions_come_only_with_their_causes():
-    assert not list(findings.cautions(result(method("mcp", {"A": 1}), outliers={"s1": 0.05})))
+    assert not list(findings.list_cautions(result(method("mcp", {"A": 1}), outliers={"s1": 0.05})))
     shaky = result(method("mcp", {"A": 1}, at_size_limit=True), outliers={"s1": 0.2, "s2": 0.1})
-    outliers, limit = findings.cautions(shaky)
+    outliers, limit = findings.list_cautions(shaky)
     assert outliers.startswith("30% of TP53's variance lies in just 2 samples (s1 and s2)")
     assert limit.startswith("MCP stopped at the limit")
-    assert not list(findings.run_cautions(30, settings().resampling))
-    assert "only 29 samples" in next(findings.run_cautions(29, settings().resampling))
+    assert not list(findings.run_cautions(result(n_samples=30), settings().resampling))
+    assert "only 29 samples" in next(
+        findings.run_cautions(result(n_samples=29), settings().resampling)
+    )
 
 
 def test_outliers_are_the_samples_beyond_three_standard_deviations():

@@ -29,6 +29,9 @@ def method(name, genes=(), nested=MEAN_ONLY, **changes):
         "nested_cmse_se": 0.1,
         "nested_gain_se": 0.01,
         "beats_mean": nested < MEAN_ONLY - 0.02,
+        "beats_design": nested < MEAN_ONLY - 0.02,
+        "uses_covariates": own.uses_covariates,
+        "gives_odds": own.gives_odds,
     }
     return MethodResult(name=name, **fields | changes)
 

@@ -12,7 +12,7 @@ from sklearn.linear_model import LinearRegression
 from sklearn.model_selection import PredefinedSplit, cross_val_score
 from support.runs import ROOT, matrix, run, table
 
-from prodselect import FactorAdjustedSelector, PRODSelector
+from prodselect import FactorAdjustedSelector, MixedModelSelector, PRODSelector
 
 pytestmark = pytest.mark.xdist_group("example")  # one process, so one run
 
@@ -100,11 +100,53 @@ def test_factor_adjusted_genes_are_those_of_the_public_selector(folder, genes):
     np.testing.assert_allclose(found.reindex(X.columns, fill_value=0), selector.coef_, atol=1e-7)
 
 
+def test_associations_are_those_of_the_public_selector(folder, genes):
+    X, site = genes.drop(columns="ERBB2"), table(folder, "cohort/samples").query("included")["site"]
+    selector = MixedModelSelector(random_state=1).fit(X, genes["ERBB2"], site)
+    found = table(folder, "ERBB2/associations").set_index("gene").loc[X.columns]
+    np.testing.assert_allclose(found["z"], selector.z_scores_, atol=1e-7)
+    np.testing.assert_allclose(found["probability"], selector.probabilities_, atol=1e-6)
+    np.testing.assert_allclose(found["q_value"], stats.false_discovery_control(found["p_value"]))
+    assert set(selected(folder, "mixed_model", "ERBB2").index) == set(
+        selector.get_feature_names_out()
+    )
+
+
+def test_the_neighbours_of_erbb2_are_confirmed_under_their_new_names_too(folder):
+    confirmed = table(folder, "ERBB2/associations").query("confirmed").set_index("gene")
+    assert confirmed.loc["PERLD1", ["current_symbol", "band"]].tolist() == ["PGAP3", "17q12"]
+    printed = " ".join((folder / "printed.txt").read_text().split())
+    assert f"{len(confirmed)} genes are confirmed for ERBB2" in printed
+    assert "PERLD1 (now PGAP3)" in printed
+    assert "suggests copy number" in printed
+
+
+def test_replication_has_a_row_for_each_selected_gene(folder):
+    tests, chosen = table(folder, "BRCA1/replication"), table(folder, "BRCA1/selected_genes")
+    assert tests[["method", "gene"]].equals(chosen[["method", "gene"]])
+    assert tests["replicates"].equals(tests["p_value"] < 0.01)
+    assert tests["measured"].equals(tests["z"].notna())
+    assert table(folder, "replication/tcga/samples")["included"].sum() == 769
+
+
+def test_selected_correlations_have_every_pair(folder, genes):
+    pairs = table(folder, "BRCA1/selected_correlations")
+    r = genes[["BRCA1", *table(folder, "BRCA1/selected_genes")["gene"].unique()]].corr()
+    assert len(pairs) == len(r) * (len(r) - 1) / 2
+    assert list(pairs["correlation"]) == pytest.approx([r.at[a, b] for a, b, _ in pairs.to_numpy()])
+
+
 def test_cmse(folder, genes):
     split = PredefinedSplit(table(folder, "BRCA1/folds")["fold"])
     rows = table(folder, "BRCA1/cmse").set_index("method")
-    assert set(rows.index) == {*SELECTORS, "factor_adjusted", "mean_only"}
-    for method, row in rows.iterrows():
+    assert set(rows.index) == {
+        *SELECTORS,
+        "factor_adjusted",
+        "mixed_model",
+        "all_genes",
+        "mean_only",
+    }
+    for method, row in rows.drop("all_genes").iterrows():
         names = selected(folder, method).index
         X = genes[names] if len(names) else np.zeros((198, 1))
         scores = cross_val_score(

@@ -49,7 +49,8 @@ def _solve(
         if problem.is_whole_cohort:
             outcome = _with_evidence(outcome, selection, problem, names)
             outcome = _with_diagnostics(outcome, selection, problem, method.settings.keep)
-            odds = odds or (selection.odds and GeneOdds.of(selection.odds))
+            if selection.odds and not odds:
+                odds = GeneOdds.of(selection.odds)
         outcomes.append(outcome)
     return SubsetOutcome(subset.number, outcomes, odds)
 

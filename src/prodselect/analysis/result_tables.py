@@ -50,10 +50,9 @@ def write_associations(path: Path, rows: Iterable[Association], with_replication
     columns = ["adjusted_correlation", "z", "p_value", "q_value", "probability", "credible_set"]
     if with_replication:
         columns += ["combined_z", "combined_q_value", "confirmed"]
+    place, numbers = attrgetter("symbol", "band"), attrgetter(*columns)
     cells = (
-        (row.gene, *((row.human.symbol, row.human.band) if row.human else ("", "")))
-        + attrgetter(*columns)(row)
-        for row in rows
+        (row.gene, *(place(row.human) if row.human else ("", "")), *numbers(row)) for row in rows
     )
     write_tsv(path, ["gene", "current_symbol", "band", *columns], cells)
 

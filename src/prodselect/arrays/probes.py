@@ -11,6 +11,10 @@ from prodselect.errors import InputError
 _SETTING = "normalization.chip"
 
 
+class WrongChipError(InputError):
+    cause = "it is from another chip"
+
+
 def expected_chip(layout: Layout, platform: str) -> str:
     """The chip name to demand of each array; empty if only the size can be checked."""
     usual = platform_chip(platform)
@@ -36,12 +40,12 @@ def pm_intensities(cel: Cel, layout: Layout, chip: str) -> np.ndarray:
     """The array's values at `layout.pm_indices`. An empty `chip` accepts any name."""
     if chip and not same_chip(cel.chip, chip):
         found = f"is from chip {cel.chip}" if cel.chip else "names no chip"
-        raise InputError(
+        raise WrongChipError(
             f"{cel.name} {found}, but {chip} is expected. "
             f"Leave it out, or give its own layout; {_SETTING} sets the name to expect."
         )
     if (cel.columns, cel.rows) != (layout.columns, layout.rows):
-        raise InputError(
+        raise WrongChipError(
             f"{cel.name} has {cel.columns} x {cel.rows} cells, but the layout has "
             f"{layout.columns} x {layout.rows}. Leave it out, or give its own layout."
         )

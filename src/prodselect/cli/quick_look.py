@@ -42,9 +42,8 @@ def print_selection(arguments: argparse.Namespace) -> None:
     (outcome,) = select_in_subsets(matrix, target, methods, [whole_cohort(n)], design, prepared)
     (method,), (fit,) = methods, outcome.methods
 
-    screened = min(settings.selection.keep, len(matrix.genes) - 1)
     _note(
-        f"{method.label} selected {len(fit.genes)} of {screened:,} screened genes for "
+        f"{method.label} selected {len(fit.genes)} of {len(matrix.genes) - 1:,} genes for "
         f"{matrix.genes[target]}, in {n} samples."
     )
     if fit.at_size_limit:

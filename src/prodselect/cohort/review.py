@@ -27,7 +27,7 @@ class History:
     """What the earlier rounds of the review asked for, and learnt."""
 
     requests: list[str] = field(default_factory=list)  # a digest of each round's arrays
-    failures: dict[str, str] = field(default_factory=dict)  # by array key, why it is unusable
+    failures: dict[str, DropReason] = field(default_factory=dict)  # by array key
 
     def add_failures(self, arrays: Iterable[CelFile]) -> None:
         self.failures |= {array.key: array.failure for array in arrays if array.failure}
@@ -53,8 +53,8 @@ def review_cohort(
     """Return the arrays that must be normalized first. If there are none, mark who is out."""
     usable = []
     for sample in samples:
-        if sample.array and (error := history.failures.get(sample.array.key)):
-            sample.dropped = sample.dropped or DropReason.of(DropKind.UNUSABLE_ARRAY, error=error)
+        if sample.array and (failure := history.failures.get(sample.array.key)):
+            sample.dropped = sample.dropped or failure
         else:
             usable.append(sample)
     missing = store.locate(usable) if store and settings.all_arrays else []
@@ -70,7 +70,7 @@ def _draw_and_judge(
     samples: Sequence[Sample],
     settings: MembershipSettings,
     store: ArrayStore | None,
-    failures: Mapping[str, str],
+    failures: Mapping[str, DropReason],
 ) -> list[CelFile]:
     size, seed = settings.size, settings.seed
     queue = members_of(samples)
@@ -126,10 +126,10 @@ def _note_look_alikes(samples: Sequence[Sample], notes: Notes) -> None:
 
 
 def _check_failures(
-    samples: Sequence[Sample], failures: Mapping[str, str], limit: float, untried: int
+    samples: Sequence[Sample], failures: Mapping[str, DropReason], limit: float, untried: int
 ) -> None:
     errors = [
-        (s.name, failures[s.array.key]) for s in samples if s.array and s.array.key in failures
+        (s.name, str(failures[s.array.key])) for s in samples if s.array and s.array.key in failures
     ]
     errors += [
         (sample.name, str(sample.dropped))

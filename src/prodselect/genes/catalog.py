@@ -36,7 +36,7 @@ class GeneCatalog:
     def identify(self, name: str, identifier: str = "") -> HumanGene | None:
         """The gene that a row stands for: by its id, its approved symbol or a previous symbol.
 
-        A previous symbol of several genes identifies none. Nor does an alias, since many are shared.
+        A previous symbol of several genes identifies none. Nor does an alias: many are shared.
         """
         if gene := self._by_id.get(identifier):
             return gene

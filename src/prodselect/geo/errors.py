@@ -14,6 +14,8 @@ class ChallengeError(UnavailableError):
 class ServerError(UnavailableError):
     """The server is reachable, but kept failing on this one file."""
 
+    cause = "the server kept failing"
+
 
 class RecordError(InputError):
     """This record or file cannot be used, though others may be fine."""
@@ -22,6 +24,10 @@ class RecordError(InputError):
 class MissingError(RecordError):
     """The record or file is unknown, private, withdrawn or forbidden."""
 
+    cause = "it is missing"
+
 
 class CorruptError(RecordError):
     """The file is damaged, too large, or not in the expected format."""
+
+    cause = "it is damaged"

@@ -17,7 +17,7 @@ ENTRY_POINTS = "prodselect.methods"  # where another package registers its own
 
 def method_named(name: str, settings: SelectionSettings) -> Method:
     """Letter case does not matter, and `licm+scad` is `licm_scad`."""
-    key = re.sub(r"[\s+:_-]+", "_", name.strip().lower()).removeprefix("none_")
+    key = re.sub(r"[\s+:_-]+", "_", name.strip().lower()).removeprefix("none_").rstrip("_")
     for family in _families():
         if family.answers_to(key):
             return family(name, key, settings)

@@ -21,6 +21,7 @@ from prodselect.errors import InputError
 from prodselect.geo.errors import UnavailableError
 from prodselect.normalization.references import References
 from prodselect.normalization.store import ArrayStore
+from prodselect.sources.drop_reasons import DropReason
 from prodselect.sources.samples import CelFile
 
 Entries = dict[str, dict[str, Any]]  # by array key, what the store records about it
@@ -82,7 +83,7 @@ def _add_each(
             cel = parse_cel(content, Path(array.member or array.path).name)
             quality = add(pm_intensities(cel, layout, chip)) or {}
         except InputError as error:
-            array.failure = str(error)
+            array.failure = DropReason.of_error(error)
         else:
             digest = hashlib.sha256(content).hexdigest()
             entries[array.key] = {"sha256": digest, "address": array.address, **quality}
@@ -102,4 +103,4 @@ def _contents(arrays: Sequence[CelFile]) -> Iterator[tuple[CelFile, bytes]]:
                 "see the same cache folder, then run again with --forcerun review_cohort."
             )
         else:
-            array.failure = str(content)
+            array.failure = DropReason.of_error(content)

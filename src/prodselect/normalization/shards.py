@@ -9,6 +9,7 @@ from prodselect.config.settings import GeoSettings
 from prodselect.geo.access import GeoAccess
 from prodselect.geo.errors import RecordError, ServerError
 from prodselect.json_files import read_json
+from prodselect.sources.drop_reasons import DropReason
 from prodselect.sources.samples import CelFile
 
 SMALLEST_SHARD, LARGEST_SHARD = 25, 200
@@ -39,7 +40,7 @@ def download_shard(arrays: Sequence[CelFile], settings: GeoSettings, tolerant: b
         except (RecordError, ServerError) as error:
             if isinstance(error, ServerError) and not tolerant:
                 raise
-            array.failure = str(error)
+            array.failure = DropReason.of_error(error)
         else:
             array.path, array.address = str(path), geo.downloader.source(path).address
             array.is_disposable = path == geo.client.cel_path(array.key, array.geo_name)

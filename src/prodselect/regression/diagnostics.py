@@ -70,7 +70,7 @@ def minimum_signal_constant(X: ArrayLike, support: ArrayLike, noise_sd: float) -
         raise ValueError(f"noise_sd must be zero or more, not {noise_sd}.")
     inside, _ = _split(X, support)
     gamma = 1 - irrepresentable_statistic(X, support)
-    if inside.size == 0 or gamma <= 0:
+    if inside.size == 0 or gamma < 1e-9:  # rounding can leave a statistic of 1 just below it
         return math.nan
     C = inside.T @ inside / inside.shape[0]
     row_sum = np.abs(np.linalg.inv(C)).sum(axis=1).max()

@@ -66,13 +66,13 @@ def cautions(result: TargetResult) -> Iterator[str]:
     if (near := answer.neighbourhood) and near.is_crowded and answer.target:
         yield (
             f"{len(near.genes):,} of the {answer.count:,} genes lie beside {result.gene}, at "
-            f"{answer.target.band} ({listing(near.genes, 5)}). Tumours gain and lose such stretches "
-            "of a chromosome whole, so this suggests copy number rather than regulation."
+            f"{answer.target.band} ({listing(near.genes, 5)}). Tumours gain and lose such "
+            "stretches of a chromosome whole, so this suggests copy number rather than regulation."
         )
     if not answer.cohorts_agree:
         yield (
-            "Taken as a whole, the genes that one cohort finds agree no better than chance with the "
-            "other's, so none counts as confirmed. The cohorts may differ in kind, or one may "
+            "Taken as a whole, the genes that one cohort finds agree no better than chance with "
+            "the other's, so none counts as confirmed. The cohorts may differ in kind, or one may "
             f"measure {result.gene} poorly."
         )
     if not answer.chains_agree:

@@ -158,9 +158,8 @@ def prediction_verdict(result: TargetResult) -> list[str]:
 
 def _all_genes_verdict(result: TargetResult, error: NestedError) -> list[str]:
     if not predicts(result, error):
-        return [
-            f"All genes together do not clearly predict {result.gene} better than {_baseline(result)}."
-        ]
+        baseline = _baseline(result)
+        return [f"All genes together do not clearly predict {result.gene} better than {baseline}."]
     return [
         f"All genes together predict {result.gene} with {percent(gain(result, error))} less error "
         "than its mean does.",

@@ -7,7 +7,7 @@ from pathlib import Path
 from prodselect.config.settings import CohortSettings, DatasetSettings
 from prodselect.errors import InputError
 from prodselect.notes import Notes
-from prodselect.sources.drop_reasons import DropKind, DropReason
+from prodselect.sources.drop_reasons import DropReason
 from prodselect.sources.samples import CelFile, Sample, ValueKind
 from prodselect.sources.source import Dataset, Request, Source
 
@@ -33,7 +33,7 @@ class CelFolderSource(Source):
         for file, content in read_sources(list_cel_files(Path(request.dataset.place))):
             sample = Sample(file.sample, request.dataset.name)
             if isinstance(content, InputError):
-                sample.dropped = DropReason.of(DropKind.UNUSABLE_ARRAY, error=str(content))
+                sample.dropped = DropReason.of_error(content)
             else:
                 digest = hashlib.sha256(content).hexdigest()
                 sample.array = CelFile(

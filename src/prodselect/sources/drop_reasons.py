@@ -4,6 +4,8 @@ from dataclasses import dataclass
 from enum import StrEnum, auto
 from typing import Self
 
+from prodselect.errors import InputError
+
 
 class DropKind(StrEnum):
     SKIPPED_BY_GEO = auto()
@@ -27,11 +29,11 @@ _DUPLICATE = "a duplicate of another sample"
 # The words for one sample, then those for all samples that are out for a like reason, if different.
 _WORDS = {
     DropKind.SKIPPED_BY_GEO: ["{cause}"],
-    DropKind.SERIES_FAILED: ["the series failed: {error}", "the series failed"],
+    DropKind.SERIES_FAILED: ["the series failed: {error}", "the series failed: {cause}"],
     DropKind.NO_CEL_FILE: [
         "GEO has no CEL file for it (normalization.method: deposited needs none)"
     ],
-    DropKind.UNUSABLE_ARRAY: ["{error}", "its CEL file cannot be used"],
+    DropKind.UNUSABLE_ARRAY: ["{error}", "its CEL file cannot be used: {cause}"],
     DropKind.MISSES_RULE: [
         "misses the include rule '{rule}': {evidence}",
         "misses the include rule '{rule}'",
@@ -75,6 +77,10 @@ class DropReason:
     @classmethod
     def of(cls, kind: DropKind, **details: str | float) -> Self:
         return cls(kind, details)
+
+    @classmethod
+    def of_error(cls, error: InputError, kind: DropKind = DropKind.UNUSABLE_ARRAY) -> Self:
+        return cls.of(kind, error=str(error), cause=error.cause)
 
     def __str__(self) -> str:
         return _WORDS[self.kind][0].format_map(self.details)

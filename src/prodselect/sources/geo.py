@@ -117,7 +117,7 @@ def _samples_of_platform(
         except (RecordError, ServerError) as error:
             notes.warn(accession, "left the series out", f"it failed: {str(error).rstrip('.')}")
             failures.append(str(error))
-            reason = DropReason.of(DropKind.SERIES_FAILED, error=str(error))
+            reason = DropReason.of_error(error, DropKind.SERIES_FAILED)
             yield Sample(accession, dataset.name, dropped=reason)
         else:
             notes.decisions += own.decisions

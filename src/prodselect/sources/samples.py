@@ -31,7 +31,7 @@ class CelFile:
     address: str = ""  # where it was downloaded from
     sha256: str = ""
     gnuse: float | None = None
-    failure: str = ""  # the error that downloading or reading it ended in
+    failure: DropReason | None = None  # if downloading or reading it ended in an error
 
 
 @dataclass(slots=True)
