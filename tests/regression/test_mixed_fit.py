@@ -54,6 +54,14 @@ def test_features_outside_the_candidates_get_their_probability_too(monkeypatch):
     np.testing.assert_allclose(few, everyone, atol=sampler.LARGEST_GAP)
 
 
+def test_features_outside_the_candidates_do_not_make_long_chains_seem_to_disagree(monkeypatch):
+    monkeypatch.setattr(sampler, "CANDIDATES", 5)
+    monkeypatch.setattr(sampler, "SWEEPS", (1000,))
+    X, y = noise(2, 60, 100)
+    y += 0.5 * X[:, :8].sum(axis=1)
+    assert all(fit_mixed_model(X, y, seed=seed).chains_agree for seed in range(5))
+
+
 @pytest.mark.parametrize(("n", "p", "size"), [(20, 30, 1), (20, 700, 1), (80, 30, 4), (80, 700, 4)])
 def test_strong_signals_are_found_in_their_own_units(n, p, size):
     X, y = noise(3, n, p)

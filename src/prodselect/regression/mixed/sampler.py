@@ -17,6 +17,7 @@ CANDIDATES = 500
 MISSED_PROBABILITY = 0.02  # a feature this probable joins the candidates, and sampling restarts
 SWEEPS = (100, 400, 1600, 6400)  # of each chain, in successive rounds until they agree
 WARM_UP_SHARE = 0.2
+SWEEPS_PER_FULL_LOOK = 25  # a look at the features that are not candidates reads the whole matrix
 LARGEST_GAP = 0.1  # between the probabilities of two chains that agree
 
 
@@ -133,16 +134,28 @@ def _run(
     sweeps: int,
     generator: np.random.Generator,
 ) -> _Chain:
-    """One chain over the candidates, and an estimate for each other feature from where it ends."""
+    """One chain over the candidates, and an estimate for each other feature from a few draws."""
     slots = np.full(_slot_count(rotation), EMPTY, dtype=np.int64)
     slots[: start.size] = np.searchsorted(candidates, start)
     warm_up = round(WARM_UP_SHARE * sweeps)
     sampled, draws, h_indices, g_values = run_chain(model, slots, warm_up, sweeps, generator)
-    support = candidates[slots[slots != EMPTY]]
-    columns, h_index = [target, *support], h_indices[-1]
-    products = np.ascontiguousarray(rotation.products(columns, h_index))
-    weights, unchanged = _weigh_all(rotation, columns, products, h_index, g_values[-1])
-    probabilities = weights / (weights + unchanged) * (support.size < slots.size)
-    probabilities[candidates] = np.minimum(sampled, 1)
     supports = np.where(draws == EMPTY, EMPTY, candidates[draws])
-    return _Chain(probabilities, supports, h_indices, support)
+    # One draw alone would be so noisy that longer chains could go on seeming to disagree.
+    looks = range(sweeps - 1, -1, -SWEEPS_PER_FULL_LOOK)
+    probabilities = np.zeros(rotation.varies.size)
+    for at in looks:
+        probabilities += _chances_of_joining(
+            rotation, target, supports[at], h_indices[at], g_values[at]
+        ) / len(looks)
+    probabilities[candidates] = np.minimum(sampled, 1)
+    return _Chain(probabilities, supports, h_indices, candidates[slots[slots != EMPTY]])
+
+
+def _chances_of_joining(
+    rotation: Rotation, target: int, slots: Indices, h_index: int, g: float
+) -> Floats:
+    """Each other feature's probability of a nonzero b, given the features in `slots`."""
+    columns = [target, *slots[slots != EMPTY]]
+    products = np.ascontiguousarray(rotation.products(columns, h_index))
+    weights, unchanged = _weigh_all(rotation, columns, products, h_index, g)
+    return weights / (weights + unchanged) * (slots == EMPTY).any()
