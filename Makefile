@@ -3,7 +3,7 @@ BIN := .venv/bin
 PINNED := --quiet --constraint envs/requirements.txt
 ONE_THREAD := OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 MKL_NUM_THREADS=1 NUMBA_NUM_THREADS=1
 
-.PHONY: run install test lint format peers benchmark planted pins
+.PHONY: run install test lint format peers benchmark planted replication pins
 
 run: install  # pass Snakemake's flags as ARGS="--configfile config/paper.yaml"
 	$(BIN)/snakemake --cores all $(ARGS)
@@ -52,7 +52,14 @@ benchmark: install
 
 planted: install
 	$(BIN)/snakemake --cores all --quiet all -- cohort
-	$(firstword $(wildcard .venv-peers/bin/python) $(BIN)/python) benchmarks/planted.py
+	$(ONE_THREAD) $(firstword $(wildcard .venv-peers/bin/python) $(BIN)/python) \
+		benchmarks/planted.py $(ARGS)
+
+# The cohort that judges the genes. It is not bundled; docs/method.md describes it.
+SCANB ?= ../shared/data/cohorts/SCANB_GSE96058.tsv.gz
+
+replication: install
+	$(ONE_THREAD) $(BIN)/python benchmarks/replication.py $(SCANB) $(ARGS)
 
 pins:  # needs uv; a test keeps envs/prodselect.yaml in step
 	uv pip compile pyproject.toml --all-extras --universal --python-version 3.11 \

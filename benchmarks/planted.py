@@ -1,17 +1,21 @@
 """Plant known genes in the bundled tumours, and measure each method's power and false discoveries.
 
-Reads the cohort of the default run, and prints Markdown tables.
+Reads the cohort of the default run, and prints Markdown tables. They also show whether the mixed
+model's probabilities and q-values mean what they say.
 """
 
 import argparse
 import importlib.util
-import multiprocessing
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
+from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
+from markdown_table import print_table
+from outcome_files import add_run_options, load_outcomes, save_outcomes
+from susie import has_susie, susie_genes
 from threadpoolctl import threadpool_limits
 
 from prodselect.analysis.design import StudyDesign
@@ -25,8 +29,21 @@ from prodselect.regression.seeding import random_stream
 from prodselect.regression.spectrum import spectrum_of
 from prodselect.regression.submatrix import Submatrix
 
-METHODS = ["factor_adjusted", "licm", "rgz", "rgb", "lasso", "scad", "mcp", "adaptive_lasso"]
+METHODS = [
+    "mixed_model",
+    "factor_adjusted",
+    "licm",
+    "rgz",
+    "rgb",
+    "lasso",
+    "scad",
+    "mcp",
+    "adaptive_lasso",
+]
 NOISE_SD = 0.7
+FEWER_TUMOURS = 89  # as in the paper
+BANDS = [0, 0.1, 0.3, 0.5, 0.7, 0.9, 1]  # of probability
+FDR = 0.05
 
 
 @dataclass(frozen=True)
@@ -48,15 +65,15 @@ SCENARIOS = {
 }
 
 
-def replicate(number, folder, seed, methods, with_abess):
+def replicate(number, folder, seed, methods, with_abess, susie_replicates):
     """Every scenario at both sizes. Scenarios share their samples, genes and noise."""
     threadpool_limits(1)
     cohort = GeneMatrix.load(folder / "genes.parquet")
     sheet = pd.read_csv(folder / "samples.tsv", sep="\t", index_col="sample")
     sites = pd.get_dummies(sheet.loc[cohort.samples, "site"]).to_numpy(float)
-    methods = methods_of(plan_analysis({"methods": methods, "seed": number}).selection)
+    methods = labelled_methods(methods, number)
     outcomes = []
-    for n in (89, len(cohort.samples)):
+    for n in (FEWER_TUMOURS, len(cohort.samples)):
         rng = random_stream(seed, f"planted {n} {number}")
         drawn = rng.permutation(len(cohort.samples))[:n]
         X, _ = standardize_columns(cohort.values[:, drawn].T)
@@ -74,17 +91,50 @@ def replicate(number, folder, seed, methods, with_abess):
                 + noise
             )
             known = sites[drawn] if scenario.declared else np.empty((n, 0))
-            prepared = preparing(values, preparations_of(methods))
+            prepared = preparing(values, preparations_of(methods.values()))
             (problem,) = pose_problems(
                 values, target, [whole_cohort(n)], StudyDesign(known), prepared
             )
-            picks = {method.name: method.fit(problem).genes for method in methods}
+            fits = {label: method.fit(problem) for label, method in methods.items()}
+            picks = {label: fit.genes for label, fit in fits.items()}
             if with_abess:
-                picks["abess"] = abess_genes(X, y, known[:, 1:])
-            for method, picked in picks.items():
-                hits = len(set(picked) & set(true))
-                outcomes.append((n, name, method, hits / max(true.size, 1), len(picked), hits))
+                picks["`abess`"] = abess_genes(X, y, known[:, 1:])
+            if number < susie_replicates and n == FEWER_TUMOURS:
+                picks["susieR"] = susie_genes(problem)
+            for label, picked in picks.items():
+                row = {"replicate": number, "n": n, "scenario": name, "method": label}
+                row |= {"true": true.size, "picked": len(picked), "hits": len({*picked} & {*true})}
+                if label in fits and fits[label].odds:
+                    row |= judge_odds(fits[label].odds, true)
+                outcomes.append(row)
     return outcomes
+
+
+def labelled_methods(names, seed):
+    """The methods by their rows' labels. One that may use ranks has a row without and one with."""
+    settings, methods = plan_analysis({"methods": names, "seed": seed}).selection, {}
+    for method in methods_of(settings):
+        if method.gives_odds:
+            unranked = replace(method, settings=replace(settings, ranks=False))
+            methods[f"`{method.name}`, ranks off"] = unranked
+            methods[f"`{method.name}`, ranks on"] = method
+        else:
+            methods[f"`{method.name}`"] = method
+    return methods
+
+
+def judge_odds(fit, true):
+    """What calibration needs from a fit that gives every gene a probability."""
+    probabilities = fit.probabilities
+    return {
+        "band_genes": np.histogram(probabilities, BANDS)[0].tolist(),
+        "band_true": np.histogram(probabilities[true], BANDS)[0].tolist(),
+        "band_sums": np.histogram(probabilities, BANDS, weights=probabilities)[0].tolist(),
+        "sets": len(fit.credible_sets),
+        "true_sets": sum(bool({*found.columns} & {*true}) for found in fit.credible_sets),
+        "least_q": float(fit.scan.q_values.min()),
+        "chains_agree": fit.chains_agree,
+    }
 
 
 def abess_genes(X, y, known):
@@ -98,36 +148,53 @@ def abess_genes(X, y, known):
     return np.flatnonzero(coef[forced:]).tolist()
 
 
-def print_tables(outcomes):
-    table = pd.DataFrame(outcomes, columns=["n", "scenario", "method", "power", "picked", "hits"])
-    table["fdr"] = (table["picked"] - table["hits"]) / table["picked"].clip(lower=1)
-    table["empty"] = table["picked"] == 0
-    groups = table.groupby(["n", "method", "scenario"], sort=False)[["power", "fdr", "empty"]]
-    rates = 100 * groups.mean()
-    for n in table["n"].unique():
-        print(f"\nn = {n}: power / false discovery rate, and for no gene, empty lists (%)\n")
-        print("| Method | " + " | ".join(SCENARIOS) + " |\n| --- |" + " ---: |" * len(SCENARIOS))
-        for method in table["method"].unique():
-            cells = [
-                ("{power:.0f} / {fdr:.0f}" if scenario.genes else "{empty:.0f}").format(
-                    **rates.loc[n, method, name]
-                )
-                for name, scenario in SCENARIOS.items()
-            ]
-            print(f"| `{method}` | " + " | ".join(cells) + " |")
-    print(f"\nLargest Monte Carlo standard error: {100 * groups.sem().max(axis=None):.1f} points.")
+def print_power(table):
+    table = table.assign(
+        power=table["hits"] / table["true"].clip(lower=1),
+        fdr=(table["picked"] - table["hits"]) / table["picked"].clip(lower=1),
+        empty=table["picked"] == 0,
+    )
+    for n, own in table.groupby("n"):
+        groups = own.groupby(["method", "scenario"], sort=False)[["power", "fdr", "empty"]]
+        rates, errors = 100 * groups.mean(), 100 * groups.sem()
+        rows = []
+        for method, runs in own.groupby("method", sort=False):
+            row = {"Method": method}
+            for name, scenario in SCENARIOS.items():
+                cell = "{power:.0f} / {fdr:.0f}" if scenario.genes else "{empty:.0f}"
+                row[name] = cell.format(**rates.loc[method, name])
+            row["Replicates"] = runs["replicate"].nunique()
+            rows.append(
+                row | {"Largest standard error": f"{errors.loc[method].max(axis=None):.1f}"}
+            )
+        print_table(f"n = {n}: power / false discovery rate; for no gene, empty lists (%)", rows)
 
 
-def main():
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--cohort", type=Path, default=Path("results/example/cohort"))
-    parser.add_argument("--replicates", type=int, default=100)
-    parser.add_argument("--seed", type=int, default=1)
-    parser.add_argument("--methods", nargs="+", default=METHODS)
-    parser.add_argument("--processes", type=int, default=2)
-    arguments = parser.parse_args()
-    if not (arguments.cohort / "genes.parquet").exists():
-        parser.error(f"{arguments.cohort} holds no cohort. `make run` writes it.")
+def print_calibration(table):
+    bands = [{"Probability": f"{low} to {high}"} for low, high in pairwise(BANDS)]
+    checks = []
+    for (method, n), runs in table.groupby(["method", "n"]):
+        genes, true, sums = (
+            np.sum(runs[f"band_{part}"].tolist(), axis=0) for part in ("genes", "true", "sums")
+        )
+        for band, count, hits, expected in zip(bands, genes, true, sums, strict=True):
+            share = 100 / max(count, 1)
+            band[f"{method}, {n}"] = f"{share * expected:.0f} / {share * hits:.0f} ({count:,})"
+        null, sets = runs[runs["true"] == 0], runs["sets"].sum()
+        checks.append(
+            {
+                "Method": f"{method}, {n}",
+                f"No gene: some q <= {FDR}": f"{(null['least_q'] <= FDR).mean():.0%}",
+                "Credible sets": f"{sets:,.0f}",
+                "With a planted gene": f"{runs['true_sets'].sum() / max(sets, 1):.1%}",
+                "Chains agree": f"{runs['chains_agree'].mean():.1%}",
+            }
+        )
+    print_table("Mean probability / share planted (%), and genes, over all scenarios", bands)
+    print_table("The scan, the credible sets and the sampler", checks)
+
+
+def run(arguments):
     with_abess = importlib.util.find_spec("abess") is not None
     if not with_abess:
         print("Not installed: abess. `make peers` installs it.")
@@ -137,11 +204,30 @@ def main():
         seed=arguments.seed,
         methods=arguments.methods,
         with_abess=with_abess,
+        susie_replicates=arguments.susie if arguments.susie and has_susie() else 0,
     )
-    with multiprocessing.Pool(arguments.processes) as pool:
-        print_tables(
-            [row for rows in pool.map(work, range(arguments.replicates), 1) for row in rows]
-        )
+    save_outcomes(work, range(arguments.replicates), arguments.outcomes, arguments.processes)
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--cohort", type=Path, default=Path("results/example/cohort"))
+    parser.add_argument("--replicates", type=int, default=100)
+    parser.add_argument("--seed", type=int, default=1)
+    parser.add_argument("--methods", nargs="+", default=METHODS)
+    parser.add_argument(
+        "--susie", type=int, default=10, help="replicates for susieR, which is slow"
+    )
+    add_run_options(parser, "planted")
+    arguments = parser.parse_args()
+    if not arguments.reprint:
+        if not (arguments.cohort / "genes.parquet").exists():
+            parser.error(f"{arguments.cohort} holds no cohort. `make run` writes it.")
+        run(arguments)
+    table = load_outcomes(arguments.outcomes)
+    print_power(table)
+    if "least_q" in table:
+        print_calibration(table.dropna(subset="least_q"))
 
 
 if __name__ == "__main__":

@@ -1,0 +1,147 @@
+"""Select genes for random real targets in the bundled tumours, and judge them in another cohort.
+
+The other cohort is any table of genes by samples; docs/method.md uses SCAN-B. Prints the Markdown
+tables of that page and of the last section of docs/reproduction.md.
+"""
+
+import argparse
+import tempfile
+from functools import cache, partial
+from pathlib import Path
+
+import numpy as np
+from outcome_files import add_run_options, load_outcomes, save_outcomes
+from replication_tables import Judge, print_lists, print_prediction, print_scan
+from susie import has_susie, susie_genes
+from threadpoolctl import threadpool_limits
+
+from prodselect.analysis.design import StudyDesign
+from prodselect.analysis.prediction import HeldOutErrors, held_out_errors
+from prodselect.analysis.problems import pose_problems, preparing
+from prodselect.analysis.replication_cohort import ReplicationCohort
+from prodselect.analysis.resampling import draw_resamples
+from prodselect.cohort.gene_matrix import GeneMatrix
+from prodselect.cohort.steps import make_cohort
+from prodselect.methods.registry import methods_of, preparations_of
+from prodselect.planning import plan_analysis
+from prodselect.regression.seeding import random_stream
+
+FEWER_TUMOURS = 89  # as in the paper
+MOST_PROBABLE = 300  # genes kept for each target, from which longer lists are drawn
+
+
+def cohort_of(config):
+    settings = plan_analysis(config)
+    with tempfile.TemporaryDirectory() as scratch:
+        return make_cohort(settings.cohort, settings.geo, Path(scratch))
+
+
+@cache
+def load_cohorts(table, all_genes):
+    """The default run's tumours, with only the genes that `table` has too, and that cohort."""
+    ours = cohort_of({})
+    theirs = cohort_of({"datasets": [{"name": "other", "table": str(table)}], "targets": ["any"]})
+    counterparts = ours.index.counterparts_in(theirs.index)
+    genes = ours.matrix.genes if all_genes else list(counterparts)
+    discovery = GeneMatrix(genes, ours.matrix.samples, ours.matrix.columns_of(genes).T.copy())
+    design = StudyDesign(np.empty((len(theirs.matrix.samples), 0)))
+    return discovery, ReplicationCohort(table.name, theirs.matrix, design, counterparts)
+
+
+def select_for_target(task, arguments):
+    """Every method at both sizes. Each target has its own smaller cohort, folds and seed."""
+    threadpool_limits(1)
+    number, target = task
+    whole, _ = load_cohorts(arguments.table, arguments.all_genes)
+    chosen = {"methods": arguments.methods} if arguments.methods else {}
+    settings = plan_analysis({"seed": number, **chosen})
+    rng = random_stream(arguments.seed, f"replication samples {number}")
+    order, outcomes = rng.permutation(len(whole.samples)), []
+    for n in (FEWER_TUMOURS, order.size):
+        drawn = np.sort(order[:n])
+        cohort = GeneMatrix(
+            whole.genes, [whole.samples[at] for at in drawn], whole.values[:, drawn]
+        )
+        with_susie = number < arguments.susie and n == order.size
+        rows = fit_methods(cohort, target, settings, with_susie)
+        outcomes += [{"target": target, "n": n, "samples": drawn.tolist(), **row} for row in rows]
+    return outcomes
+
+
+def fit_methods(cohort, target, settings, with_susie):
+    """Each method's genes, with its CMSE and nested CMSE as shares of the mean's."""
+    row, n = cohort.target_row(target), len(cohort.samples)
+    y, names = cohort.values[row], np.delete(cohort.genes, row)
+    methods, resamples = methods_of(settings.selection), draw_resamples(n, settings.resampling)
+    subsets, folds = [resamples.whole, *resamples.training], resamples.folds
+    prepared = preparing(cohort.values, preparations_of(methods))
+    whole, *training = pose_problems(
+        cohort.values, row, subsets, StudyDesign(np.empty((n, 0))), prepared
+    )
+
+    def cmse(by_fold):
+        return held_out_errors(y, folds, (cohort.columns_of(names[at]) for at in by_fold)).mean
+
+    mean_only = cmse([] for _ in training)
+    for method in methods:
+        fit = method.fit(whole)
+        yield {
+            "method": method.name,
+            "genes": names[fit.genes].tolist(),
+            "cmse": cmse(fit.genes for _ in training) / mean_only,
+            "nested": cmse(method.fit(problem).genes for problem in training) / mean_only,
+            **(odds_of(fit.odds, names, settings.fdr) if fit.odds else {}),
+        }
+        predicted = method.predict_from_all(whole, [folds == k for k in range(len(training))])
+        if predicted is not None:
+            errors = HeldOutErrors((y - predicted) ** 2, folds)
+            yield {"method": "all_genes", "nested": errors.mean / mean_only}
+    if with_susie:
+        yield {"method": "susieR", "genes": names[susie_genes(whole)].tolist()}
+
+
+def odds_of(fit, names, fdr):
+    best = np.argsort(-fit.probabilities, kind="stable")[:MOST_PROBABLE]
+    return {
+        "probabilities": {names[at]: fit.probabilities[at] for at in best},
+        "found": {
+            names[at]: fit.scan.z_scores[at] for at in np.flatnonzero(fit.scan.q_values <= fdr)
+        },
+        "chains_agree": fit.chains_agree,
+    }
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("table", type=Path, help="the other cohort")
+    parser.add_argument("--targets", type=int, default=200)
+    parser.add_argument("--seed", type=int, default=1)
+    parser.add_argument("--methods", nargs="+", help="by default, those of the default run")
+    parser.add_argument("--susie", type=int, default=60, help="targets for susieR, which is slow")
+    parser.add_argument(
+        "--all-genes", action="store_true", help="also select among genes that the table lacks"
+    )
+    add_run_options(parser, "replication")
+    arguments = parser.parse_args()
+    if not arguments.table.exists():
+        parser.error(f"{arguments.table} does not exist. docs/method.md says which table it used.")
+    discovery, other = load_cohorts(arguments.table, arguments.all_genes)
+    print(f"{len(other.counterparts):,} genes are shared with {len(other.matrix.samples)} samples.")
+    if not arguments.reprint:
+        if arguments.susie and not has_susie():
+            arguments.susie = 0
+        usable = [gene for gene in other.counterparts if not other.obstacle(gene)]
+        targets = random_stream(arguments.seed, "replication targets").permutation(usable).tolist()
+        work = partial(select_for_target, arguments=arguments)
+        tasks = enumerate(targets[: arguments.targets])
+        save_outcomes(work, tasks, arguments.outcomes, arguments.processes)
+    judge = Judge(discovery, other)
+    for n, outcomes in load_outcomes(arguments.outcomes).groupby("n"):
+        print(f"\n## {n} tumours, {outcomes['target'].nunique()} targets")
+        print_prediction(outcomes)
+        print_lists(outcomes, judge)
+        print_scan(outcomes, judge)
+
+
+if __name__ == "__main__":
+    main()
