@@ -9,7 +9,7 @@ from prodselect.analysis.replication import joint_z_scores, replicate_list
 from prodselect.analysis.replication_cohort import ReplicationCohort
 
 
-def tested(here, there, genes):
+def replicated(here, there, genes):
     other = ReplicationCohort(
         "b", gene_matrix(there), plain_design(there.shape[1]), {gene: gene for gene in there.index}
     )
@@ -31,7 +31,7 @@ def test_joint_z_scores_are_those_of_least_squares_on_normal_scores():
 def test_a_gene_replicates_only_if_it_is_measured_and_keeps_its_sign():
     there = planted_cohort(seed=1).drop("G3")
     there.loc["G2"] *= -1
-    tests = tested(planted_cohort(), there, ["G1", "G2", "G3"])
+    tests = replicated(planted_cohort(), there, ["G1", "G2", "G3"])
     assert [(t.measured, t.replicates) for t in tests] == [(1, 1), (1, 0), (0, 0)]
 
 
@@ -40,7 +40,7 @@ def test_noise_replicates_one_time_in_a_hundred():
     p_values = [
         test.p_value
         for seed in range(0, 100, 2)
-        for test in tested(planted_cohort(seed=seed), planted_cohort(seed=seed + 1), genes)
+        for test in replicated(planted_cohort(seed=seed), planted_cohort(seed=seed + 1), genes)
     ]
     assert np.mean(np.array(p_values) < 0.01) < 0.02
     assert stats.kstest(p_values, "uniform").pvalue > 0.001

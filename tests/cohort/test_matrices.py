@@ -62,10 +62,13 @@ def test_annotation_is_matched_to_the_rows_or_refused(tmp_path):
     path.write_text("ID\tGene Symbol\tGene Title\n1_at\tA\talpha\n2_at\tA /// B\tboth\n")
     table = settings(annotation=path).cohort.annotation
     assert annotate(["1_AT", "2_at"], table, None, Notes()) == {
-        "1_AT": ("A", "alpha"),
-        "2_at": ("", "both"),
+        "1_AT": RowGene("A", "alpha"),
+        "2_at": RowGene("", "both"),
     }
-    assert annotate(["A", "Z"], table, None, Notes()) == {"A": ("A", "alpha"), "Z": ("Z", "")}
+    assert annotate(["A", "Z"], table, None, Notes()) == {
+        "A": RowGene("A", "alpha"),
+        "Z": RowGene("Z", ""),
+    }
     with pytest.raises(InputError, match="lists only 0 of"):
         annotate(["7_at", "8_at"], table, None, Notes())
 
@@ -121,4 +124,4 @@ def test_gaps_are_filled_at_the_level_of_their_own_dataset(imported, tmp_path):
 def test_a_row_numbered_by_r_belongs_to_its_gene():
     table = settings().cohort.annotation
     annotation = annotate(["BRCA1", "BRCA1.1", "AC0045.2"], table, None, Notes())
-    assert [gene for gene, _ in annotation.values()] == ["BRCA1", "BRCA1", "AC0045.2"]
+    assert [row.gene for row in annotation.values()] == ["BRCA1", "BRCA1", "AC0045.2"]

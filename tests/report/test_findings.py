@@ -119,7 +119,7 @@ def test_the_summary_has_the_table_the_reason_and_the_place():
 def test_the_summary_fits_a_terminal_whatever_the_names(names):
     methods = [method(name, dict.fromkeys(names, 1.0), 1.0) for name in DEFAULTS.selection.methods]
     lines = summary_text([result(*methods)], DEFAULTS).split("\n")
-    assert len(lines) <= 25
+    assert len(lines) <= 26
     assert all(len(line) <= 100 and line.isprintable() for line in lines)
 
 

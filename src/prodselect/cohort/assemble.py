@@ -19,7 +19,7 @@ from prodselect.notes import Notes
 from prodselect.sources.samples import Sample, ValueKind, members_of
 
 PERCENTILES = (5, 25, 50, 75, 95)
-FEWEST_ROWS_FOR_QUANTILES = 100
+FEWEST_ROWS_FOR_QUANTILES = 3000  # benchmarks/quantiles.py measures where false findings stop
 
 
 @dataclass(frozen=True)
@@ -83,8 +83,9 @@ def _decide_on_quantiles(
 ) -> bool:
     deposited = sum(sample.kind is ValueKind.DEPOSITED for sample in members)
     if quantile is None and deposited and rows < max(FEWEST_ROWS_FOR_QUANTILES, len(members)):
-        # Equal quantiles give all samples one sum, from which a fit could work the target out.
-        reason = f"with only {rows} rows it would make each gene predictable from the others"
+        # The brightest rows compete for a few ranks. And with more samples than rows, a fit could
+        # work the target out from the one sum that all samples would have.
+        reason = f"with only {rows:,} rows it would make unrelated genes go together"
         notes.warn("Cohort", "skipped quantile normalization", reason, "normalization.quantile")
         return False
     if quantile is not None:

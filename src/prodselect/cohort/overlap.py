@@ -2,16 +2,20 @@
 
 import re
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import astuple
+from functools import partial
 
 import numpy as np
 
 from prodselect.cohort.dependence import tcga_patient
 from prodselect.cohort.likeness import Partners, evenly_spaced, find_partners, profiles
 from prodselect.matrix_file import MatrixFile
+from prodselect.regression.scaling import standardize_columns
 from prodselect.sources.drop_reasons import DropKind, DropReason
 from prodselect.sources.samples import Sample
 
 FEWEST_GENES = 10  # with fewer in common, only names can tell
+COPY_CORRELATION = 0.8
 _ACCESSION = re.compile(r"(GSM|[SED]R[RSX]|SAM[NED]A?)\d+", re.IGNORECASE)
 
 
@@ -32,7 +36,7 @@ def find_overlap(
             is_namesake = original.casefold() == sample.name.casefold()
             if partners.closeness[at] <= (0.5 if is_namesake else 1):
                 continue
-            evidence = f"their standardized genes correlate at {partners.correlations[at]:.2f}"
+            evidence = f"their centred values correlate at {partners.correlations[at]:.2f}"
         else:
             continue
         yield sample, DropReason.of(DropKind.IN_DISCOVERY, original=original, evidence=evidence)
@@ -49,5 +53,10 @@ def _partners(ours: MatrixFile, discovery: MatrixFile, genes: Mapping[str, str])
     for side, matrix in enumerate((ours, discovery)):
         row_of = {gene: row for row, gene in enumerate(matrix.features)}
         rows = np.array([row_of[pairs[at][side]] for at in evenly_spaced(len(pairs))])
-        both.append(profiles(column[rows] for column in matrix.columns()))
-    return find_partners(*both)
+        both.append(np.array([column[rows] for column in matrix.columns()]))
+    alike = find_partners(*map(profiles, both))
+    # Where a cohort pools several studies, its own means hide a copy, and the discovery's show it.
+    departures = (standardize_columns((values - both[1].mean(axis=0)).T)[0] for values in both)
+    copied = find_partners(*(columns / np.sqrt(len(columns)) for columns in departures))
+    is_copy = (copied.correlations > COPY_CORRELATION) & (copied.closeness > alike.closeness)
+    return Partners(*map(partial(np.where, is_copy), astuple(copied), astuple(alike)))
