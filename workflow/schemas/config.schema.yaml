@@ -68,6 +68,8 @@ properties:
       max_parallel: {type: integer, minimum: 1, maximum: 32, default: 4}
       timeout: {type: number, exclusiveMinimum: 0, default: 60}
       retries: {type: integer, minimum: 0, default: 5}
+      patience: {type: number, minimum: 0, default: 600}
+      skip_unavailable: {type: boolean, default: false}
       offline: {type: boolean, default: false}
 
   normalization: &normalization

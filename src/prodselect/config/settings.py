@@ -22,6 +22,8 @@ class GeoSettings:
     max_parallel: int
     timeout: float
     retries: int
+    patience: float
+    skip_unavailable: bool
     offline: bool
 
 

@@ -50,7 +50,7 @@ def verdict(result: TargetResult) -> list[str]:
             "agreement with a cohort that finds many genes on its own."
         )
     if answer.unconfirmed:
-        sentences.append(f"Found here, but not confirmed: {_names(answer.unconfirmed)}.")
+        sentences += _unconfirmed(answer.unconfirmed)
     return sentences
 
 
@@ -112,6 +112,17 @@ def _names(rows: Sequence[Association], count: int = 0) -> str:
     return listing([*map(with_newer_symbol, rows), *unseen], NAMED)
 
 
+def _unconfirmed(rows: Sequence[Association]) -> Iterator[str]:
+    if tested := [row for row in rows if _is_tested_elsewhere(row)]:
+        yield f"Found here, but not confirmed: {_names(tested)}."
+    if untested := [row for row in rows if not _is_tested_elsewhere(row)]:
+        yield f"Found here, but measured in no other cohort: {_names(untested)}."
+
+
+def _is_tested_elsewhere(row: Association) -> bool:
+    return not all(map(math.isnan, row.other_z))
+
+
 def _witnesses(result: TargetResult) -> str:
     names = [cohort.name for cohort in result.cohorts if not cohort.obstacle]
     return listing(names) if len(names) < 2 else f"at least one of {listing(names)}"
@@ -122,5 +133,5 @@ def _why_unconfirmed(answer: Answer, witnesses: str, has_cohorts: bool) -> str:
         return "To see whether that holds in other samples, name a cohort under replication."
     if not witnesses:
         return "No other cohort could test that."
-    tested = sum(not all(map(math.isnan, row.other_z)) for row in answer.leading)
+    tested = sum(map(_is_tested_elsewhere, answer.leading))
     return f"None is confirmed in another cohort; {tested:,} could be tested there."
