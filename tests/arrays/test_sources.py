@@ -7,6 +7,7 @@ from support.chips import write_tar
 from prodselect.arrays import sources as sources_module
 from prodselect.arrays.sources import CelSource, list_cel_files, read_sources
 from prodselect.errors import InputError
+from prodselect.notes import Notes
 
 
 @pytest.fixture(params=["folder", "scans.tar", "scans.tar.gz"])
@@ -67,6 +68,30 @@ def test_links_in_an_archive_are_ignored(tmp_path):
 def test_a_dangling_link_in_a_folder_is_reported_by_name(tmp_path):
     (tmp_path / "a.CEL").symlink_to(tmp_path / "gone")
     assert "a.CEL is missing" in str(contents(list_cel_files(tmp_path))["a"])
+
+
+def test_linked_folders_are_read_once_and_links_that_lead_nowhere_are_noted(tmp_path):
+    for name in ("cel/own/a", "disk/batch/deep/b", "disk/unasked", "neighbour/c"):
+        (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
+        (tmp_path / f"{name}.CEL").write_bytes(name.encode())
+    links = {
+        "cel/linked": "disk/batch",
+        "cel/alias": "cel/own",
+        "cel/up": ".",
+        "cel/unmounted": "gone",
+        "cel/itself": "cel/itself",
+        "disk/batch/loop": "cel",
+        "disk/batch/above": "disk",
+    }
+    for link, target in links.items():
+        (tmp_path / link).symlink_to(tmp_path / target)
+    notes = Notes()
+    sources = list_cel_files(tmp_path / "cel", notes)
+    assert contents(sources) == {"a": b"cel/own/a", "b": b"disk/batch/deep/b"}
+    assert sources[1].path == str(tmp_path / "cel/own/a.CEL")
+    causes = {note.choice.rpartition("/")[2]: note.reason for note in notes.decisions}
+    assert set(causes) == {"alias", "up", "unmounted", "itself", "loop", "above"}
+    assert causes["unmounted"] == f"it is a broken link to {tmp_path / 'gone'}"
 
 
 @pytest.mark.parametrize("length", [1024, 1100, 1540], ids=["between", "in header", "in data"])

@@ -8,7 +8,9 @@ from pathlib import Path, PurePosixPath
 
 from prodselect.arrays.archives import tar_files
 from prodselect.compression import MEGABYTE
+from prodselect.config.folders import walk_folder
 from prodselect.errors import InputError
+from prodselect.notes import Notes
 
 # The largest 3' expression arrays take 35 MB as text.
 CEL_LIMIT = 256 * MEGABYTE
@@ -26,14 +28,17 @@ class CelSource:
     member: str
 
 
-def list_cel_files(folder_or_tar: Path) -> list[CelSource]:
+def list_cel_files(folder_or_tar: Path, notes: Notes | None = None) -> list[CelSource]:
     """List the files named *.CEL or *.CEL.gz, in any case and at any depth, without reading them.
 
-    An archive's files keep their order, so that a run of them is quick to read.
+    An archive's files keep their order, so that a run of them is quick to read. Links in a folder
+    are followed, and `notes` are told of those that cannot be.
     """
     if folder_or_tar.is_dir():
-        paths = (path for path in folder_or_tar.rglob("*") if not path.is_dir())
-        names = sorted(path.relative_to(folder_or_tar).as_posix() for path in paths)
+        contents = walk_folder(folder_or_tar)
+        for path, cause in contents.passed_over.items():
+            (notes or Notes()).warn("CEL files", f"passed over {path}", cause)
+        names = sorted(path.relative_to(folder_or_tar).as_posix() for path in contents.files)
         places = {name: (folder_or_tar / name, "") for name in names if _is_cel(name)}
     elif not folder_or_tar.exists():
         raise InputError(f"{folder_or_tar} does not exist. Give a folder or a tar of CEL files.")

@@ -29,8 +29,8 @@ class CelFolderSource(Source):
     def read(self, request: Request, folder: Path) -> Dataset:
         from prodselect.arrays.sources import list_cel_files, read_sources
 
-        samples = []
-        for file, content in read_sources(list_cel_files(Path(request.dataset.place))):
+        samples, notes = [], Notes()
+        for file, content in read_sources(list_cel_files(Path(request.dataset.place), notes)):
             sample = Sample(file.sample, request.dataset.name)
             if isinstance(content, InputError):
                 sample.dropped = DropReason.of_error(content)
@@ -40,4 +40,4 @@ class CelFolderSource(Source):
                     sample.name, digest, path=file.path, member=file.member, sha256=digest
                 )
             samples.append(sample)
-        return Dataset(request.kind, sorted(samples, key=lambda sample: sample.name), Notes())
+        return Dataset(request.kind, sorted(samples, key=lambda sample: sample.name), notes)
