@@ -2,6 +2,7 @@
 
 import json
 import platform
+import re
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import asdict
@@ -10,6 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from prodselect import __version__
+from prodselect.errors import InputError
 from prodselect.geo.addresses import public_address
 from prodselect.notes import Notes
 
@@ -18,6 +20,8 @@ _PACKAGES = (
     *("snakemake", "numpy", "scipy", "numba", "scikit-learn", "pandas", "pyarrow"),
     *("GEOparse", "rdata", "python-calamine", "matplotlib"),
 )
+_PATTERNS = ("include", "exclude")  # keys whose values may only look like addresses
+_REMOTE = re.compile(r"(?!file:)[a-z]+://", re.IGNORECASE)
 
 
 def write_provenance(path: Path, config: Mapping[str, Any], notes: Notes) -> None:
@@ -42,8 +46,15 @@ def _versions() -> dict[str, str]:
 def _without_secrets(value: Any) -> Any:
     """Results get shared, and a mirror's address may hold a password."""
     if isinstance(value, Mapping):
-        return {key: _without_secrets(entry) for key, entry in value.items()}
+        return {
+            key: entry if key in _PATTERNS else _without_secrets(entry)
+            for key, entry in value.items()
+        }
     if isinstance(value, list):
         return list(map(_without_secrets, value))
-    is_url = isinstance(value, str) and value.lower().startswith(("http://", "https://"))
-    return public_address(value) if is_url else value
+    if not (isinstance(value, str) and _REMOTE.match(value)):
+        return value
+    try:
+        return public_address(value)
+    except InputError:  # a mistyped address holds the same password
+        return re.sub(r"//.*@", "//", value).partition("?")[0]
