@@ -49,6 +49,7 @@ def frma(pm: np.ndarray, layout: Layout, vectors: FrozenVectors) -> FrmaResult:
         vectors.probe_weights,
         vectors.probe_set_scales,
     )
+    expression[vectors.is_lost] = standard_error[vectors.is_lost] = np.nan
     gnuse = _gnuse(standard_error, vectors.median_standard_errors)
     return FrmaResult(expression, standard_error, gnuse)
 

@@ -16,7 +16,10 @@ _REMEDY = "Use a Bioconductor `frmavecs` package or its .rda file."
 
 @dataclass(frozen=True, eq=False)
 class FrozenVectors:
-    """What frozen RMA learnt from its training arrays, in the order of one layout."""
+    """What frozen RMA learnt from its training arrays, in the order of one layout.
+
+    A probe set for which any entry is missing has a scale of NaN, and gets no values.
+    """
 
     target: np.ndarray
     probe_effects: np.ndarray
@@ -25,6 +28,11 @@ class FrozenVectors:
     median_standard_errors: np.ndarray
     layout_digest: str
     digest: str
+    target_gaps: int = 0
+
+    @property
+    def is_lost(self) -> np.ndarray:
+        return np.isnan(self.probe_set_scales)
 
 
 def load_frozen_vectors(path: Path, layout: Layout, cache: Path) -> FrozenVectors:
@@ -40,9 +48,17 @@ def load_frozen_vectors(path: Path, layout: Layout, cache: Path) -> FrozenVector
     weights[np.isinf(weights)] = 1
     weights /= np.repeat(np.maximum.reduceat(weights, starts), sizes)
 
-    target = np.sort(stored["normVec"])
-    vectors = (target, effects, weights, stored["probesetSD"][sets], stored["medianSE"][sets])
-    return FrozenVectors(*vectors, layout_digest=layout.digest, digest=digest_of(*vectors))
+    # Bioconductor, too, leaves missing values out of the target and stretches the rest.
+    target = np.sort(stored["normVec"][~np.isnan(stored["normVec"])])
+    is_lacking = np.logical_or.reduceat(np.isnan(effects + weights), starts)
+    scales = np.where(is_lacking, np.nan, stored["probesetSD"][sets])
+    if 2 * np.isnan(scales).sum() > len(scales):
+        raise InputError(f"{path} has missing values for most probe sets. {_REMEDY}")
+    vectors = (target, effects, weights, scales, stored["medianSE"][sets])
+    gaps = len(stored["normVec"]) - len(target)
+    return FrozenVectors(
+        *vectors, layout_digest=layout.digest, digest=digest_of(*vectors), target_gaps=gaps
+    )
 
 
 def _line_up(stored: Arrays, layout: Layout, path: Path) -> tuple[np.ndarray, np.ndarray]:
@@ -121,5 +137,8 @@ def _check(stored: Arrays, path: Path) -> None:
         **{key: stored[key] >= 0 for key in ("probeVarWithin", "probeVarBetween", "probesetSD")},
     }
     for key, allowed in in_range.items():
-        if not np.all(np.isfinite(stored[key]) & allowed):
-            raise InputError(f"{path} has missing or impossible values in {key}. {_REMEDY}")
+        missing = np.isnan(stored[key])
+        if 2 * missing.sum() > len(missing):
+            raise InputError(f"{path} has mostly missing values in {key}. {_REMEDY}")
+        if not np.all(missing | (np.isfinite(stored[key]) & allowed)):
+            raise InputError(f"{path} has impossible values in {key}. {_REMEDY}")

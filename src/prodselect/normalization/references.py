@@ -2,13 +2,14 @@
 
 import hashlib
 from dataclasses import dataclass
+from itertools import compress
 from pathlib import Path
 from typing import Self
 
 from prodselect.arrays import published
 from prodselect.config.places import is_url
 from prodselect.config.settings import GeoSettings, ReferenceSettings
-from prodselect.errors import InputError
+from prodselect.errors import InputError, listed
 from prodselect.geo.access import GeoAccess
 from prodselect.json_files import read_json, write_json
 from prodselect.notes import Notes
@@ -74,7 +75,16 @@ def convert_references(
         notes.decisions.append(chip_decision(layout, settings.platform))
     parts = [settings.method, chip, layout.digest]
     if vectors := paths.get("frozen_vectors", ""):
-        parts.append(load_frozen_vectors(Path(vectors), layout, Path(cache)).digest)
+        frozen = load_frozen_vectors(Path(vectors), layout, Path(cache))
+        parts.append(frozen.digest)
+        setting = "normalization.frozen_vectors"
+        if lost := listed(compress(layout.probe_sets, frozen.is_lost)):
+            reason = "the frozen vectors lack entries for them"
+            notes.warn("Normalization", f"left out the probe sets {lost}", reason, setting)
+        if frozen.target_gaps:
+            choice = "stretched the frozen quantiles over all probes, as frma does"
+            reason = f"normVec lacks {frozen.target_gaps:,} of its values"
+            notes.decide("Normalization", choice, reason, setting)
     recipe = hashlib.sha256(" ".join(parts).encode()).hexdigest()
     references = References(settings.method, cache, paths["layout"], vectors, chip, recipe)
     write_json(Path(folder, _REFERENCES), references)
