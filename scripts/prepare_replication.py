@@ -9,7 +9,7 @@ prepare_replication(
     snakemake.params.job["settings"],
     inputs.review,
     inputs.annotated,
-    (inputs.discovery, inputs.index),
+    list(zip(inputs.matrices, inputs.indexes, strict=True)),
     Path(output.table),
     Path(output.matrix),
     Path(output.folder),

@@ -6,20 +6,22 @@ from prodselect.analysis.evaluation import evaluate
 from prodselect.analysis.replication_cohort import ReplicationCohort
 from prodselect.analysis.resampling import draw_resamples
 from prodselect.analysis.results import SubsetOutcome
+from prodselect.analysis.target import TargetCohort
+from prodselect.cohort.gene_index import GeneIndex
 from prodselect.cohort.gene_matrix import GeneMatrix
-from prodselect.cohort.genes import GeneIndex
 from prodselect.jobs import start_job
 from prodselect.json_files import read_json, write_json
 from prodselect.methods.registry import methods_of
 
 start_job(snakemake.log[0])
 inputs, job, output = snakemake.input, snakemake.params.job, snakemake.output
-cohort, index = GeneMatrix.load(inputs.matrix), GeneIndex.load(inputs.index)
-design, methods = StudyDesign.load(inputs.design), methods_of(job["selection"])
+matrix, index = GeneMatrix.load(inputs.matrix), GeneIndex.load(inputs.index)
+target = TargetCohort.of(snakemake.wildcards.target, matrix, index, StudyDesign.load(inputs.design))
+methods = methods_of(job["selection"])
 others = list(map(ReplicationCohort.load, inputs.other_matrices, inputs.other_folders))
 outcomes = [outcome for path in inputs.outcomes for outcome in read_json(path, list[SubsetOutcome])]
-resamples = draw_resamples(len(cohort.samples), job["resampling"], design.groups)
-result = evaluate(cohort, snakemake.wildcards.target, methods, design, resamples, outcomes)
+resamples = draw_resamples(len(target.matrix.samples), job["resampling"], target.design.groups)
+result = evaluate(target, methods, resamples, outcomes)
 folder = Path(output.cmse).parent
-result = conclude(result, outcomes, methods, cohort, index, design, others, job["fdr"], folder)
+result = conclude(result, outcomes, methods, target, index, others, job["fdr"], folder)
 write_json(output.result, result)

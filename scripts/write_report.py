@@ -2,7 +2,7 @@ import json
 from pathlib import Path
 
 from prodselect.analysis.results import TargetResult
-from prodselect.cohort.genes import GeneIndex
+from prodselect.cohort.gene_index import GeneIndex
 from prodselect.cohort.summary import CohortSummary
 from prodselect.jobs import start_job
 from prodselect.json_files import read_json

@@ -23,7 +23,7 @@ from prodselect.tables.expression import read_expression
 
 
 def check_size(n):
-    check_cohort_size(CohortSummary(n, 9, [], False, [], ""), 5, 0.8)
+    check_cohort_size(CohortSummary(n, 9, False, [], ""), 5, 0.8)
 
 
 def test_a_shuffled_target_fools_the_plain_cmse_but_not_the_nested_one():

@@ -3,6 +3,7 @@ import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from scipy.sparse import csr_array
 from sklearn.linear_model import Lasso, LassoCV, LinearRegression
 from sklearn.model_selection import PredefinedSplit
 from sklearn.pipeline import make_pipeline
@@ -10,7 +11,7 @@ from sklearn.preprocessing import scale
 from sklearn.utils.estimator_checks import parametrize_with_checks
 from support.optimality import worst_gap
 
-from prodselect import FactorAdjustedSelector, PRODSelector
+from prodselect import FactorAdjustedSelector, PRODSelector, penalized_path
 from prodselect.regression.seeding import assign_folds, random_stream
 from prodselect.regression.subspaces import leading_components
 from prodselect.regression.tuning import CRITERIA, PENALTIES, TuningOptions, tune
@@ -167,3 +168,21 @@ def test_pipeline_keeps_column_names(factor_problem):
 def test_bad_settings_are_named(factor_problem, setting):
     with pytest.raises(ValueError, match=next(iter(setting))):
         PRODSelector(**setting).fit(*factor_problem)
+
+
+@pytest.mark.parametrize("p", [2, 5, 10])
+def test_among_few_independent_features_licm_removes_nothing(p):
+    for seed in range(10):
+        rng = np.random.default_rng(seed)
+        X = rng.normal(size=(100, p))
+        selector = PRODSelector().fit(X, X[:, 0] + 0.5 * rng.normal(size=100))
+        assert (selector.q_, np.abs(selector.coef_).argmax()) == (0, 0)
+    assert PRODSelector(n_components=1).fit(X, X[:, 0]).q_ == 1
+
+
+def test_sparse_input_is_explained(factor_problem):
+    X, y = factor_problem
+    with pytest.raises(TypeError, match="toarray"):
+        PRODSelector().fit(csr_array(X), y)
+    with pytest.raises(ValueError, match="X is sparse"):
+        penalized_path(csr_array(X), y)

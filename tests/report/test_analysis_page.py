@@ -5,7 +5,7 @@ import pytest
 from support.made_up_results import method, result, settings
 
 from prodselect.arrays.probes import WrongChipError
-from prodselect.cohort.genes import GeneEntry
+from prodselect.cohort.gene_index import GeneEntry
 from prodselect.cohort.summary import CohortSummary
 from prodselect.geo.errors import CorruptError
 from prodselect.report.analysis_page import write_analysis_page
@@ -49,7 +49,7 @@ def render(tmp_path):
             run,
             results,
             iter(samples),
-            CohortSummary(size, 900, [], samples[0].kind is ValueKind.DEPOSITED, [], ""),
+            CohortSummary(size, 900, samples[0].kind is ValueKind.DEPOSITED, [], ""),
             {name: GeneEntry(title, ["1_at"]) for name in names},
             provenance,
             tmp_path,

@@ -6,8 +6,8 @@ from support.made_up_results import settings
 from prodselect.analysis.design import StudyDesign
 from prodselect.analysis.evaluation import evaluate
 from prodselect.analysis.outcomes import select_in_subsets
-from prodselect.analysis.problems import preparing
 from prodselect.analysis.resampling import draw_resamples
+from prodselect.analysis.target import TargetCohort
 from prodselect.cohort.gene_matrix import GeneMatrix
 from prodselect.methods.registry import methods_of, preparations_of
 
@@ -22,10 +22,12 @@ def plain_design(n, **changes):
 
 def analysed(frame, methods, subsamples=1, target="BRCA1", design=None, **config):
     run = settings(methods=methods, resampling={"subsamples": subsamples}, **config)
-    cohort, design = gene_matrix(frame), design or plain_design(frame.shape[1])
-    methods = methods_of(run.selection)
+    design = design or plain_design(frame.shape[1])
+    own, methods = (
+        TargetCohort(target, target, gene_matrix(frame), design),
+        methods_of(run.selection),
+    )
     resamples = draw_resamples(frame.shape[1], run.resampling, design.groups)
-    prepared = preparing(cohort.values, preparations_of(methods))
-    row = cohort.target_row(target)
-    outcomes = select_in_subsets(cohort, row, methods, resamples.part(0, 1), design, prepared)
-    return evaluate(cohort, target, methods, design, resamples, outcomes), resamples
+    prepared = own.prepared(preparations_of(methods))
+    outcomes = select_in_subsets(own, methods, resamples.part(0, 1), prepared)
+    return evaluate(own, methods, resamples, outcomes), resamples

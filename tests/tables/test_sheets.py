@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 from prodselect.config.table_format import TableFormat
 from prodselect.errors import InputError
-from prodselect.tables.names import SampleMatch, clean_sample_name, match_samples
+from prodselect.tables.names import SampleMatch, clean_sample_name, match_patients, match_samples
 from prodselect.tables.sheet import read_sample_sheet
 
 CLEAN = {
@@ -71,7 +71,6 @@ def test_other_shapes(read):
     [
         ("sample,site\na,x\na.CEL,y\n", "'a' differently in line 2 and line 3"),
         ("sample,site\na,x\n,y\n", "line 3 has no sample id"),
-        ("sample,site,Site\na,x,y\n", "two different columns called 'site'"),
         ("sample,site\na,x\nb,y,z\nc,x\n", "line 3 has 3 cells"),
         ("site,code\nx,a\nx,b\n", "sample_sheet_format.id_column"),
         ("sample\tcells\na\t1,234\n", "sample_sheet_format.decimal"),
@@ -110,3 +109,42 @@ def test_matching_is_one_to_one_and_keeps_equal_names(data, sheet):
     assert sorted([*match.mapping, *match.unmatched_data]) == sorted(data)
     assert sorted([*match.mapping.values(), *match.unmatched_sheet]) == sorted(sheet)
     assert all(match.mapping[name] == name for name in set(data) & set(sheet))
+
+
+@pytest.mark.parametrize(
+    "path",
+    [
+        *("/data/bam/S1.sorted.bam", "salmon/S1/quant.sf", "S1Aligned.sortedByCoord.out.bam"),
+        *("X.data.bam.S1.bam", "S1_counts", r"C:\runs\S1.genes.results"),
+    ],
+)
+def test_a_name_inside_a_path_is_matched_from_either_side(path):
+    assert match_samples([path], ["S1", "S11", "1x"]).mapping == {path: "S1"}
+    assert match_samples(["S1", "S11"], [path]).mapping == {"S1": path}
+
+
+@pytest.mark.parametrize(
+    ("ours", "theirs"),
+    [
+        ("P1_CD4+", "P1_CD4-"),
+        ("CD4+CD8-", "CD4-CD8+"),
+        ("a/P1_CD4+.bam", "P1_CD4-"),
+        ("S1_T", "S1"),
+    ],
+)
+def test_different_samples_are_never_joined(ours, theirs):
+    assert not match_samples([ours], [theirs]).mapping
+
+
+def test_a_patients_row_serves_each_of_their_samples():
+    names = ["TCGA.A1.0001.01A", "TCGA.A1.0001.11A", "TCGA.A1.00012.01A", "P1_T", "P12_T"]
+    rows = ["TCGA-A1-0001", "P1"]
+    assert match_patients(names, rows, False) == dict.fromkeys(names[:2], rows[0])
+    assert list(match_patients(names, rows, True)) == [*names[:2], "P1_T"]
+
+
+def test_a_repeated_heading_gets_a_number(read):
+    assert read("sample,site,Site\na,x,y\n").table.loc["a"].to_dict() == {
+        "site": "x",
+        "site 2": "y",
+    }

@@ -47,6 +47,20 @@ def test_cohorts_of_any_source_confirm_the_planted_genes_or_say_why_they_cannot(
     assert arrays.shape == (200, 41)
 
 
+def test_a_cohort_listed_twice_counts_once_and_gaps_and_ids_reach_the_tables(tmp_path):
+    entries = [{"name": name, "table": "there.tsv"} for name in "bc"]
+    there = planted_cohort(seed=6).rename({"BRCA1": "672", "G1": "ENSG00000051180.2"})
+    there.to_csv(tmp_path / "there.tsv", sep="\t")
+    here = {"name": "a", "table": str(FORMS / "target_with_gaps.tsv")}
+    text = said(
+        tmp_path, METHODS | {"datasets": [here], "replication": entries, "targets": "RNF53"}
+    )
+    assert table(tmp_path, "RNF53/associations").query("confirmed")["gene"].tolist() == ["RAD51"]
+    assert "c could not test these genes, because it has fewer than 10 samples" in text
+    assert len(table(tmp_path, "RNF53/folds")) == 56
+    assert "it has no value in S03" in (tmp_path / "out/provenance.json").read_text()
+
+
 def assert_no_finding(folder, text):
     assert "No gene stands out for BRCA1" in text
     assert "stable gene" not in text

@@ -33,7 +33,9 @@ rule check_design:
         job=dict(
             folds=SETTINGS.resampling.folds,
             fraction=SETTINGS.resampling.fraction,
-            covariates=SETTINGS.cohort.covariates if USES_COVARIATES else CovariateSettings((), ()),
+            covariates=(
+                SETTINGS.cohort.covariates if USES_COVARIATES else CovariateSettings((), ())
+            ),
             group=SETTINGS.resampling.group,
         ),
     script:
@@ -46,6 +48,7 @@ rule screen_genes:
         index=rules.collapse_genes.output.folder,
     output:
         table=result_table("screen"),
+        notes=directory(WORK / "targets" / "{target}" / "screened"),
     log:
         LOGS / "screen_genes" / "{target}.log",
     # Early, because a misspelt target shows here.
@@ -86,6 +89,7 @@ rule find_factors:
 rule select_genes:
     input:
         matrix=rules.collapse_genes.output.matrix,
+        index=rules.collapse_genes.output.folder,
         screen=rules.screen_genes.output.table,
         design=rules.check_design.output.folder,
         prepared=rules.find_factors.output.prepared if PREPARATIONS else [],

@@ -55,6 +55,7 @@ for cohort in SETTINGS.cohorts:
         script:
             "../../scripts/annotate_rows.py"
 
+
 rule assemble_cohort:
     input:
         review=partial(settled_review, SETTINGS.cohort),
@@ -78,6 +79,7 @@ rule assemble_cohort:
         job=dict(assembly=SETTINGS.cohort.assembly),
     script:
         "../../scripts/assemble_cohort.py"
+
 
 rule collapse_genes:
     input:

@@ -1,6 +1,9 @@
-# Each replication cohort, without the samples that the discovery cohort has too.
+# Each replication cohort, without the samples that an earlier cohort has too.
 
-for cohort in SETTINGS.replication:
+REPLICATION_MATRICES = [OUT / cohort.folder / "genes.parquet" for cohort in SETTINGS.replication]
+REPLICATION_FOLDERS = [WORK / cohort.folder / "genes" for cohort in SETTINGS.replication]
+
+for number, cohort in enumerate(SETTINGS.replication):
 
     rule:
         name:
@@ -8,8 +11,8 @@ for cohort in SETTINGS.replication:
         input:
             review=partial(settled_review, cohort),
             annotated=WORK / cohort.folder / "annotated",
-            discovery=rules.collapse_genes.output.matrix,
-            index=rules.collapse_genes.output.folder,
+            matrices=[rules.collapse_genes.output.matrix, *REPLICATION_MATRICES[:number]],
+            indexes=[rules.collapse_genes.output.folder, *REPLICATION_FOLDERS[:number]],
         output:
             table=report(
                 OUT / cohort.folder / "samples.tsv",
@@ -33,12 +36,9 @@ for cohort in SETTINGS.replication:
                     cohort.assembly,
                     cohort.collapse,
                     cohort.covariates,
+                    cohort.group,
                     SETTINGS.resampling.group,
                 )
             ),
         script:
             "../../scripts/prepare_replication.py"
-
-
-REPLICATION_MATRICES = [OUT / cohort.folder / "genes.parquet" for cohort in SETTINGS.replication]
-REPLICATION_FOLDERS = [WORK / cohort.folder / "genes" for cohort in SETTINGS.replication]

@@ -6,7 +6,12 @@ report: "../report/workflow.rst"
 
 rule record_provenance:
     input:
-        notes=[rules.collapse_genes.output.folder, rules.check_design.output.folder, *REPLICATION_FOLDERS],
+        notes=[
+            rules.collapse_genes.output.folder,
+            rules.check_design.output.folder,
+            *REPLICATION_FOLDERS,
+            *expand(rules.screen_genes.output.notes, target=SETTINGS.targets),
+        ],
     output:
         record=OUT / "provenance.json",
     log:

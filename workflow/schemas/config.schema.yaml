@@ -44,7 +44,7 @@ properties:
           pattern: "^(GSE|GDS|GPL|gse|gds|gpl)[1-9][0-9]*$"
           description: an accession such as GSE1456, GDS507 or GPL96
         metadata: {type: object, additionalProperties: {type: string}, default: {}}
-        scale: {enum: [auto, linear, log2], default: auto}
+        scale: {enum: [auto, linear, log2, counts, tpm], default: auto}
         soft: {type: boolean, default: false}
         format: *table_format
   sample_sheet: *optional_text
@@ -97,6 +97,7 @@ properties:
       max_gnuse: {type: [number, "null"], exclusiveMinimum: 0, default: null}
       duplicate_correlation: {type: [number, "null"], minimum: 0.5, maximum: 1, default: 0.998}
       max_missing_per_sample: {<<: *share, default: 0.2}
+      min_count: {type: number, minimum: 0, default: 10}
       max_missing_per_probe_set: {<<: *share, default: 0.1}
   collapse: {enum: [highest_mean, highest_variance, mean], default: highest_mean}
 
@@ -118,6 +119,7 @@ properties:
         cohort: *cohort
         covariates: *names
         categorical_covariates: *names
+        group: *optional_text
 
   targets:
     type: array

@@ -57,6 +57,7 @@ class Answer:
     count: int  # of the genes with that standing, of which `leading` may hold only the first
     leading: list[Association]
     unconfirmed: list[Association] = field(default_factory=list)  # discovered, if others lead
+    probable: list[Association] = field(default_factory=list)  # more likely needed than not
     credible_sets: list[list[Association]] = field(default_factory=list)
     chains_agree: bool = True
     confirmed_by_chance: int = 0

@@ -11,13 +11,14 @@ from prodselect.analysis.confirmation import Confirmation, confirm
 from prodselect.analysis.problems import whole_problem
 from prodselect.analysis.replication_cohort import ReplicationCohort
 from prodselect.analysis.results import GeneOdds
+from prodselect.cohort.gene_index import GeneIndex
 from prodselect.cohort.gene_matrix import GeneMatrix
-from prodselect.cohort.genes import GeneIndex
 from prodselect.genes.catalog import HumanGene
 from prodselect.methods.method import Method
 from prodselect.regression.arraytypes import Floats
 
 MOST_LEADING, NEAREST, DRAWN = 200, 3, 12
+PROBABLE = 0.5
 BESIDE = 5_000_000  # bases
 
 
@@ -34,6 +35,9 @@ def find_answer(
     genes = [gene for gene in cohort.genes if gene != target]
     z = np.array([odds.z_scores, *(_scan(other, target, genes, method) for other in others)])
     sizes = np.array([len(each.samples) for each in (cohort, *(other.matrix for other in others))])
+    # Two rows of one gene here must not both be confirmed by its one row there.
+    strongest = {index.identity(genes[at]): at for at in np.argsort(np.abs(z[0]))}
+    z[1:, np.setdiff1d(np.arange(len(genes)), list(strongest.values()))] = math.nan
     joined = confirm(z, sizes, fdr)
     rows = _associations(genes, index, odds, z, joined)
     sets = [[rows[at] for at in members] for members in odds.credible_sets]
@@ -57,7 +61,8 @@ def find_answer(
         credible_sets=sets,
         chains_agree=odds.chains_agree,
         confirmed_by_chance=joined.by_chance,
-        cohorts_agree=joined.cohorts_agree,
+        cohorts_agree=joined.cohorts_agree or standing is Standing.UNTESTED,
+        probable=[row for row in rows if row.probability > PROBABLE],
         target=human,
         neighbourhood=_neighbourhood(human, confirmed or discovered, rows),
         values=_values(cohort, others, target, [row.gene for row in leading[:DRAWN]]),

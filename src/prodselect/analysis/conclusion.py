@@ -6,13 +6,12 @@ from dataclasses import replace
 from pathlib import Path
 
 from prodselect.analysis.associations import find_answer
-from prodselect.analysis.design import StudyDesign
 from prodselect.analysis.replication import replicate_list
 from prodselect.analysis.replication_cohort import ReplicationCohort
 from prodselect.analysis.result_tables import write_associations, write_result_tables
 from prodselect.analysis.results import ReplicationFacts, SubsetOutcome, TargetResult
-from prodselect.cohort.gene_matrix import GeneMatrix
-from prodselect.cohort.genes import GeneIndex
+from prodselect.analysis.target import TargetCohort
+from prodselect.cohort.gene_index import GeneIndex
 from prodselect.methods.method import Method
 
 logger = logging.getLogger(__name__)
@@ -22,15 +21,15 @@ def conclude(
     result: TargetResult,
     outcomes: Sequence[SubsetOutcome],
     methods: Sequence[Method],
-    cohort: GeneMatrix,
+    own: TargetCohort,
     index: GeneIndex,
-    design: StudyDesign,
     others: Sequence[ReplicationCohort],
     fdr: float,
     folder: Path,
 ) -> TargetResult:
     """Add the other cohorts' evidence and the answer to `result`, and write its tables."""
-    target = result.gene
+    target, cohort, design = own.gene, own.matrix, own.design
+    others = [other.for_target(target) for other in others]
     facts = [
         ReplicationFacts(
             other.name,
@@ -38,6 +37,7 @@ def conclude(
             other.n_repeated,
             len(other.counterparts),
             other.obstacle(target),
+            other.design.repeats,
         )
         for other in others
     ]

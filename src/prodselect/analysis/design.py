@@ -48,18 +48,31 @@ class StudyDesign:
             [name for name, block in columns.items() for _ in block.T],
         )
 
-    def with_repeats(self, members: Sequence[Sample], genes: MatrixFile, notes: Notes) -> Self:
+    @classmethod
+    def plain(cls, n: int) -> Self:
+        """n independent samples of one dataset, with no covariates."""
+        return cls(np.empty((n, 0)))
+
+    def with_repeats(
+        self,
+        members: Sequence[Sample],
+        genes: MatrixFile,
+        notes: Notes,
+        key: str = "resampling.group",
+    ) -> Self:
         """Look for samples of one patient that are not in one group, and warn of them."""
         rows = evenly_spaced(len(genes.features))
         partners = find_partners(profiles((own[rows] for own in genes.columns()), self.strata))
         if repeats := find_repeats(members, partners, self.groups):
-            setting = "resampling.group" + (f" to {repeats.field}" if repeats.field else "")
+            setting = key + (f" to {repeats.field}" if repeats.field else "")
             choice = "doubted that the samples are independent, and so claimed no prediction"
             notes.warn("Repeated samples", choice, repeats.evidence, setting)
         return replace(self, repeats=repeats)
 
     def of_rows(self, rows: Indices) -> Self:
         strata, groups = (None if a is None else a[rows] for a in (self.strata, self.groups))
+        if groups is not None:
+            groups = np.unique(groups, return_inverse=True)[1]
         return replace(self, covariates=self.covariates[rows], strata=strata, groups=groups)
 
     def save(self, folder: str | Path) -> None:

@@ -18,6 +18,7 @@ from prodselect.analysis.results import (
     SubsetOutcome,
     TargetResult,
 )
+from prodselect.analysis.target import TargetCohort
 from prodselect.cohort.gene_matrix import GeneMatrix
 from prodselect.methods.method import Method
 from prodselect.regression.arraytypes import Floats
@@ -25,15 +26,13 @@ from prodselect.regression.covariates import encode_columns
 
 
 def evaluate(
-    cohort: GeneMatrix,
-    target: str,
+    target: TargetCohort,
     methods: Sequence[Method],
-    design: StudyDesign,
     resamples: Resamples,
     outcomes: Sequence[SubsetOutcome],
 ) -> TargetResult:
     """What the discovery cohort says about a target, from the outcomes of all the subsets."""
-    row = cohort.target_row(target)
+    cohort, design, row = target.matrix, target.design, target.row
     y, folds = cohort.values[row], resamples.folds
     found = {(subset.subset, own.name): own for subset in outcomes for own in subset.methods}
     odds = next((subset.odds for subset in outcomes if subset.odds), None)
@@ -88,7 +87,7 @@ def evaluate(
     correlations = correlation_matrix(cohort, [cohort.genes[row], *chosen])
     pairs, r_squared = compare_with_lasso(cohort, results)
     return TargetResult(
-        target=target,
+        target=target.name,
         gene=cohort.genes[row],
         n_samples=len(cohort.samples),
         n_genes=len(cohort.genes),
@@ -107,6 +106,7 @@ def evaluate(
         covariates=list(dict.fromkeys(design.column_names)),
         is_grouped=problem.n_independent < y.size,
         repeats=design.repeats,
+        decisions=target.decisions,
     )
 
 

@@ -6,11 +6,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from prodselect.analysis.design import StudyDesign
 from prodselect.analysis.problems import Prepared, pose_problems
 from prodselect.analysis.resampling import Subset
 from prodselect.analysis.results import RANKED, GeneOdds, MethodOutcome, SubsetOutcome
-from prodselect.cohort.gene_matrix import GeneMatrix
+from prodselect.analysis.target import TargetCohort
 from prodselect.methods.method import Method
 from prodselect.methods.problem import Problem, Selection
 from prodselect.regression.diagnostics import irrepresentable_statistic, minimum_signal_constant
@@ -20,15 +19,13 @@ from prodselect.regression.subspaces import project_out
 
 
 def select_in_subsets(
-    cohort: GeneMatrix,
-    target: int,
+    target: TargetCohort,
     methods: Sequence[Method],
     subsets: Sequence[Subset],
-    design: StudyDesign,
     prepared: Prepared,
 ) -> list[SubsetOutcome]:
-    names = [gene for row, gene in enumerate(cohort.genes) if row != target]
-    problems = pose_problems(cohort.values, target, subsets, design, prepared)
+    names = [gene for gene in target.matrix.genes if gene != target.gene]
+    problems = pose_problems(target.matrix.values, target.row, subsets, target.design, prepared)
     # Each problem is dropped before the next is made, with the matrices that it holds.
     return [_solve(subset, next(problems), methods, names) for subset in subsets]
 

@@ -62,12 +62,10 @@ def store_prepared(path: str | Path, subsets: Sequence[Subset], prepared: Prepar
     np.savez(path, allow_pickle=False, **arrays)
 
 
-def reading_prepared(path: str | Path | None) -> Prepared:
-    """Look each subset up in what `store_prepared` wrote. No path means nothing was needed."""
+def reading_prepared(path: str | Path) -> Prepared:
+    """Look each subset up in what `store_prepared` wrote."""
 
     def read(subset: Subset) -> dict[str, Floats]:
-        if not path:
-            return {}
         start = f"{subset.number} "
         with np.load(path) as stored:
             return {key.removeprefix(start): stored[key] for key in stored if key.startswith(start)}

@@ -38,6 +38,8 @@ def replicate_list(
         columns = other.matrix.columns_of([names[gene] for gene in (target, *measured)])
         there = joint_z_scores(columns, other.design)
         for gene, ours, z in zip(measured, here, there.tolist(), strict=True):
+            if math.isnan(ours) or math.isnan(z):
+                continue
             p = float(ndtr(-np.sign(ours) * z))
             tests[gene] = ReplicationTest(
                 other.name, method, gene, True, z, p, p < REPLICATES_BELOW

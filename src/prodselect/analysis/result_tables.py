@@ -9,7 +9,7 @@ from typing import Any
 
 from prodselect.analysis.answer import Association
 from prodselect.analysis.results import NestedError, TargetResult
-from prodselect.cohort.genes import GeneIndex
+from prodselect.cohort.gene_index import GeneIndex
 from prodselect.tsv import write_tsv
 
 Rows = Iterator[tuple[Any, ...]]

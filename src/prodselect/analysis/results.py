@@ -6,6 +6,8 @@ from typing import TYPE_CHECKING, Self
 
 from prodselect.analysis.answer import Answer
 from prodselect.cohort.dependence import Repeats
+from prodselect.decisions import Decision
+from prodselect.genes.names import parse_name
 from prodselect.methods.method import Side
 
 if TYPE_CHECKING:
@@ -102,6 +104,7 @@ class ReplicationFacts:
     n_repeated: int  # left out for being in the discovery cohort too
     n_shared_genes: int
     obstacle: str  # a clause that says why it cannot test this target; empty if it can
+    repeats: Repeats | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -139,6 +142,12 @@ class TargetResult:
     covariates: list[str] = field(default_factory=list)
     is_grouped: bool = False
     repeats: Repeats | None = None
+    decisions: list[Decision] = field(default_factory=list)  # that concern this target alone
     answer: Answer | None = None
     cohorts: list[ReplicationFacts] = field(default_factory=list)
     replication: list[ReplicationTest] = field(default_factory=list)
+
+    @property
+    def label(self) -> str:
+        """The target's name in sentences and figures: the cohort's, unless that is only an id."""
+        return self.gene if parse_name(self.gene).symbol else self.target

@@ -5,8 +5,8 @@ from pathlib import Path
 import numpy as np
 from scipy.special import betainc
 
+from prodselect.cohort.gene_index import GeneIndex
 from prodselect.cohort.gene_matrix import GeneMatrix
-from prodselect.cohort.genes import GeneIndex
 from prodselect.regression.screening import correlations_in_subsets, strongest
 from prodselect.tsv import write_tsv
 

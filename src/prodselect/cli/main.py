@@ -68,13 +68,21 @@ def _parser() -> argparse.ArgumentParser:
     add = select.add_argument
     add("table", help="TSV, CSV, Excel, Parquet or a GEO file; genes or probe sets by samples")
     add("--target", required=True, metavar="GENE")
-    add("--method", default="licm", help="such as licm (default), lasso, rgz_scad, factor_adjusted")
+    add("--method", default="licm", help="such as licm (default), mixed_model, lasso, rgz_scad")
     add("--criterion", help="bic (default), gic, cv or cv_1se")
     add("--keep", type=int, help="genes that pass the screen (default: 1000)")
     add("--seed", type=int, help="default: 1")
     add("--annotation", metavar="FILE", help="probe sets to genes, or `none`; default: GEO's")
     add("--platform", help="for GEO files and GEO's annotation (default: GPL96)")
-    add("--scale", help="of the values: auto (default), linear or log2")
+    add("--scale", help="of the values: auto (default), counts, tpm, linear or log2")
+    add("--sample-sheet", metavar="FILE", help="a table with a row for each sample")
+    add(
+        "--covariates",
+        metavar="A,B",
+        action="extend",
+        nargs="+",
+        help="fields for mixed_model or factor_adjusted to remove",
+    )
     add("--no-quantile", action="store_true", help="do not quantile-normalize the samples")
     add(
         "--format",
@@ -82,5 +90,12 @@ def _parser() -> argparse.ArgumentParser:
         default=[],
         metavar="KEY=VALUE",
         help="overrule how the table is read, such as samples_in=rows or decimal=comma",
+    )
+    add(
+        "--set",
+        action="append",
+        default=[],
+        metavar="KEY=VALUE",
+        help="any other key of the workflow's config, such as cohort.min_count=5",
     )
     return parser

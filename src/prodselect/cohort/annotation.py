@@ -1,12 +1,12 @@
 """Which gene each row of the cohort measures."""
 
-import re
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
 from prodselect.config.settings import AnnotationSettings, GeoSettings
 from prodselect.errors import InputError, listed
+from prodselect.genes.names import are_probes, main_gene, original_name, parse_name
 from prodselect.geo.access import GeoAccess
 from prodselect.notes import Notes
 
@@ -17,12 +17,12 @@ if TYPE_CHECKING:
 class RowGene(NamedTuple):
     gene: str  # empty unless the row measures exactly one gene
     title: str
-    identifier: str = ""  # the gene's Entrez id, if it is given
+    identifier: str = ""  # the gene's Entrez or Ensembl id, if it is given
+    shared_by: str = ""  # if it measures several genes, those, as `A /// B`
 
 
 RowGenes = dict[str, RowGene]
 
-_PROBE_ID = re.compile(r".*_[as]t|affx.*|ilmn_\d+|a_\d+_p\d+|\d+", re.IGNORECASE)
 _LEAST_MATCHED = 0.1
 
 
@@ -32,10 +32,9 @@ def annotate(
     """Find each row's gene in the user's table, in GEO's, or in the row's own name."""
     place, platform = settings.place, settings.platform
     if place is None:
-        are_probes = 2 * sum(bool(_PROBE_ID.fullmatch(row)) for row in rows) > len(rows)
-        place = "geo" if are_probes else "none"
-        choice = f"used GEO's for {platform}" if are_probes else "took the rows as genes"
-        reason = f"rows such as {rows[0]} look like {'probe sets' if are_probes else 'genes'}"
+        place = "geo" if are_probes(rows) else "none"
+        choice = f"used GEO's for {platform}" if place == "geo" else "took the rows as genes"
+        reason = f"rows such as {rows[0]} look like {'probe sets' if place == 'geo' else 'genes'}"
         notes.decide("Annotation", choice, reason, "annotation")
     if place == "none":
         return _as_genes(rows, {}, notes)
@@ -46,7 +45,8 @@ def annotate(
         except InputError as error:
             raise InputError(
                 f"The rows are probe sets, so they need the annotation of {platform}. {error} "
-                "Or set annotation to a local table of probe sets and genes."
+                "Or set annotation to a local table of probe sets and genes, or to none if the "
+                "rows are genes."
             ) from error
         notes.inputs.append(access.downloader.source(path))
     else:
@@ -79,13 +79,10 @@ def _read(path: Path, settings: AnnotationSettings, notes: Notes) -> "pd.DataFra
 
 def _match(rows: Sequence[str], table: "pd.DataFrame", path: Path, notes: Notes) -> RowGenes:
     entries = list(zip(*(table[c] for c in ("probe_set", "gene", "title", "entrez")), strict=True))
-    by_probe = {
-        probe.casefold(): RowGene(_single(gene), title, _single(entrez))
-        for probe, gene, title, entrez in entries
-    }
-    titles = {gene.casefold(): title for _, gene, title, _ in entries}
-    as_probes = sum(row.casefold() in by_probe for row in rows)
-    as_genes = sum(row.casefold() in titles for row in rows)
+    by_probe = {_row_key(probe): _row_gene(*rest) for probe, *rest in entries}
+    titles = {gene.casefold(): title for _, gene, title, _ in entries if gene}
+    as_probes = sum(_row_key(row) in by_probe for row in rows)
+    as_genes = sum(parse_name(row).symbol.casefold() in titles for row in rows)
     if as_genes > as_probes:
         notes.decide(str(path), "used only its gene titles", "the rows are genes already")
         return _as_genes(rows, titles, notes)
@@ -101,21 +98,37 @@ def _match(rows: Sequence[str], table: "pd.DataFrame", path: Path, notes: Notes)
         notes.warn(
             str(path), f"gave no gene to {unlisted:,} of {len(rows):,} rows", reason, "annotation"
         )
-    return {row: by_probe.get(row.casefold(), RowGene("", "")) for row in rows}
+    return {row: by_probe.get(_row_key(row), RowGene("", "")) for row in rows}
+
+
+def _row_key(row: str) -> str:
+    """An Ensembl id matches whatever its version."""
+    return (parse_name(row).identifier or row).casefold()
+
+
+def _row_gene(cell: str, title: str, identifier: str) -> RowGene:
+    gene, names = main_gene(cell), [name.strip() for name in cell.split("///")]
+    if not gene:
+        return RowGene("", title, shared_by=cell)
+
+    def own(text: str) -> str:
+        parts = text.split("///")
+        return parts[names.index(gene)].strip() if len(parts) == len(names) else ""
+
+    if len(set(names)) > 1:
+        return RowGene(gene, own(title), own(identifier))
+    return RowGene(gene, title, "" if "///" in identifier else identifier)
 
 
 def _as_genes(rows: Sequence[str], titles: Mapping[str, str], notes: Notes) -> RowGenes:
-    """R and pandas save a second BRCA1 row as BRCA1.1, which must not come to predict BRCA1."""
-    present, stems = set(rows), {row: re.sub(r"\.\d{1,2}$", "", row) for row in rows}
-    genes = {row: stem if stem in present else row for row, stem in stems.items()}
-    if repeats := [row for row, gene in genes.items() if gene != row]:
-        choice = f"took {listed(repeats)} as further rows of the genes before the dot"
-        notes.decide("Genes", choice, "R and pandas number repeated names so", "annotation")
-    return {
-        row: RowGene(_single(gene), titles.get(gene.casefold(), "")) for row, gene in genes.items()
-    }
-
-
-def _single(gene: str) -> str:
-    names = {name.strip() for name in gene.split("///")}
-    return names.pop() if len(names) == 1 else ""
+    """A second BRCA1 row, saved as BRCA1.1, must not come to predict BRCA1."""
+    present, genes, repeats = set(rows), {}, []
+    for row in rows:
+        symbol, identifier = parse_name(original := original_name(row, present))
+        repeats += [row] * (original != row)
+        name = symbol or original
+        genes[row] = _row_gene(name, titles.get(name.casefold(), ""), identifier)
+    if repeats:
+        choice = f"took {listed(repeats)} as further rows of the genes without the number"
+        notes.decide("Genes", choice, "programs number repeated names so", "annotation")
+    return genes

@@ -1,6 +1,9 @@
 """The cohort's matrix of probe sets: shared rows, gaps filled, quantiles made equal."""
 
+import math
+from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from itertools import compress, groupby
 from pathlib import Path
@@ -9,7 +12,9 @@ import numpy as np
 
 from prodselect.arrays.quantiles import to_target
 from prodselect.cohort.sample_table import describe_metadata
-from prodselect.cohort.summary import CohortSummary
+from prodselect.cohort.sequencing import LogTransform, plan_transform
+from prodselect.cohort.strangers import warn_of_strangers
+from prodselect.cohort.summary import CohortSummary, LostValues
 from prodselect.cohort.values import read_values, shared_features
 from prodselect.config.settings import AssemblySettings
 from prodselect.errors import InputError, listed
@@ -20,6 +25,8 @@ from prodselect.sources.samples import Sample, ValueKind, members_of
 
 PERCENTILES = (5, 25, 50, 75, 95)
 FEWEST_ROWS_FOR_QUANTILES = 3000  # benchmarks/quantiles.py measures where false findings stop
+_SEQUENCED = ValueKind.COUNTS, ValueKind.TPM
+_MOST_MISSING = "cohort.max_missing_per_probe_set"
 
 
 @dataclass(frozen=True)
@@ -34,7 +41,7 @@ class _Survey:
 
 def assemble_probe_sets(
     samples: Sequence[Sample], path: Path, settings: AssemblySettings, notes: Notes
-) -> CohortSummary:
+) -> tuple[CohortSummary, LostValues]:
     """Write the matrix of those `samples` that are in."""
     members, limit = members_of(samples), settings.max_missing_per_probe_set
     features, most = shared_features(members)
@@ -43,12 +50,20 @@ def assemble_probe_sets(
         say = notes.warn if len(features) < most / 2 else notes.decide
         say("Cohort", choice, "only those are in all its datasets")
     normalize = _decide_on_quantiles(members, len(features), settings.quantile, notes)
-    with SpilledMatrix(path.parent, read_values(members, features)) as raw:
+    with _log2_values(members, features, settings.min_count, path.parent, notes) as (raw, plan):
+        filtered = {features[row]: remedy for row, remedy in plan.filtered.items()}
+        features = list(compress(features, plan.kept))
         survey = _survey(raw.vectors(), len(features))
         gaps, means = survey.gaps, survey.means
         kept = (gaps <= limit * survey.count) & (gaps < survey.count)
         names, dropped = list(compress(features, kept)), list(compress(features, ~kept))
         _record_gaps(names, gaps[kept], dropped, limit, notes)
+        for name, count in zip(dropped, gaps[~kept], strict=True):
+            filtered[name] = (
+                f"It was dropped because {count:,} of the {survey.count:,} samples lack its value. "
+                f"To keep it, set {_MOST_MISSING} to {math.ceil(100 * count / survey.count) / 100}."
+            )
+        warn_of_strangers(members, raw.vectors, notes)
         own_means = _means_by_dataset(members, raw.vectors(), means) if gaps[kept].any() else {}
 
         def filled() -> Iterator[np.ndarray]:
@@ -63,19 +78,36 @@ def assemble_probe_sets(
             vectors = (np.where(flat, level, to_target(values, target)) for values in vectors)
         write_matrix(path, "probe_set", names, [sample.name for sample in members], vectors)
         percentiles = list(map(_percentiles, raw.vectors()))
+        lacking: dict[str, list[str]] = defaultdict(list)
+        for sample, values in zip(members, raw.vectors() if gaps[kept].any() else (), strict=False):
+            for row in np.flatnonzero(np.isnan(values[kept])):
+                lacking[names[row]].append(sample.name)
     notes.inputs += [
         InputFile(array.address or str(Path(array.path, array.member)), array.sha256)
         for sample in members
         if (array := sample.array)
     ]
-    return CohortSummary(
+    summary = CohortSummary(
         n_samples=len(members),
         probe_sets=len(names),
-        too_incomplete=dropped,
         quantile_normalized=normalize,
         percentiles=percentiles,
         metadata=describe_metadata(samples),
     )
+    return summary, LostValues(filtered, dict(lacking))
+
+
+@contextmanager
+def _log2_values(
+    members: Sequence[Sample], features: list[str], min_count: float, folder: Path, notes: Notes
+) -> Iterator[tuple[SpilledMatrix, LogTransform]]:
+    with SpilledMatrix(folder, read_values(members, features)) as stored:
+        plan = plan_transform(members, stored.vectors, len(features), min_count, notes)
+        if not any(sample.kind in _SEQUENCED for sample in members):
+            yield stored, plan
+            return
+        with SpilledMatrix(folder, map(plan.apply, members, stored.vectors())) as logged:
+            yield logged, plan
 
 
 def _decide_on_quantiles(
@@ -91,7 +123,9 @@ def _decide_on_quantiles(
     if quantile is not None:
         reason = "the config says so"
     elif 0 < deposited < len(members):
-        reason = "it mixes deposited values with arrays normalized here"
+        reason = "it mixes deposited values with others"
+    elif any(sample.kind in _SEQUENCED for sample in members):
+        reason = "sequencing values need only a correction for depth"
     else:
         reason = "it holds deposited values" if deposited else "its arrays were normalized here"
     normalize = bool(deposited) if quantile is None else quantile
@@ -134,7 +168,7 @@ def _means_by_dataset(
 def _record_gaps(
     kept: Sequence[str], gaps: np.ndarray, dropped: Sequence[str], limit: float, notes: Notes
 ) -> None:
-    setting = "cohort.max_missing_per_probe_set"
+    setting = _MOST_MISSING
     if not kept:
         raise InputError(f"Every row is missing in over {limit:.0%} of samples. Raise {setting}.")
     if dropped:

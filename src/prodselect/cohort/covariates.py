@@ -13,7 +13,9 @@ from prodselect.notes import Notes
 from prodselect.regression.arraytypes import Floats
 from prodselect.regression.covariates import encode_columns
 from prodselect.sources.samples import Sample
-from prodselect.tables.vocabulary import MISSING_TEXT
+from prodselect.tables.vocabulary import without_missing
+
+MOST_NUMBERED_LEVELS = 6
 
 
 @dataclass(frozen=True)
@@ -23,16 +25,27 @@ class Covariate:
     name: str
     labels: list[str]  # each in one spelling, whatever its letter case; "" where it is missing
     numbers: Floats | None  # None unless it is numeric; NaN where it is missing
+    stray_words: Sequence[str] = ()  # that stood among the numbers, and count as missing
 
 
 def read_covariate(members: Sequence[Sample], name: str, is_categorical: bool) -> Covariate:
     cells = [sample.value(name) for sample in members]
-    gaps = MISSING_TEXT - {"-"} if "+" in cells else MISSING_TEXT  # GEO's are as submitted
-    cells = ["" if cell.lower() in gaps else cell for cell in cells]
+    cells, words = without_missing(cells), []  # GEO's fields are as they were submitted
+    if not is_categorical:
+        words = _stray_words(cells)
+        cells = ["" if cell in words else cell for cell in cells]
     spelling = {cell.casefold(): cell for cell in reversed(cells)}
     is_numeric = not is_categorical and any(cells) and all(map(_is_number, filter(None, cells)))
     numbers = np.array([float(cell or "nan") for cell in cells]) if is_numeric else None
-    return Covariate(name, [spelling[cell.casefold()] for cell in cells], numbers)
+    return Covariate(name, [spelling[cell.casefold()] for cell in cells], numbers, words)
+
+
+def _stray_words(cells: Sequence[str]) -> list[str]:
+    """The words in a field that is mostly a quantity. Grades such as 1, 2 and 3a are labels."""
+    numbers = list(filter(_is_number, cells))
+    words = [cell for cell in cells if cell and not _is_number(cell)]
+    is_quantity = len(numbers) > len(words) and len(set(numbers)) > MOST_NUMBERED_LEVELS
+    return list(dict.fromkeys(words)) if is_quantity else []
 
 
 def covariate_columns(
@@ -57,7 +70,10 @@ def _check(covariate: Covariate, members: Sequence[Sample], declared: bool, note
             f"No sample of the cohort has the covariate '{name}'. Correct covariates, or add "
             f"that column to the sample sheet. {describe_metadata(members)}"
         )
-    if covariate.numbers is not None:
+    if covariate.stray_words:
+        choice = f"taken as numeric, with {listed(map(repr, covariate.stray_words))} as missing"
+        notes.warn(subject, choice, "most of its values are numbers", "categorical_covariates")
+    elif covariate.numbers is not None:
         reason = "all its values are numbers"
         notes.decide(subject, "taken as numeric", reason, "categorical_covariates")
     elif levels > max(len(labels) // 2, 2):

@@ -1,7 +1,6 @@
 """The cohort as the analysis sees it."""
 
-import difflib
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -27,20 +26,25 @@ class GeneMatrix:
         matrix = MatrixFile(path)
         return cls(matrix.features, matrix.samples, matrix.load())
 
-    def target_row(self, target: str, absences: Mapping[str, str] | None = None) -> int:
-        """The target's row, in any letter case. `absences` explains genes that were dropped."""
-        rows = {gene.casefold(): row for row, gene in enumerate(self.genes)}
-        if target.casefold() not in rows:
-            remedy = (absences or {}).get(target.casefold()) or self._suggestion(target)
-            raise InputError(f"The target {target} is not among the cohort's genes. {remedy}")
-        row = rows[target.casefold()]
+    def target_row(self, gene: str) -> int:
+        """The row of a gene that is to be explained."""
+        (row,) = self.rows_of([gene])
         values = self.values[row]
         if np.ptp(values) <= 1e-12 * np.abs(values).max():
             raise InputError(
-                f"The target {target} is constant: it is {values[0]:g} in all {values.size} "
-                "samples, so no gene can go with it. Choose another target or cohort."
+                f"The target {gene} is constant: it is {values[0]:g} in all {values.size} "
+                "samples, so no gene can go with it. If its values were cut off at a floor of 1, "
+                "set scale to tpm. Otherwise choose another target or cohort."
             )
         return row
+
+    def without(self, genes: Collection[str], samples: Collection[str]) -> "GeneMatrix":
+        if not genes and not samples:
+            return self
+        rows = [at for at, gene in enumerate(self.genes) if gene not in genes]
+        columns = [at for at, sample in enumerate(self.samples) if sample not in samples]
+        names = [self.genes[at] for at in rows], [self.samples[at] for at in columns]
+        return GeneMatrix(*names, self.values[np.ix_(rows, columns)])
 
     def rows_of(self, genes: Sequence[str]) -> list[int]:
         return [self._row_of[gene] for gene in genes]
@@ -52,14 +56,3 @@ class GeneMatrix:
     @cached_property
     def _row_of(self) -> dict[str, int]:
         return {gene: row for row, gene in enumerate(self.genes)}
-
-    def _suggestion(self, target: str) -> str:
-        if target.casefold() in map(str.casefold, self.samples):
-            return "A sample has that name: if the table is on its side, set format.samples_in."
-        spelling = {gene.upper(): gene for gene in self.genes}
-        if near := difflib.get_close_matches(target.upper(), spelling, 5):
-            return f"Did you mean {', '.join(spelling[name] for name in near)}?"
-        return (
-            f"They have names such as {', '.join(self.genes[:3])}. Use the symbol that the "
-            "annotation uses, which may be an older one."
-        )

@@ -1,70 +1,32 @@
 """From probe sets to genes."""
 
 from collections import defaultdict
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import Self
 
 import numpy as np
 
 from prodselect.cohort.annotation import RowGenes
+from prodselect.cohort.gene_index import GeneEntry
 from prodselect.errors import InputError
-from prodselect.genes.catalog import HumanGene, human_genes
-from prodselect.json_files import read_json, write_json
+from prodselect.genes.names import identify_all, parse_name
 from prodselect.matrix_file import MatrixFile, write_matrix
 from prodselect.notes import Notes
 
-_INDEX = "genes.json"
-
-
-@dataclass(frozen=True)
-class GeneEntry:
-    title: str
-    probe_sets: list[str]  # those that its values come from
-    human: HumanGene | None = None  # its entry in the table of human genes
-
-    @property
-    def current_symbol(self) -> str:
-        return self.human.symbol if self.human else ""
-
-
-@dataclass(frozen=True)
-class GeneIndex:
-    """What is known about the rows of a cohort's gene matrix."""
-
-    genes: dict[str, GeneEntry]
-    absences: dict[str, str]  # by case-folded name, what to say if it is asked for but absent
-
-    def identity(self, gene: str) -> str:
-        """A name that the gene has in every cohort, however each one spells it."""
-        return (self.genes[gene].current_symbol or gene).casefold()
-
-    def counterparts_in(self, other: "GeneIndex") -> dict[str, str]:
-        """By the name of each gene that `other` measures too, the name that it has there."""
-        theirs: dict[str, str] = {}
-        for gene in other.genes:
-            identity = other.identity(gene)
-            # Of several rows for one gene, the one with today's symbol is the surest.
-            if identity not in theirs or gene.casefold() == identity:
-                theirs[identity] = gene
-        return {gene: theirs[key] for gene in self.genes if (key := self.identity(gene)) in theirs}
-
-    def save(self, folder: str | Path) -> None:
-        write_json(Path(folder, _INDEX), self)
-
-    @classmethod
-    def load(cls, folder: str | Path) -> Self:
-        return read_json(Path(folder, _INDEX), cls)
-
 
 def collapse_to_genes(
-    probe_sets: MatrixFile, annotation: RowGenes, rule: str, path: Path, notes: Notes
+    probe_sets: MatrixFile,
+    annotation: RowGenes,
+    rule: str,
+    path: Path,
+    notes: Notes,
+    gaps: Mapping[str, Sequence[str]] | None = None,
 ) -> dict[str, GeneEntry]:
     """Write one row a gene, and return each gene's title and the probe sets behind it.
 
     Controls, and probe sets with no gene or several, are dropped. So once the target's row is set
-    aside, none of its probe sets is left among the predictors.
+    aside, none of its probe sets is left among the predictors. `gaps` gives, by row, the samples
+    in which it was filled in.
     """
     features = probe_sets.features
     spelling: dict[str, str] = {}
@@ -92,31 +54,47 @@ def collapse_to_genes(
     starts = np.cumsum(counts) - counts
     vectors = (np.add.reduceat(column[rows], starts) / counts for column in probe_sets.columns())
     write_matrix(path, "gene", genes, probe_sets.samples, vectors)
-    return {
-        gene: _entry(gene, [features[row] for row in rows_of[gene]], annotation) for gene in genes
-    }
+    firsts = [annotation[features[rows_of[gene][0]]] for gene in genes]
+    humans = identify_all(genes, [first.identifier for first in firsts])
+    entries = {}
+    for gene, first, human in zip(genes, firsts, humans, strict=True):
+        own = [features[row] for row in rows_of[gene]]
+        unmeasured = set.intersection(*(set((gaps or {}).get(row, ())) for row in own))
+        title = first.title or (human.title if human else "")
+        identifier = parse_name(first.identifier).identifier
+        entries[gene] = GeneEntry(title, own, human, identifier, sorted(unmeasured))
+    return entries
 
 
-def _entry(gene: str, rows: list[str], annotation: RowGenes) -> GeneEntry:
-    first = annotation[rows[0]]
-    human = human_genes().identify(gene, first.identifier)
-    return GeneEntry(first.title or (human.title if human else ""), rows, human)
+def explain_absences(
+    annotation: RowGenes, filtered: Mapping[str, str], present: Mapping[str, GeneEntry]
+) -> dict[str, str]:
+    """What to tell a user who asks for a name that the data has but the gene matrix lacks.
 
-
-def explain_absences(annotation: RowGenes, too_incomplete: Sequence[str]) -> dict[str, str]:
-    """What to tell a user who asks for a name that the data has but the gene matrix may lack."""
-    incomplete = set(too_incomplete)
+    `filtered` has that text for each row that a filter dropped.
+    """
+    lost: dict[tuple[str, str], str] = {}  # by symbol and id
     reasons = {}
-    for row, (gene, *_) in annotation.items():
-        if row in incomplete:
-            reasons[gene.casefold()] = (
-                "Too many samples lack its values: raise cohort.max_missing_per_probe_set, or "
-                "exclude those samples."
+    for row, (gene, _, identifier, shared_by) in annotation.items():
+        for name in filter(None, map(str.strip, shared_by.split("///"))):
+            lost.setdefault(
+                (name, ""),
+                f"Its probe set {row} is dropped because it measures several genes ({shared_by}). "
+                "To use it anyway, set annotation to a table that gives it this gene alone.",
             )
-        elif gene:
-            reasons.setdefault(gene.casefold(), "Some dataset lacks it: leave that dataset out.")
+        if gene and gene not in present:
+            usual = (
+                "Its probe set is a control."
+                if row.upper().startswith("AFFX")
+                else "Only rows that all datasets have are kept. Leave out the one that lacks it."
+            )
+            lost[gene, identifier] = filtered.get(row) or lost.get((gene, identifier), usual)
         if gene and gene != row:
-            reasons[row.casefold()] = f"It is a probe set; name its gene, {gene}."
+            reasons[row.casefold()] = f"It is one row of the gene {gene}; name that."
+    symbols, identifiers = [symbol for symbol, _ in lost], [identifier for _, identifier in lost]
+    for (key, why), human in zip(lost.items(), identify_all(symbols, identifiers), strict=True):
+        for name in filter(None, (*key, human and human.symbol)):
+            reasons[name.casefold()] = why
     return reasons
 
 

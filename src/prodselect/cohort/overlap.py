@@ -1,38 +1,44 @@
-"""Samples of a replication cohort that are in the discovery cohort too."""
+"""Samples of a replication cohort that are in an earlier cohort too."""
 
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import astuple
-from functools import partial
 
 import numpy as np
 
 from prodselect.cohort.dependence import tcga_patient
 from prodselect.cohort.likeness import Partners, evenly_spaced, find_partners, profiles
 from prodselect.matrix_file import MatrixFile
+from prodselect.regression.arraytypes import Floats
 from prodselect.regression.scaling import standardize_columns
 from prodselect.sources.drop_reasons import DropKind, DropReason
 from prodselect.sources.samples import Sample
 
-FEWEST_GENES = 10  # with fewer in common, only names can tell
+FEWEST_GENES = 10  # with fewer in common, only names and equal values can tell
 COPY_CORRELATION = 0.8
 _ACCESSION = re.compile(r"(GSM|[SED]R[RSX]|SAM[NED]A?)\d+", re.IGNORECASE)
 
 
 def find_overlap(
-    members: Sequence[Sample], ours: MatrixFile, discovery: MatrixFile, genes: Mapping[str, str]
+    members: Sequence[Sample], ours: MatrixFile, earlier: MatrixFile, genes: Mapping[str, str]
 ) -> Iterator[tuple[Sample, DropReason]]:
-    """`genes` leads from each shared gene's name in `ours` to its name in `discovery`.
+    """`genes` leads from each shared gene's name in `earlier` to its name in `ours`.
 
     Names such as S1 recur by chance, so only accessions and TCGA's barcodes count on their own.
     """
-    by_id = {_public_id(name): name for name in discovery.samples}
-    partners = _partners(ours, discovery, genes) if len(genes) >= FEWEST_GENES else None
+    by_id = {_public_id(name): name for name in earlier.samples}
+    if not earlier.samples:
+        return
+    both = _shared_values(ours, earlier, genes) if genes else []
+    partners = _partners(both) if len(genes) >= FEWEST_GENES else None
+    by_values = dict(zip(map(bytes, both[1]), earlier.samples, strict=True)) if both else {}
     for at, sample in enumerate(members):
         if (identifier := _public_id(sample.name)) and identifier in by_id:
             original, evidence = by_id[identifier], "they have the same accession or patient"
+        elif len(genes) > 1 and bytes(both[0][at]) in by_values:
+            original, evidence = by_values[bytes(both[0][at])], "their values are equal"
         elif partners:
-            original = discovery.samples[partners.positions[at]]
+            original = earlier.samples[partners.positions[at]]
             is_namesake = original.casefold() == sample.name.casefold()
             if partners.closeness[at] <= (0.5 if is_namesake else 1):
                 continue
@@ -47,16 +53,21 @@ def _public_id(name: str) -> str:
     return found[0].upper() if found else tcga_patient(name)
 
 
-def _partners(ours: MatrixFile, discovery: MatrixFile, genes: Mapping[str, str]) -> Partners:
-    pairs = list(genes.items())
+def _shared_values(ours: MatrixFile, earlier: MatrixFile, genes: Mapping[str, str]) -> list[Floats]:
+    pairs = [(here, there) for there, here in genes.items()]
     both = []
-    for side, matrix in enumerate((ours, discovery)):
+    for side, matrix in enumerate((ours, earlier)):
         row_of = {gene: row for row, gene in enumerate(matrix.features)}
         rows = np.array([row_of[pairs[at][side]] for at in evenly_spaced(len(pairs))])
         both.append(np.array([column[rows] for column in matrix.columns()]))
+    return both
+
+
+def _partners(both: list[Floats]) -> Partners:
     alike = find_partners(*map(profiles, both))
-    # Where a cohort pools several studies, its own means hide a copy, and the discovery's show it.
+    # Where a cohort pools several studies, its own means hide a copy, and the other's show it.
     departures = (standardize_columns((values - both[1].mean(axis=0)).T)[0] for values in both)
     copied = find_partners(*(columns / np.sqrt(len(columns)) for columns in departures))
     is_copy = (copied.correlations > COPY_CORRELATION) & (copied.closeness > alike.closeness)
-    return Partners(*map(partial(np.where, is_copy), astuple(copied), astuple(alike)))
+    pairs = zip(astuple(copied), astuple(alike), strict=True)
+    return Partners(*(np.where(is_copy, *pair) for pair in pairs))

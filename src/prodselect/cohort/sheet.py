@@ -1,5 +1,6 @@
 """The sample sheet: read once, then joined to the samples of every dataset."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -8,7 +9,9 @@ from prodselect.config.settings import SheetSettings
 from prodselect.errors import InputError, listed
 from prodselect.notes import Notes
 from prodselect.sources.samples import Sample, field_name
-from prodselect.tables.names import match_samples
+from prodselect.tables.names import SampleMatch, match_patients, match_samples
+
+_PATIENTS = re.compile("patient|subject|donor|participant|individual|case")
 
 
 @dataclass(frozen=True)
@@ -16,6 +19,7 @@ class ParsedSheet:
     path: str
     rows: dict[str, dict[str, str]]  # by sample, the fields that have a value
     notes: Notes
+    id_name: str = "sample"
 
 
 def parse_sheet(settings: SheetSettings) -> ParsedSheet:
@@ -29,7 +33,7 @@ def parse_sheet(settings: SheetSettings) -> ParsedSheet:
         sample: {name: cell for name, cell in zip(names, cells, strict=True) if cell}
         for sample, cells in zip(sheet.table.index, sheet.table.to_numpy(), strict=True)
     }
-    return ParsedSheet(settings.path, rows, notes)
+    return ParsedSheet(settings.path, rows, notes, field_name(sheet.id_name))
 
 
 def join_sheet(samples: Sequence[Sample], sheet: ParsedSheet, notes: Notes) -> None:
@@ -37,11 +41,12 @@ def join_sheet(samples: Sequence[Sample], sheet: ParsedSheet, notes: Notes) -> N
     path = sheet.path
     notes.decisions += sheet.notes.decisions
     notes.inputs += sheet.notes.inputs
-    match = match_samples((sample.name for sample in samples), sheet.rows)
+    match, patients = _match([sample.name for sample in samples], sheet, notes)
     if not match.mapping:
         raise InputError(
             f"{path} names none of the samples. It has {listed(match.unmatched_sheet)}; the data "
-            f"have {listed(match.unmatched_data)}. Make its sample column agree with the data."
+            f"have {listed(match.unmatched_data)}. Make its sample column agree with the data, "
+            "or set sample_sheet_format.id_column to a column that does."
         )
     borrowed = []
     for sample in samples:
@@ -51,14 +56,52 @@ def join_sheet(samples: Sequence[Sample], sheet: ParsedSheet, notes: Notes) -> N
             name = bare
         if name in match.mapping:
             sample.fields.update(sheet.rows[match.mapping[name]])
+        if name in patients:
+            sample.fields.setdefault(sheet.id_name, patients[name])
     if borrowed:
         choice = f"gave {listed(borrowed)} the rows of their namesakes"
         notes.warn(path, choice, "it has no rows under these longer names", "sample_sheet")
-    if loose := [f"{ours} to {theirs}" for ours, theirs in match.mapping.items() if ours != theirs]:
-        notes.decide(path, f"matched {listed(loose, 3)}", "only their spelling differs")
     usable = {sample.name for sample in samples if not sample.dropped} - set(borrowed)
     if absent := [name for name in match.unmatched_data if name in usable]:
         notes.warn(path, f"gave no metadata to {listed(absent, 50)}", "it does not list them")
     if match.unmatched_sheet:
         unused = listed(match.unmatched_sheet, 50)
         notes.warn(path, f"ignored the rows for {unused}", "no dataset has those samples")
+
+
+def _match(
+    names: list[str], sheet: ParsedSheet, notes: Notes
+) -> tuple[SampleMatch, dict[str, str]]:
+    """The match, and those of its pairs in which the row is that of the sample's patient."""
+    match = match_samples(names, sheet.rows)
+    pairs, setting = dict(match.mapping), "sample_sheet_format.id_column"
+    if loose := [f"{ours} to {theirs}" for ours, theirs in pairs.items() if ours != theirs]:
+        notes.decide(sheet.path, f"matched {listed(loose, 3)}", "only their spelling differs")
+    if not pairs:
+        field, pairs = _by_other_column(names, sheet)
+        if pairs:
+            choice = f"found the samples in the column {field!r}"
+            notes.decide(sheet.path, choice, "its ids name none of them", setting)
+    lists_patients = bool(_PATIENTS.search(sheet.id_name))
+    patients = match_patients((n for n in names if n not in pairs), sheet.rows, lists_patients)
+    if patients:
+        shown = listed((f"{ours} to {theirs}" for ours, theirs in patients.items()), 3)
+        notes.decide(sheet.path, f"matched {shown}", "each name starts with that id", setting)
+    pairs |= patients
+    used = set(pairs.values())
+    unmatched = [n for n in names if n not in pairs], [row for row in sheet.rows if row not in used]
+    return SampleMatch(pairs, *unmatched), patients
+
+
+def _by_other_column(names: list[str], sheet: ParsedSheet) -> tuple[str, dict[str, str]]:
+    """The field that names the most samples, if it names over half of them or of the rows."""
+    best: tuple[str, dict[str, str]] = "", {}
+    for field in dict.fromkeys(name for fields in sheet.rows.values() for name in fields):
+        cells = [(fields[field], row) for row, fields in sheet.rows.items() if field in fields]
+        row_of = dict(cells)
+        # Small whole numbers, such as ages, would match numbered samples by chance.
+        if len(row_of) == len(cells) and not all(map(str.isdecimal, row_of)):
+            found = match_samples(names, row_of).mapping
+            if len(found) > max(len(best[1]), min(len(names), len(sheet.rows)) / 2):
+                best = field, {name: row_of[cell] for name, cell in found.items()}
+    return best

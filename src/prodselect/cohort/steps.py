@@ -9,13 +9,14 @@ from pathlib import Path
 
 from prodselect.cohort.annotation import RowGenes, annotate
 from prodselect.cohort.assemble import assemble_probe_sets
+from prodselect.cohort.gene_index import GeneIndex
 from prodselect.cohort.gene_matrix import GeneMatrix
-from prodselect.cohort.genes import GeneIndex, collapse_to_genes, explain_absences
+from prodselect.cohort.genes import collapse_to_genes, explain_absences
 from prodselect.cohort.metadata import gather_samples
 from prodselect.cohort.review import History, review_cohort
 from prodselect.cohort.sample_table import write_sample_table
 from prodselect.cohort.sheet import ParsedSheet, parse_sheet
-from prodselect.cohort.summary import CohortSummary
+from prodselect.cohort.summary import LostValues
 from prodselect.cohort.values import all_features
 from prodselect.config.settings import (
     AnnotationSettings,
@@ -46,6 +47,11 @@ class Cohort:
     index: GeneIndex
     samples: list[Sample]  # those that are out, too
     notes: Notes
+
+    @property
+    def departures(self) -> list[str]:
+        """A sentence for each sample that is out."""
+        return [f"Left out {own.name}: {own.dropped}." for own in self.samples if own.dropped]
 
 
 def read_sheet(settings: SheetSettings, parsed: Place) -> None:
@@ -92,7 +98,8 @@ def assemble(
 ) -> None:
     """Write `samples.tsv` to `table`, and the matrix of probe sets."""
     samples, notes = list(read_samples(reviewed)), Notes.load([reviewed])
-    assemble_probe_sets(samples, Path(matrix), settings, notes).save(folder)
+    for record in assemble_probe_sets(samples, Path(matrix), settings, notes):
+        record.save(folder)
     write_sample_table(Path(table), samples)
     write_samples(folder, samples)
     notes.save(folder)
@@ -116,9 +123,9 @@ def collapse(
     """Write the matrix of genes, and to `folder` their index and the notes of all steps."""
     notes = Notes.load([assembled, annotated])
     row_genes = read_json(Path(annotated, _ROW_GENES), RowGenes)
-    genes = collapse_to_genes(MatrixFile(probe_sets), row_genes, rule, Path(matrix), notes)
-    absences = explain_absences(row_genes, CohortSummary.load(assembled).too_incomplete)
-    GeneIndex(genes, absences).save(folder)
+    lost, rows = LostValues.load(assembled), MatrixFile(probe_sets)
+    genes = collapse_to_genes(rows, row_genes, rule, Path(matrix), notes, lost.gaps)
+    GeneIndex(genes, explain_absences(row_genes, lost.filtered, genes)).save(folder)
     notes.save(folder)
 
 

@@ -1,11 +1,12 @@
 """The values of samples that lie in many matrix files, lined up on the rows they share."""
 
 from collections.abc import Iterator, Sequence
-from itertools import groupby
+from itertools import compress, groupby
 
 import numpy as np
 
 from prodselect.errors import InputError, listed
+from prodselect.genes.names import are_probes, identify_all, parse_name
 from prodselect.matrix_file import MatrixFile
 from prodselect.sources.samples import Sample
 
@@ -20,8 +21,7 @@ def shared_features(samples: Sequence[Sample]) -> tuple[list[str], int]:
         most = max(most, len(features))
         if features == shared:
             continue
-        positions = _positions(features)
-        kept = [name for name in shared if name in positions or name.casefold() in positions]
+        kept = list(compress(shared, _rows_of(shared, features) >= 0))
         if not kept:
             raise InputError(
                 f"Dataset {sample.dataset} shares no row with the datasets before it: it has "
@@ -42,13 +42,25 @@ def read_values(samples: Sequence[Sample], features: Sequence[str]) -> Iterator[
     """Each sample's values at `features`, in turn."""
     for path, group in groupby(samples, key=lambda sample: sample.matrix):
         matrix = MatrixFile(path)
-        positions = _positions(matrix.features)
-        rows = np.array([positions[n if n in positions else n.casefold()] for n in features])
+        rows = _rows_of(features, matrix.features)
         for column in matrix.columns([sample.column for sample in group]):
             yield column[rows]
 
 
-def _positions(features: Sequence[str]) -> dict[str, int]:
-    """By exact name, and failing that in any letter case: GEO's series differ in it."""
-    loose = {name.casefold(): row for row, name in enumerate(features)}
-    return loose | {name: row for row, name in enumerate(features)}
+def _rows_of(wanted: Sequence[str], features: Sequence[str]) -> np.ndarray:
+    """Where `features` has each name, or -1: as it is, in any letter case, or as the same gene."""
+    positions = {name.casefold(): row for row, name in enumerate(features)}
+    positions |= {name: row for row, name in enumerate(features)}
+    rows = np.array([positions.get(name, positions.get(name.casefold(), -1)) for name in wanted])
+    if (rows < 0).any() and not are_probes(features):
+        taken = set(rows.tolist())
+        free = {key: row for row, key in enumerate(_identities(features)) if row not in taken}
+        for at, key in enumerate(_identities(wanted)):
+            if rows[at] < 0:
+                rows[at] = free.pop(key, -1)
+    return rows
+
+
+def _identities(names: Sequence[str]) -> list[str]:
+    genes = zip(names, identify_all(names, [""] * len(names)), strict=True)
+    return [gene.symbol if gene else parse_name(name).identifier or name for name, gene in genes]

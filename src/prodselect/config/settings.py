@@ -76,6 +76,7 @@ class MembershipSettings:
 class AssemblySettings:
     max_missing_per_probe_set: float
     quantile: bool | None
+    min_count: float
 
 
 @dataclass(frozen=True)
@@ -105,6 +106,7 @@ class CohortSettings:
     annotation: AnnotationSettings
     collapse: str
     covariates: CovariateSettings
+    group: str | None  # of a replication cohort; the discovery cohort's is under `resampling`
 
     @property
     def folder(self) -> str:
@@ -120,7 +122,8 @@ class ReplicationSettings:
     assembly: AssemblySettings
     collapse: str
     covariates: CovariateSettings
-    group: str | None  # the discovery cohort's field; it applies here too if the samples have it
+    group: str | None
+    inherited_group: str | None  # the discovery cohort's; it applies if the samples have the field
 
 
 @dataclass(frozen=True)

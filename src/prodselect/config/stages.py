@@ -63,7 +63,8 @@ def simulation_settings(config: Config) -> SimulationSettings:
 def _cohort(name: str, config: Config) -> CohortSettings:
     platform, normalization, rules = config["platform"], config["normalization"], config["cohort"]
     references = {key: normalization[key] for key in ("method", "layout", "frozen_vectors", "chip")}
-    membership = {key: value for key, value in rules.items() if key != "max_missing_per_probe_set"}
+    membership = dict(rules)
+    most_missing, min_count = map(membership.pop, ("max_missing_per_probe_set", "min_count"))
     sheet, sheet_format = config["sample_sheet"], _format(config, "sample_sheet_format")
     categorical = _field_names(config["categorical_covariates"])
     return CohortSettings(
@@ -79,7 +80,7 @@ def _cohort(name: str, config: Config) -> CohortSettings:
             all_arrays=normalization["arrays"] == "all",
             **membership,
         ),
-        assembly=AssemblySettings(rules["max_missing_per_probe_set"], normalization["quantile"]),
+        assembly=AssemblySettings(most_missing, normalization["quantile"], min_count),
         annotation=AnnotationSettings(
             config["annotation"], _format(config, "annotation_format"), platform
         ),
@@ -87,6 +88,7 @@ def _cohort(name: str, config: Config) -> CohortSettings:
         covariates=CovariateSettings(
             _field_names([*config["covariates"], *categorical]), categorical
         ),
+        group=(config.get("group") or "").strip().lower() or None,
     )
 
 

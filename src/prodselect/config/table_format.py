@@ -21,7 +21,7 @@ _CHOICES: dict[str, tuple[Any, ...]] = {
     "repeated_rows": ("highest_mean", "mean", "first", "error"),
     "infinite": ("missing", "error"),
 }
-_LISTS = ("skip_rows", "text_columns", "missing")
+_LISTS = ("skip_rows", "text_columns", "missing", "measurements")
 
 
 @dataclass(frozen=True)
@@ -47,6 +47,7 @@ class TableFormat:
     infinite: str = "missing"
     repair_dates: bool = True
     key: str = "format"
+    measurements: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
         for option, choices in _CHOICES.items():

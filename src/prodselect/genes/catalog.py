@@ -19,33 +19,39 @@ class HumanGene(NamedTuple):
 
 
 class GeneCatalog:
+    """Symbols are looked up in any letter case."""
+
     def __init__(self, lines: Iterable[str]) -> None:
         self._approved: dict[str, HumanGene] = {}
         self._by_id: dict[str, HumanGene] = {}
         self._previous: dict[str, list[HumanGene]] = defaultdict(list)
+        self._aliases: dict[str, list[HumanGene]] = defaultdict(list)
         for line in lines:
             cells = line.rstrip("\n").split("\t")
-            _, symbol, title, kind, previous, _, entrez, ensembl, band, chromosome, start = cells
+            hgnc, symbol, title, kind, previous, aliases, entrez, ensembl = cells[:8]
+            band, chromosome, start = cells[8:]
             gene = HumanGene(symbol, title, kind, band, chromosome, int(start) if start else None)
             self._approved[symbol.upper()] = gene
-            for identifier in filter(None, (entrez, ensembl)):
+            for identifier in filter(None, (hgnc, entrez, ensembl)):
                 self._by_id.setdefault(identifier, gene)
-            for name in filter(None, previous.upper().split("|")):
-                self._previous[name].append(gene)
+            for names, table in (previous, self._previous), (aliases, self._aliases):
+                for name in set(names.upper().split("|")) - {""}:
+                    table[name].append(gene)
 
-    def identify(self, name: str, identifier: str = "") -> HumanGene | None:
-        """The gene that a row stands for: by its id, its approved symbol or a previous symbol.
+    def with_id(self, identifier: str) -> HumanGene | None:
+        """By Entrez, Ensembl or HGNC id, without a version."""
+        return self._by_id.get(identifier)
 
-        A previous symbol of several genes identifies none. Nor does an alias: many are shared.
-        """
-        if gene := self._by_id.get(identifier):
-            return gene
-        if _is_of_another_species(name):
-            return None
-        if gene := self._approved.get(name.upper()):
-            return gene
-        formerly = self._previous.get(name.upper(), [])
-        return formerly[0] if len(formerly) == 1 else None
+    def approved(self, symbol: str) -> HumanGene | None:
+        # R writes NKX2-1 as NKX2.1, and no approved symbol has a point.
+        return self._approved.get(symbol.upper().replace(".", "-"))
+
+    def meanings(self, symbol: str, aliases: bool = True) -> list[HumanGene]:
+        """The gene with this approved symbol, else those that once had it, else its aliases'."""
+        if gene := self.approved(symbol):
+            return [gene]
+        key = symbol.upper()
+        return self._previous.get(key) or (self._aliases.get(key, []) if aliases else [])
 
 
 @cache
@@ -53,9 +59,3 @@ def human_genes() -> GeneCatalog:
     with gzip.open(ROOT / "resources/genes/human_genes.tsv.gz", "rt", encoding="utf-8") as lines:
         next(lines)
         return GeneCatalog(lines)
-
-
-def _is_of_another_species(name: str) -> bool:
-    """Mouse and rat symbols are written as Brca1. Human ones are in capitals, but for C1orf43."""
-    plain = name.replace("orf", "")
-    return not plain.isupper() and not plain.islower()

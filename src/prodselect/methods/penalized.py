@@ -112,7 +112,7 @@ class Penalized(Method):
 
     @property
     def alternatives(self) -> str:
-        return "factor_adjusted or lasso" if self.decomposition in _PROD else ""
+        return "mixed_model or factor_adjusted" if self.decomposition in _PROD else ""
 
     def why_empty(self, at_size_limit: bool, loss: str) -> str:
         criterion = self.settings.criterion

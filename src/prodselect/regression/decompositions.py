@@ -6,13 +6,15 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.typing import ArrayLike
 
-from prodselect.regression.arraytypes import Floats
+from prodselect.regression.arraytypes import Floats, as_dense
 from prodselect.regression.scaling import REMOVED, Standardized, rescale_columns
 from prodselect.regression.seeding import random_stream
 from prodselect.regression.subspaces import centred_basis, leading_components, project_out
 
 DECOMPOSITIONS = ("licm", "rgz", "rgb")
 RANDOM_COMPONENTS = 3
+# LICM's ratio rule always finds a component. Among few columns, that would be the signal itself.
+COLUMNS_PER_COMPONENT = 10
 
 # What each multiplies a singular direction by, given singular values d and their median m.
 SPECTRAL_TRANSFORMS: dict[str, Callable[[Floats, float], Floats]] = {
@@ -57,7 +59,8 @@ def decompose(
     elif decomposition == "licm":
         count = max(max_components + 1, n_components or 0)
         singular_values, vectors = leading_components(data.X, count)
-        q = count_by_ratio(singular_values) if n_components is None else n_components
+        most = p // COLUMNS_PER_COMPONENT if p > COLUMNS_PER_COMPONENT else 0
+        q = count_by_ratio(singular_values[: most + 1]) if n_components is None else n_components
         basis = vectors[:, :q]
     elif decomposition == "rgz":
         basis = centred_basis(random_stream(seed, "rgz").standard_normal((n, q)))
@@ -81,7 +84,7 @@ def count_by_ratio(singular_values: Floats) -> int:
 
 def as_sample_matrix(values: ArrayLike, n: int, name: str) -> Floats:
     """`values` as a finite matrix with n rows; a vector becomes one column."""
-    matrix = np.asarray(values, dtype=np.float64)
+    matrix = as_dense(values, name)
     if matrix.ndim not in (1, 2) or matrix.shape[0] != n or not np.isfinite(matrix).all():
         raise ValueError(
             f"{name} must hold finite numbers, in one row for each of the {n} samples; "

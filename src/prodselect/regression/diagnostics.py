@@ -5,7 +5,7 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike
 
-from prodselect.regression.arraytypes import Floats
+from prodselect.regression.arraytypes import Floats, as_dense
 
 
 def irrepresentable_statistic(X: ArrayLike, support: ArrayLike) -> float:
@@ -78,7 +78,7 @@ def minimum_signal_constant(X: ArrayLike, support: ArrayLike, noise_sd: float) -
 
 
 def _split(X: ArrayLike, support: ArrayLike) -> tuple[Floats, Floats]:
-    matrix, chosen = np.asarray(X, dtype=np.float64), np.asarray(support)
+    matrix, chosen = as_dense(X, "X"), np.asarray(support)
     if matrix.ndim != 2 or not np.isfinite(matrix).all():
         raise ValueError("X must be a matrix of finite numbers.")
     inside = np.zeros(matrix.shape[1], dtype=bool)

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from prodselect.regression.arraytypes import Floats, Indices
+from prodselect.regression.arraytypes import Floats, Indices, as_dense
 from prodselect.regression.solvers import concave, lasso
 from prodselect.regression.solvers.violators import new_watch
 
@@ -148,7 +148,7 @@ def default_lambda_min_ratio(n: int, p: int) -> float:
 
 
 def _as_columns(X: ArrayLike, y: ArrayLike) -> tuple[Floats, Floats]:
-    matrix, response = np.asarray(X, dtype=np.float64), np.array(y, dtype=np.float64)
+    matrix, response = as_dense(X, "X"), as_dense(y, "y").copy()
     if matrix.ndim != 2 or matrix.size == 0 or response.shape != matrix.shape[:1]:
         raise ValueError(
             "X must be a matrix with one row for each value of the vector y, "

@@ -72,7 +72,8 @@ class PRODSelector(SparseSelector):
         The number q of columns of Z. By default it is 3 for RGZ and RGB. For LICM it is the place
         of the largest ratio between one singular value and the next.
     max_components : int, default=10
-        The largest q that LICM may choose.
+        The largest q that LICM may choose. It also takes at most one component for every ten
+        features, and none if there are ten or fewer.
     union : bool, default=False
         Whether to fit y on the removed part of X too, and select what either fit does.
     max_size : int, optional

@@ -8,9 +8,10 @@ from typing import Any
 import yaml
 
 from prodselect.analysis.results import TargetResult
-from prodselect.cohort.genes import GeneEntry
+from prodselect.cohort.gene_index import GeneEntry
 from prodselect.cohort.summary import CohortSummary
 from prodselect.config.settings import Settings
+from prodselect.genes.names import are_probes
 from prodselect.install import ROOT
 from prodselect.methods.method import RunFacts
 from prodselect.methods.registry import methods_of
@@ -49,7 +50,7 @@ def write_analysis_page(
         cohort_figures=_embedded(figures / "cohort"),
         summary=summary,
         genes=genes,
-        has_probe_sets=any(entry.probe_sets != [gene] for gene, entry in genes.items()),
+        has_probe_sets=are_probes([entry.probe_sets[0] for entry in genes.values()]),
         methods=methods,
         terms=dict.fromkeys(term for method in methods for term in method.terms),
         descriptions=dict.fromkeys(method.describe(run) for method in methods),
@@ -79,7 +80,7 @@ def _target_context(
         "result": result,
         "selected": findings.selected_genes(result),
         "figures": _embedded(figures / result.target),
-        "captions": _captions(result.gene, run),
+        "captions": _captions(result.label, run),
         "lasso_only": list(dict.fromkeys(gene for gene, _, _ in result.gene_correlations)),
         "pairs": {(lasso, prod): r for lasso, prod, r in result.gene_correlations},
         "paper": compare_with_paper(result, genes, settings.selection, ROOT / "resources/paper"),

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 from prodselect.analysis.answer import Answer, Association, Standing
 from prodselect.analysis.results import TargetResult
+from prodselect.genes.names import symbol_remark
 from prodselect.report import findings
 from prodselect.wording import count_of, listing
 
@@ -14,9 +15,29 @@ NAMED = 15  # genes in a sentence
 
 def verdict(result: TargetResult) -> list[str]:
     """A headline, then the sentences that back it. Without odds, it is about the stable genes."""
-    answer, target = result.answer, result.gene
-    if answer is None:
-        return findings.gene_verdict(result)
+    if (answer := result.answer) is None:
+        return [*findings.gene_verdict(result), *_stable_genes_elsewhere(result)]
+    named = [] if answer.standing is Standing.NEAREST else [row.gene for row in answer.leading]
+    probable = [row for row in answer.probable if row.gene not in named]
+    sentences = _verdict_on_odds(result, answer)
+    if probable:
+        sentences.append(
+            f"Taken together rather than one at a time, the genes point to {_names(probable)}, "
+            "each with a probability above 0.5 of being needed."
+        )
+    return sentences
+
+
+def _stable_genes_elsewhere(result: TargetResult) -> Iterator[str]:
+    stable = findings.stable_genes(result)
+    tests = [test for test in result.replication if test.measured and test.gene in stable]
+    if tests:
+        tested, held = {t.gene for t in tests}, {t.gene for t in tests if t.replicates}
+        yield f"Other cohorts measure {len(tested)} of the stable genes, and bear out {len(held)}."
+
+
+def _verdict_on_odds(result: TargetResult, answer: Answer) -> list[str]:
+    target = result.label
     if answer.standing is Standing.UNTESTED:
         return [
             f"No gene could be tested against {target}.",
@@ -56,16 +77,23 @@ def verdict(result: TargetResult) -> list[str]:
 
 def cautions(result: TargetResult) -> Iterator[str]:
     """What a reader must know before acting on the answer."""
+    yield from map(str, result.decisions)
     yield from findings.design_cautions(result)
     for cohort in result.cohorts:
         if cohort.obstacle:
             yield f"{cohort.name} could not test these genes, because {cohort.obstacle}."
+        elif cohort.repeats:
+            yield (
+                f"Some samples of {cohort.name} seem to come from the same patient: "
+                f"{cohort.repeats.evidence}. Genes replicate there too easily until its entry "
+                "under replication names the patient's field as its group."
+            )
     if (answer := result.answer) is None:
         yield from findings.list_cautions(result)
         return
     if (near := answer.neighbourhood) and near.is_crowded and answer.target:
         yield (
-            f"{len(near.genes):,} of the {answer.count:,} genes lie beside {result.gene}, at "
+            f"{len(near.genes):,} of the {answer.count:,} genes lie beside {result.label}, at "
             f"{answer.target.band} ({listing(near.genes, 5)}). Tumours gain and lose such "
             "stretches of a chromosome whole, so this suggests copy number rather than regulation."
         )
@@ -73,7 +101,7 @@ def cautions(result: TargetResult) -> Iterator[str]:
         yield (
             "Taken as a whole, the genes that one cohort finds agree no better than chance with "
             "the other's, so none counts as confirmed. The cohorts may differ in kind, or one may "
-            f"measure {result.gene} poorly."
+            f"measure {result.label} poorly."
         )
     if not answer.chains_agree:
         yield (
@@ -103,8 +131,7 @@ def replication_summary(result: TargetResult, method: str) -> str:
 
 
 def with_newer_symbol(row: Association) -> str:
-    current = row.human.symbol if row.human else row.gene
-    return row.gene if current.casefold() == row.gene.casefold() else f"{row.gene} (now {current})"
+    return row.gene + symbol_remark(row.gene, row.human.symbol if row.human else "")
 
 
 def _names(rows: Sequence[Association], count: int = 0) -> str:

@@ -22,8 +22,12 @@ class DroppedGroup:
 class CohortCounts:
     listed: Counter[str]  # by dataset
     included: Counter[str]
-    normalized_here: int  # members that come from CEL files
+    by_kind: Counter[str]  # the members, by the kind of their values
     dropped: list[DroppedGroup]  # the largest first
+
+    @property
+    def normalized_here(self) -> int:
+        return self.by_kind[ValueKind.RAW_ARRAYS]
 
     @property
     def contributing(self) -> list[str]:
@@ -31,17 +35,17 @@ class CohortCounts:
 
     @classmethod
     def of(cls, samples: Iterable[Sample]) -> Self:
-        listed, included, arrays = Counter[str](), Counter[str](), 0
+        listed, included, kinds = Counter[str](), Counter[str](), Counter[str]()
         groups: dict[str, DroppedGroup] = {}
         for sample in samples:
             listed[sample.dataset] += 1
             included[sample.dataset] += not sample.dropped
             if not sample.dropped:
-                arrays += sample.kind is ValueKind.RAW_ARRAYS
+                kinds[sample.kind] += 1
                 continue
             summary = sample.dropped.summary
             group = groups.setdefault(summary, DroppedGroup(summary, str(sample.dropped)))
             group.count += 1
             if len(group.examples) < EXAMPLES:
                 group.examples.append(sample.name)
-        return cls(listed, included, arrays, sorted(groups.values(), key=lambda g: -g.count))
+        return cls(listed, included, kinds, sorted(groups.values(), key=lambda g: -g.count))

@@ -95,19 +95,19 @@ def gene_verdict(result: TargetResult) -> list[str]:
     """A headline, then the sentences that back it."""
     genes = selected_genes(result)
     if not genes:
-        return [f"No method selected any gene for {result.gene}."]
+        return [f"No method selected any gene for {result.label}."]
     stable = stable_genes(result)
     if not stable and any(is_misled(result, method) for method in result.methods):
         return [
-            f"No gene selected for {result.gene} can be trusted.",
+            f"No gene selected for {result.label} can be trusted.",
             "Methods that ignore how this cohort was put together pick false genes in it, and pick "
             "them stably. Add mixed_model to methods, since it allows for that.",
         ]
     unstable = sum(gene.best_stability < UNSTABLE for gene in genes)
     sentences = [
-        f"{count_of(len(stable), 'stable gene')} for {result.gene}: {listing(stable)}."
+        f"{count_of(len(stable), 'stable gene')} for {result.label}: {listing(stable)}."
         if stable
-        else f"No gene selected for {result.gene} is stable.",
+        else f"No gene selected for {result.label} is stable.",
         f"Stable means that some method picks the gene again in at least {percent(STABLE)} of "
         "random subsamples of the cohort.",
     ]
@@ -123,7 +123,7 @@ def prediction_verdict(result: TargetResult) -> list[str]:
     """A headline, then the sentences that back it."""
     if result.repeats:
         return [
-            f"How well {result.gene} can be predicted is not known.",
+            f"How well {result.label} can be predicted is not known.",
             "The samples that score a prediction seem to have partners among those that built it.",
         ]
     if result.all_genes:
@@ -131,7 +131,7 @@ def prediction_verdict(result: TargetResult) -> list[str]:
     best = best_predictor(result)
     if best is None:
         return [
-            f"No method clearly predicts {result.gene} better than {_baseline(result)}.",
+            f"No method clearly predicts {result.label} better than {_baseline(result)}.",
             "On samples that played no part in choosing the genes, none lowers the error by more "
             "than chance could.",
             *(["So even a stable gene is only a lead."] if stable_genes(result) else []),
@@ -139,7 +139,7 @@ def prediction_verdict(result: TargetResult) -> list[str]:
     saved, name = gain(result, best), best.label
     winners = [method.label for method in result.methods if predicts(result, method)]
     sentences = [
-        f"The gain in predicting {result.gene} is {gain_word(result, best)}.",
+        f"The gain in predicting {result.label} is {gain_word(result, best)}.",
         f"On unseen samples, the error of {name} is {percent(saved)} below that of always guessing "
         "the mean.",
     ]
@@ -159,9 +159,9 @@ def prediction_verdict(result: TargetResult) -> list[str]:
 def _all_genes_verdict(result: TargetResult, error: NestedError) -> list[str]:
     if not predicts(result, error):
         baseline = _baseline(result)
-        return [f"All genes together do not clearly predict {result.gene} better than {baseline}."]
+        return [f"All genes together do not clearly predict {result.label} better than {baseline}."]
     return [
-        f"All genes together predict {result.gene} with {percent(gain(result, error))} less error "
+        f"All genes together predict {result.label} with {percent(gain(result, error))} less error "
         "than its mean does.",
         f"That is a {gain_word(result, error)} gain, measured on unseen samples with no gene "
         "selected.",
@@ -190,7 +190,7 @@ def _loss(result: TargetResult, method: MethodResult) -> str:
         return ""
     return (
         f"it first removes {count_of(method.q, 'shared pattern')}, with "
-        f"{percent(method.target_share_removed)} of {result.gene}'s variance"
+        f"{percent(method.target_share_removed)} of {result.label}'s variance"
     )
 
 
@@ -204,7 +204,7 @@ def design_cautions(result: TargetResult) -> Iterator[str]:
     for name in main_causes(result):
         ignoring = [method.label for method in result.methods if _ignores(result, method, name)]
         yield (
-            f"{percent(result.explained_by[name])} of {result.gene}'s variance goes with the "
+            f"{percent(result.explained_by[name])} of {result.label}'s variance goes with the "
             f"samples' {name}."
         ) + (
             f" That is ignored by {listing(ignoring)}, whose genes may only mark the {name}."
@@ -223,7 +223,7 @@ def list_cautions(result: TargetResult) -> Iterator[str]:
         )
     if plain and (share := sum(result.outliers.values())) >= LARGE_SHARE:
         yield (
-            f"{percent(share)} of {result.gene}'s variance lies in just "
+            f"{percent(share)} of {result.label}'s variance lies in just "
             f"{count_of(len(result.outliers), 'sample')} ({listing(result.outliers, 5)}). A gene "
             "that is also extreme there can be selected, even stably, for that alone."
         )

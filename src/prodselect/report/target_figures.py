@@ -21,7 +21,7 @@ BLUE, ORANGE = PALETTE[:2]
 
 def draw_target_figures(result: TargetResult, folder: Path) -> None:
     if result.answer:
-        draw_answer_figures(result.answer, result.gene, folder)
+        draw_answer_figures(result.answer, result.label, folder)
     _draw_prediction(result, folder)
     _draw_correlations(result, folder)
     _draw_scree(result, folder)
@@ -47,7 +47,7 @@ def _draw_prediction(result: TargetResult, folder: Path) -> None:
         }
         panel.set_yticks(rows, names)
         panel.set(xlim=(0, None), ylim=(len(names) - 0.5, -0.5))
-        panel.set_xlabel(f"Squared error for {short_label(result.gene)} (lower is better)")
+        panel.set_xlabel(f"Squared error for {short_label(result.label)} (lower is better)")
         panel.grid(axis="y", alpha=0.3)
         figure.legend(marks.values(), marks, loc="outside upper right", ncols=3)
 
@@ -61,7 +61,7 @@ def _draw_correlations(result: TargetResult, folder: Path) -> None:
     matrix = np.ones((len(genes) + 1, len(genes) + 1))
     matrix[0, 1:] = matrix[1:, 0] = [gene.correlation for gene in genes]
     matrix[1:, 1:] = np.array(result.correlation_matrix)[np.ix_(order, order)]
-    names = [short_label(name, 14) for name in (result.gene, *(gene.name for gene in genes))]
+    names = [short_label(name, 14) for name in (result.label, *(gene.name for gene in genes))]
     side = 2.3 + 0.12 * len(names)
     with saved_figure(*png_and_svg(folder, "correlations"), size=(side + 0.8, side)) as figure:
         panel = figure.subplots()

@@ -42,7 +42,7 @@ def _target_lines(result: TargetResult, settings: Settings) -> Iterator[str]:
         yield from _wrapped(paragraph)
     yield ""
     yield from _wrapped(
-        f"Each method's genes for {result.gene}, from {count_of(result.n_samples, 'sample')} and "
+        f"Each method's genes for {result.label}, from {count_of(result.n_samples, 'sample')} and "
         f"{result.n_genes:,} genes:"
     )
     yield from _table(result)

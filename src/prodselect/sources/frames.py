@@ -6,11 +6,14 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from prodselect.errors import InputError
 from prodselect.geo.errors import MissingError
 from prodselect.matrix_file import write_matrix
 from prodselect.notes import Notes
-from prodselect.sources.samples import Sample, field_name
-from prodselect.sources.scale import is_linear, log2_with_floor
+from prodselect.sources.samples import Sample, ValueKind, field_name
+from prodselect.sources.scale import LARGEST_LOG2, log2_with_floor, settle_scale
+
+_KINDS = {"counts": ValueKind.COUNTS, "tpm": ValueKind.TPM}
 
 
 def samples_of_frame(metadata: pd.DataFrame, dataset: str) -> list[Sample]:
@@ -23,22 +26,54 @@ def samples_of_frame(metadata: pd.DataFrame, dataset: str) -> list[Sample]:
 
 
 def store_values(
-    table: pd.DataFrame, samples: list[Sample], scale: str, folder: Path, subject: str, notes: Notes
+    table: pd.DataFrame,
+    samples: list[Sample],
+    scale: str,
+    folder: Path,
+    subject: str,
+    notes: Notes,
+    is_array: bool = True,
 ) -> None:
-    """Write `table` (features by samples) on the log2 scale, and point the samples at it."""
-    values = table.to_numpy()
+    """Write `table` (features by samples), and point the samples at it.
+
+    Sequencing values are stored as they are, since their log2 depends on who is in the cohort.
+    """
+    values, rows, names = table.to_numpy(), list(table.index), list(table.columns)
+    if np.isnan(values).all():
+        raise MissingError(f"{subject} holds no numbers. Check that it is the table you meant.")
+    is_detected = scale == "auto"
+    scale = settle_scale(values, rows, scale, is_array, subject, notes)
+    kind = _KINDS.get(scale, ValueKind.DEPOSITED)
+    if kind is not ValueKind.DEPOSITED:
+        values = _checked_sequencing(values, scale, subject)
+    elif scale == "log2" and (impossible := values > LARGEST_LOG2).any():
+        row, column = np.unravel_index(np.nanargmax(values), values.shape)
+        reason = f"no log2 expression is as large as {values[row, column]:g}, "
+        reason += f"which {rows[row]} has in {names[column]}"
+        choice = f"took {impossible.sum():,} values as missing" if is_detected else "may be linear"
+        notes.warn(subject, choice, reason, "scale")
+        values = np.where(impossible, np.nan, values) if is_detected else values
     missing = np.isnan(values)
     measured = ~missing.all(axis=1)
-    if not measured.any():
-        raise MissingError(f"{subject} holds no numbers. Check that it is the table you meant.")
     if not measured.all():
         notes.decide(subject, f"dropped {np.sum(~measured):,} rows", "they hold no value")
-    convert = log2_with_floor if is_linear(values, scale, subject, notes) else np.asarray
+    convert = log2_with_floor if scale == "linear" else np.asarray
     path = folder / f"values-{hashlib.sha256(subject.encode()).hexdigest()[:12]}.parquet"
     vectors = (convert(column[measured]) for column in values.T)
-    write_matrix(path, "probe_set", list(table.index[measured]), list(table.columns), vectors)
-    shares = dict(zip(table.columns, missing[measured].mean(axis=0).tolist(), strict=True))
+    write_matrix(path, "probe_set", list(table.index[measured]), names, vectors)
+    shares = dict(zip(names, missing[measured].mean(axis=0).tolist(), strict=True))
     for sample in samples:
         if sample.name in shares:
-            sample.matrix, sample.column = str(path), sample.name
+            sample.matrix, sample.column, sample.kind = str(path), sample.name, kind
             sample.missing_share = shares[sample.name]
+
+
+def _checked_sequencing(values: np.ndarray, scale: str, subject: str) -> np.ndarray:
+    """A sample with no read at all has no values."""
+    if np.nanmin(values) < 0 or np.nanmax(values) == 0:
+        raise InputError(
+            f"{subject} has values from {np.nanmin(values):g} to {np.nanmax(values):g}, so they "
+            f"are no {scale}. Set scale to log2 if they are logarithms, or else to linear."
+        )
+    is_empty = ~(values > 0).any(axis=0)
+    return np.where(is_empty, np.nan, values) if is_empty.any() else values

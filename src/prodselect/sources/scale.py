@@ -1,25 +1,85 @@
-"""Putting a dataset's deposited values on the log2 scale."""
+"""Telling what kind of numbers a dataset holds. docs/your-data.md states these rules for users."""
+
+from collections.abc import Sequence
 
 import numpy as np
 
+from prodselect.genes.names import are_probes, parse_name
 from prodselect.notes import Notes
 
+LARGEST_LOG2 = 50
+SAMPLES_JUDGED = 250
+_CHOICES = {
+    "log2": "took the values as log2",
+    "linear": "took log2 of the values, with a floor of 1",
+    "counts": "took the values as read counts, for TMM and log2 counts per million",
+    "tpm": "took the values as TPM, FPKM or CPM, for log2 after adding 0.1",
+}
 
-def is_linear(values: np.ndarray, scale: str, subject: str, notes: Notes) -> bool:
-    """Decide by the rule of NCBI's GEO2R, unless `scale` says, and record the decision."""
-    if scale != "auto":
-        linear, reason = scale == "linear", f"its scale is set to {scale}"
-    else:
-        # A regular subset of the columns gives the same quantiles without a second full copy.
-        present = values[:, :: values.shape[1] // 250 + 1]
-        present = present[~np.isnan(present)]
-        low, quartile, top, high = np.quantile(present, [0, 0.25, 0.99, 1])
-        linear = bool(top > 100 or (high - low > 50 and quartile > 0))
-        reason = f"they run from {low:.4g} to {high:.6g}, with a 99th percentile of {top:.5g}"
-    choice = "took log2 of the values, with a floor of 1" if linear else "took the values as log2"
-    notes.decide(subject, choice, reason, "scale")
-    return linear
+Verdict = tuple[str, str]  # a value of the setting `scale`, and the reason for it
+
+
+def settle_scale(
+    values: np.ndarray, rows: Sequence[str], scale: str, is_array: bool, subject: str, notes: Notes
+) -> str:
+    """Detect the scale, unless `scale` gives it, and record the decision."""
+    reason = f"its scale is set to {scale}"
+    if scale == "auto":
+        # A regular subset of the columns gives the same answer without a second full copy.
+        some = values[:, :: values.shape[1] // SAMPLES_JUDGED + 1]
+        some = some[:, ~np.isnan(some).all(axis=0)]
+        scale, reason = _of_array(some) if is_array or are_probes(rows) else _of_genes(some, rows)
+    notes.decide(subject, _CHOICES[scale], reason, "scale")
+    return scale
 
 
 def log2_with_floor(values: np.ndarray) -> np.ndarray:
     return np.log2(np.maximum(values, 1))
+
+
+def _of_array(values: np.ndarray) -> Verdict:
+    """The rule of NCBI's GEO2R, made deaf to one stray row or column among log2 values."""
+    low, quartile, top, high = np.nanquantile(values, [0, 0.25, 0.99, 1])
+    middle, usual_top = np.median(np.nanquantile(values, [0.5, 0.99], axis=0), axis=1)
+    is_linear = top > 100 or (high - low > 50 and quartile > 0)
+    if values.shape[1] >= 5 and usual_top < 25:
+        is_linear = False
+    # Most genes of a sequenced sample can be zero, and then only the longest tail shows the scale.
+    if low >= 0 and high > LARGEST_LOG2 and usual_top > min(8 * middle, 25):
+        is_linear = True
+    reason = f"they run from {low:.4g} to {high:.6g}, with a 99th percentile of {top:.5g}"
+    return "linear" if is_linear else "log2", reason
+
+
+def _of_genes(values: np.ndarray, rows: Sequence[str]) -> Verdict:
+    scale, reason = _of_array(values)
+    positive, zeros = values[values > 0], np.mean(values == 0)
+    if np.nanmin(values) < 0 or not positive.size:
+        return scale, reason
+    is_whole, totals = np.mean(positive == positive.round()) > 0.9, np.nansum(values, axis=0)
+    if scale == "log2" and not (is_whole and zeros > 0.1):
+        return scale, reason
+    if not is_whole and np.all(np.abs(totals - 1e6) < 2e4):
+        return "tpm", "each sample adds up to a million"
+    depth, typical = _spread_of_depth(values), float(np.median(positive))
+    if is_whole and (zeros or depth > 0.25):
+        return "counts", "they are whole numbers, with zeros or totals that differ"
+    if depth > 0.5 and typical >= 20:
+        return "counts", "the samples' totals differ as much as only sequencing depth makes them"
+    has_ensembl_ids = parse_name(rows[len(rows) // 2]).identifier.startswith("ENS")
+    if zeros > 0.01 or has_ensembl_ids:
+        sign = "Ensembl ids" if has_ensembl_ids else "many zeros"
+        if np.median(totals) > 3e6 or (typical >= 50 and np.mean(positive < 1) < 0.05):
+            return "counts", f"the table has {sign}, and values as large as read counts"
+        return "tpm", f"the table has {sign}, and values smaller than read counts"
+    if typical < 50 and np.any(np.mean(values < 1, axis=1) > 0.5):
+        return "tpm", "some genes lie below 1 in most samples, as array intensities do not"
+    return scale, reason
+
+
+def _spread_of_depth(values: np.ndarray) -> float:
+    """The standard deviation of the samples' log2 levels, over the genes that all have."""
+    logs = np.log2(values[(values > 0).all(axis=1)])
+    if not logs.size:
+        return 0.0
+    return float(np.median(logs - logs.mean(axis=1, keepdims=True), axis=0).std())

@@ -31,7 +31,9 @@ class Dataset:
     notes: Notes
 
     def save(self, folder: Path) -> None:
-        write_samples(folder, (replace(sample, kind=self.kind) for sample in self.samples))
+        """Samples that come with values already know their kind."""
+        samples = (own if own.matrix else replace(own, kind=self.kind) for own in self.samples)
+        write_samples(folder, samples)
         self.notes.save(folder)
 
 

@@ -32,7 +32,9 @@ class TableSource(Source):
             )
             notes.decisions += table.decisions
             samples = samples_of_frame(table.metadata, dataset.name)
-            store_values(table.values, samples, dataset.scale, folder, str(path), notes)
+            store_values(
+                table.values, samples, dataset.scale, folder, str(path), notes, is_array=False
+            )
             write_gene_ids(folder, table.gene_ids)
         notes.read_local(path)
         return Dataset(request.kind, samples, notes)

@@ -10,6 +10,7 @@ from prodselect.config.table_format import TableFormat
 from prodselect.decisions import Decision
 from prodselect.errors import InputError, listed
 from prodselect.tables import vocabulary
+from prodselect.tables.gene_columns import trusted_ids
 from prodselect.tables.opening import OpenTable, open_table
 from prodselect.tables.records import MAX_RECORD_BYTES, Records, read_records
 from prodselect.tables.symbols import repair_date_symbols
@@ -29,7 +30,9 @@ class Annotation:
 
 def read_annotation_table(path: str | Path, format: TableFormat = _DETECT) -> Annotation:
     with open_table(path, format, MAX_RECORD_BYTES) as opened:
-        records = read_records(opened, {*vocabulary.PROBE_SET, *vocabulary.GENE})
+        records = read_records(
+            opened, {*vocabulary.PROBE_SET, *vocabulary.GENE, *vocabulary.GENE_ID}
+        )
     gene_column = _gene_column(opened, records)
     id_column = _id_column(opened, records, gene_column)
     missing = vocabulary.MISSING_TEXT | {word.lower() for word in format.missing}
@@ -45,8 +48,11 @@ def read_annotation_table(path: str | Path, format: TableFormat = _DETECT) -> An
     entrez = [
         # pandas writes 780.0 once a column of ids has a gap.
         _join([part.removesuffix(".0") for part in _BETWEEN_GENES.split(cell)], missing)
-        for cell in column(vocabulary.find_column(others, vocabulary.ENTREZ))
+        for cell in column(
+            vocabulary.find_column(others, (*vocabulary.ENTREZ, *vocabulary.GENE_ID))
+        )
     ]
+    entrez = trusted_ids(opened, genes, entrez)
     titles = [
         _JOIN.join(map(str.strip, cell.split("///")))
         for cell in column(vocabulary.find_column(others, vocabulary.TITLE))
@@ -78,7 +84,7 @@ def _gene_column(opened: OpenTable, records: Records) -> int:
     format = opened.format
     if format.gene_column:
         return vocabulary.named_column(records.names, format.gene_column, "gene_column", opened)
-    found = vocabulary.find_column(records.names, vocabulary.GENE)
+    found = vocabulary.find_column(records.names, (*vocabulary.GENE, *vocabulary.GENE_ID))
     if found is None:
         raise InputError(
             f"{opened.name} has no column called 'Gene Symbol' or the like, only "
@@ -100,6 +106,9 @@ def _id_column(opened: OpenTable, records: Records, gene_column: int) -> int:
             reason = "they look like probe-set ids"
             opened.decide(f"took the ids from column {at + 1}", reason, "id_column")
             return at
+    found = vocabulary.find_column(names, vocabulary.GENE_ID)
+    if found is not None and found != gene_column:
+        return found
     if not names[0] and gene_column != 0:
         opened.decide("took the ids from column 1", "it holds the row names", "id_column")
         return 0

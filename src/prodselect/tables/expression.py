@@ -13,8 +13,11 @@ from prodselect.compression import MEGABYTE
 from prodselect.config.table_format import DETECT, TableFormat
 from prodselect.decisions import Decision
 from prodselect.errors import InputError, listed
+from prodselect.genes.names import are_probes, parse_name
 from prodselect.tables import vocabulary
+from prodselect.tables.gene_columns import find_gene_ids, find_symbols, trusted_ids
 from prodselect.tables.matrix import LABEL_NAMES, Matrix, declared_columns, read_matrix
+from prodselect.tables.measurements import facts_about_samples, sample_columns, without_summaries
 from prodselect.tables.names import clean_sample_name
 from prodselect.tables.opening import OpenTable, open_table
 from prodselect.tables.repeats import unique_features, unique_samples
@@ -26,6 +29,7 @@ from prodselect.tables.roles import (
 )
 from prodselect.tables.sheet import tidy_fields
 from prodselect.tables.symbols import repair_date_symbols
+from prodselect.tsv import format_cell
 
 MAX_EXPRESSION_BYTES = 32_768 * MEGABYTE
 
@@ -53,7 +57,9 @@ def read_expression(
     hints = Hints(known_features, known_samples)
     labels = settle_text_columns(opened, matrix)
     id_column = choose_id_column(opened, matrix, labels, hints)
-    notes = sorted(labels - {id_column} - _restore_first_column(opened, matrix, labels, id_column))
+    labels -= _restore_first_column(opened, matrix, labels, id_column)
+    id_column, gene_ids = _settle_gene_names(opened, matrix, labels, id_column)
+    notes = sorted(labels - {id_column})
     ids = _row_ids(opened, matrix, id_column)
     columns = _column_names(opened, matrix, {id_column, *notes})
     in_rows = samples_are_rows(opened, matrix.names[id_column], ids, _filled(columns), hints)
@@ -66,12 +72,16 @@ def read_expression(
         choice = f"kept {names} as sample metadata" if in_rows else f"set aside {names}"
         opened.decide(choice, "labels stand there, not measurements", "id_column")
     if in_rows:
-        values, features, samples, entrez = matrix.values.T, columns, ids, None
+        values, features, samples, gene_ids = matrix.values.T, columns, ids, []
+        fields = [(matrix.names[at], matrix.text[at]) for at in notes]
     else:
-        values, features, samples = matrix.values, ids, columns
-        at = vocabulary.find_column([matrix.names[at] for at in notes], vocabulary.ENTREZ)
-        entrez = None if at is None else matrix.text[notes[at]]
-    features = _repair_dates(opened, features, entrez)
+        values, features, samples = matrix.values, ids, sample_columns(opened, columns)
+        fields = matrix.sample_fields
+    features = _repair_dates(opened, without_summaries(opened, features), gene_ids or None)
+    gene_ids = trusted_ids(opened, features, gene_ids)
+    for at in facts_about_samples(opened, features, values):
+        fields.append((features[at], [format_cell(float(value)) for value in values[at]]))
+        features[at] = ""
     samples = list(map(clean_sample_name, samples))
     kept_samples = unique_samples(opened, values, samples)
     kept_features = unique_features(opened, values, features)
@@ -81,18 +91,36 @@ def read_expression(
     values = _select(values, kept_features, kept_samples)
     if np.isnan(values).all():
         raise _no_values(opened, matrix)
-    fields = [
-        (matrix.names[at], [matrix.text[at][row] for row in kept_samples])
-        for at in notes
-        if in_rows
-    ]
-    metadata = tidy_fields(opened, fields, [matrix.lines[row] for row in kept_samples if in_rows])
+    fields = [(name, [cells[at] for at in kept_samples]) for name, cells in fields]
+    metadata = tidy_fields(opened, fields, [matrix.lines[at * in_rows] for at in kept_samples])
     return ExpressionTable(
         pd.DataFrame(values, feature_index, sample_index, copy=False),
         pd.DataFrame(metadata, sample_index, dtype=str),
         list(dict.fromkeys(opened.decisions)),
-        {features[at]: entrez[at].removesuffix(".0") for at in kept_features} if entrez else {},
+        {features[at]: gene_ids[at] for at in kept_features} if gene_ids else {},
     )
+
+
+def _settle_gene_names(
+    opened: OpenTable, matrix: Matrix, labels: set[int], id_column: int
+) -> tuple[int, list[str]]:
+    """The column that names the rows, and any ids of their genes. A symbol goes before an id."""
+    columns = {at: matrix.text[at] for at in sorted(labels | {id_column})}
+    if len(columns) == 1:
+        return id_column, []
+    symbols = None if opened.format.id_column else find_symbols(matrix.names, columns, id_column)
+    ids_at = find_gene_ids(matrix.names, columns) if symbols is None else id_column
+    if symbols is not None:
+        choice = f"named the genes by column {symbols + 1} ({matrix.names[symbols] or 'no name'})"
+        opened.decide(choice, "it has their symbols", "id_column")
+        id_column = symbols
+    if ids_at is None or ids_at == id_column:
+        return id_column, []
+    ids = vocabulary.without_missing(columns[ids_at])
+    if not opened.format.id_column and not are_probes(columns[id_column]):
+        names = vocabulary.without_missing(columns[id_column])
+        matrix.text[id_column] = [name or own for name, own in zip(names, ids, strict=True)]
+    return id_column, [parse_name(cell).identifier for cell in ids]
 
 
 def _filled(labels: list[str]) -> list[str]:

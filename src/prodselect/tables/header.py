@@ -123,6 +123,9 @@ def _header_position(
     # A header may itself begin with "#", but any unmarked row is a likelier one.
     above = [at for at in wide if at < first_values and not head[at].text.startswith(("!", "^"))]
     above.sort(key=lambda at: at not in plain)
+    if numeric and above:  # a row of units or measures repeats a few words, unlike the header
+        variety = {at: len(set(cells[at])) for at in above}
+        above = [at for at in above if 2 * variety[at] >= variety[above[0]]]
     unmarked = [at for at in above if at in plain]
     # Below a row that could be the header, a cell such as "array" is more likely a value.
     complete = next((at for at in unmarked if len(set(cells[at]) - {""}) >= reach), len(head))

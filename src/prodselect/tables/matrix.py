@@ -1,7 +1,8 @@
 """A table's cells as one array of numbers, with the text of the columns that are not numbers."""
 
+import re
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import chain, islice
 from typing import NoReturn
 
@@ -24,6 +25,8 @@ ID_NAMES = frozenset(vocabulary.FEATURE + vocabulary.SAMPLE)
 LABEL_NAMES = ID_NAMES.union(vocabulary.ABOUT_FEATURES, vocabulary.ABOUT_SAMPLES)
 _CHUNK_LENGTH = 2 * MEGABYTE
 _STYLE_CELLS = 20_000
+# GCT 1.3 counts its rows and samples, then the columns and the rows that hold metadata.
+_GCT_SHAPE = re.compile(rb"(?:\xef\xbb\xbf)?#1\.3[\s,;]+\d+[\s,;]+\d+[\t ,;]+(\d+)[\t ,;]+(\d+)")
 
 
 @dataclass
@@ -35,6 +38,8 @@ class Matrix:
     values: NDArray[np.float64]
     text: dict[int, list[str]]
     style: NumberStyle
+    # Rows that describe the samples: each one's name, and its cell in every column.
+    sample_fields: list[tuple[str, list[str]]] = field(default_factory=list)
 
 
 def read_matrix(opened: OpenTable) -> Matrix:
@@ -65,8 +70,12 @@ def refuse_word(opened: OpenTable, line: int, column: str, word: str) -> NoRetur
     )
 
 
+def is_label_name(opened: OpenTable, name: str) -> bool:
+    return vocabulary.name_key(name) in LABEL_NAMES and name not in opened.format.measurements
+
+
 def _label_columns(opened: OpenTable, names: list[str]) -> set[int]:
-    named = {at for at, name in enumerate(names) if vocabulary.name_key(name) in LABEL_NAMES}
+    named = {at for at, name in enumerate(names) if is_label_name(opened, name)}
     return {0} | named | declared_columns(opened, names)
 
 
@@ -112,7 +121,13 @@ def _is_plain_number(word: str) -> bool:
 
 def _from_rows(opened: OpenTable, headed: HeadedRows) -> Matrix:
     names = headed.names
-    labels = _label_columns(opened, names)
+    labels, described = _label_columns(opened, names), []
+    if shape := _GCT_SHAPE.match(opened.start):
+        labels |= set(range(int(shape[1]) + 1))
+        described = [
+            row.cells for row in _fitted(opened, islice(headed.rows, int(shape[2])), names)
+        ]
+        headed.head = headed.head[len(described) :]
     sample = (
         (row.number, cell)
         for row in headed.head
@@ -121,6 +136,7 @@ def _from_rows(opened: OpenTable, headed: HeadedRows) -> Matrix:
     )
     style = detect_style(opened, islice(sample, _STYLE_CELLS))
     matrix = Matrix(names, [], np.empty((0, len(names))), {at: [] for at in labels}, style)
+    matrix.sample_fields = [(cells[0], cells) for cells in described]
     rows = islice(headed.rows, _count_heading_rows(opened, headed, labels, style), None)
     for chunk in _chunks(_fitted(opened, rows, names)):
         share_read = opened.share_read() if opened.kind == "text" else 1.0
@@ -143,6 +159,9 @@ def _count_heading_rows(
     if first:
         lines = listed(opened.line(row.number) for row in head[:first])
         opened.decide(f"left out {lines}", "only words stand there, above the values", "header_row")
+        if len(set(headed.names)) < len(headed.names):  # then those words tell the columns apart
+            for at, word in enumerate(head[0].cells[: len(headed.names)]):
+                headed.names[at] += f" {word}" * (at not in labels)
     return first
 
 

@@ -2,13 +2,20 @@
 
 import re
 import unicodedata
-from collections import defaultdict
-from collections.abc import Callable, Iterable
+from collections import Counter, defaultdict
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 
 _ARRAY_FILE = re.compile(r"(?:.*[/\\])?(.+?)\.(?:cel|chp)(?:\.(?:gz|bz2|xz|zip))?", re.IGNORECASE)
 _NOT_IN_R_NAMES = re.compile(r"[^\w.]")
 _R_PREFIX = re.compile(r"^x(?=[\d._])")
+_BARCODE = re.compile(r"(tcga|target|gtex)[._]")
+_ADDED = re.compile(
+    r"(?<=.)[._ -](bam|sam|cram|gz|txt|tsv|csv|tab|sf|h5|rcc|idat|f(ast)?q|r[12](_001)?|out|sorted"
+    r"|sortedbycoord|aligned|dedup|markdup|trimmed|quant|abundance|genes|results|htseq|star"
+    r"|readspergene|raw|counts?|tpm|[fr]pkm|cpm|avg_signal)$|(?<=.)Aligned$",
+    re.IGNORECASE,
+)
 _ACCESSION = re.compile(r"gsm\d+(?![^\W_])")
 
 
@@ -48,14 +55,71 @@ def match_samples(data_ids: Iterable[str], sheet_ids: Iterable[str]) -> SampleMa
     for spelling in spellings:
         in_sheet = _unambiguous(sheet, spelling)
         for key, name in _unambiguous(data, spelling).items():
-            if name not in pairs and key in in_sheet and in_sheet[key] not in taken:
+            is_open = name not in pairs and key in in_sheet and in_sheet[key] not in taken
+            if is_open and not _differ_in_sign(name, in_sheet[key]):
                 pairs[name] = in_sheet[key]
                 taken.add(in_sheet[key])
+    open_data = [name for name in data if name not in pairs]
+    open_sheet = [name for name in sheet if name not in taken]
+    pairs |= _within_paths(open_data, open_sheet, sheet)
+    for row, name in _within_paths(open_sheet, open_data, data).items():
+        if row not in pairs.values():
+            pairs.setdefault(name, row)
+    taken = set(pairs.values())
     return SampleMatch(
         {name: pairs[name] for name in data if name in pairs},
         [name for name in data if name not in pairs],
         [name for name in sheet if name not in taken],
     )
+
+
+def match_patients(
+    data_ids: Iterable[str], sheet_ids: Iterable[str], any_id: bool
+) -> dict[str, str]:
+    """For each sample, the longest id that its name starts with, up to a separator.
+
+    Several samples may get one id. Unless the sheet is known to list patients (`any_id`), only
+    barcodes such as TCGA's count.
+    """
+    in_sheet, pairs = _unambiguous(list(sheet_ids), comparable_name), {}
+    for name in data_ids:
+        key = comparable_name(name)
+        if any_id or _BARCODE.match(key):
+            starts = (key[: found.start()] for found in re.finditer("[._]", key))
+            if rows := [in_sheet[start] for start in starts if start in in_sheet]:
+                pairs[name] = rows[-1]
+    return pairs
+
+
+def _differ_in_sign(first: str, second: str) -> bool:
+    """CD4+ is not CD4-, though R would write both as CD4 and a point."""
+    if _ACCESSION.match(first.casefold()):
+        return False
+    ends = (reversed(clean_sample_name(name)) for name in (first, second))
+    return any("+" in pair and set(pair) - {"+", "."} for pair in zip(*ends, strict=False))
+
+
+def _within_paths(paths: list[str], free: list[str], names: list[str]) -> dict[str, str]:
+    """Pair each of `paths` with the one of `names` that it holds, if no other path holds it."""
+    known, found = _unambiguous(names, comparable_name), {}
+    for path in paths:
+        inner = {(part, known.get(comparable_name(part))) for part in _inner_names(path)}
+        held = {name for part, name in inner if name and not _differ_in_sign(part, name)}
+        if len(held) == 1:
+            found[path] = held.pop()
+    claims, is_free = Counter(found.values()), set(free)
+    return {path: name for path, name in found.items() if claims[name] == 1 and name in is_free}
+
+
+def _inner_names(path: str) -> Iterator[str]:
+    """Each folder's and the file's name, as the endings that programs add are taken off in turn."""
+    parts = re.split(r"[/\\]", path)
+    if len(parts) == 1 and path.lower().endswith(".bam"):  # R turns a path's slashes into points
+        parts += [path[found.end() :] for found in re.finditer(r"\.", path)]
+    for part in parts:
+        yield part
+        while (shorter := _ADDED.sub("", part)) != part:
+            yield (part := shorter)
 
 
 def _bare_id(name: str) -> str:

@@ -6,12 +6,13 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 
 from prodselect.errors import InputError, listed
+from prodselect.genes.names import share_of_symbols
 from prodselect.tables import vocabulary
 from prodselect.tables.matrix import (
     ID_NAMES,
-    LABEL_NAMES,
     Matrix,
     declared_columns,
+    is_label_name,
     refuse_word,
 )
 from prodselect.tables.names import comparable_name
@@ -57,7 +58,7 @@ def settle_text_columns(opened: OpenTable, matrix: Matrix) -> set[int]:
     labels = set()
     for at in sorted(matrix.text):
         cells = matrix.text[at]
-        if at in declared or name_key(matrix.names[at]) in LABEL_NAMES:
+        if at in declared or is_label_name(opened, matrix.names[at]):
             labels.add(at)
             continue
         values, words = matrix.style.parse_list(cells)
@@ -125,6 +126,7 @@ def samples_are_rows(
             key in vocabulary.SAMPLE and key not in vocabulary.FEATURE,
             key in vocabulary.FEATURE and key not in vocabulary.SAMPLE,
         ),
+        "of where the human genes' symbols stand": _symbol_clue(rows, columns),
         "nothing suggests otherwise and that is the usual layout": (0, len(rows) >= len(columns)),
     }
     for reason, (for_rows, for_columns) in clues.items():
@@ -137,6 +139,13 @@ def samples_are_rows(
         f"columns ({listed(columns, 3)}). Set {opened.format.setting('samples_in')} to rows or "
         "columns."
     )
+
+
+def _symbol_clue(rows: list[str], columns: list[str]) -> tuple[int, int]:
+    """Samples are often called C1 or F2, as genes are, so only a clear majority counts."""
+    if len(rows) > 20 * len(columns):
+        return 0, 0  # the shape will do, and spares a table of probe sets the reading of the genes
+    return share_of_symbols(columns) > 0.7, share_of_symbols(rows) > 0.7
 
 
 def _count(pattern: re.Pattern[str], labels: Sequence[str]) -> int:

@@ -1,5 +1,6 @@
 """Sample sheets: a row a sample, with any fields."""
 
+import re
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -9,7 +10,7 @@ import pyarrow.compute as pc
 
 from prodselect.config.table_format import TableFormat
 from prodselect.decisions import Decision
-from prodselect.errors import InputError
+from prodselect.errors import InputError, listed
 from prodselect.tables import vocabulary
 from prodselect.tables.names import clean_sample_name
 from prodselect.tables.numbers import detect_style, is_number
@@ -17,6 +18,11 @@ from prodselect.tables.opening import OpenTable, open_table
 from prodselect.tables.records import MAX_RECORD_BYTES, Records, read_records
 
 _DETECT = TableFormat(key="sample_sheet_format")
+BETWEEN_VALUES = "; "
+_SDRF_FIELD = re.compile(r"(?:characteristics|factor ?value) ?\[(.+)\]")
+_OF_A_FILE = re.compile(
+    r"file|fastq|bam|uri|url|path|md5|\brun|_run|lane|read|scan|spot|bytes|bases", re.I
+)
 
 
 @dataclass(frozen=True)
@@ -25,44 +31,46 @@ class SampleSheet:
 
     table: pd.DataFrame
     decisions: list[Decision]
+    id_name: str = "sample"  # the heading of the column of ids
 
 
 def read_sample_sheet(path: str | Path, format: TableFormat = _DETECT) -> SampleSheet:
     with open_table(path, format, MAX_RECORD_BYTES) as opened:
-        records = read_records(opened, vocabulary.SAMPLE)
+        records = read_records(opened, vocabulary.SHEET_ID)
     if format.samples_in == "columns":
         records = _transposed(records)
     id_column = _id_column(opened, records)
     samples = list(map(clean_sample_name, records.columns[id_column]))
     fields = list(zip(records.names, records.columns, strict=True))
     del fields[id_column]
-    rows = _sample_rows(opened, records, samples)
-    tidy = tidy_fields(
-        opened,
-        [(name, [cells[row] for row in rows]) for name, cells in fields],
-        [records.lines[row] for row in rows],
-    )
-    index = pd.Index([samples[row] for row in rows], dtype=str, name="sample")
-    return SampleSheet(pd.DataFrame(tidy, index, dtype=str), opened.decisions)
+    rows_of = _sample_rows(opened, records, samples)
+    merged = [
+        (name, _merged(opened, name, cells, rows_of, records.lines)) for name, cells in fields
+    ]
+    tidy = tidy_fields(opened, merged, [records.lines[rows[0]] for rows in rows_of.values()])
+    table = pd.DataFrame(tidy, pd.Index(list(rows_of), dtype=str, name="sample"), dtype=str)
+    return SampleSheet(table, opened.decisions, records.names[id_column])
 
 
 def tidy_fields(
     opened: OpenTable, fields: list[tuple[str, list[str]]], lines: list[int]
 ) -> dict[str, list[str]]:
     """Give metadata lower-case names, one spelling of "missing" and decimal points."""
-    missing = vocabulary.MISSING_TEXT | {word.lower() for word in opened.format.missing}
     tidy: dict[str, list[str]] = {}
     for at, (name, cells) in enumerate(fields):
         if not name and at == 0 and all(map(str.isdecimal, cells)):
             continue  # the row numbers of R or pandas
-        # Beside "+", a "-" is a test result.
-        absent = missing - {"-"} if "+" in cells else missing
-        cells = ["" if cell.lower() in absent else cell for cell in cells]
-        field = " ".join(name.lower().split()) or f"unnamed_{at + 1}"
-        if tidy.setdefault(field, cells) != cells:
-            raise InputError(
-                f"{opened.name} has two different columns called {field!r}. Rename one of them."
-            )
+        cells = vocabulary.without_missing(cells, opened.format.missing)
+        field = heading = " ".join(name.lower().split()) or f"unnamed_{at + 1}"
+        number = 1
+        while tidy.setdefault(field, cells) != cells:
+            number += 1
+            field = f"{heading} {number}"
+        if field != heading:
+            opened.decide(f"called a later column {field!r}", f"{heading!r} is there already")
+    for field in list(tidy):
+        if found := _SDRF_FIELD.fullmatch(field):
+            tidy.setdefault(found[1].strip(), tidy[field])
     numeric = [name for name, cells in tidy.items() if all(map(is_number, filter(None, cells)))]
     if any("," in cell for name in numeric for cell in tidy[name]) or opened.format.decimal:
         cells_by_line = (pair for name in numeric for pair in zip(lines, tidy[name], strict=True))
@@ -85,7 +93,7 @@ def _id_column(opened: OpenTable, records: Records) -> int:
     names, format = records.names, opened.format
     if format.id_column:
         return vocabulary.named_column(names, format.id_column, "id_column", opened)
-    named = vocabulary.find_column(names, vocabulary.SAMPLE)
+    named = vocabulary.find_column(names, vocabulary.SHEET_ID)
     if named is not None and vocabulary.name_key(names[named]) == "sample":
         return named
     row_names = not names[0] and not all(map(str.isdecimal, records.columns[0]))
@@ -103,9 +111,9 @@ def _id_column(opened: OpenTable, records: Records) -> int:
     return chosen
 
 
-def _sample_rows(opened: OpenTable, records: Records, samples: list[str]) -> list[int]:
+def _sample_rows(opened: OpenTable, records: Records, samples: list[str]) -> dict[str, list[int]]:
     setting = opened.format.setting
-    first: dict[str, int] = {}
+    rows_of: dict[str, list[int]] = {}
     for row, sample in enumerate(samples):
         line = opened.line(records.lines[row])
         if row == len(samples) - 1 and vocabulary.SUMMARY.fullmatch(sample):
@@ -115,15 +123,32 @@ def _sample_rows(opened: OpenTable, records: Records, samples: list[str]) -> lis
                 f"{opened.name}, {line} has no sample id. Fill it in, list the number under "
                 f"{setting('skip_rows')}, or set {setting('id_column')}."
             )
-        elif (earlier := first.setdefault(sample, row)) != row:
-            if any(
-                clean_sample_name(cells[row]) != clean_sample_name(cells[earlier])
-                for cells in records.columns
-            ):
-                raise InputError(
-                    f"{opened.name} describes sample {sample!r} differently in "
-                    f"{opened.line(records.lines[earlier])} and {line}. Keep one of them, or set "
-                    f"{setting('id_column')} if the ids are in another column."
-                )
-            opened.decide(f"left out {line}", f"it is a copy of the row for {sample}")
-    return list(first.values())
+        else:
+            rows_of.setdefault(sample, []).append(row)
+    if repeated := [sample for sample, rows in rows_of.items() if len(rows) > 1]:
+        opened.decide(f"merged the rows of {listed(repeated)}", "each has several", "id_column")
+    return rows_of
+
+
+def _merged(
+    opened: OpenTable, name: str, cells: list[str], rows_of: dict[str, list[int]], lines: list[int]
+) -> list[str]:
+    """A field that differs between a sample's rows as a rule, as a file's name does, lists all.
+
+    One that differs in only a few samples is a contradiction.
+    """
+    cells = vocabulary.without_missing(cells, opened.format.missing)
+    # For each sample, its different values and a row that has each.
+    values = {key: {cells[row]: row for row in rows if cells[row]} for key, rows in rows_of.items()}
+    differing = [key for key, own in values.items() if len(set(map(clean_sample_name, own))) > 1]
+    repeated, setting = sum(len(rows) > 1 for rows in rows_of.values()), opened.format.setting
+    if differing and len(differing) < max(2, repeated / 2) and not _OF_A_FILE.search(name):
+        first, second, *_ = (opened.line(lines[row]) for row in values[differing[0]].values())
+        raise InputError(
+            f"{opened.name} describes sample {differing[0]!r} differently in {first} and {second}, "
+            f"under {name!r}. List the wrong one's number under {setting('skip_rows')}, or set "
+            f"{setting('id_column')} if the ids are in another column."
+        )
+    if differing:
+        opened.decide(f"joined each sample's values of {name!r}", "its rows differ in them")
+    return [BETWEEN_VALUES.join(own) for own in values.values()]

@@ -18,17 +18,21 @@ GENE = _words(
     "gene genes externalgenename genename"
 )
 ENTREZ = _words("entrezgeneid entrezgene entrezid entrez ncbigeneid locuslink geneid")
+GENE_ID = (*_words("ensemblgeneid ensemblid ensembl genestableid ensemblgene ensg"), *ENTREZ)
 TITLE = _words("genetitle title genedescription description genename")
 SAMPLE = _words(
     "sample sampleid samples samplename geoaccession samplegeoaccession gsm accession array "
     "arrayid celfile cel filename file arraydatafile id patientid patient subjectid subject name"
 )
-FEATURE = (*PROBE_SET, *GENE, "geneid", "feature", "featureid", "name")
+SHEET_ID = (*SAMPLE, *_words("sourcename barcode bcrpatientbarcode submitterid casesubmitterid"))
+FEATURE = (*PROBE_SET, *GENE, *GENE_ID[:6], "geneid", "feature", "featureid", "name")
 # Columns that may hold numbers and still are no measurements. None is a human gene symbol.
 ABOUT_FEATURES = (
-    *ENTREZ,
+    *GENE_ID,
     *TITLE,
-    *_words("chr chromosome start end strand length genelength gi index"),
+    *_words(
+        "chr chromosome start end strand length genelength gi index effectivelength width gccontent"
+    ),
 )
 ROW_NUMBERS = ("", *_words("unnamed0 x v1 no nr row rank"))
 ABOUT_SAMPLES = _words("age batch grade stage sex gender site group class label status time event")
@@ -39,6 +43,19 @@ MISSING_TEXT = frozenset(
 ) | frozenset(_words("#value! #div/0! #num! #ref! #name? #null! #wert! #zahl!"))
 MISSING_NUMBER = MISSING_TEXT | frozenset(_words("none missing nd n.d."))
 SUMMARY = re.compile(r"(grand )?(totals?|sum|mean|average):?", re.IGNORECASE)
+_MISSING_PHRASE = re.compile(
+    r"'--|[\[<(]\s*(not \w+|unknown|missing|discrepancy|pending|n/?a)\s*[\]>)]"
+    r"|not[ _](available|applicable|reported|provided|collected|recorded)",
+    re.IGNORECASE,
+)
+
+
+def without_missing(cells: Sequence[str], words: Iterable[str] = ()) -> list[str]:
+    """One metadata field, with "" for each way of writing that a value is missing."""
+    absent = MISSING_TEXT.union(word.lower() for word in words)
+    if "+" in cells:
+        absent -= {"-"}  # beside "+", it is a test result
+    return ["" if c.lower() in absent or _MISSING_PHRASE.fullmatch(c) else c for c in cells]
 
 
 def name_key(name: str) -> str:

@@ -1,0 +1,102 @@
+"""What is known about a cohort's genes, and finding one by any of its names."""
+
+import difflib
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Self
+
+from prodselect.errors import InputError
+from prodselect.genes.catalog import HumanGene, human_genes
+from prodselect.genes.names import parse_name
+from prodselect.json_files import read_json, write_json
+from prodselect.wording import listing
+
+_FILE = "genes.json"
+
+
+@dataclass(frozen=True)
+class GeneEntry:
+    title: str
+    probe_sets: list[str]  # the rows that its values come from
+    human: HumanGene | None = None  # its entry in the table of human genes
+    identifier: str = ""  # as its table gives it, without a version
+    gaps: list[str] = field(default_factory=list)  # the samples in which its value is filled in
+
+    @property
+    def current_symbol(self) -> str:
+        return self.human.symbol if self.human else ""
+
+
+@dataclass(frozen=True)
+class GeneIndex:
+    genes: dict[str, GeneEntry]
+    absences: dict[str, str]  # by case-folded name, what to say if it is asked for but absent
+
+    def identity(self, gene: str) -> str:
+        """A name that the gene has in every cohort, however each one spells it."""
+        entry = self.genes[gene]
+        return (entry.current_symbol or parse_name(gene).identifier or gene).casefold()
+
+    def twins_of(self, gene: str) -> list[str]:
+        """Other rows that stand for the same gene under another name."""
+        identity = self.identity(gene)
+        return [name for name in self.genes if name != gene and self.identity(name) == identity]
+
+    def counterparts_in(self, other: "GeneIndex") -> dict[str, str]:
+        """By the name of each gene that `other` measures too, the name that it has there."""
+        theirs = other.surest_rows()
+        return {gene: theirs[key] for gene in self.genes if (key := self.identity(gene)) in theirs}
+
+    def find(self, target: str) -> str:
+        """The cohort's name for `target`, which may be any symbol, alias or id of the gene."""
+        key, (symbol, identifier) = target.casefold(), parse_name(target)
+        spelling = {gene.casefold(): gene for gene in self.genes}
+        if key in spelling:
+            return spelling[key]
+        for gene, entry in self.genes.items():
+            if identifier and identifier == entry.identifier:
+                return gene
+        if symbol.casefold() in spelling:
+            return spelling[symbol.casefold()]
+        catalog, rows = human_genes(), self.surest_rows()
+        meanings = [human] if (human := catalog.with_id(identifier)) else catalog.meanings(symbol)
+        if len(meanings) > 1:
+            options = (f"{gene.symbol} ({gene.title})" for gene in meanings)
+            raise InputError(
+                f"The target {target} is a name of several genes: {listing(options, 12)}. Give the "
+                "symbol of the one that you mean."
+            )
+        names = [key, identifier.casefold(), *(gene.symbol.casefold() for gene in meanings)]
+        if meanings and names[-1] in rows:
+            return rows[names[-1]]
+        remedy = next((self.absences[name] for name in names if name in self.absences), "")
+        raise InputError(
+            f"The target {target} is not among the cohort's genes. "
+            + (remedy or self._suggestion(target, meanings))
+        )
+
+    def save(self, folder: str | Path) -> None:
+        write_json(Path(folder, _FILE), self)
+
+    @classmethod
+    def load(cls, folder: str | Path) -> Self:
+        return read_json(Path(folder, _FILE), cls)
+
+    def surest_rows(self) -> dict[str, str]:
+        """By identity, its row. Of several, the one with today's symbol is the surest."""
+        rows: dict[str, str] = {}
+        for gene in self.genes:
+            identity = self.identity(gene)
+            if identity not in rows or gene.casefold() == identity:
+                rows[identity] = gene
+        return rows
+
+    def _suggestion(self, target: str, meanings: list[HumanGene]) -> str:
+        examples = f"They have names such as {', '.join(list(self.genes)[:3])}."
+        if meanings and any(entry.human for entry in self.genes.values()):
+            return f"No row stands for {meanings[0].symbol} under any of its names. {examples}"
+        names = (name for gene, own in self.genes.items() for name in (own.current_symbol, gene))
+        spelling = {name.upper(): name for name in names}
+        if near := difflib.get_close_matches(target.upper(), spelling, 5):
+            return f"Did you mean {', '.join(spelling[name] for name in near)}?"
+        return f"{examples} If those are probe sets, set annotation to a table of their genes."

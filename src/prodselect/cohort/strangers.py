@@ -1,0 +1,51 @@
+"""Samples whose values are wholly unlike the others', as those of a stray column would be."""
+
+from collections.abc import Callable, Iterable, Sequence
+
+import numpy as np
+
+from prodselect.cohort.likeness import evenly_spaced
+from prodselect.errors import listed
+from prodselect.notes import Notes
+from prodselect.regression.scaling import standardize_columns
+from prodselect.sources.samples import Sample
+
+FEWEST_SAMPLES, FEWEST_ROWS = 5, 20
+FAR = 6  # robust standard deviations from the typical sample
+
+
+def warn_of_strangers(
+    members: Sequence[Sample], vectors: Callable[[], Iterable[np.ndarray]], notes: Notes
+) -> None:
+    """Each sample is compared with the others of its dataset."""
+    values = np.array([own[evenly_spaced(own.size)] for own in vectors()], np.float32)
+    datasets, strangers = np.array([sample.dataset for sample in members]), []
+    for dataset in dict.fromkeys(datasets):
+        own = np.flatnonzero(datasets == dataset)
+        if own.size >= FEWEST_SAMPLES and values.shape[1] >= FEWEST_ROWS:
+            strangers += [members[at].name for at in own[_are_strange(values[own])]]
+    if strangers:
+        reason = "they may be failed samples, or columns that hold no measurements"
+        choice = f"kept {listed(strangers, 20)}, whose values are wholly unlike the others'"
+        notes.warn("Unusual samples", choice, reason, "cohort.exclude")
+
+
+def _are_strange(values: np.ndarray) -> np.ndarray:
+    """By its profile over the genes, or by the level or the spread of its values."""
+    values = values[:, ~np.isnan(values).all(axis=0)]
+    typical = np.nanmedian(values, axis=0)
+    values = np.where(np.isnan(values), typical, values).astype(np.float64)
+    profiles = standardize_columns(np.vstack([typical, values]).T)[0]
+    likeness = profiles[:, 1:].T @ profiles[:, 0] / typical.size
+    spreads = np.log(values.std(axis=1) + 1e-12)
+    usual_likeness, usual_spread = np.median(likeness), np.exp(np.median(spreads))
+    return (
+        (_is_far(likeness, max(usual_likeness / 2, 0.25)) & (likeness < usual_likeness))
+        | _is_far(spreads, np.log(3))
+        | _is_far(values.mean(axis=1), 2 * usual_spread)
+    )
+
+
+def _is_far(measures: np.ndarray, least: float) -> np.ndarray:
+    distances = np.abs(measures - np.median(measures))
+    return distances > max(FAR * 1.4826 * np.median(distances), least)

@@ -1,0 +1,59 @@
+"""Tables that name each gene twice: by an id in one column, and by its symbol in another."""
+
+from collections.abc import Mapping, Sequence
+
+from prodselect.genes.names import (
+    NAMES_JUDGED,
+    are_entrez_ids,
+    ids_contradict,
+    parse_name,
+    share_of_symbols,
+)
+from prodselect.tables import vocabulary
+from prodselect.tables.opening import OpenTable
+
+Columns = Mapping[int, list[str]]  # the cells of each column of labels, by its position
+
+
+def find_gene_ids(names: Sequence[str], columns: Columns) -> int | None:
+    """The column of Ensembl or Entrez ids. Numbers count only under a fitting heading."""
+    for at, cells in columns.items():
+        if _share_of_ensembl_ids(cells) > 0.5:
+            return at
+    headings = [name if at in columns else "" for at, name in enumerate(names)]
+    named = vocabulary.find_column(headings, vocabulary.GENE_ID)
+    if named is not None and any(parse_name(cell).identifier for cell in columns[named]):
+        return named
+    return None
+
+
+def find_symbols(names: Sequence[str], columns: Columns, chosen: int) -> int | None:
+    """If the column `chosen` holds only the genes' ids, another that has their symbols."""
+    cells = columns[chosen]
+    if _share_of_ensembl_ids(cells) <= 0.5 and not are_entrez_ids(cells):
+        return None
+    for at, others in columns.items():
+        is_named = vocabulary.name_key(names[at]) in vocabulary.GENE
+        filled = [cell for cell in vocabulary.without_missing(others[:NAMES_JUDGED]) if cell]
+        words = sum(" " not in cell and bool(parse_name(cell).symbol) for cell in filled)
+        if (
+            at != chosen
+            and 2 * words > len(filled)
+            and (is_named or share_of_symbols(filled) > 0.3)
+        ):
+            return at
+    return None
+
+
+def trusted_ids(opened: OpenTable, symbols: Sequence[str], ids: list[str]) -> list[str]:
+    """`ids`, or blanks if they are only the table's own numbering."""
+    if not any(ids) or not ids_contradict(symbols, ids):
+        return ids
+    opened.decide("ignored the genes' ids", "most stand for other genes than their symbols do")
+    return [""] * len(ids)
+
+
+def _share_of_ensembl_ids(cells: Sequence[str]) -> float:
+    names = list(map(parse_name, cells[:: len(cells) // 200 + 1]))
+    count = sum(name.identifier.startswith("ENS") and not name.symbol for name in names)
+    return count / max(len(names), 1)

@@ -1,0 +1,116 @@
+"""Telling measurements from the other numbers that programs put into an expression table."""
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+from prodselect.errors import listed
+from prodselect.genes.catalog import human_genes
+from prodselect.genes.names import share_of_symbols
+from prodselect.tables.opening import OpenTable
+
+
+def _word(choices: str) -> re.Pattern[str]:
+    return re.compile(rf"(?<![^\W_])(?:{choices})(?![^\W_])", re.IGNORECASE)
+
+
+_STATISTIC = _word(
+    r"detection\w*|p[\W_]?val(ue)?s?|p?[\W_]?adj(usted)?|fdr|q[\W_]?val(ue)?|log2?[\W_]?f(c|oldchange)"
+    r"|fold[\W_]?change|basemean|aveexpr|lfcse|std[\W_]?(err|dev)|n?beads|narrays|abs[\W_]call"
+    r"|(min|max)[\W_]signal|conf[\W_](lo|hi)|effective[\W_]length"
+)
+# Where a table has several measures of each sample, the first of these is the one to use.
+_MEASURES = [
+    _word(words)
+    for words in (
+        r"((raw|expected|read)[\W_]?)?counts?|numreads|avg[\W_]signal|signal|intensity",
+        r"tpm|scaled[\W_]estimate",
+        r"[fr]pkm",
+        r"cpm",
+    )
+]
+_NO_GENE = re.compile(
+    r"X?__[a-z_]+|no_feature|ambiguous|too_low_aqual|not_aligned|alignment_not_unique"
+    r"|n_(unmapped|multimapping|nofeature|ambiguous)|unassigned_\w+|_(unmapped|ambiguous|empty)"
+    r"|ercc[-.]\d{5}|(pos|neg)_[a-h](\(.*\))?",
+    re.IGNORECASE,
+)
+_CLINICAL = _word(
+    r"age|sex|gender|stage|grade|purity|ploidy|batch|plate|site|rin|bmi|weight|height|size|os|[dpr]f[si]"
+    r"|dss|dmfs|survival|time|days|months|years|status|event|score|response|treatment|subtype|nodes?"
+    r"|pam50|tmb|smok\w+|cellularity|depth|reads|group|class|label|outcome|relapse|recurrence"
+)
+_RECEPTOR = _word("er|pr|her2|ki67")
+_PLAIN_WORDS = re.compile(r"[A-Za-z][a-z]{3,}([\W_][A-Za-z\W_]*)?|[A-Za-z]+([_ ][A-Za-z]+)+")
+_RNA_FAMILY = re.compile("rna|mir|srp|sno|vault|telomerase|ribozyme", re.IGNORECASE)
+
+
+def sample_columns(opened: OpenTable, names: list[str]) -> list[str]:
+    """`names`, with "" for each statistic and for each further measure of the same samples."""
+    kept = set(opened.format.measurements)
+    aside = {name for name in names if name not in kept and _STATISTIC.search(name)}
+    stems = [
+        {
+            name: _without(measure, name)
+            for name in names
+            if name not in aside and measure.search(name)
+        }
+        for measure in _MEASURES
+    ]
+    first, *others = [own for own in stems if own] or [{}]
+    samples = set(first.values())
+    aside |= {name for own in others for name in own if own[name] in samples and name not in kept}
+    if not aside or aside >= set(names) - {""}:
+        return names
+    shown = listed(dict.fromkeys(name for name in names if name in aside), 3)
+    reason = "they are statistics, or second measures of the same samples"
+    opened.decide(f"set aside the columns {shown}", reason, "measurements")
+    uses = Counter(first.values())
+    short = {name: stem for name, stem in first.items() if stem and uses[stem] == 1}
+    return ["" if name in aside else short.get(name, name) for name in names]
+
+
+def without_summaries(opened: OpenTable, features: list[str]) -> list[str]:
+    """`features`, with "" for each of a read counter's summaries and each spike-in control."""
+    aside = [name for name in features if _NO_GENE.fullmatch(name)]
+    aside = [name for name in aside if name not in opened.format.measurements]
+    if aside:
+        reason = "they are a counter's summaries or controls, not genes"
+        opened.decide(f"set aside {listed(aside)}", reason, "measurements")
+    return ["" if name in aside else name for name in features] if aside else features
+
+
+def facts_about_samples(
+    opened: OpenTable, features: Sequence[str], values: NDArray[np.float64]
+) -> list[int]:
+    """The positions of the features that are no genes but clinical or technical facts."""
+
+    def is_gene(name: str) -> bool:
+        return name in opened.format.measurements or bool(human_genes().meanings(name, False))
+
+    def is_status(row: NDArray[np.float64]) -> bool:
+        return set(row[~np.isnan(row)]) <= {0, 1, 2, 3}
+
+    named = {
+        at
+        for at, name in enumerate(features)
+        if _CLINICAL.search(name) or (_RECEPTOR.search(name) and is_status(values[at]))
+    }
+    # Among human symbols, which are in capitals, plain words stand out whatever they say.
+    worded = [at for at, name in enumerate(features) if _PLAIN_WORDS.fullmatch(name)]
+    are_capitals = 2 * sum(map(str.isupper, features)) > len(features)
+    if worded and are_capitals and share_of_symbols(features) > 0.5:
+        named |= {at for at in worded if not _RNA_FAMILY.search(features[at])}
+    found = sorted(at for at in named if not is_gene(features[at]))
+    if not found or 2 * len(found) > len(features):
+        return []
+    choice = f"kept {listed((features[at] for at in found), 20)} as sample metadata"
+    opened.decide(choice, "those are not the names of genes", "measurements")
+    return found
+
+
+def _without(measure: re.Pattern[str], name: str) -> str:
+    return measure.sub("", name).strip(" ._-:|()[]")

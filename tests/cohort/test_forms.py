@@ -1,0 +1,222 @@
+"""Files as portals and pipelines write them, read by `load_genes` and `prodselect select`."""
+
+import re
+import shlex
+
+import numpy as np
+import pandas as pd
+import pytest
+from support.runs import ROOT
+
+from prodselect import load_genes
+from prodselect.cli.main import main
+from prodselect.single_table import prepare_table
+
+FORMS = ROOT / "tests/data/forms"
+CLEAN = pd.read_csv(FORMS / "clean.tsv", sep="\t", index_col=0)
+THREE = {"RAD51", "BARD1", "PALB2"}
+
+
+@pytest.fixture(autouse=True)
+def _in_an_empty_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+
+@pytest.fixture
+def select(capsys):
+    def select(table, *flags, succeeds=True):
+        words = ["select", str(table), "--target", "BRCA1", "--method", "factor_adjusted", *flags]
+        code = main([*words, "--set", "geo.offline=true"])
+        out, err = capsys.readouterr()
+        assert (code == 0) == succeeds, err
+        return {line.split("\t")[0] for line in out.splitlines()[1:]}, err
+
+    return select
+
+
+def saved(values, name="table.tsv", **options):
+    values.to_csv(name, sep="\t", **options)
+    return name
+
+
+def fields(table, **config):
+    _, cohort = prepare_table(table, None, config)
+    return pd.DataFrame({sample.name: sample.fields for sample in cohort.samples}).T
+
+
+@pytest.mark.parametrize(
+    "name",
+    [
+        "illumina.txt",
+        "version13.gct",
+        "firehose.txt",
+        "salmon.tsv",
+        "htseq.tsv",
+        "tpm_low_target.tsv",
+    ],
+)
+def test_each_form_gives_the_three_genes_in_sixty_samples(select, name):
+    assert select(FORMS / name)[0] == THREE
+    assert load_genes(FORMS / name).shape == (60, 300)
+
+
+def test_gct_rows_about_samples_become_metadata():
+    assert list(fields(FORMS / "version13.gct")) == ["purity", "age"]
+
+
+def test_a_sample_without_the_target_is_left_out(select):
+    genes, notes = select(FORMS / "target_with_gaps.tsv")
+    assert genes == THREE
+    assert "in 56 samples" in notes
+    assert len(load_genes(FORMS / "target_with_gaps.tsv", "BRCA1")) == 56
+    with pytest.warns(UserWarning, match="BRCA1 were filled in"):
+        load_genes(FORMS / "target_with_gaps.tsv")
+
+
+@pytest.mark.parametrize("name", ["none_panel_counts.tsv", "none_bright_target.tsv"])
+def test_noise_gives_no_gene(select, name):
+    assert not select(FORMS / name, "--method", "lasso")[0]
+    X = load_genes(FORMS / name)
+    assert X.corrwith(X.pop("BRCA1")).abs().max() < 0.45
+
+
+def interleaved(**tables):
+    columns = {name.format(sample): own[sample] for sample in CLEAN for name, own in tables.items()}
+    return pd.DataFrame(columns)
+
+
+NOISE = CLEAN * 0 + np.random.default_rng(0).uniform(size=CLEAN.shape).round(3)
+CLINICAL = {"AGE": 60 + NOISE.iloc[0], "OS_MONTHS": NOISE.iloc[1], "Tumour burden": NOISE.iloc[2]}
+CLINICAL["HER2"] = NOISE.iloc[3].round()
+BESIDE = {
+    "statistics": CLEAN.assign(logFC=NOISE["S01"], **{"adj.P.Val": NOISE["S02"]}),
+    "prefixed p-values": interleaved(**{"AVG_Signal-{}": CLEAN, "Detection-{}": NOISE}),
+    "second measure": interleaved(**{"{}_FPKM": NOISE, "{}_signal": CLEAN}),
+    "summary rows": pd.concat([NOISE[:2].set_axis(["N_unmapped", "N_noFeature"]), CLEAN]),
+    "clinical columns": CLEAN.T.assign(**CLINICAL),
+    "clinical rows": CLEAN.T.assign(**CLINICAL).T,
+}
+
+
+@pytest.mark.parametrize("form", BESIDE)
+def test_numbers_that_are_no_measurements_are_set_aside(form):
+    found = load_genes(saved(BESIDE[form]))
+    np.testing.assert_array_equal(found.T.loc[CLEAN.index, CLEAN.columns], CLEAN)
+    assert found.shape == (60, 300)
+    assert any("format.measurements" in text for text in found.attrs["decisions"])
+
+
+def test_columns_under_one_repeated_heading_are_set_aside():
+    values = interleaved(**{"{}": CLEAN, "p{}": NOISE})
+    header = [name if name in CLEAN else "Detection Pval" for name in values]
+    assert list(load_genes(saved(values, header=header)).index) == list(CLEAN)
+
+
+def test_a_second_header_row_tells_the_measures_of_a_sample_apart():
+    values = interleaved(**{"{} raw_count": (2**CLEAN).round(), "{} scaled_estimate": NOISE})
+    values.columns = pd.MultiIndex.from_tuples(map(tuple, values.columns.str.split()))
+    assert list(load_genes(saved(values.rename_axis(None))).index) == list(CLEAN)
+
+
+def test_measurements_overrules_what_is_set_aside():
+    table = saved(BESIDE["clinical columns"])
+    assert "OS_MONTHS" in load_genes(table, format={"measurements": ["OS_MONTHS"]})
+
+
+def test_a_sample_unlike_all_others_gets_a_warning(select):
+    assert "wholly unlike" not in select(FORMS / "clean.tsv")[1]
+    assert (
+        "kept odd, whose values are wholly unlike"
+        in select(saved(CLEAN.assign(odd=NOISE["S01"])))[1]
+    )
+    genes, notes = select(saved(CLEAN.assign(odd=1e4 * NOISE["S01"])))
+    assert genes == THREE
+    assert "Left out odd" in notes
+
+
+def by_id(pattern):
+    ids = pd.read_csv(ROOT / "resources/genes/human_genes.tsv.gz", sep="\t", dtype=str)
+    ids = ids.set_index("symbol").loc[CLEAN.index].reset_index()
+    return CLEAN.set_axis([pattern.format(**row) for row in ids.to_dict("records")])
+
+
+@pytest.mark.parametrize(
+    "pattern", ["{ensembl_gene_id}.7", "{entrez_id}", "{ensembl_gene_id}|{symbol}"]
+)
+def test_rows_named_by_ids_need_no_download(pattern):
+    found = load_genes(saved(by_id(pattern)), "BRCA1", symbols=True, geo={"offline": True})
+    np.testing.assert_array_equal(found[["BRCA1", "RAD51"]].T, CLEAN[:2])
+
+
+def test_an_annotation_matches_ensembl_ids_whatever_their_version(select):
+    ids = by_id("{ensembl_gene_id}").index
+    annotation = saved(pd.DataFrame({"Gene stable ID": ids, "Gene name": CLEAN.index}), "a.tsv")
+    assert select(saved(by_id("{ensembl_gene_id}.7")), "--annotation", annotation)[0] == THREE
+
+
+def test_a_tables_own_numbering_is_not_taken_for_entrez_ids():
+    values = CLEAN.assign(gene_id=range(1, 301))
+    assert set(load_genes(saved(values), symbols=True)) == set(CLEAN.index)
+
+
+@pytest.mark.parametrize("twin", ["BRCA1_1", "BRCA1-1", "RNF53", "ENSG00000012048", "BRCA1|672"])
+def test_a_second_row_of_the_target_never_explains_it(select, twin):
+    values = CLEAN.copy()
+    values.loc[twin] = CLEAN.loc["BRCA1"] - 0.1 * NOISE.iloc[0]
+    assert select(saved(values))[0] == THREE
+
+
+def test_a_probe_set_beside_a_microrna_is_its_genes_and_a_shared_one_is_explained(select):
+    genes = ["MIR4640///BRCA1", "RAD51///SNORD1", *CLEAN.index[2:-1], "HBA1///HBA2"]
+    probes = [f"{k}_at" for k in range(300)]
+    flags = "--annotation", saved(pd.DataFrame({"ID": probes, "Gene symbol": genes}), "a.tsv")
+    table = saved(CLEAN.set_axis(probes))
+    assert select(table, *flags)[0] == THREE
+    assert "measures several genes" in select(table, *flags, "--target", "HBA2", succeeds=False)[1]
+
+
+def test_a_sheet_of_patients_is_joined_to_their_barcodes(select):
+    sheet = FORMS / "firehose.clinical.txt"
+    found = fields(FORMS / "firehose.txt", sample_sheet=sheet)
+    assert (found["age"].count(), found["patient_id"].nunique()) == (58, 60)
+    notes = select(FORMS / "firehose.txt", "--sample-sheet", str(sheet), "--covariates", "age")[1]
+    assert "age: taken as numeric" in notes
+
+
+def test_a_sheet_with_repeated_headings_and_two_rows_a_sample():
+    found = fields(FORMS / "clean.tsv", sample_sheet=FORMS / "clean.sdrf.txt")
+    assert list(found["sex"][:2]) == ["male", "female"]
+    assert found["sex"].count() == 60
+
+
+def test_a_sheet_may_name_the_samples_in_another_column_and_have_a_stray_word(select):
+    sheet = pd.DataFrame({"sample": range(60), "run": CLEAN.columns, "age": [">89", *range(59)]})
+    flags = "--sample-sheet", saved(sheet, "sheet.tsv", index=False), "--covariates", "age"
+    assert "numeric, with '>89' as missing" in select(FORMS / "clean.tsv", *flags)[1]
+
+
+def with_cell(row, cells):
+    values = CLEAN.astype(object)
+    values.iloc[row, : len(cells)] = cells
+    return values
+
+
+RARE = (2**CLEAN).round().astype(int) * np.tile([1, 2, 4], 20)
+RARE.loc["BRCA1"] = (2 ** (CLEAN.loc["BRCA1"] - 7.5)).round()
+REFUSED = {
+    "stray word": (with_cell(9, ["n.q."]), (), "n.q."),
+    "many gaps": (with_cell(0, [None] * 9), (), ""),
+    "rare counts": (RARE, (), ""),
+    "floored": (2 ** (CLEAN - 12), ("--scale", "linear"), ""),
+    "negative counts": (CLEAN - 9, ("--scale", "counts"), ""),
+}
+
+
+@pytest.mark.parametrize("form", REFUSED)
+def test_following_the_remedy_succeeds_and_it_names_only_real_flags(select, form):
+    values, flags, given = REFUSED[form]
+    table = saved(values)
+    error = select(table, *flags, succeeds=False)[1].rpartition("Error: ")[2]
+    remedy = re.search(r"--[a-z]+ (to )?[\w.=]*\w", error)[0].replace(" to ", " ")
+    assert not re.search(r"(?<!--set )\b(format|cohort|normalization)\.\w", error)
+    assert select(table, *flags, *shlex.split(remedy.replace("VALUE", given)))[0] >= {"RAD51"}
