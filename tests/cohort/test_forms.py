@@ -202,7 +202,7 @@ def with_cell(row, cells):
 
 
 RARE = (2**CLEAN).round().astype(int) * np.tile([1, 2, 4], 20)
-RARE.loc["BRCA1"] = (2 ** (CLEAN.loc["BRCA1"] - 7.5)).round()
+RARE.loc["BRCA1"] = (RARE.loc["BRCA1"] / 800).round()
 REFUSED = {
     "stray word": (with_cell(9, ["n.q."]), (), "n.q."),
     "many gaps": (with_cell(0, [None] * 9), (), ""),

@@ -63,7 +63,7 @@ def test_annotation_is_matched_to_the_rows_or_refused(tmp_path):
     table = settings(annotation=path).cohort.annotation
     assert annotate(["1_AT", "2_at"], table, None, Notes()) == {
         "1_AT": RowGene("A", "alpha"),
-        "2_at": RowGene("", "both"),
+        "2_at": RowGene("", "both", shared_by="A /// B"),
     }
     assert annotate(["A", "Z"], table, None, Notes()) == {
         "A": RowGene("A", "alpha"),

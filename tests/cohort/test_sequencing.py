@@ -46,8 +46,9 @@ def test_real_counts_equal_edger(shared_data, name, tmp_path):
     path, answer = shared_data / f"cohorts/{name}.tsv.gz", tmp_path / "answer.tsv"
     subprocess.run(["Rscript", REFERENCE / "log_cpm.R", path, answer], check=True)
     expected, found = pd.read_csv(answer, sep="\t", index_col=0), load_genes(path).T
-    shared = expected.index.intersection(found.index)
-    assert len(shared) >= len(expected) - 5  # a few rows are numbered copies of others
+    copies = expected.index.difference(found.index)  # such as MATR3.1, which joins MATR3
+    shared = found.index.difference(copies.str.removesuffix(".1"))
+    assert len(shared) >= len(expected) - 20
     np.testing.assert_allclose(found.loc[shared], expected.loc[shared], atol=1e-6, rtol=0)
 
 
@@ -114,6 +115,6 @@ def test_scale_overrules_detection(load):
 def test_a_rare_target_is_refused_with_the_name_of_its_filter(load):
     counts = sequenced()
     counts.loc["BRCA1"] = np.arange(30) % 4
-    with pytest.raises(InputError, match="a count of 10 or more.*set cohort.min_count to 0"):
+    with pytest.raises(InputError, match=r"a count of 10 or more.*set cohort.min_count to 0"):
         load(counts, "RNF53")
     assert "BRCA1" in load(counts, "BRCA1", cohort={"min_count": 0}).index

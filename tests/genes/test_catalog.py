@@ -65,7 +65,7 @@ def test_a_target_is_found_by_any_of_its_names(target, row):
 
 
 def test_an_ambiguous_alias_lists_its_genes():
-    with pytest.raises(InputError, match="several genes.*CDKN1A .*Give the symbol"):
+    with pytest.raises(InputError, match=r"several genes.*CDKN1A .*Give the symbol"):
         index("CDKN1A", "MYC").find("p21")
 
 
@@ -75,7 +75,9 @@ def test_a_numbered_copy_belongs_to_its_gene(ending):
     assert original_name(f"Xyz{ending}", {"Xyz"}) == "Xyz"
 
 
-@pytest.mark.parametrize("name", ["NKX2-1", "NKX2.1", "Nkx2-1", "MIR7-1", "AC0045.2", "IL-6"])
+@pytest.mark.parametrize(
+    "name", ["NKX2-1", "NKX2.1", "Nkx2-1", "MIR7-1", "AC0045.2", "IL-6", "NKX2_1", "IL-18"]
+)
 def test_real_symbols_stay_themselves(name):
     assert original_name(name, {"NKX2", "Nkx2", "MIR7", "IL"}) == name
 

@@ -8,6 +8,8 @@ from typing import NamedTuple
 
 from prodselect.install import ROOT
 
+_HYPHENS = str.maketrans("._", "--")
+
 
 class HumanGene(NamedTuple):
     symbol: str  # the approved one
@@ -43,8 +45,9 @@ class GeneCatalog:
         return self._by_id.get(identifier)
 
     def approved(self, symbol: str) -> HumanGene | None:
-        # R writes NKX2-1 as NKX2.1, and no approved symbol has a point.
-        return self._approved.get(symbol.upper().replace(".", "-"))
+        key = symbol.upper()
+        # Programs write NKX2-1 as NKX2.1 or NKX2_1.
+        return self._approved.get(key) or self._approved.get(key.translate(_HYPHENS))
 
     def meanings(self, symbol: str, aliases: bool = True) -> list[HumanGene]:
         """The gene with this approved symbol, else those that once had it, else its aliases'."""

@@ -16,7 +16,9 @@ _JOINED = [
     re.compile(r"(?P<id>\d+)\|(?P<symbol>[^|]+)"),
     re.compile(r"(?P<symbol>\S+)(?: \(|\.\.)(?P<id>\d+)[).]"),
 ]
-_NUMBERED = re.compile(r"(.+?)(?:(\.\.\.)\d+|(?:[._#-]|__|[._-]dup)\d{1,3}|_dup| \(\d\))")
+_NUMBERED = re.compile(
+    r"(.+?)(?:(\.\.\.)\d+|(?:[._#-]|__|[._-]dup)(?:\d|20\d|(\d\d+))|_dup| \(\d\))"
+)
 _PROBE = re.compile(r".*_[as]t|affx.*|ilmn_\d+|a_\d+_p\d+", re.IGNORECASE)
 _MINOR = re.compile(r"(MIRN?|MIRLET|SNOR[AD]|SCARNA)\d[\dA-Z-]*(?<!HG)|(HSA-MIR-|LOC)\d.*", re.I)
 
@@ -90,7 +92,9 @@ def original_name(name: str, present: Collection[str]) -> str:
     found = _NUMBERED.fullmatch(name)
     if not found or human_genes().meanings(name):  # such as NKX2-1
         return name
-    stem = found[1]
+    stem, large = found[1], found[3]
+    if large and name.removesuffix(large) + str(int(large) - 1) not in present:
+        return name  # CAND1.11 is no eleventh copy
     return stem if found[2] or stem in present or human_genes().approved(stem) else name
 
 

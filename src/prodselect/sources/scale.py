@@ -57,7 +57,7 @@ def _of_genes(values: np.ndarray, rows: Sequence[str]) -> Verdict:
     if np.nanmin(values) < 0 or not positive.size:
         return scale, reason
     is_whole, totals = np.mean(positive == positive.round()) > 0.9, np.nansum(values, axis=0)
-    if scale == "log2" and not (is_whole and zeros > 0.1):
+    if scale == "log2" and not (is_whole and zeros):
         return scale, reason
     if not is_whole and np.all(np.abs(totals - 1e6) < 2e4):
         return "tpm", "each sample adds up to a million"

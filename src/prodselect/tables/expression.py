@@ -134,7 +134,7 @@ def _restore_first_column(
     key = vocabulary.name_key(matrix.names[0])
     if id_column == 0 or 0 not in labels or 0 in declared_columns(opened, matrix.names):
         return set()
-    if key in LABEL_NAMES or key in vocabulary.ROW_NUMBERS:
+    if matrix.stated_labels or key in LABEL_NAMES or key in vocabulary.ROW_NUMBERS:
         return set()
     values, words = matrix.style.parse_list(matrix.text[0])
     if len(words):

@@ -38,6 +38,7 @@ class Matrix:
     values: NDArray[np.float64]
     text: dict[int, list[str]]
     style: NumberStyle
+    stated_labels: int = 0  # how many first columns the file itself says are no measurements
     # Rows that describe the samples: each one's name, and its cell in every column.
     sample_fields: list[tuple[str, list[str]]] = field(default_factory=list)
 
@@ -136,6 +137,7 @@ def _from_rows(opened: OpenTable, headed: HeadedRows) -> Matrix:
     )
     style = detect_style(opened, islice(sample, _STYLE_CELLS))
     matrix = Matrix(names, [], np.empty((0, len(names))), {at: [] for at in labels}, style)
+    matrix.stated_labels = int(shape[1]) + 1 if shape else 0
     matrix.sample_fields = [(cells[0], cells) for cells in described]
     rows = islice(headed.rows, _count_heading_rows(opened, headed, labels, style), None)
     for chunk in _chunks(_fitted(opened, rows, names)):

@@ -44,7 +44,7 @@ _CLINICAL = _word(
     r"|pam50|tmb|smok\w+|cellularity|depth|reads|group|class|label|outcome|relapse|recurrence"
 )
 _RECEPTOR = _word("er|pr|her2|ki67")
-_PLAIN_WORDS = re.compile(r"[A-Za-z][a-z]{3,}([\W_][A-Za-z\W_]*)?|[A-Za-z]+([_ ][A-Za-z]+)+")
+_PLAIN_WORDS = re.compile(r"[A-Za-z][a-z]{3,}([\W_][A-Za-z\W_]*)?|[A-Z]*[a-z]*([_ ][a-z]+)+")
 _RNA_FAMILY = re.compile("rna|mir|srp|sno|vault|telomerase|ribozyme", re.IGNORECASE)
 
 

@@ -54,7 +54,7 @@ def settle_text_columns(opened: OpenTable, matrix: Matrix) -> set[int]:
 
     A first column of whole numbers is returned too, since ids may be numbers.
     """
-    declared = declared_columns(opened, matrix.names)
+    declared = declared_columns(opened, matrix.names).union(range(matrix.stated_labels))
     labels = set()
     for at in sorted(matrix.text):
         cells = matrix.text[at]
