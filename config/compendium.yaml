@@ -5,6 +5,8 @@ outdir: results/compendium
 datasets:
   - {name: gpl96, geo: GPL96} # a platform stands for all of its series
 platform: GPL96
+geo:
+  skip_unavailable: true # go on without files that GEO refuses; the next run asks again
 normalization:
   method: frma
   arrays: all # not only the cohort's, so that other cohorts need no more downloads

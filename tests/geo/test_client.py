@@ -57,11 +57,15 @@ def test_every_form_of_a_series_reads_alike(mirror, downloader, access, form, me
     assert list(table.skipped) == SAMPLES[len(own) :]
     assert len(table.sources) == form.get("parts", 1)
     assert bool(table.decisions) == ("soft" in form)
+    # Without a listing, nothing proves that a matrix is absent, or that the last part was the last.
+    is_unlisted = access in ("no listings", "forbidden")
+    is_doubtful = is_unlisted and ("soft" in form or ("parts" in form and metadata is MIXED))
+    assert bool(client.locate("GSE1001", "GPL96").doubt) == is_doubtful
     mirror.requests.clear()
     pd.testing.assert_frame_equal(
         client.values("GSE1001", "GPL96").values, VALUES[own], check_names=False
     )
-    assert not mirror.requests
+    assert bool(mirror.requests) == is_doubtful
 
 
 @pytest.mark.parametrize("form", FORMS, ids=str)

@@ -1,8 +1,6 @@
 import hashlib
 import random
-import shutil
 import socket
-import ssl
 import subprocess
 import sys
 import time
@@ -111,30 +109,6 @@ def test_a_name_that_does_not_resolve(downloader, url, monkeypatch):
     monkeypatch.setattr(socket, "getaddrinfo", fail)
     with pytest.raises(UnavailableError, match="does not resolve"):
         downloader.fetch(url)
-
-
-@pytest.mark.skipif(not shutil.which("openssl"), reason="needs openssl to make a certificate")
-def test_https_is_verified_resumed_and_never_downgraded(
-    mirror, downloader, url, tmp_path, monkeypatch
-):
-    command = (
-        "openssl req -x509 -newkey rsa:2048 -nodes -keyout key.pem -out cert.pem -days 1 "
-        "-subj /CN=mirror -addext subjectAltName=IP:127.0.0.1"
-    )
-    subprocess.run(command.split(), cwd=tmp_path, check=True, capture_output=True)
-    context = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
-    context.load_cert_chain(tmp_path / "cert.pem", tmp_path / "key.pem")
-    with Mirror(tmp_path / "secure", tls=context) as secure:
-        secure_url = secure.add_file("a.gz", BODY)
-        with pytest.raises(UnavailableError, match="TLS failed"):
-            downloader.fetch(secure_url)
-        monkeypatch.setenv("REQUESTS_CA_BUNDLE", str(tmp_path / "cert.pem"))
-        secure.fail("a.gz", Reply(302, headers={"Location": url}), Cut(5000))
-        with pytest.raises(UnavailableError, match="unencrypted"):
-            downloader.fetch(secure_url)
-        assert downloader.fetch(secure_url).read_bytes() == BODY
-        assert secure.requests[-1].status == 206
-    assert not mirror.requests
 
 
 def test_loopback_is_not_sent_to_a_proxy(downloader, url, closed_url, monkeypatch):

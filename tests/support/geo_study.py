@@ -31,19 +31,24 @@ class Study:
         intensities = self.chip.intensities(self.values[sample].to_numpy(), seed=int(sample[3:]))
         return compress(self.chip.cel_bytes(intensities, **options))
 
-    def publish(self, series, numbers, cels=None, linear=False, **fields):
-        """`cels` replaces some samples' files."""
+    def publish(self, series, numbers, cels=None, linear=False, form=None, **fields):
+        """`cels` replaces some samples' files, and `form` goes to `Mirror.add_series`."""
         samples = list(self.values.columns[list(numbers)])
         metadata = pd.DataFrame({"title": samples, "tissue": "breast tumour", **fields}, samples)
         files = {sample: self.cel(sample) for sample in samples} | (cels or {})
         values = 2 ** self.values[samples] if linear else self.values[samples]
-        self.mirror.add_series(series, metadata, values, cels=files)
+        self.mirror.add_series(series, metadata, values, cels=files, **(form or {}))
 
     def config(self, *accessions, **normalization):
         return {
             "datasets": [{"name": name.lower(), "geo": name} for name in accessions],
             "normalization": self.normalization | normalization,
-            "geo": {"url": self.mirror.url, "eutils_url": self.mirror.eutils_url, "retries": 1},
+            "geo": {
+                "url": self.mirror.url,
+                "eutils_url": self.mirror.eutils_url,
+                "retries": 1,
+                "patience": 0.5,
+            },
             "methods": ["licm", "lasso"],
         }
 

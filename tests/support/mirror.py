@@ -81,16 +81,15 @@ class Mirror:
         self._tls = tls  # an ssl.SSLContext, to serve https
         self.requests = []
         self.most_at_once = 0
+        self.handshakes_to_drop = 0
         self.series = {}  # platform -> the accessions that esearch lists
         self.stalled = threading.Event()  # set once a Stall has sent its bytes
         self._faults, self._active = [], 0
         self._lock, self._stopping = threading.Lock(), threading.Event()
 
     def __enter__(self):
-        self._server = ThreadingHTTPServer(("127.0.0.1", 0), _Handler)
+        self._server = _Server(("127.0.0.1", 0), _Handler)
         self._server.mirror = self
-        if self._tls:
-            self._server.socket = self._tls.wrap_socket(self._server.socket, server_side=True)
         self._server.daemon_threads = False  # so that closing waits for the handlers
         self._thread = threading.Thread(target=self._server.serve_forever, args=(0.01,))
         self._thread.start()
@@ -208,6 +207,19 @@ class Mirror:
         page = uids[start : start + int(query.get("retmax", 20))]
         result = {"esearchresult": {"count": str(len(uids)), "idlist": page}}
         return Reply(200, json.dumps(result).encode())
+
+
+class _Server(ThreadingHTTPServer):
+    def get_request(self):
+        connection, client = super().get_request()
+        if self.mirror.handshakes_to_drop:
+            self.mirror.handshakes_to_drop -= 1
+            with connection:
+                connection.recv(65536)
+            raise ConnectionAbortedError  # which makes the server pass on to the next client
+        if self.mirror._tls:
+            connection = self.mirror._tls.wrap_socket(connection, server_side=True)
+        return connection, client
 
 
 class _Handler(BaseHTTPRequestHandler):

@@ -8,12 +8,13 @@ round. That way only the arrays that the cohort needs are ever downloaded.
 import hashlib
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from prodselect.cohort.duplicates import find_duplicates
 from prodselect.cohort.sample_table import describe_metadata
 from prodselect.config.settings import MembershipSettings
 from prodselect.errors import InputError, listed
+from prodselect.geo.patience import SKIP_SETTING
 from prodselect.normalization.store import ArrayStore, digest_of_keys
 from prodselect.notes import Notes
 from prodselect.sources.drop_reasons import DropKind, DropReason
@@ -28,13 +29,28 @@ class History:
 
     requests: list[str] = field(default_factory=list)  # a digest of each round's arrays
     failures: dict[str, DropReason] = field(default_factory=dict)  # by array key
+    # Arrays that the server has refused. A second refusal, after waiting, is a failure.
+    refusals: dict[str, DropReason] = field(default_factory=dict)
 
     def add_failures(self, arrays: Iterable[CelFile]) -> None:
-        self.failures |= {array.key: array.failure for array in arrays if array.failure}
+        for array in arrays:
+            if not array.failure:
+                continue
+            if array.failure.kind is DropKind.REFUSED_ARRAY and array.key not in self.refusals:
+                self.refusals[array.key] = array.failure
+            else:
+                self.failures[array.key] = array.failure
+
+    def still_refused(self, samples: Sequence[Sample]) -> list[str]:
+        """The samples whose arrays the server never handed over."""
+        reasons = self.refusals | self.failures
+        refused = {key for key, reason in reasons.items() if reason.kind is DropKind.REFUSED_ARRAY}
+        refused -= {sample.array.key for sample in samples if sample.array and sample.matrix}
+        return [sample.name for sample in samples if sample.array and sample.array.key in refused]
 
     def add_request(self, arrays: Iterable[CelFile]) -> None:
-        """Refuse to ask for the same arrays twice, which would go on for ever."""
-        request = digest_of_keys(array.key for array in arrays)
+        """Refuse to ask for the same arrays twice in the same way, which would go on for ever."""
+        request = digest_of_keys(f"{array.key}:{array.key in self.refusals}" for array in arrays)
         if request in self.requests:
             raise InputError(
                 "Arrays that were normalized are no longer in the cache. Check that all nodes see "
@@ -55,15 +71,19 @@ def review_cohort(
     for sample in samples:
         if sample.array and (failure := history.failures.get(sample.array.key)):
             sample.dropped = sample.dropped or failure
-        else:
-            usable.append(sample)
+        elif not (sample.array and sample.array.key in history.refusals):
+            usable.append(sample)  # a refused array is waited for only if the draw needs it
     missing = store.locate(usable) if store and settings.all_arrays else []
     missing = missing or _draw_and_judge(samples, settings, store, history.failures)
     if missing:
         history.add_request(missing)
     else:
         _note_look_alikes(samples, notes)
-    return missing
+        if refused := history.still_refused(samples):
+            choice = f"went on without the arrays of {listed(dict.fromkeys(refused))}"
+            reason = "the server refused them; the next run asks again"
+            notes.warn("Downloads", choice, reason, SKIP_SETTING)
+    return [replace(array, failure=history.refusals.get(array.key)) for array in missing]
 
 
 def _draw_and_judge(

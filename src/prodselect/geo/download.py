@@ -15,10 +15,16 @@ from urllib.parse import unquote
 
 from prodselect.errors import InputError
 from prodselect.geo.addresses import checked_name, local_path, public_address, split_url
-from prodselect.geo.errors import CorruptError, MissingError, UnavailableError
+from prodselect.geo.errors import (
+    AbsentError,
+    CorruptError,
+    DamagedTransferError,
+    MissingError,
+    UnavailableError,
+)
 from prodselect.geo.integrity import Expected, local_source
 from prodselect.geo.receipts import cache_fault, read_receipt, write_receipt
-from prodselect.input_files import InputFile
+from prodselect.input_files import InputFile, file_sha256
 
 if TYPE_CHECKING:
     from prodselect.geo.transport import Transport
@@ -137,7 +143,8 @@ class Downloader:
             with suppress(MissingError, CorruptError), self.writing(), self._slot():
                 page = self._transport.get(f"{url}/", small_body, same_host=True)
                 links = re.findall(r"""href=["']([^"']+)""", page.decode("latin-1"), re.I)
-                return sorted({unquote(link).rpartition("/")[2] for link in links} - {""})
+                names = {unquote(link).rstrip("/").rpartition("/")[2] for link in links}
+                return sorted(names - {""})
         return []
 
     @contextmanager
@@ -163,7 +170,8 @@ class Downloader:
         path, address, local = self.path(key), public_address(url), local_path(url)
         scratch = self.root / ".partial" / f"{_digest(key)}.part"
         scratch.parent.mkdir(parents=True, exist_ok=True)
-        # Damage in transit is gone at the second try; damage that recurs is in the original.
+        # Damage is in the original only if the server twice vouches for the same bytes.
+        stored_digests = []
         for last in (True,) if local else (False, True):
             received = False
             try:
@@ -188,11 +196,16 @@ class Downloader:
                 digest = expected.verify(scratch, path.name, address, sha256)
                 break
             except InputError as error:
+                is_damaged = received and not local and isinstance(error, CorruptError)
+                if is_damaged and part.is_stored_file():
+                    stored_digests.append(file_sha256(scratch))
                 if received or not isinstance(error, UnavailableError):
                     scratch.unlink(missing_ok=True)
                     scratch.with_suffix(".json").unlink(missing_ok=True)
-                if last or not received or not isinstance(error, CorruptError):
+                if not is_damaged or (len(stored_digests) == 2 and len(set(stored_digests)) == 1):
                     raise
+                if last:
+                    raise DamagedTransferError(str(error)) from None
                 logger.warning("Fetching a damaged download again. %s", error)
         with scratch.open("rb") as stream:
             os.fsync(stream.fileno())
@@ -235,7 +248,7 @@ class Downloader:
 
 def _check_local(path: Path, address: str) -> None:
     if not (path.is_file() and os.access(path, os.R_OK)):
-        raise MissingError(f"{address} does not exist or cannot be read. Check the path.")
+        raise AbsentError(f"{address} does not exist or cannot be read.", "Check the path.")
 
 
 def _digest(text: str) -> str:

@@ -8,7 +8,13 @@ from typing import TYPE_CHECKING, Any
 
 from prodselect.errors import InputError
 from prodselect.geo.addresses import checked_accession, checked_server, local_path, public_address
-from prodselect.geo.errors import MissingError, RecordError, UnavailableError
+from prodselect.geo.errors import (
+    ForbiddenError,
+    MissingError,
+    RecordError,
+    ServerError,
+    UnavailableError,
+)
 from prodselect.geo.integrity import refuse_web_page
 
 if TYPE_CHECKING:
@@ -68,6 +74,8 @@ def list_series(
             count, page = transport.get(
                 url, _read_page, params=query | {"retstart": len(accessions)}, same_host=True
             )
+        except ForbiddenError as error:
+            raise ServerError(error.fact, "Run again later.", error.retry_after) from None
         except RecordError as error:
             raise UnavailableError(f"{error} Is geo.eutils_url right?") from None
         accessions += page
@@ -75,9 +83,10 @@ def list_series(
             break
         time.sleep(gap)
     if not count == len(accessions) == len(set(accessions)):
-        raise UnavailableError(
+        raise ServerError(
             f"{public_address(url)} counts {count} series of {platform} but listed "
-            f"{len(set(accessions))}. The list may have changed meanwhile; run again."
+            f"{len(set(accessions))}.",
+            "The list may have changed meanwhile; run again.",
         )
     series = [accession for accession in accessions if accession.startswith("GSE")]
     if not series:

@@ -9,7 +9,7 @@ from typing import BinaryIO
 
 from prodselect.compression import MEGABYTE, expand_stream
 from prodselect.errors import InputError
-from prodselect.geo.errors import ChallengeError, CorruptError, MissingError
+from prodselect.geo.errors import AbsentError, ChallengeError, CorruptError, MissingError
 from prodselect.input_files import InputFile, file_sha256
 
 GIGABYTE = 1024 * MEGABYTE
@@ -42,7 +42,7 @@ def refuse_web_page(start: bytes, address: str) -> None:
         return
     for phrase, reason in _WHY_ABSENT.items():
         if phrase in start.lower():
-            raise MissingError(f"The record at {address} {reason}. Check the accession.")
+            raise AbsentError(f"The record at {address} {reason}.", "Check the accession.")
     raise ChallengeError(
         f"{address} answered with a web page in place of the data: a browser check (CAPTCHA) or "
         "a proxy's login form. Try again later, from another network, or with a mirror."

@@ -35,6 +35,11 @@ class PartialFile:
             return {"Range": f"bytes={size}-", "If-Range": note["version"]}
         return {"Range": f"bytes={size}-"} if self._self_checking else {}
 
+    def is_stored_file(self) -> bool:
+        """Whether the server stated this very size, and a version, as it does for a real file."""
+        note = self._note()
+        return bool(note.get("version")) and note.get("total") == self._size()
+
     def receive(self, response: requests.Response) -> None:
         offset, total = self._start(response)
         self._expected.check_size(total or 0, self._address)

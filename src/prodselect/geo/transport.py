@@ -6,6 +6,7 @@ so the loop is here and covers both.
 
 import logging
 import random
+import ssl
 import time
 from collections import Counter
 from collections.abc import Callable, Iterator, Mapping
@@ -18,7 +19,14 @@ import urllib3
 from prodselect import __version__
 from prodselect.compression import MEGABYTE
 from prodselect.geo.addresses import is_loopback, public_address
-from prodselect.geo.errors import CorruptError, MissingError, ServerError, UnavailableError
+from prodselect.geo.errors import (
+    AbsentError,
+    CorruptError,
+    ForbiddenError,
+    ServerError,
+    UnavailableError,
+)
+from prodselect.geo.tls import check_bundle, ssl_cause, was_dropped, why_untrusted
 
 T = TypeVar("T")
 logger = logging.getLogger(__name__)
@@ -98,14 +106,14 @@ class Transport:
                     failures.clear()
                 failures[setback.kind] += 1
                 count = failures[setback.kind]
-                if count > self._patience(setback.kind, guess, host in self._reached):
+                if count > self._allowed_failures(setback.kind, guess, host in self._reached):
                     raise _final_error(setback, address, failures.total()) from None
                 wait = max(self._wait(setback, count), self._least_wait)
                 level = logging.INFO if setback.kind == "absent" else logging.WARNING
                 logger.log(level, "%s: %s; trying again in %.1f s", address, setback, wait)
                 time.sleep(wait)
 
-    def _patience(self, kind: str, guess: bool, reached: bool) -> int:
+    def _allowed_failures(self, kind: str, guess: bool, reached: bool) -> int:
         most = {
             "absent": 0 if guess else 2,
             "forbidden": 0 if guess else 3,
@@ -149,9 +157,9 @@ class Transport:
             )
         except UnavailableError:  # from the hook, and also a ValueError
             raise
-        except requests.exceptions.SSLError:
-            reason = "TLS failed; behind a proxy that inspects it, set REQUESTS_CA_BUNDLE"
-            raise Setback(reason, "unreachable") from None
+        except requests.exceptions.SSLError as error:
+            check_bundle()
+            raise _tls_setback(ssl_cause(error)) from None
         except requests.ConnectionError as error:
             cause = error.args[0] if error.args else None
             if isinstance(cause, urllib3.exceptions.MaxRetryError):
@@ -159,11 +167,21 @@ class Transport:
             raise Setback("the server dropped the connection") from None
         except requests.Timeout:
             raise Setback(f"no answer within {self.timeout:g} s") from None
-        except (requests.RequestException, urllib3.exceptions.HTTPError, ValueError) as error:
+        except (OSError, urllib3.exceptions.HTTPError, ValueError) as error:
+            if not isinstance(error, requests.RequestException):
+                check_bundle()  # requests raises a bare OSError if the file is missing
             raise UnavailableError(
                 f"{public_address(url)} cannot be requested ({type(error).__name__}). "
                 "Check the address and any proxy settings."
             ) from None
+
+
+def _tls_setback(cause: ssl.SSLError | None) -> Setback:
+    if isinstance(cause, ssl.SSLCertVerificationError):
+        return Setback(why_untrusted(cause), "unreachable")
+    if was_dropped(cause):
+        return Setback("the server dropped the connection during the TLS handshake")
+    return Setback(f"the TLS handshake failed ({getattr(cause, 'reason', 'no reason')})", "tls")
 
 
 def _why_unreachable(cause: Exception | None) -> str:
@@ -214,18 +232,21 @@ def _check_status(response: requests.Response, address: str) -> None:
 
 def _final_error(setback: Setback, address: str, attempts: int) -> Exception:
     if setback.kind == "absent":
-        return MissingError(f"{address} does not exist ({setback}). Check the name or accession.")
+        return AbsentError(f"{address} does not exist ({setback}).", "Check the name or accession.")
     if setback.kind == "forbidden":
-        return MissingError(
-            f"{address} is forbidden ({setback}): it is absent or private, or the server is "
-            "turning this machine away for now. Check the accession, or try again later."
+        return ForbiddenError(
+            f"{address} is forbidden ({setback}).",
+            "It is absent or private, or the server is turning this machine away for now. "
+            "Check the accession, or try again later.",
+            setback.retry_after,
         )
-    if setback.kind == "unreachable":
+    if setback.kind in ("unreachable", "tls"):
         return UnavailableError(
             f"Cannot reach {address}: {setback}. Check the network; without one, fill the cache "
             "on another machine or use a local mirror."
         )
     return ServerError(
-        f"Gave up on {address} at attempt {attempts}: {setback}. Run again later; "
-        "finished and partial downloads are kept."
+        f"{address} still failed at attempt {attempts}: {setback}.",
+        "Run again later; finished and partial downloads are kept.",
+        setback.retry_after,
     )

@@ -42,7 +42,7 @@ def normalize_shard(arrays: Sequence[CelFile], references: References, keep_raw:
     logger.info("Normalized %d of %d arrays.", len(entries), len(arrays))
     for array in arrays:
         if array.failure:
-            logger.warning("Note: left out %s: %s", array.sample, array.failure)
+            logger.warning("Note: did not normalize %s: %s", array.sample, array.failure)
         elif array.is_disposable and not keep_raw:
             Path(array.path).unlink(missing_ok=True)
 

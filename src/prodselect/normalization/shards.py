@@ -2,14 +2,14 @@
 
 import math
 from collections.abc import Sequence
-from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 from prodselect.config.settings import GeoSettings
 from prodselect.geo.access import GeoAccess
-from prodselect.geo.errors import RecordError, ServerError
+from prodselect.geo.errors import RecordError, RefusedError
+from prodselect.geo.patience import SKIP_SETTING, Patience, stop_for
 from prodselect.json_files import read_json
-from prodselect.sources.drop_reasons import DropReason
+from prodselect.sources.drop_reasons import DropKind, DropReason
 from prodselect.sources.samples import CelFile
 
 SMALLEST_SHARD, LARGEST_SHARD = 25, 200
@@ -28,23 +28,40 @@ def read_shard(path: str | Path) -> list[CelFile]:
 
 
 def download_shard(arrays: Sequence[CelFile], settings: GeoSettings, tolerant: bool) -> None:
-    """Fetch the arrays that are on GEO. One that is missing or damaged there gets a `failure`.
+    """Fetch the arrays that are on GEO. One whose file is damaged there gets a `failure`.
 
-    A lasting server error stops the job, unless it is `tolerant`: then that is a failure too.
+    A lasting refusal stops the job, unless it is `tolerant` or the settings skip such files: then
+    that is a failure too. Such a job waits only for arrays that come to it with a `failure`, from
+    an earlier round. The review gathers those from all shards, so that their waits do not add up.
     """
-    geo = GeoAccess(settings)
+    geo, goes_on = GeoAccess(settings), tolerant or settings.skip_unavailable
+    wanted = {array.key: array for array in arrays if array.geo_name}
+    waits = not goes_on or any(array.failure for array in wanted.values())
 
-    def download(array: CelFile) -> None:
+    def download(key: str) -> None:
+        array = wanted[key]
+        array.failure = None
         try:
-            path = geo.client.cel(array.key, array.geo_name)
-        except (RecordError, ServerError) as error:
-            if isinstance(error, ServerError) and not tolerant:
-                raise
+            path = geo.client.cel(key, array.geo_name)
+        except RefusedError:
+            raise
+        except RecordError as error:
             array.failure = DropReason.of_error(error)
         else:
             array.path, array.address = str(path), geo.downloader.source(path).address
-            array.is_disposable = path == geo.client.cel_path(array.key, array.geo_name)
+            array.is_disposable = path == geo.client.cel_path(key, array.geo_name)
 
-    with ThreadPoolExecutor(geo.workers) as pool:
-        # Leaving `map` on an error cancels the downloads that have not begun.
-        list(pool.map(download, (array for array in arrays if array.geo_name)))
+    seconds = geo.patience if waits else 0
+    patience = Patience(download, seconds, goes_on=goes_on, workers=geo.workers)
+    refusals = patience.lasting_refusals(list(wanted))
+    if refusals and not goes_on:
+        other_way = (
+            f"To go on without whatever is refused, set {SKIP_SETTING} to true. If a file is gone "
+            "for good, leave its sample out by adding "
+            f"`sample: ^({'|'.join(list(refusals)[:10])})$` to cohort.exclude."
+        )
+        raise stop_for(refusals, seconds, other_way)
+    for key, refusal in refusals.items():
+        wanted[key].failure = DropReason.of(
+            DropKind.REFUSED_ARRAY, error=refusal.fact, cause=refusal.cause
+        )

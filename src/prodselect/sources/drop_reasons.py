@@ -12,6 +12,7 @@ class DropKind(StrEnum):
     SERIES_FAILED = auto()
     NO_CEL_FILE = auto()
     UNUSABLE_ARRAY = auto()
+    REFUSED_ARRAY = auto()
     MISSES_RULE = auto()
     MATCHES_RULE = auto()
     SAME_ACCESSION = auto()
@@ -34,6 +35,7 @@ _WORDS = {
         "GEO has no CEL file for it (normalization.method: deposited needs none)"
     ],
     DropKind.UNUSABLE_ARRAY: ["{error}", "its CEL file cannot be used: {cause}"],
+    DropKind.REFUSED_ARRAY: ["{error}", "its CEL file could not be downloaded: {cause}"],
     DropKind.MISSES_RULE: [
         "misses the include rule '{rule}': {evidence}",
         "misses the include rule '{rule}'",

@@ -4,14 +4,17 @@ import logging
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from prodselect.config.settings import CohortSettings, DatasetSettings
+from prodselect.config.settings import CohortSettings, DatasetSettings, GeoSettings
 from prodselect.errors import InputError
-from prodselect.geo.errors import RecordError, ServerError
+from prodselect.geo.errors import RecordError, RefusedError
+from prodselect.geo.patience import SKIP_SETTING
 from prodselect.notes import Notes
 from prodselect.sources.drop_reasons import DropKind, DropReason
+from prodselect.sources.incomplete import mark_incomplete
 from prodselect.sources.samples import CelFile, Sample, ValueKind
 from prodselect.sources.source import Dataset, Request, Source
 
@@ -41,22 +44,38 @@ class GeoSource(Source):
                 "too."
             )
 
+    def request(
+        self, dataset: DatasetSettings, cohort: CohortSettings, geo: GeoSettings
+    ) -> Request:
+        # A compendium goes on without a refused series, as it does without a refused array.
+        if cohort.membership.all_arrays:
+            geo = replace(geo, skip_unavailable=True)
+        return super().request(dataset, cohort, geo)
+
     def read(self, request: Request, folder: Path) -> Dataset:
         from prodselect.geo.access import GeoAccess
 
         assert request.geo
         dataset, geo = request.dataset, GeoAccess(request.geo)
-        read = geo.client.samples if request.kind is ValueKind.RAW_ARRAYS else geo.client.values
+        notes, place = Notes(), dataset.place.upper()
+        is_platform = place == dataset.platform
+        series = geo.series_of(place, notes) if is_platform else [place]
+        records = geo.records(series, dataset.platform, dataset.soft, are_listed=is_platform)
+        if geo.is_incomplete:
+            mark_incomplete(folder)
 
         def fetch(accession: str) -> Fetched:
-            record = read(accession, dataset.platform, soft=dataset.soft)
-            notes = Notes(inputs=record.sources)
-            return samples_of_record(record, request, folder, accession, notes), notes
+            if isinstance(files := records[accession], InputError):
+                raise files
+            record = geo.client.read(files, values=request.kind is not ValueKind.RAW_ARRAYS)
+            own = Notes(inputs=record.sources)
+            if files.doubt:
+                choice = "went on with the files that the server gave"
+                own.warn(accession, choice, files.doubt.fact.rstrip("."), SKIP_SETTING)
+            return samples_of_record(record, request, folder, accession, own), own
 
-        if dataset.place.upper() != dataset.platform:
-            return Dataset(request.kind, *fetch(dataset.place.upper()))
-        notes = Notes()
-        series = geo.series_of(dataset.platform, notes)
+        if not is_platform:
+            return Dataset(request.kind, *fetch(place))
         pending = _fetch_ahead(series, fetch, geo.workers)
         return Dataset(request.kind, _samples_of_platform(pending, dataset, notes), notes)
 
@@ -95,7 +114,7 @@ def samples_of_record(
 def _fetch_ahead(
     series: Sequence[str], fetch: Callable[[str], Fetched], workers: int
 ) -> Iterator[tuple[str, Future[Fetched]]]:
-    # A short queue bounds the memory, and lets a lost network end the job promptly.
+    # A short queue bounds the memory.
     queue: deque[tuple[str, Future[Fetched]]] = deque()
     with ThreadPoolExecutor(workers) as pool:
         for accession in series:
@@ -114,8 +133,10 @@ def _samples_of_platform(
         count += 1
         try:
             samples, own = fetched.result()
-        except (RecordError, ServerError) as error:
-            notes.warn(accession, "left the series out", f"it failed: {str(error).rstrip('.')}")
+        except (RecordError, RefusedError) as error:
+            cause = f"it failed: {str(error).rstrip('.')}"
+            setting = SKIP_SETTING if isinstance(error, RefusedError) else ""
+            notes.warn(accession, "left the series out", cause, setting)
             failures.append(str(error))
             reason = DropReason.of_error(error, DropKind.SERIES_FAILED)
             yield Sample(accession, dataset.name, dropped=reason)
