@@ -32,6 +32,7 @@ from prodselect.normalization.references import References
 from prodselect.normalization.shards import read_shard, split_into_shards
 from prodselect.normalization.store import ArrayStore
 from prodselect.notes import Notes
+from prodselect.sources.incomplete import mark_incomplete
 from prodselect.sources.registry import SOURCES
 from prodselect.sources.row_labels import read_gene_ids
 from prodselect.sources.samples import Sample, members_of, read_samples, write_samples
@@ -91,6 +92,8 @@ def review(
     else:
         write_samples(folder, samples)
         notes.save(folder)
+        if history.still_refused(samples):
+            mark_incomplete(folder)
 
 
 def assemble(
