@@ -36,6 +36,10 @@ def shards(folder):
     return {path: path.stat().st_mtime_ns for path in folder.glob("cache/normalized/**/*.parquet")}
 
 
+def marked_incomplete(folder):
+    return {path.parents[1].name for path in folder.glob("out/work/**/incomplete")}
+
+
 def test_a_draw_fetches_only_its_arrays_and_replaces_those_that_fail(study, tmp_path):
     study.publish("GSE1", range(30))
     study.publish("GSE2", range(28, 40), tissue=["breast tumour"] * 8 + ["kidney"] * 4)
@@ -69,6 +73,34 @@ def test_a_draw_fetches_only_its_arrays_and_replaces_those_that_fail(study, tmp_
     assert set(lasso["gene"][:2]) == {"G1", "G2"}
     inputs = json.loads((tmp_path / "faulty/out/provenance.json").read_text())["inputs"]
     assert sum("/suppl/" in entry["address"] for entry in inputs) == 20
+
+
+def test_a_refused_array_stops_the_run_and_the_same_command_resumes_it(study, tmp_path):
+    study.publish("GSE1", range(8))
+    config = study.config("GSE1")
+    study.mirror.fail("GSM103.CEL.gz", 403, forever=True)
+    output = run(tmp_path, config, "cohort", succeeds=False)
+    for words in ("GSM103.CEL.gz is forbidden", "same command resumes", "geo.skip_unavailable"):
+        assert words in output
+    study.mirror.heal()
+    study.mirror.requests.clear()
+    run(tmp_path, config, "cohort")
+    assert study.fetched_arrays() == {"GSM103"}
+    assert list(matrix(tmp_path, "genes").columns) == list(study.values.columns[:8])
+    assert not marked_incomplete(tmp_path)
+
+
+def test_a_probe_set_without_frozen_vectors_is_left_out_with_a_note(study, tmp_path):
+    study.publish("GSE1", range(6))
+    effects, cells = study.chip.vectors()["probeVec"]
+    effects = np.where(np.arange(len(effects)) == 80, np.nan, effects)
+    typical = study.values.mean(axis=1).to_numpy()
+    path = study.chip.write_vectors(tmp_path / "gap.rda", typical, probeVec=(effects, cells))
+    output = run(tmp_path, study.config("GSE1", frozen_vectors=str(path)), "cohort")
+    assert "left out the probe sets 1010_at, because the frozen vectors lack" in output
+    values = matrix(tmp_path, "probe_sets")
+    assert set(study.values.index) - set(values.index) == {"1010_at"}
+    assert values.notna().all(axis=None)
 
 
 def test_deposited_values_of_mixed_scales(study, tmp_path):
@@ -109,17 +141,21 @@ def test_the_compendium_survives_failed_series_and_grows_without_redoing_arrays(
     config = yaml.safe_load((ROOT / "config/compendium.yaml").read_text())
     config |= study.config(**config["normalization"]) | {"datasets": config["datasets"]}
     config["outdir"] = "out"
+    study.mirror.fail("GSM109.CEL.gz", 404, forever=True)
     run(tmp_path, config, "cohort")
-    assert list(matrix(tmp_path, "genes").columns) == list(study.values.columns[:10])
+    assert list(matrix(tmp_path, "genes").columns) == list(study.values.columns[:9])
     assert reasons(tmp_path)[["GSE2", "GSE3"]].str.contains("the series failed").all()
     assert len(study.fetched_arrays()) == 14
     assert not list(tmp_path.glob("cache/**/*.CEL.gz"))
+    assert marked_incomplete(tmp_path) == {"datasets", "review"}
 
     before = shards(tmp_path)
     study.mirror.heal()
+    study.mirror.series["GPL96"].remove("GSE3")
     study.mirror.requests.clear()
     run(tmp_path, config, "--forcerun", "import_geo")
-    assert study.fetched_arrays() == set(study.values.columns[14:18])
+    assert study.fetched_arrays() == {"GSM109", *study.values.columns[14:18]}
+    assert not list(tmp_path.glob("out/work/**/datasets/*/incomplete"))
     assert before.items() < shards(tmp_path).items()
     assert len(table(tmp_path, "BRCA1/folds")) == 14
 
