@@ -2,13 +2,15 @@
 
 import re
 import shlex
+import shutil
 import sys
 
 import pandas as pd
 import pytest
 import yaml
-from support.runs import ROOT, output_of, planted_cohort, table
+from support.runs import ROOT, matrix, output_of, planted_cohort, table
 
+from prodselect import load_genes
 from prodselect.cli.main import main
 
 PAGES = [ROOT / "README.md", ROOT / "config/README.md", *sorted(ROOT.glob("docs/*.md"))]
@@ -20,7 +22,8 @@ def blocks(page, language):
     return found
 
 
-def test_python_examples():
+def test_python_examples(monkeypatch):
+    monkeypatch.chdir(ROOT)
     exec("\n".join(blocks("docs/python.md", "python")), {})
 
 
@@ -40,6 +43,18 @@ def test_the_config_for_own_data_runs(tmp_path):
     words = ["run", "--configfile", "config.yaml", "--config", "outdir=out"]
     output_of([sys.executable, "-m", "prodselect", *words], tmp_path)
     assert table(tmp_path, "BRCA1/selected_genes").set_index("gene")["stability"]["G1"].max() == 1
+
+
+def test_the_config_for_rna_seq_runs_and_reads_the_table_as_load_genes_does(tmp_path):
+    counts = shutil.copy(ROOT / "tests/data/forms/salmon.tsv", tmp_path / "counts.tsv")
+    (tmp_path / "config.yaml").write_text(blocks("docs/your-data.md", "yaml")[1])
+    words = ["run", "--configfile", "config.yaml", "--config", "outdir=out"]
+    output_of([sys.executable, "-m", "prodselect", *words], tmp_path)
+    found = table(tmp_path, "BRCA1/associations").query("probability > 0.5")
+    assert set(found["gene"]) == {"RAD51", "BARD1", "PALB2"}
+    pd.testing.assert_frame_equal(
+        matrix(tmp_path, "genes").T, load_genes(counts), check_names=False
+    )
 
 
 def keys_of(schema):

@@ -14,7 +14,7 @@ from prodselect.regression.path import DEFAULT_CONCAVITY
 def test_a_public_name_explains_its_arguments_and_its_example_runs(name):
     public = getattr(prodselect, name)
     for argument in inspect.signature(public).parameters:
-        assert re.search(rf"^\s*{argument} : ", public.__doc__, re.M)
+        assert re.search(rf"^\s*\**{argument} : ", public.__doc__, re.M)
     example = doctest.DocTestParser().get_doctest(public.__doc__, {}, name, None, 0)
     failed, attempted = doctest.DocTestRunner().run(example)
     assert attempted > 1

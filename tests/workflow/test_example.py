@@ -66,9 +66,14 @@ def test_genes_are_the_normalized_probe_sets_of_highest_mean(folder, genes):
     middle = (target[np.floor(ranks).astype(int)] + target[np.ceil(ranks).astype(int)]) / 2
     normalized = pd.DataFrame(middle, raw.index, raw.columns)
     symbols = pd.read_csv(EXAMPLE / "GPL96.tsv.gz", sep="\t", index_col=0)["Gene Symbol"].dropna()
-    symbols = symbols[~symbols.str.contains("///")]
+    named = symbols.str.split(" /// ").explode()
+    is_minor = named.str.fullmatch(r"(LOC|MIRN?|SNOR[AD]|SCARNA)\d.*") & named.index.duplicated(
+        False
+    )
+    ordinary = named[~is_minor].groupby(level=0)
+    symbols = ordinary.first()[ordinary.nunique() == 1]
     best = normalized.mean(axis=1).groupby(symbols).idxmax()
-    assert genes.shape == (198, 12_632)
+    assert genes.shape == (198, 12_727)
     assert best["BRCA1"] == "204531_s_at"
     np.testing.assert_allclose(matrix(folder, "probe_sets"), normalized, atol=1e-10)
     np.testing.assert_allclose(genes[best.index].T, normalized.loc[best], atol=1e-10)
