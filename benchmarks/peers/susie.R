@@ -6,5 +6,5 @@ doubles <- function(name) readBin(part(name), "double", file.size(part(name)) / 
 y <- doubles("y")
 X <- matrix(doubles("X"), nrow = length(y))
 # Without a coverage it skips the credible sets, which are slow and leave the probabilities alone.
-fit <- susieR::susie(X, y, coverage = NULL)
+fit <- suppressMessages(susieR::susie(X, y, coverage = NULL))
 writeBin(susieR::susie_get_pip(fit), part("probabilities"))
