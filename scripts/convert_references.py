@@ -3,4 +3,4 @@ from prodselect.normalization.references import convert_references
 
 start_job(snakemake.log[0])
 job, fetched = snakemake.params.job, snakemake.input.fetched
-convert_references(job["references"], job["cache"], fetched, snakemake.output.folder)
+convert_references(job["references"], job["geo"].cache, fetched, snakemake.output.folder)

@@ -6,4 +6,4 @@ from prodselect.report.provenance import write_provenance
 
 start_job(snakemake.log[0])
 notes = Notes.load(snakemake.input.notes)
-write_provenance(Path(snakemake.output.record), snakemake.params.job["config"], notes)
+write_provenance(Path(snakemake.output.record), snakemake.params.job["settings"].config, notes)

@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+from prodselect.atomic import write_text
 from prodselect.jobs import start_job
 from prodselect.simulation.blocks import replicates_in
 from prodselect.simulation.cells import paper_cells
@@ -10,4 +11,4 @@ from prodselect.simulation.study import run_replicates
 start_job(snakemake.log[0])
 cells = paper_cells(Path(snakemake.input.paper), snakemake.params.tables)
 picks = run_replicates(cells, snakemake.params.seed, replicates_in(snakemake.wildcards.block))
-picks.to_csv(snakemake.output.picks, sep="\t", index=False)
+write_text(snakemake.output.picks, picks.to_csv(sep="\t", index=False))

@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+from prodselect.atomic import write_text
 from prodselect.jobs import start_job
 from prodselect.report.simulation_roc import draw_roc
 from prodselect.simulation.roc import roc_curves
@@ -10,5 +11,5 @@ start_job(snakemake.log[0])
 curves = roc_curves(
     snakemake.params.study["seed"], range(1, snakemake.params.study["replicates"] + 1)
 )
-curves.to_csv(snakemake.output.curves, sep="\t", index=False, float_format="%.4f")
+write_text(snakemake.output.curves, curves.to_csv(sep="\t", index=False, float_format="%.4f"))
 draw_roc(curves, Path(snakemake.output.figure))

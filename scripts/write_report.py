@@ -2,6 +2,7 @@ import json
 from pathlib import Path
 
 from prodselect.analysis.results import TargetResult
+from prodselect.atomic import write_text
 from prodselect.cohort.gene_index import GeneIndex
 from prodselect.cohort.summary import CohortSummary
 from prodselect.jobs import start_job
@@ -23,4 +24,4 @@ write_analysis_page(
     json.loads(Path(inputs.provenance).read_bytes()),
     Path(inputs.cohort_figures).parent,
 )
-Path(output.summary).write_text(summary_text(results, settings), "utf-8", "replace")
+write_text(output.summary, summary_text(results, settings))

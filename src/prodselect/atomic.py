@@ -16,3 +16,8 @@ def atomic_path(destination: Path) -> Iterator[Path]:
         scratch.replace(destination)
     finally:
         scratch.unlink(missing_ok=True)
+
+
+def write_text(destination: str | Path, text: str) -> None:
+    with atomic_path(Path(destination)) as scratch:
+        scratch.write_text(text, encoding="utf-8", errors="replace")

@@ -6,6 +6,8 @@ from typing import Any, TypeVar
 
 import msgspec
 
+from prodselect.atomic import write_text
+
 Record = TypeVar("Record")
 
 
@@ -19,8 +21,7 @@ def from_json(text: str | bytes, kind: type[Record]) -> Record:
 
 
 def write_json(path: str | Path, record: Any) -> None:
-    Path(path).parent.mkdir(parents=True, exist_ok=True)
-    Path(path).write_text(to_json(record), encoding="utf-8")
+    write_text(path, to_json(record))
 
 
 def read_json(path: str | Path, kind: type[Record]) -> Record:

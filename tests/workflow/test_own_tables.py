@@ -89,16 +89,20 @@ SELECTION = {"select_genes", "tabulate_results", "record_provenance", "write_rep
             SELECTION | {"check_design"},
             {"screen_genes", "find_factors"},
         ),
+        ({"geo": {"timeout": 5}}, {"write_report"}, {"annotate_rows", "select_genes"}),
         ({"covariates": []}, SELECTION | {"check_design"}, {"screen_genes", "find_factors"}),
     ],
 )
 def test_a_change_reruns_only_what_depends_on_it(folder, change, needed, spared):
+    if "geo" not in change:
+        shutil.rmtree(folder / ".snakemake")
     rules = rules_run(run(folder, CONFIG | change, "--dry-run"))
     assert needed <= rules
     assert not rules & {"import_table", "review_cohort", "collapse_genes", *spared}
 
 
 def test_no_change_reruns_nothing_and_a_new_target_spares_the_old(folder):
+    shutil.rmtree(folder / ".snakemake")
     assert not rules_run(run(folder, CONFIG))
     before = (folder / "out/BRCA1/cmse.tsv").stat().st_mtime_ns
     run(folder, CONFIG, "--config", "targets=[BRCA1,g1]")

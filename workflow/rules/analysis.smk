@@ -4,7 +4,6 @@
 METHODS = methods_of(SETTINGS.selection)
 PREPARATIONS = preparations_of(METHODS)
 GIVES_ODDS = any(method.gives_odds for method in METHODS)
-USES_COVARIATES = any(method.uses_covariates for method in METHODS)
 
 
 wildcard_constraints:
@@ -15,6 +14,7 @@ wildcard_constraints:
 # Is the cohort large enough, are its covariates usable, and are its samples independent?
 rule check_design:
     input:
+        settings=record("design"),
         assembled=rules.assemble_cohort.output.folder,
         matrix=rules.collapse_genes.output.matrix,
     output:
@@ -27,23 +27,17 @@ rule check_design:
         "../../envs/prodselect.yaml"
     threads: 1
     resources:
-        mem_mb=growing_with_input(400, 0.7),
+        mem_mb=memory(400, 0.7),
         runtime=growing(10),
     params:
-        job=dict(
-            folds=SETTINGS.resampling.folds,
-            fraction=SETTINGS.resampling.fraction,
-            covariates=(
-                SETTINGS.cohort.covariates if USES_COVARIATES else CovariateSettings((), ())
-            ),
-            group=SETTINGS.resampling.group,
-        ),
+        job=job_of("design"),
     script:
         "../../scripts/check_design.py"
 
 
 rule screen_genes:
     input:
+        settings=record("targets/{target}/screen"),
         matrix=rules.collapse_genes.output.matrix,
         index=rules.collapse_genes.output.folder,
     output:
@@ -57,10 +51,10 @@ rule screen_genes:
         "../../envs/prodselect.yaml"
     threads: 1
     resources:
-        mem_mb=growing_with_input(400, 1.5),
+        mem_mb=memory(400, 1.5),
         runtime=growing(10),
     params:
-        job=dict(keep=SETTINGS.selection.keep),
+        job=job_of("targets/{target}/screen"),
     script:
         "../../scripts/screen_genes.py"
 
@@ -68,6 +62,7 @@ rule screen_genes:
 # What the methods need prepared in each subset, such as its broad factors. All targets share it.
 rule find_factors:
     input:
+        settings=record("factors"),
         matrix=rules.collapse_genes.output.matrix,
         assembled=rules.assemble_cohort.output.folder,
     output:
@@ -78,16 +73,18 @@ rule find_factors:
         "../../envs/prodselect.yaml"
     threads: 1
     resources:
-        mem_mb=growing_with_input(400, 2.5),
+        mem_mb=memory(400, 2.5),
         runtime=growing_with_input(10, 0.1),
     params:
-        job=dict(preparations=PREPARATIONS, resampling=SETTINGS.resampling, parts=RESAMPLING_PARTS),
+        job=job_of("factors"),
+        parts=RESAMPLING_PARTS,
     script:
         "../../scripts/find_factors.py"
 
 
 rule select_genes:
     input:
+        settings=record("targets/{target}/selection"),
         matrix=rules.collapse_genes.output.matrix,
         index=rules.collapse_genes.output.folder,
         screen=rules.screen_genes.output.table,
@@ -101,18 +98,18 @@ rule select_genes:
         "../../envs/prodselect.yaml"
     threads: 1
     resources:
-        mem_mb=growing_with_input(700, 6),
+        mem_mb=memory(700, 6),
         runtime=growing_with_input(15, 0.1),
     params:
-        job=dict(
-            selection=SETTINGS.selection, resampling=SETTINGS.resampling, parts=RESAMPLING_PARTS
-        ),
+        job=job_of("targets/{target}/selection"),
+        parts=RESAMPLING_PARTS,
     script:
         "../../scripts/select_genes.py"
 
 
 rule tabulate_results:
     input:
+        settings=record("targets/{target}/tables"),
         matrix=rules.collapse_genes.output.matrix,
         index=rules.collapse_genes.output.folder,
         design=rules.check_design.output.folder,
@@ -139,9 +136,9 @@ rule tabulate_results:
         "../../envs/prodselect.yaml"
     threads: 1
     resources:
-        mem_mb=growing_with_input(500, 6),
+        mem_mb=memory(500, 6),
         runtime=growing_with_input(10, 0.1),
     params:
-        job=dict(selection=SETTINGS.selection, resampling=SETTINGS.resampling, fdr=SETTINGS.fdr),
+        job=job_of("targets/{target}/tables"),
     script:
         "../../scripts/tabulate_results.py"

@@ -8,6 +8,7 @@ for cohort in SETTINGS.cohorts:
         name:
             rule_name("fetch_references", cohort)
         input:
+            settings=record(f"{cohort.folder}/references"),
             files=reference_files,
         output:
             folder=directory(work / "fetched"),
@@ -18,15 +19,10 @@ for cohort in SETTINGS.cohorts:
             "../../envs/prodselect.yaml"
         threads: 1
         resources:
-            mem_mb=growing(300),
+            mem_mb=memory(300),
             runtime=growing(30),
         params:
-            job=dict(
-                references=cohort.references,
-                geo=SETTINGS.geo,
-                stamp=contents_stamp(*reference_files),
-                version=VERSION,
-            ),
+            job=job_of(f"{cohort.folder}/references"),
         script:
             "../../scripts/fetch_references.py"
 
@@ -34,6 +30,7 @@ for cohort in SETTINGS.cohorts:
         name:
             rule_name("convert_references", cohort)
         input:
+            settings=record(f"{cohort.folder}/references"),
             fetched=work / "fetched",
         output:
             folder=directory(work / "references"),
@@ -43,10 +40,10 @@ for cohort in SETTINGS.cohorts:
             "../../envs/prodselect.yaml"
         threads: 1
         resources:
-            mem_mb=growing(1500),
+            mem_mb=memory(1500),
             runtime=growing(15),
         params:
-            job=dict(references=cohort.references, cache=SETTINGS.geo.cache),
+            job=job_of(f"{cohort.folder}/references"),
         script:
             "../../scripts/convert_references.py"
 
@@ -64,7 +61,7 @@ for cohort in SETTINGS.cohorts:
             "../../envs/prodselect.yaml"
         threads: 1
         resources:
-            mem_mb=growing(400),
+            mem_mb=memory(400),
             runtime=growing(120),
         params:
             job=dict(geo=SETTINGS.geo, tolerant=cohort.membership.all_arrays),
@@ -88,7 +85,7 @@ for cohort in SETTINGS.cohorts:
         threads: 1
         resources:
             # The input lists the arrays, about 2,000 to the megabyte. Only RMA's one shard is large.
-            mem_mb=growing_with_input(600, 600),
+            mem_mb=memory(600, 600),
             runtime=growing_with_input(10, 15),
         params:
             job=dict(keep_raw=cohort.keep_raw),

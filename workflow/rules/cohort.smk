@@ -7,6 +7,7 @@ for cohort in SETTINGS.cohorts:
         name:
             rule_name("review_cohort", cohort)
         input:
+            settings=record(f"{cohort.folder}/review"),
             datasets=[work / "datasets" / dataset.name for dataset in cohort.datasets],
             sheet=parsed_sheet(cohort),
             references=work / "references" if has_arrays(cohort) else [],
@@ -22,10 +23,10 @@ for cohort in SETTINGS.cohorts:
             "../../envs/prodselect.yaml"
         threads: 1
         resources:
-            mem_mb=growing(1000),
+            mem_mb=memory(1000),
             runtime=growing(20),
         params:
-            job=dict(membership=cohort.membership),
+            job=job_of(f"{cohort.folder}/review"),
         script:
             "../../scripts/review_cohort.py"
 
@@ -33,8 +34,9 @@ for cohort in SETTINGS.cohorts:
         name:
             rule_name("annotate_rows", cohort)
         input:
+            settings=record(f"{cohort.folder}/annotation"),
             review=partial(settled_review, cohort),
-            table=local_files(cohort.annotation.place),
+            table=annotation_files(cohort.annotation.place),
         output:
             folder=directory(work / "annotated"),
         log:
@@ -44,20 +46,17 @@ for cohort in SETTINGS.cohorts:
             "../../envs/prodselect.yaml"
         threads: 1
         resources:
-            mem_mb=growing(600),
+            mem_mb=memory(600),
             runtime=growing(15),
         params:
-            job=dict(
-                annotation=cohort.annotation,
-                geo=SETTINGS.geo,
-                stamp=contents_stamp(cohort.annotation.place),
-            ),
+            job=job_of(f"{cohort.folder}/annotation"),
         script:
             "../../scripts/annotate_rows.py"
 
 
 rule assemble_cohort:
     input:
+        settings=record("cohort/assembly"),
         review=partial(settled_review, SETTINGS.cohort),
     output:
         table=report(
@@ -73,16 +72,17 @@ rule assemble_cohort:
         "../../envs/prodselect.yaml"
     threads: 1
     resources:
-        mem_mb=growing(1000),
+        mem_mb=memory(1000),
         runtime=growing(20),
     params:
-        job=dict(assembly=SETTINGS.cohort.assembly),
+        job=job_of("cohort/assembly"),
     script:
         "../../scripts/assemble_cohort.py"
 
 
 rule collapse_genes:
     input:
+        settings=record("cohort/genes"),
         matrix=OUT / "cohort" / "probe_sets.parquet",
         assembled=WORK / "cohort" / "assembled",
         annotated=WORK / "cohort" / "annotated",
@@ -95,10 +95,10 @@ rule collapse_genes:
         "../../envs/prodselect.yaml"
     threads: 1
     resources:
-        mem_mb=growing(800),
+        mem_mb=memory(800),
         runtime=growing(10),
     params:
-        job=dict(rule=SETTINGS.cohort.collapse),
+        job=job_of("cohort/genes"),
     script:
         "../../scripts/collapse_genes.py"
 

@@ -1,7 +1,6 @@
 # The settings, and the few functions that rules need while the job graph is built.
 #
-# A rule gives its script one dictionary of settings, `params.job`. Snakemake reruns a job when a
-# dictionary changes, but overlooks a bare dataclass, and two params that swap their values.
+# A rule gives its script one dictionary of settings, `params.job`, from prodselect.outdir.stages.
 
 import importlib.util
 import re
@@ -18,17 +17,24 @@ elif importlib.util.find_spec("prodselect") is None:
     sys.exit("Error: the prodselect library is missing. Run `pip install .` in a clone of it.")
 
 from prodselect import __version__ as VERSION
-from prodselect.config.places import contents_stamp, local_files
-from prodselect.config.settings import CovariateSettings, ReplicationSettings, SimulationSettings
+from prodselect.cluster import check_job_age
+from prodselect.config.places import annotation_files, local_files
+from prodselect.config.settings import SimulationSettings
 from prodselect.errors import InputError
 from prodselect.install import ROOT
 from prodselect.jobs import ERROR_MARK, input_errors_in, share_library_with_jobs
 from prodselect.methods.registry import methods_of, preparations_of
+from prodselect.outdir import stages as outdir_stages
+from prodselect.outdir.records import fresh_signal, record_of
+from prodselect.outdir.start import Clearance, survey_outdir
 from prodselect.planning import has_arrays, plan_run
 from prodselect.sources.registry import SOURCES
 
 try:
     SETTINGS = plan_run(config, ", ".join(map(str, workflow.configfiles)) or "the config")
+    STAGES = outdir_stages.stages_of(SETTINGS)
+    # A cluster job reads this file again, in the middle of the run.
+    CLEARANCE = survey_outdir(SETTINGS, STAGES) if workflow.is_main_process else Clearance()
 except InputError as error:
     sys.exit(f"{ERROR_MARK}{error}")
 
@@ -36,10 +42,10 @@ share_library_with_jobs()
 STARTED = time.time()
 RESOURCES = ROOT / "resources"
 OUT = Path(SETTINGS.outdir)
-# Raise the number when the form of a file in it changes, so that older ones are never read.
-WORK = OUT / "work" / "v2"
+WORK = OUT / outdir_stages.WORK
 LOGS = OUT / "logs"
 RESAMPLING_PARTS = 2
+SNAKEMAKE_MEGABYTES = 250
 SIMULATES = isinstance(SETTINGS, SimulationSettings)
 
 
@@ -57,6 +63,21 @@ def growing_with_input(base, per_mb):
         return int(base + per_mb * megabytes) * 2 ** (attempt - 1)
 
     return amount
+
+
+def memory(base, per_mb=0):
+    """The megabytes of a job's own work, and of the Snakemake processes that a cluster adds."""
+    total = base + SNAKEMAKE_MEGABYTES
+    return growing_with_input(total, per_mb) if per_mb else growing(total)
+
+
+def record(stage):
+    """The file with a stage's settings. Its name may hold wildcards, here and in `job_of`."""
+    return record_of(OUT, stage)
+
+
+def job_of(stage):
+    return lambda wildcards: STAGES[stage.format(**wildcards)].job
 
 
 def one_of(names):
@@ -84,13 +105,6 @@ def dataset_of(cohort, wildcards):
 def dataset_files(cohort, wildcards):
     dataset = dataset_of(cohort, wildcards)
     return [dataset.place] if dataset.is_local else []
-
-
-def dataset_job(cohort, wildcards):
-    dataset = dataset_of(cohort, wildcards)
-    request = SOURCES[dataset.source].request(dataset, cohort, SETTINGS.geo)
-    stamp = contents_stamp(*dataset_files(cohort, wildcards))
-    return dict(request=request, stamp=stamp, version=VERSION)
 
 
 def result_table(name):
@@ -139,6 +153,14 @@ def final_results():
         *rules.record_provenance.output,
         *rules.write_report.output,
     ]
+
+
+def check_cluster():
+    if getattr(workflow.executor_settings, "status_command", None) == "squeue":
+        try:
+            check_job_age()
+        except InputError as error:
+            sys.exit(f"{ERROR_MARK}{error}")
 
 
 def show_summary():

@@ -7,6 +7,7 @@ for cohort in SETTINGS.cohorts:
             name:
                 rule_name("read_sheet", cohort)
             input:
+                settings=record(f"{cohort.folder}/sheet"),
                 sheet=cohort.sheet.path,
             output:
                 sheet=parsed_sheet(cohort),
@@ -19,12 +20,10 @@ for cohort in SETTINGS.cohorts:
                 "../../envs/prodselect.yaml"
             threads: 1
             resources:
-                mem_mb=growing(500),
+                mem_mb=memory(500),
                 runtime=growing(5),
             params:
-                job=dict(
-                    sheet=cohort.sheet, stamp=contents_stamp(cohort.sheet.path), version=VERSION
-                ),
+                job=job_of(f"{cohort.folder}/sheet"),
             script:
                 "../../scripts/read_sheet.py"
 
@@ -35,6 +34,7 @@ for cohort in SETTINGS.cohorts:
             name:
                 rule_name(source.rule, cohort)
             input:
+                settings=record(f"{cohort.folder}/datasets/{{dataset}}"),
                 data=partial(dataset_files, cohort),
                 sheet=parsed_sheet(cohort) if source.uses_known_names else [],
             output:
@@ -48,9 +48,9 @@ for cohort in SETTINGS.cohorts:
                 "../../envs/prodselect.yaml"
             threads: 1
             resources:
-                mem_mb=growing_with_input(source.megabytes, source.megabytes_per_megabyte),
+                mem_mb=memory(source.megabytes, source.megabytes_per_megabyte),
                 runtime=growing(source.minutes),
             params:
-                job=lambda wildcards, cohort=cohort: dataset_job(cohort, wildcards),
+                job=job_of(f"{cohort.folder}/datasets/{{dataset}}"),
             script:
                 "../../scripts/import_dataset.py"

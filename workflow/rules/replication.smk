@@ -9,6 +9,7 @@ for number, cohort in enumerate(SETTINGS.replication):
         name:
             rule_name("prepare_replication", cohort)
         input:
+            settings=record(f"{cohort.folder}/genes"),
             review=partial(settled_review, cohort),
             annotated=WORK / cohort.folder / "annotated",
             matrices=[rules.collapse_genes.output.matrix, *REPLICATION_MATRICES[:number]],
@@ -27,18 +28,9 @@ for number, cohort in enumerate(SETTINGS.replication):
             "../../envs/prodselect.yaml"
         threads: 1
         resources:
-            mem_mb=growing(1200),
+            mem_mb=memory(1200),
             runtime=growing(30),
         params:
-            job=dict(
-                settings=ReplicationSettings(
-                    cohort.name,
-                    cohort.assembly,
-                    cohort.collapse,
-                    cohort.covariates,
-                    cohort.group,
-                    SETTINGS.resampling.group,
-                )
-            ),
+            job=job_of(f"{cohort.folder}/genes"),
         script:
             "../../scripts/prepare_replication.py"

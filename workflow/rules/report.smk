@@ -6,6 +6,7 @@ report: "../report/workflow.rst"
 
 rule record_provenance:
     input:
+        settings=record("report"),
         notes=[
             rules.collapse_genes.output.folder,
             rules.check_design.output.folder,
@@ -21,16 +22,17 @@ rule record_provenance:
         "../../envs/prodselect.yaml"
     threads: 1
     resources:
-        mem_mb=growing(200),
+        mem_mb=memory(200),
         runtime=growing(5),
     params:
-        job=dict(config=SETTINGS.config),
+        job=job_of("report"),
     script:
         "../../scripts/record_provenance.py"
 
 
 rule draw_cohort:
     input:
+        settings=record("cohort/figures"),
         assembled=rules.assemble_cohort.output.folder,
         matrix=rules.collapse_genes.output.matrix,
         checked=rules.check_design.output.folder,
@@ -52,12 +54,10 @@ rule draw_cohort:
         "../../envs/prodselect.yaml"
     threads: 1
     resources:
-        mem_mb=growing_with_input(500, 2.5),
+        mem_mb=memory(500, 2.5),
         runtime=growing_with_input(10, 0.01),
     params:
-        job=dict(
-            covariates=SETTINGS.cohort.covariates, max_gnuse=SETTINGS.cohort.membership.max_gnuse
-        ),
+        job=job_of("cohort/figures"),
     script:
         "../../scripts/draw_cohort.py"
 
@@ -80,7 +80,7 @@ rule draw_target:
         "../../envs/prodselect.yaml"
     threads: 1
     resources:
-        mem_mb=growing_with_input(300, 10),
+        mem_mb=memory(300, 10),
         runtime=growing(5),
     script:
         "../../scripts/draw_target.py"
@@ -88,6 +88,7 @@ rule draw_target:
 
 rule write_report:
     input:
+        settings=record("report"),
         results=expand(rules.tabulate_results.output.result, target=SETTINGS.targets),
         target_figures=expand(rules.draw_target.output.folder, target=SETTINGS.targets),
         cohort_figures=rules.draw_cohort.output.folder,
@@ -108,9 +109,9 @@ rule write_report:
         "../../envs/prodselect.yaml"
     threads: 1
     resources:
-        mem_mb=growing_with_input(300, 8),
+        mem_mb=memory(300, 8),
         runtime=growing(5),
     params:
-        job=dict(settings=SETTINGS),
+        job=job_of("report"),
     script:
         "../../scripts/write_report.py"

@@ -8,6 +8,7 @@ BLOCKS = replicate_blocks(SETTINGS.replicates) if SETTINGS.tables else []
 
 rule simulate_replicates:
     input:
+        settings=record("simulation/picks"),
         paper=PAPER_SIMULATIONS,
     output:
         picks=OUT / "work" / "picks" / "{block}.tsv",
@@ -19,7 +20,7 @@ rule simulate_replicates:
         "../../envs/prodselect.yaml"
     threads: 1
     resources:
-        mem_mb=growing(600),
+        mem_mb=memory(600),
         runtime=growing(20),
     params:
         tables=list(SETTINGS.tables),
@@ -32,6 +33,8 @@ rule simulate_replicates:
 
 
 rule simulate_roc:
+    input:
+        settings=record("simulation/roc"),
     output:
         curves=OUT / "roc.tsv",
         figure=OUT / "roc.png",
@@ -41,7 +44,7 @@ rule simulate_roc:
         "../../envs/prodselect.yaml"
     threads: 1
     resources:
-        mem_mb=growing(600),
+        mem_mb=memory(600),
         runtime=growing(10),
     params:
         study=STUDY,
@@ -54,6 +57,7 @@ rule simulate_roc:
 
 rule simulation_report:
     input:
+        settings=record("simulation/report"),
         paper=PAPER_SIMULATIONS,
         picks=expand(rules.simulate_replicates.output.picks, block=BLOCKS),
         roc=rules.simulate_roc.output.figure if SETTINGS.roc else [],
@@ -67,7 +71,7 @@ rule simulation_report:
         "../../envs/prodselect.yaml"
     threads: 1
     resources:
-        mem_mb=growing(600),
+        mem_mb=memory(600),
         runtime=growing(5),
     params:
         tables=list(SETTINGS.tables),

@@ -7,6 +7,7 @@ import numpy as np
 
 from prodselect.analysis.design import StudyDesign
 from prodselect.analysis.resampling import Subset, whole_cohort
+from prodselect.atomic import atomic_path
 from prodselect.methods.method import Preparation
 from prodselect.methods.problem import Problem
 from prodselect.regression.arraytypes import Floats
@@ -59,7 +60,8 @@ def store_prepared(path: str | Path, subsets: Sequence[Subset], prepared: Prepar
         for subset in subsets
         for name, array in prepared(subset).items()
     }
-    np.savez(path, allow_pickle=False, **arrays)
+    with atomic_path(Path(path)) as scratch, scratch.open("wb") as stream:
+        np.savez(stream, allow_pickle=False, **arrays)
 
 
 def reading_prepared(path: str | Path) -> Prepared:

@@ -3,6 +3,8 @@
 import hashlib
 from pathlib import Path
 
+from prodselect.config.folders import walk_folder
+
 ANNOTATION_WORDS = ("geo", "none")
 
 
@@ -11,17 +13,21 @@ def is_url(place: str) -> bool:
 
 
 def local_files(*places: str | None) -> list[str]:
-    return [p for p in places if p and p not in ANNOTATION_WORDS and not is_url(p)]
+    return [place for place in places if place and not is_url(place)]
 
 
-def contents_stamp(*places: str | None) -> str:
-    """A digest that changes when a local file at or under `places` does.
+def annotation_files(place: str | None) -> list[str]:
+    return [] if place in ANNOTATION_WORDS else local_files(place)
+
+
+def contents_stamp(*places: str) -> str:
+    """A digest that changes when one of these files does, or a CEL file in one of these folders.
 
     Snakemake alone misses a change within a folder, and a file replaced by an older one.
     """
-    paths = (
-        path for place in local_files(*places) for path in (Path(place), *Path(place).rglob("*"))
-    )
+    paths = list(map(Path, places))
+    for folder in list(filter(Path.is_dir, paths)):
+        paths += (path for path in walk_folder(folder).files if ".cel" in path.name.lower())
     files = sorted(filter(Path.is_file, paths))
     listing = [(str(path), path.stat().st_size, path.stat().st_mtime_ns) for path in files]
     return hashlib.sha256(ascii(listing).encode()).hexdigest()

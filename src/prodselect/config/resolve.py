@@ -15,7 +15,8 @@ from prodselect.install import ROOT
 from prodselect.wording import listing
 
 _SIMULATION_KEYS = ("tables", "replicates", "roc")
-_RESULT_FOLDERS = ("cohort", "figures", "logs", "replication", "work")
+_RESULT_FOLDERS = ("cohort", "figures", "logs", "network", "replication", "work")
+_EXAMPLE = "resources/example/"
 
 
 def resolve(config: Mapping[str, Any], origin: str = "the config") -> dict[str, Any]:
@@ -40,11 +41,12 @@ def resolve(config: Mapping[str, Any], origin: str = "the config") -> dict[str, 
 
 
 def _example() -> dict[str, Any]:
-    example: dict[str, Any] = yaml.safe_load((ROOT / "config/config.yaml").read_bytes())
-    if Path.cwd() != ROOT:
-        for holder, key, _ in _paths(example):
-            holder[key] = str(ROOT / holder[key])
-    return example
+    """The bundled example, as `config/config.yaml` changes or replaces it."""
+    example, changes = (
+        yaml.safe_load((ROOT / folder / "config.yaml").read_bytes()) or {}
+        for folder in (_EXAMPLE, "config")
+    )
+    return changes if "datasets" in changes else _merged(example, changes)
 
 
 def _merged(base: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
@@ -96,6 +98,8 @@ def _settle_paths(settings: dict[str, Any]) -> None:
     outputs = [(settings, "outdir", ""), (settings, "cache", "")]
     for holder, key, _ in (*_paths(settings), *outputs):
         path = holder[key] if Path(holder[key]).exists() else holder[key].replace("\\", "/")
+        if path.startswith(_EXAMPLE) and not Path(path).exists():
+            path = str(ROOT / path)  # the bundled files serve from any folder
         holder[key] = os.path.normpath(os.path.expanduser(path))  # noqa: PTH111 (never raises)
 
 

@@ -5,7 +5,7 @@ has a default here: the schema states them all, and config/README.md explains th
 """
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 from prodselect.config.table_format import TableFormat
@@ -15,16 +15,21 @@ Rules = Mapping[str, Sequence[str]]
 
 @dataclass(frozen=True)
 class GeoSettings:
+    """A job runs again when the `repr` of its settings changes, so that shows only the cache.
+
+    The rest say how files are fetched, not which, and an address may hold a password.
+    """
+
     cache: str
-    url: str
-    eutils_url: str
-    email: str | None
-    max_parallel: int
-    timeout: float
-    retries: int
-    patience: float
-    skip_unavailable: bool
-    offline: bool
+    url: str = field(repr=False)
+    eutils_url: str = field(repr=False)
+    email: str | None = field(repr=False)
+    max_parallel: int = field(repr=False)
+    timeout: float = field(repr=False)
+    retries: int = field(repr=False)
+    patience: float = field(repr=False)
+    skip_unavailable: bool = field(repr=False)
+    offline: bool = field(repr=False)
 
 
 @dataclass(frozen=True)
@@ -166,7 +171,7 @@ class Settings:
     resampling: ResamplingSettings
     fdr: float  # the false discovery rate at which a gene is a finding
     is_example: bool
-    config: Mapping[str, Any]  # the user's config with every default, only to be shown to them
+    config: Mapping[str, Any] = field(repr=False)  # with every default, only to be shown to users
 
     @property
     def cohorts(self) -> tuple[CohortSettings, ...]:

@@ -7,7 +7,7 @@ from typing import Any
 import jinja2
 
 from prodselect import __version__
-from prodselect.atomic import atomic_path
+from prodselect.atomic import write_text
 from prodselect.genes.names import symbol_remark
 from prodselect.wording import chance, count_of, number, percent, signed
 
@@ -26,8 +26,7 @@ def write_page(template: str, destination: Path, **context: Any) -> None:
     environment.filters |= {"counted": count_of, "number": number, "percent": percent}
     environment.filters |= {"chance": chance, "signed": signed, "symbol_remark": symbol_remark}
     html = environment.get_template(template).render(version=__version__, **context)
-    with atomic_path(destination) as scratch:
-        scratch.write_text(html, encoding="utf-8", errors="replace")
+    write_text(destination, html)
 
 
 def embed_figure(path: Path) -> str:

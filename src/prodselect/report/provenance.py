@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from prodselect import __version__
+from prodselect.atomic import write_text
 from prodselect.errors import InputError
 from prodselect.geo.addresses import public_address
 from prodselect.notes import Notes
@@ -32,7 +33,7 @@ def write_provenance(path: Path, config: Mapping[str, Any], notes: Notes) -> Non
         "inputs": [asdict(file) for file in notes.inputs],
         "decisions": [asdict(decision) for decision in notes.decisions],
     }
-    path.write_text(json.dumps(record, indent=2) + "\n", encoding="utf-8")
+    write_text(path, json.dumps(record, indent=2) + "\n")
 
 
 def _versions() -> dict[str, str]:

@@ -6,6 +6,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from prodselect.atomic import write_text
 from prodselect.simulation.cells import CELL_COLUMNS, DEFAULT, PICK_COLUMNS, read_cells
 
 TPR_POINTS = 7.0
@@ -51,7 +52,7 @@ def split_readings(rates: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame]:
 
 def write_rates(rates: pd.DataFrame, destination: Path) -> None:
     spelt = rates.assign(agrees=np.where(rates["agrees"], "true", "false"))
-    spelt.to_csv(destination, sep="\t", index=False)
+    write_text(destination, spelt.to_csv(sep="\t", index=False))
 
 
 def tpr_agrees(rates: pd.DataFrame) -> pd.Series:

@@ -1,0 +1,132 @@
+"""Each stage's settings, recorded beside its results, and clearing away what they no longer match.
+
+A run first clears every stale stage, and only then records the new settings. So whatever lies in
+the results folder belongs to the recorded settings, however the run ends.
+"""
+
+import glob
+import json
+import logging
+import shutil
+import uuid
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
+from pathlib import Path
+
+from prodselect.atomic import write_text
+from prodselect.config.settings import Settings, SimulationSettings
+from prodselect.errors import listed
+from prodselect.outdir.stages import WORK, Stage, results_of_replication, results_of_target
+from prodselect.sources.incomplete import INCOMPLETE
+
+SUPERSEDED = "work/superseded"
+FINISHED = ".snakemake_timestamp"  # Snakemake leaves it in a job's folder once the job succeeds
+logger = logging.getLogger(__name__)
+
+
+def record_of(out: Path, stage: str) -> Path:
+    return out / WORK / "settings" / f"{stage}.txt"
+
+
+def stale_stages(out: Path, stages: Mapping[str, Stage]) -> list[Stage]:
+    """Those whose settings changed, that were cut short, or that build on such a stage."""
+    stale: dict[str, Stage] = {}
+    for stage in stages.values():
+        if stale.keys() & stage.needs or not _is_current(out, stage):
+            stale[stage.name] = stage
+    return list(stale.values())
+
+
+def fresh_signal() -> Path:
+    """A file that is newer than any result, as the input that makes Snakemake start a job."""
+    path = Path(".snakemake", "prodselect-signal")
+    path.parent.mkdir(exist_ok=True)
+    path.write_text(uuid.uuid4().hex)
+    return path
+
+
+def leftover_results(out: Path, settings: Settings | SimulationSettings) -> list[str]:
+    """The results of targets and replication cohorts that only an earlier run had."""
+    if isinstance(settings, SimulationSettings):
+        return []
+    targets = {*_names_in(out / WORK / "targets"), *_names_in(out / "work/targets")}
+    cohorts = set(_names_in(out / WORK / "replication"))
+    with suppress(OSError, ValueError, KeyError, TypeError):
+        config = json.loads((out / "provenance.json").read_bytes())["config"]
+        targets.update(config["targets"])
+        cohorts.update(entry["name"] for entry in config.get("replication", ()))
+    targets -= set(settings.targets)
+    cohorts -= {cohort.name for cohort in settings.replication}
+    paths = [path for target in sorted(targets) for path in results_of_target(target)]
+    paths += [path for name in sorted(cohorts) for path in results_of_replication(name)]
+    return [path for path in paths if ".." not in Path(path).parts and (out / path).exists()]
+
+
+def clear_and_record(
+    out: Path, stale: Sequence[Stage], leftovers: Sequence[str], current: Sequence[str]
+) -> None:
+    """Set old results aside, delete old intermediate files, and record the new settings."""
+    kept = {record_of(out, name) for name in current}
+    for record in set((out / WORK / "settings").rglob("*.txt")) - kept:
+        record.unlink()
+    # The report goes before the tables that it describes, and provenance.json names the leftovers.
+    for result in *leftovers, *(path for stage in reversed(stale) for path in stage.results):
+        _set_aside(out, result)
+    if names := dict.fromkeys(Path(path).parent for path in leftovers if not path.endswith("/")):
+        logger.warning(
+            "Note: moved %s to %s, because this run no longer has them.",
+            listed(names),
+            out / SUPERSEDED,
+        )
+    for path in [
+        path for stage in stale for path in (*_work_of(out, stage), *_half_written(out, stage))
+    ]:
+        _remove(path)
+    for stage in stale:
+        write_text(record_of(out, stage.name), _text_of(stage))
+
+
+def _is_current(out: Path, stage: Stage) -> bool:
+    record = record_of(out, stage.name)
+    if not record.is_file() or record.read_text("utf-8") != _text_of(stage):
+        return False
+    if _half_written(out, stage):
+        return False
+    folders = filter(Path.is_dir, (*_work_of(out, stage), *(out / path for path in stage.results)))
+    return all((own / FINISHED).exists() and not (own / INCOMPLETE).exists() for own in folders)
+
+
+def _text_of(stage: Stage) -> str:
+    return "".join(f"{key}: {value!a}\n" for key, value in stage.job.items())
+
+
+def _work_of(out: Path, stage: Stage) -> Iterator[Path]:
+    for pattern in stage.work:
+        yield from (out / WORK).glob("*".join(map(glob.escape, pattern.split("*"))))
+
+
+def _half_written(out: Path, stage: Stage) -> list[Path]:
+    folders = {(out / result).parent for result in stage.results}
+    return [path for folder in folders for path in folder.glob(f".{'[0-9a-f]' * 32}.tmp")]
+
+
+def _names_in(folder: Path) -> list[str]:
+    return [path.name for path in folder.glob("*/")]
+
+
+def _set_aside(out: Path, result: str) -> None:
+    path, place = out / result, out / SUPERSEDED / result
+    if path.exists():
+        _remove(place)
+        place.parent.mkdir(parents=True, exist_ok=True)
+        shutil.move(path, place)
+        for parent in Path(result).parents[:-1]:
+            with suppress(OSError):
+                (out / parent).rmdir()
+
+
+def _remove(path: Path) -> None:
+    if path.is_dir():
+        shutil.rmtree(path)
+    else:
+        path.unlink(missing_ok=True)

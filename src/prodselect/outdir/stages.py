@@ -1,0 +1,171 @@
+"""The stages of a run: what each is given, what it builds on, and what it writes.
+
+The rules take their jobs' settings from here, so a setting cannot reach a job and go unrecorded.
+"""
+
+import hashlib
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from prodselect import __version__
+from prodselect.config.places import annotation_files, contents_stamp, local_files
+from prodselect.config.settings import (
+    CohortSettings,
+    CovariateSettings,
+    ReplicationSettings,
+    Settings,
+    SimulationSettings,
+)
+from prodselect.methods.registry import methods_of, preparations_of
+from prodselect.planning import has_arrays
+from prodselect.sources.registry import SOURCES
+
+# Raise the number when the form of a file in it changes, so that older ones are never read.
+WORK = "work/v2"
+TARGET_TABLES = (
+    *("selected_genes", "ranking", "cmse", "gene_correlations", "gene_r_squared", "diagnostics"),
+    *("folds", "selected_correlations", "associations", "replication"),
+)
+
+
+@dataclass(frozen=True)
+class Stage:
+    """Paths start from the results folder. One that ends in a slash is a job's whole folder."""
+
+    name: str
+    job: dict[str, Any]  # the settings of its jobs
+    needs: Sequence[str] = ()  # the stages whose files it reads
+    work: Sequence[str] = ()  # its intermediate files, within WORK; * stands for any round or part
+    results: Sequence[str] = ()  # its files for the user
+
+
+def stages_of(settings: Settings | SimulationSettings) -> dict[str, Stage]:
+    """By name, each after those that it needs."""
+    if isinstance(settings, SimulationSettings):
+        return {stage.name: stage for stage in _simulation(settings)}
+    stages = [stage for cohort in settings.cohorts for stage in _membership(cohort, settings)]
+    stages += _matrices(settings)
+    stages += _analysis(settings)
+    report = Stage(
+        "report",
+        {
+            "settings": settings,
+            "digest": hashlib.sha256(ascii(settings.config).encode()).hexdigest(),
+        },
+        [stage.name for stage in stages],
+        ["summary.txt"],
+        ["provenance.json", "report.html"],
+    )
+    return {stage.name: stage for stage in (*stages, report)}
+
+
+def results_of_target(target: str) -> list[str]:
+    return [f"{target}/screen.tsv", *_tables_and_figures(target)]
+
+
+def results_of_replication(name: str) -> list[str]:
+    return [f"replication/{name}/samples.tsv", f"replication/{name}/genes.parquet"]
+
+
+def _tables_and_figures(target: str) -> list[str]:
+    return [*(f"{target}/{table}.tsv" for table in TARGET_TABLES), f"figures/{target}/"]
+
+
+def _membership(cohort: CohortSettings, settings: Settings) -> Iterator[Stage]:
+    at, geo, needs = cohort.folder, settings.geo, []
+
+    def reading(*places: str, **job: Any) -> dict[str, Any]:
+        return {**job, "stamp": contents_stamp(*places), "version": __version__}
+
+    if sheet := cohort.sheet:
+        yield Stage(f"{at}/sheet", reading(sheet.path, sheet=sheet), work=[f"{at}/sheet.json"])
+        needs.append(f"{at}/sheet")
+    of_sheet = tuple(needs)
+    for dataset in cohort.datasets:
+        source, name = SOURCES[dataset.source], f"{at}/datasets/{dataset.name}"
+        places = [dataset.place] if dataset.is_local else []
+        job = reading(*places, request=source.request(dataset, cohort, geo))
+        yield Stage(name, job, of_sheet if source.uses_known_names else (), [f"{name}/"])
+        needs.append(name)
+    references = cohort.references
+    files = local_files(references.layout, references.frozen_vectors)
+    job = reading(*files, references=references, geo=geo)
+    yield Stage(f"{at}/references", job, work=[f"{at}/fetched/", f"{at}/references/"])
+    needs += [f"{at}/references"] if has_arrays(cohort) else []
+    rounds = [f"{at}/review/*/", f"{at}/arrays/*/*.json"]
+    yield Stage(f"{at}/review", {"membership": cohort.membership}, needs, rounds)
+    job = reading(*annotation_files(cohort.annotation.place), annotation=cohort.annotation, geo=geo)
+    yield Stage(f"{at}/annotation", job, [f"{at}/review"], [f"{at}/annotated/"])
+
+
+def _matrices(settings: Settings) -> Iterator[Stage]:
+    yield Stage(
+        "cohort/assembly",
+        {"assembly": settings.cohort.assembly},
+        ["cohort/review"],
+        ["cohort/assembled/"],
+        ["cohort/samples.tsv", "cohort/probe_sets.parquet"],
+    )
+    yield Stage(
+        "cohort/genes",
+        {"rule": settings.cohort.collapse},
+        ["cohort/assembly", "cohort/annotation"],
+        ["cohort/genes/"],
+        ["cohort/genes.parquet"],
+    )
+    earlier = "cohort/genes"
+    for own in settings.replication:
+        groups = own.group, settings.resampling.group
+        job = ReplicationSettings(own.name, own.assembly, own.collapse, own.covariates, *groups)
+        name, needs = f"{own.folder}/genes", [f"{own.folder}/annotation", earlier]
+        yield Stage(
+            name,
+            {"settings": job, "after": earlier},
+            needs,
+            [f"{name}/"],
+            results_of_replication(own.name),
+        )
+        earlier = name
+
+
+def _analysis(settings: Settings) -> Iterator[Stage]:
+    cohort, resampling, selection = settings.cohort, settings.resampling, settings.selection
+    methods, genes = methods_of(selection), ["cohort/genes"]
+    uses_covariates = any(method.uses_covariates for method in methods)
+    design = {
+        "folds": resampling.folds,
+        "fraction": resampling.fraction,
+        "covariates": cohort.covariates if uses_covariates else CovariateSettings((), ()),
+        "group": resampling.group,
+    }
+    yield Stage("design", design, genes, ["design/"])
+    drawing = {"covariates": cohort.covariates, "max_gnuse": cohort.membership.max_gnuse}
+    yield Stage("cohort/figures", drawing, ["design"], results=["figures/cohort/"])
+    preparing = {"preparations": preparations_of(methods), "resampling": resampling}
+    yield Stage("factors", preparing, genes, ["prepared/*.npz"])
+    others = [f"{other.folder}/genes" for other in settings.replication]
+    fitting = {"selection": selection, "resampling": resampling}
+    for target in settings.targets:
+        at = f"targets/{target}"
+        screen = {"keep": selection.keep}
+        yield Stage(f"{at}/screen", screen, genes, [f"{at}/screened/"], [f"{target}/screen.tsv"])
+        needs = [f"{at}/screen", "design", "factors"]
+        yield Stage(f"{at}/selection", fitting, needs, [f"{at}/outcomes-*.json"])
+        yield Stage(
+            f"{at}/tables",
+            {**fitting, "fdr": settings.fdr, "others": others},
+            [f"{at}/selection", *others],
+            [f"{at}/result.json"],
+            _tables_and_figures(target),
+        )
+
+
+def _simulation(settings: SimulationSettings) -> Iterator[Stage]:
+    shared = {"seed": settings.seed, "version": __version__}
+    yield Stage("simulation/picks", {"tables": settings.tables, **shared}, work=["../picks/*.tsv"])
+    curves = {"replicates": settings.replicates, "roc": settings.roc, **shared}
+    yield Stage("simulation/roc", curves, results=["roc.tsv", "roc.png"])
+    needs = ["simulation/picks", "simulation/roc"]
+    results = ["simulations.tsv", "second_readings.tsv", "simulations.html"]
+    yield Stage("simulation/report", curves, needs, results=results)
