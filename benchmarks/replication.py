@@ -37,12 +37,12 @@ def cohort_of(config):
 
 
 @cache
-def load_cohorts(table, all_genes):
+def load_cohorts(table):
     """The default run's tumours, with only the genes that `table` has too, and that cohort."""
     ours = cohort_of({})
     theirs = cohort_of({"datasets": [{"name": "other", "table": str(table)}], "targets": ["any"]})
     counterparts = ours.index.counterparts_in(theirs.index)
-    genes = ours.matrix.genes if all_genes else list(counterparts)
+    genes = list(counterparts)
     discovery = GeneMatrix(genes, ours.matrix.samples, ours.matrix.columns_of(genes).T.copy())
     design = StudyDesign(np.empty((len(theirs.matrix.samples), 0)))
     return discovery, ReplicationCohort(table.name, theirs.matrix, design, counterparts)
@@ -52,7 +52,7 @@ def select_for_target(task, arguments):
     """Every method at both sizes. Each target has its own smaller cohort, folds and seed."""
     threadpool_limits(1)
     number, target = task
-    whole, _ = load_cohorts(arguments.table, arguments.all_genes)
+    whole, _ = load_cohorts(arguments.table)
     chosen = {"methods": arguments.methods} if arguments.methods else {}
     settings = plan_analysis({"seed": number, **chosen})
     rng = random_stream(arguments.seed, f"replication samples {number}")
@@ -118,14 +118,11 @@ def main():
     parser.add_argument("--seed", type=int, default=1)
     parser.add_argument("--methods", nargs="+", help="by default, those of the default run")
     parser.add_argument("--susie", type=int, default=60, help="targets for susieR, which is slow")
-    parser.add_argument(
-        "--all-genes", action="store_true", help="also select among genes that the table lacks"
-    )
     add_run_options(parser, "replication")
     arguments = parser.parse_args()
     if not arguments.table.exists():
         parser.error(f"{arguments.table} does not exist. docs/method.md says which table it used.")
-    discovery, other = load_cohorts(arguments.table, arguments.all_genes)
+    discovery, other = load_cohorts(arguments.table)
     print(f"{len(other.counterparts):,} genes are shared with {len(other.matrix.samples)} samples.")
     if not arguments.reprint:
         if arguments.susie and not has_susie():
