@@ -87,9 +87,10 @@ def interleaved(**tables):
 
 NOISE = CLEAN * 0 + np.random.default_rng(0).uniform(size=CLEAN.shape).round(3)
 CLINICAL = {"AGE": 60 + NOISE.iloc[0], "OS_MONTHS": NOISE.iloc[1], "Tumour burden": NOISE.iloc[2]}
-CLINICAL["HER2"] = NOISE.iloc[3].round()
+CLINICAL |= {"HER2": NOISE.iloc[3].round(), "TumorPurity": NOISE.iloc[4]}
 BESIDE = {
     "statistics": CLEAN.assign(logFC=NOISE["S01"], **{"adj.P.Val": NOISE["S02"]}),
+    "limma's statistics": CLEAN.assign(t=NOISE["S01"] - 0.5, gene_start=1e8 * NOISE["S02"]),
     "prefixed p-values": interleaved(**{"AVG_Signal-{}": CLEAN, "Detection-{}": NOISE}),
     "second measure": interleaved(**{"{}_FPKM": NOISE, "{}_signal": CLEAN}),
     "summary rows": pd.concat([NOISE[:2].set_axis(["N_unmapped", "N_noFeature"]), CLEAN]),
@@ -116,6 +117,24 @@ def test_a_second_header_row_tells_the_measures_of_a_sample_apart():
     values = interleaved(**{"{} raw_count": (2**CLEAN).round(), "{} scaled_estimate": NOISE})
     values.columns = pd.MultiIndex.from_tuples(map(tuple, values.columns.str.split()))
     assert list(load_genes(saved(values.rename_axis(None))).index) == list(CLEAN)
+
+
+@pytest.mark.parametrize("ending", ["Adj", "FDR", "beads", "start"])
+def test_samples_named_like_statistics_are_kept(ending):
+    names = [f"P{k // 2}_{ending if k % 2 else 'Tumor'}" for k in range(60)]
+    assert list(load_genes(saved(CLEAN, header=names)).index) == names
+
+
+def test_a_stray_negative_column_does_not_hide_that_the_rest_are_counts():
+    counts = pd.read_csv(FORMS / "htseq.tsv", sep="\t", index_col=0)
+    found = load_genes(saved(counts.assign(wald=NOISE["S01"] - 0.5)))
+    pd.testing.assert_frame_equal(found, load_genes(FORMS / "htseq.tsv"))
+
+
+def test_the_column_of_ids_is_chosen_before_a_patients_rows_are_merged():
+    sheet = {"patient": np.arange(60) // 2, "title": CLEAN.columns, "tissue": ["T", "N"] * 30}
+    path = saved(pd.DataFrame(sheet), "sheet.tsv", index=False)
+    assert list(fields(FORMS / "clean.tsv", sample_sheet=path)["tissue"]) == sheet["tissue"]
 
 
 def test_measurements_overrules_what_is_set_aside():
@@ -159,7 +178,18 @@ def test_a_tables_own_numbering_is_not_taken_for_entrez_ids():
     assert set(load_genes(saved(values), symbols=True)) == set(CLEAN.index)
 
 
-@pytest.mark.parametrize("twin", ["BRCA1_1", "BRCA1-1", "RNF53", "ENSG00000012048", "BRCA1|672"])
+@pytest.mark.parametrize(
+    "twin",
+    [
+        "BRCA1_1",
+        "BRCA1-1",
+        "RNF53",
+        "ENSG00000012048",
+        "BRCA1|672",
+        "BRCA1_duplicated_0",
+        "BRCA1 2",
+    ],
+)
 def test_a_second_row_of_the_target_never_explains_it(select, twin):
     values = CLEAN.copy()
     values.loc[twin] = CLEAN.loc["BRCA1"] - 0.1 * NOISE.iloc[0]

@@ -71,12 +71,23 @@ def test_an_ambiguous_alias_lists_its_genes():
 
 @pytest.mark.parametrize("ending", [".1", "_2", "-1", "__1", " (2)", "...17", "_dup1"])
 def test_a_numbered_copy_belongs_to_its_gene(ending):
-    assert original_name(f"BRCA1{ending}", ()) == "BRCA1"
     assert original_name(f"Xyz{ending}", {"Xyz"}) == "Xyz"
 
 
 @pytest.mark.parametrize(
-    "name", ["NKX2-1", "NKX2.1", "Nkx2-1", "MIR7-1", "AC0045.2", "IL-6", "NKX2_1", "IL-18"]
+    "name",
+    [
+        "NKX2-1",
+        "NKX2.1",
+        "Nkx2-1",
+        "MIR7-1",
+        "AC0045.2",
+        "IL-6",
+        "NKX2_1",
+        "IL-18",
+        "Tex19.1",
+        "ace-1",
+    ],
 )
 def test_real_symbols_stay_themselves(name):
     assert original_name(name, {"NKX2", "Nkx2", "MIR7", "IL"}) == name

@@ -115,7 +115,7 @@ def test_matching_is_one_to_one_and_keeps_equal_names(data, sheet):
     "path",
     [
         *("/data/bam/S1.sorted.bam", "salmon/S1/quant.sf", "S1Aligned.sortedByCoord.out.bam"),
-        *("X.data.bam.S1.bam", "S1_counts", r"C:\runs\S1.genes.results"),
+        *("X.data.bam.S1.bam", "S1_counts", "S1_S4_L001.hisat2.bam", r"C:\runs\S1.genes.results"),
     ],
 )
 def test_a_name_inside_a_path_is_matched_from_either_side(path):
@@ -130,6 +130,8 @@ def test_a_name_inside_a_path_is_matched_from_either_side(path):
         ("CD4+CD8-", "CD4-CD8+"),
         ("a/P1_CD4+.bam", "P1_CD4-"),
         ("S1_T", "S1"),
+        ("S1.2.bam", "2"),
+        ("TCGA-A1-0001-01A", "TCGA-A1-0001-11A"),
     ],
 )
 def test_different_samples_are_never_joined(ours, theirs):
@@ -148,3 +150,9 @@ def test_a_repeated_heading_gets_a_number(read):
         "site": "x",
         "site 2": "y",
     }
+
+
+@pytest.mark.parametrize("row", ["TCGA-A1-0001-01", "TCGA-A1-0001-01A-11R"])
+@pytest.mark.parametrize("name", ["TCGA-A1-0001", "TCGA.A1.0001.01A"])
+def test_barcodes_of_different_lengths_match(name, row):
+    assert match_samples([name], [row, "TCGA-A1-0002-01"]).mapping == {name: row}

@@ -36,7 +36,8 @@ def with_flags(message: str) -> str:
     """Name each config key in `message` as the flag that sets it."""
     top = load_schema()["properties"]
     sections = [key for key, entry in top.items() if entry.get("type") == "object"]
-    dotted = rf"(?:format|{'|'.join(sections)})\.(?!tsv|csv|txt|yaml|xls|gz|parquet)[a-z_]{{3,}}"
+    key = r"(?!tsv|csv|txt|yaml|xls|gz|parquet)[a-z_]{3,}(?:\.sample)?"
+    dotted = rf"(?:format|{'|'.join(sections)})\.{key}"
     bare = "|".join((*_OWN_FLAGS, *_LISTS, "methods"))
     lead = r"[Ss]et|[Cc]orrect|[Cc]heck|under|arguments:"
     value = r" to ([\w.]*\w)(?=[.,;]|$| or | if )|( to )"

@@ -130,5 +130,5 @@ def _as_genes(rows: Sequence[str], titles: Mapping[str, str], notes: Notes) -> R
         genes[row] = _row_gene(name, titles.get(name.casefold(), ""), identifier)
     if repeats:
         choice = f"took {listed(repeats)} as further rows of the genes without the number"
-        notes.decide("Genes", choice, "programs number repeated names so", "annotation")
+        notes.decide("Genes", choice, "programs number repeated names so")
     return genes

@@ -1,13 +1,14 @@
 """What is known about a cohort's genes, and finding one by any of its names."""
 
 import difflib
+import re
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Self
 
 from prodselect.errors import InputError
 from prodselect.genes.catalog import HumanGene, human_genes
-from prodselect.genes.names import parse_name
+from prodselect.genes.names import is_variant_of, parse_name
 from prodselect.json_files import read_json, write_json
 from prodselect.wording import listing
 
@@ -40,7 +41,18 @@ class GeneIndex:
     def twins_of(self, gene: str) -> list[str]:
         """Other rows that stand for the same gene under another name."""
         identity = self.identity(gene)
-        return [name for name in self.genes if name != gene and self.identity(name) == identity]
+        stem = re.split(r"[._ (]", gene)[0]
+        symbols = {
+            gene,
+            identity,
+            stem if stem.isupper() and human_genes().approved(stem) else gene,
+        }
+        return [
+            name
+            for name in self.genes
+            if name != gene
+            and (self.identity(name) == identity or any(is_variant_of(name, s) for s in symbols))
+        ]
 
     def counterparts_in(self, other: "GeneIndex") -> dict[str, str]:
         """By the name of each gene that `other` measures too, the name that it has there."""

@@ -16,16 +16,22 @@ _PATIENTS = re.compile("patient|subject|donor|participant|individual|case")
 
 @dataclass(frozen=True)
 class ParsedSheet:
-    path: str
+    settings: SheetSettings
     rows: dict[str, dict[str, str]]  # by sample, the fields that have a value
     notes: Notes
     id_name: str = "sample"
 
 
-def parse_sheet(settings: SheetSettings) -> ParsedSheet:
-    from prodselect.tables.sheet import read_sample_sheet  # brings pandas along
+def parse_sheet(settings: SheetSettings, samples: Sequence[str] = ()) -> ParsedSheet:
+    """Without `samples`, the column of ids is a guess, and a fault of that column is put off."""
+    from prodselect.tables.sheet import IdColumnError, read_sample_sheet  # brings pandas along
 
-    sheet = read_sample_sheet(Path(settings.path), settings.format)
+    try:
+        sheet = read_sample_sheet(Path(settings.path), settings.format, known_samples=samples)
+    except IdColumnError:
+        if samples:
+            raise
+        return ParsedSheet(settings, {}, Notes())
     notes = Notes(sheet.decisions)
     notes.read_local(Path(settings.path))
     names = [field_name(name) for name in sheet.table.columns]
@@ -33,15 +39,17 @@ def parse_sheet(settings: SheetSettings) -> ParsedSheet:
         sample: {name: cell for name, cell in zip(names, cells, strict=True) if cell}
         for sample, cells in zip(sheet.table.index, sheet.table.to_numpy(), strict=True)
     }
-    return ParsedSheet(settings.path, rows, notes, field_name(sheet.id_name))
+    return ParsedSheet(settings, rows, notes, field_name(sheet.id_name))
 
 
 def join_sheet(samples: Sequence[Sample], sheet: ParsedSheet, notes: Notes) -> None:
     """Give each sample the fields of its row, and note whatever found no partner."""
-    path = sheet.path
+    path, names = sheet.settings.path, [sample.name for sample in samples]
+    if not match_samples(names, sheet.rows).mapping:
+        sheet = parse_sheet(sheet.settings, names)
     notes.decisions += sheet.notes.decisions
     notes.inputs += sheet.notes.inputs
-    match, patients = _match([sample.name for sample in samples], sheet, notes)
+    match, patients = _match(names, sheet, notes)
     if not match.mapping:
         raise InputError(
             f"{path} names none of the samples. It has {listed(match.unmatched_sheet)}; the data "
@@ -76,32 +84,17 @@ def _match(
     match = match_samples(names, sheet.rows)
     pairs, setting = dict(match.mapping), "sample_sheet_format.id_column"
     if loose := [f"{ours} to {theirs}" for ours, theirs in pairs.items() if ours != theirs]:
-        notes.decide(sheet.path, f"matched {listed(loose, 3)}", "only their spelling differs")
-    if not pairs:
-        field, pairs = _by_other_column(names, sheet)
-        if pairs:
-            choice = f"found the samples in the column {field!r}"
-            notes.decide(sheet.path, choice, "its ids name none of them", setting)
+        notes.decide(
+            sheet.settings.path, f"matched {listed(loose, 3)}", "only their spelling differs"
+        )
     lists_patients = bool(_PATIENTS.search(sheet.id_name))
     patients = match_patients((n for n in names if n not in pairs), sheet.rows, lists_patients)
     if patients:
         shown = listed((f"{ours} to {theirs}" for ours, theirs in patients.items()), 3)
-        notes.decide(sheet.path, f"matched {shown}", "each name starts with that id", setting)
+        notes.decide(
+            sheet.settings.path, f"matched {shown}", "each name starts with that id", setting
+        )
     pairs |= patients
     used = set(pairs.values())
     unmatched = [n for n in names if n not in pairs], [row for row in sheet.rows if row not in used]
     return SampleMatch(pairs, *unmatched), patients
-
-
-def _by_other_column(names: list[str], sheet: ParsedSheet) -> tuple[str, dict[str, str]]:
-    """The field that names the most samples, if it names over half of them or of the rows."""
-    best: tuple[str, dict[str, str]] = "", {}
-    for field in dict.fromkeys(name for fields in sheet.rows.values() for name in fields):
-        cells = [(fields[field], row) for row, fields in sheet.rows.items() if field in fields]
-        row_of = dict(cells)
-        # Small whole numbers, such as ages, would match numbered samples by chance.
-        if len(row_of) == len(cells) and not all(map(str.isdecimal, row_of)):
-            found = match_samples(names, row_of).mapping
-            if len(found) > max(len(best[1]), min(len(names), len(sheet.rows)) / 2):
-                best = field, {name: row_of[cell] for name, cell in found.items()}
-    return best

@@ -25,9 +25,9 @@ def warn_of_strangers(
         if own.size >= FEWEST_SAMPLES and values.shape[1] >= FEWEST_ROWS:
             strangers += [members[at].name for at in own[_are_strange(values[own])]]
     if strangers:
-        reason = "they may be failed samples, or columns that hold no measurements"
+        reason = "they may be real; a column that is no sample belongs under format.text_columns"
         choice = f"kept {listed(strangers, 20)}, whose values are wholly unlike the others'"
-        notes.warn("Unusual samples", choice, reason, "cohort.exclude")
+        notes.warn("Unusual samples", choice, reason, "cohort.exclude.sample")
 
 
 def _are_strange(values: np.ndarray) -> np.ndarray:

@@ -10,6 +10,9 @@ NAMES_JUDGED = 3000
 _ENSEMBL = r"(?P<id>ENS[A-Z]*G\d{6,})(?:\.\d+)?(?:_\d+)?(?:_PAR_Y)?"
 _ANY_ID = re.compile(rf"{_ENSEMBL}|(?P<other>\d+|HGNC:\d+)(?:\.0)?", re.IGNORECASE)
 _JOINED = [
+    re.compile(
+        rf"ENS[A-Z]*T[\d.]+\|{_ENSEMBL}(?:\|[^|]*){{3}}\|(?P<symbol>[^|]+)\|.*"
+    ),  # GENCODE's
     re.compile(rf"{_ENSEMBL}\s*[|_:;,/ (-]\s*(?P<symbol>[^|()]*)[|)]?.*", re.IGNORECASE),
     re.compile(rf"(?P<symbol>.+?)\s*[|_:;,/ (.-]+{_ENSEMBL}[).]?", re.IGNORECASE),
     re.compile(r"(?P<symbol>[^|]+)\|(?P<id>\d+)(?:_calculated)?"),
@@ -95,7 +98,15 @@ def original_name(name: str, present: Collection[str]) -> str:
     stem, large = found[1], found[3]
     if large and name.removesuffix(large) + str(int(large) - 1) not in present:
         return name  # CAND1.11 is no eleventh copy
-    return stem if found[2] or stem in present or human_genes().approved(stem) else name
+    return stem if found[2] or stem in present else name
+
+
+def is_variant_of(name: str, symbol: str) -> bool:
+    """Whether `name` is the symbol with some ending, as BRCA1_v2 is, and no gene of its own."""
+    ending = name[len(symbol) :]
+    if not ending or ending[0].isalnum() or name[: len(symbol)].casefold() != symbol.casefold():
+        return False
+    return not human_genes().meanings(name)
 
 
 def main_gene(cell: str) -> str:

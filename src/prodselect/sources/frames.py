@@ -11,7 +11,12 @@ from prodselect.geo.errors import MissingError
 from prodselect.matrix_file import write_matrix
 from prodselect.notes import Notes
 from prodselect.sources.samples import Sample, ValueKind, field_name
-from prodselect.sources.scale import LARGEST_LOG2, log2_with_floor, settle_scale
+from prodselect.sources.scale import (
+    LARGEST_LOG2,
+    has_stray_negatives,
+    log2_with_floor,
+    settle_scale,
+)
 
 _KINDS = {"counts": ValueKind.COUNTS, "tpm": ValueKind.TPM}
 
@@ -45,7 +50,7 @@ def store_values(
     scale = settle_scale(values, rows, scale, is_array, subject, notes)
     kind = _KINDS.get(scale, ValueKind.DEPOSITED)
     if kind is not ValueKind.DEPOSITED:
-        values = _checked_sequencing(values, scale, subject)
+        values = _checked_sequencing(values, scale, subject, notes)
     elif scale == "log2" and (impossible := values > LARGEST_LOG2).any():
         row, column = np.unravel_index(np.nanargmax(values), values.shape)
         reason = f"no log2 expression is as large as {values[row, column]:g}, "
@@ -68,12 +73,18 @@ def store_values(
             sample.missing_share = shares[sample.name]
 
 
-def _checked_sequencing(values: np.ndarray, scale: str, subject: str) -> np.ndarray:
+def _checked_sequencing(values: np.ndarray, scale: str, subject: str, notes: Notes) -> np.ndarray:
     """A sample with no read at all has no values."""
-    if np.nanmin(values) < 0 or np.nanmax(values) == 0:
+    if not has_stray_negatives(values) or np.nanmax(values) <= 0:
         raise InputError(
             f"{subject} has values from {np.nanmin(values):g} to {np.nanmax(values):g}, so they "
             f"are no {scale}. Set scale to log2 if they are logarithms, or else to linear."
         )
+    if (negative := values < 0).any():
+        choice = f"took {negative.sum():,} negative values as missing"
+        notes.warn(subject, choice, f"{scale} are never negative", "scale")
+        values = np.where(negative, np.nan, values)
+    if scale == "tpm" and np.nansum(values, axis=0).max() < 1.02:
+        values = values * 1e6  # RSEM's scaled estimates are shares
     is_empty = ~(values > 0).any(axis=0)
     return np.where(is_empty, np.nan, values) if is_empty.any() else values

@@ -9,6 +9,7 @@ from prodselect.notes import Notes
 
 LARGEST_LOG2 = 50
 SAMPLES_JUDGED = 250
+WHOLE_GENOME = 3000  # rows
 _CHOICES = {
     "log2": "took the values as log2",
     "linear": "took log2 of the values, with a floor of 1",
@@ -51,17 +52,33 @@ def _of_array(values: np.ndarray) -> Verdict:
     return "linear" if is_linear else "log2", reason
 
 
+def has_stray_negatives(values: np.ndarray) -> bool:
+    """Whether any negative values lie in so few rows or columns that those are no measurements."""
+    rows, columns = (np.any(values < 0, axis=axis) for axis in (1, 0))
+    return bool(rows.sum() <= 1 + rows.size // 200 or columns.sum() <= columns.size // 10)
+
+
 def _of_genes(values: np.ndarray, rows: Sequence[str]) -> Verdict:
     scale, reason = _of_array(values)
-    positive, zeros = values[values > 0], np.mean(values == 0)
-    if np.nanmin(values) < 0 or not positive.size:
+    if not has_stray_negatives(values):
         return scale, reason
-    is_whole, totals = np.mean(positive == positive.round()) > 0.9, np.nansum(values, axis=0)
+    negative = values < 0
+    by_row = negative.any(axis=1).sum() <= negative.any(axis=0).sum()
+    values = values[~negative.any(axis=1)] if by_row else values[:, ~negative.any(axis=0)]
+    if not (positive := values[values > 0]).size:
+        return scale, reason
+    zeros, totals = np.mean(values == 0), np.nansum(values, axis=0)
+    is_whole = np.mean(positive == positive.round()) > 0.9
+    if not is_whole and any(np.all(np.abs(totals / whole - 1) < 0.02) for whole in (1, 1e6)):
+        return "tpm", f"each sample adds up to {'a million' if totals[0] > 2 else 'one'}"
+    if scale == "log2" and _spread_grows_with_level(values):
+        return "counts" if is_whole else "tpm", "the brightest genes vary as no logarithms do"
     if scale == "log2" and not (is_whole and zeros):
         return scale, reason
-    if not is_whole and np.all(np.abs(totals - 1e6) < 2e4):
-        return "tpm", "each sample adds up to a million"
-    depth, typical = _spread_of_depth(values), float(np.median(positive))
+    faintest, typical = np.quantile(positive, [0.01, 0.5])
+    if len(values) >= WHOLE_GENOME and not zeros and 20 * faintest > typical:
+        return scale, reason  # an array's background hides the faint genes that sequencing shows
+    depth = _spread_of_depth(values)
     if is_whole and (zeros or depth > 0.25):
         return "counts", "they are whole numbers, with zeros or totals that differ"
     if depth > 0.5 and typical >= 20:
@@ -75,6 +92,16 @@ def _of_genes(values: np.ndarray, rows: Sequence[str]) -> Verdict:
     if typical < 50 and np.any(np.mean(values < 1, axis=1) > 0.5):
         return "tpm", "some genes lie below 1 in most samples, as array intensities do not"
     return scale, reason
+
+
+def _spread_grows_with_level(values: np.ndarray) -> bool:
+    values = values[~np.isnan(values).any(axis=1)]
+    if min(values.shape) < 10:
+        return False
+    low, level, high = np.quantile(values, [0.25, 0.5, 0.75], axis=1)
+    is_bright = level >= np.quantile(level, 0.9)
+    is_skewed = np.quantile(level, 0.99) > 5 * np.median(level)
+    return bool(is_skewed and np.median((high - low - level / 2)[is_bright]) > 0)
 
 
 def _spread_of_depth(values: np.ndarray) -> float:

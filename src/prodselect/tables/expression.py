@@ -75,7 +75,11 @@ def read_expression(
         values, features, samples, gene_ids = matrix.values.T, columns, ids, []
         fields = [(matrix.names[at], matrix.text[at]) for at in notes]
     else:
-        values, features, samples = matrix.values, ids, sample_columns(opened, columns)
+        values, features, samples = (
+            matrix.values,
+            ids,
+            sample_columns(opened, columns, matrix.values),
+        )
         fields = matrix.sample_fields
     features = _repair_dates(opened, without_summaries(opened, features), gene_ids or None)
     gene_ids = trusted_ids(opened, features, gene_ids)

@@ -9,7 +9,8 @@ from numpy.typing import NDArray
 
 from prodselect.errors import listed
 from prodselect.genes.catalog import human_genes
-from prodselect.genes.names import share_of_symbols
+from prodselect.genes.names import parse_name, share_of_symbols
+from prodselect.regression.scaling import standardize_columns
 from prodselect.tables.opening import OpenTable
 
 
@@ -18,9 +19,13 @@ def _word(choices: str) -> re.Pattern[str]:
 
 
 _STATISTIC = _word(
-    r"detection\w*|p[\W_]?val(ue)?s?|p?[\W_]?adj(usted)?|fdr|q[\W_]?val(ue)?|log2?[\W_]?f(c|oldchange)"
-    r"|fold[\W_]?change|basemean|aveexpr|lfcse|std[\W_]?(err|dev)|n?beads|narrays|abs[\W_]call"
-    r"|(min|max)[\W_]signal|conf[\W_](lo|hi)|effective[\W_]length"
+    r"detection\w*|p[\W_]?val(ue)?s?|p[\W_]?adj(usted)?|q[\W_]?val(ue)?|log2?[\W_]?f(c|oldchange)"
+    r"|fold[\W_]?change|basemean|aveexpr|lfcse|std[\W_]?(err|dev)|nbeads|narrays|abs[\W_]call"
+    r"|(min|max)[\W_]signal|conf[\W_](lo|hi)|effective[\W_]length|^logcpm$"
+)
+# A sample's name can hold one of these too, so they count only beside values unlike a sample's.
+_MAYBE_STATISTIC = _word(
+    r"fdr|stat|score|^[tbfzp]$|^lr$|beads|chr|chrom|chromosome|start|end|position|length|strand|gc|id"
 )
 # Where a table has several measures of each sample, the first of these is the one to use.
 _MEASURES = [
@@ -42,16 +47,23 @@ _CLINICAL = _word(
     r"age|sex|gender|stage|grade|purity|ploidy|batch|plate|site|rin|bmi|weight|height|size|os|[dpr]f[si]"
     r"|dss|dmfs|survival|time|days|months|years|status|event|score|response|treatment|subtype|nodes?"
     r"|pam50|tmb|smok\w+|cellularity|depth|reads|group|class|label|outcome|relapse|recurrence"
+    r"|ecog|gleason|ic50|auc|futime|fustat|total|assigned|osmonths"
 )
+_WORD_BREAK = re.compile("(?<=[a-z]{2})(?=[A-Z][a-z])")
 _RECEPTOR = _word("er|pr|her2|ki67")
-_PLAIN_WORDS = re.compile(r"[A-Za-z][a-z]{3,}([\W_][A-Za-z\W_]*)?|[A-Z]*[a-z]*([_ ][a-z]+)+")
+_PLAIN_WORDS = re.compile(r"[A-Za-z][a-z]{3,}([\W_A-Z][A-Za-z\W_]*)?|[A-Z]*[a-z]*([_ ][a-z]+)+")
 _RNA_FAMILY = re.compile("rna|mir|srp|sno|vault|telomerase|ribozyme", re.IGNORECASE)
 
 
-def sample_columns(opened: OpenTable, names: list[str]) -> list[str]:
+def sample_columns(opened: OpenTable, names: list[str], values: NDArray[np.float64]) -> list[str]:
     """`names`, with "" for each statistic and for each further measure of the same samples."""
     kept = set(opened.format.measurements)
     aside = {name for name in names if name not in kept and _STATISTIC.search(name)}
+    doubtful = [at for at, name in enumerate(names) if _MAYBE_STATISTIC.search(name)]
+    if doubtful:
+        sure = [at for at, name in enumerate(names) if name and name not in aside]
+        usual = sorted(set(sure) - set(doubtful))
+        aside |= {names[at] for at in _unlike(values, doubtful, usual)} - kept
     stems = [
         {
             name: _without(measure, name)
@@ -97,12 +109,13 @@ def facts_about_samples(
     named = {
         at
         for at, name in enumerate(features)
-        if _CLINICAL.search(name) or (_RECEPTOR.search(name) and is_status(values[at]))
+        if _CLINICAL.search(_WORD_BREAK.sub(" ", name))
+        or (_RECEPTOR.search(name) and is_status(values[at]))
     }
-    # Among human symbols, which are in capitals, plain words stand out whatever they say.
+    # Among ids or human symbols, which are in capitals, plain words stand out whatever they say.
     worded = [at for at, name in enumerate(features) if _PLAIN_WORDS.fullmatch(name)]
-    are_capitals = 2 * sum(map(str.isupper, features)) > len(features)
-    if worded and are_capitals and share_of_symbols(features) > 0.5:
+    are_capitals = 2 * sum(name == name.upper() for name in features) > len(features)
+    if worded and are_capitals and (_are_mostly_ids(features) or share_of_symbols(features) > 0.5):
         named |= {at for at in worded if not _RNA_FAMILY.search(features[at])}
     found = sorted(at for at in named if not is_gene(features[at]))
     if not found or 2 * len(found) > len(features):
@@ -110,6 +123,25 @@ def facts_about_samples(
     choice = f"kept {listed((features[at] for at in found), 20)} as sample metadata"
     opened.decide(choice, "those are not the names of genes", "measurements")
     return found
+
+
+def _are_mostly_ids(features: Sequence[str]) -> bool:
+    return 10 * sum(not parse_name(name).symbol for name in features) > 9 * len(features)
+
+
+def _unlike(values: NDArray[np.float64], doubtful: list[int], usual: list[int]) -> list[int]:
+    """Those of the `doubtful` columns that rank the genes far less as the `usual` ones do."""
+    if len(usual) < 3 or len(values) < 20:
+        return []
+    usual, rows = usual[:: len(usual) // 50 + 1], slice(None, None, len(values) // 2000 + 1)
+    ranks = np.array(
+        [np.unique(values[rows, at], return_inverse=True)[1] for at in (*doubtful, *usual)]
+    )
+    profiles = standardize_columns(ranks.T.astype(np.float64))[0]
+    likeness = np.median(profiles.T @ profiles[:, len(doubtful) :], axis=1) / len(profiles)
+    typical = np.median(likeness[len(doubtful) :])
+    pairs = zip(doubtful, likeness, strict=False)
+    return [at for at, own in pairs if own < typical / 2] if typical > 0.3 else []
 
 
 def _without(measure: re.Pattern[str], name: str) -> str:

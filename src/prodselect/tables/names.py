@@ -10,6 +10,7 @@ _ARRAY_FILE = re.compile(r"(?:.*[/\\])?(.+?)\.(?:cel|chp)(?:\.(?:gz|bz2|xz|zip))
 _NOT_IN_R_NAMES = re.compile(r"[^\w.]")
 _R_PREFIX = re.compile(r"^x(?=[\d._])")
 _BARCODE = re.compile(r"(tcga|target|gtex)[._]")
+_FILE = re.compile(r"\.(bam|sam|cram|f(ast)?q|txt|tsv|tab|sf|rcc|idat)(\.gz)?$", re.IGNORECASE)
 _ADDED = re.compile(
     r"(?<=.)[._ -](bam|sam|cram|gz|txt|tsv|csv|tab|sf|h5|rcc|idat|f(ast)?q|r[12](_001)?|out|sorted"
     r"|sortedbycoord|aligned|dedup|markdup|trimmed|quant|abundance|genes|results|htseq|star"
@@ -49,6 +50,7 @@ def match_samples(data_ids: Iterable[str], sheet_ids: Iterable[str]) -> SampleMa
         lambda name: clean_sample_name(name).casefold(),
         comparable_name,
         _bare_id,
+        _without_vial,
     ]
     pairs: dict[str, str] = {}
     taken: set[str] = set()
@@ -62,7 +64,10 @@ def match_samples(data_ids: Iterable[str], sheet_ids: Iterable[str]) -> SampleMa
     open_data = [name for name in data if name not in pairs]
     open_sheet = [name for name in sheet if name not in taken]
     pairs |= _within_paths(open_data, open_sheet, sheet)
-    for row, name in _within_paths(open_sheet, open_data, data).items():
+    by_patient = match_patients(open_sheet, open_data, any_id=False)
+    claims = Counter(by_patient.values())
+    only_samples = {row: name for row, name in by_patient.items() if claims[name] == 1}
+    for row, name in (_within_paths(open_sheet, open_data, data) | only_samples).items():
         if row not in pairs.values():
             pairs.setdefault(name, row)
     taken = set(pairs.values())
@@ -86,7 +91,8 @@ def match_patients(
         key = comparable_name(name)
         if any_id or _BARCODE.match(key):
             starts = (key[: found.start()] for found in re.finditer("[._]", key))
-            if rows := [in_sheet[start] for start in starts if start in in_sheet]:
+            rows = [in_sheet[start] for start in starts if start in in_sheet]
+            if rows := [row for row in rows if not _differ_in_sign(name[: len(row)], row)]:
                 pairs[name] = rows[-1]
     return pairs
 
@@ -102,8 +108,11 @@ def _differ_in_sign(first: str, second: str) -> bool:
 def _within_paths(paths: list[str], free: list[str], names: list[str]) -> dict[str, str]:
     """Pair each of `paths` with the one of `names` that it holds, if no other path holds it."""
     known, found = _unambiguous(names, comparable_name), {}
+    endings = Counter(ending for path in paths for _, ending in _file_stems(path))
     for path in paths:
-        inner = {(part, known.get(comparable_name(part))) for part in _inner_names(path)}
+        stems = [stem for stem, ending in _file_stems(path) if 2 * endings[ending] > len(paths)]
+        stem = [stem for stem in stems if comparable_name(stem) in known][-1:]
+        inner = {(part, known.get(comparable_name(part))) for part in (*_inner_names(path), *stem)}
         held = {name for part, name in inner if name and not _differ_in_sign(part, name)}
         if len(held) == 1:
             found[path] = held.pop()
@@ -113,13 +122,27 @@ def _within_paths(paths: list[str], free: list[str], names: list[str]) -> dict[s
 
 def _inner_names(path: str) -> Iterator[str]:
     """Each folder's and the file's name, as the endings that programs add are taken off in turn."""
-    parts = re.split(r"[/\\]", path)
-    if len(parts) == 1 and path.lower().endswith(".bam"):  # R turns a path's slashes into points
-        parts += [path[found.end() :] for found in re.finditer(r"\.", path)]
+    *folders, file = re.split(r"[/\\]", path)
+    parts = [*(folder for folder in folders if not folder.isdecimal()), file]
+    if not folders and path.lower().endswith(".bam"):  # R turns a path's slashes into points
+        parts += [path[found.end() :] for found in re.finditer(r"\.(?!\d+\.)", path)]
     for part in parts:
         yield part
         while (shorter := _ADDED.sub("", part)) != part:
             yield (part := shorter)
+
+
+def _file_stems(path: str) -> Iterator[tuple[str, str]]:
+    """Each way to cut a file's name at a separator, with the digits of its ending blanked out."""
+    file = re.split(r"[/\\]", path)[-1]
+    for found in re.finditer("[._]", file) if _FILE.search(file) else ():
+        yield file[: found.start()], re.sub(r"\d+", "0", file[found.start() :])
+
+
+def _without_vial(name: str) -> str:
+    """TCGA-A1-0001-01A-11R is the sample TCGA-A1-0001-01."""
+    key = comparable_name(name)
+    return key[:15] if key.startswith("tcga.") else key
 
 
 def _bare_id(name: str) -> str:

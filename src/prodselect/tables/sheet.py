@@ -1,6 +1,7 @@
 """Sample sheets: a row a sample, with any fields."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -12,7 +13,7 @@ from prodselect.config.table_format import TableFormat
 from prodselect.decisions import Decision
 from prodselect.errors import InputError, listed
 from prodselect.tables import vocabulary
-from prodselect.tables.names import clean_sample_name
+from prodselect.tables.names import clean_sample_name, match_patients, match_samples
 from prodselect.tables.numbers import detect_style, is_number
 from prodselect.tables.opening import OpenTable, open_table
 from prodselect.tables.records import MAX_RECORD_BYTES, Records, read_records
@@ -25,6 +26,10 @@ _OF_A_FILE = re.compile(
 )
 
 
+class IdColumnError(InputError):
+    """A fault that another choice of the column of ids might not have."""
+
+
 @dataclass(frozen=True)
 class SampleSheet:
     """`table` is indexed by sample, with lower-case field names and "" for a missing value."""
@@ -34,12 +39,16 @@ class SampleSheet:
     id_name: str = "sample"  # the heading of the column of ids
 
 
-def read_sample_sheet(path: str | Path, format: TableFormat = _DETECT) -> SampleSheet:
+def read_sample_sheet(
+    path: str | Path, format: TableFormat = _DETECT, *, known_samples: Sequence[str] = ()
+) -> SampleSheet:
+    """Given the data's samples, the ids are taken from whichever column names them."""
     with open_table(path, format, MAX_RECORD_BYTES) as opened:
         records = read_records(opened, vocabulary.SHEET_ID)
     if format.samples_in == "columns":
         records = _transposed(records)
-    id_column = _id_column(opened, records)
+    id_column = _matching_column(opened, records, known_samples)
+    id_column = _id_column(opened, records) if id_column is None else id_column
     samples = list(map(clean_sample_name, records.columns[id_column]))
     fields = list(zip(records.names, records.columns, strict=True))
     del fields[id_column]
@@ -71,7 +80,11 @@ def tidy_fields(
     for field in list(tidy):
         if found := _SDRF_FIELD.fullmatch(field):
             tidy.setdefault(found[1].strip(), tidy[field])
-    numeric = [name for name, cells in tidy.items() if all(map(is_number, filter(None, cells)))]
+    numeric = [
+        name
+        for name, cells in tidy.items()
+        if 2 * sum(map(is_number, cells)) > sum(map(bool, cells))
+    ]
     if any("," in cell for name in numeric for cell in tidy[name]) or opened.format.decimal:
         cells_by_line = (pair for name in numeric for pair in zip(lines, tidy[name], strict=True))
         style = detect_style(opened, cells_by_line)
@@ -89,6 +102,33 @@ def _transposed(records: Records) -> Records:
     return Records([row[0] for row in rows], lines, [list(row[1:]) for row in rows])
 
 
+def _matching_column(opened: OpenTable, records: Records, samples: Sequence[str]) -> int | None:
+    """The column that names most of the samples, or else most of their patients."""
+    if opened.format.id_column or not samples:
+        return None
+    usual = vocabulary.find_column(records.names, vocabulary.SHEET_ID) or 0
+
+    def merit(at: int) -> tuple[int, int, bool]:
+        cells = dict.fromkeys(filter(None, records.columns[at]))
+        # Small whole numbers, such as ages, would match numbered samples by chance.
+        if at != usual and (not all(records.columns[at]) or all(map(str.isdecimal, cells))):
+            return 0, 0, False
+        direct = len(match_samples(samples, cells).mapping)
+        return direct, len(match_patients(samples, cells, any_id=False)), at == usual
+
+    merits = list(map(merit, range(len(records.names))))
+    best = merits.index(max(merits))
+    if (
+        best == usual
+        or merits[usual][0]
+        or 2 * max(merits[best]) <= min(len(samples), len(records.lines))
+    ):
+        return None
+    choice = f"took the sample ids from column {best + 1} ({records.names[best] or 'no name'})"
+    opened.decide(choice, "it names the data's samples", "id_column")
+    return best
+
+
 def _id_column(opened: OpenTable, records: Records) -> int:
     names, format = records.names, opened.format
     if format.id_column:
@@ -99,7 +139,7 @@ def _id_column(opened: OpenTable, records: Records) -> int:
     row_names = not names[0] and not all(map(str.isdecimal, records.columns[0]))
     chosen = 0 if named is None or row_names else named
     if named is None and len(set(records.columns[0])) <= len(records.lines) / 2:
-        raise InputError(
+        raise IdColumnError(
             f"{opened.name} has no column called 'sample', and its first column ({names[0]!r}) "
             f"repeats values. Rename the column of ids, or set {format.setting('id_column')}."
         )
@@ -119,7 +159,7 @@ def _sample_rows(opened: OpenTable, records: Records, samples: list[str]) -> dic
         if row == len(samples) - 1 and vocabulary.SUMMARY.fullmatch(sample):
             opened.decide(f"left out {line}", f"{sample!r} is a summary")
         elif not sample:
-            raise InputError(
+            raise IdColumnError(
                 f"{opened.name}, {line} has no sample id. Fill it in, list the number under "
                 f"{setting('skip_rows')}, or set {setting('id_column')}."
             )
@@ -142,9 +182,11 @@ def _merged(
     values = {key: {cells[row]: row for row in rows if cells[row]} for key, rows in rows_of.items()}
     differing = [key for key, own in values.items() if len(set(map(clean_sample_name, own))) > 1]
     repeated, setting = sum(len(rows) > 1 for rows in rows_of.values()), opened.format.setting
-    if differing and len(differing) < max(2, repeated / 2) and not _OF_A_FILE.search(name):
+    is_rule = len(differing) >= max(2, repeated / 2) and 2 * repeated >= len(rows_of)
+    are_ids = len(rows_of) >= 5 and len(set(cells)) == sum(map(len, values.values()))
+    if differing and not (is_rule or are_ids or _OF_A_FILE.search(name)):
         first, second, *_ = (opened.line(lines[row]) for row in values[differing[0]].values())
-        raise InputError(
+        raise IdColumnError(
             f"{opened.name} describes sample {differing[0]!r} differently in {first} and {second}, "
             f"under {name!r}. List the wrong one's number under {setting('skip_rows')}, or set "
             f"{setting('id_column')} if the ids are in another column."
