@@ -5,13 +5,18 @@ import logging
 import os
 import resource
 import sys
+import time
 import traceback
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 from types import TracebackType
+from typing import TypeVar
 
 from prodselect.errors import InputError
 
 ERROR_MARK = "Error: "
+PROGRESS_SECONDS = 2
+Item = TypeVar("Item")
 
 
 def start_job(log: str) -> None:
@@ -27,6 +32,16 @@ def start_job(log: str) -> None:
     logging.captureWarnings(True)
     sys.excepthook = _log_uncaught
     atexit.register(_log_cost)
+
+
+def with_progress(items: Iterable[Item], total: int, noun: str) -> Iterator[Item]:
+    """Pass `items` on, and every few seconds say in the log how many are done."""
+    said = time.monotonic()
+    for done, item in enumerate(items, 1):
+        if time.monotonic() - said > PROGRESS_SECONDS:
+            said = time.monotonic()
+            logging.getLogger("prodselect").info("Done: %d of %d %s.", done, total, noun)
+        yield item
 
 
 def share_library_with_jobs() -> None:

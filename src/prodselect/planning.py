@@ -32,6 +32,7 @@ def has_arrays(cohort: CohortSettings) -> bool:
 def _checked(complete: Mapping[str, Any], origin: str) -> Settings:
     settings = analysis_settings(complete)
     methods_of(settings.selection)  # refuses an unknown name
+    methods_of(settings.network.selection)
     faults = [
         fault
         for cohort in settings.cohorts

@@ -190,3 +190,21 @@ def test_few_training_rows_predict_their_stratums_mean():
     X, _ = cohort(6, 6, 3)
     y, strata = np.array([1.0, 3, 10, 14, 0, 0]), np.array([0, 0, 1, 1, 1, 2])
     np.testing.assert_allclose(predict_folds(X, y, [np.arange(6) > 3], strata=strata)[4:], [12, 7])
+
+
+def test_a_target_that_is_mostly_zero_gives_no_finding_among_other_such_features():
+    rng, runs = np.random.default_rng(0), []
+    for share in np.repeat([0.05, 0.1, 0.2, 0.4], 15):
+        X = rng.lognormal(size=(60, 600)) * (rng.random((60, 600)) < rng.uniform(0.02, 1, 600))
+        y = rng.lognormal(size=60) * (np.arange(60) < 60 * share)
+        runs.append(scan_features(X, y).q_values.min() <= 0.05)
+    assert np.mean(runs) <= 0.1
+
+
+def test_features_that_only_share_a_skewed_covariate_with_the_target_are_no_finding():
+    rng, runs = np.random.default_rng(0), []
+    for _ in range(40):
+        cause, columns = rng.lognormal(size=(100, 1)), rng.normal(size=(100, 300))
+        columns[:, :10] += cause
+        runs.append(scan_features(columns[:, 1:], columns[:, 0], cause).q_values.min() <= 0.05)
+    assert np.mean(runs) <= 0.125

@@ -140,6 +140,11 @@ def settled_review(cohort, wildcards):
     return WORK / cohort.folder / "review" / str(number)
 
 
+def network_shards(wildcards):
+    plan = Path(checkpoints.plan_network.get().output.folder)
+    return sorted(plan.with_name(f"edges-{path.name}") for path in plan.glob("*.json"))
+
+
 def final_results():
     if SIMULATES:
         return rules.simulation_report.output
@@ -152,6 +157,7 @@ def final_results():
         *rules.draw_cohort.output,
         *rules.record_provenance.output,
         *rules.write_report.output,
+        *(rules.write_network.output if SETTINGS.config["network"] is not None else []),
     ]
 
 
@@ -164,9 +170,9 @@ def check_cluster():
 
 
 def show_summary():
-    summary = WORK / "summary.txt"
-    is_current = not SIMULATES and summary.exists() and summary.stat().st_mtime >= STARTED
-    print(summary.read_text("utf-8") if is_current else f"\nResults are in {OUT}", flush=True)
+    summaries = filter(Path.exists, [WORK / "summary.txt", WORK / "network" / "summary.txt"])
+    texts = [path.read_text("utf-8") for path in summaries if path.stat().st_mtime >= STARTED]
+    print("".join(texts) or f"\nResults are in {OUT}", flush=True)
 
 
 def show_input_errors():

@@ -164,6 +164,13 @@ properties:
     properties:
       ranks: {type: boolean, default: true}
       fdr: {type: number, exclusiveMinimum: 0, exclusiveMaximum: 1, default: 0.05}
+  network:
+    type: [object, "null"]
+    additionalProperties: false
+    default: null
+    properties:
+      method: {<<: *text, default: mixed_model}
+      targets: {<<: *names, minItems: 1, default: [all]}
   resampling:
     type: object
     additionalProperties: false

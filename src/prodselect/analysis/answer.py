@@ -59,6 +59,7 @@ class Answer:
     unconfirmed: list[Association] = field(default_factory=list)  # discovered, if others lead
     probable: list[Association] = field(default_factory=list)  # more likely needed than not
     credible_sets: list[list[Association]] = field(default_factory=list)
+    untested: int = 0  # genes with too many ties, or that the covariates explain
     chains_agree: bool = True
     confirmed_by_chance: int = 0
     cohorts_agree: bool = True

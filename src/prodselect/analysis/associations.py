@@ -59,6 +59,7 @@ def find_answer(
         leading=leading[:MOST_LEADING],
         unconfirmed=discovered[:MOST_LEADING] if confirmed else [],
         credible_sets=sets,
+        untested=int(np.sum(z[0] == 0)),
         chains_agree=odds.chains_agree,
         confirmed_by_chance=joined.by_chance,
         cohorts_agree=joined.cohorts_agree or standing is Standing.UNTESTED,
@@ -134,7 +135,9 @@ def _values(
         def values(gene: str) -> list[float]:
             return matrix.columns_of([names[gene]])[:, 0].tolist()
 
-        return CohortValues(name, values(target), {g: values(g) for g in genes if g in names})
+        return CohortValues(
+            name, values(target), {g: values(g) for g in genes if matrix.has(names.get(g, ""))}
+        )
 
     usable = (other for other in others if not other.obstacle(target))
     own = of("", cohort, {gene: gene for gene in (target, *genes)})

@@ -10,6 +10,7 @@ from prodselect.analysis.problems import Prepared, pose_problems
 from prodselect.analysis.resampling import Subset
 from prodselect.analysis.results import RANKED, GeneOdds, MethodOutcome, SubsetOutcome
 from prodselect.analysis.target import TargetCohort
+from prodselect.jobs import with_progress
 from prodselect.methods.method import Method
 from prodselect.methods.problem import Problem, Selection
 from prodselect.regression.diagnostics import irrepresentable_statistic, minimum_signal_constant
@@ -27,7 +28,8 @@ def select_in_subsets(
     names = [gene for gene in target.matrix.genes if gene != target.gene]
     problems = pose_problems(target.matrix.values, target.row, subsets, target.design, prepared)
     # Each problem is dropped before the next is made, with the matrices that it holds.
-    return [_solve(subset, next(problems), methods, names) for subset in subsets]
+    outcomes = (_solve(subset, next(problems), methods, names) for subset in subsets)
+    return list(with_progress(outcomes, len(subsets), "subsets"))
 
 
 def _solve(

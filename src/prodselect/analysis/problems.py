@@ -8,6 +8,7 @@ import numpy as np
 from prodselect.analysis.design import StudyDesign
 from prodselect.analysis.resampling import Subset, whole_cohort
 from prodselect.atomic import atomic_path
+from prodselect.jobs import with_progress
 from prodselect.methods.method import Preparation
 from prodselect.methods.problem import Problem
 from prodselect.regression.arraytypes import Floats
@@ -57,7 +58,7 @@ def preparing(values: Floats, preparations: Sequence[Preparation]) -> Prepared:
 def store_prepared(path: str | Path, subsets: Sequence[Subset], prepared: Prepared) -> None:
     arrays = {
         f"{subset.number} {name}": array
-        for subset in subsets
+        for subset in with_progress(subsets, len(subsets), "subsets")
         for name, array in prepared(subset).items()
     }
     with atomic_path(Path(path)) as scratch, scratch.open("wb") as stream:

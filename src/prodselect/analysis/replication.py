@@ -29,7 +29,11 @@ def replicate_list(
 ) -> list[ReplicationTest]:
     """Regress the target on all of `genes` that `other` measures, in both cohorts."""
     names = other.counterparts
-    usable = [] if other.obstacle(target) else [gene for gene in genes if gene in names]
+    usable = (
+        []
+        if other.obstacle(target)
+        else [gene for gene in genes if other.matrix.has(names.get(gene, ""))]
+    )
     # A second row of the target would explain it perfectly in the other cohort.
     measured = [gene for gene in usable if names[gene] != names[target]]
     tests = {gene: ReplicationTest(other.name, method, gene, False) for gene in genes}
@@ -53,7 +57,7 @@ def joint_z_scores(columns: Floats, design: StudyDesign) -> Floats:
     A group of samples counts as one, its mean. A z that cannot be estimated is NaN.
     """
     scores = normal_scores(columns, design.strata)
-    fixed = fixed_basis(len(scores), design.covariates, design.strata)
+    fixed = fixed_basis(len(scores), design.covariates, design.strata, ranks=True)
     if design.groups is not None:
         scores, fixed = (_group_means(values, design.groups) for values in (scores, fixed))
     basis = centred_basis(fixed)

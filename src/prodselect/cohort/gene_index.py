@@ -2,13 +2,15 @@
 
 import difflib
 import re
+from collections import defaultdict
 from dataclasses import dataclass, field
+from functools import cached_property
 from pathlib import Path
 from typing import Self
 
 from prodselect.errors import InputError
 from prodselect.genes.catalog import HumanGene, human_genes
-from prodselect.genes.names import is_variant_of, parse_name
+from prodselect.genes.names import parse_name, symbols_within
 from prodselect.json_files import read_json, write_json
 from prodselect.wording import listing
 
@@ -40,19 +42,11 @@ class GeneIndex:
 
     def twins_of(self, gene: str) -> list[str]:
         """Other rows that stand for the same gene under another name."""
-        identity = self.identity(gene)
         stem = re.split(r"[._ (]", gene)[0]
-        symbols = {
-            gene,
-            identity,
-            stem if stem.isupper() and human_genes().approved(stem) else gene,
-        }
-        return [
-            name
-            for name in self.genes
-            if name != gene
-            and (self.identity(name) == identity or any(is_variant_of(name, s) for s in symbols))
-        ]
+        is_symbol = stem.isupper() and human_genes().approved(stem)
+        keys = gene.casefold(), self.identity(gene), (stem if is_symbol else gene).casefold()
+        twins = (name for key in keys for name in self._rows_by_stem.get(key, ()))
+        return [name for name in dict.fromkeys(twins) if name != gene]
 
     def counterparts_in(self, other: "GeneIndex") -> dict[str, str]:
         """By the name of each gene that `other` measures too, the name that it has there."""
@@ -62,7 +56,7 @@ class GeneIndex:
     def find(self, target: str) -> str:
         """The cohort's name for `target`, which may be any symbol, alias or id of the gene."""
         key, (symbol, identifier) = target.casefold(), parse_name(target)
-        spelling = {gene.casefold(): gene for gene in self.genes}
+        spelling = self._spelling
         if key in spelling:
             return spelling[key]
         for gene, entry in self.genes.items():
@@ -101,6 +95,18 @@ class GeneIndex:
             identity = self.identity(gene)
             if identity not in rows or gene.casefold() == identity:
                 rows[identity] = gene
+        return rows
+
+    @cached_property
+    def _spelling(self) -> dict[str, str]:
+        return {gene.casefold(): gene for gene in self.genes}
+
+    @cached_property
+    def _rows_by_stem(self) -> dict[str, list[str]]:
+        rows = defaultdict(list)
+        for gene in self.genes:
+            for key in self.identity(gene), *map(str.casefold, symbols_within(gene)):
+                rows[key].append(gene)
         return rows
 
     def _suggestion(self, target: str, meanings: list[HumanGene]) -> str:

@@ -46,6 +46,9 @@ class GeneMatrix:
         names = [self.genes[at] for at in rows], [self.samples[at] for at in columns]
         return GeneMatrix(*names, self.values[np.ix_(rows, columns)])
 
+    def has(self, gene: str) -> bool:
+        return gene in self._row_of
+
     def rows_of(self, genes: Sequence[str]) -> list[int]:
         return [self._row_of[gene] for gene in genes]
 

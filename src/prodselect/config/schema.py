@@ -38,6 +38,11 @@ def source_keys() -> dict[str, str]:
     return {key: entry["source"] for key, entry in keys.items() if "source" in entry}
 
 
+def default_section(key: str) -> dict[str, Any]:
+    section: dict[str, Any] = _conform({}, load_schema()["properties"][key])
+    return section
+
+
 def complete(config: Mapping[str, Any], origin: str) -> dict[str, Any]:
     """`config` with every default, or an error that names `origin` and each faulty key."""
     schema = load_schema()

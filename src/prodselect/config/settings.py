@@ -159,6 +159,12 @@ class ResamplingSettings:
 
 
 @dataclass(frozen=True)
+class NetworkSettings:
+    selection: SelectionSettings  # with its one method
+    targets: tuple[str, ...] | None  # None means all genes
+
+
+@dataclass(frozen=True)
 class Settings:
     """The settings of an analysis."""
 
@@ -169,6 +175,7 @@ class Settings:
     targets: tuple[str, ...]
     selection: SelectionSettings
     resampling: ResamplingSettings
+    network: NetworkSettings
     fdr: float  # the false discovery rate at which a gene is a finding
     is_example: bool
     config: Mapping[str, Any] = field(repr=False)  # with every default, only to be shown to users

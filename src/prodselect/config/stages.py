@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from prodselect.config.schema import source_keys
+from prodselect.config.schema import default_section, source_keys
 from prodselect.config.settings import (
     AnnotationSettings,
     AssemblySettings,
@@ -13,6 +13,7 @@ from prodselect.config.settings import (
     DatasetSettings,
     GeoSettings,
     MembershipSettings,
+    NetworkSettings,
     ReferenceSettings,
     ResamplingSettings,
     SelectionSettings,
@@ -40,14 +41,8 @@ def analysis_settings(config: Config) -> Settings:
             for entry in config["replication"]
         ),
         targets=tuple(config["targets"]),
-        selection=SelectionSettings(
-            methods=tuple(config["methods"]),
-            criterion=config["criterion"],
-            seed=config["seed"],
-            ranks=config["mixed_model"]["ranks"],
-            **config["screen"],
-            **config["selector"],
-        ),
+        selection=_selection(config, config["methods"]),
+        network=_network(config),
         resampling=ResamplingSettings(seed=config["seed"], **resampling),
         fdr=config["mixed_model"]["fdr"],
         is_example=folders == {ROOT / "resources/example"},
@@ -58,6 +53,23 @@ def analysis_settings(config: Config) -> Settings:
 def simulation_settings(config: Config) -> SimulationSettings:
     shared = {key: config[key] for key in ("outdir", "replicates", "roc", "seed")}
     return SimulationSettings(tables=tuple(sorted(config["tables"])), **shared)
+
+
+def _selection(config: Config, methods: list[str]) -> SelectionSettings:
+    return SelectionSettings(
+        methods=tuple(methods),
+        criterion=config["criterion"],
+        seed=config["seed"],
+        ranks=config["mixed_model"]["ranks"],
+        **config["screen"],
+        **config["selector"],
+    )
+
+
+def _network(config: Config) -> NetworkSettings:
+    network = config["network"] or default_section("network")
+    targets = None if network["targets"] == ["all"] else tuple(network["targets"])
+    return NetworkSettings(_selection(config, [network["method"]]), targets)
 
 
 def _cohort(name: str, config: Config) -> CohortSettings:

@@ -101,12 +101,10 @@ def original_name(name: str, present: Collection[str]) -> str:
     return stem if found[2] or stem in present else name
 
 
-def is_variant_of(name: str, symbol: str) -> bool:
-    """Whether `name` is the symbol with some ending, as BRCA1_v2 is, and no gene of its own."""
-    ending = name[len(symbol) :]
-    if not ending or ending[0].isalnum() or name[: len(symbol)].casefold() != symbol.casefold():
-        return False
-    return not human_genes().meanings(name)
+def symbols_within(name: str) -> list[str]:
+    """What `name` starts with, as BRCA1_v2 does with BRCA1, unless it is a gene of its own."""
+    starts = [name[: found.start()] for found in re.finditer(r"(?<=.)[\W_]", name)]
+    return [] if not starts or human_genes().meanings(name) else starts
 
 
 def main_gene(cell: str) -> str:

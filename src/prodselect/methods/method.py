@@ -10,8 +10,9 @@ from prodselect.config.settings import SelectionSettings
 
 if TYPE_CHECKING:
     from prodselect.methods.problem import Problem, Selection
-    from prodselect.regression.arraytypes import Floats, Mask
+    from prodselect.regression.arraytypes import Floats, Indices, Mask
     from prodselect.regression.mixed.scan import Scan
+    from prodselect.regression.mixed.shared import SharedModel
     from prodselect.regression.submatrix import Submatrix
 
 
@@ -73,6 +74,16 @@ class Method(ABC):
     def scan(self, problem: "Problem") -> "Scan":
         """Only the tests of `Selection.odds`, which is all that a replication cohort needs."""
         raise NotImplementedError
+
+    def for_all_targets(
+        self,
+        genes: "Floats",
+        covariates: "Floats",
+        strata: "Indices | None",
+        groups: "Indices | None",
+    ) -> "SharedModel | None":
+        """If it has odds, a model in which any column of `genes` can be the target."""
+        return None
 
     def predict_from_all(self, problem: "Problem", folds: "Sequence[Mask]") -> "Floats | None":
         """If it can, predict y in each fold from the other folds, with no gene selected."""

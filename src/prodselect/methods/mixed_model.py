@@ -7,8 +7,9 @@ from prodselect.methods.method import Method, Passage, RunFacts
 
 if TYPE_CHECKING:
     from prodselect.methods.problem import Problem, Selection
-    from prodselect.regression.arraytypes import Floats, Mask
+    from prodselect.regression.arraytypes import Floats, Indices, Mask
     from prodselect.regression.mixed.scan import Scan
+    from prodselect.regression.mixed.shared import SharedModel
 
 _TERMS = [
     Passage(
@@ -71,6 +72,17 @@ class MixedModel(Method):
             strata=problem.strata,
             groups=problem.groups,
         )
+
+    def for_all_targets(
+        self,
+        genes: "Floats",
+        covariates: "Floats",
+        strata: "Indices | None",
+        groups: "Indices | None",
+    ) -> "SharedModel":
+        from prodselect.regression.mixed.shared import SharedModel
+
+        return SharedModel(genes, covariates, self.settings.ranks, strata, groups)
 
     def predict_from_all(self, problem: "Problem", folds: "Sequence[Mask]") -> "Floats":
         from prodselect.regression.mixed.prediction import predict_folds

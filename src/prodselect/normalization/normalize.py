@@ -19,6 +19,7 @@ from prodselect.arrays.rma import RmaBatch
 from prodselect.arrays.sources import CelSource, read_sources
 from prodselect.errors import InputError
 from prodselect.geo.errors import UnavailableError
+from prodselect.jobs import with_progress
 from prodselect.normalization.references import References
 from prodselect.normalization.store import ArrayStore
 from prodselect.sources.drop_reasons import DropReason
@@ -78,7 +79,7 @@ def _add_each(
 ) -> Entries:
     """Pass each readable array's intensities to `add`, which may return measures of quality."""
     entries: Entries = {}
-    for array, content in _contents(arrays):
+    for array, content in with_progress(_contents(arrays), len(arrays), "arrays"):
         try:
             cel = parse_cel(content, Path(array.member or array.path).name)
             quality = add(pm_intensities(cel, layout, chip)) or {}

@@ -22,7 +22,7 @@ _TABLE_STARTS = {
     "folds": "sample fold",
     "selected_correlations": "gene_a gene_b correlation",
     "associations": "gene current_symbol band",
-    "replication": "cohort method gene measured",
+    "replication": "cohort",
     "edges": "target gene coefficient",
     "simulations": "table model n p k",
     "second_readings": "table model n p k",

@@ -57,7 +57,7 @@ def stages_of(settings: Settings | SimulationSettings) -> dict[str, Stage]:
         ["summary.txt"],
         ["provenance.json", "report.html"],
     )
-    return {stage.name: stage for stage in (*stages, report)}
+    return {stage.name: stage for stage in (*stages, report, *_network(settings, report.job))}
 
 
 def results_of_target(target: str) -> list[str]:
@@ -132,7 +132,9 @@ def _matrices(settings: Settings) -> Iterator[Stage]:
 def _analysis(settings: Settings) -> Iterator[Stage]:
     cohort, resampling, selection = settings.cohort, settings.resampling, settings.selection
     methods, genes = methods_of(selection), ["cohort/genes"]
-    uses_covariates = any(method.uses_covariates for method in methods)
+    # Unused covariates are not checked, so that they cannot fail a run.
+    asked = methods_of(settings.network.selection) if settings.config["network"] is not None else []
+    uses_covariates = any(method.uses_covariates for method in (*methods, *asked))
     design = {
         "folds": resampling.folds,
         "fraction": resampling.fraction,
@@ -159,6 +161,17 @@ def _analysis(settings: Settings) -> Iterator[Stage]:
             [f"{at}/result.json"],
             _tables_and_figures(target),
         )
+
+
+def _network(settings: Settings, whole_config: dict[str, Any]) -> Iterator[Stage]:
+    others = [f"{other.folder}/genes" for other in settings.replication]
+    job = {"network": settings.network, "fdr": settings.fdr, "others": others}
+    yield Stage(
+        "network/edges", job, ["design", *others], ["network/plan/", "network/edges-*.json"]
+    )
+    files = "edges.tsv", "replication.tsv", "network.html", "provenance.json"
+    results = [f"network/{name}" for name in files]
+    yield Stage("network/page", whole_config, ["network/edges"], ["network/summary.txt"], results)
 
 
 def _simulation(settings: SimulationSettings) -> Iterator[Stage]:

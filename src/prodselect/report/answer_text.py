@@ -97,6 +97,11 @@ def cautions(result: TargetResult) -> Iterator[str]:
             f"{answer.target.band} ({listing(near.genes, 5)}). Tumours gain and lose such "
             "stretches of a chromosome whole, so this suggests copy number rather than regulation."
         )
+    if answer.standing is not Standing.UNTESTED and 10 * answer.untested > result.n_genes:
+        yield (
+            f"{answer.untested:,} genes were not tested. They never vary, or they and the "
+            "target both have one value, such as zero, so often that they could match by chance."
+        )
     if not answer.cohorts_agree:
         yield (
             "Taken as a whole, the genes that one cohort finds agree no better than chance with "

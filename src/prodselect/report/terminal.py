@@ -36,6 +36,11 @@ def summary_text(results: Sequence[TargetResult], settings: Settings) -> str:
     return "\n".join([*lines, f"Report: {out / 'report.html'}", f"Tables: {tables}/", ""])
 
 
+def network_text(sentences: Sequence[str], page: Path, edges: Path) -> str:
+    lines = (line for sentence in sentences for line in _wrapped(sentence))
+    return "\n".join(["", *lines, f"Page: {page}", f"Edges: {edges}", ""])
+
+
 def _target_lines(result: TargetResult, settings: Settings) -> Iterator[str]:
     headline, *support = answer_text.verdict(result)
     for paragraph in headline, " ".join(support), *answer_text.cautions(result):

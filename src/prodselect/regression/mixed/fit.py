@@ -54,7 +54,7 @@ def fit_mixed_model(
     is_selected = probabilities > SELECTED_ABOVE
     coef = np.zeros(target)
     if is_selected.any():
-        coef[is_selected] = _regress(X[:, is_selected], y, rotation, target, posterior.h_index)
+        coef[is_selected] = regress(X[:, is_selected], y, rotation, target, posterior.h_index)
     return MixedFit(
         scan=scan_target(rotation, target).without_last(),
         probabilities=probabilities,
@@ -64,7 +64,7 @@ def fit_mixed_model(
     )
 
 
-def _regress(X: Floats, y: Floats, rotation: Rotation, target: int, h_index: int) -> Floats:
+def regress(X: Floats, y: Floats, rotation: Rotation, target: int, h_index: int) -> Floats:
     """Generalized least squares on the values themselves, even if the rotation is of ranks."""
     columns, spreads = standardize_columns(join_target(X, y))
     whitened = rotation.whiten(columns, target, h_index)

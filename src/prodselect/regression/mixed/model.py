@@ -1,5 +1,6 @@
 """From the caller's arrays to the rotation in which the target is modelled."""
 
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -29,12 +30,23 @@ def rotate_with_target(
 ) -> Rotation:
     """The rotation of X with y as its last column."""
     check_rows(X, y=y, covariates=covariates, strata=strata, groups=groups)
-    n, target = X.shape  # the target's column comes after X's
     rotation = rotate_columns(join_target(X, y), covariates, ranks, strata)
-    if groups is None or np.unique(groups).size in (1, n) or not rotation.can_model(target):
-        return rotation
-    choices = (with_noise(rotation, GroupedNoise(groups, value)) for value in CORRELATION_GRID)
-    return max(choices, key=lambda choice: choice.log_likelihoods(target).max())
+    return likeliest(noise_choices(rotation, groups), target=X.shape[1])
+
+
+def noise_choices(rotation: Rotation, groups: Indices | None) -> Iterator[Rotation]:
+    """The rotation for each correlation within groups, starting with none."""
+    yield rotation
+    if groups is not None and 1 < np.unique(groups).size < groups.size and rotation.p:
+        yield from (with_noise(rotation, GroupedNoise(groups, c)) for c in CORRELATION_GRID[1:])
+
+
+def likeliest(choices: Iterable[Rotation], target: int) -> Rotation:
+    best = next(rest := iter(choices))
+    for choice in rest if best.can_model(target) else ():
+        if choice.log_likelihoods(target).max() > best.log_likelihoods(target).max():
+            best = choice
+    return best
 
 
 def rotate_columns(
@@ -42,21 +54,20 @@ def rotate_columns(
 ) -> Rotation:
     """Prepare and rotate column-major columns, overwriting them. Any may then be the target."""
     n = columns.shape[0]
-    fixed = fixed_basis(n, covariates, strata)
-    prepare_columns(columns, fixed, ranks, strata)
+    fixed = fixed_basis(n, covariates, strata, ranks)
+    skews = prepare_columns(columns, fixed, ranks, strata)
     most_leading = min(MOST_LEADING, (n - fixed.shape[1]) // DIMENSIONS_PER_LEADING)
-    return rotate(columns, fixed, most_leading)
+    return replace(rotate(columns, fixed, most_leading), skews=skews)
 
 
 def with_noise(rotation: Rotation, noise: GroupedNoise) -> Rotation:
     """The same columns and fixed effects, rotated for noise that is correlated within groups."""
-    if noise.correlation == 0:
-        return rotation
     fixed, triangle = np.linalg.qr(noise.decorrelate(rotation.fixed))
     columns = (rotation.coordinates.T @ noise.decorrelate(rotation.axes).T).T
     remove_basis(columns, fixed)
     log_determinant = noise.log_determinant + 2 * np.log(np.abs(np.diag(triangle))).sum()
-    return replace(rotate(columns, fixed), noise=noise, noise_log_determinant=log_determinant)
+    grouped = replace(rotate(columns, fixed), skews=rotation.skews)
+    return replace(grouped, noise=noise, noise_log_determinant=log_determinant)
 
 
 def check_rows(X: Floats, **others: np.ndarray | None) -> None:

@@ -4,7 +4,7 @@ import numpy as np
 
 from prodselect.regression.arraytypes import Floats, Indices, Mask
 from prodselect.regression.mixed.blocks import column_blocks
-from prodselect.regression.mixed.scores import replace_by_scores
+from prodselect.regression.mixed.scores import normal_scores, replace_by_scores
 from prodselect.regression.scaling import CONSTANT, REMOVED, rescale_columns
 from prodselect.regression.subspaces import centred_basis
 
@@ -16,28 +16,41 @@ def join_target(X: Floats, y: Floats) -> Floats:
     return columns
 
 
-def fixed_basis(n: int, covariates: Floats | None, strata: Indices | None) -> Floats:
-    """Orthonormal columns that span the intercept, the covariates and each stratum's mean."""
+def fixed_basis(
+    n: int, covariates: Floats | None, strata: Indices | None, ranks: bool = False
+) -> Floats:
+    """Orthonormal columns that span the intercept, the covariates and each stratum's mean.
+
+    With `ranks`, they span each quantity's normal scores too. The scores of a feature that follows
+    a skewed covariate follow those, and not the covariate itself.
+    """
     effects = [np.empty((n, 0))]
     if covariates is not None:
         effects.append(covariates)
+        if ranks and (quantities := [own for own in covariates.T if np.unique(own).size > 2]):
+            effects.append(normal_scores(np.transpose(quantities), strata))
     if strata is not None:
         effects.append(np.equal.outer(strata, np.unique(strata)))
     return np.column_stack([np.full(n, n**-0.5), centred_basis(np.column_stack(effects))])
 
 
-def prepare_columns(columns: Floats, fixed: Floats, ranks: bool, strata: Indices | None) -> None:
+def prepare_columns(columns: Floats, fixed: Floats, ranks: bool, strata: Indices | None) -> Floats:
     """In place, take normal scores if asked, remove the `fixed` basis, and standardize.
 
-    A column that the fixed effects explain entirely becomes zero.
+    A column that the fixed effects explain entirely becomes zero. Returns the skewness of each
+    column's scores, which only ties can make differ from zero.
     """
     # This is judged on the values: the scores of a covariate are not a linear function of it.
     is_explained = np.concatenate([_is_explained(block, fixed) for block in column_blocks(columns)])
     columns[:, is_explained] = 0
+    skews = np.zeros(columns.shape[1])
     if ranks:
         replace_by_scores(columns, strata)
+        cubes = [np.vecdot(block.T**2, block.T) for block in column_blocks(columns)]
+        skews = np.concatenate(cubes) / len(columns)
     remove_basis(columns, fixed)
     rescale_columns(columns, floor=REMOVED if ranks else 0.0)
+    return skews
 
 
 def remove_basis(columns: Floats, basis: Floats) -> None:

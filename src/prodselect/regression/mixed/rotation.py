@@ -13,7 +13,7 @@ from functools import cached_property
 import numpy as np
 from scipy import linalg, special
 
-from prodselect.regression.arraytypes import Floats, Mask
+from prodselect.regression.arraytypes import Floats, Indices, Mask
 from prodselect.regression.mixed.blocks import column_blocks
 from prodselect.regression.mixed.groups import GroupedNoise
 from prodselect.regression.mixed.preparation import remove_basis
@@ -24,6 +24,7 @@ from prodselect.regression.subspaces import NEGLIGIBLE_EIGENVALUE
 H_GRID = np.append(0.0, special.expit(np.arange(-6, 9.1, 0.5)))
 WIDESPREAD = 50  # columns' worth of variance; a smaller pattern may be the very signal sought
 COLUMNS_PER_DIMENSION = 2  # the fewest with which leading patterns are removed
+MOST_SKEW = 0.1
 FEWEST_DIMENSIONS = 8  # with fewer, two columns have the same ranks by chance too often
 
 
@@ -45,6 +46,7 @@ class Rotation:
     p: int  # how many columns K averages, which is those that vary less one for the target
     noise: GroupedNoise | None = None  # if given, all the above were decorrelated by it first
     noise_log_determinant: float = 0.0  # of R, within the m dimensions
+    skews: Floats | None = None  # of each column's normal scores
 
     @cached_property
     def precisions(self) -> Floats:
@@ -74,10 +76,23 @@ class Rotation:
 
     def can_model(self, target: int) -> bool:
         """Whether there are enough data to say anything about that column."""
-        return self.m >= FEWEST_DIMENSIONS and bool(self.varies[target]) and self.varies.sum() > 1
+        is_enough = self.m >= FEWEST_DIMENSIONS and self.varies[target]
+        return bool(is_enough and self.testable(target).any())
 
-    def products(self, columns: int | list[int], h_index: int) -> Floats:
-        """x' V^-1 times every column, with a row for each x among `columns`."""
+    def testable(self, target: int) -> Mask:
+        """The other columns that can be tested against that one.
+
+        Two columns that are both zero in most samples correlate strongly whenever their few other
+        values coincide. Their correlation has about this skewness, where the tests assume none.
+        """
+        testable = self.varies.copy()
+        if self.skews is not None and self.skews[target]:
+            testable &= np.abs(self.skews) <= MOST_SKEW * self.m**0.5 / abs(self.skews[target])
+        testable[target] = False
+        return testable
+
+    def products(self, columns: int | Indices, h_index: int | Indices) -> Floats:
+        """x' V^-1 times every column, with a row for each x among `columns`, and its own h."""
         return (self.coordinates[:, columns].T * self.precisions[h_index]) @ self.coordinates
 
     def log_likelihoods(self, target: int) -> Floats:

@@ -63,14 +63,14 @@ def sample_posterior(rotation: Rotation, target: int, seed: int) -> Posterior:
     return Posterior(probabilities, np.vstack([first.supports, second.supports]), h_index, gap)
 
 
-def _slot_count(rotation: Rotation) -> int:
-    return min(MOST_SLOTS, int(rotation.varies.sum()) - 1, rotation.m // 2)
+def _slot_count(rotation: Rotation, target: int) -> int:
+    return min(MOST_SLOTS, int(np.count_nonzero(rotation.testable(target))), rotation.m // 2)
 
 
 def _search_forward(rotation: Rotation, target: int) -> tuple[Indices, Indices]:
     """The features that greedy steps add, and in sorted order those that any step rated best."""
     h_index, g = rotation.likeliest_h_index(target), G_GRID[G_GRID.size // 2]
-    steps = min(FORWARD_STEPS, _slot_count(rotation))
+    steps = min(FORWARD_STEPS, _slot_count(rotation, target))
     products = np.empty((steps + 1, rotation.varies.size))
     best_shares = np.zeros(rotation.varies.size)
     path, setbacks = [target], 0
@@ -94,12 +94,11 @@ def _weigh_all(
 ) -> tuple[Floats, float]:
     """`weigh_additions` over every feature. `columns` are the target and then the members."""
     target, *members = columns
-    squares = np.where(rotation.varies, rotation.squares[h_index], np.inf)
-    target_square, squares[target] = squares[target], np.inf
+    squares = np.where(rotation.testable(target), rotation.squares[h_index], np.inf)
     return weigh_additions(
         squares,
         products[0],
-        target_square,
+        rotation.squares[h_index, target],
         np.array(members, dtype=np.int64),
         products[1:],
         g,
@@ -135,27 +134,34 @@ def _run(
     generator: np.random.Generator,
 ) -> _Chain:
     """One chain over the candidates, and an estimate for each other feature from a few draws."""
-    slots = np.full(_slot_count(rotation), EMPTY, dtype=np.int64)
+    slots = np.full(_slot_count(rotation, target), EMPTY, dtype=np.int64)
     slots[: start.size] = np.searchsorted(candidates, start)
     warm_up = round(WARM_UP_SHARE * sweeps)
     sampled, draws, h_indices, g_values = run_chain(model, slots, warm_up, sweeps, generator)
     supports = np.where(draws == EMPTY, EMPTY, candidates[draws])
     # One draw alone would be so noisy that longer chains could go on seeming to disagree.
-    looks = range(sweeps - 1, -1, -SWEEPS_PER_FULL_LOOK)
-    probabilities = np.zeros(rotation.varies.size)
-    for at in looks:
-        probabilities += _chances_of_joining(
-            rotation, target, supports[at], h_indices[at], g_values[at]
-        ) / len(looks)
+    looks = slice(None, None, -SWEEPS_PER_FULL_LOOK)
+    probabilities = _chances_of_joining(
+        rotation, target, supports[looks], h_indices[looks], g_values[looks]
+    )
     probabilities[candidates] = np.minimum(sampled, 1)
     return _Chain(probabilities, supports, h_indices, candidates[slots[slots != EMPTY]])
 
 
 def _chances_of_joining(
-    rotation: Rotation, target: int, slots: Indices, h_index: int, g: float
+    rotation: Rotation, target: int, supports: Indices, h_indices: Indices, g_values: Floats
 ) -> Floats:
-    """Each other feature's probability of a nonzero b, given the features in `slots`."""
-    columns = [target, *slots[slots != EMPTY]]
-    products = np.ascontiguousarray(rotation.products(columns, h_index))
-    weights, unchanged = _weigh_all(rotation, columns, products, h_index, g)
-    return weights / (weights + unchanged) * (slots == EMPTY).any()
+    """Each other feature's probability of a nonzero b, averaged over some draws."""
+    draws = [[target, *slots[slots != EMPTY]] for slots in supports]
+    # The draws share most of their columns, so one pass over the matrix serves them all.
+    row_of: dict[tuple[int, int], int] = {}
+    rows = [
+        [row_of.setdefault((column, h_index), len(row_of)) for column in columns]
+        for columns, h_index in zip(draws, h_indices, strict=True)
+    ]
+    products, total = rotation.products(*np.transpose(list(row_of))), np.zeros(rotation.varies.size)
+    for columns, own, h_index, g in zip(draws, rows, h_indices, g_values, strict=True):
+        if len(columns) <= supports.shape[1]:
+            weights, unchanged = _weigh_all(rotation, columns, products[own], h_index, g)
+            total += weights / (weights + unchanged)
+    return total / len(draws)

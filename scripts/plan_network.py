@@ -1,0 +1,13 @@
+from pathlib import Path
+
+from prodselect.cohort.gene_index import GeneIndex
+from prodselect.cohort.summary import CohortSummary
+from prodselect.jobs import start_job
+from prodselect.json_files import write_json
+from prodselect.network.shards import split_targets
+
+start_job(snakemake.log[0])
+inputs, targets = snakemake.input, snakemake.params.job["network"].targets
+samples = CohortSummary.load(inputs.assembled).n_samples
+for number, shard in enumerate(split_targets(targets, GeneIndex.load(inputs.index), samples)):
+    write_json(Path(snakemake.output.folder, f"{number:02}.json"), shard)

@@ -1,0 +1,1 @@
+"""One method with many genes as target, and no resampling."""

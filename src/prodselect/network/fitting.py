@@ -1,0 +1,113 @@
+"""Finding the edges of some targets, and testing them in other cohorts."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from itertools import groupby
+
+import numpy as np
+from scipy.special import ndtr
+
+from prodselect.analysis.design import StudyDesign
+from prodselect.analysis.problems import pose_problems, preparing
+from prodselect.analysis.replication import REPLICATES_BELOW, replicate_list
+from prodselect.analysis.replication_cohort import ReplicationCohort
+from prodselect.analysis.resampling import whole_cohort
+from prodselect.analysis.target import TargetCohort
+from prodselect.cohort.gene_index import GeneIndex
+from prodselect.cohort.gene_matrix import GeneMatrix
+from prodselect.jobs import with_progress
+from prodselect.methods.method import Method
+from prodselect.methods.registry import preparations_of
+from prodselect.network.edges import Edge, Network
+from prodselect.regression.mixed.shared import SharedModel
+
+
+def fit_network(
+    targets: Sequence[str],
+    matrix: GeneMatrix,
+    index: GeneIndex,
+    design: StudyDesign,
+    method: Method,
+    fdr: float,
+    others: Sequence[ReplicationCohort] = (),
+) -> Network:
+    """Each target gets what a run of its own would give it."""
+    network = Network(list(targets))
+    # A target with gaps or a second row sees a cohort of its own. The rest share all their work.
+    apart = {gene for gene in targets if index.genes[gene].gaps or index.twins_of(gene)}
+
+    def found() -> Iterator[tuple[str, list[Edge], bool]]:
+        yield from _edges(matrix, design, method, [t for t in targets if t not in apart], fdr)
+        for gene in sorted(apart):
+            own = TargetCohort.of(gene, matrix, index, design)
+            yield from _edges(own.matrix, own.design, method, [gene], fdr)
+
+    edges_of = {}
+    for target, edges, chains_agree in with_progress(found(), len(targets), "targets"):
+        edges_of[target] = edges
+        network.rough += [] if chains_agree else [target]
+    network.edges = [edge for target in targets for edge in edges_of[target]]
+    for other in others:
+        _replicate(network, (matrix, index, design), other, method)
+    return network
+
+
+def _edges(
+    matrix: GeneMatrix, design: StudyDesign, method: Method, targets: Sequence[str], fdr: float
+) -> Iterator[tuple[str, list[Edge], bool]]:
+    if not targets:
+        return
+    rows, genes = matrix.rows_of(targets), matrix.genes
+    if model := _model(matrix, design, method):
+        found = model.links(np.array(rows), fdr, method.settings.seed)
+        for target, links in zip(targets, found, strict=True):
+            numbers = np.transpose(
+                [links.coef, links.z_scores, links.q_values, links.probabilities]
+            )
+            pairs = zip(links.columns, numbers.tolist(), strict=True)
+            yield target, [Edge(target, genes[at], *own) for at, own in pairs], links.chains_agree
+        return
+    whole = whole_cohort(len(matrix.samples))
+    prepared = preparing(matrix.values, preparations_of([method]))(whole)
+    for target, row in zip(targets, rows, strict=True):
+        (problem,) = pose_problems(matrix.values, row, [whole], design, lambda _: prepared)
+        chosen = method.fit(replace(problem, is_whole_cohort=False))
+        pairs = zip(
+            problem.candidates.columns[chosen.genes], chosen.coefficients.tolist(), strict=True
+        )
+        yield target, [Edge(target, genes[at], coefficient) for at, coefficient in pairs], True
+
+
+def _model(matrix: GeneMatrix, design: StudyDesign, method: Method) -> SharedModel | None:
+    return method.for_all_targets(matrix.values.T, design.covariates, design.strata, design.groups)
+
+
+def _replicate(
+    network: Network,
+    whole: tuple[GeneMatrix, GeneIndex, StudyDesign],
+    other: ReplicationCohort,
+    method: Method,
+) -> None:
+    """An edge with a z is tested by its z there. Other edges are tested as a method's list is."""
+    shared = None
+    for target, group in groupby(network.edges, lambda edge: edge.target):
+        there, edges = other.for_target(target), {edge.gene: edge for edge in group}
+        if there.obstacle(target):
+            continue
+        if not method.gives_odds:
+            here = TargetCohort.of(target, *whole)
+            for test in replicate_list(here.matrix, here.design, there, target, "", list(edges)):
+                if test.measured:
+                    edges[test.gene].replicates[other.name] = test.replicates
+            continue
+        shared = shared or _model(other.matrix, other.design, method)
+        model = (
+            shared if there.matrix is other.matrix else _model(there.matrix, there.design, method)
+        )
+        assert model
+        names = [gene for gene in edges if there.matrix.has(other.counterparts.get(gene, ""))]
+        own, *rows = there.matrix.rows_of([other.counterparts[gene] for gene in (target, *names)])
+        for gene, z in zip(names, model.z_scores(own)[rows], strict=True):
+            if z:
+                p = ndtr(-np.sign(edges[gene].z) * z)
+                edges[gene].replicates[other.name] = bool(p < REPLICATES_BELOW)

@@ -1,0 +1,16 @@
+"""Dealing the network's targets out to jobs."""
+
+import math
+from collections.abc import Sequence
+
+from prodselect.cohort.gene_index import GeneIndex
+
+# A job should work for far longer than it takes to start, and a kill should lose little.
+SAMPLES_TIMES_TARGETS, MOST_SHARDS = 200_000, 64
+
+
+def split_targets(targets: Sequence[str] | None, index: GeneIndex, samples: int) -> list[list[str]]:
+    """No `targets` means all genes. The names become those of the cohort."""
+    genes = list(index.genes if targets is None else dict.fromkeys(map(index.find, targets)))
+    count = min(math.ceil(len(genes) * samples / SAMPLES_TIMES_TARGETS), MOST_SHARDS, len(genes))
+    return [genes[len(genes) * k // count : len(genes) * (k + 1) // count] for k in range(count)]

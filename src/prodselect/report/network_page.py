@@ -1,0 +1,62 @@
+"""`network/network.html`, on which one types a gene and sees its partners, and its summary."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+
+from prodselect.cohort.dependence import Repeats
+from prodselect.cohort.gene_index import GeneIndex
+from prodselect.methods.method import Method
+from prodselect.network.edges import Network
+from prodselect.report.page import write_page
+from prodselect.wording import count_of, listing, percent
+
+
+def describe_network(
+    network: Network, method: Method, fdr: float, cohorts: Sequence[str], repeats: Repeats | None
+) -> Iterator[str]:
+    linked = len({edge.target for edge in network.edges})
+    yield (
+        f"The network has {count_of(len(network.edges), 'edge')}, for {linked:,} of "
+        f"{count_of(len(network.targets), 'target')} ({method.label})."
+    )
+    if method.gives_odds:
+        yield (
+            f"An edge passes at a false discovery rate of {100 * fdr:g}% among its own target's "
+            "genes, or has a probability above 0.5. Most pairs appear once in each direction."
+        )
+    for cohort in cohorts:
+        measured, held = network.replication_in(cohort)
+        yield f"{cohort} can test {count_of(measured, 'edge')}" + (
+            f", and {percent(held / measured)} of those replicate." if measured else "."
+        )
+    if repeats:
+        yield f"Some samples seem to come from the same patient. {repeats.remedy}"
+    if network.rough:
+        yield f"The probabilities for {listing(network.rough)} are rough: two chains disagree."
+
+
+def write_network_page(
+    destination: Path, network: Network, index: GeneIndex, sentences: Sequence[str], has_odds: bool
+) -> None:
+    number_of, edges = {gene: at for at, gene in enumerate(index.genes)}, defaultdict(list)
+    for edge in network.edges:
+        numbers = (edge.z, edge.q_value, edge.probability) if has_odds else (edge.coefficient,)
+        held = int(any(edge.replicates.values())) if edge.replicates else None
+        row = [number_of[edge.gene], held, *(float(f"{number:.3g}") for number in numbers)]
+        edges[number_of[edge.target]].append(row)
+    genes = [
+        [gene, own.current_symbol, own.human.band if own.human else "", own.title[:90]]
+        for gene, own in index.genes.items()
+    ]
+    targets = [number_of[target] for target in network.targets]
+    data = {"genes": genes, "targets": targets, "edges": edges}
+    has_replication = any(edge.replicates for edge in network.edges)
+    write_page(
+        "network.html",
+        destination,
+        data=data,
+        sentences=sentences,
+        has_odds=has_odds,
+        has_replication=has_replication,
+    )
