@@ -2,21 +2,35 @@ PYTHON ?= python3
 BIN := .venv/bin
 PINNED := --quiet --constraint envs/requirements.txt
 ONE_THREAD := OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 MKL_NUM_THREADS=1 NUMBA_NUM_THREADS=1
+UV := $(shell command -v uv)
 
-.PHONY: run install test lint format peers benchmark planted replication pins
+# uv is several times as quick, but it does not read pip's settings, so pip stands behind it.
+define install
+	@$(if $(UV),$(UV) pip install --python $(BIN)/python --compile-bytecode $(PINNED) --editable '$(1)' ||) \
+		$(BIN)/python -m pip install --disable-pip-version-check $(PINNED) --editable '$(1)'
+endef
 
-run: install  # pass Snakemake's flags as ARGS="--configfile config/paper.yaml"
-	$(BIN)/snakemake --cores all $(ARGS)
+.PHONY: run install test lint format peers benchmark planted replication network-edges pins
+
+run: .venv/.runnable  # pass Snakemake's flags as ARGS="--configfile config/paper.yaml"
+	@$(BIN)/snakemake --cores all $(ARGS)
 
 install: .venv/.installed
 
-.venv/.installed: pyproject.toml envs/requirements.txt
+.venv/.runnable: pyproject.toml envs/requirements.txt
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "prodselect needs Python 3.11 or later. Try: make PYTHON=python3.11")'
-	$(PYTHON) -m venv .venv
-	$(BIN)/python -m pip install $(PINNED) --editable '.[slurm,test,lint]'
-	$(BIN)/python -m compileall -q src
-	$(BIN)/python -m prodselect.regression.precompile
-	touch $@
+	@echo "Installing prodselect into .venv. This happens once, and takes a minute or so..."
+	@$(PYTHON) -m venv .venv
+	$(call install,.)
+	@echo "Compiling the solvers for this processor..."
+	@$(BIN)/python -m compileall -q src
+	@$(BIN)/python -m prodselect.regression.precompile
+	@touch $@
+
+.venv/.installed: .venv/.runnable
+	@echo "Adding the Slurm plugin and the tools for tests..."
+	$(call install,.[slurm,test,lint])
+	@touch $@
 
 test: install
 	$(ONE_THREAD) $(BIN)/pytest --numprocesses auto $(ARGS)
@@ -49,6 +63,7 @@ benchmark: install
 	$(ONE_THREAD) $(BIN)/python benchmarks/cel_to_frma.py
 	$(ONE_THREAD) $(BIN)/python benchmarks/series_matrix.py
 	$(BIN)/python benchmarks/workflow.py
+	$(ONE_THREAD) $(BIN)/python benchmarks/network_speed.py
 
 planted: install
 	$(BIN)/snakemake --cores all --quiet all -- cohort
@@ -60,6 +75,11 @@ SCANB ?= ../shared/data/cohorts/SCANB_GSE96058.tsv.gz
 
 replication: install
 	$(ONE_THREAD) $(BIN)/python benchmarks/replication.py $(SCANB) $(ARGS)
+
+COMPLEXES ?= ../shared/data/cohorts/ComplexPortal_2022.gmt
+
+network-edges: install  # needs R with WGCNA
+	$(BIN)/python benchmarks/network_edges.py $(SCANB) $(COMPLEXES) $(ARGS)
 
 pins:  # needs uv; a test keeps envs/prodselect.yaml in step
 	uv pip compile pyproject.toml --all-extras --universal --python-version 3.11 \

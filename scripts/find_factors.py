@@ -12,5 +12,5 @@ settings = job["resampling"]
 check_cohort_size(CohortSummary.load(snakemake.input.assembled), settings.folds, settings.fraction)
 members = members_of(read_samples(snakemake.input.assembled))
 resamples = draw_resamples(len(members), settings, groups_of(members, settings.group))
-subsets = resamples.part(int(snakemake.wildcards.part), snakemake.params.parts)
+subsets = resamples.part(int(snakemake.wildcards.part), int(snakemake.wildcards.parts))
 store_prepared(snakemake.output.prepared, subsets, preparing(cohort.values, job["preparations"]))

@@ -6,5 +6,7 @@ doubles <- function(name) readBin(part(name), "double", file.size(part(name)) / 
 y <- doubles("y")
 X <- matrix(doubles("X"), nrow = length(y))
 # Without a coverage it skips the credible sets, which are slow and leave the probabilities alone.
-fit <- suppressMessages(susieR::susie(X, y, coverage = NULL))
+suppressMessages(library(susieR))
+seconds <- system.time(fit <- suppressMessages(susie(X, y, coverage = NULL)))[["elapsed"]]
+writeBin(seconds, part("seconds"))
 writeBin(susieR::susie_get_pip(fit), part("probabilities"))

@@ -15,7 +15,7 @@ from typing import TypeVar
 from prodselect.errors import InputError
 
 ERROR_MARK = "Error: "
-PROGRESS_SECONDS = 2
+PROGRESS_SECONDS = 1
 Item = TypeVar("Item")
 
 
@@ -54,9 +54,23 @@ def share_library_with_jobs() -> None:
 def input_errors_in(logs: Path, since: float) -> list[str]:
     """The distinct InputError messages of the logs written at or after the time `since`."""
     recent = (path for path in sorted(logs.rglob("*.log")) if path.stat().st_mtime >= since)
-    texts = ("\n" + path.read_text(encoding="utf-8", errors="replace") for path in recent)
-    messages = (text.partition("\n" + ERROR_MARK)[2].strip() for text in texts)
-    return list(dict.fromkeys(filter(None, messages)))
+    return list(dict.fromkeys(filter(None, map(_input_error, map(_text_of, recent)))))
+
+
+def cause_in(log: Path) -> str:
+    """The InputError that a log ends with, or else the last line of its traceback."""
+    text = _text_of(log)
+    if "\nTraceback " in text and not _input_error(text):
+        return text.strip().splitlines()[-1]
+    return _input_error(text)
+
+
+def _text_of(log: Path) -> str:
+    return "\n" + log.read_text(encoding="utf-8", errors="replace") if log.exists() else ""
+
+
+def _input_error(text: str) -> str:
+    return text.partition("\n" + ERROR_MARK)[2].strip()
 
 
 def _log_cost() -> None:
@@ -71,6 +85,8 @@ def _log_uncaught(kind: type, error: BaseException, trace: TracebackType | None)
     atexit.unregister(_log_cost)  # the error stays the log's last word
     if isinstance(error, InputError):
         message = f"{ERROR_MARK}{error}"
+    elif isinstance(error, KeyboardInterrupt):
+        message = "The job was stopped."
     else:
         message = "".join(traceback.format_exception(kind, error, trace))
     logging.getLogger("prodselect").error(message)

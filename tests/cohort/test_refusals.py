@@ -136,7 +136,7 @@ def test_shards_leave_their_refused_arrays_to_one_wait(study, make, monkeypatch,
         study.mirror.fail(f"{name}.CEL.gz", 404, forever=True)
     assert make(arrays="all", geo={"patience": 1}) == (names(*range(1, 7)), ["review"])
     waits = {line.partition(":")[0] for line in caplog.messages if line.startswith("Waiting")}
-    assert "Waiting for GSM100, GSM107" in waits
+    assert "waiting for GSM100, GSM107" in waits
 
 
 def test_a_file_that_the_server_keeps_damaged_is_replaced_without_waiting(study, make):

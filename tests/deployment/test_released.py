@@ -20,7 +20,7 @@ def test_the_cache_and_results_of_the_first_release_give_its_tables_again(tmp_pa
     stored = {path: path.read_bytes() for path in now.glob("cache/**/*") if path.is_file()}
     config = yaml.safe_load((now / "config.yaml").read_text())
     config["geo"]["offline"] = True  # its raw arrays are gone, so the normalized ones must serve
-    assert "tabulate_results" in run(now, config)
+    assert "tabulate_results" in run(now, config, "--verbose")
 
     assert all(path.read_bytes() == content for path, content in stored.items())
     pd.testing.assert_frame_equal(matrix(now, "genes"), matrix(then, "genes"))

@@ -38,7 +38,7 @@ def server(clock, until=1e9, cost=0, retry_after=0):
 def test_a_spell_is_outlasted_with_growing_pauses_and_a_warning(clock, caplog):
     assert not Patience(server(clock, until=590), 600, goes_on=False).lasting_refusals(NAMES)
     assert clock.pauses[:6] == [5, 10, 20, 40, 60, 60]
-    assert "Waiting for GSM0" in caplog.text
+    assert "waiting for GSM0" in caplog.text
 
 
 def test_many_files_that_are_gone_cost_one_wait(clock):

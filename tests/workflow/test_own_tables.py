@@ -103,7 +103,7 @@ def test_a_change_reruns_only_what_depends_on_it(folder, change, needed, spared)
 
 def test_no_change_reruns_nothing_and_a_new_target_spares_the_old(folder):
     shutil.rmtree(folder / ".snakemake")
-    assert not rules_run(run(folder, CONFIG))
+    assert "Nothing to be done" in run(folder, CONFIG)
     before = (folder / "out/BRCA1/cmse.tsv").stat().st_mtime_ns
     run(folder, CONFIG, "--config", "targets=[BRCA1,g1]")
     assert (folder / "out/BRCA1/cmse.tsv").stat().st_mtime_ns == before

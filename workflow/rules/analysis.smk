@@ -9,6 +9,7 @@ GIVES_ODDS = any(method.gives_odds for method in METHODS)
 wildcard_constraints:
     target=one_of(SETTINGS.targets),
     part=r"\d+",
+    parts=r"\d+",
 
 
 # Is the cohort large enough, are its covariates usable, and are its samples independent?
@@ -47,6 +48,7 @@ rule screen_genes:
         LOGS / "screen_genes" / "{target}.log",
     # Early, because a misspelt target shows here.
     priority: 2
+    localrule: LIGHT
     conda:
         "../../envs/prodselect.yaml"
     threads: 1
@@ -66,9 +68,9 @@ rule find_factors:
         matrix=rules.collapse_genes.output.matrix,
         assembled=rules.assemble_cohort.output.folder,
     output:
-        prepared=WORK / "prepared" / "{part}.npz",
+        prepared=WORK / "prepared" / "{part}of{parts}.npz",
     log:
-        LOGS / "find_factors" / "{part}.log",
+        LOGS / "find_factors" / "{part}of{parts}.log",
     conda:
         "../../envs/prodselect.yaml"
     threads: 1
@@ -77,7 +79,6 @@ rule find_factors:
         runtime=growing_with_input(10, 0.1),
     params:
         job=job_of("factors"),
-        parts=RESAMPLING_PARTS,
     script:
         "../../scripts/find_factors.py"
 
@@ -91,9 +92,9 @@ rule select_genes:
         design=rules.check_design.output.folder,
         prepared=rules.find_factors.output.prepared if PREPARATIONS else [],
     output:
-        outcomes=WORK / "targets" / "{target}" / "outcomes-{part}.json",
+        outcomes=WORK / "targets" / "{target}" / "outcomes-{part}of{parts}.json",
     log:
-        LOGS / "select_genes" / "{target}-{part}.log",
+        LOGS / "select_genes" / "{target}-{part}of{parts}.log",
     conda:
         "../../envs/prodselect.yaml"
     threads: 1
@@ -102,7 +103,6 @@ rule select_genes:
         runtime=growing_with_input(15, 0.1),
     params:
         job=job_of("targets/{target}/selection"),
-        parts=RESAMPLING_PARTS,
     script:
         "../../scripts/select_genes.py"
 
@@ -115,9 +115,7 @@ rule tabulate_results:
         design=rules.check_design.output.folder,
         other_matrices=REPLICATION_MATRICES,
         other_folders=REPLICATION_FOLDERS,
-        outcomes=expand(
-            rules.select_genes.output.outcomes, part=range(RESAMPLING_PARTS), allow_missing=True
-        ),
+        outcomes=outcome_files,
     output:
         selected=result_table("selected_genes"),
         ranking=result_table("ranking"),

@@ -19,6 +19,7 @@ for cohort in SETTINGS.cohorts:
             log_of("review_cohort", cohort, "{round}"),
         wildcard_constraints:
             round=r"\d+",
+        localrule: LIGHT
         conda:
             "../../envs/prodselect.yaml"
         threads: 1
@@ -68,6 +69,7 @@ rule assemble_cohort:
         folder=directory(WORK / "cohort" / "assembled"),
     log:
         LOGS / "assemble_cohort.log",
+    localrule: LIGHT
     conda:
         "../../envs/prodselect.yaml"
     threads: 1
@@ -91,6 +93,7 @@ rule collapse_genes:
         folder=directory(WORK / "cohort" / "genes"),
     log:
         LOGS / "collapse_genes.log",
+    localrule: LIGHT
     conda:
         "../../envs/prodselect.yaml"
     threads: 1

@@ -28,7 +28,9 @@ from prodselect.outdir import stages as outdir_stages
 from prodselect.outdir.records import fresh_signal, record_of
 from prodselect.outdir.start import Clearance, survey_outdir
 from prodselect.planning import has_arrays, plan_run
+from prodselect.progress.display import JOB_OUTPUT, ProgressDisplay
 from prodselect.sources.registry import SOURCES
+from prodselect.workload import count_parts, is_light, parts_on_disk
 
 try:
     SETTINGS = plan_run(config, ", ".join(map(str, workflow.configfiles)) or "the config")
@@ -44,9 +46,10 @@ RESOURCES = ROOT / "resources"
 OUT = Path(SETTINGS.outdir)
 WORK = OUT / outdir_stages.WORK
 LOGS = OUT / "logs"
-RESAMPLING_PARTS = 2
 SNAKEMAKE_MEGABYTES = 250
 SIMULATES = isinstance(SETTINGS, SimulationSettings)
+# Steps of a second or two stay on a cluster's login node.
+LIGHT = not SIMULATES and is_light(SETTINGS)
 
 
 def growing(amount):
@@ -140,6 +143,19 @@ def settled_review(cohort, wildcards):
     return WORK / cohort.folder / "review" / str(number)
 
 
+def outcome_files(wildcards):
+    """A target's parts, as many as suit the work and the executor unless some exist already."""
+    folder, limits = WORK / "targets" / wildcards.target, workflow.resource_settings
+    is_cluster = workflow.executor_plugin is not None and not workflow.local_exec
+    parts = count_parts(SETTINGS, (limits.nodes if is_cluster else limits.cores) or 1, is_cluster)
+    stale = {stage.name for stage in CLEARANCE.stale}
+    if "factors" not in stale:
+        parts = parts_on_disk(WORK / "prepared") or parts
+    if f"targets/{wildcards.target}/selection" not in stale:
+        parts = parts_on_disk(folder) or parts
+    return [folder / f"outcomes-{part}of{parts}.json" for part in range(parts)]
+
+
 def network_shards(wildcards):
     plan = Path(checkpoints.plan_network.get().output.folder)
     return sorted(plan.with_name(f"edges-{path.name}") for path in plan.glob("*.json"))
@@ -161,6 +177,19 @@ def final_results():
     ]
 
 
+def take_over_terminal():
+    """Unless the user asked Snakemake for more, for less, or for another logger."""
+    asked = workflow.output_settings
+    is_ours = workflow.is_main_process and workflow.modifier.is_main_snakefile()
+    terminals = [handler for handler in logger.handlers if handler.name == "DefaultStreamHandler"]
+    if not is_ours or not terminals or asked.dryrun or asked.verbose or asked.quiet:
+        return None
+    display = ProgressDisplay(lambda: [job.rule.name for job in workflow.dag.needrun_jobs(False)])
+    terminals[0].addFilter(display)
+    shell.prefix(f"set -euo pipefail; exec 2>>{JOB_OUTPUT}; ")
+    return display
+
+
 def check_cluster():
     if getattr(workflow.executor_settings, "status_command", None) == "squeue":
         try:
@@ -170,6 +199,8 @@ def check_cluster():
 
 
 def show_summary():
+    if DISPLAY:
+        DISPLAY.close()
     summaries = filter(Path.exists, [WORK / "summary.txt", WORK / "network" / "summary.txt"])
     texts = [path.read_text("utf-8") for path in summaries if path.stat().st_mtime >= STARTED]
     print("".join(texts) or f"\nResults are in {OUT}", flush=True)
@@ -177,5 +208,7 @@ def show_summary():
 
 def show_input_errors():
     """Repeat what the user can fix below Snakemake's own account, and from cluster jobs too."""
+    if DISPLAY:
+        return DISPLAY.explain_failure()
     for message in input_errors_in(LOGS, STARTED - 1):
         print(f"\n{ERROR_MARK}{message}", file=sys.stderr, flush=True)

@@ -43,7 +43,7 @@ for cohort in SETTINGS.cohorts:
                 log_of(source.rule, cohort, "{dataset}"),
             wildcard_constraints:
                 dataset=one_of(d.name for d in cohort.datasets if d.source == source.key),
-            localrule: source.uses_network
+            localrule: source.uses_network or LIGHT
             conda:
                 "../../envs/prodselect.yaml"
             threads: 1

@@ -24,6 +24,7 @@ for number, cohort in enumerate(SETTINGS.replication):
             folder=directory(WORK / cohort.folder / "genes"),
         log:
             log_of("prepare_replication", cohort),
+        localrule: LIGHT
         conda:
             "../../envs/prodselect.yaml"
         threads: 1

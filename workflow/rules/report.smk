@@ -50,6 +50,7 @@ rule draw_cohort:
         LOGS / "draw_cohort.log",
     # Late, so that it uses the core left idle while the last target is tabulated and drawn.
     priority: -1
+    localrule: LIGHT
     conda:
         "../../envs/prodselect.yaml"
     threads: 1
@@ -76,6 +77,7 @@ rule draw_target:
         ),
     log:
         LOGS / "draw_target" / "{target}.log",
+    localrule: LIGHT
     conda:
         "../../envs/prodselect.yaml"
     threads: 1
@@ -105,6 +107,7 @@ rule write_report:
         summary=WORK / "summary.txt",
     log:
         LOGS / "write_report.log",
+    localrule: LIGHT
     conda:
         "../../envs/prodselect.yaml"
     threads: 1

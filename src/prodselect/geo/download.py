@@ -110,7 +110,7 @@ class Downloader:
             with self._lock([f"file-{_digest(key)[:3]}"]):
                 if cache_fault(path, sha256, expected):  # another job may have just fetched it
                     if path.exists():
-                        logger.warning("Fetching a bad cached file again. %s", fault)
+                        logger.warning("Note: fetching a bad cached file again. %s", fault)
                     self._download(url, key, sha256, expected, guess, same_host)
         return path
 
@@ -206,7 +206,7 @@ class Downloader:
                     raise
                 if last:
                     raise DamagedTransferError(str(error)) from None
-                logger.warning("Fetching a damaged download again. %s", error)
+                logger.warning("Note: fetching a damaged download again. %s", error)
         with scratch.open("rb") as stream:
             os.fsync(stream.fileno())
         write_receipt(path, InputFile(address, digest))

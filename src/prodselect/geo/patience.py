@@ -71,7 +71,8 @@ class Patience:
         left = max(max(self._deadlines.values()) - time.monotonic(), 0)
         pause = max(min(pause, left), *(self._refusals[name].retry_after for name in pending))
         logger.warning(
-            "Waiting for %s: %s Asking again in %.0f s, and for up to %.0f s more (geo.patience).",
+            "Note: waiting for %s: %s Asking again in %.0f s, and for up to %.0f s more "
+            "(geo.patience).",
             listed(pending),
             self._refusals[pending[0]].fact,
             pause,

@@ -30,7 +30,11 @@ class Submatrix:
     def take(self, positions: Indices | Sequence[int] | slice = slice(None)) -> Floats:
         """A column-major copy of the columns at `positions`; by default, of them all."""
         chosen = self.columns[positions if isinstance(positions, slice) else list(positions)]
-        return self.whole.T[chosen].take(self.rows, axis=1).T
+        copy = np.empty((chosen.size, self.rows.size))
+        for start in range(0, chosen.size, COLUMNS_AT_ONCE):  # in pieces, to need no second copy
+            span = slice(start, start + COLUMNS_AT_ONCE)
+            self.whole.T[chosen[span]].take(self.rows, axis=1, out=copy[span], mode="clip")
+        return copy.T
 
     def blocks(self) -> Iterator[Floats]:
         """Copies of all the columns, a few at a time."""

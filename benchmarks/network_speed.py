@@ -1,0 +1,76 @@
+"""Time the network's parts beside their peers, and then whole networks. Prints Markdown tables."""
+
+import tempfile
+import time
+from pathlib import Path
+
+import numpy as np
+from markdown_table import print_table
+from replication import cohort_of
+from susie import fit_susie, has_susie
+
+from prodselect.analysis.design import StudyDesign
+from prodselect.analysis.problems import whole_problem
+from prodselect.regression.mixed.model import rotate_columns
+from prodselect.regression.mixed.sampler import sample_posterior
+from prodselect.regression.mixed.scan import TARGETS_AT_ONCE, scan_for_findings
+from workflow import run
+
+OUR_TARGETS, SUSIE_TARGETS = 200, 8
+
+
+def seconds_of(work):
+    began = time.perf_counter()
+    work()
+    return time.perf_counter() - began
+
+
+def parts():
+    matrix = cohort_of({}).matrix
+    everything = np.arange(len(matrix.genes))
+    targets = np.random.default_rng(1).choice(everything, OUR_TARGETS, replace=False)
+
+    def decompose():
+        return rotate_columns(np.array(matrix.values.T, order="F"), None, True, None)
+
+    rotation = decompose()
+    columns = rotation.coordinates
+    sample_posterior(rotation, 0, 1)  # loads the compiled code
+
+    def bare_product():
+        for start in everything[::TARGETS_AT_ONCE]:
+            columns[:, start : start + TARGETS_AT_ONCE].T @ columns
+
+    yield "The decomposition", seconds_of(decompose)
+    sampling = seconds_of(lambda: [sample_posterior(rotation, target, 1) for target in targets])
+    yield "Probabilities for one target, given the decomposition", sampling / OUR_TARGETS
+    if has_susie():
+        design = StudyDesign.plain(len(matrix.samples))
+        problems = (whole_problem(matrix.values, at, design) for at in targets[:SUSIE_TARGETS])
+        yield "susieR for one target", np.mean([fit_susie(problem)[1] for problem in problems])
+    yield (
+        "The scan of all pairs",
+        seconds_of(lambda: list(scan_for_findings(rotation, everything, 0.05))),
+    )
+    yield "The bare matrix product", seconds_of(bare_product)
+
+
+def main():
+    rows = ({"Work": work, "Seconds": f"{seconds:.3g}"} for work, seconds in parts())
+    print_table("On one thread", rows)
+    print(
+        "\n| Run | Seconds | CPU seconds of jobs | Largest job, MB |\n| --- | ---: | ---: | --- |"
+    )
+    for method in "mixed_model", "licm":
+        with tempfile.TemporaryDirectory() as scratch:
+            run(
+                f"The `{method}` network",
+                Path(scratch),
+                {"network": {"method": method}},
+                "--",
+                "network",
+            )
+
+
+if __name__ == "__main__":
+    main()
