@@ -2,6 +2,7 @@ from prodselect.cohort import steps
 from prodselect.jobs import start_job
 
 start_job(snakemake.log[0])
+snakemake.params.dependents.clear()
 steps.import_dataset(
     snakemake.params.job["request"], snakemake.output.folder, snakemake.input.sheet
 )

@@ -135,7 +135,7 @@ def test_shards_leave_their_refused_arrays_to_one_wait(study, make, monkeypatch,
     for name in names(0, 7):
         study.mirror.fail(f"{name}.CEL.gz", 404, forever=True)
     assert make(arrays="all", geo={"patience": 1}) == (names(*range(1, 7)), ["review"])
-    waits = {line.partition(":")[0] for line in caplog.messages if line.startswith("Waiting")}
+    waits = {line.split(": ")[1] for line in caplog.messages if line.startswith("Note: waiting")}
     assert "waiting for GSM100, GSM107" in waits
 
 

@@ -178,7 +178,7 @@ def test_names_from_a_series_cannot_choose_the_folder(client, sample, name):
 
 
 def test_no_annotation_file_means_no_family_download(mirror, client):
-    with pytest.raises(MissingError, match="GPL96 has no annotation file"):
+    with pytest.raises(MissingError, match="GEO gave no annotation file for GPL96"):
         client.annotation("GPL96")
     assert mirror.asked("GPL96.annot.gz") == mirror.requests
 

@@ -45,7 +45,7 @@ def test_the_first_releases_results_are_ours_and_a_dropped_target_is_left_over()
     "path",
     [
         *("cohort/samples.tsv", "report.html", "provenance.json", "BRCA1/cmse.tsv", "BRCA1"),
-        *("cohort/genes.parquet", "figures/BRCA1/mine.png", "figures/cohort/deep/paths.png"),
+        *("cohort/genes.parquet", "figures/BRCA1/components.png", "figures/cohort/deep/paths.png"),
         *("work/v2/design/notes.docx", "work/superseded/report.html"),
     ],
 )
@@ -57,11 +57,15 @@ def test_a_users_file_in_the_way_is_refused(outdir, path):
         survey(outdir=outdir)
 
 
-@pytest.mark.parametrize("path", ["logs/check_design.log", "figures/BRCA1/paths.png"])
+@pytest.mark.parametrize(
+    "path", ["logs/check_design.log", "figures/BRCA1/paths.png", "BRCA1/folds.tsv"]
+)
 def test_our_names_alone_do_not_make_a_folder_ours(path):
     put("logs/my own.log")
+    put("work/datasets/mine.csv")
+    put("logs/fetch_references.log", "Error: a first run that failed")
     assert survey(outdir=".").stale
-    with pytest.raises(InputError, match=put(path)):
+    with pytest.raises(InputError, match=put(path, "sample\tfold\n")):
         survey(outdir=".")
 
 

@@ -8,7 +8,9 @@ import signal
 import subprocess
 import time
 
-from support.runs import command, planted_cohort, run
+from support.geo_study import Study
+from support.mirror import Mirror
+from support.runs import command, planted_cohort, run, table
 
 START = {
     "datasets": [{"name": "a", "table": "table.csv"}],
@@ -74,10 +76,34 @@ def test_a_failed_rerun_leaves_nothing_of_the_earlier_run_in_place_and_loses_not
     run(tmp_path, config)
     before = results(tmp_path)
     printed = run(tmp_path, config | {"targets": ["BRAC1"]}, "--keep-going", succeeds=False)
-    assert "moved BRCA1 to out/work/superseded" in printed
+    assert "BRCA1, provenance.json, report.html to out/work/superseded" in printed
     assert {name.parts[0] for name in results(tmp_path)} == {"cohort", "figures"}
     aside = tmp_path / "out/work/superseded"
     assert all(
         (aside / name).read_bytes() == before[name] for name in before.keys() - results(tmp_path)
     )
     assert json.loads((aside / "provenance.json").read_text())["config"]["targets"] == ["BRCA1"]
+
+
+def test_a_forced_download_sets_aside_what_was_built_on_the_earlier_one(tmp_path):
+    with Mirror(tmp_path / "mirror") as mirror:
+        study = Study(mirror, tmp_path)
+        study.publish("GSE1", range(20))
+        config = study.config("GPL96", method="deposited")
+        run(tmp_path, config)
+        study.publish("GSE2", range(20, 30))
+        run(tmp_path, config, "--forcerun", "import_geo", "--", "cohort")
+    assert {name.parts[0] for name in results(tmp_path)} == {"cohort"}
+    assert len(table(tmp_path, "cohort/samples")) == 30
+
+
+def test_the_network_and_the_report_leave_each_other_alone_until_the_cohort_changes(tmp_path):
+    planted_cohort(genes=40).to_csv(tmp_path / "table.csv")
+    config = START | {"replication": [], "targets": ["BRCA1"]}
+    run(tmp_path, config)
+    before = results(tmp_path)
+    run(tmp_path, config | {"network": {"method": "lasso"}}, "network")
+    assert "Nothing to be done" in run(tmp_path, config)
+    assert {name.parts[0] for name in results(tmp_path).keys() - before} == {"network"}
+    run(tmp_path, config | {"cohort": {"size": 30}}, "cohort")
+    assert {name.parts[0] for name in results(tmp_path)} == {"cohort"}

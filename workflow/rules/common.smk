@@ -25,7 +25,7 @@ from prodselect.install import ROOT
 from prodselect.jobs import ERROR_MARK, input_errors_in, share_library_with_jobs
 from prodselect.methods.registry import methods_of, preparations_of
 from prodselect.outdir import stages as outdir_stages
-from prodselect.outdir.records import fresh_signal, record_of
+from prodselect.outdir.records import Dependents, fresh_signal, record_of
 from prodselect.outdir.start import Clearance, survey_outdir
 from prodselect.planning import has_arrays, plan_run
 from prodselect.progress.display import JOB_OUTPUT, ProgressDisplay
@@ -81,6 +81,14 @@ def record(stage):
 
 def job_of(stage):
     return lambda wildcards: STAGES[stage.format(**wildcards)].job
+
+
+def dependents(stage, is_download):
+    def of_job(wildcards):
+        stages = outdir_stages.dependents_of(stage.format(**wildcards), STAGES)
+        return Dependents(OUT, stages if is_download else [])
+
+    return of_job
 
 
 def one_of(names):

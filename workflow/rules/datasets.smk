@@ -52,5 +52,6 @@ for cohort in SETTINGS.cohorts:
                 runtime=growing(source.minutes),
             params:
                 job=job_of(f"{cohort.folder}/datasets/{{dataset}}"),
+                dependents=dependents(f"{cohort.folder}/datasets/{{dataset}}", source.uses_network),
             script:
                 "../../scripts/import_dataset.py"

@@ -175,7 +175,7 @@ class Settings:
     targets: tuple[str, ...]
     selection: SelectionSettings
     resampling: ResamplingSettings
-    network: NetworkSettings
+    network: NetworkSettings = field(repr=False)  # the report does not depend on it
     fdr: float  # the false discovery rate at which a gene is a finding
     is_example: bool
     config: Mapping[str, Any] = field(repr=False)  # with every default, only to be shown to users

@@ -54,8 +54,8 @@ class GeoClient:
         except MissingError as error:
             # The platform's family file is no fallback: it holds every sample, and is gigabytes.
             raise MissingError(
-                f"{platform} has no annotation file. {error} Not every platform has one; "
-                "set annotation to a table of probe sets and genes."
+                f"GEO gave no annotation file for {platform}. {error} Its refusals come and go, so "
+                "the same command may work later, but not every platform has such a file."
             ) from None
 
     def locate(self, accession: str, platform: str, *, soft: bool = False) -> RecordFiles:

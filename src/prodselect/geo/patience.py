@@ -8,6 +8,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 from prodselect.errors import listed
 from prodselect.geo.errors import RefusedError, UnavailableError
+from prodselect.jobs import with_progress
 
 SKIP_SETTING = "geo.skip_unavailable"
 _FIRST_PAUSE, _LONGEST_PAUSE = 5.0, 60.0
@@ -35,7 +36,7 @@ class Patience:
         while True:
             with ThreadPoolExecutor(self._workers) as pool:
                 # Leaving `map` on an error cancels the requests that have not begun.
-                list(pool.map(self._attempt, pending))
+                list(with_progress(pool.map(self._attempt, pending), len(pending), "downloads"))
             pending = [name for name in pending if name in self._deadlines]
             if self._halt.is_set() or not pending:
                 return {name: self._refusals[name] for name in names if name in self._refusals}

@@ -1,5 +1,7 @@
 """Finding the edges of some targets, and testing them in other cohorts."""
 
+import logging
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import groupby
@@ -21,6 +23,8 @@ from prodselect.methods.registry import preparations_of
 from prodselect.network.edges import Edge, Network
 from prodselect.regression.mixed.shared import SharedModel
 
+logger = logging.getLogger(__name__)
+
 
 def fit_network(
     targets: Sequence[str],
@@ -33,14 +37,19 @@ def fit_network(
 ) -> Network:
     """Each target gets what a run of its own would give it."""
     network = Network(list(targets))
-    # A target with gaps or a second row sees a cohort of its own. The rest share all their work.
-    apart = {gene for gene in targets if index.genes[gene].gaps or index.twins_of(gene)}
+    # Targets share their work if they lack the same samples, and have no second row.
+    apart: dict[tuple[str, ...], list[str]] = defaultdict(list)
+    for gene in targets:
+        apart[(gene * bool(index.twins_of(gene)), *index.genes[gene].gaps)].append(gene)
+    if 10 * len(apart) > 100 + len(targets):
+        logger.warning(
+            "Note: the network is slow, since each pattern of missing values is fitted apart."
+        )
 
     def found() -> Iterator[tuple[str, list[Edge], bool]]:
-        yield from _edges(matrix, design, method, [t for t in targets if t not in apart], fdr)
-        for gene in sorted(apart):
-            own = TargetCohort.of(gene, matrix, index, design)
-            yield from _edges(own.matrix, own.design, method, [gene], fdr)
+        for genes in apart.values():
+            own = TargetCohort.of(genes[0], matrix, index, design)
+            yield from _edges(own.matrix, own.design, method, genes, fdr)
 
     edges_of = {}
     for target, edges, chains_agree in with_progress(found(), len(targets), "targets"):
@@ -55,8 +64,6 @@ def fit_network(
 def _edges(
     matrix: GeneMatrix, design: StudyDesign, method: Method, targets: Sequence[str], fdr: float
 ) -> Iterator[tuple[str, list[Edge], bool]]:
-    if not targets:
-        return
     rows, genes = matrix.rows_of(targets), matrix.genes
     if model := _model(matrix, design, method):
         found = model.links(np.array(rows), fdr, method.settings.seed)

@@ -22,34 +22,43 @@ _TABLE_STARTS = {
     "folds": "sample fold",
     "selected_correlations": "gene_a gene_b correlation",
     "associations": "gene current_symbol band",
-    "replication": "cohort",
+    "replication": "cohort method gene measured",
+    "network/replication": "cohort edges measured",
     "edges": "target gene coefficient",
     "simulations": "table model n p k",
     "second_readings": "table model n p k",
     "roc": "model preprocess fpr_percent",
 }
 _SIGNATURES = {".parquet": b"prodselect", ".html": b"Made by prodselect", ".json": b'"prodselect"'}
-_FIGURE = re.compile(
-    r"(distributions|components|gnuse|leading|genome|prediction|correlations|scree|paths|roc)"
-    r"\.(png|svg)"
-)
+_OF_COHORT = re.compile(r"(distributions|components|gnuse)\.(png|svg)")
+_OF_TARGET = re.compile(r"(leading|genome|prediction|correlations|scree|paths)\.(png|svg)")
 _WORK_FILE = re.compile(r".*\.(jsonl?|np[yz])|values-\w+\.parquet|summary\.txt|incomplete")
 # What an interrupted write, Snakemake or a file browser leaves behind.
 _LITTER = re.compile(rf"\.[0-9a-f]{{32}}\.tmp|{re.escape(FINISHED)}|\.DS_Store|Thumbs\.db|\._.*")
-_MARKS = ("work/v2/settings", "work/datasets", "work/picks")  # each is a sign of an earlier run
+# Signs of an earlier run: files that it leaves in work/, and results that carry our name.
+_MARKS = (f"{WORK}/settings/*", "work/*/notes.json", "work/datasets/*/samples.jsonl")
+_SIGNED = (
+    "provenance.json",
+    "network/provenance.json",
+    "cohort/probe_sets.parquet",
+    "simulations.html",
+)
+_LOG_SIGNS = re.compile(rb"\A\Z|^Error: |^Traceback |^Used [\d.]+ CPU seconds", re.MULTILINE)
 
 
 def check_ownership(out: Path, results: Sequence[str], inputs: Iterable[str]) -> None:
     """`results` are the files and folders in `out` that the run may replace."""
     _check_inputs(out, results, inputs)
-    is_ours = any((out / mark).is_dir() for mark in _MARKS) or _is_result(out / "provenance.json")
+    is_ours = any(any(out.glob(mark)) for mark in _MARKS) or any(
+        _is_result(out / name) for name in _SIGNED
+    )
     foreign = [
         path
         for folder in (out, out / SUPERSEDED)
         for result in results
         for path in _foreign_results(folder / result, is_ours)
     ]
-    foreign += _foreign_work(out / WORK)
+    foreign += _foreign_work(out / WORK, is_ours)
     foreign += [] if is_ours else _foreign_logs(out / "logs")
     above = {
         out / parent for result in (*results, WORK, "logs/*") for parent in Path(result).parents
@@ -81,11 +90,12 @@ def _foreign_results(path: Path, is_ours: bool) -> Iterator[Path]:
     if path.is_symlink():
         yield path
     elif path.is_dir() and not path.name.endswith((".tsv", *_SIGNATURES)):
+        figures = _OF_COHORT if path.name == "cohort" else _OF_TARGET
         for inner in sorted(path.iterdir()):
-            is_figure = is_ours and _FIGURE.fullmatch(inner.name) and not inner.is_symlink()
+            is_figure = is_ours and figures.fullmatch(inner.name) and not inner.is_symlink()
             if not is_figure and not _LITTER.fullmatch(inner.name):
                 yield inner
-    elif path.exists() and not (is_ours if _FIGURE.fullmatch(path.name) else _is_result(path)):
+    elif path.exists() and not (is_ours and (path.suffix == ".png" or _is_result(path))):
         yield path
 
 
@@ -106,11 +116,14 @@ def _is_result(path: Path) -> bool:
 
 
 def _start_of(table: Path) -> list[bytes]:
-    return _TABLE_STARTS[table.stem].encode().split()
+    return (
+        _TABLE_STARTS.get(f"{table.parent.name}/{table.stem}", _TABLE_STARTS[table.stem])
+        .encode()
+        .split()
+    )
 
 
-def _foreign_work(work: Path) -> Iterator[Path]:
-    is_ours = (work / "settings").is_dir()
+def _foreign_work(work: Path, is_ours: bool) -> Iterator[Path]:
     for folder, _, names in os.walk(work):
         relative = Path(folder).relative_to(work).parts
         # Beside the records, only scratch folders hold files of any name.
@@ -121,4 +134,9 @@ def _foreign_work(work: Path) -> Iterator[Path]:
 
 def _foreign_logs(logs: Path) -> list[Path]:
     jobs = ("import_", *(script.stem for script in ROOT.glob("scripts/*.py")))
-    return sorted(path for path in logs.glob("*") if path.name.startswith(jobs))
+    paths = (
+        path for path in logs.rglob("*.log") if path.relative_to(logs).parts[0].startswith(jobs)
+    )
+    return sorted(
+        path for path in paths if path.is_file() and not _LOG_SIGNS.search(path.read_bytes())
+    )

@@ -11,7 +11,10 @@ import shutil
 import uuid
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
+from dataclasses import dataclass, field
 from pathlib import Path
+
+from filelock import FileLock
 
 from prodselect.atomic import write_text
 from prodselect.config.settings import Settings, SimulationSettings
@@ -32,7 +35,7 @@ def stale_stages(out: Path, stages: Mapping[str, Stage]) -> list[Stage]:
     """Those whose settings changed, that were cut short, or that build on such a stage."""
     stale: dict[str, Stage] = {}
     for stage in stages.values():
-        if stale.keys() & stage.needs or not _is_current(out, stage):
+        if stale.keys() & stage.needs or (stage.job and not _is_current(out, stage)):
             stale[stage.name] = stage
     return list(stale.values())
 
@@ -69,21 +72,38 @@ def clear_and_record(
     kept = {record_of(out, name) for name in current}
     for record in set((out / WORK / "settings").rglob("*.txt")) - kept:
         record.unlink()
+    clear(out, stale, leftovers)
+    for stage in stale:
+        write_text(record_of(out, stage.name), _text_of(stage))
+
+
+def clear(out: Path, stages: Sequence[Stage], leftovers: Sequence[str] = ()) -> None:
     # The report goes before the tables that it describes, and provenance.json names the leftovers.
-    for result in *leftovers, *(path for stage in reversed(stale) for path in stage.results):
-        _set_aside(out, result)
-    if names := dict.fromkeys(Path(path).parent for path in leftovers if not path.endswith("/")):
+    results = (*leftovers, *(path for stage in reversed(stages) for path in stage.results))
+    moved = [result for result in results if _set_aside(out, result)]
+    if names := dict.fromkeys(Path(path).parts[0] for path in moved if not path.endswith("/")):
         logger.warning(
-            "Note: moved %s to %s, because this run no longer has them.",
+            "Note: moved the earlier results in %s to %s, because they are not this run's.",
             listed(names),
             out / SUPERSEDED,
         )
     for path in [
-        path for stage in stale for path in (*_work_of(out, stage), *_half_written(out, stage))
+        path for own in stages for path in (*_work_of(out, own), *_half_written(out, own))
     ]:
         _remove(path)
-    for stage in stale:
-        write_text(record_of(out, stage.name), _text_of(stage))
+
+
+@dataclass(frozen=True)
+class Dependents:
+    """What a download makes stale, since it can bring new data under the same settings."""
+
+    out: Path = field(repr=False)
+    stages: list[Stage] = field(repr=False)
+
+    def clear(self) -> None:
+        if self.stages:
+            with FileLock(self.out / WORK / "settings" / "clearing.lock"):
+                clear(self.out, self.stages)
 
 
 def _is_current(out: Path, stage: Stage) -> bool:
@@ -114,15 +134,17 @@ def _names_in(folder: Path) -> list[str]:
     return [path.name for path in folder.glob("*/")]
 
 
-def _set_aside(out: Path, result: str) -> None:
+def _set_aside(out: Path, result: str) -> bool:
     path, place = out / result, out / SUPERSEDED / result
-    if path.exists():
-        _remove(place)
-        place.parent.mkdir(parents=True, exist_ok=True)
-        shutil.move(path, place)
-        for parent in Path(result).parents[:-1]:
-            with suppress(OSError):
-                (out / parent).rmdir()
+    if not path.exists():
+        return False
+    _remove(place)
+    place.parent.mkdir(parents=True, exist_ok=True)
+    shutil.move(path, place)
+    for parent in Path(result).parents[:-1]:
+        with suppress(OSError):
+            (out / parent).rmdir()
+    return True
 
 
 def _remove(path: Path) -> None:

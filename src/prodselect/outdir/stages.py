@@ -4,8 +4,10 @@ The rules take their jobs' settings from here, so a setting cannot reach a job a
 """
 
 import hashlib
-from collections.abc import Iterator, Sequence
+import json
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
 from prodselect import __version__
@@ -19,6 +21,7 @@ from prodselect.config.settings import (
 )
 from prodselect.methods.registry import methods_of, preparations_of
 from prodselect.planning import has_arrays
+from prodselect.simulation.blocks import replicate_blocks
 from prodselect.sources.registry import SOURCES
 
 # Raise the number when the form of a file in it changes, so that older ones are never read.
@@ -34,7 +37,7 @@ class Stage:
     """Paths start from the results folder. One that ends in a slash is a job's whole folder."""
 
     name: str
-    job: dict[str, Any]  # the settings of its jobs
+    job: dict[str, Any]  # the settings of its jobs; empty if this run only keeps its old results
     needs: Sequence[str] = ()  # the stages whose files it reads
     work: Sequence[str] = ()  # its intermediate files, within WORK; * stands for any round or part
     results: Sequence[str] = ()  # its files for the user
@@ -47,17 +50,19 @@ def stages_of(settings: Settings | SimulationSettings) -> dict[str, Stage]:
     stages = [stage for cohort in settings.cohorts for stage in _membership(cohort, settings)]
     stages += _matrices(settings)
     stages += _analysis(settings)
-    report = Stage(
-        "report",
-        {
-            "settings": settings,
-            "digest": hashlib.sha256(ascii(settings.config).encode()).hexdigest(),
-        },
-        [stage.name for stage in stages],
-        ["summary.txt"],
-        ["provenance.json", "report.html"],
-    )
-    return {stage.name: stage for stage in (*stages, report, *_network(settings, report.job))}
+    names = [stage.name for stage in stages]
+    job = _whole_config(settings, {**settings.config, "network": None})
+    report = Stage("report", job, names, ["summary.txt"], ["provenance.json", "report.html"])
+    return {stage.name: stage for stage in (*stages, report, *_network(settings))}
+
+
+def dependents_of(name: str, stages: Mapping[str, Stage]) -> list[Stage]:
+    """The stages that build on that one, directly or not."""
+    found: dict[str, Stage] = {}
+    for stage in stages.values():
+        if name in stage.needs or found.keys() & stage.needs:
+            found[stage.name] = stage
+    return list(found.values())
 
 
 def results_of_target(target: str) -> list[str]:
@@ -86,6 +91,8 @@ def _membership(cohort: CohortSettings, settings: Settings) -> Iterator[Stage]:
         source, name = SOURCES[dataset.source], f"{at}/datasets/{dataset.name}"
         places = [dataset.place] if dataset.is_local else []
         job = reading(*places, request=source.request(dataset, cohort, geo))
+        if source.uses_network and dataset.place.upper() == dataset.platform:
+            job["offline"] = geo.offline  # which decides whether the list of series is today's
         yield Stage(name, job, of_sheet if source.uses_known_names else (), [f"{name}/"])
         needs.append(name)
     references = cohort.references
@@ -163,20 +170,38 @@ def _analysis(settings: Settings) -> Iterator[Stage]:
         )
 
 
-def _network(settings: Settings, whole_config: dict[str, Any]) -> Iterator[Stage]:
+def _network(settings: Settings) -> Iterator[Stage]:
     others = [f"{other.folder}/genes" for other in settings.replication]
-    job = {"network": settings.network, "fdr": settings.fdr, "others": others}
+    fitting, writing = {}, {}
+    if settings.config["network"] is not None:
+        fitting = {"network": settings.network, "fdr": settings.fdr, "others": others}
+        writing = _whole_config(settings, settings.config)
+    elif not any(
+        Path(settings.outdir, sign).exists() for sign in (f"{WORK}/network", "network/network.html")
+    ):
+        return  # an earlier run's network is kept for as long as its cohort is, but there is none
     yield Stage(
-        "network/edges", job, ["design", *others], ["network/plan/", "network/edges-*.json"]
+        "network/edges", fitting, ["design", *others], ["network/plan/", "network/edges-*.json"]
     )
     files = "edges.tsv", "replication.tsv", "network.html", "provenance.json"
     results = [f"network/{name}" for name in files]
-    yield Stage("network/page", whole_config, ["network/edges"], ["network/summary.txt"], results)
+    yield Stage("network/page", writing, ["network/edges"], ["network/summary.txt"], results)
+
+
+def _whole_config(settings: Settings, config: Mapping[str, Any]) -> dict[str, Any]:
+    """For a page that shows the config. Only a digest is recorded, since it may hold a password."""
+    text = json.dumps(config, sort_keys=True, default=str)
+    return {"settings": settings, "digest": hashlib.sha256(text.encode()).hexdigest()}
 
 
 def _simulation(settings: SimulationSettings) -> Iterator[Stage]:
     shared = {"seed": settings.seed, "version": __version__}
-    yield Stage("simulation/picks", {"tables": settings.tables, **shared}, work=["../picks/*.tsv"])
+    blocks = replicate_blocks(settings.replicates)
+    yield Stage(
+        "simulation/picks",
+        {"tables": settings.tables, "replicates": settings.replicates, **shared},
+        work=[f"../picks/{block}.tsv" for block in blocks],
+    )
     curves = {"replicates": settings.replicates, "roc": settings.roc, **shared}
     yield Stage("simulation/roc", curves, results=["roc.tsv", "roc.png"])
     needs = ["simulation/picks", "simulation/roc"]
