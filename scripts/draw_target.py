@@ -6,4 +6,5 @@ from prodselect.json_files import read_json
 from prodselect.report.target_figures import draw_target_figures
 
 start_job(snakemake.log[0])
-draw_target_figures(read_json(snakemake.input.result, TargetResult), Path(snakemake.output.folder))
+result = read_json(snakemake.input.result, TargetResult)
+draw_target_figures(result, Path(snakemake.output.folder), snakemake.threads)

@@ -1,6 +1,7 @@
 """What every workflow job does first: send its messages and its errors to its log."""
 
 import atexit
+import gc
 import logging
 import os
 import resource
@@ -31,6 +32,8 @@ def start_job(log: str) -> None:
     logging.getLogger("prodselect").setLevel(logging.INFO)
     logging.captureWarnings(True)
     sys.excepthook = _log_uncaught
+    gc.set_threshold(100_000)  # jobs build large tables of small objects, and few cycles
+    gc.freeze()
     atexit.register(_log_cost)
 
 

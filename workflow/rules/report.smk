@@ -4,6 +4,9 @@
 report: "../report/workflow.rst"
 
 
+FORKS = LIGHT and sys.platform == "linux"  # elsewhere a forked process is not safe
+
+
 rule record_provenance:
     input:
         settings=record("report"),
@@ -80,9 +83,9 @@ rule draw_target:
     localrule: LIGHT
     conda:
         "../../envs/prodselect.yaml"
-    threads: 1
+    threads: 2 if FORKS and len(SETTINGS.targets) == 1 else 1
     resources:
-        mem_mb=memory(300, 10),
+        mem_mb=memory(400, 10),
         runtime=growing(5),
     script:
         "../../scripts/draw_target.py"

@@ -10,11 +10,12 @@ from typing import Self
 
 from prodselect.errors import InputError
 from prodselect.genes.catalog import HumanGene, human_genes
-from prodselect.genes.names import parse_name, symbols_within
+from prodselect.genes.names import parse_name
 from prodselect.json_files import read_json, write_json
 from prodselect.wording import listing
 
 _FILE = "genes.json"
+_SEPARATOR = re.compile(r"(?<=.)[\W_]")
 
 
 @dataclass(frozen=True)
@@ -43,10 +44,16 @@ class GeneIndex:
     def twins_of(self, gene: str) -> list[str]:
         """Other rows that stand for the same gene under another name."""
         stem = re.split(r"[._ (]", gene)[0]
-        is_symbol = stem.isupper() and human_genes().approved(stem)
+        is_symbol = stem != gene and stem.isupper() and human_genes().approved(stem)
         keys = gene.casefold(), self.identity(gene), (stem if is_symbol else gene).casefold()
         twins = (name for key in keys for name in self._rows_by_stem.get(key, ()))
-        return [name for name in dict.fromkeys(twins) if name != gene]
+        return [
+            name
+            for name in dict.fromkeys(twins)
+            if name != gene
+            # BRCA1_v2 is a second row of BRCA1, but BRCA1-AS1 is a gene of its own.
+            and (self.identity(name) in keys or not human_genes().meanings(name))
+        ]
 
     def counterparts_in(self, other: "GeneIndex") -> dict[str, str]:
         """By the name of each gene that `other` measures too, the name that it has there."""
@@ -105,7 +112,8 @@ class GeneIndex:
     def _rows_by_stem(self) -> dict[str, list[str]]:
         rows = defaultdict(list)
         for gene in self.genes:
-            for key in self.identity(gene), *map(str.casefold, symbols_within(gene)):
+            stems = (gene[: found.start()].casefold() for found in _SEPARATOR.finditer(gene))
+            for key in self.identity(gene), *stems:
                 rows[key].append(gene)
         return rows
 

@@ -19,6 +19,7 @@ _JOINED = [
     re.compile(r"(?P<id>\d+)\|(?P<symbol>[^|]+)"),
     re.compile(r"(?P<symbol>\S+)(?: \(|\.\.)(?P<id>\d+)[).]"),
 ]
+_MAY_BE_JOINED = re.compile(r"[|(]|\.\.|ENS", re.IGNORECASE)
 _NUMBERED = re.compile(
     r"(.+?)(?:(\.\.\.)\d+|(?:[._#-]|__|[._-]dup)(?:\d|20\d|(\d\d+))|_dup| \(\d\))"
 )
@@ -34,7 +35,7 @@ class GeneName(NamedTuple):
 def parse_name(name: str) -> GeneName:
     if found := _ANY_ID.fullmatch(name):
         return GeneName("", (found["id"] or found["other"]).upper())
-    for pattern in _JOINED:
+    for pattern in _JOINED if _MAY_BE_JOINED.search(name) else ():
         if found := pattern.fullmatch(name):
             symbol = found["symbol"].strip()
             is_symbol = symbol not in ("?", "NA") and not _ANY_ID.fullmatch(symbol)
@@ -99,12 +100,6 @@ def original_name(name: str, present: Collection[str]) -> str:
     if large and name.removesuffix(large) + str(int(large) - 1) not in present:
         return name  # CAND1.11 is no eleventh copy
     return stem if found[2] or stem in present else name
-
-
-def symbols_within(name: str) -> list[str]:
-    """What `name` starts with, as BRCA1_v2 does with BRCA1, unless it is a gene of its own."""
-    starts = [name[: found.start()] for found in re.finditer(r"(?<=.)[\W_]", name)]
-    return [] if not starts or human_genes().meanings(name) else starts
 
 
 def main_gene(cell: str) -> str:

@@ -1,6 +1,8 @@
 """The figures of one target. One that would have nothing to show is not drawn."""
 
 import math
+import multiprocessing
+from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 from typing import Any
 
@@ -19,9 +21,20 @@ GENES_IN_PATH = 40  # of the selected genes, and of the others
 BLUE, ORANGE = PALETTE[:2]
 
 
-def draw_target_figures(result: TargetResult, folder: Path) -> None:
-    if result.answer:
-        draw_answer_figures(result.answer, result.label, folder)
+def draw_target_figures(result: TargetResult, folder: Path, processes: int = 1) -> None:
+    """A second process halves the time, at the end of a run when its core would be idle."""
+    if not result.answer or processes == 1:
+        if result.answer:
+            draw_answer_figures(result.answer, result.label, folder)
+        _draw_method_figures(result, folder)
+        return
+    with ProcessPoolExecutor(1, multiprocessing.get_context("fork")) as other:
+        drawn = other.submit(draw_answer_figures, result.answer, result.label, folder)
+        _draw_method_figures(result, folder)
+        drawn.result()
+
+
+def _draw_method_figures(result: TargetResult, folder: Path) -> None:
     _draw_prediction(result, folder)
     _draw_correlations(result, folder)
     _draw_scree(result, folder)
