@@ -1,3 +1,5 @@
+import io
+import pandas as pd
 import subprocess
 import sys
 
@@ -46,6 +48,19 @@ def test_select_reads_either_orientation(capsys, method):
         printed.append(capsys.readouterr().out)
     assert printed[0] == printed[1]
     assert {line.split("\t")[0] for line in printed[0].splitlines()[:3]} == {"gene", "G1", "G2"}
+
+
+def test_select_suggests_the_mixed_model_and_gives_its_columns(capsys):
+    values = planted_cohort()
+    values.loc["BRCA1"] = planted_cohort(seed=1).loc["G9"]
+    values.to_csv("noise.csv")
+    assert main(["select", "noise.csv", "--target", "BRCA1", "--criterion", "gic"]) == 0
+    assert "--method mixed_model" in capsys.readouterr().err
+    planted_cohort().to_csv("matrix.csv")
+    assert main(["select", "matrix.csv", "--target", "BRCA1", "--method", "mixed_model"]) == 0
+    found = pd.read_csv(io.StringIO(capsys.readouterr().out), sep="\t", index_col="gene")
+    assert list(found)[:5] == ["coefficient", "correlation", "z", "q_value", "probability"]
+    assert set(found.query("probability > 0.5").index) == {"G1", "G2"}
 
 
 @pytest.mark.parametrize(

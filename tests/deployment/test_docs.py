@@ -57,6 +57,17 @@ def test_the_config_for_rna_seq_runs_and_reads_the_table_as_load_genes_does(tmp_
     )
 
 
+def test_the_readmes_walk_through_leads_from_counts_to_confirmed_genes(tmp_path):
+    partners = {"RAD51": "NBR1", "BARD1": "BECN1", "PALB2": "DTL"}  # as they are in TCGA
+    counts = pd.read_csv(ROOT / "tests/data/forms/htseq.tsv", sep="\t", index_col=0)
+    counts.rename(partners).to_csv(tmp_path / "counts.tsv", sep="\t")
+    (tmp_path / "study.yaml").write_text(blocks("README.md", "yaml")[0])
+    words = shlex.split(blocks("README.md", "sh")[1])
+    assert "confirmed for BRCA1" in output_of([sys.executable, "-m", *words], tmp_path)
+    found = pd.read_csv(tmp_path / "results/study/BRCA1/associations.tsv", sep="\t")
+    assert set(found.query("confirmed")["gene"]) == set(partners.values())
+
+
 def keys_of(schema):
     for key, part in schema.get("properties", {}).items():
         yield key

@@ -20,7 +20,12 @@ def test_cohorts_of_any_source_confirm_the_planted_genes_or_say_why_they_cannot(
     here = planted_cohort(seed=5).rename({"G1": "PERLD1"})
     again = (2 ** here.iloc[:, :6]).add_prefix("again ").rename({"PERLD1": "PGAP3"})
     there = 2 ** planted_cohort(seed=6).rename({"G1": "PGAP3"})
-    tables = {"here": here, "there": there.join(again), "lacking": planted_cohort(seed=7)[1:], "same": here}
+    tables = {
+        "here": here,
+        "there": there.join(again),
+        "lacking": planted_cohort(seed=7)[1:],
+        "same": here,
+    }
     for name, values in tables.items():
         values.to_csv(tmp_path / f"{name}.csv")
     entries = [{"name": name, "table": f"{name}.csv"} for name in tables]

@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import re
 from pathlib import Path
 
 import numpy as np
@@ -204,6 +205,11 @@ def test_the_run_ends_with_the_comparison(folder):
     assert "Selecting genes..." in printed
     assert len(printed.splitlines()) <= 80
     assert "out/report.html" in printed
+
+
+def test_the_readme_shows_what_the_run_prints(folder):
+    shown = re.search(r"```text\n(.*?)```", (ROOT / "README.md").read_text(), re.S)[1]
+    assert shown in (folder / "printed.txt").read_text()
 
 
 def test_provenance_names_each_input(folder):
