@@ -1,4 +1,4 @@
-# Frozen RMA of every GPL96 array on GEO, then the analysis of its breast tumours.
+# Normalizes every GPL96 array on GEO by frozen RMA, then analyses the breast tumours among them.
 # Plan for about 140 GB of downloads and 7 GB of normalized values: see docs/compendium.md.
 outdir: results/compendium
 
@@ -9,11 +9,11 @@ geo:
   skip_unavailable: true # go on without files that GEO refuses; the next run asks again
 normalization:
   method: frma
-  arrays: all # not only the cohort's, so that other cohorts need no more downloads
+  arrays: all # also those outside the cohort, so that another cohort needs no more downloads
   keep_raw: false # delete each CEL file once it is normalized
 
 # GEO's metadata is free text, so read cohort/samples.tsv before trusting these rules.
-# `own` is a sample's own fields, each written as "field: value".
+# `own` searches a sample's own fields, each written as "field: value".
 cohort:
   include:
     own|series_title:

@@ -1,7 +1,7 @@
-# A config that names no `datasets` runs the bundled example, with the keys below as changes.
-# The example's own settings are in resources/example/config.yaml; README.md here explains every key.
+# A config without `datasets` runs the bundled example, and the keys below are changes to it.
+# The example's own settings are in resources/example/config.yaml. config/README.md explains every key.
 targets: [BRCA1]
 
-# To use your own cohort, name it. Nothing is then inherited from the example.
+# To use your own cohort, list its datasets. Nothing is then inherited from the example.
 # datasets:
 #   - {name: mine, table: counts.tsv}

@@ -1,6 +1,6 @@
-# The paper's real-data analysis, from raw arrays. Needs the internet or a filled cache.
-# The paper does not say which 89 tumours it used, so this draws 89 from three public series:
-# the procedure is the paper's, but the gene lists will not be.
+# The paper's analysis of real tumours, from raw arrays. It needs the internet or a filled cache.
+# The paper does not say which 89 tumours it used, so this draws 89 from three public series.
+# The procedure is the paper's, but the gene lists will differ from it.
 outdir: results/paper
 
 datasets: # every GPL96 array of these series is a breast tumour
@@ -15,7 +15,7 @@ cohort:
   size: 89
 
 targets: [BRCA1]
-covariates: [dataset] # the paper's methods do not use it
+covariates: [dataset] # only mixed_model and factor_adjusted use this, not the paper's methods
 screen: {keep: 1000}
 criterion: bic
 seed: 1

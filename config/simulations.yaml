@@ -4,7 +4,7 @@ outdir: results/simulations
 # Any of the paper's Tables 1 to 7. A cell's result is the same whichever others are asked for.
 tables: [1, 2, 3, 4, 5, 6, 7]
 
-# The paper has 100. The time grows in proportion.
+# The paper uses 100. The run time grows in proportion to this number.
 replicates: 100
 
 # Whether to draw the ROC figure too.

@@ -1,5 +1,5 @@
-# A prodselect config. It runs as it stands, on the bundled tumours; put your own files in their
-# place. Paths start from the folder you run in. config/README.md in the project lists every key.
+# A prodselect config. As it stands, it analyses the bundled tumours: put your own files in their
+# place. Paths start from the folder that you run in. The project's config/README.md lists every key.
 outdir: results/mine
 
 # Each dataset has a name and one source: table, cel or geo.
@@ -8,20 +8,20 @@ datasets:
   - name: tumours
     table: "resources/example/GSE7390.tsv.gz"
   # - {name: scans, cel: data/cel}  # a folder or a tar of CEL files
-  # - {name: stockholm, geo: GSE1456, metadata: {tissue: breast}}  # set on all its samples
+  # - {name: stockholm, geo: GSE1456, metadata: {tissue: breast}}  # metadata for all its samples
 
-# Optional: a `sample` column and any others, for the cohort rules and the covariates.
+# An optional table with a `sample` column. The cohort rules and covariates use its other columns.
 # sample_sheet: data/samples.tsv
 
-# Probe set -> gene. Remove the line if the rows are genes, or to download GEO's.
+# The gene of each probe set. Remove the line if your rows are genes, or to download GEO's table.
 annotation: "resources/example/GPL96.tsv.gz"
 
 # normalization: {method: frma}  # for cel and geo: frma, rma or deposited
 
 # cohort:
-#   include: {tissue: breast}    # field -> regular expression; all must match
-#   exclude: {title: cell line}  # any match drops the sample
-#   size: 89                     # a seeded random draw
+#   include: {tissue: breast}    # keep a sample if all these regular expressions match
+#   exclude: {title: cell line}  # drop a sample if any of these matches
+#   size: 89                     # draw this many samples at random
 
 targets: [BRCA1]
 # covariates: [site]  # fields whose effects mixed_model and factor_adjusted remove
@@ -31,6 +31,8 @@ targets: [BRCA1]
 # replication:
 #   - {name: rotterdam, geo: GSE2034, normalization: {method: deposited}}
 
+# mixed_model gives the report its answer, and uses all genes. The other methods choose from the
+# genes that pass the screen.
 screen: {keep: 1000}
 methods: [licm, rgz, rgb, lasso, scad, mcp, adaptive_lasso, factor_adjusted, mixed_model]
 criterion: bic # or gic, cv, cv_1se
