@@ -1,5 +1,5 @@
 # A config without `datasets` runs the bundled example, and the keys below are changes to it.
-# The example's own settings are in resources/example/config.yaml. config/README.md explains every key.
+# Its own settings are in resources/example/config.yaml. config/README.md explains every key.
 targets: [BRCA1]
 
 # To use your own cohort, list its datasets. Nothing is then inherited from the example.

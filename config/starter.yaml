@@ -1,5 +1,5 @@
 # A prodselect config. As it stands, it analyses the bundled tumours: put your own files in their
-# place. Paths start from the folder that you run in. The project's config/README.md lists every key.
+# place. Paths start from the folder you run in. The project's config/README.md lists every key.
 outdir: results/mine
 
 # Each dataset has a name and one source: table, cel or geo.
