@@ -2,6 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 PINNED := --quiet --constraint envs/requirements.txt
 ONE_THREAD := OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 MKL_NUM_THREADS=1 NUMBA_NUM_THREADS=1
+EXTRAS := slurm,test,lint
 UV := $(shell command -v uv)
 
 # uv is several times as quick, but it does not read pip's settings, so pip stands behind it.
@@ -29,7 +30,7 @@ install: .venv/.installed
 
 .venv/.installed: .venv/.runnable
 	@echo "Adding the Slurm plugin and the tools for tests..."
-	$(call install,.[slurm,test,lint])
+	$(call install,.[$(EXTRAS)])
 	@touch $@
 
 test: install

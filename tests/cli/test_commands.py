@@ -1,8 +1,8 @@
 import io
-import pandas as pd
 import subprocess
 import sys
 
+import pandas as pd
 import pytest
 import yaml
 from support.runs import output_of, planted_cohort, rules_run
