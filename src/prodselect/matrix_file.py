@@ -45,9 +45,9 @@ class MatrixFile:
             table = self._read(list(dict.fromkeys(names)))
             yield from (_as_vector(table.column(name)) for name in names)
 
-    def load(self) -> np.ndarray:
+    def load(self, out: np.ndarray | None = None) -> np.ndarray:
         """All values, features by samples."""
-        values = np.empty((self._file.metadata.num_rows, len(self.samples)))
+        values = np.empty((self._file.metadata.num_rows, len(self.samples))) if out is None else out
         for position, column in enumerate(self.columns()):
             values[:, position] = column
         pa.default_memory_pool().release_unused()

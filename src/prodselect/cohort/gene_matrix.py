@@ -11,6 +11,8 @@ import numpy as np
 from prodselect.errors import InputError
 from prodselect.matrix_file import MatrixFile
 from prodselect.regression.arraytypes import Floats
+from prodselect.regression.large_arrays import zero_matrix
+from prodselect.regression.submatrix import Submatrix
 
 
 @dataclass(frozen=True)
@@ -24,7 +26,8 @@ class GeneMatrix:
     @classmethod
     def load(cls, path: str | Path) -> Self:
         matrix = MatrixFile(path)
-        return cls(matrix.features, matrix.samples, matrix.load())
+        genes, samples = matrix.features, matrix.samples
+        return cls(genes, samples, matrix.load(zero_matrix(len(genes), len(samples))))
 
     def target_row(self, gene: str) -> int:
         """The row of a gene that is to be explained."""
@@ -44,7 +47,8 @@ class GeneMatrix:
         rows = [at for at, gene in enumerate(self.genes) if gene not in genes]
         columns = [at for at, sample in enumerate(self.samples) if sample not in samples]
         names = [self.genes[at] for at in rows], [self.samples[at] for at in columns]
-        return GeneMatrix(*names, self.values[np.ix_(rows, columns)])
+        kept = Submatrix(self.values.T, np.array(columns, np.int64), np.array(rows, np.int64))
+        return GeneMatrix(*names, kept.take().T)
 
     def has(self, gene: str) -> bool:
         return gene in self._row_of

@@ -49,7 +49,7 @@ class MixedModel(Method):
         from prodselect.regression.mixed.fit import SELECTED_ABOVE, fit_mixed_model
 
         fit = fit_mixed_model(
-            problem.candidates.take(),
+            problem.candidates,
             problem.y,
             problem.covariates,
             ranks=self.settings.ranks,
@@ -65,7 +65,7 @@ class MixedModel(Method):
         from prodselect.regression.mixed.scan import scan_features
 
         return scan_features(
-            problem.candidates.take(),
+            problem.candidates,
             problem.y,
             problem.covariates,
             ranks=self.settings.ranks,
@@ -87,7 +87,7 @@ class MixedModel(Method):
     def predict_from_all(self, problem: "Problem", folds: "Sequence[Mask]") -> "Floats":
         from prodselect.regression.mixed.prediction import predict_folds
 
-        X, ranks = problem.candidates.take(), self.settings.ranks
+        X, ranks = problem.candidates, self.settings.ranks
         return predict_folds(X, problem.y, folds, ranks=ranks, strata=problem.strata)
 
     @property

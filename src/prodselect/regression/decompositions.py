@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from prodselect.regression.arraytypes import Floats, as_dense
+from prodselect.regression.gram import projected_gram
 from prodselect.regression.scaling import REMOVED, Standardized, rescale_columns
 from prodselect.regression.seeding import random_stream
 from prodselect.regression.subspaces import centred_basis, leading_components, project_out
@@ -33,6 +34,7 @@ class Design:
     spread: Floats  # a coefficient on W, divided by this, is on the scale of the original X
     basis: Floats  # orthonormal columns that span Z
     singular_values: Floats = field(default_factory=lambda: np.empty(0))
+    gram: Floats | None = None  # W'W / n, if that is worth having
 
 
 def decompose(
@@ -51,14 +53,14 @@ def decompose(
     singular_values = np.empty(0)
     q = RANDOM_COMPONENTS if n_components is None else n_components
     if decomposition is None:
-        return Design(data.X, data.y, data.spread, np.empty((n, 0)))
+        return Design(data.X, data.y, data.spread, np.empty((n, 0)), gram=data.gram)
     if not isinstance(decomposition, str):
         basis = centred_basis(as_sample_matrix(decomposition, n, "decomposition"))
     elif decomposition in SPECTRAL_TRANSFORMS:
         return _transform_spectrum(data, decomposition)
     elif decomposition == "licm":
         count = max(max_components + 1, n_components or 0)
-        singular_values, vectors = leading_components(data.X, count)
+        singular_values, vectors = leading_components(data.X, count, data.gram)
         most = p // COLUMNS_PER_COMPONENT if p > COLUMNS_PER_COMPONENT else 0
         q = count_by_ratio(singular_values[: most + 1]) if n_components is None else n_components
         basis = vectors[:, :q]
@@ -72,7 +74,10 @@ def decompose(
             f"matrix, not {decomposition!r}."
         )
     W = project_out(data.X, basis)
-    return Design(W, data.y, data.spread * rescale_columns(W), basis, singular_values)
+    divisors, gram = rescale_columns(W), data.gram
+    if gram is not None:
+        gram = projected_gram(gram, data.X.T @ basis / np.sqrt(n), divisors)
+    return Design(W, data.y, data.spread * divisors, basis, singular_values, gram)
 
 
 def count_by_ratio(singular_values: Floats) -> int:

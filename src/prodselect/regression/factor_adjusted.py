@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from prodselect.regression.arraytypes import Floats, Indices
+from prodselect.regression.gram import gram_if_tall
 from prodselect.regression.path import PenalizedPath, penalized_path
 from prodselect.regression.scaling import REMOVED, rescale_columns
 from prodselect.regression.screening import partial_correlations, strongest
@@ -114,13 +115,16 @@ def fit_adjusted(
     limit = int(freedom / math.log(n)) if max_size is None else min(max_size, max(freedom - 1, 0))
     # Starts may be larger than the limit, since backward steps bring them under it.
     largest_start = min(2 * limit, freedom - 1)
-    path = penalized_path(W, adjusted, lambda_min_ratio=lambda_min_ratio, stop_above=largest_start)
+    gram = gram_if_tall(W)
+    path = penalized_path(
+        W, adjusted, lambda_min_ratio=lambda_min_ratio, stop_above=largest_start, gram=gram
+    )
     search = _Search(W, adjusted, freedom, math.log(n) + 2 * math.log(n_candidates), limit)
     search.try_subsets(path.coefs[path.sizes <= largest_start] != 0)
     start = np.empty(0, np.int64)
     while True:
         reach = min(limit, max(THOROUGH_SIZE, 2 * search.support.size))
-        forward = step_forward(W.T, adjusted, start, reach)
+        forward = step_forward(W.T, adjusted, start, reach, gram)
         search.try_prefixes(forward)
         if set(search.support) == set(start):
             break

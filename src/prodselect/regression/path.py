@@ -7,11 +7,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from prodselect.regression.arraytypes import Floats, Indices, as_dense
+from prodselect.regression.gram import Moments
 from prodselect.regression.solvers import concave, lasso
 from prodselect.regression.solvers.violators import new_watch
 
 PATH_PENALTIES = ("lasso", "scad", "mcp")
 DEFAULT_CONCAVITY = {"scad": 3.7, "mcp": 3.0}
+MAX_ITER = 100_000
 
 
 @dataclass(frozen=True)
@@ -62,7 +64,8 @@ def penalized_path(
     n_lambdas: int = 100,
     lambda_min_ratio: float | None = None,
     stop_above: int | None = None,
-    max_iter: int = 100_000,
+    max_iter: int = MAX_ITER,
+    gram: Floats | None = None,
 ) -> PenalizedPath:
     """Minimise ||y - X b||^2 / 2n + sum_j penalty(|b_j|; lambda) for each lambda in turn.
 
@@ -91,6 +94,8 @@ def penalized_path(
         End the path with the first fit that has more nonzero coefficients than this.
     max_iter : int, default=100000
         The iterations allowed for one level. Running out of them gives a ConvergenceWarning.
+    gram : array of shape (n_features, n_features), optional
+        X'X / n, if it is at hand. It saves time when there are more samples than features.
 
     Returns
     -------
@@ -113,11 +118,13 @@ def penalized_path(
     rms = np.sqrt(np.vecdot(columns, columns) / n)
     if not (np.isfinite(rms).all() and np.isfinite(y @ y)):
         raise ValueError("X and y must be finite: remove or fill in NaN and infinite values.")
-    start = np.vecdot(columns, y) / n
+    if gram is not None and np.shape(gram) != (p, p):
+        raise ValueError(f"gram must have the shape {p, p}, not {np.shape(gram)}.")
+    start, known = np.vecdot(columns, y) / n, _read_only(gram)
     if lambdas is None:
         if lambda_min_ratio is None:
             lambda_min_ratio = default_lambda_min_ratio(n, p)
-        levels = _lambda_grid(float(np.abs(start).max()), n_lambdas, lambda_min_ratio)
+        levels = lambda_grid(float(np.abs(start).max()), n_lambdas, lambda_min_ratio)
     else:
         levels = np.array(lambdas, dtype=np.float64, ndmin=1)
         if levels.ndim != 1 or not levels.size or not (np.isfinite(levels) & (levels >= 0)).all():
@@ -128,7 +135,11 @@ def penalized_path(
     converged = np.zeros(levels.size, dtype=bool)
     if penalty == "lasso":
         state = lasso.new_active_set(n, p), new_watch(rms, start, y)
-        done = lasso.fill_lasso_path(columns, y, levels, *limits, *state, coefs, rss, converged)
+        done = lasso.fill_lasso_path(
+            columns, y, known, start, levels, *limits, *state, coefs, rss, converged
+        )
+        if gram is not None:
+            rss = np.sum((y - coefs[:done] @ columns) ** 2, axis=1)
     else:
         shape = _knee_and_end(penalty, concavity)
         done, capacity = concave.OUT_OF_ROOM, 2 * n + 16
@@ -136,11 +147,24 @@ def penalized_path(
             capacity = min(2 * capacity, p)
             work = concave.new_working_set(n, capacity), new_watch(rms, start, y)
             done = concave.fill_concave_path(
-                columns, y, levels, *shape, *limits, *work, coefs, rss, converged
+                columns, y, known, levels, *shape, *limits, *work, coefs, rss, converged
             )
     if not converged[:done].all():
         _warn_unconverged(penalty, levels[:done][~converged[:done]], max_iter)
     return PenalizedPath(levels[:done], coefs[:done], rss[:done])
+
+
+def lasso_coefs(data: Moments, lambdas: Floats) -> Floats:
+    """The Lasso's coefficients at each level, from moments alone."""
+    p, rms = data.with_y.size, np.sqrt(np.diag(data.gram))
+    coefs, rss = np.zeros((lambdas.size, p)), np.zeros(lambdas.size)
+    converged, y = np.zeros(lambdas.size, dtype=bool), np.sqrt([data.y_square])
+    inputs = _read_only(None), y, _read_only(data.gram), data.with_y
+    state = lasso.new_active_set(data.n, p), new_watch(rms, data.with_y, y)
+    lasso.fill_lasso_path(*inputs, lambdas, p, MAX_ITER, *state, coefs, rss, converged)
+    if not converged.all():
+        _warn_unconverged("lasso", lambdas[~converged], MAX_ITER)
+    return coefs
 
 
 def default_lambda_min_ratio(n: int, p: int) -> float:
@@ -154,13 +178,17 @@ def _as_columns(X: ArrayLike, y: ArrayLike) -> tuple[Floats, Floats]:
             "X must be a matrix with one row for each value of the vector y, "
             f"but their shapes are {matrix.shape} and {response.shape}."
         )
-    # numba compiles anew for writable arrays, so the solvers only ever see a read-only view.
-    columns = np.ascontiguousarray(matrix.T).view()
-    columns.flags.writeable = False
-    return columns, response
+    return _read_only(matrix.T), response
 
 
-def _lambda_grid(largest: float, count: int, ratio: float) -> Floats:
+def _read_only(matrix: Floats | None) -> Floats:
+    """numba compiles anew for writable arrays and for None, so the solvers see neither."""
+    view = np.ascontiguousarray(np.empty((0, 0)) if matrix is None else matrix, np.float64).view()
+    view.flags.writeable = False
+    return view
+
+
+def lambda_grid(largest: float, count: int, ratio: float) -> Floats:
     if count < 1:
         raise ValueError(f"n_lambdas must be at least 1, not {count}.")
     if not 0 < ratio < 1:

@@ -29,7 +29,7 @@ def fit_prod(
 
     A column that only the removed part selects takes its coefficient from that second fit.
     """
-    choice = tune(design.W, design.y, penalty, [criterion], seed, options)[criterion]
+    choice = tune(design.W, design.y, penalty, [criterion], seed, options, design.gram)[criterion]
     coef = choice.coef / design.spread
     if union and design.basis.size:
         # Not rescaled: with one component, rescaled columns would all be the same column.

@@ -1,10 +1,12 @@
 """Centring and scaling columns."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from prodselect.regression.arraytypes import Floats
+from prodselect.regression.gram import gram_if_tall
 
 CONSTANT = 1e-13  # spread as a share of the mean, below which a column differs by rounding alone
 REMOVED = 1e-8  # what a projection may leave of a unit column that it removes entirely
@@ -17,6 +19,10 @@ class Standardized:
     X: Floats
     y: Floats
     spread: Floats  # what each column was divided by
+
+    @cached_property
+    def gram(self) -> Floats | None:
+        return gram_if_tall(self.X)
 
 
 def standardize(X: Floats, y: Floats) -> Standardized:

@@ -3,15 +3,17 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.linalg.blas import dsyrk
 
 from prodselect.regression.arraytypes import Floats
 from prodselect.regression.scaling import standardize_columns
 from prodselect.regression.submatrix import Submatrix
-from prodselect.regression.subspaces import leading_eigenpairs
+from prodselect.regression.subspaces import fill_with_products, leading_eigenpairs
 
 COMPLETE_UP_TO = 256  # samples
 SPARE_COMPONENTS = 40
+# Above this many samples and features, XX' is summed in single precision, which is twice as quick.
+# The components then move by about a millionth, which is less than `components_without` errs by.
+SINGLE_PRECISION_ABOVE = 1000
 
 
 @dataclass(frozen=True)
@@ -43,10 +45,7 @@ class Spectrum:
 def spectrum_of(X: Submatrix, n_components: int | None = None) -> Spectrum:
     """Enough of X's spectrum to find `n_components` components without any one feature."""
     n = X.shape[0]
-    gram = np.zeros((n, n), order="F")
-    for block in X.blocks():
-        gram = dsyrk(1.0, standardize_columns(block)[0], beta=1.0, c=gram, overwrite_c=True)
-    for row in range(n):  # BLAS fills one triangle; this copy needs no second matrix
-        gram[row, :row] = gram[:row, row]
+    gram = np.zeros((n, n), np.float32 if min(X.shape) > SINGLE_PRECISION_ABOVE else float, "F")
+    fill_with_products(gram, (standardize_columns(block)[0] for block in X.blocks()))
     count = n if n <= COMPLETE_UP_TO else (n_components or 10) + SPARE_COMPONENTS
     return Spectrum(*leading_eigenpairs(gram, count))

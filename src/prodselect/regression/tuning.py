@@ -7,10 +7,13 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from prodselect.regression.arraytypes import Floats, Indices
+from prodselect.regression.gram import Moments, moments_without
 from prodselect.regression.path import (
     PATH_PENALTIES,
     PenalizedPath,
     default_lambda_min_ratio,
+    lambda_grid,
+    lasso_coefs,
     penalized_path,
 )
 from prodselect.regression.seeding import assign_folds, random_stream
@@ -54,8 +57,12 @@ def tune(
     criteria: Sequence[str],
     seed: int,
     options: TuningOptions | None = None,
+    gram: Floats | None = None,
 ) -> dict[str, Choice]:
-    """Fit one path of centred y on W, and choose from it by each of `criteria`."""
+    """Fit one path of centred y on centred W, and choose from it by each of `criteria`.
+
+    `gram` is W'W / n, and only saves time.
+    """
     options = options or TuningOptions()
     if penalty not in PENALTIES:
         raise ValueError(f"penalty must be one of {PENALTIES}, not {penalty!r}.")
@@ -63,9 +70,9 @@ def tune(
         if criterion not in CRITERIA:
             raise ValueError(f"criterion must be one of {CRITERIA}, not {criterion!r}.")
     if penalty == "adaptive_lasso":
-        first = _tune_path(W, y, "lasso", ["cv"], seed, options, W.shape[1])["cv"]
-        return tune_adaptive(W, y, first.coef, criteria, seed, options)
-    return _tune_path(W, y, penalty, criteria, seed, options, W.shape[1])
+        first = _cross_validated_lasso(W, y, seed, options, gram)
+        return tune_adaptive(W, y, first, criteria, seed, options)
+    return _tune_path(W, y, penalty, criteria, seed, options, W.shape[1], gram)
 
 
 def size_limit(n: int) -> int:
@@ -81,6 +88,7 @@ def _tune_path(
     seed: int,
     options: TuningOptions,
     p: int,
+    gram: Floats | None = None,
 ) -> dict[str, Choice]:
     n = y.size
     limit = size_limit(n) if options.max_size is None else options.max_size
@@ -94,8 +102,12 @@ def _tune_path(
         n_lambdas=options.n_lambdas,
         lambda_min_ratio=default_lambda_min_ratio(n, p) if ratio is None else ratio,
         stop_above=None if options.whole_path or needs_cv else 2 * limit,
+        gram=gram,
     )
-    choices = _choose_by_cv(W, y, penalty, path, seed, options) if needs_cv else {}
+    choices = {}
+    if needs_cv:
+        errors = _fold_errors(W, y, penalty, path.lambdas, seed, options, gram)
+        choices = _choose_by_cv(path, errors)
     for criterion, cost in (("bic", math.log(n)), ("gic", math.log(math.log(n)) * math.log(p))):
         if criterion in criteria:
             choices[criterion] = _choose_by_information(path, n, cost, limit)
@@ -111,26 +123,54 @@ def _choose_by_information(path: PenalizedPath, n: int, cost: float, limit: int)
     return Choice(path, values, step, bool(step + 1 < sizes.size and sizes[step + 1] > limit))
 
 
-def _choose_by_cv(
-    W: Floats, y: Floats, penalty: str, path: PenalizedPath, seed: int, options: TuningOptions
-) -> dict[str, Choice]:
+def _cross_validated_lasso(
+    W: Floats, y: Floats, seed: int, options: TuningOptions, gram: Floats | None
+) -> Floats:
+    """The coefficients that the criterion cv chooses, without the path beyond them."""
+    largest, ratio = float(np.abs(np.vecdot(W.T, y) / y.size).max()), options.lambda_min_ratio
+    ratio = default_lambda_min_ratio(*W.shape) if ratio is None else ratio
+    lambdas = lambda_grid(largest, options.n_lambdas, ratio)
+    best = np.argmin(_fold_errors(W, y, "lasso", lambdas, seed, options, gram).mean(axis=0))
+    return penalized_path(W, y, "lasso", lambdas[: best + 1], gram=gram).coefs[-1]
+
+
+def _fold_errors(
+    W: Floats,
+    y: Floats,
+    penalty: str,
+    lambdas: Floats,
+    seed: int,
+    options: TuningOptions,
+    gram: Floats | None,
+) -> Floats:
+    """The mean squared error at each level, with a row for each fold that is held out."""
     generator = random_stream(seed, "tuning folds")
     folds = assign_folds(y.size, options.n_folds, generator, options.groups)
-    errors = np.empty((options.n_folds, path.lambdas.size))
+    errors = np.empty((options.n_folds, lambdas.size))
     for fold in range(options.n_folds):
         held_out = folds == fold
-        training = W.T.take(np.flatnonzero(~held_out), axis=1)
-        means, intercept = training.mean(axis=1), y[~held_out].mean()
-        training -= means[:, np.newaxis]
-        coefs = penalized_path(
-            training.T, y[~held_out] - intercept, penalty, path.lambdas, concavity=options.concavity
-        ).coefs
+        unseen = W.T.take(np.flatnonzero(held_out), axis=1).T
+        if gram is not None and penalty == "lasso":
+            whole = Moments(gram, y @ W / y.size, float(y @ y) / y.size, y.size)
+            moments, means, intercept = moments_without(whole, unseen, y[held_out])
+            coefs = lasso_coefs(moments, lambdas)
+        else:
+            training = W.T.take(np.flatnonzero(~held_out), axis=1)
+            means, intercept = training.mean(axis=1), y[~held_out].mean()
+            training -= means[:, np.newaxis]
+            coefs = penalized_path(
+                training.T, y[~held_out] - intercept, penalty, lambdas, concavity=options.concavity
+            ).coefs
         used = np.flatnonzero(coefs.any(axis=0))
-        predicted = intercept + coefs[:, used] @ (W[:, used][held_out] - means[used]).T
+        predicted = intercept + coefs[:, used] @ (unseen[:, used] - means[used]).T
         errors[fold] = np.mean((y[held_out] - predicted) ** 2, axis=1)
+    return errors
+
+
+def _choose_by_cv(path: PenalizedPath, errors: Floats) -> dict[str, Choice]:
     mean_error = errors.mean(axis=0)
     best = int(np.argmin(mean_error))
-    standard_error = errors[:, best].std(ddof=1) / math.sqrt(options.n_folds)
+    standard_error = errors[:, best].std(ddof=1) / math.sqrt(len(errors))
     sparser = int(np.argmax(mean_error <= mean_error[best] + standard_error))
     return {"cv": Choice(path, mean_error, best), "cv_1se": Choice(path, mean_error, sparser)}
 

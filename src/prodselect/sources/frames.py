@@ -51,22 +51,23 @@ def store_values(
     kind = _KINDS.get(scale, ValueKind.DEPOSITED)
     if kind is not ValueKind.DEPOSITED:
         values = _checked_sequencing(values, scale, subject, notes)
-    elif scale == "log2" and (impossible := values > LARGEST_LOG2).any():
+    elif scale == "log2" and np.nanmax(values) > LARGEST_LOG2:
+        impossible = values > LARGEST_LOG2
         row, column = np.unravel_index(np.nanargmax(values), values.shape)
         reason = f"no log2 expression is as large as {values[row, column]:g}, "
         reason += f"which {rows[row]} has in {names[column]}"
         choice = f"took {impossible.sum():,} values as missing" if is_detected else "may be linear"
         notes.warn(subject, choice, reason, "scale")
         values = np.where(impossible, np.nan, values) if is_detected else values
-    missing = np.isnan(values)
-    measured = ~missing.all(axis=1)
+    measured = ~np.isnan(values).all(axis=1)
     if not measured.all():
         notes.decide(subject, f"dropped {np.sum(~measured):,} rows", "they hold no value")
     convert = log2_with_floor if scale == "linear" else np.asarray
     path = folder / f"values-{hashlib.sha256(subject.encode()).hexdigest()[:12]}.parquet"
     vectors = (convert(column[measured]) for column in values.T)
     write_matrix(path, "probe_set", list(table.index[measured]), names, vectors)
-    shares = dict(zip(names, missing[measured].mean(axis=0).tolist(), strict=True))
+    missing = (float(np.isnan(column[measured]).mean()) for column in values.T)
+    shares = dict(zip(names, missing, strict=True))
     for sample in samples:
         if sample.name in shares:
             sample.matrix, sample.column, sample.kind = str(path), sample.name, kind

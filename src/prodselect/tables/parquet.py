@@ -46,6 +46,7 @@ class ParquetColumns:
             with self._damage_reported():
                 table = self._file.read(names, use_threads=False)
             yield from (table[name] for name in names)
+        pa.default_memory_pool().release_unused()
 
     @contextmanager
     def _damage_reported(self) -> Iterator[None]:

@@ -12,6 +12,7 @@ from prodselect.regression.mixed.rotation import Rotation
 from prodselect.regression.mixed.sampler import LARGEST_GAP, sample_posterior
 from prodselect.regression.mixed.scan import Scan, scan_target
 from prodselect.regression.scaling import standardize_columns
+from prodselect.regression.submatrix import Submatrix
 
 SELECTED_ABOVE = 0.5
 
@@ -33,7 +34,7 @@ class MixedFit:
 
 
 def fit_mixed_model(
-    X: Floats,
+    X: Floats | Submatrix,
     y: Floats,
     covariates: Floats | None = None,
     *,
@@ -54,7 +55,8 @@ def fit_mixed_model(
     is_selected = probabilities > SELECTED_ABOVE
     coef = np.zeros(target)
     if is_selected.any():
-        coef[is_selected] = regress(X[:, is_selected], y, rotation, target, posterior.h_index)
+        selected = Submatrix.of(X).take(np.flatnonzero(is_selected))
+        coef[is_selected] = regress(selected, y, rotation, target, posterior.h_index)
     return MixedFit(
         scan=scan_target(rotation, target).without_last(),
         probabilities=probabilities,

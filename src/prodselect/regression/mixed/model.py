@@ -14,6 +14,7 @@ from prodselect.regression.mixed.preparation import (
     remove_basis,
 )
 from prodselect.regression.mixed.rotation import Rotation, rotate
+from prodselect.regression.submatrix import Submatrix
 
 # One huge pattern would inflate the variance of all others, so the largest are removed whole.
 MOST_LEADING = 3
@@ -21,7 +22,7 @@ DIMENSIONS_PER_LEADING = 15
 
 
 def rotate_with_target(
-    X: Floats,
+    X: Floats | Submatrix,
     y: Floats,
     covariates: Floats | None,
     ranks: bool,
@@ -70,9 +71,9 @@ def with_noise(rotation: Rotation, noise: GroupedNoise) -> Rotation:
     return replace(grouped, noise=noise, noise_log_determinant=log_determinant)
 
 
-def check_rows(X: Floats, **others: np.ndarray | None) -> None:
+def check_rows(X: Floats | Submatrix, **others: np.ndarray | None) -> None:
     """Refuse arrays that do not have a row for each sample of X."""
-    if X.ndim != 2 or X.shape[0] == 0:
+    if len(X.shape) != 2 or X.shape[0] == 0:
         raise ValueError(f"X must be a matrix with a row a sample, not of shape {X.shape}.")
     for name, array in others.items():
         if array is not None and len(array) != len(X):

@@ -1,10 +1,13 @@
 """Predicting the target from all features at once, with none selected."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
 
 import numpy as np
 
 from prodselect.regression.arraytypes import Floats, Indices, Mask
+from prodselect.regression.large_arrays import set_aside, zero_matrix
+from prodselect.regression.mixed.blocks import column_blocks
 from prodselect.regression.mixed.model import check_rows
 from prodselect.regression.mixed.preparation import (
     fixed_basis,
@@ -12,12 +15,19 @@ from prodselect.regression.mixed.preparation import (
     prepare_columns,
     remove_basis,
 )
-from prodselect.regression.mixed.rotation import rotate
+from prodselect.regression.mixed.rotation import (
+    FEWEST_DIMENSIONS,
+    Rotation,
+    nonzero_eigenpairs,
+    rotate,
+)
 from prodselect.regression.mixed.scores import rows_by_stratum
+from prodselect.regression.submatrix import Submatrix
+from prodselect.regression.subspaces import fill_with_products
 
 
 def predict_folds(
-    X: Floats,
+    X: Floats | Submatrix,
     y: Floats,
     folds: Sequence[Mask],
     *,
@@ -32,33 +42,75 @@ def predict_folds(
     training rows, the prediction is the training mean of the row's stratum.
     """
     check_rows(X, y=y, strata=strata)
-    features, predictions = np.array(X, dtype=np.float64, order="F"), np.full(len(X), np.nan)
-    prepare_columns(features, fixed_basis(len(X), None, strata), ranks, strata)
+    ridge, predictions = _ridge_on(Submatrix.of(X), ranks, strata), np.full(len(X), np.nan)
     for held_out in folds:
-        predictions[held_out] = _predict(features, y, ~held_out, strata)
+        predictions[held_out] = _predict(ridge, y, ~held_out, strata)[held_out]
     return predictions
 
 
-def _predict(features: Floats, y: Floats, is_training: Mask, strata: Indices | None) -> Floats:
-    predictions = features @ _ridge_slopes(features, y, is_training, strata)
-    offsets = np.full(y.size, np.mean(y[is_training] - predictions[is_training]))
+# From the training rows, their fixed basis and their standardized y, to every row's fitted value.
+Ridge = Callable[[Mask, Floats, Floats], Floats]
+
+
+def _predict(ridge: Ridge, y: Floats, is_training: Mask, strata: Indices | None) -> Floats:
+    target = np.array(y[is_training, np.newaxis], np.float64)
+    fixed = fixed_basis(len(target), None, None if strata is None else strata[is_training])
+    prepare_columns(target, fixed, ranks=False, strata=None)
+    spread = np.mean(target[:, 0] * y[is_training])  # what y was just divided by
+    fitted = spread * ridge(is_training, fixed, target[:, 0])
+    offsets = np.full(y.size, np.mean(y[is_training] - fitted[is_training]))
     for rows in rows_by_stratum(strata, y.size):
         if (known := rows[is_training[rows]]).size:
-            offsets[rows] = np.mean(y[known] - predictions[known])
-    return (predictions + offsets)[~is_training]
+            offsets[rows] = np.mean(y[known] - fitted[known])
+    return fitted + offsets
 
 
-def _ridge_slopes(features: Floats, y: Floats, is_training: Mask, strata: Indices | None) -> Floats:
-    """(h / p) X' V^-1 y over the training rows."""
-    target = features.shape[1]
-    columns = join_target(features[is_training], y[is_training])
-    fixed = fixed_basis(len(columns), None, None if strata is None else strata[is_training])
+def _ridge_on(X: Submatrix, ranks: bool, strata: Indices | None) -> Ridge:
+    """With more features than samples, all folds share the smaller matrix XX'."""
+    fixed, varying = fixed_basis(len(X), None, strata), []
+
+    def prepared() -> Iterator[Floats]:
+        for block in X.blocks():
+            prepare_columns(block, fixed, ranks, strata)
+            varying.append(np.count_nonzero(block.any(axis=0)))
+            yield block
+
+    if X.shape[1] > len(X):
+        kernel = zero_matrix(len(X), len(X)).T
+        fill_with_products(kernel, prepared())
+        return partial(_fit_by_kernel, kernel, int(sum(varying)))
+    return partial(_fit_by_features, np.hstack(list(prepared())))
+
+
+def _fit_by_features(features: Floats, is_training: Mask, fixed: Floats, y: Floats) -> Floats:
+    """The slopes are (h / p) X' V^-1 y over the training rows."""
+    columns, target = join_target(features[is_training], y), features.shape[1]
     remove_basis(columns[:, :target], fixed)
-    prepare_columns(columns[:, target:], fixed, ranks=False, strata=None)
-    spread = np.mean(columns[:, target] * y[is_training])  # what y was just divided by
     rotation = rotate(columns, fixed)
     if not rotation.can_model(target):
-        return np.zeros(target)
+        return np.zeros(len(features))
     h_index = rotation.likeliest_h_index(target)
     slopes = rotation.column_weights[h_index] * rotation.products(target, h_index)
-    return spread * slopes[:target] / (1 - slopes[target])  # the divisor takes y out of V
+    return features @ slopes[:target] / (1 - slopes[target])  # the divisor takes y out of V
+
+
+def _fit_by_kernel(kernel: Floats, p: int, is_training: Mask, fixed: Floats, y: Floats) -> Floats:
+    """The same fit, with XX' in place of the p features that vary."""
+    m, weights = y.size - fixed.shape[1], np.zeros(len(kernel))
+    if not p or not y.any():
+        return weights
+    gram = kernel.T[np.ix_(is_training, is_training)]
+    set_aside(kernel)
+    remove_basis(gram, fixed)
+    remove_basis(gram.T, fixed)
+    for block, part in zip(column_blocks(gram), column_blocks(y[np.newaxis]), strict=True):
+        block += np.outer(y, part)
+    eigenvalues, axes = nonzero_eigenpairs(gram)
+    m, along = eigenvalues.size if p >= m else m, y @ axes
+    if m < FEWEST_DIMENSIONS:
+        return weights
+    rotation = Rotation(along[:, np.newaxis], eigenvalues / p, axes, fixed, m, p)
+    h_index = rotation.likeliest_h_index(0)
+    solved = rotation.column_weights[h_index] * rotation.precisions[h_index] * along
+    weights[is_training] = axes @ solved / (1 - along @ solved)
+    return kernel @ weights

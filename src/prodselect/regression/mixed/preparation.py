@@ -3,16 +3,21 @@
 import numpy as np
 
 from prodselect.regression.arraytypes import Floats, Indices, Mask
+from prodselect.regression.large_arrays import zero_matrix
 from prodselect.regression.mixed.blocks import column_blocks
 from prodselect.regression.mixed.scores import normal_scores, replace_by_scores
 from prodselect.regression.scaling import CONSTANT, REMOVED, rescale_columns
+from prodselect.regression.submatrix import Submatrix
 from prodselect.regression.subspaces import centred_basis
 
 
-def join_target(X: Floats, y: Floats) -> Floats:
+def join_target(X: Floats | Submatrix, y: Floats) -> Floats:
     """A column-major copy of X, with y as its last column."""
-    columns = np.empty((X.shape[0], X.shape[1] + 1), order="F")
-    columns[:, :-1], columns[:, -1] = X, y
+    columns, start = zero_matrix(X.shape[1] + 1, X.shape[0]).T, 0
+    for block in X.blocks() if isinstance(X, Submatrix) else [X]:
+        columns[:, start : start + block.shape[1]] = block
+        start += block.shape[1]
+    columns[:, -1] = y
     return columns
 
 

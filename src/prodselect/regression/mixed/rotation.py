@@ -14,6 +14,7 @@ import numpy as np
 from scipy import linalg, special
 
 from prodselect.regression.arraytypes import Floats, Indices, Mask
+from prodselect.regression.large_arrays import LARGE, set_aside
 from prodselect.regression.mixed.blocks import column_blocks
 from prodselect.regression.mixed.groups import GroupedNoise
 from prodselect.regression.mixed.preparation import remove_basis
@@ -153,8 +154,17 @@ def _principal_axes(columns: Floats) -> tuple[Floats, Floats]:
     """The nonzero eigenvalues of columns @ columns.T, largest first, and their vectors."""
     is_wide = columns.shape[0] <= columns.shape[1]
     gram = columns @ columns.T if is_wide else columns.T @ columns
+    set_aside(columns)
+    eigenvalues, vectors = nonzero_eigenpairs(gram)
+    if not is_wide:
+        vectors /= np.sqrt(eigenvalues)
+    return eigenvalues, vectors if is_wide else columns @ vectors
+
+
+def nonzero_eigenpairs(gram: Floats) -> tuple[Floats, Floats]:
+    """Largest first. The row-major `gram` is overwritten."""
     gram *= -1  # so that the largest come first without a reversed copy of the vectors
-    negated, vectors = linalg.eigh(gram.T, overwrite_a=True, check_finite=False, driver="evd")
+    driver = "evr" if gram.nbytes > LARGE / 2 else "evd"  # the quicker evd holds one more matrix
+    negated, vectors = linalg.eigh(gram.T, overwrite_a=True, check_finite=False, driver=driver)
     rank = np.count_nonzero(negated < NEGLIGIBLE_EIGENVALUE * min(negated[0], 0))
-    eigenvalues, vectors = -negated[:rank], vectors[:, :rank]
-    return eigenvalues, vectors if is_wide else columns @ (vectors / np.sqrt(eigenvalues))
+    return -negated[:rank], vectors[:, :rank]

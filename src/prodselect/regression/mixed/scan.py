@@ -12,6 +12,7 @@ from prodselect.regression.arraytypes import Floats, Indices, Mask
 from prodselect.regression.mixed.model import rotate_with_target
 from prodselect.regression.mixed.rotation import H_GRID, Rotation
 from prodselect.regression.mixed.significance import q_values, t_to_z
+from prodselect.regression.submatrix import Submatrix
 
 TARGETS_AT_ONCE = 128
 LEAST_UNEXPLAINED = 1e-12  # of 1 - r^2; less is rounding, and zero would make z infinite
@@ -45,7 +46,7 @@ class Scan:
 
 
 def scan_features(
-    X: Floats,
+    X: Floats | Submatrix,
     y: Floats,
     covariates: Floats | None = None,
     *,

@@ -10,6 +10,7 @@ from prodselect.regression.mixed.fit import SELECTED_ABOVE, regress
 from prodselect.regression.mixed.model import likeliest, noise_choices, rotate_columns
 from prodselect.regression.mixed.sampler import LARGEST_GAP, sample_posterior
 from prodselect.regression.mixed.scan import Findings, scan_for_findings, scan_target
+from prodselect.regression.submatrix import Submatrix
 
 
 @dataclass(frozen=True)
@@ -35,7 +36,9 @@ class SharedModel:
         strata: Indices | None,
         groups: Indices | None,
     ) -> None:
-        rotation = rotate_columns(np.array(X, order="F"), covariates, ranks, strata)
+        rotation = rotate_columns(
+            Submatrix.of(np.asarray(X, np.float64)).take(), covariates, ranks, strata
+        )
         self._X, self._choices = X, list(noise_choices(rotation, groups))
 
     def z_scores(self, target: int) -> Floats:

@@ -13,7 +13,7 @@ from prodselect.regression.arraytypes import Floats, Indices, Mask
 from prodselect.regression.compiled import compiled, vectorized
 from prodselect.regression.solvers import cholesky
 from prodselect.regression.solvers.concave_penalty import Shape, best_coordinate, piece, slope
-from prodselect.regression.solvers.products import correlate, dot, set_residual
+from prodselect.regression.solvers.products import dot, gram_entries, set_residual
 from prodselect.regression.solvers.violators import (
     RELATIVE_TOLERANCE,
     Watch,
@@ -63,6 +63,7 @@ def new_working_set(n: int, capacity: int) -> WorkingSet:
 def fill_concave_path(
     columns: Floats,
     y: Floats,
+    whole_gram: Floats,
     lambdas: Floats,
     knee: float,
     end: float,
@@ -74,7 +75,10 @@ def fill_concave_path(
     rss: Floats,
     converged: Mask,
 ) -> int:
-    """As `fill_lasso_path`, or OUT_OF_ROOM. `knee` and `end` are in units of lambda."""
+    """Fill the results a lambda at a time; return how many were done, or OUT_OF_ROOM.
+
+    `knee` and `end` are in units of lambda. `whole_gram` may be empty, and only saves time.
+    """
     residual = y.copy()
     support, values = np.empty_like(work.members), np.empty_like(work.coefs)
     for step in range(lambdas.size):
@@ -92,7 +96,7 @@ def fill_concave_path(
                 violators = search_all(watch, columns, residual, lam)
             if violators == 0:
                 break
-            if not _admit(work, violators, columns, residual, shape, watch):
+            if not _admit(work, violators, columns, whole_gram, residual, shape, watch):
                 return OUT_OF_ROOM
         for k in range(size):
             coefs[step, support[k]] = values[k]
@@ -104,7 +108,13 @@ def fill_concave_path(
 
 @compiled
 def _admit(
-    work: WorkingSet, violators: int, columns: Floats, residual: Floats, shape: Shape, watch: Watch
+    work: WorkingSet,
+    violators: int,
+    columns: Floats,
+    whole_gram: Floats,
+    residual: Floats,
+    shape: Shape,
+    watch: Watch,
 ) -> bool:
     """Give a slot and a first step to each violator that the steps before it leave violating."""
     members, order, gram = work.members, work.order, work.gram
@@ -116,7 +126,7 @@ def _admit(
         if slot == members.size:
             return False
         members[slot], work.correlations[slot], watch.inside[column] = column, correlation, True
-        correlate(columns, members[: slot + 1], columns[column], gram[slot])
+        gram_entries(columns, whole_gram, members[: slot + 1], column, gram[slot])
         for other in range(slot):
             gram[other, slot] = gram[slot, other]
         place = slot

@@ -3,6 +3,9 @@
 With the active signs s fixed, the coefficients solve G b = X'y / n - lambda s. The method moves
 toward that solution, drops any coefficient that reaches zero on the way, and then admits columns
 that violate the optimality conditions, until none does.
+
+Given the Gram matrix of all columns, it follows their correlations with the residual in place of
+the residual, and never reads a column.
 """
 
 import math
@@ -13,8 +16,14 @@ import numpy as np
 from prodselect.regression.arraytypes import Floats, Indices, Mask
 from prodselect.regression.compiled import compiled
 from prodselect.regression.solvers import cholesky
-from prodselect.regression.solvers.products import correlate, dot, set_residual
-from prodselect.regression.solvers.violators import Watch, release, search_all, search_near
+from prodselect.regression.solvers.products import dot, gram_entries, set_residual
+from prodselect.regression.solvers.violators import (
+    Watch,
+    release,
+    search_all,
+    search_given,
+    search_near,
+)
 
 # A column in the span of the active ones gets this pivot, as a share of its mean square. The next
 # move then runs along the null direction until an old coefficient reaches zero: an exchange.
@@ -49,6 +58,8 @@ def new_active_set(n: int, p: int) -> ActiveSet:
 def fill_lasso_path(
     columns: Floats,
     y: Floats,
+    gram: Floats,
+    with_y: Floats,
     lambdas: Floats,
     stop_above: int,
     max_rounds: int,
@@ -58,20 +69,27 @@ def fill_lasso_path(
     rss: Floats,
     converged: Mask,
 ) -> int:
-    """Fill `coefs`, `rss` and `converged` a lambda at a time; return how many were done."""
-    size, residual = 0, y.copy()
+    """Fill `coefs`, `rss` and `converged` a lambda at a time; return how many were done.
+
+    If `gram` is not empty, `columns` and `y` are not read, and `rss` is not filled.
+    """
+    size, residual, correlations = 0, y.copy(), with_y.copy()
     for step in range(lambdas.size):
         lam = lambdas[step]
         for _ in range(max_rounds):
             size = _descend(active, size, lam, watch)
-            set_residual(columns, active.members[:size], active.coefs, y, residual)
-            violators = search_near(watch, columns, residual, lam)
-            if violators == 0:
-                violators = search_all(watch, columns, residual, lam)
+            if gram.size:
+                set_residual(gram, active.members[:size], active.coefs, with_y, correlations)
+                violators = search_given(watch, correlations, lam)
+            else:
+                set_residual(columns, active.members[:size], active.coefs, y, residual)
+                violators = search_near(watch, columns, residual, lam)
+                if violators == 0:
+                    violators = search_all(watch, columns, residual, lam)
             if violators == 0:
                 converged[step] = True
                 break
-            size = _admit(active, size, violators, columns, y, watch)
+            size = _admit(active, size, violators, columns, gram, with_y, watch)
         for k in range(size):
             coefs[step, active.members[k]] = active.coefs[k]
         rss[step] = dot(residual, residual)
@@ -109,10 +127,16 @@ def _descend(active: ActiveSet, size: int, lam: float, watch: Watch) -> int:
 
 @compiled
 def _admit(
-    active: ActiveSet, size: int, violators: int, columns: Floats, y: Floats, watch: Watch
+    active: ActiveSet,
+    size: int,
+    violators: int,
+    columns: Floats,
+    gram: Floats,
+    with_y: Floats,
+    watch: Watch,
 ) -> int:
     """Add the worst violators with zero coefficients; return the new size."""
-    members, signs, coefs, factor, solved, gram = active
+    members, signs, coefs, factor, solved, entries = active
     found, correlations = watch.found, watch.correlations
     for turn in range(min(violators, BATCH, members.size - size)):
         worst = 0
@@ -121,16 +145,15 @@ def _admit(
                 worst = k
         column, sign = found[worst], math.copysign(1.0, correlations[worst])
         correlations[worst] = 0.0
-        correlate(columns, members[:size], columns[column], gram)
+        gram_entries(columns, gram, members[:size], column, entries)
         square = watch.rms[column] ** 2
-        pivot = square - cholesky.solve_transposed(factor, size, gram)
+        pivot = square - cholesky.solve_transposed(factor, size, entries)
         is_nearly_dependent = pivot < COMPANION_PIVOT * square
         if is_nearly_dependent and turn > 0:
             break
-        cholesky.append(factor, size, gram, max(pivot, LEAST_PIVOT * square))
-        with_y = dot(columns[column], y) / y.size
-        solved[0, size] = (with_y - dot(gram[:size], solved[0])) / factor[size, size]
-        solved[1, size] = (sign - dot(gram[:size], solved[1])) / factor[size, size]
+        cholesky.append(factor, size, entries, max(pivot, LEAST_PIVOT * square))
+        solved[0, size] = (with_y[column] - dot(entries[:size], solved[0])) / factor[size, size]
+        solved[1, size] = (sign - dot(entries[:size], solved[1])) / factor[size, size]
         members[size], signs[size], coefs[size] = column, sign, 0.0
         watch.inside[column] = True
         size += 1

@@ -32,6 +32,16 @@ def correlate(columns: Floats, chosen: Indices, vector: Floats, out: Floats) -> 
 
 
 @vectorized
+def gram_entries(columns: Floats, gram: Floats, chosen: Indices, column: int, out: Floats) -> None:
+    """`correlate` with one of the columns. It is looked up, unless `gram` is empty."""
+    if gram.size:
+        for k in range(chosen.size):
+            out[k] = gram[column, chosen[k]]
+    else:
+        correlate(columns, chosen, columns[column], out)
+
+
+@vectorized
 def set_residual(columns: Floats, chosen: Indices, coefs: Floats, y: Floats, out: Floats) -> None:
     """out = y - sum_k coefs[k] columns[chosen[k]]"""
     n, whole = y.size, chosen.size - chosen.size % 4

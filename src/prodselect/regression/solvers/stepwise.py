@@ -8,12 +8,18 @@ from prodselect.regression.compiled import vectorized
 DEPENDENT = 1e-8  # a column with less than this share of its square left adds nothing new
 
 
-def step_forward(columns: Floats, y: Floats, start: Indices, size: int) -> Indices:
-    """Extend `start` to `size` columns, each time by the one that lowers the RSS most."""
+def step_forward(
+    columns: Floats, y: Floats, start: Indices, size: int, gram: Floats | None = None
+) -> Indices:
+    """Extend `start` to `size` columns, each time by the one that lowers the RSS most.
+
+    `gram` is X'X / n, and only saves time.
+    """
     left = np.vecdot(columns, columns)
     floor = DEPENDENT * left
     with_residual = columns @ y
     basis = np.empty((max(size, start.size), y.size))
+    overlaps = np.empty((len(basis), 0 if gram is None else left.size))
     chosen: list[int] = []
     for k in range(basis.shape[0]):
         gain = np.divide(with_residual**2, left, out=np.zeros(left.size), where=left > floor)
@@ -22,8 +28,12 @@ def step_forward(columns: Floats, y: Floats, start: Indices, size: int) -> Indic
             break
         new = columns[column] - (basis[:k] @ columns[column]) @ basis[:k]
         new -= (basis[:k] @ new) @ basis[:k]  # once leaves rounding error along the old ones
-        basis[k] = new / np.linalg.norm(new)
-        overlap = columns @ basis[k]
+        basis[k] = new / (length := np.linalg.norm(new))
+        if gram is None:
+            overlap = columns @ basis[k]
+        else:
+            overlap = (y.size * gram[column] - overlaps[:k, column] @ overlaps[:k]) / length
+            overlaps[k] = overlap
         left -= overlap**2
         with_residual -= overlap * (basis[k] @ y)
         chosen.append(int(column))

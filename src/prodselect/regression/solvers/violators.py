@@ -93,6 +93,16 @@ def search_all(watch: Watch, columns: Floats, residual: Floats, lam: float) -> i
 
 
 @compiled
+def search_given(watch: Watch, correlations: Floats, lam: float) -> int:
+    """Count the violators, given every column's correlation with the residual."""
+    count = 0
+    for j in range(correlations.size):
+        watch.found[count], watch.correlations[count] = j, correlations[j]
+        count += not watch.inside[j]
+    return _keep_violators(watch, count, lam)
+
+
+@compiled
 def release(watch: Watch, column: int) -> None:
     """Watch a column that has left the fit; the next full search computes it afresh."""
     watch.inside[column] = False
