@@ -14,7 +14,7 @@ from prodselect.analysis.problems import whole_problem
 from prodselect.regression.mixed.model import rotate_columns
 from prodselect.regression.mixed.sampler import sample_posterior
 from prodselect.regression.mixed.scan import TARGETS_AT_ONCE, scan_for_findings
-from workflow import run
+from workflow import HEADER, run
 
 OUR_TARGETS, SUSIE_TARGETS = 200, 8
 
@@ -58,9 +58,7 @@ def parts():
 def main():
     rows = ({"Work": work, "Seconds": f"{seconds:.3g}"} for work, seconds in parts())
     print_table("On one thread", rows)
-    print(
-        "\n| Run | Seconds | CPU seconds of jobs | Largest job, MB |\n| --- | ---: | ---: | --- |"
-    )
+    print(f"\n{HEADER}")
     for method in "mixed_model", "licm":
         with tempfile.TemporaryDirectory() as scratch:
             run(

@@ -1,7 +1,8 @@
 """Time whole runs, and find each one's largest job. Prints Markdown tables.
 
 default     the bundled example
-growth      ten times its samples, and 20 targets, with 4 subsamples
+targets     the example with 20 targets
+growth      2,000 and 10,000 samples that are like the example's
 arrays      frozen RMA of real CEL files on one core and on two (needs ../shared)
 compendium  40,000 arrays of generated metadata on a loopback mirror; about 8 GB of scratch space
 """
@@ -32,10 +33,18 @@ from support.mirror import Mirror  # noqa: E402
 EXAMPLE = ROOT / "resources/example"
 WORK = "out/work/v2/cohort"
 ARRAYS = ROOT.parent / "shared/data/arrays"
+HEADER = (
+    "| Run | Seconds | CPU seconds of jobs | Of those, selection | Largest job, MB |\n"
+    "| --- | ---: | ---: | ---: | --- |"
+)
+TARGETS = (
+    "BRCA1 BRCA2 ERBB2 ESR1 PGR TP53 MKI67 AURKA FOXA1 GATA3 "
+    "CCND1 MYC PTEN RB1 CDH1 EGFR KRT5 BCL2 AR TOP2A"
+)
 
 
 def run(label, folder, config, *flags, cores=2):
-    """Print a row for the run, and return its wall time."""
+    """Print a row for the run, unless it has no label."""
     folder.mkdir(exist_ok=True)
     (folder / "config.yaml").write_text(yaml.safe_dump(config | {"outdir": "out"}))
     command = [sys.executable, "-m", "prodselect", "run", "--configfile", "config.yaml"]
@@ -55,9 +64,9 @@ def run(label, folder, config, *flags, cores=2):
             peak[rule] = max(peak[rule], int(cost[2]))
     largest = ", ".join(f"{mb:,} (`{rule}`)" for rule, mb in peak.most_common(1))
     if label:
-        print(f"| {label} | {seconds:.0f} | {cpu.total():.0f} | {largest} |", flush=True)
+        times = f"{seconds:.0f} | {cpu.total():.0f} | {cpu['select_genes']:.0f}"
+        print(f"| {label} | {times} | {largest} |", flush=True)
         print({rule: (round(cpu[rule]), peak[rule]) for rule in cpu}, file=sys.stderr)
-    return seconds
 
 
 def example_values():
@@ -75,45 +84,31 @@ def default(scratch):
     run("The default run", scratch, {})
 
 
-def growth(scratch):
+def larger_cohort(folder, count):
+    """The config of the example, with `count` samples that are like its own."""
     real = example_values()
-    values = like_tumours(real.to_numpy(), 2000, np.random.default_rng(0))
-    pd.DataFrame(values, real.index).add_prefix("S").to_parquet(scratch / "large.parquet")
-    large = {
-        "datasets": [{"name": "large", "table": str(scratch / "large.parquet")}],
+    values = like_tumours(real.to_numpy(), count, np.random.default_rng(0))
+    pd.DataFrame(values, real.index).add_prefix("S").to_parquet(folder / "large.parquet")
+    return {
+        "datasets": [{"name": "large", "table": str(folder / "large.parquet")}],
         "annotation": str(EXAMPLE / "GPL96.tsv.gz"),
     }
-    targets = [
-        "BRCA1",
-        "BRCA2",
-        "ERBB2",
-        "ESR1",
-        "PGR",
-        "TP53",
-        "MKI67",
-        "AURKA",
-        "FOXA1",
-        "GATA3",
-        "CCND1",
-        "MYC",
-        "PTEN",
-        "RB1",
-        "CDH1",
-        "EGFR",
-        "KRT5",
-        "BCL2",
-        "AR",
-        "TOP2A",
-    ]
-    short = {"resampling": {"subsamples": 4}}  # 10 fits of each method, in place of 106
-    for size, config in (("198", short), ("2,000", short | large)):
-        run(f"{size} samples, 1 target", scratch / size, config)
-        run(f"{size} samples, 19 more targets", scratch / size, config | {"targets": targets})
+
+
+def targets(scratch):
+    run("", scratch, {}, "--", "cohort")
+    run("20 targets, once the cohort is made", scratch, {"targets": TARGETS.split()})
+
+
+def growth(scratch):
+    run("2,000 samples", scratch / "2000", larger_cohort(scratch, 2000))
+    short = {"resampling": {"subsamples": 2}}
+    run("10,000 samples, 2 subsamples", scratch / "10000", larger_cohort(scratch, 10_000) | short)
 
 
 def arrays(scratch, copies=20):
     if not ARRAYS.is_dir():
-        print("| Frozen RMA: needs the CEL files of ../shared | | | |")
+        print("| Frozen RMA: needs the CEL files of ../shared | | | | |")
         return
     (scratch / "cel").mkdir()
     for path in ARRAYS.glob("hgu133a/*"):
@@ -187,13 +182,13 @@ def _generated_series(series, size):
 
 
 def main():
-    parts = {part.__name__: part for part in (default, growth, arrays, compendium)}
+    parts = {part.__name__: part for part in (default, targets, growth, arrays, compendium)}
     parser = argparse.ArgumentParser(
         description=__doc__, formatter_class=argparse.RawTextHelpFormatter
     )
     parser.add_argument("--only", nargs="+", choices=parts, default=list(parts))
     chosen = parser.parse_args().only
-    print("| Run | Seconds | CPU seconds of jobs | Largest job, MB |\n| --- | ---: | ---: | --- |")
+    print(HEADER)
     for name in chosen:
         with tempfile.TemporaryDirectory() as scratch:
             parts[name](Path(scratch))

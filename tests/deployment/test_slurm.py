@@ -7,7 +7,7 @@ import time
 import pytest
 from support.geo_study import Study
 from support.mirror import Mirror
-from support.runs import ROOT, command, result_tables, run
+from support.runs import ROOT, command, planted_cohort, result_tables, run
 
 pytestmark = pytest.mark.skipif(
     not os.environ.get("PRODSELECT_TEST_SLURM"),
@@ -59,3 +59,19 @@ def test_a_cluster_run_equals_a_local_one_and_retries_a_cancelled_job(tmp_path):
     assert retried == 2 * memory
     for rule in ("import_geo", "fetch_references", "download_arrays", "annotate_rows"):
         assert not jobs_of(rule, cluster, "all"), "only the login node may need the internet"
+
+
+def test_small_targets_share_jobs_and_equal_a_local_run(tmp_path):
+    planted_cohort().to_csv(tmp_path / "table.csv")
+    config = {
+        "datasets": [{"name": "a", "table": str(tmp_path / "table.csv")}],
+        "targets": ["BRCA1", "G1", "G2", "G3", "G4"],
+        "methods": ["lasso"],
+    }
+    run(tmp_path / "local", config)
+    run(tmp_path / "cluster", config, "--profile", ROOT / "profiles/slurm")
+    assert len(jobs_of("select_genes", tmp_path / "cluster", "all")) == 2
+    for target in config["targets"]:
+        assert result_tables(tmp_path / "cluster", target) == result_tables(
+            tmp_path / "local", target
+        )

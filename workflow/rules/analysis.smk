@@ -95,11 +95,13 @@ rule select_genes:
         outcomes=WORK / "targets" / "{target}" / "outcomes-{part}of{parts}.json",
     log:
         LOGS / "select_genes" / "{target}-{part}of{parts}.log",
+    group:
+        TARGET_GROUP
     conda:
         "../../envs/prodselect.yaml"
     threads: 1
     resources:
-        mem_mb=memory(700, 6),
+        mem_mb=memory(700, 4),
         runtime=growing_with_input(15, 0.1),
     params:
         job=job_of("targets/{target}/selection"),
@@ -130,11 +132,13 @@ rule tabulate_results:
         result=WORK / "targets" / "{target}" / "result.json",
     log:
         LOGS / "tabulate_results" / "{target}.log",
+    group:
+        TARGET_GROUP
     conda:
         "../../envs/prodselect.yaml"
     threads: 1
     resources:
-        mem_mb=memory(500, 6),
+        mem_mb=memory(500, 4),
         runtime=growing_with_input(10, 0.1),
     params:
         job=job_of("targets/{target}/tables"),

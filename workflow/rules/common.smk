@@ -30,7 +30,7 @@ from prodselect.outdir.start import Clearance, survey_outdir
 from prodselect.planning import has_arrays, plan_run
 from prodselect.progress.display import JOB_OUTPUT, ProgressDisplay
 from prodselect.sources.registry import SOURCES
-from prodselect.workload import count_parts, is_light, parts_on_disk
+from prodselect.workload import count_parts, is_light, parts_on_disk, target_batches
 
 try:
     SETTINGS = plan_run(config, ", ".join(map(str, workflow.configfiles)) or "the config")
@@ -50,6 +50,8 @@ SNAKEMAKE_MEGABYTES = 250
 SIMULATES = isinstance(SETTINGS, SimulationSettings)
 # Steps of a second or two stay on a cluster's login node.
 LIGHT = not SIMULATES and is_light(SETTINGS)
+BATCHES = [] if SIMULATES else target_batches(SETTINGS)
+TARGET_GROUP = "small_targets" if BATCHES else None
 
 
 def growing(amount):
@@ -162,6 +164,10 @@ def outcome_files(wildcards):
     if f"targets/{wildcards.target}/selection" not in stale:
         parts = parts_on_disk(folder) or parts
     return [folder / f"outcomes-{part}of{parts}.json" for part in range(parts)]
+
+
+def figures_of_batch(wildcards):
+    return expand(rules.draw_target.output.folder, target=BATCHES[int(wildcards.batch)])
 
 
 def network_shards(wildcards):

@@ -80,7 +80,9 @@ rule draw_target:
         ),
     log:
         LOGS / "draw_target" / "{target}.log",
-    localrule: LIGHT
+    group:
+        TARGET_GROUP
+    localrule: LIGHT and not TARGET_GROUP
     conda:
         "../../envs/prodselect.yaml"
     threads: 2 if FORKS and len(SETTINGS.targets) == 1 else 1
@@ -91,8 +93,25 @@ rule draw_target:
         "../../scripts/draw_target.py"
 
 
+# This joins several small targets' jobs into one cluster job. Snakemake's group-components would
+# do so too, but it joins them again after every checkpoint, until one job has them all.
+rule finish_batch:
+    input:
+        figures_of_batch,
+    output:
+        touch(WORK / "batches" / "{batch}.json"),
+    log:
+        LOGS / "finish_batch" / "{batch}.log",
+    group:
+        TARGET_GROUP
+    resources:
+        mem_mb=memory(0),
+        runtime=1,
+
+
 rule write_report:
     input:
+        batches=expand(rules.finish_batch.output, batch=range(len(BATCHES))),
         settings=record("report"),
         results=expand(rules.tabulate_results.output.result, target=SETTINGS.targets),
         target_figures=expand(rules.draw_target.output.folder, target=SETTINGS.targets),

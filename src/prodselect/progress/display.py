@@ -88,17 +88,21 @@ class ProgressDisplay(logging.Filter):
 
     def _follow(self, event: str, facts: dict[str, Any]) -> None:
         if event == "job_info":
-            if (phase := phase_of(facts["rule_name"])) and facts["log"]:
+            # The jobs of a group are indented. All are announced when the first one starts.
+            rule = "select_genes" if facts["indent"] else facts["rule_name"]
+            if (phase := phase_of(rule)) and facts["log"]:
                 self._start(facts["jobid"], RunningJob(phase, Path(facts["log"][0])))
             return
         jobs = facts.get("job_error_info", [facts])
-        for number in (job.get("jobid", job.get("job_id")) for job in jobs):
-            if job := self._running.pop(number, None):
-                self._show_warnings([job])
-                if event == "job_finished":
-                    self._finished[job.phase] += 1
-                else:
-                    self._failed_logs.append(job.log)
+        numbers = (job.get("jobid", job.get("job_id")) for job in jobs)
+        ended = [self._running.pop(number) for number in numbers if number in self._running]
+        self._show_warnings(ended)
+        if event == "job_finished":
+            self._finished.update(job.phase for job in ended)
+        else:
+            # A group fails as a whole, so look for the members that say why.
+            logs = [job.log for job in ended]
+            self._failed_logs += [log for log in logs if cause_in(log)] or logs[:1]
 
     def _start(self, number: int, job: RunningJob) -> None:
         self._running[number] = job
