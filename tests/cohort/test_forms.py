@@ -225,6 +225,23 @@ def test_a_sheet_may_name_the_samples_in_another_column_and_have_a_stray_word(se
     assert "numeric, with '>89' as missing" in select(FORMS / "clean.tsv", *flags)[1]
 
 
+@pytest.mark.parametrize(
+    ("name", "levels", "warns"), [("lab", 5, True), ("batch", 12, True), ("age", 12, False)]
+)
+def test_numbered_batches_are_not_taken_for_a_quantity_in_silence(select, name, levels, warns):
+    sheet = pd.DataFrame({"sample": CLEAN.columns, name: np.arange(60) % levels})
+    flags = "--sample-sheet", saved(sheet, "sheet.tsv", index=False), "--covariates", name
+    assert ("are batches or classes" in select(FORMS / "clean.tsv", *flags)[1]) == warns
+
+
+def test_select_warns_of_repeated_patients(select):
+    assert "same patient" not in select(FORMS / "clean.tsv")[1]
+    again = CLEAN + np.random.default_rng(0).normal(0, 0.1, CLEAN.shape)
+    notes = select(saved(CLEAN.join(again.add_prefix("again"))))[1]
+    assert "same patient" in notes
+    assert "counts repeated patients twice" in notes
+
+
 def with_cell(row, cells):
     values = CLEAN.astype(object)
     values.iloc[row, : len(cells)] = cells

@@ -10,6 +10,8 @@ from prodselect.analysis.problems import preparing, whole_problem
 from prodselect.analysis.resampling import whole_cohort
 from prodselect.analysis.target import TargetCohort
 from prodselect.cohort.gene_index import GeneEntry, GeneIndex
+from prodselect.errors import InputError
+from prodselect.genes.catalog import human_genes
 from prodselect.methods.registry import methods_of, preparations_of
 from prodselect.network.fitting import fit_network
 from prodselect.network.shards import split_targets
@@ -100,3 +102,16 @@ def test_the_workflow_writes_the_network_and_redoes_only_a_missing_shard(tmp_pat
     assert "fit_network" in rules_run(run(tmp_path, config, "network", "--verbose"))
     assert kept.stat().st_mtime_ns == written
     assert table(tmp_path, "network/edges").equals(edges)
+
+
+def test_all_unknown_targets_are_named_at_once():
+    index = GeneIndex({"BRCA1": GeneEntry("", [])}, {})
+    with pytest.raises(InputError, match=r"NOPE1.*NOPE2 in network\.targets"):
+        split_targets(["NOPE1", "BRCA1", "NOPE2"], index, 50)
+
+
+def test_the_page_knows_only_aliases_of_one_gene():
+    names = human_genes().other_names()
+    assert "HER2" in names["ERBB2"]
+    assert "P53" in names["TP53"]
+    assert len(every := [name for own in names.values() for name in own]) == len(set(every))

@@ -1,6 +1,6 @@
 """What the analysis knows about a cohort's samples besides their genes."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Self
@@ -14,7 +14,6 @@ from prodselect.cohort.sample_table import describe_metadata
 from prodselect.config.settings import CovariateSettings
 from prodselect.errors import InputError, listed
 from prodselect.json_files import read_json, write_json
-from prodselect.matrix_file import MatrixFile
 from prodselect.notes import Notes
 from prodselect.regression.arraytypes import Floats, Indices
 from prodselect.sources.samples import Sample
@@ -56,13 +55,13 @@ class StudyDesign:
     def with_repeats(
         self,
         members: Sequence[Sample],
-        genes: MatrixFile,
+        columns: Iterable[Floats],
         notes: Notes,
         key: str = "resampling.group",
     ) -> Self:
-        """Look for samples of one patient that are not in one group, and warn of them."""
-        rows = evenly_spaced(len(genes.features))
-        partners = find_partners(profiles((own[rows] for own in genes.columns()), self.strata))
+        """Warn of one patient's samples that are not in one group. Each column is a sample's."""
+        spaced = (own[evenly_spaced(own.size)] for own in columns)
+        partners = find_partners(profiles(spaced, self.strata))
         if repeats := find_repeats(members, partners, self.groups):
             setting = key + (f" to {repeats.field}" if repeats.field else "")
             choice = "doubted that the samples are independent, and so claimed no prediction"

@@ -113,4 +113,6 @@ def _design(
     has_inherited = inherited and any(sample.value(inherited) for sample in members)
     group = settings.group or (inherited if has_inherited else None)
     design = StudyDesign.of(members, settings.covariates, group, notes)
-    return design.with_repeats(members, genes, notes, f"group in the entry for {settings.name}")
+    return design.with_repeats(
+        members, genes.columns(), notes, f"group in the entry for {settings.name}"
+    )

@@ -18,6 +18,7 @@ from prodselect.errors import InputError
 from prodselect.genes.names import symbol_remark
 from prodselect.methods.method import Method
 from prodselect.methods.registry import methods_of, preparations_of
+from prodselect.notes import Notes
 from prodselect.single_table import prepare_table
 from prodselect.sources.samples import members_of
 from prodselect.tsv import format_cell
@@ -43,6 +44,15 @@ def _select(arguments: argparse.Namespace) -> None:
     _note(*cohort.notes.decisions, *cohort.departures)
     if covariates.names and not method.uses_covariates:
         _note(f"{method.label} ignores covariates. --method mixed_model removes them.")
+    if repeats := design.with_repeats(members, cohort.matrix.values.T, Notes()).repeats:
+        _note(
+            f"Warning: some samples seem to come from the same patient, because "
+            f"{repeats.evidence}. That can give false genes. {repeats.remedy}"
+        )
+    if (repeats or group) and not method.gives_odds:
+        _note(
+            f"{method.label} counts repeated patients twice. --method mixed_model allows for them."
+        )
     target = TargetCohort.of(arguments.target, cohort.matrix, cohort.index, design)
     _note(*target.decisions)
     if (n := len(target.matrix.samples)) < FEWEST_IN_A_FIT:

@@ -1,6 +1,7 @@
 """Covariates from the samples' metadata, which is all text."""
 
 import math
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -16,6 +17,7 @@ from prodselect.sources.samples import Sample
 from prodselect.tables.vocabulary import without_missing
 
 MOST_NUMBERED_LEVELS = 6
+_BATCH_NAME = re.compile(r"batch|plate(?!let)|lane|flow.?cell|site|cent(er|re)|hospital", re.I)
 
 
 @dataclass(frozen=True)
@@ -73,6 +75,9 @@ def _check(covariate: Covariate, members: Sequence[Sample], declared: bool, note
     if covariate.stray_words:
         choice = f"taken as numeric, with {listed(map(repr, covariate.stray_words))} as missing"
         notes.warn(subject, choice, "most of its values are numbers", "categorical_covariates")
+    elif _may_be_numbered_labels(covariate):
+        choice = f"taken as numeric, which is wrong if its {levels} values are batches or classes"
+        notes.warn(subject, choice, "all its values are numbers", "categorical_covariates")
     elif covariate.numbers is not None:
         reason = "all its values are numbers"
         notes.decide(subject, "taken as numeric", reason, "categorical_covariates")
@@ -93,6 +98,14 @@ def _check(covariate: Covariate, members: Sequence[Sample], declared: bool, note
     if absent := [sample.name for sample, label in zip(members, labels, strict=True) if not label]:
         choice = f"put {listed(absent)} in a group of their own"
         notes.warn(subject, choice, "they have no value for it", "sample_sheet")
+
+
+def _may_be_numbered_labels(covariate: Covariate) -> bool:
+    if covariate.numbers is None:
+        return False
+    values = np.unique(covariate.numbers[~np.isnan(covariate.numbers)])
+    is_suspect = values.size <= MOST_NUMBERED_LEVELS or _BATCH_NAME.search(covariate.name)
+    return bool(is_suspect and values.size > 2 and not (values % 1).any())
 
 
 def _is_number(text: str) -> bool:

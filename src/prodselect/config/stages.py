@@ -68,7 +68,8 @@ def _selection(config: Config, methods: list[str]) -> SelectionSettings:
 
 def _network(config: Config) -> NetworkSettings:
     network = config["network"] or default_section("network")
-    targets = None if network["targets"] == ["all"] else tuple(network["targets"])
+    is_all = [name.casefold() for name in network["targets"]] == ["all"]
+    targets = None if is_all else tuple(network["targets"])
     return NetworkSettings(_selection(config, [network["method"]]), targets)
 
 

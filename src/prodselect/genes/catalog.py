@@ -56,6 +56,14 @@ class GeneCatalog:
         key = symbol.upper()
         return self._previous.get(key) or (self._aliases.get(key, []) if aliases else [])
 
+    def other_names(self) -> dict[str, list[str]]:
+        """By approved symbol, the earlier symbols and aliases that can mean only that gene."""
+        names = defaultdict(list)
+        for name in sorted(self._previous.keys() | self._aliases.keys()):
+            if not self.approved(name) and len(genes := self.meanings(name)) == 1:
+                names[genes[0].symbol].append(name)
+        return names
+
 
 @cache
 def human_genes() -> GeneCatalog:

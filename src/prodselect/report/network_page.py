@@ -6,6 +6,7 @@ from pathlib import Path
 
 from prodselect.cohort.dependence import Repeats
 from prodselect.cohort.gene_index import GeneIndex
+from prodselect.genes.catalog import human_genes
 from prodselect.methods.method import Method
 from prodselect.network.edges import Network
 from prodselect.report.page import write_page
@@ -24,6 +25,10 @@ def describe_network(
         yield (
             f"An edge passes at a false discovery rate of {100 * fdr:g}% among its own target's "
             "genes, or has a probability above 0.5. Most pairs appear once in each direction."
+        )
+        yield (
+            f"Chance alone would give an edge to about {100 * fdr:g}% of the targets, so treat a "
+            "target's only edge with care unless another cohort confirms it."
         )
     for cohort in cohorts:
         measured, held = network.replication_in(cohort)
@@ -50,7 +55,13 @@ def write_network_page(
         for gene, own in index.genes.items()
     ]
     targets = [number_of[target] for target in network.targets]
-    data = {"genes": genes, "targets": targets, "edges": edges}
+    others = human_genes().other_names()
+    aliases = {
+        name: number_of[gene]
+        for gene in index.surest_rows().values()
+        for name in others.get(index.genes[gene].current_symbol, ())
+    }
+    data = {"genes": genes, "targets": targets, "edges": edges, "aliases": aliases}
     has_replication = any(edge.replicates for edge in network.edges)
     write_page(
         "network.html",

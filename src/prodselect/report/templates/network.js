@@ -1,5 +1,5 @@
 const element = (id) => document.getElementById(id);
-const { genes, targets, edges } = JSON.parse(element("data").textContent);
+const { genes, targets, edges, aliases } = JSON.parse(element("data").textContent);
 const isTarget = new Set(targets);
 const keys = genes.map(([name, symbol]) => [name.toUpperCase(), symbol.toUpperCase()]);
 
@@ -37,7 +37,7 @@ function headline(gene, count) {
 function show(text) {
   const query = text.trim().toUpperCase();
   const find = (side) => (query ? keys.findIndex((key) => key[side] === query) : -1);
-  const gene = find(0) >= 0 ? find(0) : find(1);
+  const gene = [find(0), find(1), aliases[query]].find((found) => found >= 0) ?? -1;
   const startsAlike = (other) => other !== gene && keys[other].some((key) => key.startsWith(query));
   const matches = query ? [...keys.keys()].filter(startsAlike).slice(0, 12) : [];
   element("matches").replaceChildren(...matches.flatMap((other) => [link(other), " "]));
@@ -56,7 +56,7 @@ function show(text) {
 }
 
 function followAddress() {
-  element("query").value = decodeURIComponent(location.hash.slice(1));
+  element("query").value = new URLSearchParams("gene=" + location.hash.slice(1)).get("gene");
   show(element("query").value);
 }
 
