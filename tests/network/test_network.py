@@ -7,6 +7,7 @@ from support.made_up_results import settings
 from support.runs import planted_cohort, rules_run, run, table
 
 from prodselect.analysis.problems import preparing, whole_problem
+from prodselect.analysis.replication_cohort import ReplicationCohort
 from prodselect.analysis.resampling import whole_cohort
 from prodselect.analysis.target import TargetCohort
 from prodselect.cohort.gene_index import GeneEntry, GeneIndex
@@ -115,3 +116,23 @@ def test_the_page_knows_only_aliases_of_one_gene():
     assert "HER2" in names["ERBB2"]
     assert "P53" in names["TP53"]
     assert len(every := [name for own in names.values() for name in own]) == len(set(every))
+
+
+@pytest.mark.parametrize("is_shuffled", [False, True])
+def test_an_edge_that_holds_only_given_another_is_tested_given_it(is_shuffled):
+    rng = np.random.default_rng(0)
+
+    def cohort(seed):
+        frame = planted_cohort(80, 150, seed)
+        frame.loc["BRCA1"] = rng.normal(size=80)
+        frame.loc["G1"] = frame.loc["BRCA1"] + 0.4 * frame.loc["G2"] + 0.05 * rng.normal(size=80)
+        return frame  # G2 is independent of BRCA1, until G1 is known
+
+    here, there = cohort(0), cohort(1)
+    if is_shuffled:
+        there.loc["G2"] = rng.permutation(there.loc["G2"])
+    other = ReplicationCohort("b", gene_matrix(there), plain_design(80), {g: g for g in here.index})
+    inputs = gene_matrix(here), index_of(here), plain_design(80), method("mixed_model"), 0.05
+    (edge,) = (e for e in fit_network(["BRCA1"], *inputs, [other]).edges if e.gene == "G2")
+    assert edge.q_value > 0.05
+    assert edge.replicates == {"b": not is_shuffled}

@@ -31,6 +31,13 @@ def test_a_failure_ends_with_its_cause_and_its_log(folder):
     assert "Note: Cohort: skipped quantile" in printed
 
 
+def test_a_run_with_nothing_to_do_repeats_the_answer(folder):
+    answer = [line for line in run(folder, CONFIG).splitlines() if "BRCA1" in line]
+    again = run(folder, CONFIG)
+    assert "Nothing to be done" in again
+    assert [line for line in again.splitlines() if "BRCA1" in line] == answer != []
+
+
 def test_ctrl_c_in_a_terminal_stops_the_bar_and_the_same_command_resumes(folder):
     config = CONFIG | {"methods": ["adaptive_lasso"], "resampling": {"subsamples": 800}}
     ours, theirs = pty.openpty()

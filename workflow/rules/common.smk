@@ -198,7 +198,10 @@ def take_over_terminal():
     terminals = [handler for handler in logger.handlers if handler.name == "DefaultStreamHandler"]
     if not is_ours or not terminals or asked.dryrun or asked.verbose or asked.quiet:
         return None
-    display = ProgressDisplay(lambda: [job.rule.name for job in workflow.dag.needrun_jobs(False)])
+    display = ProgressDisplay(
+        lambda: [job.rule.name for job in workflow.dag.needrun_jobs(False)],
+        lambda: "" if CLEARANCE.stale else summaries_since(0),
+    )
     terminals[0].addFilter(display)
     shell.prefix(f"set -euo pipefail; exec 2>>{JOB_OUTPUT}; ")
     return display
@@ -212,12 +215,15 @@ def check_cluster():
             sys.exit(f"{ERROR_MARK}{error}")
 
 
+def summaries_since(moment):
+    paths = filter(Path.exists, [WORK / "summary.txt", WORK / "network" / "summary.txt"])
+    return "".join(path.read_text("utf-8") for path in paths if path.stat().st_mtime >= moment)
+
+
 def show_summary():
     if DISPLAY:
         DISPLAY.close()
-    summaries = filter(Path.exists, [WORK / "summary.txt", WORK / "network" / "summary.txt"])
-    texts = [path.read_text("utf-8") for path in summaries if path.stat().st_mtime >= STARTED]
-    print("".join(texts) or f"\nResults are in {OUT}", flush=True)
+    print(summaries_since(STARTED) or f"\nResults are in {OUT}", flush=True)
 
 
 def show_input_errors():

@@ -57,7 +57,7 @@ def fit_network(
         network.rough += [] if chains_agree else [target]
     network.edges = [edge for target in targets for edge in edges_of[target]]
     for other in others:
-        _replicate(network, (matrix, index, design), other, method)
+        _replicate(network, (matrix, index, design), other, method, fdr)
     return network
 
 
@@ -94,25 +94,29 @@ def _replicate(
     whole: tuple[GeneMatrix, GeneIndex, StudyDesign],
     other: ReplicationCohort,
     method: Method,
+    fdr: float,
 ) -> None:
-    """An edge with a z is tested by its z there. Other edges are tested as a method's list is."""
+    """An edge that passes by its z is tested by its z there. Others are tested as a list is."""
     shared = None
     for target, group in groupby(network.edges, lambda edge: edge.target):
         there, edges = other.for_target(target), {edge.gene: edge for edge in group}
         if there.obstacle(target):
             continue
-        if not method.gives_odds:
+        by_z = dict.fromkeys(gene for gene, edge in edges.items() if edge.q_value <= fdr)
+        if len(by_z) < len(edges):
             here = TargetCohort.of(target, *whole)
-            for test in replicate_list(here.matrix, here.design, there, target, "", list(edges)):
-                if test.measured:
+            chosen = [gene for gene, edge in edges.items() if edge.coefficient]
+            for test in replicate_list(here.matrix, here.design, there, target, "", chosen):
+                if test.measured and test.gene not in by_z:
                     edges[test.gene].replicates[other.name] = test.replicates
+        if not by_z:
             continue
         shared = shared or _model(other.matrix, other.design, method)
         model = (
             shared if there.matrix is other.matrix else _model(there.matrix, there.design, method)
         )
         assert model
-        names = [gene for gene in edges if there.matrix.has(other.counterparts.get(gene, ""))]
+        names = [gene for gene in by_z if there.matrix.has(other.counterparts.get(gene, ""))]
         own, *rows = there.matrix.rows_of([other.counterparts[gene] for gene in (target, *names)])
         for gene, z in zip(names, model.z_scores(own)[rows], strict=True):
             if z:

@@ -35,10 +35,16 @@ _ROUTINE = (
 
 
 class ProgressDisplay(logging.Filter):
-    """`planned_rules` gives the rule of every job that the run needs, as far as that is known."""
+    """`planned_rules` gives the rule of every job that the run needs, as far as that is known.
 
-    def __init__(self, planned_rules: Callable[[], Iterable[str]]) -> None:
+    `earlier_answer` gives what to print if there is nothing to do.
+    """
+
+    def __init__(
+        self, planned_rules: Callable[[], Iterable[str]], earlier_answer: Callable[[], str]
+    ) -> None:
         super().__init__()
+        self._earlier_answer = earlier_answer
         self._planned_rules, self._lock = planned_rules, threading.RLock()
         self._running: dict[int, RunningJob] = {}
         self._planned, self._finished = Counter[str](), Counter[str]()
@@ -64,7 +70,11 @@ class ProgressDisplay(logging.Filter):
                 return False
             if self._is_stopped or any(routine in text for routine in _ROUTINE):
                 return False
-            if is_shown := record.levelno > logging.INFO or event == "shellcmd" or _IDLE in text:
+            if _IDLE in text:
+                self._say(f"{_IDLE}: the results are up to date.")
+                print(self._earlier_answer(), end="", flush=True)
+                return False
+            if is_shown := record.levelno > logging.INFO or event == "shellcmd":
                 self._draw("")
             return is_shown
 

@@ -198,8 +198,9 @@ def design_cautions(result: TargetResult) -> Iterator[str]:
     """What the way that the cohort was put together does to the results."""
     if repeats := result.repeats:
         yield (
-            f"Some samples seem to come from the same patient: {repeats.evidence}. Errors and "
-            f"stabilities look better than they are until those are kept together. {repeats.remedy}"
+            f"Some samples seem to come from the same patient: {repeats.evidence}. Until those "
+            "are kept together, false genes can pass, and errors and stabilities look better than "
+            f"they are. {repeats.remedy}"
         )
     for name in main_causes(result):
         ignoring = [method.label for method in result.methods if _ignores(result, method, name)]

@@ -48,7 +48,7 @@ def _target_lines(result: TargetResult, settings: Settings) -> Iterator[str]:
     yield ""
     yield from _wrapped(
         f"Each method's genes for {result.label}, from {count_of(result.n_samples, 'sample')} and "
-        f"{result.n_genes:,} genes:"
+        f"{result.n_genes:,} genes{', without the other cohorts' if result.cohorts else ''}:"
     )
     yield from _table(result)
     yield "CMSE flatters, as it scores genes on the samples that chose them; nested CMSE does not."
