@@ -2,7 +2,6 @@
 # jobs import the copy that runs the workflow, so the two cannot differ (see docs/cluster.md).
 channels:
   - conda-forge
-  - nodefaults
 dependencies:
   - python=3.11
   - pip

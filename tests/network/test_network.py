@@ -136,3 +136,9 @@ def test_an_edge_that_holds_only_given_another_is_tested_given_it(is_shuffled):
     (edge,) = (e for e in fit_network(["BRCA1"], *inputs, [other]).edges if e.gene == "G2")
     assert edge.q_value > 0.05
     assert edge.replicates == {"b": not is_shuffled}
+
+
+def test_asking_for_a_network_without_its_key_gives_the_remedy(tmp_path):
+    planted_cohort().to_csv(tmp_path / "here.csv")
+    config = {"datasets": [{"name": "a", "table": "here.csv"}]}
+    assert "Add the line `network: {}`" in run(tmp_path, config, "network", succeeds=False)

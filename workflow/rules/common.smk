@@ -175,6 +175,10 @@ def network_shards(wildcards):
     return sorted(plan.with_name(f"edges-{path.name}") for path in plan.glob("*.json"))
 
 
+def refuse_network(wildcards):
+    sys.exit(f"{ERROR_MARK}The config asks for no network. Add the line `network: {{}}` to it.")
+
+
 def final_results():
     if SIMULATES:
         return rules.simulation_report.output

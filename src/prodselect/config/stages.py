@@ -68,7 +68,7 @@ def _selection(config: Config, methods: list[str]) -> SelectionSettings:
 
 def _network(config: Config) -> NetworkSettings:
     network = config["network"] or default_section("network")
-    is_all = [name.casefold() for name in network["targets"]] == ["all"]
+    is_all = "all" in map(str.casefold, network["targets"])  # ALL is an alias of BCR too
     targets = None if is_all else tuple(network["targets"])
     return NetworkSettings(_selection(config, [network["method"]]), targets)
 

@@ -26,9 +26,11 @@ def describe_network(
             f"An edge passes at a false discovery rate of {100 * fdr:g}% among its own target's "
             "genes, or has a probability above 0.5. Most pairs appear once in each direction."
         )
+    if method.gives_odds and (by_chance := round(fdr * len(network.targets))):
         yield (
-            f"Chance alone would give an edge to about {100 * fdr:g}% of the targets, so treat a "
-            "target's only edge with care unless another cohort confirms it."
+            "Chance alone would give an edge to about "
+            f"{count_of(by_chance, 'target')}, so treat a target's only "
+            "edge with care unless it replicates."
         )
     for cohort in cohorts:
         measured, held = network.replication_in(cohort)
@@ -46,7 +48,10 @@ def write_network_page(
 ) -> None:
     number_of, edges = {gene: at for at, gene in enumerate(index.genes)}, defaultdict(list)
     for edge in network.edges:
-        numbers = (edge.z, edge.q_value, edge.probability) if has_odds else (edge.coefficient,)
+        numbers = [
+            edge.coefficient,
+            *((edge.z, edge.q_value, edge.probability) if has_odds else ()),
+        ]
         held = int(any(edge.replicates.values())) if edge.replicates else None
         row = [number_of[edge.gene], held, *(float(f"{number:.3g}") for number in numbers)]
         edges[number_of[edge.target]].append(row)
