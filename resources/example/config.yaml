@@ -13,6 +13,6 @@ cohort:
 
 covariates: [site] # the hospital
 
-# Other tumours, which play no part in choosing genes. This table has only 6,000 genes.
+# Other tumours, in which the genes are checked. This table has only 6,000 genes.
 replication:
   - {name: tcga, table: resources/example/TCGA_BRCA.tsv.gz}

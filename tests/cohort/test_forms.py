@@ -267,3 +267,14 @@ def test_following_the_remedy_succeeds_and_it_names_only_real_flags(select, form
     remedy = re.search(r"--[a-z]+ (to )?[\w.=]*\w", error)[0].replace(" to ", " ")
     assert not re.search(r"(?<!--set )\b(format|cohort|normalization)\.\w", error)
     assert select(table, *flags, *shlex.split(remedy.replace("VALUE", given)))[0] >= {"RAD51"}
+
+
+def test_set_takes_lists_and_mappings(select):
+    sheet = pd.DataFrame(
+        {"sample": CLEAN.columns, "lab": np.arange(60) % 3, "arm": ["a", "b"] * 30}
+    )
+    flags = "--sample-sheet", saved(sheet, "sheet.tsv", index=False), "--covariates", "lab,"
+    sets = "--set", "categorical_covariates=[lab]", "--set", "cohort.include={arm: a}"
+    notes = select(FORMS / "clean.tsv", *flags, *sets)[1]
+    assert "taken as 3 categories" in notes
+    assert "in 30 samples" in notes

@@ -201,7 +201,7 @@ def test_the_run_ends_with_the_comparison(folder):
     printed = (folder / "printed.txt").read_text()
     cmse = table(folder, "BRCA1/cmse").set_index("method").loc["lasso", "cmse"]
     assert f"{cmse:.3f}" in printed
-    assert "submitter" in printed
+    assert "not frozen RMA" in printed
     assert "Selecting genes..." in printed
     assert len(printed.splitlines()) <= 80
     assert "out/report.html" in printed

@@ -2,7 +2,10 @@
 
 import argparse
 import re
+from contextlib import suppress
 from typing import Any
+
+import yaml
 
 from prodselect.config.schema import load_schema
 from prodselect.errors import InputError
@@ -25,11 +28,20 @@ def config_of(arguments: argparse.Namespace) -> dict[str, Any]:
             holder = holder.setdefault(parent, {}) if isinstance(holder, dict) else holder
         if not equals or not isinstance(holder, dict):
             raise InputError("--format and --set take KEY=VALUE, as in --format samples_in=rows.")
-        holder[last] = value
+        holder[last] = _parsed(value)
     for key in _LISTS:
         if given := config.get(key):
-            config[key] = (given if isinstance(given, str) else ",".join(given)).split(",")
+            names = given if isinstance(given, str) else ",".join(map(str, given))
+            config[key] = list(filter(None, names.split(",")))
     return config
+
+
+def _parsed(value: str) -> object:
+    """Lists and mappings are written as in the config. A pattern such as [AB].* stays text."""
+    if value[:1] + value[-1:] in ("[]", "{}"):
+        with suppress(yaml.YAMLError):
+            return yaml.safe_load(value)
+    return value
 
 
 def with_flags(message: str) -> str:

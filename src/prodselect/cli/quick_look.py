@@ -75,8 +75,9 @@ def _explain(method: Method, fit: MethodOutcome, target: TargetCohort) -> None:
         _note("The limit on a fit's size ended the search, so this list is likely too long.")
     if not fit.genes and method.alternatives:
         _note(
-            f"The part that it projects out holds {fit.target_share_removed:.0%} of the target's "
-            f"variance. --method {method.alternatives} may find more."
+            "It first removes what many genes share, and that holds "
+            f"{fit.target_share_removed:.0%} of the target's variance. "
+            f"--method {method.alternatives} may find more."
         )
 
 

@@ -89,8 +89,11 @@ def _check(covariate: Covariate, members: Sequence[Sample], declared: bool, note
             f"correct values such as '{text}'."
         )
     else:
-        reason = "the config says so" if declared else "not all its values are numbers"
-        notes.decide(subject, f"taken as {levels} categories", reason, "sample_sheet")
+        choice = f"taken as {levels} {'category' if levels == 1 else 'categories'}"
+        if declared:
+            notes.decide(subject, choice, "it is among the categorical_covariates")
+        else:
+            notes.decide(subject, choice, "not all its values are numbers", "sample_sheet")
     if levels == 1:
         is_shadowed = any(f"metadata_{name}" in sample.fields for sample in members)
         hint = f"; the metadata's own column is named metadata_{name}" if is_shadowed else ""

@@ -113,6 +113,8 @@ class ProgressDisplay(logging.Filter):
             # A group fails as a whole, so look for the members that say why.
             logs = [job.log for job in ended]
             self._failed_logs += [log for log in logs if cause_in(log)] or logs[:1]
+            if ended and self._running and not self._is_stopped:
+                self._say("A job has failed. The others go on, so that their work is kept.")
 
     def _start(self, number: int, job: RunningJob) -> None:
         self._running[number] = job

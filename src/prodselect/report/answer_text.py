@@ -23,7 +23,7 @@ def verdict(result: TargetResult) -> list[str]:
     if probable:
         sentences.append(
             f"Taken together rather than one at a time, the genes point to {_names(probable)}, "
-            "each with a probability above 0.5 of being needed."
+            f"{'each ' * (len(probable) > 1)}with a probability above 0.5 of being needed."
         )
     return sentences
 
@@ -93,9 +93,9 @@ def cautions(result: TargetResult) -> Iterator[str]:
         return
     if (near := answer.neighbourhood) and near.is_crowded and answer.target:
         yield (
-            f"{len(near.genes):,} of the {answer.count:,} genes lie beside {result.label}, at "
-            f"{answer.target.band} ({listing(near.genes, 5)}). Tumours gain and lose such "
-            "stretches of a chromosome whole, so this suggests copy number rather than regulation."
+            f"{len(near.genes):,} of the {answer.count:,} genes lie beside {result.label} "
+            f"({answer.target.band}) on its chromosome: {listing(near.genes, 5)}. Tumours gain and "
+            "lose such stretches whole, so this suggests copy number rather than regulation."
         )
     if answer.standing is not Standing.UNTESTED and 10 * answer.untested > result.n_genes:
         yield (

@@ -8,7 +8,7 @@ from prodselect.analysis.results import TargetResult
 from prodselect.config.settings import Settings
 from prodselect.methods.registry import methods_of
 from prodselect.report import answer_text, findings
-from prodselect.wording import count_of, number, short_label
+from prodselect.wording import count_of, listing, number, short_label
 
 WIDTH = 100
 TABLES_UP_TO = 5  # targets; beyond that each gets only its headline
@@ -28,12 +28,12 @@ def summary_text(results: Sequence[TargetResult], settings: Settings) -> str:
         lines += _wrapped(caution)
     if settings.is_example:
         lines.append(
-            "These are the bundled, submitter-normalized values: not frozen RMA, and not the "
-            "paper's arrays."
+            "These are the bundled tumours as their authors normalized them: not frozen RMA, not "
+            "the paper's."
         )
-    out = Path(settings.outdir)
-    tables = out / (results[0].target if len(results) == 1 else "TARGET")
-    return "\n".join([*lines, f"Report: {out / 'report.html'}", f"Tables: {tables}/", ""])
+    out, names = Path(settings.outdir), [result.target for result in results]
+    tables = listing([f"{out / name}/" for name in names], 3)
+    return "\n".join([*lines, f"Report: {out / 'report.html'}", f"Tables: {tables}", ""])
 
 
 def network_text(sentences: Sequence[str], page: Path, edges: Path) -> str:
@@ -51,7 +51,12 @@ def _target_lines(result: TargetResult, settings: Settings) -> Iterator[str]:
         f"{result.n_genes:,} genes{', without the other cohorts' if result.cohorts else ''}:"
     )
     yield from _table(result)
-    yield "CMSE flatters, as it scores genes on the samples that chose them; nested CMSE does not."
+    if result.answer and result.answer.count > len(result.answer.probable):
+        yield "The mixed model's row has only the genes that are still needed given all the others."
+    yield (
+        "CMSE is the prediction error on the samples that chose the genes. Nested CMSE is the fair "
+        "one."
+    )
     has_gain = not result.all_genes and findings.best_predictor(result)
     yield from _wrapped(" ".join(findings.prediction_verdict(result)[: 2 if has_gain else 1]))
     if not result.answer:
