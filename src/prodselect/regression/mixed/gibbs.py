@@ -27,6 +27,9 @@ class Candidates(NamedTuple):
     target_products: Floats
     target_squares: Floats
     target_weights: Floats
+    remembered: Floats  # room for members' products with all candidates, once they are computed
+    row_of: Indices  # by h and candidate, its row of those, or EMPTY
+    rows_used: Indices  # one number
     m: int
     p: int  # all features, since the prior counts those that are not candidates too
 
@@ -152,7 +155,16 @@ def _weigh(
 
 @vectorized
 def _fill_products(model: Candidates, member: int, h_index: int, products: Floats) -> None:
+    row, free = model.row_of[h_index, member], model.rows_used[0]
+    if row != EMPTY:
+        for j in range(products.size):
+            products[j] = model.remembered[row, j]
+        return
     np.dot(model.vectors, model.vectors[member] * model.precisions[h_index], products)
+    if free < len(model.remembered):
+        model.row_of[h_index, member], model.rows_used[0] = free, free + 1
+        for j in range(products.size):
+            model.remembered[free, j] = products[j]
 
 
 @vectorized

@@ -1,5 +1,6 @@
 """Each feature's posterior probability of a nonzero b, from two chains that check each other."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -18,6 +19,7 @@ MISSED_PROBABILITY = 0.02  # a feature this probable joins the candidates, and s
 SWEEPS = (100, 400, 1600, 6400)  # of each chain, in successive rounds until they agree
 WARM_UP_SHARE = 0.2
 SWEEPS_PER_FULL_LOOK = 25  # a look at the features that are not candidates reads the whole matrix
+REMEMBERED_ROWS = 1000  # of products; chains keep returning to the same members and h
 LARGEST_GAP = 0.1  # between the probabilities of two chains that agree
 
 
@@ -33,9 +35,10 @@ class Posterior:
 
 @dataclass(frozen=True)
 class _Chain:
-    probabilities: Floats
+    probabilities: Floats  # of the candidates
     supports: Indices
     h_indices: Indices
+    g_values: Floats
     last_support: Indices
 
 
@@ -48,12 +51,13 @@ def sample_posterior(rotation: Rotation, target: int, seed: int) -> Posterior:
     starts = [path, path[:0]]  # far apart, so that a chain which is stuck gives itself away
     for sweeps in SWEEPS:
         model = _gather(rotation, target, candidates)
-        first, second = (
-            _run(rotation, target, candidates, model, start, sweeps, generator)
+        first, second = chains = [
+            _run(_slot_count(rotation, target), candidates, model, start, sweeps, generator)
             for start, generator in zip(starts, generators, strict=True)
-        )
-        gap = float(np.abs(first.probabilities - second.probabilities).max())
-        probabilities = (first.probabilities + second.probabilities) / 2
+        ]
+        estimates = _chances_of_joining(rotation, target, chains)
+        estimates[:, candidates] = first.probabilities, second.probabilities
+        gap, probabilities = float(np.ptp(estimates, axis=0).max()), estimates.mean(axis=0)
         missed = np.setdiff1d(np.flatnonzero(probabilities > MISSED_PROBABILITY), candidates)
         if gap <= LARGEST_GAP and missed.size == 0:
             break
@@ -119,49 +123,50 @@ def _gather(rotation: Rotation, target: int, candidates: Indices) -> Candidates:
         target_products=(rotation.precisions * y) @ vectors.T,
         target_squares=rotation.squares[:, target].copy(),
         target_weights=rotation.column_weights,
+        remembered=np.empty((REMEMBERED_ROWS, candidates.size)),
+        row_of=np.full((len(rotation.precisions), candidates.size), EMPTY),
+        rows_used=np.zeros(1, np.int64),
         m=rotation.m,
         p=rotation.p,
     )
 
 
 def _run(
-    rotation: Rotation,
-    target: int,
+    slot_count: int,
     candidates: Indices,
     model: Candidates,
     start: Indices,
     sweeps: int,
     generator: np.random.Generator,
 ) -> _Chain:
-    """One chain over the candidates, and an estimate for each other feature from a few draws."""
-    slots = np.full(_slot_count(rotation, target), EMPTY, dtype=np.int64)
+    slots = np.full(slot_count, EMPTY, dtype=np.int64)
     slots[: start.size] = np.searchsorted(candidates, start)
     warm_up = round(WARM_UP_SHARE * sweeps)
     sampled, draws, h_indices, g_values = run_chain(model, slots, warm_up, sweeps, generator)
     supports = np.where(draws == EMPTY, EMPTY, candidates[draws])
+    last_support = candidates[slots[slots != EMPTY]]
+    return _Chain(np.minimum(sampled, 1), supports, h_indices, g_values, last_support)
+
+
+def _chances_of_joining(rotation: Rotation, target: int, chains: Sequence[_Chain]) -> Floats:
+    """For each chain, every feature's probability of a nonzero b, averaged over a few draws."""
     # One draw alone would be so noisy that longer chains could go on seeming to disagree.
-    looks = slice(None, None, -SWEEPS_PER_FULL_LOOK)
-    probabilities = _chances_of_joining(
-        rotation, target, supports[looks], h_indices[looks], g_values[looks]
-    )
-    probabilities[candidates] = np.minimum(sampled, 1)
-    return _Chain(probabilities, supports, h_indices, candidates[slots[slots != EMPTY]])
-
-
-def _chances_of_joining(
-    rotation: Rotation, target: int, supports: Indices, h_indices: Indices, g_values: Floats
-) -> Floats:
-    """Each other feature's probability of a nonzero b, averaged over some draws."""
-    draws = [[target, *slots[slots != EMPTY]] for slots in supports]
+    looks = range(len(chains[0].supports) - 1, -1, -SWEEPS_PER_FULL_LOOK)
+    draws = [
+        (number, [target, *slots[slots != EMPTY]], chain.h_indices[look], chain.g_values[look])
+        for number, chain in enumerate(chains)
+        for look, slots in zip(looks, chain.supports[looks], strict=True)
+        if EMPTY in slots
+    ]
     # The draws share most of their columns, so one pass over the matrix serves them all.
     row_of: dict[tuple[int, int], int] = {}
     rows = [
         [row_of.setdefault((column, h_index), len(row_of)) for column in columns]
-        for columns, h_index in zip(draws, h_indices, strict=True)
+        for _, columns, h_index, _ in draws
     ]
-    products, total = rotation.products(*np.transpose(list(row_of))), np.zeros(rotation.varies.size)
-    for columns, own, h_index, g in zip(draws, rows, h_indices, g_values, strict=True):
-        if len(columns) <= supports.shape[1]:
-            weights, unchanged = _weigh_all(rotation, columns, products[own], h_index, g)
-            total += weights / (weights + unchanged)
-    return total / len(draws)
+    products = rotation.products(*np.array(list(row_of), np.int64).reshape(-1, 2).T)
+    totals = np.zeros((len(chains), rotation.varies.size))
+    for (number, columns, h_index, g), own in zip(draws, rows, strict=True):
+        weights, unchanged = _weigh_all(rotation, columns, products[own], h_index, g)
+        totals[number] += weights / (weights + unchanged)
+    return totals / len(looks)
