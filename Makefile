@@ -63,8 +63,8 @@ benchmark: install
 	$(ONE_THREAD) $(BIN)/python benchmarks/solvers.py
 	$(ONE_THREAD) $(BIN)/python benchmarks/cel_to_frma.py
 	$(ONE_THREAD) $(BIN)/python benchmarks/series_matrix.py
-	$(BIN)/python benchmarks/workflow.py
 	$(ONE_THREAD) $(BIN)/python benchmarks/network_speed.py
+	$(BIN)/python benchmarks/workflow.py
 
 planted: install
 	$(BIN)/snakemake --cores all --quiet all -- cohort

@@ -23,6 +23,7 @@ from prodselect.arrays.rma import rma
 HERE = Path(__file__).resolve().parent
 LAYOUT = "layout/hgu133ahsentrezgcdf.rda"
 VECTORS = "frozen/trained_entrezg18_frmavecs.rda"
+LIB = Path("/usr/lib")
 
 
 def time_python(data: Path, files: list[Path], repeats: int) -> dict[str, float]:
@@ -56,7 +57,10 @@ def time_affy(data: Path, files: list[Path], repeats: int) -> float | None:
         return None
     command = ["Rscript", str(HERE / "cel_to_frma.R"), str(data / LAYOUT), str(repeats)]
     one_thread = dict.fromkeys(["R_THREADS", "OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"], "1")
-    output = subprocess.check_output([*command, *map(str, files)], env=os.environ | one_thread)
+    # RMA does not use BLAS, and it cannot start its threads once Debian's OpenBLAS is loaded.
+    plain = (path for name in ("blas", "lapack") for path in LIB.glob(f"*/{name}/lib{name}.so.3"))
+    environment = os.environ | one_thread | {"LD_PRELOAD": " ".join(map(str, plain))}
+    output = subprocess.check_output([*command, *map(str, files)], env=environment)
     return float(output.split()[-1])
 
 
