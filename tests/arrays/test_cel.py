@@ -72,7 +72,7 @@ def test_a_cut_file_is_refused(chip, form, pack, share):
     ("content", "reason"),
     [
         (b"", "is empty"),
-        (gzip.compress(b""), "is empty"),
+        (gzip.compress(b"", mtime=0), "is empty"),
         (b"Affymetrix GeneChip Experiment Information\r\n", "not a CEL file"),
         (b"\x41\0\0\0\1\0\0\0", "not a CEL file"),
         (b"\x3b\1" + bytes(12) + b"affymetrix-expression-probeset-analysis", "not a CEL file"),
