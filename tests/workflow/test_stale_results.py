@@ -7,6 +7,7 @@ import shutil
 import signal
 import subprocess
 import time
+from contextlib import suppress
 
 from support.geo_study import Study
 from support.mirror import Mirror
@@ -39,10 +40,11 @@ def killed(folder, config, jobs):
     started, quiet = time.time(), {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
     with subprocess.Popen(command(folder, config), start_new_session=True, **quiet) as process:
         while process.poll() is None:
-            logs = [path for path in folder.glob("out/logs/**/*.log") if path.exists()]
-            if sum(path.stat().st_mtime > started for path in logs) >= jobs:
-                os.killpg(process.pid, signal.SIGKILL)
-                return
+            with suppress(FileNotFoundError):  # Snakemake removes a log just before its job
+                logs = folder.glob("out/logs/**/*.log")
+                if sum(path.stat().st_mtime > started for path in logs) >= jobs:
+                    os.killpg(process.pid, signal.SIGKILL)
+                    return
             time.sleep(0.02)
 
 
