@@ -9,8 +9,8 @@ from markdown_table import print_table
 from replication import cohort_of
 from susie import fit_susie, has_susie
 
-from prodselect.analysis.design import StudyDesign
-from prodselect.analysis.problems import whole_problem
+from prodselect.cohort.design import Design
+from prodselect.comparison.problems import whole_problem
 from prodselect.regression.mixed.model import rotate_columns
 from prodselect.regression.mixed.sampler import sample_posterior
 from prodselect.regression.mixed.scan import TARGETS_AT_ONCE, scan_for_findings
@@ -45,7 +45,7 @@ def parts():
     sampling = seconds_of(lambda: [sample_posterior(rotation, target, 1) for target in targets])
     yield "Probabilities for one target, given the decomposition", sampling / OUR_TARGETS
     if has_susie():
-        design = StudyDesign.plain(len(matrix.samples))
+        design = Design.plain(len(matrix.samples))
         problems = (whole_problem(matrix.values, at, design) for at in targets[:SUSIE_TARGETS])
         yield "susieR for one target", np.mean([fit_susie(problem)[1] for problem in problems])
     yield (

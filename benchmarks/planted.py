@@ -18,16 +18,16 @@ from outcome_files import add_run_options, load_outcomes, save_outcomes
 from susie import has_susie, susie_genes
 from threadpoolctl import threadpool_limits
 
-from prodselect.analysis.design import StudyDesign
-from prodselect.analysis.problems import pose_problems, preparing
-from prodselect.analysis.resampling import whole_cohort
+from prodselect.cohort.design import Design
 from prodselect.cohort.gene_matrix import GeneMatrix
+from prodselect.comparison.problems import pose_problems, preparing
+from prodselect.comparison.resampling import whole_cohort
 from prodselect.methods.registry import methods_of, preparations_of
-from prodselect.planning import plan_analysis
 from prodselect.regression.scaling import standardize_columns
 from prodselect.regression.seeding import random_stream
 from prodselect.regression.spectrum import spectrum_of
 from prodselect.regression.submatrix import Submatrix
+from prodselect.study.planning import plan_analysis
 
 METHODS = [
     "mixed_model",
@@ -92,9 +92,7 @@ def replicate(number, folder, seed, methods, with_abess, susie_replicates):
             )
             known = sites[drawn] if scenario.declared else np.empty((n, 0))
             prepared = preparing(values, preparations_of(methods.values()))
-            (problem,) = pose_problems(
-                values, target, [whole_cohort(n)], StudyDesign(known), prepared
-            )
+            (problem,) = pose_problems(values, target, [whole_cohort(n)], Design(known), prepared)
             fits = {label: method.fit(problem) for label, method in methods.items()}
             picks = {label: fit.genes for label, fit in fits.items()}
             if with_abess:

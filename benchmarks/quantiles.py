@@ -8,7 +8,7 @@ import pandas as pd
 from scipy import stats
 
 from prodselect.arrays.quantiles import to_target
-from prodselect.install import ROOT
+from prodselect.core.install import ROOT
 from prodselect.regression.scaling import standardize_columns
 
 ROWS = (100, 300, 1000, 2000, 3000, 5000, 10_000, 20_000)

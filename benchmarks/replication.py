@@ -11,20 +11,20 @@ from pathlib import Path
 
 import numpy as np
 from outcome_files import add_run_options, load_outcomes, save_outcomes
+from prodselect.analysis.replication_cohort import ReplicationCohort
 from replication_tables import Judge, print_lists, print_prediction, print_scan
 from susie import has_susie, susie_genes
 from threadpoolctl import threadpool_limits
 
-from prodselect.analysis.design import StudyDesign
-from prodselect.analysis.prediction import HeldOutErrors, held_out_errors
-from prodselect.analysis.problems import pose_problems, preparing
-from prodselect.analysis.replication_cohort import ReplicationCohort
-from prodselect.analysis.resampling import draw_resamples
+from prodselect.cohort.design import Design
 from prodselect.cohort.gene_matrix import GeneMatrix
 from prodselect.cohort.steps import make_cohort
+from prodselect.comparison.prediction import HeldOutErrors, held_out_errors
+from prodselect.comparison.problems import pose_problems, preparing
+from prodselect.comparison.resampling import draw_resamples
 from prodselect.methods.registry import methods_of, preparations_of
-from prodselect.planning import plan_analysis
 from prodselect.regression.seeding import random_stream
+from prodselect.study.planning import plan_analysis
 
 FEWER_TUMOURS = 89  # as in the paper
 MOST_PROBABLE = 300  # genes kept for each target, from which longer lists are drawn
@@ -44,7 +44,7 @@ def load_cohorts(table):
     counterparts = ours.index.counterparts_in(theirs.index)
     genes = list(counterparts)
     discovery = GeneMatrix(genes, ours.matrix.samples, ours.matrix.columns_of(genes).T.copy())
-    design = StudyDesign(np.empty((len(theirs.matrix.samples), 0)))
+    design = Design(np.empty((len(theirs.matrix.samples), 0)))
     return discovery, ReplicationCohort(table.name, theirs.matrix, design, counterparts)
 
 
@@ -76,7 +76,7 @@ def fit_methods(cohort, target, settings, with_susie):
     subsets, folds = [resamples.whole, *resamples.training], resamples.folds
     prepared = preparing(cohort.values, preparations_of(methods))
     whole, *training = pose_problems(
-        cohort.values, row, subsets, StudyDesign(np.empty((n, 0))), prepared
+        cohort.values, row, subsets, Design(np.empty((n, 0))), prepared
     )
 
     def cmse(by_fold):

@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 from markdown_table import print_table
 
-from prodselect.analysis.design import StudyDesign
-from prodselect.analysis.replication import replicate_list
+from prodselect.cohort.design import Design
 from prodselect.cohort.gene_matrix import GeneMatrix
+from prodselect.comparison.replication import replicate_list
 from prodselect.regression.mixed.model import rotate_columns
 from prodselect.regression.mixed.scan import scan_target
 from prodselect.regression.mixed.scores import normal_scores
@@ -27,14 +27,14 @@ class Judge:
         self.scores = normal_scores(other.matrix.values.T)
         components = leading_components(self.scores, COMPONENTS)[1]
         self.residuals = project_out(self.scores, components)
-        self.adjusted = replace(other, design=StudyDesign(components))
+        self.adjusted = replace(other, design=Design(components))
         self.rotation = rotate_columns(np.array(other.matrix.values.T, order="F"), None, True, None)
 
     def count(self, target, samples, genes):
         """How many of a list's genes are tested, replicate, and do so beyond the components."""
         names = [target, *genes]
         values = self.discovery.columns_of(names)[samples].T
-        ours, design = GeneMatrix(names, samples, values), StudyDesign(np.empty((len(samples), 0)))
+        ours, design = GeneMatrix(names, samples, values), Design(np.empty((len(samples), 0)))
         plain, beyond = (
             [t for t in replicate_list(ours, design, other, target, "", genes) if t.measured]
             for other in (self.other, self.adjusted)

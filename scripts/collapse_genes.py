@@ -1,5 +1,5 @@
 from prodselect.cohort import steps
-from prodselect.jobs import start_job
+from prodselect.runner.jobs import start_job
 
 start_job(snakemake.log[0])
 rule, inputs, output = snakemake.params.job["rule"], snakemake.input, snakemake.output

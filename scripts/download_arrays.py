@@ -1,8 +1,8 @@
 from pathlib import Path
 
-from prodselect.jobs import start_job
-from prodselect.json_files import write_json
 from prodselect.normalization.shards import download_shard, read_shard
+from prodselect.runner.jobs import start_job
+from prodselect.storage.json_files import write_json
 
 start_job(snakemake.log[0])
 job = snakemake.params.job

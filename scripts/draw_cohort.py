@@ -2,8 +2,8 @@ from pathlib import Path
 
 from prodselect.cohort.gene_matrix import GeneMatrix
 from prodselect.cohort.summary import CohortSummary
-from prodselect.jobs import start_job
 from prodselect.report.cohort_figures import draw_cohort_figures
+from prodselect.runner.jobs import start_job
 from prodselect.sources.samples import read_samples
 
 start_job(snakemake.log[0])

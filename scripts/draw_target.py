@@ -1,10 +1,13 @@
 from pathlib import Path
 
-from prodselect.analysis.results import TargetResult
-from prodselect.jobs import start_job
-from prodselect.json_files import read_json
-from prodselect.report.target_figures import draw_target_figures
+from prodselect.answer.answer import Answer
+from prodselect.comparison.comparison import Comparison
+from prodselect.report.comparison_figures import draw_target_figures
+from prodselect.runner.jobs import start_job
+from prodselect.storage.json_files import read_json
 
 start_job(snakemake.log[0])
-result = read_json(snakemake.input.result, TargetResult)
-draw_target_figures(result, Path(snakemake.output.folder), snakemake.threads)
+inputs = snakemake.input
+answer = read_json(inputs.answer, Answer)
+result = read_json(inputs.comparison, Comparison) if inputs.comparison else None
+draw_target_figures(answer, result, Path(snakemake.output.folder), snakemake.threads)

@@ -1,5 +1,5 @@
-from prodselect.jobs import start_job
 from prodselect.normalization.references import fetch_references
+from prodselect.runner.jobs import start_job
 
 start_job(snakemake.log[0])
 job = snakemake.params.job

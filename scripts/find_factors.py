@@ -1,9 +1,9 @@
-from prodselect.analysis.problems import preparing, store_prepared
-from prodselect.analysis.resampling import check_cohort_size, draw_resamples
 from prodselect.cohort.dependence import groups_of
 from prodselect.cohort.gene_matrix import GeneMatrix
 from prodselect.cohort.summary import CohortSummary
-from prodselect.jobs import start_job
+from prodselect.comparison.problems import preparing, store_prepared
+from prodselect.comparison.resampling import check_cohort_size, draw_resamples
+from prodselect.runner.jobs import start_job
 from prodselect.sources.samples import members_of, read_samples
 
 start_job(snakemake.log[0])

@@ -1,8 +1,8 @@
-from prodselect.jobs import start_job
-from prodselect.json_files import write_json
 from prodselect.normalization.normalize import normalize_shard
 from prodselect.normalization.references import References
 from prodselect.normalization.shards import read_shard
+from prodselect.runner.jobs import start_job
+from prodselect.storage.json_files import write_json
 
 start_job(snakemake.log[0])
 arrays, references = read_shard(snakemake.input.shard), References.load(snakemake.input.references)

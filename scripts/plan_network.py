@@ -2,9 +2,9 @@ from pathlib import Path
 
 from prodselect.cohort.gene_index import GeneIndex
 from prodselect.cohort.summary import CohortSummary
-from prodselect.jobs import start_job
-from prodselect.json_files import write_json
 from prodselect.network.shards import split_targets
+from prodselect.runner.jobs import start_job
+from prodselect.storage.json_files import write_json
 
 start_job(snakemake.log[0])
 inputs, targets = snakemake.input, snakemake.params.job["network"].targets

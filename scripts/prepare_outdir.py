@@ -1,7 +1,7 @@
 from pathlib import Path
 
-from prodselect.jobs import start_job
-from prodselect.outdir.records import clear_and_record
+from prodselect.runner.jobs import start_job
+from prodselect.runner.records import clear_and_record
 
 start_job(snakemake.log[0])
 job = snakemake.params.job

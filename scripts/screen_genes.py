@@ -1,17 +1,13 @@
-from pathlib import Path
-
-from prodselect.analysis.design import StudyDesign
-from prodselect.analysis.screening import write_screen
-from prodselect.analysis.target import TargetCohort
-from prodselect.cohort.gene_index import GeneIndex
-from prodselect.cohort.gene_matrix import GeneMatrix
-from prodselect.jobs import start_job
-from prodselect.notes import Notes
+from prodselect.cohort.cohort import Cohort
+from prodselect.comparison.resampling import check_cohort_size
+from prodselect.comparison.screening import screen
+from prodselect.comparison.tables import SCREEN
+from prodselect.runner.jobs import start_job
+from prodselect.storage.table import write_tables
+from prodselect.targets.view import TargetView
 
 start_job(snakemake.log[0])
-cohort, index = GeneMatrix.load(snakemake.input.matrix), GeneIndex.load(snakemake.input.index)
-design = StudyDesign.plain(len(cohort.samples))
-target = TargetCohort.of(snakemake.wildcards.target, cohort, index, design)
-keep = snakemake.params.job["keep"]
-write_screen(Path(snakemake.output.table), target.matrix, index, target.row, keep)
-Notes(target.decisions).save(snakemake.output.notes)
+cohort, job = Cohort.load(snakemake.input.matrix, snakemake.input.folder), snakemake.params.job
+check_cohort_size(cohort.summary, job["folds"], job["fraction"])
+rows = screen(TargetView.of(job["target"], cohort), job["keep"])
+write_tables([SCREEN], rows, snakemake.output.tables)

@@ -2,11 +2,11 @@
 
 from pathlib import Path
 
-from prodselect.atomic import write_text
-from prodselect.jobs import start_job
+from prodselect.runner.jobs import start_job
 from prodselect.simulation.blocks import replicates_in
 from prodselect.simulation.cells import paper_cells
 from prodselect.simulation.study import run_replicates
+from prodselect.storage.atomic import write_text
 
 start_job(snakemake.log[0])
 cells = paper_cells(Path(snakemake.input.paper), snakemake.params.tables)

@@ -2,10 +2,10 @@
 
 from pathlib import Path
 
-from prodselect.atomic import write_text
-from prodselect.jobs import start_job
 from prodselect.report.simulation_roc import draw_roc
+from prodselect.runner.jobs import start_job
 from prodselect.simulation.roc import roc_curves
+from prodselect.storage.atomic import write_text
 
 start_job(snakemake.log[0])
 curves = roc_curves(

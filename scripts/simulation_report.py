@@ -2,8 +2,8 @@
 
 from pathlib import Path
 
-from prodselect.jobs import start_job
 from prodselect.report.simulation_page import write_simulation_page
+from prodselect.runner.jobs import start_job
 from prodselect.simulation.cells import paper_cells
 from prodselect.simulation.rates import rates_beside_paper, read_picks, split_readings, write_rates
 

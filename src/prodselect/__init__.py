@@ -1,21 +1,28 @@
 """Find the genes that go with a target gene, by PROD and its competitors."""
 
+import sys
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from prodselect.core import errors, install
+
 if TYPE_CHECKING:
+    from prodselect.answer.answer import Answer
     from prodselect.regression.diagnostics import irrepresentable_statistic, minimum_signal_constant
     from prodselect.regression.mixed.selector import MixedModelSelector
     from prodselect.regression.path import PenalizedPath, penalized_path
     from prodselect.regression.selectors import FactorAdjustedSelector, PRODSelector
-    from prodselect.single_table import load_genes
+    from prodselect.study.load_genes import load_genes
+    from prodselect.study.study import Study
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 __all__ = [
+    "Answer",
     "FactorAdjustedSelector",
     "MixedModelSelector",
     "PRODSelector",
     "PenalizedPath",
+    "Study",
     "irrepresentable_statistic",
     "load_genes",
     "minimum_signal_constant",
@@ -24,15 +31,20 @@ __all__ = [
 
 # Imported on first use: every workflow job is a new process, and few of them need scikit-learn.
 _MODULE_OF = {
+    "Answer": "answer.answer",
     "FactorAdjustedSelector": "regression.selectors",
     "MixedModelSelector": "regression.mixed.selector",
     "PRODSelector": "regression.selectors",
     "PenalizedPath": "regression.path",
+    "Study": "study.study",
     "irrepresentable_statistic": "regression.diagnostics",
-    "load_genes": "single_table",
+    "load_genes": "study.load_genes",
     "minimum_signal_constant": "regression.diagnostics",
     "penalized_path": "regression.path",
 }
+
+# Programs import these two from where they first were.
+sys.modules.update({f"{__name__}.errors": errors, f"{__name__}.install": install})
 
 
 def __getattr__(name: str) -> Any:

@@ -9,16 +9,16 @@ from support.made_up_results import settings
 from support.runs import ROOT, planted_cohort
 
 from prodselect import PRODSelector
-from prodselect.analysis.resampling import check_cohort_size
 from prodselect.cohort.covariates import covariate_columns
 from prodselect.cohort.summary import CohortSummary
-from prodselect.errors import InputError
+from prodselect.comparison.resampling import check_cohort_size
+from prodselect.core.errors import InputError
 from prodselect.methods.registry import method_named
-from prodselect.notes import Notes
 from prodselect.regression.screening import correlations_in_subsets
 from prodselect.regression.spectrum import spectrum_of
 from prodselect.regression.submatrix import Submatrix
 from prodselect.sources.samples import Sample
+from prodselect.storage.notes import Notes
 from prodselect.tables.expression import read_expression
 
 

@@ -7,10 +7,10 @@ from support.analyses import analysed, plain_design
 from support.made_up_results import settings
 from support.runs import ROOT, planted_cohort
 
-from prodselect.analysis.resampling import draw_resamples
 from prodselect.cohort.dependence import find_repeats
 from prodselect.cohort.likeness import find_partners, profiles
-from prodselect.errors import InputError
+from prodselect.comparison.resampling import draw_resamples
+from prodselect.core.errors import InputError
 from prodselect.regression import tuning
 from prodselect.sources.samples import Sample
 

@@ -1,12 +1,12 @@
 import numpy as np
 import pytest
+from prodselect.analysis.replication_cohort import ReplicationCohort
 from scipy import stats
 from support.analyses import gene_matrix, plain_design
 from support.runs import planted_cohort
 
-from prodselect.analysis.confirmation import confirm
-from prodselect.analysis.replication import joint_z_scores, replicate_list
-from prodselect.analysis.replication_cohort import ReplicationCohort
+from prodselect.answer.pooling import confirm
+from prodselect.comparison.replication import joint_z_scores, replicate_list
 
 
 def replicated(here, there, genes):

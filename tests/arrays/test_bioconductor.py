@@ -16,7 +16,7 @@ from prodselect.arrays.layout import load_layout
 from prodselect.arrays.probes import expected_chip, pm_intensities
 from prodselect.arrays.quantiles import to_target
 from prodselect.arrays.rma import rma
-from prodselect.errors import InputError
+from prodselect.core.errors import InputError
 
 CLOSE = {"rtol": 0, "atol": 1e-8}
 

@@ -10,7 +10,7 @@ from support.chips import CEL_FORMATS
 from prodselect.arrays import cel as cel_module
 from prodselect.arrays.cel import parse_cel, read_cel
 from prodselect.arrays.probes import pm_intensities
-from prodselect.errors import InputError
+from prodselect.core.errors import InputError
 
 
 def text_cel(*lines):

@@ -12,7 +12,7 @@ from support.chips import CEL_FORMATS, SyntheticChip
 
 from prodselect.arrays.cdf import parse_cdf
 from prodselect.arrays.cel import parse_cel
-from prodselect.errors import InputError
+from prodselect.core.errors import InputError
 
 # So small that headers are a large share of each file, and every cut can be tried.
 TINY = SyntheticChip(3, probes=3)

@@ -11,7 +11,7 @@ from prodselect.arrays.converted import convert_once
 from prodselect.arrays.frozen import load_frozen_vectors
 from prodselect.arrays.layout import load_layout
 from prodselect.arrays.probes import chip_decision, expected_chip
-from prodselect.errors import InputError
+from prodselect.core.errors import InputError
 
 
 def test_every_kind_of_layout_file_is_told_by_content_and_agrees(chip, layout, tmp_path):

@@ -4,7 +4,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 from prodselect.arrays.frma import frma
 from prodselect.arrays.frozen import load_frozen_vectors
-from prodselect.errors import InputError
+from prodselect.core.errors import InputError
 
 
 def with_gaps(chip, layout, folder, key, places):

@@ -15,7 +15,7 @@ from prodselect.arrays.frozen import load_frozen_vectors
 from prodselect.arrays.layout import load_layout
 from prodselect.arrays.quantiles import to_target
 from prodselect.arrays.rma import RmaBatch, rma
-from prodselect.errors import InputError
+from prodselect.core.errors import InputError
 
 
 def probes(chip, **options):

@@ -5,9 +5,9 @@ import pytest
 from support.chips import write_tar
 
 from prodselect.arrays import sources as sources_module
-from prodselect.arrays.sources import CelSource, list_cel_files, read_sources
-from prodselect.errors import InputError
-from prodselect.notes import Notes
+from prodselect.arrays.finding import CelSource, list_cel_files, read_sources
+from prodselect.core.errors import InputError
+from prodselect.storage.notes import Notes
 
 
 @pytest.fixture(params=["folder", "scans.tar", "scans.tar.gz"])

@@ -1,9 +1,9 @@
 import pytest
 
 from prodselect.cohort.steps import import_dataset
-from prodselect.planning import plan_analysis
 from prodselect.sources.registry import SOURCES
 from prodselect.sources.samples import read_samples
+from prodselect.study.planning import plan_analysis
 
 
 @pytest.fixture

@@ -10,7 +10,7 @@ from support.runs import ROOT
 
 from prodselect import load_genes
 from prodselect.cli.main import main
-from prodselect.single_table import prepare_table
+from prodselect.study.load_genes import prepare_table
 
 FORMS = ROOT / "tests/data/forms"
 CLEAN = pd.read_csv(FORMS / "clean.tsv", sep="\t", index_col=0)

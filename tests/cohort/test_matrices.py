@@ -8,13 +8,13 @@ from prodselect import matrix_file
 from prodselect.cohort.annotation import RowGene, annotate
 from prodselect.cohort.assemble import assemble_probe_sets
 from prodselect.cohort.genes import collapse_to_genes
-from prodselect.errors import InputError
-from prodselect.matrix_file import MatrixFile, write_matrix
+from prodselect.core.errors import InputError
 from prodselect.normalization.references import References
 from prodselect.normalization.store import ArrayStore
-from prodselect.notes import Notes
 from prodselect.sources.samples import CelFile, Sample
-from prodselect.tsv import format_cell
+from prodselect.storage.matrix_file import MatrixFile, write_matrix
+from prodselect.storage.notes import Notes
+from prodselect.storage.tsv import format_cell
 
 
 def assembled(samples, folder, quantile=False):

@@ -8,12 +8,12 @@ from prodselect.cohort.metadata import gather_samples
 from prodselect.cohort.review import History, review_cohort
 from prodselect.cohort.rules import apply_rules
 from prodselect.cohort.sheet import parse_sheet
-from prodselect.errors import InputError
+from prodselect.core.errors import InputError
 from prodselect.normalization.references import References
 from prodselect.normalization.store import ArrayStore
-from prodselect.notes import Notes
-from prodselect.planning import plan_analysis
 from prodselect.sources.samples import CelFile, Sample, members_of
+from prodselect.storage.notes import Notes
+from prodselect.study.planning import plan_analysis
 
 
 def settings(**cohort):

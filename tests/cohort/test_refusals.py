@@ -9,14 +9,14 @@ from support.geo_study import Study
 from support.mirror import Cut, Mirror, Reply
 
 from prodselect.cohort import steps
-from prodselect.errors import InputError
-from prodselect.json_files import write_json
+from prodselect.core.errors import InputError
 from prodselect.normalization.normalize import normalize_shard
 from prodselect.normalization.references import References, convert_references, fetch_references
 from prodselect.normalization.shards import download_shard, read_shard
-from prodselect.planning import plan_analysis
 from prodselect.sources.registry import SOURCES
 from prodselect.sources.samples import members_of, read_samples
+from prodselect.storage.json_files import write_json
+from prodselect.study.planning import plan_analysis
 
 FAULTS = {
     "403": 403,

@@ -8,7 +8,7 @@ import pytest
 from support.runs import ROOT, planted_cohort
 
 from prodselect import load_genes
-from prodselect.errors import InputError
+from prodselect.core.errors import InputError
 
 REFERENCE = ROOT / "tests/data/edger"
 

@@ -7,9 +7,9 @@ from support.runs import ROOT
 
 from prodselect.config.resolve import resolve
 from prodselect.config.schema import source_keys
-from prodselect.errors import InputError
-from prodselect.planning import plan_analysis, plan_run
+from prodselect.core.errors import InputError
 from prodselect.sources.registry import SOURCES
+from prodselect.study.planning import plan_analysis, plan_run
 
 GEO = {"datasets": [{"name": "a", "geo": "GSE1"}]}
 

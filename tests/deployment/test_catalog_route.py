@@ -7,8 +7,8 @@ import sys
 import pytest
 from support.runs import ROOT, output_of, rules_run
 
-from prodselect.cluster import check_job_age
-from prodselect.errors import InputError
+from prodselect.core.errors import InputError
+from prodselect.runner.cluster import check_job_age
 
 
 @pytest.fixture

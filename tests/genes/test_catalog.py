@@ -1,7 +1,7 @@
 import pytest
 
 from prodselect.cohort.gene_index import GeneEntry, GeneIndex
-from prodselect.errors import InputError
+from prodselect.core.errors import InputError
 from prodselect.genes.names import are_probes, identify_all, main_gene, original_name, parse_name
 
 

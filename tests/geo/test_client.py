@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 from support.mirror import Reply, compress
 
-from prodselect.errors import InputError
+from prodselect.core.errors import InputError
 from prodselect.geo.addresses import record_folder
 from prodselect.geo.client import GeoClient
 from prodselect.geo.download import Downloader

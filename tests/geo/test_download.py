@@ -9,11 +9,11 @@ from email.utils import formatdate
 import pytest
 from support.mirror import Cut, Delay, Mirror, Reply, Stall, compress
 
-from prodselect.errors import InputError
+from prodselect.core.errors import InputError
 from prodselect.geo.download import Downloader
 from prodselect.geo.errors import ChallengeError, CorruptError, MissingError, UnavailableError
 from prodselect.geo.integrity import Expected
-from prodselect.input_files import InputFile
+from prodselect.storage.input_files import InputFile
 
 BODY = compress(random.Random(1).randbytes(20_000))
 SHA = hashlib.sha256(BODY).hexdigest()

@@ -2,20 +2,20 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from prodselect.analysis.replication_cohort import ReplicationCohort
 from support.analyses import gene_matrix, plain_design
 from support.made_up_results import settings
 from support.runs import planted_cohort, rules_run, run, table
 
-from prodselect.analysis.problems import preparing, whole_problem
-from prodselect.analysis.replication_cohort import ReplicationCohort
-from prodselect.analysis.resampling import whole_cohort
-from prodselect.analysis.target import TargetCohort
 from prodselect.cohort.gene_index import GeneEntry, GeneIndex
-from prodselect.errors import InputError
+from prodselect.comparison.problems import preparing, whole_problem
+from prodselect.comparison.resampling import whole_cohort
+from prodselect.core.errors import InputError
 from prodselect.genes.catalog import human_genes
 from prodselect.methods.registry import methods_of, preparations_of
 from prodselect.network.fitting import fit_network
 from prodselect.network.shards import split_targets
+from prodselect.targets.target import TargetCohort
 
 
 def index_of(frame, **gaps):

@@ -7,10 +7,10 @@ import yaml
 from support.runs import ROOT, planted_cohort
 
 from prodselect.config.places import contents_stamp
-from prodselect.errors import InputError
-from prodselect.outdir.stages import stages_of
-from prodselect.outdir.start import survey_outdir
-from prodselect.planning import plan_run
+from prodselect.core.errors import InputError
+from prodselect.runner.stages import stages_of
+from prodselect.runner.survey import survey_outdir
+from prodselect.study.planning import plan_run
 
 
 @pytest.fixture(autouse=True)

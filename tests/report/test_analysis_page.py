@@ -5,11 +5,11 @@ import pytest
 from support.made_up_results import method, result, settings
 
 from prodselect.arrays.probes import WrongChipError
+from prodselect.cohort.counts import CohortCounts
 from prodselect.cohort.gene_index import GeneEntry
 from prodselect.cohort.summary import CohortSummary
 from prodselect.geo.errors import CorruptError
 from prodselect.report.analysis_page import write_analysis_page
-from prodselect.report.cohort_counts import CohortCounts
 from prodselect.sources.drop_reasons import DropKind, DropReason
 from prodselect.sources.samples import Sample, ValueKind
 

@@ -5,7 +5,7 @@ import numpy as np
 from support.made_up_results import method, result, settings
 
 from prodselect.report.cohort_figures import draw_cohort_figures
-from prodselect.report.target_figures import draw_target_figures
+from prodselect.report.comparison_figures import draw_target_figures
 from prodselect.sources.drop_reasons import DropKind, DropReason
 from prodselect.sources.samples import CelFile, Sample
 

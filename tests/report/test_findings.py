@@ -4,13 +4,13 @@ from hypothesis import given
 from hypothesis import strategies as st
 from support.made_up_results import DEFAULTS, method, result, settings
 
-from prodselect.analysis.evaluation import outlying_samples
 from prodselect.cohort.gene_matrix import GeneMatrix
-from prodselect.install import ROOT
+from prodselect.comparison.evaluation import outlying_samples
+from prodselect.core.install import ROOT
+from prodselect.core.wording import listing, number, percent
 from prodselect.methods.registry import methods_of
 from prodselect.report import findings
 from prodselect.report.terminal import summary_text
-from prodselect.wording import listing, number, percent
 
 
 def why_empty(found, **config):

@@ -2,8 +2,8 @@ import json
 
 import pytest
 
-from prodselect.notes import Notes
 from prodselect.report.provenance import write_provenance
+from prodselect.storage.notes import Notes
 
 
 def recorded(folder, config):

@@ -16,7 +16,9 @@ SCRIPTS = Path(__file__).resolve().parents[2] / "scripts"
 
 @pytest.fixture
 def run_study(tmp_path, monkeypatch):
-    monkeypatch.setattr("prodselect.jobs.start_job", lambda log: None)  # it takes over logging
+    monkeypatch.setattr(
+        "prodselect.runner.jobs.start_job", lambda log: None
+    )  # it takes over logging
 
     def run(script, **parts):
         job = SimpleNamespace(**{name: SimpleNamespace(**part) for name, part in parts.items()})

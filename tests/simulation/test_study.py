@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 from pandas.testing import assert_frame_equal
 
 from prodselect import PRODSelector
-from prodselect.errors import InputError
+from prodselect.core.errors import InputError
 from prodselect.simulation.blocks import replicate_blocks, replicates_in
 from prodselect.simulation.cells import CELL_COLUMNS, fits_by_reading, paper_cells
 from prodselect.simulation.models import draw_replicate

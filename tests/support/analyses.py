@@ -3,13 +3,13 @@
 import numpy as np
 from support.made_up_results import settings
 
-from prodselect.analysis.design import StudyDesign
-from prodselect.analysis.evaluation import evaluate
-from prodselect.analysis.outcomes import select_in_subsets
-from prodselect.analysis.resampling import draw_resamples
-from prodselect.analysis.target import TargetCohort
+from prodselect.cohort.design import Design
 from prodselect.cohort.gene_matrix import GeneMatrix
+from prodselect.comparison.evaluation import evaluate
+from prodselect.comparison.resampling import draw_resamples
+from prodselect.comparison.selections import select_in_subsets
 from prodselect.methods.registry import methods_of, preparations_of
+from prodselect.targets.target import TargetCohort
 
 
 def gene_matrix(frame):
@@ -17,7 +17,7 @@ def gene_matrix(frame):
 
 
 def plain_design(n, **changes):
-    return StudyDesign(np.empty((n, 0)), **changes)
+    return Design(np.empty((n, 0)), **changes)
 
 
 def analysed(frame, methods, subsamples=1, target="BRCA1", design=None, **config):

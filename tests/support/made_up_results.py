@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from prodselect.analysis.results import MethodResult, TargetResult
+from prodselect.comparison.comparison import Comparison, MethodResult
+from prodselect.config.build import analysis_settings
 from prodselect.config.schema import complete
-from prodselect.config.stages import analysis_settings
 from prodselect.methods.registry import method_named
 
 MEAN_ONLY = 2.0
@@ -54,7 +54,7 @@ def result(*methods, gene="TP53", **changes):
         "outliers": {},
         "folds": {},
     }
-    return TargetResult(**fields | changes)
+    return Comparison(**fields | changes)
 
 
 def settings(**changes):

@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 
 from prodselect.config.table_format import TableFormat
-from prodselect.errors import InputError
+from prodselect.core.errors import InputError
 from prodselect.tables.annotation import read_annotation_table
 from prodselect.tables.symbols import repair_date_symbols
 

@@ -10,7 +10,7 @@ import pandas as pd
 import pytest
 
 from prodselect.config.table_format import TableFormat
-from prodselect.errors import InputError
+from prodselect.core.errors import InputError
 from prodselect.tables import expression, matrix
 from prodselect.tables.expression import read_expression
 

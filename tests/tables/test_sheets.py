@@ -8,7 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from prodselect.config.table_format import TableFormat
-from prodselect.errors import InputError
+from prodselect.core.errors import InputError
 from prodselect.tables.names import SampleMatch, clean_sample_name, match_patients, match_samples
 from prodselect.tables.sheet import read_sample_sheet
 

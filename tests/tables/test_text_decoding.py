@@ -3,7 +3,7 @@ import sys
 
 import pytest
 
-from prodselect.errors import InputError
+from prodselect.core.errors import InputError
 from prodselect.tables.text import decode_text
 
 TEXT = "outdir: résultats\nnote: 5 µm, Größe\n"

@@ -11,7 +11,7 @@ import pytest
 from support.made_up_results import settings
 from support.runs import ROOT, command, planted_cohort, result_tables, rules_run, run
 
-from prodselect.workload import count_parts, is_light, target_batches
+from prodselect.runner.workload import count_parts, is_light, target_batches
 
 CONFIG = {"datasets": [{"name": "a", "table": "table.csv"}], "methods": ["lasso"]}
 

@@ -1,4 +1,4 @@
-# Who is in each cohort, and the discovery cohort's matrices of probe sets and of genes.
+# Who is in each cohort, and the first cohort's matrices of probe sets and of genes.
 
 for cohort in SETTINGS.cohorts:
     work = WORK / cohort.folder
@@ -61,11 +61,11 @@ rule assemble_cohort:
         review=partial(settled_review, SETTINGS.cohort),
     output:
         table=report(
-            OUT / "cohort" / "samples.tsv",
+            path_of(outputs.SAMPLES, cohort="cohort"),
             category="Cohort",
             labels={"table": "samples"},
         ),
-        matrix=OUT / "cohort" / "probe_sets.parquet",
+        matrix=path_of(outputs.PROBE_SETS),
         folder=directory(WORK / "cohort" / "assembled"),
     log:
         LOGS / "assemble_cohort.log",
@@ -85,11 +85,11 @@ rule assemble_cohort:
 rule collapse_genes:
     input:
         settings=record("cohort/genes"),
-        matrix=OUT / "cohort" / "probe_sets.parquet",
+        matrix=path_of(outputs.PROBE_SETS),
         assembled=WORK / "cohort" / "assembled",
         annotated=WORK / "cohort" / "annotated",
     output:
-        matrix=OUT / "cohort" / "genes.parquet",
+        matrix=path_of(outputs.GENES, cohort="cohort"),
         folder=directory(WORK / "cohort" / "genes"),
     log:
         LOGS / "collapse_genes.log",
@@ -104,6 +104,31 @@ rule collapse_genes:
         job=job_of("cohort/genes"),
     script:
         "../../scripts/collapse_genes.py"
+
+
+# Are the first cohort's covariates usable, and are its samples independent?
+rule check_design:
+    input:
+        settings=record("design"),
+        assembled=rules.assemble_cohort.output.folder,
+        matrix=rules.collapse_genes.output.matrix,
+        collapsed=rules.collapse_genes.output.folder,
+    output:
+        folder=directory(WORK / "design"),
+    log:
+        LOGS / "check_design.log",
+    priority: 2
+    localrule: True
+    conda:
+        "../../envs/prodselect.yaml"
+    threads: 1
+    resources:
+        mem_mb=memory(400, 0.7),
+        runtime=growing(10),
+    params:
+        job=job_of("design"),
+    script:
+        "../../scripts/check_design.py"
 
 
 # Stop at the normalized cohort, before any analysis.

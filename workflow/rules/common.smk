@@ -1,6 +1,6 @@
 # The settings, and the few functions that rules need while the job graph is built.
 #
-# A rule gives its script one dictionary of settings, `params.job`, from prodselect.outdir.stages.
+# A rule gives its script one dictionary of settings, `params.job`, from prodselect.runner.stages.
 
 import importlib.util
 import re
@@ -17,20 +17,23 @@ elif importlib.util.find_spec("prodselect") is None:
     sys.exit("Error: the prodselect library is missing. Run `pip install .` in a clone of it.")
 
 from prodselect import __version__ as VERSION
-from prodselect.cluster import check_job_age
+from prodselect.answer.tables import answer_tables
+from prodselect.comparison.tables import SCREEN, comparison_tables
+from prodselect.runner.cluster import check_job_age
 from prodselect.config.places import annotation_files, local_files
 from prodselect.config.settings import SimulationSettings
-from prodselect.errors import InputError
-from prodselect.install import ROOT
-from prodselect.jobs import ERROR_MARK, input_errors_in, share_library_with_jobs
+from prodselect.core.errors import InputError
+from prodselect.core.install import ROOT
+from prodselect.runner.jobs import ERROR_MARK, input_errors_in, share_library_with_jobs
 from prodselect.methods.registry import methods_of, preparations_of
-from prodselect.outdir import stages as outdir_stages
-from prodselect.outdir.records import Dependents, fresh_signal, record_of
-from prodselect.outdir.start import Clearance, survey_outdir
-from prodselect.planning import has_arrays, plan_run
-from prodselect.progress.display import JOB_OUTPUT, ProgressDisplay
-from prodselect.sources.registry import SOURCES
-from prodselect.workload import count_parts, is_light, parts_on_disk, target_batches
+from prodselect.runner import outputs, stages as outdir_stages
+from prodselect.runner.phases import TARGET_GROUP as SHARED_JOB
+from prodselect.runner.records import Dependents, fresh_signal, record_of
+from prodselect.runner.survey import Clearance, survey_outdir
+from prodselect.study.planning import plan_run
+from prodselect.runner.display import JOB_OUTPUT, ProgressDisplay
+from prodselect.sources.registry import SOURCES, has_arrays
+from prodselect.runner.workload import count_parts, is_light, parts_on_disk, target_batches
 
 try:
     SETTINGS = plan_run(config, ", ".join(map(str, workflow.configfiles)) or "the config")
@@ -51,7 +54,7 @@ SIMULATES = isinstance(SETTINGS, SimulationSettings)
 # Steps of a second or two stay on a cluster's login node.
 LIGHT = not SIMULATES and is_light(SETTINGS)
 BATCHES = [] if SIMULATES else target_batches(SETTINGS)
-TARGET_GROUP = "small_targets" if BATCHES else None
+TARGET_GROUP = SHARED_JOB if BATCHES else None
 
 
 def growing(amount):
@@ -120,11 +123,24 @@ def dataset_files(cohort, wildcards):
     return [dataset.place] if dataset.is_local else []
 
 
-def result_table(name):
-    """One of a target's tables, marked for `snakemake --report`."""
-    path = OUT / "{target}" / f"{name}.tsv"
-    labels = {"table": name.replace("_", " ")}
+def path_of(output, **names):
+    return OUT / (output.of(**names) if names else output).path
+
+
+def target_tables(tables):
+    """Those that this run writes for each target, marked for `snakemake --report`."""
+    written = outputs.of_tables((table for table in tables if table.when(SETTINGS)), "{target}")
+    return [marked_table(path_of(table)) for table in written]
+
+
+def marked_table(path):
+    labels = {"table": path.stem.replace("_", " ")}
     return report(path, "../report/table.rst", "{target}", "Tables", labels)
+
+
+def on_cluster():
+    """It is not known until the rules have been read, so only input functions may ask."""
+    return workflow.executor_plugin is not None and not workflow.local_exec
 
 
 def shards_of_round(cohort, number):
@@ -153,17 +169,21 @@ def settled_review(cohort, wildcards):
     return WORK / cohort.folder / "review" / str(number)
 
 
-def outcome_files(wildcards):
+def fit_files(wildcards):
     """A target's parts, as many as suit the work and the executor unless some exist already."""
     folder, limits = WORK / "targets" / wildcards.target, workflow.resource_settings
-    is_cluster = workflow.executor_plugin is not None and not workflow.local_exec
+    is_cluster = on_cluster()
     parts = count_parts(SETTINGS, (limits.nodes if is_cluster else limits.cores) or 1, is_cluster)
     stale = {stage.name for stage in CLEARANCE.stale}
     if "factors" not in stale:
         parts = parts_on_disk(WORK / "prepared") or parts
     if f"targets/{wildcards.target}/selection" not in stale:
         parts = parts_on_disk(folder) or parts
-    return [folder / f"outcomes-{part}of{parts}.json" for part in range(parts)]
+    return [folder / f"fits-{part}of{parts}.json" for part in range(parts)]
+
+
+def finished_batches(wildcards):
+    return expand(rules.finish_batch.output, batch=range(len(BATCHES) if on_cluster() else 0))
 
 
 def figures_of_batch(wildcards):
@@ -185,9 +205,10 @@ def final_results():
     return [
         *rules.assemble_cohort.output,
         *rules.collapse_genes.output,
-        *expand(rules.screen_genes.output, target=SETTINGS.targets),
-        *expand(rules.tabulate_results.output, target=SETTINGS.targets),
-        *expand(rules.draw_target.output, target=SETTINGS.targets),
+        *expand(rules.find_answer.output, target=TARGETS),
+        *expand(rules.screen_genes.output, target=COMPARED),
+        *expand(rules.tabulate_results.output, target=COMPARED),
+        *expand(rules.draw_target.output, target=TARGETS),
         *rules.draw_cohort.output,
         *rules.record_provenance.output,
         *rules.write_report.output,
@@ -205,6 +226,7 @@ def take_over_terminal():
     display = ProgressDisplay(
         lambda: [job.rule.name for job in workflow.dag.needrun_jobs(False)],
         lambda: "" if CLEARANCE.stale else summaries_since(0),
+        lambda rule: str(workflow.get_rule(rule).group),
     )
     terminals[0].addFilter(display)
     shell.prefix(f"set -euo pipefail; exec 2>>{JOB_OUTPUT}; ")

@@ -27,11 +27,8 @@ rule fit_network:
     input:
         settings=record("network/edges"),
         plan=WORK / "network" / "plan",
-        matrix=rules.collapse_genes.output.matrix,
-        index=rules.collapse_genes.output.folder,
-        design=rules.check_design.output.folder,
-        other_matrices=REPLICATION_MATRICES,
-        other_folders=REPLICATION_FOLDERS,
+        matrices=MATRICES,
+        folders=FOLDERS,
     output:
         edges=WORK / "network" / "edges-{shard}.json",
     log:
@@ -52,14 +49,12 @@ rule write_network:
     input:
         settings=record("network/page"),
         shards=network_shards,
-        index=rules.collapse_genes.output.folder,
-        design=rules.check_design.output.folder,
-        other_folders=REPLICATION_FOLDERS,
+        folders=FOLDERS,
     output:
-        edges=report(OUT / "network" / "edges.tsv", category="Network", labels={"file": "edges"}),
-        page=report(OUT / "network" / "network.html", category="Network", labels={"file": "page"}),
-        shares=OUT / "network" / "replication.tsv" if SETTINGS.replication else [],
-        provenance=OUT / "network" / "provenance.json",
+        edges=report(path_of(outputs.EDGES), category="Network", labels={"file": "edges"}),
+        page=report(path_of(outputs.NETWORK_PAGE), category="Network", labels={"file": "page"}),
+        shares=path_of(outputs.EDGE_SHARES) if SETTINGS.replication else [],
+        provenance=path_of(outputs.NETWORK_PROVENANCE),
         summary=WORK / "network" / "summary.txt",
     log:
         LOGS / "write_network.log",

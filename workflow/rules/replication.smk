@@ -1,9 +1,10 @@
 # Each replication cohort, without the samples that an earlier cohort has too.
 
-REPLICATION_MATRICES = [OUT / cohort.folder / "genes.parquet" for cohort in SETTINGS.replication]
-REPLICATION_FOLDERS = [WORK / cohort.folder / "genes" for cohort in SETTINGS.replication]
+# All that `Cohort.load` needs, for the first cohort and then the others.
+MATRICES = [path_of(outputs.GENES, cohort=cohort.folder) for cohort in SETTINGS.cohorts]
+FOLDERS = [WORK / "design", *(WORK / cohort.folder / "genes" for cohort in SETTINGS.replication)]
 
-for number, cohort in enumerate(SETTINGS.replication):
+for number, cohort in enumerate(SETTINGS.replication, 1):
 
     rule:
         name:
@@ -12,16 +13,16 @@ for number, cohort in enumerate(SETTINGS.replication):
             settings=record(f"{cohort.folder}/genes"),
             review=partial(settled_review, cohort),
             annotated=WORK / cohort.folder / "annotated",
-            matrices=[rules.collapse_genes.output.matrix, *REPLICATION_MATRICES[:number]],
-            indexes=[rules.collapse_genes.output.folder, *REPLICATION_FOLDERS[:number]],
+            matrices=MATRICES[:number],
+            indexes=[rules.collapse_genes.output.folder, *FOLDERS[1:number]],
         output:
             table=report(
-                OUT / cohort.folder / "samples.tsv",
+                path_of(outputs.SAMPLES, cohort=cohort.folder),
                 category="Cohort",
                 labels={"table": f"{cohort.name} samples"},
             ),
-            matrix=OUT / cohort.folder / "genes.parquet",
-            folder=directory(WORK / cohort.folder / "genes"),
+            matrix=MATRICES[number],
+            folder=directory(FOLDERS[number]),
         log:
             log_of("prepare_replication", cohort),
         localrule: LIGHT

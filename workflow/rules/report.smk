@@ -10,14 +10,10 @@ FORKS = LIGHT and sys.platform == "linux"  # elsewhere a forked process is not s
 rule record_provenance:
     input:
         settings=record("report"),
-        notes=[
-            rules.collapse_genes.output.folder,
-            rules.check_design.output.folder,
-            *REPLICATION_FOLDERS,
-            *expand(rules.screen_genes.output.notes, target=SETTINGS.targets),
-        ],
+        folders=FOLDERS,
+        answers=expand(rules.find_answer.output.answer, target=TARGETS),
     output:
-        record=OUT / "provenance.json",
+        record=path_of(outputs.PROVENANCE),
     log:
         LOGS / "record_provenance.log",
     localrule: True
@@ -25,7 +21,7 @@ rule record_provenance:
         "../../envs/prodselect.yaml"
     threads: 1
     resources:
-        mem_mb=memory(200),
+        mem_mb=memory(400),
         runtime=growing(5),
     params:
         job=job_of("report"),
@@ -42,7 +38,7 @@ rule draw_cohort:
     output:
         # A folder, since which figures have something to show depends on the data.
         folder=report(
-            directory(OUT / "figures" / "cohort"),
+            directory(path_of(outputs.COHORT_FIGURES)),
             patterns=["{figure}.png"],
             caption="../report/cohort_figure.rst",
             category="Cohort",
@@ -68,10 +64,12 @@ rule draw_cohort:
 
 rule draw_target:
     input:
-        result=rules.tabulate_results.output.result,
+        settings=record("targets/{target}/figures"),
+        answer=rules.find_answer.output.answer,
+        comparison=rules.tabulate_results.output.comparison if COMPARED else [],
     output:
         folder=report(
-            directory(OUT / "figures" / "{target}"),
+            directory(path_of(outputs.TARGET_FIGURES)),
             patterns=["{figure}.png"],
             caption="../report/target_figure.rst",
             category="{target}",
@@ -85,7 +83,7 @@ rule draw_target:
     localrule: LIGHT and not TARGET_GROUP
     conda:
         "../../envs/prodselect.yaml"
-    threads: 2 if FORKS and len(SETTINGS.targets) == 1 else 1
+    threads: 2 if FORKS and len(TARGETS) == 1 else 1
     resources:
         mem_mb=memory(400, 10),
         runtime=growing(5),
@@ -111,17 +109,16 @@ rule finish_batch:
 
 rule write_report:
     input:
-        batches=expand(rules.finish_batch.output, batch=range(len(BATCHES))),
+        batches=finished_batches,
         settings=record("report"),
-        results=expand(rules.tabulate_results.output.result, target=SETTINGS.targets),
-        target_figures=expand(rules.draw_target.output.folder, target=SETTINGS.targets),
+        answers=expand(rules.find_answer.output.answer, target=TARGETS),
+        comparisons=expand(rules.tabulate_results.output.comparison, target=COMPARED),
+        target_figures=expand(rules.draw_target.output.folder, target=TARGETS),
         cohort_figures=rules.draw_cohort.output.folder,
-        assembled=rules.assemble_cohort.output.folder,
-        index=rules.collapse_genes.output.folder,
         provenance=rules.record_provenance.output.record,
     output:
         page=report(
-            OUT / "report.html",
+            path_of(outputs.REPORT),
             caption="../report/page.rst",
             category="Report",
             labels={"page": "the whole report"},

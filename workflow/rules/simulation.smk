@@ -36,8 +36,8 @@ rule simulate_roc:
     input:
         settings=record("simulation/roc"),
     output:
-        curves=OUT / "roc.tsv",
-        figure=OUT / "roc.png",
+        curves=path_of(outputs.ROC_CURVES),
+        figure=path_of(outputs.ROC_FIGURE),
     log:
         OUT / "logs" / "simulate_roc.log",
     conda:
@@ -62,9 +62,9 @@ rule simulation_report:
         picks=expand(rules.simulate_replicates.output.picks, block=BLOCKS),
         roc=rules.simulate_roc.output.figure if SETTINGS.roc else [],
     output:
-        table=OUT / "simulations.tsv",
-        second_readings=OUT / "second_readings.tsv",
-        page=OUT / "simulations.html",
+        table=path_of(outputs.RATES),
+        second_readings=path_of(outputs.SECOND_READINGS),
+        page=path_of(outputs.SIMULATION_PAGE),
     log:
         OUT / "logs" / "simulation_report.log",
     conda:

@@ -127,9 +127,14 @@ properties:
     uniqueItems: true
     default: [BRCA1]
     items:
-      <<: *text
-      pattern: '^\w[^/\\{}]*$'
-      description: a gene name without slashes or braces
+      <<: &target_name
+        <<: *text
+        pattern: '^\w[^/\\{}]*$'
+        description: a name without slashes or braces
+      # The other keys of a mapping are checked by its kind of target.
+      type: [string, object]
+      required: [name]
+      properties: {name: *target_name}
   covariates: *names
   categorical_covariates: *names
   screen:
@@ -140,7 +145,6 @@ properties:
       keep: {type: integer, minimum: 1, default: 1000}
   methods:
     <<: *names
-    minItems: 1
     default: [licm, rgz, rgb, lasso, scad, mcp, adaptive_lasso, factor_adjusted, mixed_model]
   criterion: {enum: [bic, gic, cv, cv_1se], default: bic}
   selector:

@@ -7,8 +7,8 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from prodselect.compression import MEGABYTE, open_expanded
-from prodselect.errors import InputError
+from prodselect.core.errors import InputError
+from prodselect.storage.compression import MEGABYTE, open_expanded
 
 # Text CEL files shrink about fourfold, so only a runaway archive comes near this.
 MAX_EXPANSION = 100

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.special import erfcx
 
-from prodselect.errors import InputError
+from prodselect.core.errors import InputError
 
 _NODES = 16384
 

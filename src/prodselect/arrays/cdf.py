@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from prodselect.arrays.fields import Cursor, MalformedError, check_grid, header_number
-from prodselect.errors import InputError
+from prodselect.core.errors import InputError
 
 _BINARY_MAGIC = b"\x43\0\0\0"
 _BINARY_CELL = np.dtype(

@@ -8,9 +8,9 @@ import numpy as np
 
 from prodselect.arrays import cel_binary, cel_console, cel_text
 from prodselect.arrays.fields import MalformedError
-from prodselect.arrays.sources import CEL_LIMIT
-from prodselect.compression import expand_stream, open_expanded, read_all
-from prodselect.errors import InputError
+from prodselect.arrays.finding import CEL_LIMIT
+from prodselect.core.errors import InputError
+from prodselect.storage.compression import expand_stream, open_expanded, read_all
 
 
 @dataclass(frozen=True, eq=False)

@@ -8,8 +8,8 @@ from pathlib import Path
 import numpy as np
 from filelock import FileLock
 
-from prodselect.atomic import atomic_path
-from prodselect.errors import InputError
+from prodselect.core.errors import InputError
+from prodselect.storage.atomic import atomic_path
 
 # Raise this whenever a conversion's result changes.
 FORMAT_VERSION = 1

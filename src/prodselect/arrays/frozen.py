@@ -7,7 +7,7 @@ import numpy as np
 
 from prodselect.arrays.converted import Arrays, convert_once, digest_of
 from prodselect.arrays.layout import Layout
-from prodselect.errors import InputError
+from prodselect.core.errors import InputError
 
 _PER_PROBE = ("normVec", "probeVec", "probeVarWithin", "probeVarBetween")
 _PER_SET = ("probesetSD", "medianSE")

@@ -10,8 +10,8 @@ from prodselect.arrays.cdf import ChipDefinition, is_cdf, parse_cdf
 from prodselect.arrays.chips import chip_in_label, known_chip
 from prodselect.arrays.converted import Arrays, convert_once, digest_of
 from prodselect.arrays.fields import MAX_SIDE
-from prodselect.compression import MEGABYTE, open_expanded, read_all
-from prodselect.errors import InputError
+from prodselect.core.errors import InputError
+from prodselect.storage.compression import MEGABYTE, open_expanded, read_all
 
 CDF_LIMIT = 512 * MEGABYTE
 

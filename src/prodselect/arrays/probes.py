@@ -5,8 +5,8 @@ import numpy as np
 from prodselect.arrays.cel import Cel
 from prodselect.arrays.chips import platform_chip, same_chip
 from prodselect.arrays.layout import Layout
-from prodselect.decisions import Decision
-from prodselect.errors import InputError
+from prodselect.core.decisions import Decision
+from prodselect.core.errors import InputError
 
 _SETTING = "normalization.chip"
 

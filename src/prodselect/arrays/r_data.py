@@ -10,8 +10,8 @@ import numpy as np
 from rdata.parser import RObject, RObjectType, parse_data
 
 from prodselect.arrays.archives import is_tar, tar_files
-from prodselect.compression import MEGABYTE, expand_stream, open_expanded, read_all
-from prodselect.errors import InputError
+from prodselect.core.errors import InputError
+from prodselect.storage.compression import MEGABYTE, expand_stream, open_expanded, read_all
 
 R_DATA_LIMIT = 512 * MEGABYTE
 _MAGIC = (b"RDX2\n", b"RDX3\n", b"RDA2", b"RDA3")

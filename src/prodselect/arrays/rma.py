@@ -11,7 +11,7 @@ import numpy as np
 from prodselect.arrays.background import correct_background
 from prodselect.arrays.layout import Layout
 from prodselect.arrays.quantiles import rank, target_by_rank
-from prodselect.errors import InputError
+from prodselect.core.errors import InputError
 from prodselect.regression.compiled import compiled
 
 _MAX_SWEEPS = 10

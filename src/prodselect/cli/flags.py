@@ -1,14 +1,16 @@
-"""The flags of `prodselect select` as config keys, and config keys in messages as those flags."""
+"""The commands' flags as config keys, and config keys in messages as those flags."""
 
 import argparse
+import logging
 import re
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from typing import Any
 
 import yaml
 
 from prodselect.config.schema import load_schema
-from prodselect.errors import InputError
+from prodselect.core.errors import InputError
 
 _OWN_FLAGS = ("annotation", "platform", "scale", "criterion", "seed", "sample_sheet", "covariates")
 _NESTED_FLAGS = {"screen.keep": "--keep", "methods": "--method"}
@@ -16,10 +18,13 @@ _LISTS = ("covariates", "categorical_covariates")
 
 
 def config_of(arguments: argparse.Namespace) -> dict[str, Any]:
-    """An option that was not given is None, which stands for the config's default."""
-    config = {key: getattr(arguments, key) for key in _OWN_FLAGS}
-    config["methods"], config["screen"] = [arguments.method], {"keep": arguments.keep}
-    config["normalization"] = {"quantile": False if arguments.no_quantile else None}
+    """Only what was given, since any key overrules that of the bundled example."""
+    given = {key: value for key, value in vars(arguments).items() if value is not None}
+    config = {key: given[key] for key in _OWN_FLAGS if key in given}
+    if "method" in given:
+        config["methods"], config["screen"] = [arguments.method], {"keep": arguments.keep}
+    if arguments.no_quantile:
+        config["normalization"] = {"quantile": False}
     for entry in *(f"format.{entry}" for entry in arguments.format), *arguments.set:
         key, equals, value = entry.partition("=")
         *parents, last = key.split(".")
@@ -29,10 +34,15 @@ def config_of(arguments: argparse.Namespace) -> dict[str, Any]:
         if not equals or not isinstance(holder, dict):
             raise InputError("--format and --set take KEY=VALUE, as in --format samples_in=rows.")
         holder[last] = _parsed(value)
+        if parents[-1:] in (["include"], ["exclude"]) and re.fullmatch(r"\[\w+\]", value):
+            logging.getLogger(__name__).warning(
+                "Note: took %s as a list of one pattern. For a choice of letters, write (%s).",
+                *(value, value),
+            )
     for key in _LISTS:
-        if given := config.get(key):
-            names = given if isinstance(given, str) else ",".join(map(str, given))
-            config[key] = list(filter(None, names.split(",")))
+        if key in config:
+            entries = config[key] if isinstance(config[key], list) else [config[key]]
+            config[key] = [name for entry in entries for name in str(entry).split(",") if name]
     return config
 
 
@@ -66,3 +76,21 @@ def with_flags(message: str) -> str:
         return f"{start}{flag}={word or 'VALUE'}{', giving ' if to else ''}"
 
     return re.sub(f"{pattern}(?:{value})?", as_flag, message)
+
+
+@contextmanager
+def notes_with_flags(*, are_shown: bool = True) -> Iterator[None]:
+    """Show the library's warnings on standard error, in terms of flags, or else hide them."""
+    handler = logging.StreamHandler() if are_shown else logging.NullHandler()
+    handler.setFormatter(_WithFlags())
+    handler.setLevel(logging.WARNING)
+    logging.getLogger("prodselect").addHandler(handler)
+    try:
+        yield
+    finally:
+        logging.getLogger("prodselect").removeHandler(handler)
+
+
+class _WithFlags(logging.Formatter):
+    def format(self, record: logging.LogRecord) -> str:
+        return with_flags(record.getMessage())

@@ -6,12 +6,16 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from prodselect import __version__
-from prodselect.errors import InputError
+from prodselect.core.errors import InputError
+
+_TABLE = "TSV, CSV, Excel, Parquet or a GEO file; genes or probe sets by samples"
 
 
 def main(argv: Sequence[str] | None = None) -> int:
     parser = _parser()
     arguments, rest = parser.parse_known_args(argv)
+    if arguments.command == "find" and not any(word.startswith("-") for word in rest):
+        arguments.tables, rest = arguments.tables + rest, []  # tables that follow a flag
     if rest and arguments.command != "run":
         parser.error(f"unrecognized arguments: {' '.join(rest)}")
     try:
@@ -24,15 +28,31 @@ def main(argv: Sequence[str] | None = None) -> int:
 
             write_starter(arguments.path)
         else:
-            from prodselect.cli.quick_look import print_selection
-
-            print_selection(arguments)
+            _analyse(arguments)
     except InputError as error:
         print(f"Error: {error}", file=sys.stderr)
         return 1
     except KeyboardInterrupt:
         return 130
     return 0
+
+
+def _analyse(arguments: argparse.Namespace) -> None:
+    """Messages name config keys, which the user of these commands knows as flags."""
+    from prodselect.cli.flags import notes_with_flags, with_flags
+
+    try:
+        if arguments.command == "find":
+            from prodselect.cli.find import print_answer
+
+            with notes_with_flags():
+                print_answer(arguments)
+        else:
+            from prodselect.cli.select import print_selection
+
+            print_selection(arguments)
+    except InputError as error:
+        raise InputError(with_flags(str(error))) from error
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -58,19 +78,39 @@ def _parser() -> argparse.ArgumentParser:
         "path", nargs="?", type=Path, default=Path("config.yaml"), help="default: config.yaml"
     )
 
+    find = commands.add_parser(
+        "find",
+        help="print the answer for a target, from one or more tables",
+        description="Find the genes that go with a target. Each table is a cohort of its own. "
+        "--sample-sheet and --annotation belong to the first. With no table, the bundled breast "
+        "tumours are used.",
+    )
+    find.add_argument("target", metavar="TARGET", help="a gene, by any of its names")
+    find.add_argument("tables", metavar="TABLE", nargs="*", help=_TABLE)
+    find.add_argument(
+        "--output", metavar="DIR", type=Path, help="write the tables and the page to DIR/TARGET/"
+    )
+    _add_shared_flags(find)
+
     select = commands.add_parser(
         "select",
-        help="print one method's genes for a table, without the workflow",
+        help="print the genes that one of the paper's methods selects from a table",
         description="Prepare a table as the workflow does, and print the genes that one method "
         "selects, as TSV. Notes go to standard error. Nothing is validated: for stability and "
         "nested prediction error, use `prodselect run`.",
     )
     add = select.add_argument
-    add("table", help="TSV, CSV, Excel, Parquet or a GEO file; genes or probe sets by samples")
+    add("table", help=_TABLE)
     add("--target", required=True, metavar="GENE")
     add("--method", default="licm", help="such as licm (default), mixed_model, lasso, rgz_scad")
     add("--criterion", help="bic (default), gic, cv or cv_1se")
     add("--keep", type=int, help="genes that pass the screen (default: 1000)")
+    _add_shared_flags(select)
+    return parser
+
+
+def _add_shared_flags(command: argparse.ArgumentParser) -> None:
+    add = command.add_argument
     add("--seed", type=int, help="default: 1")
     add("--annotation", metavar="FILE", help="probe sets to genes, or `none`; default: GEO's")
     add("--platform", help="for GEO files and GEO's annotation (default: GPL96)")
@@ -81,7 +121,7 @@ def _parser() -> argparse.ArgumentParser:
         metavar="A,B",
         action="extend",
         nargs="+",
-        help="fields for mixed_model or factor_adjusted to remove",
+        help="fields of the samples whose effects are removed",
     )
     add("--no-quantile", action="store_true", help="do not quantile-normalize the samples")
     add(
@@ -98,4 +138,3 @@ def _parser() -> argparse.ArgumentParser:
         metavar="KEY=VALUE",
         help="any other key of the workflow's config, such as cohort.min_count=5",
     )
-    return parser

@@ -9,9 +9,9 @@ from typing import NoReturn
 
 import yaml
 
-from prodselect.atomic import atomic_path
-from prodselect.errors import InputError
-from prodselect.install import ROOT
+from prodselect.core.errors import InputError
+from prodselect.core.install import ROOT
+from prodselect.storage.atomic import atomic_path
 from prodselect.tables.text import decode_text
 
 _CONFIG_FLAGS = ("--configfile", "--configfiles")

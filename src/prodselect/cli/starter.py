@@ -5,8 +5,8 @@ import re
 import shlex
 from pathlib import Path
 
-from prodselect.errors import InputError
-from prodselect.install import ROOT
+from prodselect.core.errors import InputError
+from prodselect.core.install import ROOT
 
 
 def write_starter(path: Path) -> None:

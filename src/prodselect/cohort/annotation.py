@@ -5,10 +5,10 @@ from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
 from prodselect.config.settings import AnnotationSettings, GeoSettings
-from prodselect.errors import InputError, listed
+from prodselect.core.errors import InputError, listed
 from prodselect.genes.names import are_probes, main_gene, original_name, parse_name
 from prodselect.geo.access import GeoAccess
-from prodselect.notes import Notes
+from prodselect.storage.notes import Notes
 
 if TYPE_CHECKING:
     import pandas as pd

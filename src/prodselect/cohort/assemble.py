@@ -17,11 +17,11 @@ from prodselect.cohort.strangers import warn_of_strangers
 from prodselect.cohort.summary import CohortSummary, LostValues
 from prodselect.cohort.values import read_values, shared_features
 from prodselect.config.settings import AssemblySettings
-from prodselect.errors import InputError, listed
-from prodselect.input_files import InputFile
-from prodselect.matrix_file import SpilledMatrix, write_matrix
-from prodselect.notes import Notes
+from prodselect.core.errors import InputError, listed
 from prodselect.sources.samples import Sample, ValueKind, members_of
+from prodselect.storage.input_files import InputFile
+from prodselect.storage.matrix_file import SpilledMatrix, write_matrix
+from prodselect.storage.notes import Notes
 
 PERCENTILES = (5, 25, 50, 75, 95)
 FEWEST_ROWS_FOR_QUANTILES = 3000  # benchmarks/quantiles.py measures where false findings stop

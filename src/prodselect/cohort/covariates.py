@@ -9,11 +9,11 @@ import numpy as np
 
 from prodselect.cohort.sample_table import describe_metadata
 from prodselect.config.settings import CovariateSettings
-from prodselect.errors import InputError, listed
-from prodselect.notes import Notes
+from prodselect.core.errors import InputError, listed
 from prodselect.regression.arraytypes import Floats
 from prodselect.regression.covariates import encode_columns
 from prodselect.sources.samples import Sample
+from prodselect.storage.notes import Notes
 from prodselect.tables.vocabulary import without_missing
 
 MOST_NUMBERED_LEVELS = 6
@@ -51,36 +51,47 @@ def _stray_words(cells: Sequence[str]) -> list[str]:
 
 
 def covariate_columns(
-    members: Sequence[Sample], settings: CovariateSettings, notes: Notes
+    members: Sequence[Sample], settings: CovariateSettings, notes: Notes, is_lenient: bool = False
 ) -> dict[str, Floats]:
     """Check the covariates, and give each as columns of numbers with a row a sample."""
     columns = {}
     for name in settings.names:
         covariate = read_covariate(members, name, name in settings.categorical)
-        _check(covariate, members, name in settings.categorical, notes)
+        try:
+            _check(covariate, members, name in settings.categorical, notes)
+        except InputError as error:
+            if not is_lenient:
+                raise
+            cause = str(error).partition(". ")[0]
+            notes.warn(f"Covariate {name}", "left out", cause[0].lower() + cause[1:], "covariates")
+            continue
         labels = np.array([label.casefold() for label in covariate.labels])
         values = labels if covariate.numbers is None else covariate.numbers
         columns[name] = encode_columns([values], len(members))
     return columns
 
 
-def _check(covariate: Covariate, members: Sequence[Sample], declared: bool, notes: Notes) -> None:
-    name, labels, levels = covariate.name, covariate.labels, len(set(covariate.labels))
-    subject = f"Covariate {name}"
-    if not any(labels):
+def check_some_have(name: str, members: Sequence[Sample]) -> None:
+    if not any(without_missing([sample.value(name) for sample in members])):
         raise InputError(
             f"No sample of the cohort has the covariate '{name}'. Correct covariates, or add "
             f"that column to the sample sheet. {describe_metadata(members)}"
         )
+
+
+def _check(covariate: Covariate, members: Sequence[Sample], declared: bool, notes: Notes) -> None:
+    name, labels, levels = covariate.name, covariate.labels, len(set(covariate.labels))
+    subject = f"Covariate {name}"
+    check_some_have(name, members)
     if covariate.stray_words:
         choice = f"taken as numeric, with {listed(map(repr, covariate.stray_words))} as missing"
         notes.warn(subject, choice, "most of its values are numbers", "categorical_covariates")
-    elif _may_be_numbered_labels(covariate):
-        choice = f"taken as numeric, which is wrong if its {levels} values are batches or classes"
-        notes.warn(subject, choice, "all its values are numbers", "categorical_covariates")
     elif covariate.numbers is not None:
-        reason = "all its values are numbers"
-        notes.decide(subject, "taken as numeric", reason, "categorical_covariates")
+        say, choice = notes.decide, "taken as numeric"
+        if _may_be_numbered_labels(name, covariate.numbers):
+            say = notes.warn
+            choice += f", which is wrong if its {levels} values are batches or classes"
+        say(subject, choice, "all its values are numbers", "categorical_covariates")
     elif levels > max(len(labels) // 2, 2):
         text = next((label for label in labels if label and not _is_number(label)), labels[0])
         raise InputError(
@@ -103,11 +114,9 @@ def _check(covariate: Covariate, members: Sequence[Sample], declared: bool, note
         notes.warn(subject, choice, "they have no value for it", "sample_sheet")
 
 
-def _may_be_numbered_labels(covariate: Covariate) -> bool:
-    if covariate.numbers is None:
-        return False
-    values = np.unique(covariate.numbers[~np.isnan(covariate.numbers)])
-    is_suspect = values.size <= MOST_NUMBERED_LEVELS or _BATCH_NAME.search(covariate.name)
+def _may_be_numbered_labels(name: str, numbers: Floats) -> bool:
+    values = np.unique(numbers[~np.isnan(numbers)])
+    is_suspect = values.size <= MOST_NUMBERED_LEVELS or _BATCH_NAME.search(name)
     return bool(is_suspect and values.size > 2 and not (values % 1).any())
 
 

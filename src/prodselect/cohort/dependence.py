@@ -27,12 +27,22 @@ class Repeats:
 
     evidence: str  # a clause, to follow "because"
     field: str  # the metadata field that says whose each sample is; empty if none does
+    key: str  # the setting that names such a field for this cohort
 
     @property
-    def remedy(self) -> str:
-        if self.field:
-            return f"Set resampling.group to {self.field}."
-        return "Add a patient column to the sample sheet, and name it under resampling.group."
+    def setting(self) -> str:
+        return f"{self.key} to {self.field}" if self.field else self.key
+
+    def warning(self, cohort: str) -> str:
+        remedy = (
+            f"Set {self.setting}."
+            if self.field
+            else f"Add a patient column to the sample sheet, and name it under {self.key}."
+        )
+        return (
+            f"Some samples of {cohort} seem to come from the same patient: {self.evidence}. Until "
+            f"they are kept together, false genes can pass and results look too sure. {remedy}"
+        )
 
 
 def groups_of(members: Sequence[Sample], field: str | None) -> Indices | None:
@@ -58,7 +68,7 @@ def tcga_patient(name: str) -> str:
 
 
 def find_repeats(
-    members: Sequence[Sample], partners: Partners, groups: Indices | None
+    members: Sequence[Sample], partners: Partners, groups: Indices | None, key: str
 ) -> Repeats | None:
     """Look in the values and the metadata for repeats that `groups` does not keep together."""
     n = len(members)
@@ -70,14 +80,16 @@ def find_repeats(
         evidence = (
             f"{close.size:,} of the {n:,} samples each have a partner with very similar values"
         )
-        return Repeats(evidence, _field_shared_by(members, list(names), close, partners.positions))
+        field = _field_shared_by(members, list(names), close, partners.positions)
+        return Repeats(evidence, field, key)
     for name in filter(_PERSON.fullmatch, names):
         labels = read_covariate(members, name, True).labels
         # A column "case" that says yes or no names nobody.
         if len(set(labels)) > max(3, n / 20) and (count := _split(labels, groups)) >= fewest:
-            return Repeats(f"{count:,} of the {n:,} samples share their {name} with another", name)
+            evidence = f"{count:,} of the {n:,} samples share their {name} with another"
+            return Repeats(evidence, name, key)
     if (count := _split([tcga_patient(sample.name) for sample in members], groups)) >= fewest:
-        return Repeats(f"{count:,} of the {n:,} barcodes share their patient with another", "")
+        return Repeats(f"{count:,} of the {n:,} barcodes share their patient with another", "", key)
     return None
 
 

@@ -8,11 +8,11 @@ from functools import cached_property
 from pathlib import Path
 from typing import Self
 
-from prodselect.errors import InputError
+from prodselect.core.errors import InputError
+from prodselect.core.wording import listing
 from prodselect.genes.catalog import HumanGene, human_genes
 from prodselect.genes.names import parse_name
-from prodselect.json_files import read_json, write_json
-from prodselect.wording import listing
+from prodselect.storage.json_files import read_json, write_json
 
 _FILE = "genes.json"
 _SEPARATOR = re.compile(r"(?<=.)[\W_]")
@@ -38,8 +38,7 @@ class GeneIndex:
 
     def identity(self, gene: str) -> str:
         """A name that the gene has in every cohort, however each one spells it."""
-        entry = self.genes[gene]
-        return (entry.current_symbol or parse_name(gene).identifier or gene).casefold()
+        return self._identities[gene]
 
     def twins_of(self, gene: str) -> list[str]:
         """Other rows that stand for the same gene under another name."""
@@ -57,7 +56,7 @@ class GeneIndex:
 
     def counterparts_in(self, other: "GeneIndex") -> dict[str, str]:
         """By the name of each gene that `other` measures too, the name that it has there."""
-        theirs = other.surest_rows()
+        theirs = other.surest_rows
         return {gene: theirs[key] for gene in self.genes if (key := self.identity(gene)) in theirs}
 
     def find(self, target: str) -> str:
@@ -71,7 +70,7 @@ class GeneIndex:
                 return gene
         if symbol.casefold() in spelling:
             return spelling[symbol.casefold()]
-        catalog, rows = human_genes(), self.surest_rows()
+        catalog, rows = human_genes(), self.surest_rows
         meanings = [human] if (human := catalog.with_id(identifier)) else catalog.meanings(symbol)
         if len(meanings) > 1:
             options = (f"{gene.symbol} ({gene.title})" for gene in meanings)
@@ -95,6 +94,7 @@ class GeneIndex:
     def load(cls, folder: str | Path) -> Self:
         return read_json(Path(folder, _FILE), cls)
 
+    @cached_property
     def surest_rows(self) -> dict[str, str]:
         """By identity, its row. Of several, the one with today's symbol is the surest."""
         rows: dict[str, str] = {}
@@ -103,6 +103,13 @@ class GeneIndex:
             if identity not in rows or gene.casefold() == identity:
                 rows[identity] = gene
         return rows
+
+    @cached_property
+    def _identities(self) -> dict[str, str]:
+        return {
+            gene: (entry.current_symbol or parse_name(gene).identifier or gene).casefold()
+            for gene, entry in self.genes.items()
+        }
 
     @cached_property
     def _spelling(self) -> dict[str, str]:

@@ -8,11 +8,10 @@ from typing import Self
 
 import numpy as np
 
-from prodselect.errors import InputError
-from prodselect.matrix_file import MatrixFile
 from prodselect.regression.arraytypes import Floats
 from prodselect.regression.large_arrays import zero_matrix
 from prodselect.regression.submatrix import Submatrix
+from prodselect.storage.matrix_file import MatrixFile
 
 
 @dataclass(frozen=True)
@@ -29,17 +28,10 @@ class GeneMatrix:
         genes, samples = matrix.features, matrix.samples
         return cls(genes, samples, matrix.load(zero_matrix(len(genes), len(samples))))
 
-    def target_row(self, gene: str) -> int:
-        """The row of a gene that is to be explained."""
-        (row,) = self.rows_of([gene])
-        values = self.values[row]
-        if np.ptp(values) <= 1e-12 * np.abs(values).max():
-            raise InputError(
-                f"The target {gene} is constant: it is {values[0]:g} in all {values.size} "
-                "samples, so no gene can go with it. If its values were cut off at a floor of 1, "
-                "set scale to tpm. Otherwise choose another target or cohort."
-            )
-        return row
+    def with_row(self, name: str, row: Floats) -> "GeneMatrix":
+        values = zero_matrix(len(self.genes) + 1, len(self.samples))
+        values[:-1], values[-1] = self.values, row
+        return GeneMatrix([*self.genes, name], self.samples, values)
 
     def without(self, genes: Collection[str], samples: Collection[str]) -> "GeneMatrix":
         if not genes and not samples:

@@ -8,10 +8,10 @@ import numpy as np
 
 from prodselect.cohort.annotation import RowGenes
 from prodselect.cohort.gene_index import GeneEntry
-from prodselect.errors import InputError
+from prodselect.core.errors import InputError
 from prodselect.genes.names import identify_all, parse_name
-from prodselect.matrix_file import MatrixFile, write_matrix
-from prodselect.notes import Notes
+from prodselect.storage.matrix_file import MatrixFile, write_matrix
+from prodselect.storage.notes import Notes
 
 
 def collapse_to_genes(

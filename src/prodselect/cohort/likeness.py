@@ -27,6 +27,11 @@ def evenly_spaced(count: int) -> Indices:
     return np.arange(0, count, count // GENES_COMPARED + 1)
 
 
+def spaced_rows(columns: Iterable[Floats]) -> Iterator[Floats]:
+    """Of each sample's genes, those that are compared."""
+    return (own[:: own.size // GENES_COMPARED + 1].copy() for own in columns)
+
+
 def profiles(values: Iterable[Floats], strata: Indices | None = None) -> Floats:
     """Columns whose products are the samples' correlations over standardized genes.
 

@@ -8,10 +8,10 @@ from pathlib import Path
 from prodselect.cohort.rules import apply_rules
 from prodselect.cohort.sheet import ParsedSheet, join_sheet
 from prodselect.config.settings import MembershipSettings
-from prodselect.errors import listed
-from prodselect.notes import Notes
+from prodselect.core.errors import listed
 from prodselect.sources.drop_reasons import DropKind, DropReason
 from prodselect.sources.samples import Sample, field_name, read_samples
+from prodselect.storage.notes import Notes
 
 _ACCESSION = re.compile(r"GSM\d+", re.IGNORECASE)
 

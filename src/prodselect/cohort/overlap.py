@@ -7,16 +7,44 @@ from dataclasses import astuple
 import numpy as np
 
 from prodselect.cohort.dependence import tcga_patient
+from prodselect.cohort.gene_index import GeneIndex
 from prodselect.cohort.likeness import Partners, evenly_spaced, find_partners, profiles
-from prodselect.matrix_file import MatrixFile
+from prodselect.core.errors import listed
 from prodselect.regression.arraytypes import Floats
 from prodselect.regression.scaling import standardize_columns
 from prodselect.sources.drop_reasons import DropKind, DropReason
-from prodselect.sources.samples import Sample
+from prodselect.sources.samples import Sample, members_of
+from prodselect.storage.matrix_file import MatrixFile
+from prodselect.storage.notes import Notes
 
 FEWEST_GENES = 10  # with fewer in common, only names and equal values can tell
+SURE_GENES = 100  # in common, from which a shared sample is reliably recognized by its values
 COPY_CORRELATION = 0.8
 _ACCESSION = re.compile(r"(GSM|[SED]R[RSX]|SAM[NED]A?)\d+", re.IGNORECASE)
+
+
+def drop_shared_samples(
+    name: str,
+    samples: Sequence[Sample],
+    matrix: MatrixFile,
+    index: GeneIndex,
+    earlier: Sequence[tuple[MatrixFile, GeneIndex]],
+    notes: Notes,
+) -> None:
+    """Mark as out the members of the cohort `name` that one of the `earlier` cohorts has too."""
+    members, repeated = members_of(samples), []
+    for other, other_index in earlier:
+        genes = other_index.counterparts_in(index)
+        for sample, reason in find_overlap(members, matrix, other, genes):
+            if not sample.dropped:
+                sample.dropped = reason
+                repeated.append(sample.name)
+        if other is earlier[0][0] and len(genes) < SURE_GENES:
+            choice = "may have missed samples that it shares with the discovery cohort"
+            reason_to_doubt = f"the two have only {len(genes)} genes to compare them by"
+            notes.warn(name, choice, reason_to_doubt, "cohort.exclude")
+    if repeated:
+        notes.warn(name, f"left out {listed(repeated)}", "an earlier cohort has them too")
 
 
 def find_overlap(

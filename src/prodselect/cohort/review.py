@@ -13,12 +13,12 @@ from dataclasses import dataclass, field, replace
 from prodselect.cohort.duplicates import find_duplicates
 from prodselect.cohort.sample_table import describe_metadata
 from prodselect.config.settings import MembershipSettings
-from prodselect.errors import InputError, listed
+from prodselect.core.errors import InputError, listed
 from prodselect.geo.patience import SKIP_SETTING
 from prodselect.normalization.store import ArrayStore, digest_of_keys
-from prodselect.notes import Notes
 from prodselect.sources.drop_reasons import DropKind, DropReason
 from prodselect.sources.samples import CelFile, Sample, members_of
+from prodselect.storage.notes import Notes
 
 MOST_COPIES = 4  # of the average kept sample; more is no accident of resubmission
 

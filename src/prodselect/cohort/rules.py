@@ -6,12 +6,12 @@ from functools import lru_cache
 
 from prodselect.cohort.sample_table import describe_metadata
 from prodselect.config.settings import Rules
-from prodselect.errors import InputError
+from prodselect.core.errors import InputError
+from prodselect.core.wording import shortened
 from prodselect.geo.fields import describes_the_study
-from prodselect.notes import Notes
 from prodselect.sources.drop_reasons import DropKind, DropReason
 from prodselect.sources.samples import Sample
-from prodselect.wording import shortened
+from prodselect.storage.notes import Notes
 
 _ALWAYS_THERE = {"any", "own", "sample", "dataset"}
 

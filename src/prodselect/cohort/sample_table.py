@@ -5,9 +5,9 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
-from prodselect.errors import listed
+from prodselect.core.errors import listed
 from prodselect.sources.samples import Sample, members_of
-from prodselect.tsv import write_tsv
+from prodselect.storage.tsv import write_tsv
 
 OTHER_FIELDS = "other_metadata"
 RARE_SHARE, MOST_RARE_COLUMNS = 0.05, 500

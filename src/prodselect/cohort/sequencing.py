@@ -11,9 +11,9 @@ from functools import cached_property
 import numpy as np
 
 from prodselect.arrays.quantiles import rank
-from prodselect.errors import InputError
-from prodselect.notes import Notes
+from prodselect.core.errors import InputError
 from prodselect.sources.samples import Sample, ValueKind
+from prodselect.storage.notes import Notes
 
 TPM_OFFSET, PRIOR_COUNT = 0.1, 2
 RATIO_TRIM, ABUNDANCE_TRIM = 0.3, 0.05

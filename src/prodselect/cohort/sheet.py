@@ -5,10 +5,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
+from prodselect.config.places import IN_MEMORY
 from prodselect.config.settings import SheetSettings
-from prodselect.errors import InputError, listed
-from prodselect.notes import Notes
+from prodselect.core.errors import InputError, listed
 from prodselect.sources.samples import Sample, field_name
+from prodselect.storage.notes import Notes
 from prodselect.tables.names import SampleMatch, match_patients, match_samples
 
 _PATIENTS = re.compile("patient|subject|donor|participant|individual|case")
@@ -45,7 +46,7 @@ def parse_sheet(settings: SheetSettings, samples: Sequence[str] = ()) -> ParsedS
 def join_sheet(samples: Sequence[Sample], sheet: ParsedSheet, notes: Notes) -> None:
     """Give each sample the fields of its row, and note whatever found no partner."""
     path, names = sheet.settings.path, [sample.name for sample in samples]
-    if not match_samples(names, sheet.rows).mapping:
+    if path != IN_MEMORY and not match_samples(names, sheet.rows).mapping:
         sheet = parse_sheet(sheet.settings, names)
     notes.decisions += sheet.notes.decisions
     notes.inputs += sheet.notes.inputs

@@ -1,58 +1,50 @@
 """The steps that make a cohort. Each reads the files of earlier ones, and writes its own.
 
-The workflow runs each step as a job. `make_cohort` runs them one after another.
+The workflow runs each step as a job. `study.preparation` runs them one after another.
 """
 
+import tempfile
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from pathlib import Path
 
 from prodselect.cohort.annotation import RowGenes, annotate
 from prodselect.cohort.assemble import assemble_probe_sets
+from prodselect.cohort.cohort import NAME_FILE
+from prodselect.cohort.design import Design
 from prodselect.cohort.gene_index import GeneIndex
-from prodselect.cohort.gene_matrix import GeneMatrix
 from prodselect.cohort.genes import collapse_to_genes, explain_absences
 from prodselect.cohort.metadata import gather_samples
+from prodselect.cohort.overlap import drop_shared_samples
 from prodselect.cohort.review import History, review_cohort
 from prodselect.cohort.sample_table import write_sample_table
 from prodselect.cohort.sheet import ParsedSheet, parse_sheet
-from prodselect.cohort.summary import LostValues
+from prodselect.cohort.summary import CohortSummary, LostValues
 from prodselect.cohort.values import all_features
 from prodselect.config.settings import (
     AnnotationSettings,
     AssemblySettings,
-    CohortSettings,
+    DesignSettings,
+    FinishSettings,
     GeoSettings,
     MembershipSettings,
     SheetSettings,
 )
-from prodselect.json_files import read_json, write_json
-from prodselect.matrix_file import MatrixFile
+from prodselect.core.wording import listing
 from prodselect.normalization.references import References
 from prodselect.normalization.shards import read_shard, split_into_shards
 from prodselect.normalization.store import ArrayStore
-from prodselect.notes import Notes
 from prodselect.sources.incomplete import mark_incomplete
 from prodselect.sources.registry import SOURCES
 from prodselect.sources.row_labels import read_gene_ids
 from prodselect.sources.samples import Sample, members_of, read_samples, write_samples
 from prodselect.sources.source import Request
+from prodselect.storage.json_files import read_json, write_json
+from prodselect.storage.matrix_file import MatrixFile, write_matrix
+from prodselect.storage.notes import Notes
 
 Place = str | Path
 _HISTORY, _ROW_GENES = "history.json", "rows.json"
-
-
-@dataclass(frozen=True)
-class Cohort:
-    matrix: GeneMatrix
-    index: GeneIndex
-    samples: list[Sample]  # those that are out, too
-    notes: Notes
-
-    @property
-    def departures(self) -> list[str]:
-        """A sentence for each sample that is out."""
-        return [f"Left out {own.name}: {own.dropped}." for own in self.samples if own.dropped]
 
 
 def read_sheet(settings: SheetSettings, parsed: Place) -> None:
@@ -132,28 +124,59 @@ def collapse(
     notes.save(folder)
 
 
-def make_cohort(
-    settings: CohortSettings, geo: GeoSettings, scratch: Path, known_features: Sequence[str] = ()
-) -> Cohort:
-    """Make a cohort of deposited values in this process. Its files in `scratch` may then go."""
-    names = "reviewed assembled annotated collapsed table probe_sets genes"
-    reviewed, assembled, annotated, collapsed, table, probe_sets, genes = (
-        scratch / name for name in names.split()
-    )
-    parsed = None
-    if settings.sheet:
-        read_sheet(settings.sheet, parsed := scratch / "sheet")
-    folders = [scratch / "datasets" / dataset.name for dataset in settings.datasets]
-    for dataset, folder in zip(settings.datasets, folders, strict=True):
-        request = SOURCES[dataset.source].request(dataset, settings, geo)
-        import_dataset(replace(request, known_features=known_features), folder, parsed)
-    review(settings.membership, folders, reviewed, parsed)
-    assemble(settings.assembly, reviewed, table, probe_sets, assembled)
-    annotate_rows(settings.annotation, geo, reviewed, annotated)
-    collapse(settings.collapse, probe_sets, assembled, annotated, genes, collapsed)
-    return Cohort(
-        GeneMatrix.load(genes),
-        GeneIndex.load(collapsed),
-        list(read_samples(assembled)),
-        Notes.load([collapsed]),
-    )
+def settle(
+    name: str,
+    settings: DesignSettings,
+    samples: list[Sample],
+    matrix: Place,
+    assembled: Place,
+    collapsed: Place,
+    folder: Place,
+    notes: Notes,
+) -> None:
+    """Check the design, and gather in `folder` all that `Cohort.load` needs beside the matrix."""
+    members, summary = members_of(samples), CohortSummary.load(assembled)
+    key = f"group in the entry for {name}" if name else "resampling.group"
+    Design.of(members, MatrixFile(matrix).columns(), settings, notes, key).save(folder)
+    datasets = dict.fromkeys(sample.dataset for sample in members)
+    write_json(Path(folder, NAME_FILE), name or listing(datasets, 3))
+    write_samples(folder, (replace(own, fields={}) if own.dropped else own for own in samples))
+    GeneIndex.load(collapsed).save(folder)
+    summary.save(folder)
+    (notes.about(f"Cohort {name}") if name else notes).save(folder)
+
+
+def check_design(
+    settings: DesignSettings, assembled: Place, matrix: Place, collapsed: Place, folder: Place
+) -> None:
+    """Settle the first cohort, whose earlier steps are jobs of their own."""
+    samples, notes = list(read_samples(assembled)), Notes.load([collapsed])
+    settle("", settings, samples, matrix, assembled, collapsed, folder, notes)
+
+
+def finish_cohort(
+    settings: FinishSettings,
+    reviewed: Place,
+    annotated: Place,
+    earlier: Sequence[tuple[Place, Place]],
+    table: Place,
+    matrix: Place,
+    folder: Place,
+) -> None:
+    """Assemble, collapse and settle a cohort, without the samples that an earlier one has too.
+
+    `earlier` has the matrix and the folder of each such cohort.
+    """
+    Path(folder).mkdir(parents=True, exist_ok=True)
+    with tempfile.TemporaryDirectory(dir=folder) as scratch:
+        assembled, probe_sets, collapsed, genes = (Path(scratch, name) for name in "apcg")
+        assemble(settings.assembly, reviewed, table, probe_sets, assembled)
+        collapse(settings.collapse, probe_sets, assembled, annotated, genes, collapsed)
+        samples, notes = list(read_samples(assembled)), Notes.load([collapsed])
+        whole = MatrixFile(genes)
+        others = [(MatrixFile(genes), GeneIndex.load(place)) for genes, place in earlier]
+        drop_shared_samples(settings.name, samples, whole, GeneIndex.load(collapsed), others, notes)
+        names = [sample.name for sample in members_of(samples)]
+        write_matrix(Path(matrix), "gene", whole.features, names, whole.columns(names))
+        write_sample_table(Path(table), samples)
+        settle(settings.name, settings.design, samples, matrix, assembled, collapsed, folder, notes)

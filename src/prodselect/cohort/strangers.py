@@ -5,10 +5,10 @@ from collections.abc import Callable, Iterable, Sequence
 import numpy as np
 
 from prodselect.cohort.likeness import evenly_spaced
-from prodselect.errors import listed
-from prodselect.notes import Notes
+from prodselect.core.errors import listed
 from prodselect.regression.scaling import standardize_columns
 from prodselect.sources.samples import Sample
+from prodselect.storage.notes import Notes
 
 FEWEST_SAMPLES, FEWEST_ROWS = 5, 20
 FAR = 6  # robust standard deviations from the typical sample

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Self
 
-from prodselect.json_files import read_json, write_json
+from prodselect.storage.json_files import read_json, write_json
 
 _FILE, _LOST = "summary.json", "lost.json"
 

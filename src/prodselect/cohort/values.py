@@ -5,10 +5,10 @@ from itertools import compress, groupby
 
 import numpy as np
 
-from prodselect.errors import InputError, listed
+from prodselect.core.errors import InputError, listed
 from prodselect.genes.names import are_probes, identify_all, parse_name
-from prodselect.matrix_file import MatrixFile
 from prodselect.sources.samples import Sample
+from prodselect.storage.matrix_file import MatrixFile
 
 
 def shared_features(samples: Sequence[Sample]) -> tuple[list[str], int]:

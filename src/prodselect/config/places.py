@@ -6,6 +6,7 @@ from pathlib import Path
 from prodselect.config.folders import walk_folder
 
 ANNOTATION_WORDS = ("geo", "none")
+IN_MEMORY = "<data frame>"  # stands for the path of a table that a Study was handed
 
 
 def is_url(place: str) -> bool:

@@ -8,11 +8,11 @@ from typing import Any
 
 import yaml
 
-from prodselect.config.places import ANNOTATION_WORDS, is_url
-from prodselect.config.schema import complete, source_keys
-from prodselect.errors import InputError
-from prodselect.install import ROOT
-from prodselect.wording import listing
+from prodselect.config.places import ANNOTATION_WORDS, IN_MEMORY, is_url
+from prodselect.config.schema import complete, name_of_target, source_keys
+from prodselect.core.errors import InputError
+from prodselect.core.install import ROOT
+from prodselect.core.wording import listing
 
 _SIMULATION_KEYS = ("tables", "replicates", "roc")
 _RESULT_FOLDERS = ("cohort", "figures", "logs", "network", "replication", "work")
@@ -29,7 +29,7 @@ def resolve(config: Mapping[str, Any], origin: str = "the config") -> dict[str, 
             f"In {origin}: {simulates[0]} belongs to the simulations, and datasets to an analysis. "
             "Give each a config of its own."
         )
-    given = config if "datasets" in config else _merged(_example(), config)
+    given = config if "datasets" in config else merged(_example(), config)
     settings = complete(_with_inherited(given), origin)
     for key in _SIMULATION_KEYS:
         del settings[key]
@@ -46,16 +46,16 @@ def _example() -> dict[str, Any]:
         yaml.safe_load((ROOT / folder / "config.yaml").read_bytes()) or {}
         for folder in (_EXAMPLE, "config")
     )
-    return changes if "datasets" in changes else _merged(example, changes)
+    return changes if "datasets" in changes else merged(example, changes)
 
 
-def _merged(base: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
+def merged(base: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
     """Merge key by key as Snakemake does, except that an empty mapping clears the base's."""
-    merged = dict(base)
+    joined = dict(base)
     for key, change in changes.items():
         deep = change and isinstance(change, Mapping) and isinstance(base.get(key), Mapping)
-        merged[key] = _merged(base[key], change) if deep else change
-    return merged
+        joined[key] = merged(base[key], change) if deep else change
+    return joined
 
 
 def _with_inherited(config: Mapping[str, Any]) -> Mapping[str, Any]:
@@ -65,8 +65,8 @@ def _with_inherited(config: Mapping[str, Any]) -> Mapping[str, Any]:
     if not isinstance(entries, list):
         return config
     inherited = {key: config[key] for key in ("platform", "normalization") if key in config}
-    merged = [_merged(inherited, e) if isinstance(e, Mapping) else e for e in entries]
-    return {**config, "replication": merged}
+    entries = [merged(inherited, e) if isinstance(e, Mapping) else e for e in entries]
+    return {**config, "replication": entries}
 
 
 def _cohorts(settings: dict[str, Any]) -> Iterator[tuple[dict[str, Any], str]]:
@@ -121,6 +121,8 @@ def _dataset_faults(settings: dict[str, Any]) -> Iterator[str]:
 def _file_faults(settings: dict[str, Any]) -> Iterator[str]:
     for holder, key, label in _paths(settings):
         path = Path(holder[key])
+        if holder[key] == IN_MEMORY:
+            continue
         if not path.exists():
             yield f"{label}, {path}, does not exist. Correct it; paths start from {Path.cwd()}."
         elif path.is_dir() and source_keys().get(key) != "path":
@@ -158,7 +160,7 @@ def _pattern_faults(key: str, patterns: list[str]) -> Iterator[str]:
 
 def _target_faults(settings: dict[str, Any]) -> Iterator[str]:
     folders = [*_RESULT_FOLDERS]
-    for target in settings["targets"]:
+    for target in map(name_of_target, settings["targets"]):
         if target.casefold() in folders:
             yield f"The target {target} would share its result folder with another; rename it."
         folders.append(target.casefold())

@@ -11,8 +11,8 @@ from typing import Any
 import jsonschema
 import yaml
 
-from prodselect.errors import InputError
-from prodselect.install import ROOT
+from prodselect.core.errors import InputError
+from prodselect.core.install import ROOT
 
 _SCHEMA = ROOT / "workflow/schemas/config.schema.yaml"
 _KINDS = {
@@ -43,6 +43,15 @@ def default_section(key: str) -> dict[str, Any]:
     return section
 
 
+def name_of_target(entry: str | Mapping[str, Any]) -> str:
+    return entry if isinstance(entry, str) else entry["name"]
+
+
+def checked_target(entry: Any, origin: str) -> Any:
+    """One entry of `targets`."""
+    return complete({"targets": [entry]}, origin)["targets"][0]
+
+
 def complete(config: Mapping[str, Any], origin: str) -> dict[str, Any]:
     """`config` with every default, or an error that names `origin` and each faulty key."""
     schema = load_schema()
@@ -65,7 +74,7 @@ def _conform(value: Any, schema: Mapping[str, Any]) -> Any:
         return {key: _conform(entry, known.get(key, other)) for key, entry in entries.items()}
     if "array" in kinds and value is not None:
         items = value if isinstance(value, list | tuple) else [value]
-        return [_conform(item, schema["items"]) for item in items]
+        return [_conform(item, schema.get("items", {})) for item in items]
     return _conform_scalar(value, kinds)
 
 

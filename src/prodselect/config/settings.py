@@ -98,10 +98,31 @@ class CovariateSettings:
 
 
 @dataclass(frozen=True)
+class DesignSettings:
+    """What is known of the samples. The shared settings apply if the samples have their fields."""
+
+    covariates: CovariateSettings
+    group: str | None
+    shared_covariates: CovariateSettings
+    shared_group: str | None
+    is_lenient: bool  # whether a covariate that cannot be used is passed over with a warning
+
+
+@dataclass(frozen=True)
+class FinishSettings:
+    """The last steps of a cohort, when one job takes them all."""
+
+    name: str
+    assembly: AssemblySettings
+    collapse: str
+    design: DesignSettings
+
+
+@dataclass(frozen=True)
 class CohortSettings:
     """Everything that leads from datasets to one matrix of genes."""
 
-    name: str  # empty for the cohort in which genes are chosen
+    name: str  # empty for the first cohort, which is named after its datasets
     datasets: tuple[DatasetSettings, ...]
     sheet: SheetSettings | None
     references: ReferenceSettings
@@ -110,8 +131,11 @@ class CohortSettings:
     assembly: AssemblySettings
     annotation: AnnotationSettings
     collapse: str
-    covariates: CovariateSettings
-    group: str | None  # of a replication cohort; the discovery cohort's is under `resampling`
+    design: DesignSettings
+
+    @property
+    def finish(self) -> FinishSettings:
+        return FinishSettings(self.name, self.assembly, self.collapse, self.design)
 
     @property
     def folder(self) -> str:
@@ -120,15 +144,10 @@ class CohortSettings:
 
 
 @dataclass(frozen=True)
-class ReplicationSettings:
-    """The last steps of a replication cohort."""
-
-    name: str
-    assembly: AssemblySettings
-    collapse: str
-    covariates: CovariateSettings
-    group: str | None
-    inherited_group: str | None  # the discovery cohort's; it applies if the samples have the field
+class AnswerSettings:
+    fdr: float  # the false discovery rate at which a gene is a finding
+    ranks: bool
+    seed: int
 
 
 @dataclass(frozen=True)
@@ -172,11 +191,11 @@ class Settings:
     geo: GeoSettings
     cohort: CohortSettings
     replication: tuple[CohortSettings, ...]
-    targets: tuple[str, ...]
+    targets: Mapping[str, str | Mapping[str, Any]]  # by name, its entry in the config
     selection: SelectionSettings
     resampling: ResamplingSettings
     network: NetworkSettings = field(repr=False)  # the report does not depend on it
-    fdr: float  # the false discovery rate at which a gene is a finding
+    answer: AnswerSettings
     is_example: bool
     config: Mapping[str, Any] = field(repr=False)  # with every default, only to be shown to users
 

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from functools import cache
 from typing import NamedTuple
 
-from prodselect.install import ROOT
+from prodselect.core.install import ROOT
 
 _HYPHENS = str.maketrans("._", "--")
 

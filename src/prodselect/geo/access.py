@@ -4,16 +4,16 @@ import os
 from collections.abc import Sequence
 from pathlib import Path
 
-from prodselect.atomic import atomic_path
 from prodselect.config.settings import GeoSettings
-from prodselect.errors import InputError
+from prodselect.core.errors import InputError
 from prodselect.geo.client import GeoClient
 from prodselect.geo.download import Downloader
 from prodselect.geo.errors import RecordError, RefusedError, UnavailableError, UnknownRecordError
 from prodselect.geo.eutils import list_series
 from prodselect.geo.patience import SKIP_SETTING, Patience, stop_for
 from prodselect.geo.record_files import RecordFiles
-from prodselect.notes import Notes
+from prodselect.storage.atomic import atomic_path
+from prodselect.storage.notes import Notes
 
 
 class GeoAccess:

@@ -5,7 +5,7 @@ import re
 from pathlib import Path
 from urllib.parse import SplitResult, urlsplit, urlunsplit
 
-from prodselect.errors import InputError
+from prodselect.core.errors import InputError
 from prodselect.geo.errors import CorruptError
 
 _FOLDERS = {"GSE": "series", "GSM": "samples", "GPL": "platforms", "GDS": "datasets"}

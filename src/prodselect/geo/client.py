@@ -4,14 +4,14 @@ import re
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from prodselect.compression import MEGABYTE
-from prodselect.decisions import Decision
+from prodselect.core.decisions import Decision
 from prodselect.geo.addresses import checked_accession, checked_name, record_folder
 from prodselect.geo.download import Downloader
 from prodselect.geo.errors import CorruptError, MissingError
 from prodselect.geo.integrity import Expected, check_geo_text
 from prodselect.geo.record_files import RecordFiles, RecordSearch
 from prodselect.geo.tree import GeoTree
+from prodselect.storage.compression import MEGABYTE
 
 if TYPE_CHECKING:
     from prodselect.geo.table import GeoTable

@@ -13,7 +13,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 from urllib.parse import unquote
 
-from prodselect.errors import InputError
+from prodselect.core.errors import InputError
 from prodselect.geo.addresses import checked_name, local_path, public_address, split_url
 from prodselect.geo.errors import (
     AbsentError,
@@ -24,7 +24,7 @@ from prodselect.geo.errors import (
 )
 from prodselect.geo.integrity import Expected, local_source
 from prodselect.geo.receipts import cache_fault, read_receipt, write_receipt
-from prodselect.input_files import InputFile, file_sha256
+from prodselect.storage.input_files import InputFile, file_sha256
 
 if TYPE_CHECKING:
     from prodselect.geo.transport import Transport

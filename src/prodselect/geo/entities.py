@@ -12,10 +12,10 @@ from pathlib import Path
 
 import pandas as pd
 
-from prodselect.compression import MEGABYTE
 from prodselect.geo.errors import CorruptError
 from prodselect.geo.integrity import GIGABYTE, open_checked
 from prodselect.geo.metadata import Fields, decode, tidy
+from prodselect.storage.compression import MEGABYTE
 
 MAX_EXPANDED = 16 * GIGABYTE
 _MAX_LINE = 8 * MEGABYTE

@@ -1,6 +1,6 @@
 """Failures that stop a run, those that concern a single record, and those that may pass."""
 
-from prodselect.errors import InputError
+from prodselect.core.errors import InputError
 
 
 class UnavailableError(InputError):

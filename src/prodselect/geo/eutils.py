@@ -6,7 +6,7 @@ import re
 import time
 from typing import TYPE_CHECKING, Any
 
-from prodselect.errors import InputError
+from prodselect.core.errors import InputError
 from prodselect.geo.addresses import checked_accession, checked_server, local_path, public_address
 from prodselect.geo.errors import (
     ForbiddenError,

@@ -4,7 +4,7 @@ import re
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from prodselect.errors import InputError
+from prodselect.core.errors import InputError
 from prodselect.geo.errors import CorruptError
 from prodselect.geo.integrity import GIGABYTE, is_web_page, local_source, open_checked
 

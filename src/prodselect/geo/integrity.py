@@ -7,10 +7,10 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import BinaryIO
 
-from prodselect.compression import MEGABYTE, expand_stream
-from prodselect.errors import InputError
+from prodselect.core.errors import InputError
 from prodselect.geo.errors import AbsentError, ChallengeError, CorruptError, MissingError
-from prodselect.input_files import InputFile, file_sha256
+from prodselect.storage.compression import MEGABYTE, expand_stream
+from prodselect.storage.input_files import InputFile, file_sha256
 
 GIGABYTE = 1024 * MEGABYTE
 

@@ -11,7 +11,6 @@ import pandas as pd
 import pyarrow as pa
 from pyarrow import csv
 
-from prodselect.compression import MEGABYTE
 from prodselect.geo.errors import CorruptError
 from prodselect.geo.integrity import GIGABYTE, open_checked
 from prodselect.geo.metadata import Fields, decode
@@ -23,6 +22,7 @@ from prodselect.geo.table import (
     describe_samples,
     probe_id_fault,
 )
+from prodselect.storage.compression import MEGABYTE
 
 MAX_EXPANDED = 4 * GIGABYTE
 _MAX_HEADER = 256 * MEGABYTE

@@ -6,7 +6,7 @@ from urllib.parse import unquote
 
 import pandas as pd
 
-from prodselect.decisions import Decision
+from prodselect.core.decisions import Decision
 from prodselect.geo.errors import CorruptError
 from prodselect.geo.fields import PROTOCOL_FIELDS
 

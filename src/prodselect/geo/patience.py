@@ -6,9 +6,9 @@ import time
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 
-from prodselect.errors import listed
+from prodselect.core.errors import listed
+from prodselect.core.progress import with_progress
 from prodselect.geo.errors import RefusedError, UnavailableError
-from prodselect.jobs import with_progress
 
 SKIP_SETTING = "geo.skip_unavailable"
 _FIRST_PAUSE, _LONGEST_PAUSE = 5.0, 60.0

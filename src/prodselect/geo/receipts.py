@@ -4,10 +4,10 @@ import json
 from dataclasses import asdict
 from pathlib import Path
 
-from prodselect.atomic import atomic_path
-from prodselect.errors import InputError
+from prodselect.core.errors import InputError
 from prodselect.geo.integrity import Expected
-from prodselect.input_files import InputFile, file_sha256
+from prodselect.storage.atomic import atomic_path
+from prodselect.storage.input_files import InputFile, file_sha256
 
 
 def write_receipt(path: Path, source: InputFile) -> None:

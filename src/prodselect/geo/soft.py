@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from prodselect.decisions import Decision
+from prodselect.core.decisions import Decision
 from prodselect.geo.entities import Entity, damaged, parse_table, read_entities
 from prodselect.geo.metadata import Fields, join_series_tables
 from prodselect.geo.table import (

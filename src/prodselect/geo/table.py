@@ -5,10 +5,10 @@ from dataclasses import dataclass, field
 import numpy as np
 import pandas as pd
 
-from prodselect.decisions import Decision
+from prodselect.core.decisions import Decision
 from prodselect.geo.errors import CorruptError, MissingError
 from prodselect.geo.metadata import Fields, cel_names, metadata_frame
-from prodselect.input_files import InputFile
+from prodselect.storage.input_files import InputFile
 
 MAX_VALUES = 200_000_000
 MISSING_VALUES = ("", "null", "NULL", "Null", "NA", "na", "N/A", "n/a", "#N/A", "NaN", "nan")

@@ -17,7 +17,6 @@ import requests
 import urllib3
 
 from prodselect import __version__
-from prodselect.compression import MEGABYTE
 from prodselect.geo.addresses import is_loopback, public_address
 from prodselect.geo.errors import (
     AbsentError,
@@ -27,6 +26,7 @@ from prodselect.geo.errors import (
     UnavailableError,
 )
 from prodselect.geo.tls import check_bundle, ssl_cause, was_dropped, why_untrusted
+from prodselect.storage.compression import MEGABYTE
 
 T = TypeVar("T")
 logger = logging.getLogger(__name__)

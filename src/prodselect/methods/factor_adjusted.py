@@ -4,9 +4,9 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, ClassVar
 
+from prodselect.core.wording import count_of
 from prodselect.methods.criteria import why_none_kept
 from prodselect.methods.method import Method, Passage, RunFacts
-from prodselect.wording import count_of
 
 if TYPE_CHECKING:
     from prodselect.methods.problem import Problem, Selection

@@ -10,9 +10,7 @@ from prodselect.config.settings import SelectionSettings
 
 if TYPE_CHECKING:
     from prodselect.methods.problem import Problem, Selection
-    from prodselect.regression.arraytypes import Floats, Indices, Mask
-    from prodselect.regression.mixed.scan import Scan
-    from prodselect.regression.mixed.shared import SharedModel
+    from prodselect.regression.arraytypes import Floats, Mask
     from prodselect.regression.submatrix import Submatrix
 
 
@@ -61,8 +59,8 @@ class Method(ABC):
 
     usage: ClassVar[str]  # its key, or for a family the words that explain its keys
     uses_covariates: ClassVar[bool] = False
-    # Whether its selections have `odds`. It then needs no subsamples, and also provides `scan`.
-    gives_odds: ClassVar[bool] = False
+    allows_for_design: ClassVar[bool] = False  # for pooled datasets, and one patient's samples
+    uses_subsamples: ClassVar[bool] = True  # if not, its selections state their own `stability`
 
     @classmethod
     def answers_to(cls, key: str) -> bool:
@@ -70,20 +68,6 @@ class Method(ABC):
 
     @abstractmethod
     def fit(self, problem: "Problem") -> "Selection": ...
-
-    def scan(self, problem: "Problem") -> "Scan":
-        """Only the tests of `Selection.odds`, which is all that a replication cohort needs."""
-        raise NotImplementedError
-
-    def for_all_targets(
-        self,
-        genes: "Floats",
-        covariates: "Floats",
-        strata: "Indices | None",
-        groups: "Indices | None",
-    ) -> "SharedModel | None":
-        """If it has odds, a model in which any column of `genes` can be the target."""
-        return None
 
     def predict_from_all(self, problem: "Problem", folds: "Sequence[Mask]") -> "Floats | None":
         """If it can, predict y in each fold from the other folds, with no gene selected."""

@@ -4,9 +4,9 @@ from collections.abc import Iterator, Mapping
 from typing import TYPE_CHECKING
 
 from prodselect.config.settings import SelectionSettings
+from prodselect.core.wording import count_of, listing
 from prodselect.methods.criteria import CRITERIA, why_none_kept
 from prodselect.methods.method import Method, Passage, RunFacts, Side
-from prodselect.wording import count_of, listing
 
 if TYPE_CHECKING:
     from prodselect.methods.problem import Problem, Selection

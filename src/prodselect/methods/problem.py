@@ -10,7 +10,6 @@ from prodselect.regression.arraytypes import Floats, Indices
 from prodselect.regression.submatrix import Submatrix
 
 if TYPE_CHECKING:
-    from prodselect.regression.mixed.fit import MixedFit
     from prodselect.regression.path import PenalizedPath
 
 Shared = TypeVar("Shared")
@@ -65,7 +64,8 @@ class Selection:
     path: GenePath | None = None
     removal: Removal | None = None
     at_size_limit: bool = False  # whether a limit on its size ended the search
-    odds: "MixedFit | None" = None  # a test and a probability for every candidate
+    ranking: Indices | None = None  # all candidates, the best first, if there is no path
+    stability: Floats | None = None  # of those genes, if the method uses no subsamples
 
 
 def largest_first(coef: Floats, spread: Floats) -> Indices:

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 from importlib.metadata import entry_points
 
 from prodselect.config.settings import SelectionSettings
-from prodselect.errors import InputError
+from prodselect.core.errors import InputError
 from prodselect.methods.factor_adjusted import FactorAdjusted
 from prodselect.methods.method import Method, Preparation
 from prodselect.methods.mixed_model import MixedModel

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from prodselect.tsv import write_tsv
+from prodselect.storage.tsv import write_tsv
 
 
 @dataclass(slots=True)
@@ -26,6 +26,7 @@ class Network:
     targets: list[str] = field(default_factory=list)
     edges: list[Edge] = field(default_factory=list)
     rough: list[str] = field(default_factory=list)  # targets whose two chains disagree
+    has_scan: bool = False  # whether the edges have a z, a q-value and a probability
 
     @classmethod
     def joined(cls, shards: Sequence["Network"]) -> "Network":
@@ -33,6 +34,7 @@ class Network:
             [target for shard in shards for target in shard.targets],
             [edge for shard in shards for edge in shard.edges],
             [target for shard in shards for target in shard.rough],
+            shards[0].has_scan,
         )
 
     def replication_in(self, cohort: str) -> tuple[int, int]:
@@ -41,8 +43,8 @@ class Network:
         return len(tests), sum(tests)
 
 
-def write_edges(path: Path, network: Network, has_odds: bool, has_replication: bool) -> None:
-    numbers = ["coefficient", *(("z", "q_value", "probability") if has_odds else ())]
+def write_edges(path: Path, network: Network, has_replication: bool) -> None:
+    numbers = ["coefficient", *(("z", "q_value", "probability") if network.has_scan else ())]
 
     def cells(edge: Edge) -> list[object]:
         # Always with a point, since Cytoscape takes a column that starts with 0 for whole numbers.

@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 
 from prodselect.cohort.gene_index import GeneIndex
-from prodselect.errors import InputError, listed
+from prodselect.core.errors import InputError, listed
 
 # A job should work for far longer than it takes to start, and a kill should lose little.
 SAMPLES_TIMES_TARGETS, MOST_SHARDS = 200_000, 64

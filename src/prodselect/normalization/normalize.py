@@ -11,15 +11,15 @@ from typing import Any
 import numpy as np
 
 from prodselect.arrays.cel import parse_cel
+from prodselect.arrays.finding import CelSource, read_sources
 from prodselect.arrays.frma import frma
 from prodselect.arrays.frozen import load_frozen_vectors
 from prodselect.arrays.layout import Layout, load_layout
 from prodselect.arrays.probes import pm_intensities
 from prodselect.arrays.rma import RmaBatch
-from prodselect.arrays.sources import CelSource, read_sources
-from prodselect.errors import InputError
+from prodselect.core.errors import InputError
+from prodselect.core.progress import with_progress
 from prodselect.geo.errors import UnavailableError
-from prodselect.jobs import with_progress
 from prodselect.normalization.references import References
 from prodselect.normalization.store import ArrayStore
 from prodselect.sources.drop_reasons import DropReason

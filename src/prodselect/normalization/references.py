@@ -9,10 +9,10 @@ from typing import Self
 from prodselect.arrays import published
 from prodselect.config.places import is_url
 from prodselect.config.settings import GeoSettings, ReferenceSettings
-from prodselect.errors import InputError, listed
+from prodselect.core.errors import InputError, listed
 from prodselect.geo.access import GeoAccess
-from prodselect.json_files import read_json, write_json
-from prodselect.notes import Notes
+from prodselect.storage.json_files import read_json, write_json
+from prodselect.storage.notes import Notes
 
 _PATHS, _REFERENCES = "paths.json", "references.json"
 _PACKAGES = {"layout": published.LAYOUT, "frozen_vectors": published.FROZEN_VECTORS}

@@ -8,9 +8,9 @@ from prodselect.config.settings import GeoSettings
 from prodselect.geo.access import GeoAccess
 from prodselect.geo.errors import RecordError, RefusedError
 from prodselect.geo.patience import SKIP_SETTING, Patience, stop_for
-from prodselect.json_files import read_json
 from prodselect.sources.drop_reasons import DropKind, DropReason
 from prodselect.sources.samples import CelFile
+from prodselect.storage.json_files import read_json
 
 SMALLEST_SHARD, LARGEST_SHARD = 25, 200
 

@@ -12,10 +12,10 @@ from typing import Any
 
 import numpy as np
 
-from prodselect.errors import InputError
-from prodselect.matrix_file import MatrixFile, write_matrix
+from prodselect.core.errors import InputError
 from prodselect.normalization.references import References
 from prodselect.sources.samples import CelFile, Sample
+from prodselect.storage.matrix_file import MatrixFile, write_matrix
 
 STORE_VERSION = "v1"
 logger = logging.getLogger(__name__)

@@ -1,99 +1,98 @@
-"""`report.html`: the answer for each target, the evidence, the cohort and the methods."""
+"""`report.html`: each target's answer, the paper's comparison, the cohorts and the methods."""
 
+import tempfile
 from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
 import yaml
 
-from prodselect.analysis.results import TargetResult
-from prodselect.cohort.gene_index import GeneEntry
-from prodselect.cohort.summary import CohortSummary
+from prodselect.answer.answer import Answer
+from prodselect.comparison.comparison import Comparison
+from prodselect.comparison.judgement import judge
 from prodselect.config.settings import Settings
-from prodselect.genes.names import are_probes
-from prodselect.install import ROOT
+from prodselect.core.install import ROOT
 from prodselect.methods.method import RunFacts
 from prodselect.methods.registry import methods_of
-from prodselect.report import answer_text, findings
-from prodselect.report.cohort_counts import CohortCounts
+from prodselect.report.answer_page import answer_context
+from prodselect.report.comparison_text import describe_comparison
 from prodselect.report.page import embed_figure, write_page
 from prodselect.report.paper_comparison import compare_with_paper
-from prodselect.sources.samples import Sample
-from prodselect.wording import change, listing
+from prodselect.report.provenance import provenance_of
+from prodselect.storage.notes import Notes
 
-_BUNDLED_TCGA = "resources/example/TCGA_BRCA.tsv.gz"
-_TCGA_CREDIT = (
-    "These are open-access data of the TCGA Research Network. The bundled table's genes appear to "
-    "have been chosen for differing between subtypes."
-)
+_CREDITS = {
+    "TCGA_BRCA.tsv.gz": "These are open-access data of the TCGA Research Network. The bundled "
+    "table's genes appear to have been chosen for differing between subtypes.",
+}
 
 
 def write_analysis_page(
     destination: Path,
     settings: Settings,
-    results: Sequence[TargetResult],
-    samples: Iterable[Sample],
-    summary: CohortSummary,
-    genes: Mapping[str, GeneEntry],
+    answers: Sequence[Answer],
+    comparisons: Mapping[str, Comparison],
     provenance: Mapping[str, Any],
     figures: Path,
 ) -> None:
-    """`figures` has a folder for each target, and one for the cohort."""
-    methods = methods_of(settings.selection)
-    run = RunFacts(methods, results[0].n_screened, settings.cohort.covariates.names)
+    """`figures` has a folder for each target, and in a run of the workflow one for the cohort."""
+    first = next(iter(comparisons.values()), None)
+    methods = methods_of(settings.selection) if first else []
+    run = RunFacts(methods, first.n_screened if first else 0, first.covariates if first else [])
+    targets = [
+        {
+            **answer_context(answer),
+            **_comparison_context(comparisons.get(answer.target), run, settings),
+            "figures": _embedded(figures / answer.target),
+        }
+        for answer in answers
+    ]
+    places = [Path(cohort.datasets[0].place).resolve() for cohort in settings.cohorts]
     write_page(
         "analysis.html",
         destination,
-        targets=[_target_context(result, run, settings, genes, figures) for result in results],
-        cohort=CohortCounts.of(samples),
+        targets=targets,
+        cohorts=list(zip(answers[0].accounts, settings.cohorts, strict=True)),
+        credits=[_CREDITS.get(p.name, "") if p.is_relative_to(ROOT) else "" for p in places],
         cohort_figures=_embedded(figures / "cohort"),
-        summary=summary,
-        genes=genes,
-        has_probe_sets=are_probes([entry.probe_sets[0] for entry in genes.values()]),
-        methods=methods,
+        is_workflow=(figures / "cohort").is_dir(),
         terms=dict.fromkeys(term for method in methods for term in method.terms),
         descriptions=dict.fromkeys(method.describe(run) for method in methods),
         provenance=provenance,
         settings=settings,
         settings_yaml=yaml.safe_dump(provenance["config"], sort_keys=False, allow_unicode=True),
-        credits={
-            cohort.name: _TCGA_CREDIT
-            for cohort in settings.replication
-            if Path(cohort.datasets[0].place).resolve() == ROOT / _BUNDLED_TCGA
-        },
-        findings=findings,
-        answer_text=answer_text,
-        change=change,
-        listing=listing,
     )
 
 
-def _target_context(
-    result: TargetResult,
-    run: RunFacts,
-    settings: Settings,
-    genes: Iterable[str],
-    figures: Path,
+def write_answer_page(destination: Path, answer: Answer, settings: Settings, notes: Notes) -> None:
+    """The page for one answer that no workflow has drawn figures for."""
+    from prodselect.report.answer_figures import draw_answer_figures  # brings matplotlib along
+
+    with tempfile.TemporaryDirectory() as figures:
+        draw_answer_figures(answer, Path(figures, answer.target))
+        provenance = provenance_of(settings.config, notes)
+        write_analysis_page(destination, settings, [answer], {}, provenance, Path(figures))
+
+
+def _comparison_context(
+    result: Comparison | None, run: RunFacts, settings: Settings
 ) -> dict[str, Any]:
-    return {
-        "result": result,
-        "selected": findings.selected_genes(result),
-        "figures": _embedded(figures / result.target),
-        "captions": _captions(result.label, run),
-        "lasso_only": list(dict.fromkeys(gene for gene, _, _ in result.gene_correlations)),
-        "pairs": {(lasso, prod): r for lasso, prod, r in result.gene_correlations},
-        "paper": compare_with_paper(result, genes, settings.selection, ROOT / "resources/paper"),
-    }
-
-
-def _captions(target: str, run: RunFacts) -> dict[str, str]:
-    """By figure, what the methods add to its caption."""
-    entries = (entry for method in run.methods for entry in method.captions(target, run).items())
-    captions: dict[str, str] = defaultdict(str)
+    if not result:
+        return {"result": None}
+    judged, captions = judge(result), defaultdict[str, str](str)
+    entries = (entry for own in run.methods for entry in own.captions(result.label, run).items())
     for figure, text in dict.fromkeys(entries):
         captions[figure] += f"{text} "
-    return captions
+    return {
+        "result": result,
+        "selected": judged.selected,
+        "said": describe_comparison(result, judged, run.methods, settings.resampling),
+        "captions": captions,
+        "lasso_only": list(dict.fromkeys(gene for gene, _, _ in result.gene_correlations)),
+        "pairs": {(lasso, prod): r for lasso, prod, r in result.gene_correlations},
+        "paper": compare_with_paper(result, settings.selection, ROOT / "resources/paper"),
+    }
 
 
 def _embedded(folder: Path) -> dict[str, str]:

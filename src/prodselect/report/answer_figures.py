@@ -7,10 +7,10 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
-from prodselect.analysis.answer import Answer, CohortValues, Standing
-from prodselect.analysis.results import OUTLYING
+from prodselect.answer.answer import Answer, CohortValues, Standing
+from prodselect.comparison.comparison import OUTLYING
+from prodselect.core.wording import short_label
 from prodselect.report.figure_style import GREY, PALETTE, png_and_svg, saved_figure
-from prodselect.wording import short_label
 
 BLUE, ORANGE = PALETTE[:2]
 PANELS_IN_A_ROW, MOST_PANELS = 6, 36
@@ -18,9 +18,9 @@ CHROMOSOMES = [*map(str, range(1, 23)), "X", "Y"]
 FEWEST_PLACED = 10
 
 
-def draw_answer_figures(answer: Answer, target: str, folder: Path) -> None:
-    _draw_leading(answer, target, folder)
-    _draw_genome(answer, target, folder)
+def draw_answer_figures(answer: Answer, folder: Path) -> None:
+    _draw_leading(answer, answer.label, folder)
+    _draw_genome(answer, answer.label, folder)
 
 
 def _draw_leading(answer: Answer, target: str, folder: Path) -> None:
@@ -45,7 +45,7 @@ def _draw_leading(answer: Answer, target: str, folder: Path) -> None:
 
 def _draw_pair(panel: Axes, gene: str, cohort: CohortValues) -> None:
     panel.set_title(short_label(gene, 18), weight="bold", y=1, pad=3)
-    name = short_label(cohort.name, 14) or "this cohort"
+    name = short_label(cohort.name, 14)
     if gene not in cohort.genes:
         panel.text(0.5, 0.5, f"not in\n{name}", ha="center", va="center", color=GREY)
         return
@@ -60,14 +60,18 @@ def _draw_pair(panel: Axes, gene: str, cohort: CohortValues) -> None:
 
 def _draw_genome(answer: Answer, target: str, folder: Path) -> None:
     number = {name: at for at, name in enumerate(CHROMOSOMES)}
-    placed = [(number[name], start, z) for name, start, z in answer.genome if name in number]
+    is_combined = answer.standing is Standing.CONFIRMED
+    placed = answer.annotation.assign(
+        chromosome=answer.annotation["chromosome"].map(number),
+        z=answer.genes["combined_z" if is_combined else "z"],
+    )[["chromosome", "start", "z"]].dropna()
     if len(placed) < FEWEST_PLACED:
         return
-    chromosomes, starts, z = map(np.array, zip(*placed, strict=True))
+    chromosomes = placed["chromosome"].to_numpy(int)
+    starts, z = placed[["start", "z"]].to_numpy().T
     lengths = np.full(len(CHROMOSOMES), 4e7)
     np.maximum.at(lengths, chromosomes, starts + 1e7)
     offsets = np.cumsum(lengths) - lengths
-    is_combined = answer.standing is Standing.CONFIRMED
     with saved_figure(*png_and_svg(folder, "genome"), size=(8, 2.8)) as figure:
         panel = figure.subplots()
         for parity, colour in enumerate(("#8c96a0", "#c4cad0")):
@@ -75,18 +79,11 @@ def _draw_genome(answer: Answer, target: str, folder: Path) -> None:
             x = offsets[chromosomes[own]] + starts[own]
             panel.plot(x, z[own], "o", ms=2, mew=0, color=colour, rasterized=True)
         marks: list[Line2D] = []
-        leading = [
-            (
-                offsets[number[gene.chromosome]] + gene.start,
-                row.combined_z if is_combined else row.z,
-            )
-            for row in answer.leading
-            if (gene := row.human) and gene.start is not None and gene.chromosome in number
-        ]
-        if leading and answer.standing is not Standing.NEAREST:
+        leading = np.c_[offsets[chromosomes] + starts, z][placed.index.isin(answer.leading)]
+        if leading.size and answer.standing is not Standing.NEAREST:
             label = "Confirmed genes" if is_combined else "Genes found"
             marks += panel.plot(*np.transpose(leading), "o", ms=4, mew=0, color=BLUE, label=label)
-        if (own_gene := answer.target) and own_gene.start and own_gene.chromosome in number:
+        if (own_gene := answer.human) and own_gene.start and own_gene.chromosome in number:
             place = offsets[number[own_gene.chromosome]] + own_gene.start
             label = f"Place of {short_label(target)}"
             marks.append(panel.axvline(place, color=ORANGE, ls="--", lw=0.8, zorder=0, label=label))

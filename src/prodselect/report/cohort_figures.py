@@ -13,12 +13,12 @@ from matplotlib.ticker import MaxNLocator
 
 from prodselect.cohort.covariates import Covariate, read_covariate
 from prodselect.config.settings import CovariateSettings
+from prodselect.core.wording import percent, short_label
 from prodselect.regression.arraytypes import Floats
 from prodselect.regression.spectrum import spectrum_of
 from prodselect.regression.submatrix import Submatrix
 from prodselect.report.figure_style import GREY, PALETTE, png_and_svg, saved_figure
 from prodselect.sources.samples import Sample
-from prodselect.wording import percent, short_label
 
 GROUPS_SHOWN = 7
 COVARIATES_SHOWN = 5

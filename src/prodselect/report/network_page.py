@@ -6,11 +6,11 @@ from pathlib import Path
 
 from prodselect.cohort.dependence import Repeats
 from prodselect.cohort.gene_index import GeneIndex
+from prodselect.core.wording import count_of, listing, percent
 from prodselect.genes.catalog import human_genes
 from prodselect.methods.method import Method
 from prodselect.network.edges import Network
 from prodselect.report.page import write_page
-from prodselect.wording import count_of, listing, percent
 
 
 def describe_network(
@@ -21,36 +21,35 @@ def describe_network(
         f"The network has {count_of(len(network.edges), 'edge')}, for {linked:,} of "
         f"{count_of(len(network.targets), 'target')} ({method.label})."
     )
-    if method.gives_odds:
+    if network.has_scan:
         yield (
             f"An edge passes at a false discovery rate of {100 * fdr:g}% among its own target's "
             "genes, or has a probability above 0.5. Most pairs appear once in each direction."
         )
-    if method.gives_odds and (by_chance := round(fdr * len(network.targets))):
-        yield (
-            "Chance alone would give an edge to about "
-            f"{count_of(by_chance, 'target')}, so treat a target's only "
-            "edge with care unless it replicates."
-        )
+        if by_chance := round(fdr * len(network.targets)):
+            yield (
+                f"Chance alone would give an edge to about {count_of(by_chance, 'target')}, so "
+                "treat a target's only edge with care unless it replicates."
+            )
     for cohort in cohorts:
         measured, held = network.replication_in(cohort)
         yield f"{cohort} can test {count_of(measured, 'edge')}" + (
             f", and {percent(held / measured)} of those replicate." if measured else "."
         )
     if repeats:
-        yield f"Some samples seem to come from the same patient. {repeats.remedy}"
+        yield repeats.warning("the cohort")
     if network.rough:
         yield f"The probabilities for {listing(network.rough)} are rough: two chains disagree."
 
 
 def write_network_page(
-    destination: Path, network: Network, index: GeneIndex, sentences: Sequence[str], has_odds: bool
+    destination: Path, network: Network, index: GeneIndex, sentences: Sequence[str]
 ) -> None:
     number_of, edges = {gene: at for at, gene in enumerate(index.genes)}, defaultdict(list)
     for edge in network.edges:
         numbers = [
             edge.coefficient,
-            *((edge.z, edge.q_value, edge.probability) if has_odds else ()),
+            *((edge.z, edge.q_value, edge.probability) if network.has_scan else ()),
         ]
         held = int(any(edge.replicates.values())) if edge.replicates else None
         row = [number_of[edge.gene], held, *(float(f"{number:.3g}") for number in numbers)]
@@ -63,7 +62,7 @@ def write_network_page(
     others = human_genes().other_names()
     aliases = {
         name: number_of[gene]
-        for gene in index.surest_rows().values()
+        for gene in index.surest_rows.values()
         for name in others.get(index.genes[gene].current_symbol, ())
     }
     data = {"genes": genes, "targets": targets, "edges": edges, "aliases": aliases}
@@ -73,6 +72,6 @@ def write_network_page(
         destination,
         data=data,
         sentences=sentences,
-        has_odds=has_odds,
+        has_scan=network.has_scan,
         has_replication=has_replication,
     )

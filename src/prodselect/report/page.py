@@ -7,9 +7,9 @@ from typing import Any
 import jinja2
 
 from prodselect import __version__
-from prodselect.atomic import write_text
+from prodselect.core.wording import chance, change, count_of, listing, number, percent, signed
 from prodselect.genes.names import symbol_remark
-from prodselect.wording import chance, count_of, number, percent, signed
+from prodselect.storage.atomic import write_text
 
 MEDIA_TYPES = {".png": "image/png", ".svg": "image/svg+xml"}
 
@@ -25,6 +25,7 @@ def write_page(template: str, destination: Path, **context: Any) -> None:
     )
     environment.filters |= {"counted": count_of, "number": number, "percent": percent}
     environment.filters |= {"chance": chance, "signed": signed, "symbol_remark": symbol_remark}
+    environment.filters |= {"listing": listing, "change": change, "thousands": "{:,}".format}
     html = environment.get_template(template).render(version=__version__, **context)
     write_text(destination, html)
 

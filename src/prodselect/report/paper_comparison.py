@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
 
-from prodselect.analysis.results import MethodResult, TargetResult
+from prodselect.comparison.comparison import Comparison, MethodResult
 from prodselect.config.settings import SelectionSettings
 from prodselect.methods.registry import method_named
 
@@ -30,9 +30,9 @@ class PaperComparison:
 
 
 def compare_with_paper(
-    result: TargetResult, measured: Iterable[str], settings: SelectionSettings, folder: Path
+    result: Comparison, settings: SelectionSettings, folder: Path
 ) -> PaperComparison | None:
-    """`measured` names the cohort's genes, and `folder` holds the paper's tables."""
+    """`folder` holds the paper's tables."""
     if result.gene.upper() != PAPER_TARGET:
         return None
     ours = {method.label: method for method in result.methods}
@@ -43,7 +43,7 @@ def compare_with_paper(
         shared = _among(genes, match.genes if match else [])
         rows.append(PaperRow(method.label, genes, entry["cmse"], match, shared))
     named = list(dict.fromkeys(gene for row in rows for gene in row.genes))
-    present = _among(named, measured)
+    present = _among(named, result.measured)
     absent = [gene for gene in named if gene not in present]
     return PaperComparison(rows, absent, _read(folder / "gene_correlations.tsv"))
 

@@ -11,10 +11,10 @@ from pathlib import Path
 from typing import Any
 
 from prodselect import __version__
-from prodselect.atomic import write_text
-from prodselect.errors import InputError
+from prodselect.core.errors import InputError
 from prodselect.geo.addresses import public_address
-from prodselect.notes import Notes
+from prodselect.storage.atomic import write_text
+from prodselect.storage.notes import Notes
 
 FORMAT_VERSION = 1
 _PACKAGES = (
@@ -26,14 +26,17 @@ _REMOTE = re.compile(r"(?!file:)[a-z]+://", re.IGNORECASE)
 
 
 def write_provenance(path: Path, config: Mapping[str, Any], notes: Notes) -> None:
-    record = {
+    write_text(path, json.dumps(provenance_of(config, notes), indent=2) + "\n")
+
+
+def provenance_of(config: Mapping[str, Any], notes: Notes) -> dict[str, Any]:
+    return {
         "format_version": FORMAT_VERSION,
         "config": _without_secrets(config),
         "versions": _versions(),
         "inputs": [asdict(file) for file in notes.inputs],
         "decisions": [asdict(decision) for decision in notes.decisions],
     }
-    write_text(path, json.dumps(record, indent=2) + "\n")
 
 
 def _versions() -> dict[str, str]:

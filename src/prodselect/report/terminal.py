@@ -1,75 +1,79 @@
 """The text that a run prints when it ends."""
 
 import textwrap
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
 
-from prodselect.analysis.results import TargetResult
+from prodselect.answer.answer import Answer
+from prodselect.comparison.comparison import Comparison
+from prodselect.comparison.judgement import judge
 from prodselect.config.settings import Settings
+from prodselect.core.wording import count_of, listing, number, short_label
 from prodselect.methods.registry import methods_of
-from prodselect.report import answer_text, findings
-from prodselect.wording import count_of, listing, number, short_label
+from prodselect.report.answer_text import cautions, verdict
+from prodselect.report.comparison_text import describe_comparison
 
 WIDTH = 100
 TABLES_UP_TO = 5  # targets; beyond that each gets only its headline
 
 
-def summary_text(results: Sequence[TargetResult], settings: Settings) -> str:
-    lines = []
-    for result in results:
-        if len(results) <= TABLES_UP_TO:
-            lines += ["", *_target_lines(result, settings)]
-        else:
-            lines += _wrapped(answer_text.verdict(result)[0])
+def answer_summary(answer: Answer) -> str:
+    headline, *support = verdict(answer)
+    return "\n".join(_wrapped([headline, " ".join(support), *cautions(answer)]))
+
+
+def summary_text(
+    answers: Sequence[Answer], comparisons: Mapping[str, Comparison], settings: Settings
+) -> str:
+    lines: list[str] = []
+    if len(answers) > TABLES_UP_TO:
+        lines += _wrapped(verdict(answer)[0] for answer in answers)
+        lines += _wrapped(
+            own.repeats.warning(own.name) for own in answers[0].accounts if own.repeats
+        )
+    else:
+        for answer in answers:
+            lines += ["", answer_summary(answer)]
+            if result := comparisons.get(answer.target):
+                lines += ["", *_comparison_lines(result, settings)]
     lines.append("")
-    if len(results) > TABLES_UP_TO and (repeats := results[0].repeats):
-        lines += _wrapped(f"Some samples seem to come from the same patient. {repeats.remedy}")
-    for caution in findings.run_cautions(results[0], settings.resampling):
-        lines += _wrapped(caution)
     if settings.is_example:
         lines.append(
             "These are the bundled tumours as their authors normalized them: not frozen RMA, not "
             "the paper's."
         )
-    out, names = Path(settings.outdir), [result.target for result in results]
-    tables = listing([f"{out / name}/" for name in names], 3)
+    out = Path(settings.outdir)
+    tables = listing([f"{out / answer.target}/" for answer in answers], 3)
     return "\n".join([*lines, f"Report: {out / 'report.html'}", f"Tables: {tables}", ""])
 
 
 def network_text(sentences: Sequence[str], page: Path, edges: Path) -> str:
-    lines = (line for sentence in sentences for line in _wrapped(sentence))
-    return "\n".join(["", *lines, f"Page: {page}", f"Edges: {edges}", ""])
+    return "\n".join(["", *_wrapped(sentences), f"Page: {page}", f"Edges: {edges}", ""])
 
 
-def _target_lines(result: TargetResult, settings: Settings) -> Iterator[str]:
-    headline, *support = answer_text.verdict(result)
-    for paragraph in headline, " ".join(support), *answer_text.cautions(result):
-        yield from _wrapped(paragraph)
-    yield ""
-    yield from _wrapped(
-        f"Each method's genes for {result.label}, from {count_of(result.n_samples, 'sample')} and "
-        f"{result.n_genes:,} genes{', without the other cohorts' if result.cohorts else ''}:"
-    )
+def _comparison_lines(result: Comparison, settings: Settings) -> Iterator[str]:
+    methods = methods_of(settings.selection)
+    said = describe_comparison(result, judge(result), methods, settings.resampling)
+    size = f"{count_of(result.n_samples, 'sample')} and {result.n_genes:,} genes"
+    source = f"the first cohort's {size}" if result.obstacles else size
+    yield from _wrapped([f"The paper's comparison: each method's genes, from {source}."])
     yield from _table(result)
-    if result.answer and result.answer.count > len(result.answer.probable):
-        yield "The mixed model's row has only the genes that are still needed given all the others."
     yield (
         "CMSE is the prediction error on the samples that chose the genes. Nested CMSE is the fair "
         "one."
     )
-    has_gain = not result.all_genes and findings.best_predictor(result)
-    yield from _wrapped(" ".join(findings.prediction_verdict(result)[: 2 if has_gain else 1]))
-    if not result.answer:
-        for sentence in findings.empty_selections(result, methods_of(settings.selection)):
-            yield from _wrapped(sentence)
+    yield from _wrapped([said.prediction_verdict[0], *said.design_cautions])
 
 
-def _table(result: TargetResult) -> Iterator[str]:
+def _table(result: Comparison) -> Iterator[str]:
     rows = [("method", "genes", "CMSE", "nested CMSE", "replicate", ["first genes"])]
     for m in result.methods:
-        held = answer_text.replication_summary(result, m.name)
+        # Of the genes that some other cohort measures, those that hold in one.
+        tests = [test for test in result.replication if test.method == m.name and test.measured]
+        measured, held = {t.gene for t in tests}, {t.gene for t in tests if t.replicates}
+        share = f"{len(held)} of {len(measured)}" if measured else "-"
         rows.append(
-            (m.name, str(len(m.genes)), number(m.cmse), number(m.nested_cmse), held, m.genes)
+            (m.name, str(len(m.genes)), number(m.cmse), number(m.nested_cmse), share, m.genes)
         )
     if result.all_genes:
         error = number(result.all_genes.nested_cmse)
@@ -77,9 +81,9 @@ def _table(result: TargetResult) -> Iterator[str]:
     mean = number(result.mean_only_cmse)
     rows.append(("mean_only", "0", mean, mean, "", []))
     width = max(len(row[0]) for row in rows)
-    for name, size, cmse, nested, held, genes in rows:
+    for name, size, cmse, nested, share, genes in rows:
         start = f"  {name:<{width}} {size:>6} {cmse:>8} {nested:>12}  "
-        start += f"{held:>9}  " if result.cohorts else ""
+        start += f"{share:>9}  " if result.obstacles else ""
         yield (start + _first_genes(genes, WIDTH - len(start))).rstrip()
 
 
@@ -92,6 +96,7 @@ def _first_genes(genes: Sequence[str], room: int) -> str:
         names.pop()
 
 
-def _wrapped(text: str) -> list[str]:
-    plain = short_label(text, len(text))
-    return textwrap.wrap(plain, WIDTH, subsequent_indent="  ", break_on_hyphens=False)
+def _wrapped(paragraphs: Iterable[str]) -> Iterator[str]:
+    for text in paragraphs:
+        plain = short_label(text, len(text))
+        yield from textwrap.wrap(plain, WIDTH, subsequent_indent="  ", break_on_hyphens=False)

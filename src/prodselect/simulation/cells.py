@@ -7,7 +7,7 @@ from typing import Any
 
 import pandas as pd
 
-from prodselect.errors import InputError
+from prodselect.core.errors import InputError
 from prodselect.simulation.models import Setting
 
 SETTING_COLUMNS = ["model", "n", "p", "k", "rho", "coef", "noise"]

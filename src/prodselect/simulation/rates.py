@@ -6,8 +6,8 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from prodselect.atomic import write_text
 from prodselect.simulation.cells import CELL_COLUMNS, DEFAULT, PICK_COLUMNS, read_cells
+from prodselect.storage.atomic import write_text
 
 TPR_POINTS = 7.0
 FPR_POINTS = 0.5

@@ -5,11 +5,11 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from prodselect.config.settings import CohortSettings, DatasetSettings
-from prodselect.errors import InputError
-from prodselect.notes import Notes
+from prodselect.core.errors import InputError
 from prodselect.sources.drop_reasons import DropReason
 from prodselect.sources.samples import CelFile, Sample, ValueKind
 from prodselect.sources.source import Dataset, Request, Source
+from prodselect.storage.notes import Notes
 
 
 class CelFolderSource(Source):
@@ -27,7 +27,7 @@ class CelFolderSource(Source):
             )
 
     def read(self, request: Request, folder: Path) -> Dataset:
-        from prodselect.arrays.sources import list_cel_files, read_sources
+        from prodselect.arrays.finding import list_cel_files, read_sources
 
         samples, notes = [], Notes()
         for file, content in read_sources(list_cel_files(Path(request.dataset.place), notes)):

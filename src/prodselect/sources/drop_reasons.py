@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from enum import StrEnum, auto
 from typing import Self
 
-from prodselect.errors import InputError
+from prodselect.core.errors import InputError
 
 
 class DropKind(StrEnum):

@@ -6,10 +6,8 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from prodselect.errors import InputError
+from prodselect.core.errors import InputError
 from prodselect.geo.errors import MissingError
-from prodselect.matrix_file import write_matrix
-from prodselect.notes import Notes
 from prodselect.sources.samples import Sample, ValueKind, field_name
 from prodselect.sources.scale import (
     LARGEST_LOG2,
@@ -17,6 +15,8 @@ from prodselect.sources.scale import (
     log2_with_floor,
     settle_scale,
 )
+from prodselect.storage.matrix_file import write_matrix
+from prodselect.storage.notes import Notes
 
 _KINDS = {"counts": ValueKind.COUNTS, "tpm": ValueKind.TPM}
 

@@ -9,14 +9,14 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from prodselect.config.settings import CohortSettings, DatasetSettings, GeoSettings
-from prodselect.errors import InputError
+from prodselect.core.errors import InputError
 from prodselect.geo.errors import RecordError, RefusedError
 from prodselect.geo.patience import SKIP_SETTING
-from prodselect.notes import Notes
 from prodselect.sources.drop_reasons import DropKind, DropReason
 from prodselect.sources.incomplete import mark_incomplete
 from prodselect.sources.samples import CelFile, Sample, ValueKind
 from prodselect.sources.source import Dataset, Request, Source
+from prodselect.storage.notes import Notes
 
 if TYPE_CHECKING:
     from prodselect.geo.table import GeoTable

@@ -3,8 +3,8 @@
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 
-from prodselect.json_files import read_json, write_json
 from prodselect.sources.samples import Sample
+from prodselect.storage.json_files import read_json, write_json
 
 _FILE = "gene_ids.json"
 

@@ -6,8 +6,8 @@ from dataclasses import dataclass, field
 from enum import StrEnum, auto
 from pathlib import Path
 
-from prodselect.json_files import from_json, to_json
 from prodselect.sources.drop_reasons import DropReason
+from prodselect.storage.json_files import from_json, to_json
 
 RESERVED_FIELDS = ("sample", "dataset", "included", "reason", "gnuse")
 _FILE = "samples.jsonl"

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from prodselect.genes.names import are_probes, parse_name
-from prodselect.notes import Notes
+from prodselect.storage.notes import Notes
 
 LARGEST_LOG2 = 50
 SAMPLES_JUDGED = 250

@@ -6,8 +6,8 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from prodselect.config.settings import CohortSettings, DatasetSettings, GeoSettings
-from prodselect.notes import Notes
 from prodselect.sources.samples import Sample, ValueKind, write_samples
+from prodselect.storage.notes import Notes
 
 
 @dataclass(frozen=True)

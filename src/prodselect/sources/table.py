@@ -2,10 +2,10 @@
 
 from pathlib import Path
 
-from prodselect.notes import Notes
 from prodselect.sources.geo import samples_of_record
 from prodselect.sources.row_labels import write_gene_ids
 from prodselect.sources.source import Dataset, Request, Source
+from prodselect.storage.notes import Notes
 
 
 class TableSource(Source):

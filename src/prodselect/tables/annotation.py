@@ -7,8 +7,8 @@ from pathlib import Path
 import pandas as pd
 
 from prodselect.config.table_format import TableFormat
-from prodselect.decisions import Decision
-from prodselect.errors import InputError, listed
+from prodselect.core.decisions import Decision
+from prodselect.core.errors import InputError, listed
 from prodselect.tables import vocabulary
 from prodselect.tables.gene_columns import trusted_ids
 from prodselect.tables.opening import OpenTable, open_table

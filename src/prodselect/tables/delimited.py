@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from itertools import chain
 
 from prodselect.config.table_format import DELIMITERS
-from prodselect.errors import InputError
+from prodselect.core.errors import InputError
 from prodselect.tables.opening import OpenTable, Row, join_cells
 from prodselect.tables.text import decode_lines
 

@@ -9,11 +9,12 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from prodselect.compression import MEGABYTE
 from prodselect.config.table_format import DETECT, TableFormat
-from prodselect.decisions import Decision
-from prodselect.errors import InputError, listed
+from prodselect.core.decisions import Decision
+from prodselect.core.errors import InputError, listed
 from prodselect.genes.names import are_probes, parse_name
+from prodselect.storage.compression import MEGABYTE
+from prodselect.storage.tsv import format_cell
 from prodselect.tables import vocabulary
 from prodselect.tables.gene_columns import find_gene_ids, find_symbols, trusted_ids
 from prodselect.tables.matrix import LABEL_NAMES, Matrix, declared_columns, read_matrix
@@ -29,7 +30,6 @@ from prodselect.tables.roles import (
 )
 from prodselect.tables.sheet import tidy_fields
 from prodselect.tables.symbols import repair_date_symbols
-from prodselect.tsv import format_cell
 
 MAX_EXPRESSION_BYTES = 32_768 * MEGABYTE
 

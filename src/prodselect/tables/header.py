@@ -6,7 +6,7 @@ from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 from itertools import chain
 
-from prodselect.errors import InputError, listed
+from prodselect.core.errors import InputError, listed
 from prodselect.tables.delimited import COMMENT_MARKS, delimited_rows
 from prodselect.tables.numbers import is_fraction, is_number
 from prodselect.tables.opening import OpenTable, Row

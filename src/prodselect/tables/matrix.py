@@ -11,8 +11,8 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
-from prodselect.compression import MEGABYTE
-from prodselect.errors import InputError, listed
+from prodselect.core.errors import InputError, listed
+from prodselect.storage.compression import MEGABYTE
 from prodselect.tables import vocabulary
 from prodselect.tables.header import HeadedRows, find_header
 from prodselect.tables.numbers import NumberStyle, detect_style, is_number

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from prodselect.errors import listed
+from prodselect.core.errors import listed
 from prodselect.genes.catalog import human_genes
 from prodselect.genes.names import parse_name, share_of_symbols
 from prodselect.regression.scaling import standardize_columns

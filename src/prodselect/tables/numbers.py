@@ -9,7 +9,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
-from prodselect.errors import InputError
+from prodselect.core.errors import InputError
 from prodselect.tables.opening import OpenTable
 from prodselect.tables.vocabulary import MISSING_NUMBER
 

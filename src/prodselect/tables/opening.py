@@ -9,10 +9,10 @@ from dataclasses import dataclass, field
 from pathlib import Path, PurePosixPath
 from typing import BinaryIO, Literal, NamedTuple, cast
 
-from prodselect.compression import MEGABYTE, expand_stream, read_all
 from prodselect.config.table_format import TableFormat
-from prodselect.decisions import Decision
-from prodselect.errors import InputError, listed
+from prodselect.core.decisions import Decision
+from prodselect.core.errors import InputError, listed
+from prodselect.storage.compression import MEGABYTE, expand_stream, read_all
 from prodselect.tables.text import SNIFF_BYTES
 
 MAX_WORKBOOK_BYTES = 2048 * MEGABYTE

@@ -7,7 +7,7 @@ from json import JSONDecodeError
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from prodselect.errors import InputError
+from prodselect.core.errors import InputError
 from prodselect.tables.opening import OpenTable, Row, join_cells
 from prodselect.tables.workbook import cell_text
 

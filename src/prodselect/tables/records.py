@@ -4,8 +4,8 @@ from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 from itertools import islice
 
-from prodselect.compression import MEGABYTE
-from prodselect.errors import InputError
+from prodselect.core.errors import InputError
+from prodselect.storage.compression import MEGABYTE
 from prodselect.tables.header import find_header
 from prodselect.tables.opening import OpenTable, Row
 

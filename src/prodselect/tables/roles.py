@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from prodselect.errors import InputError, listed
+from prodselect.core.errors import InputError, listed
 from prodselect.genes.names import share_of_symbols
 from prodselect.tables import vocabulary
 from prodselect.tables.matrix import (

@@ -10,8 +10,8 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from prodselect.config.table_format import TableFormat
-from prodselect.decisions import Decision
-from prodselect.errors import InputError, listed
+from prodselect.core.decisions import Decision
+from prodselect.core.errors import InputError, listed
 from prodselect.tables import vocabulary
 from prodselect.tables.names import clean_sample_name, match_patients, match_samples
 from prodselect.tables.numbers import detect_style, is_number

@@ -3,8 +3,8 @@
 import re
 from collections.abc import Iterable
 
-from prodselect.decisions import Decision
-from prodselect.errors import listed
+from prodselect.core.decisions import Decision
+from prodselect.core.errors import listed
 
 _SYMBOLS: dict[tuple[int, int], tuple[str, ...]] = {
     **{(3, n): (f"MARCH{n}",) for n in range(3, 12)},

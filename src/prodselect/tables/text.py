@@ -6,8 +6,8 @@ import re
 from collections.abc import Iterator
 from typing import BinaryIO
 
-from prodselect.decisions import Decision
-from prodselect.errors import InputError
+from prodselect.core.decisions import Decision
+from prodselect.core.errors import InputError
 
 MAX_LINE_LENGTH = 64 << 20
 SNIFF_BYTES = 4096

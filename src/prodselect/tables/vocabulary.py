@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable, Sequence
 
-from prodselect.errors import InputError, listed
+from prodselect.core.errors import InputError, listed
 from prodselect.tables.opening import OpenTable
 
 

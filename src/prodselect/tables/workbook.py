@@ -11,7 +11,7 @@ from python_calamine import (
     SheetVisibleEnum,
 )
 
-from prodselect.errors import InputError, listed
+from prodselect.core.errors import InputError, listed
 from prodselect.tables.opening import OpenTable, Row, is_workbook, join_cells
 
 

@@ -1,11 +1,12 @@
-"""Write 9ab4e71.tar.gz, a small project as that commit leaves it, and 9ab4e71.pickle.
+"""Write COMMIT.tar.gz, a small project as that release leaves it, and COMMIT.pickle.
 
 Run it with the Python of a checkout of that commit, from the top of that checkout:
 
-    PYTHONPATH=tests python path/to/make_archive.py
+    PYTHONPATH=tests python path/to/make_archive.py COMMIT
 """
 
 import pickle
+import sys
 import tarfile
 import tempfile
 from pathlib import Path
@@ -14,10 +15,13 @@ from support.geo_study import Study
 from support.mirror import Mirror
 from support.runs import planted_cohort, run
 
-from prodselect import FactorAdjustedSelector, PRODSelector
+import prodselect
 
-KEPT = ("config.yaml", "toy1cdf.rda", "toy1frmavecs.rda", "cache", "out")
-LEFT_OUT = ("out/logs", "out/figures", "out/report.html", "out/work/arrays")
+COMMIT = sys.argv[1]
+IS_FIRST = COMMIT == "9ab4e71"  # which has no mixed model, replication or network
+KEPT = ("config.yaml", "other.csv", "toy1cdf.rda", "toy1frmavecs.rda", "cache", "out")
+LEFT_OUT = ("out/work/arrays", "out/work/v2/cohort/arrays")  # they name the scratch folder
+LEFT_OUT += ("out/logs", "out/figures", "out/report.html") if IS_FIRST else ()
 
 
 def anonymous(member):
@@ -28,19 +32,26 @@ def anonymous(member):
 with tempfile.TemporaryDirectory() as scratch, Mirror(Path(scratch, "mirror")) as mirror:
     project = Path(scratch, "project")
     project.mkdir()
-    study = Study(mirror, project)
-    study.publish("GSE1", range(16), tissue=["breast"] * 14 + ["kidney"] * 2)
+    study, size = Study(mirror, project), 14 if IS_FIRST else 24
+    study.publish("GSE1", range(size + 2), tissue=["breast"] * size + ["kidney"] * 2)
     config = study.config(
         "GSE1", layout="toy1cdf.rda", frozen_vectors="toy1frmavecs.rda", keep_raw=False
     )
     config["cohort"] = {"include": {"tissue": "breast"}}
     config["methods"] = ["licm", "lasso", "factor_adjusted"]
+    if not IS_FIRST:
+        planted_cohort(30, 60, seed=1).to_csv(project / "other.csv")
+        config["methods"].append("mixed_model")
+        config["replication"] = [{"name": "other", "table": "other.csv"}]
+        config["network"] = {"targets": ["BRCA1", "G1"]}
     run(project, config)
-    with tarfile.open(Path(__file__).with_name("9ab4e71.tar.gz"), "w:gz") as archive:
-        for name in KEPT:
-            archive.add(project / name, name, filter=anonymous)
+    with tarfile.open(Path(__file__).with_name(f"{COMMIT}.tar.gz"), "w:gz") as archive:
+        for path in filter(Path.exists, map(project.joinpath, KEPT)):
+            archive.add(path, path.name, filter=anonymous)
 
 X = planted_cohort().T
 y = X.pop("BRCA1")
-prod, adjusted = PRODSelector("rgz", n_lambdas=10).fit(X, y), FactorAdjustedSelector().fit(X, y)
-Path(__file__).with_name("9ab4e71.pickle").write_bytes(pickle.dumps([prod, adjusted, prod.path_]))
+prod = prodselect.PRODSelector("rgz", n_lambdas=10).fit(X, y)
+other = prodselect.FactorAdjustedSelector() if IS_FIRST else prodselect.MixedModelSelector()
+stored = pickle.dumps([prod, other.fit(X, y), prod.path_])
+Path(__file__).with_name(f"{COMMIT}.pickle").write_bytes(stored)

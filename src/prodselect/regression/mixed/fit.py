@@ -1,6 +1,7 @@
 """The whole mixed model for one target: scan, probabilities, credible sets and coefficients."""
 
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -49,16 +50,23 @@ def fit_mixed_model(
     samples, or the covariates explain all of y, every probability is zero.
     """
     rotation = rotate_with_target(X, y, covariates, ranks, strata, groups)
-    target = X.shape[1]
+    columns, target = Submatrix.of(X), X.shape[1]
+    fit = fit_target(rotation, target, seed, columns.take, y)
+    return replace(
+        fit, scan=fit.scan.without_last(), probabilities=fit.probabilities[:-1], coef=fit.coef[:-1]
+    )
+
+
+def fit_target(
+    rotation: Rotation, target: int, seed: int, take: Callable[[Indices], Floats], y: Floats
+) -> MixedFit:
+    """The fit for one column of a rotation. `take` gives the values of any others."""
     posterior = sample_posterior(rotation, target, seed)
-    probabilities = posterior.probabilities[:target]
-    is_selected = probabilities > SELECTED_ABOVE
-    coef = np.zeros(target)
-    if is_selected.any():
-        selected = Submatrix.of(X).take(np.flatnonzero(is_selected))
-        coef[is_selected] = regress(selected, y, rotation, target, posterior.h_index)
+    probabilities, coef = posterior.probabilities, np.zeros(posterior.probabilities.size)
+    if (selected := np.flatnonzero(probabilities > SELECTED_ABOVE)).size:
+        coef[selected] = regress(take(selected), y, rotation, target, posterior.h_index)
     return MixedFit(
-        scan=scan_target(rotation, target).without_last(),
+        scan=scan_target(rotation, target),
         probabilities=probabilities,
         credible_sets=find_credible_sets(probabilities, posterior.supports, rotation.coordinates),
         coef=coef,

@@ -16,6 +16,14 @@ EMPTY = -1
 G_GRID = np.geomspace(0.05, 5, 7)
 
 
+class ProductCache(NamedTuple):
+    """Members' products with all candidates, once they are computed. Chains write to it."""
+
+    rows: Floats
+    row_of: Indices  # by h and candidate, its row, or EMPTY
+    used: Indices  # one number: how many rows are taken
+
+
 class Candidates(NamedTuple):
     """The part of a rotation that a chain needs. Tables have a row for each value of h."""
 
@@ -27,9 +35,7 @@ class Candidates(NamedTuple):
     target_products: Floats
     target_squares: Floats
     target_weights: Floats
-    remembered: Floats  # room for members' products with all candidates, once they are computed
-    row_of: Indices  # by h and candidate, its row of those, or EMPTY
-    rows_used: Indices  # one number
+    cache: ProductCache
     m: int
     p: int  # all features, since the prior counts those that are not candidates too
 
@@ -155,16 +161,17 @@ def _weigh(
 
 @vectorized
 def _fill_products(model: Candidates, member: int, h_index: int, products: Floats) -> None:
-    row, free = model.row_of[h_index, member], model.rows_used[0]
+    cache = model.cache
+    row, free = cache.row_of[h_index, member], cache.used[0]
     if row != EMPTY:
         for j in range(products.size):
-            products[j] = model.remembered[row, j]
+            products[j] = cache.rows[row, j]
         return
     np.dot(model.vectors, model.vectors[member] * model.precisions[h_index], products)
-    if free < len(model.remembered):
-        model.row_of[h_index, member], model.rows_used[0] = free, free + 1
+    if free < len(cache.rows):
+        cache.row_of[h_index, member], cache.used[0] = free, free + 1
         for j in range(products.size):
-            model.remembered[free, j] = products[j]
+            cache.rows[free, j] = products[j]
 
 
 @vectorized

@@ -7,7 +7,7 @@ import numpy as np
 
 from prodselect.regression.arraytypes import Floats, Indices
 from prodselect.regression.mixed.evidence import weigh_additions
-from prodselect.regression.mixed.gibbs import EMPTY, G_GRID, Candidates, run_chain
+from prodselect.regression.mixed.gibbs import EMPTY, G_GRID, Candidates, ProductCache, run_chain
 from prodselect.regression.mixed.rotation import Rotation
 from prodselect.regression.seeding import random_stream
 
@@ -47,12 +47,13 @@ def sample_posterior(rotation: Rotation, target: int, seed: int) -> Posterior:
     if not rotation.can_model(target):
         return Posterior(np.zeros(rotation.varies.size), np.full((1, 1), EMPTY), 0, 0.0)
     generators = [random_stream(seed, f"mixed model chain {number}") for number in (1, 2)]
-    path, candidates = _search_forward(rotation, target)
+    slots = min(MOST_SLOTS, int(np.count_nonzero(rotation.testable(target))), rotation.m // 2)
+    path, candidates = _search_forward(rotation, target, min(FORWARD_STEPS, slots))
     starts = [path, path[:0]]  # far apart, so that a chain which is stuck gives itself away
     for sweeps in SWEEPS:
         model = _gather(rotation, target, candidates)
         first, second = chains = [
-            _run(_slot_count(rotation, target), candidates, model, start, sweeps, generator)
+            _run(slots, candidates, model, start, sweeps, generator)
             for start, generator in zip(starts, generators, strict=True)
         ]
         estimates = _chances_of_joining(rotation, target, chains)
@@ -67,14 +68,9 @@ def sample_posterior(rotation: Rotation, target: int, seed: int) -> Posterior:
     return Posterior(probabilities, np.vstack([first.supports, second.supports]), h_index, gap)
 
 
-def _slot_count(rotation: Rotation, target: int) -> int:
-    return min(MOST_SLOTS, int(np.count_nonzero(rotation.testable(target))), rotation.m // 2)
-
-
-def _search_forward(rotation: Rotation, target: int) -> tuple[Indices, Indices]:
+def _search_forward(rotation: Rotation, target: int, steps: int) -> tuple[Indices, Indices]:
     """The features that greedy steps add, and in sorted order those that any step rated best."""
     h_index, g = rotation.likeliest_h_index(target), G_GRID[G_GRID.size // 2]
-    steps = min(FORWARD_STEPS, _slot_count(rotation, target))
     products = np.empty((steps + 1, rotation.varies.size))
     best_shares = np.zeros(rotation.varies.size)
     path, setbacks = [target], 0
@@ -123,9 +119,11 @@ def _gather(rotation: Rotation, target: int, candidates: Indices) -> Candidates:
         target_products=(rotation.precisions * y) @ vectors.T,
         target_squares=rotation.squares[:, target].copy(),
         target_weights=rotation.column_weights,
-        remembered=np.empty((REMEMBERED_ROWS, candidates.size)),
-        row_of=np.full((len(rotation.precisions), candidates.size), EMPTY),
-        rows_used=np.zeros(1, np.int64),
+        cache=ProductCache(
+            np.empty((REMEMBERED_ROWS, candidates.size)),
+            np.full((len(rotation.precisions), candidates.size), EMPTY),
+            np.zeros(1, np.int64),
+        ),
         m=rotation.m,
         p=rotation.p,
     )

@@ -6,10 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from prodselect.regression.arraytypes import Floats, Indices
-from prodselect.regression.mixed.fit import SELECTED_ABOVE, regress
+from prodselect.regression.mixed.fit import SELECTED_ABOVE, MixedFit, fit_target, regress
 from prodselect.regression.mixed.model import likeliest, noise_choices, rotate_columns
+from prodselect.regression.mixed.rotation import Rotation
 from prodselect.regression.mixed.sampler import LARGEST_GAP, sample_posterior
-from prodselect.regression.mixed.scan import Findings, scan_for_findings, scan_target
+from prodselect.regression.mixed.scan import Findings, Scan, scan_for_findings, scan_target
 from prodselect.regression.submatrix import Submatrix
 
 
@@ -36,25 +37,38 @@ class SharedModel:
         strata: Indices | None,
         groups: Indices | None,
     ) -> None:
-        rotation = rotate_columns(
-            Submatrix.of(np.asarray(X, np.float64)).take(), covariates, ranks, strata
-        )
-        self._X, self._choices = X, list(noise_choices(rotation, groups))
+        columns = Submatrix.of(np.asarray(X, np.float64)).take()
+        self._X, self._groups = X, groups
+        self._plain = rotate_columns(columns, covariates, ranks, strata)
+        self._choices: list[Rotation] = []
+        self._last: tuple[int, Rotation] | None = None
 
-    def z_scores(self, target: int) -> Floats:
-        return scan_target(likeliest(self._choices, target), target).z_scores
+    def rotation_for(self, target: int) -> Rotation:
+        """With the correlation within groups that suits the target best."""
+        if not self._last or self._last[0] != target:
+            choices = self._choices or noise_choices(self._plain, self._groups)
+            if self._last:  # each is as large as the data, so all are kept only for a second target
+                choices = self._choices = list(choices)
+            self._last = target, likeliest(choices, target)
+        return self._last[1]
+
+    def scan(self, target: int) -> Scan:
+        return scan_target(self.rotation_for(target), target)
+
+    def fit(self, target: int, seed: int) -> MixedFit:
+        take, y = Submatrix.of(self._X).take, self._X[:, target]
+        return fit_target(self.rotation_for(target), target, seed, take, y)
 
     def findings(self, targets: Indices, fdr: float) -> Iterator[Findings]:
-        if len(self._choices) == 1:
-            yield from scan_for_findings(self._choices[0], targets, fdr)
+        if self._groups is None:
+            yield from scan_for_findings(self._plain, targets, fdr)
         else:
             for target in targets:
-                rotation = likeliest(self._choices, target)
-                yield from scan_for_findings(rotation, np.array([target]), fdr)
+                yield from scan_for_findings(self.rotation_for(target), np.array([target]), fdr)
 
     def links(self, targets: Indices, fdr: float, seed: int) -> Iterator[Links]:
         for target, (columns, z, q) in zip(targets, self.findings(targets, fdr), strict=True):
-            rotation = likeliest(self._choices, target)
+            rotation = self.rotation_for(target)
             posterior = sample_posterior(rotation, target, seed)
             selected = np.flatnonzero(posterior.probabilities > SELECTED_ABOVE)
             if (further := np.setdiff1d(selected, columns)).size:

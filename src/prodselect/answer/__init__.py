@@ -1,0 +1,1 @@
+"""The answer for a target: scan each cohort, then pool the scans."""

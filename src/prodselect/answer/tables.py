@@ -1,0 +1,16 @@
+"""An answer as tables. docs/results.md explains each column."""
+
+from typing import TYPE_CHECKING
+
+from prodselect.storage.table import Table, with_registered
+
+if TYPE_CHECKING:
+    from prodselect.answer.answer import Answer
+
+TABLES: list["Table[Answer]"] = [
+    Table("associations", "gene current_symbol band", lambda answer: answer.genes),
+]
+
+
+def answer_tables() -> list["Table[Answer]"]:
+    return with_registered(TABLES, "prodselect.answer_tables")

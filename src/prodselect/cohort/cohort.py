@@ -1,0 +1,58 @@
+"""A finished cohort, whatever its role in the analysis."""
+
+from collections.abc import Callable, Hashable
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, Self, TypeVar
+
+from prodselect.cohort.design import Design
+from prodselect.cohort.gene_index import GeneIndex
+from prodselect.cohort.gene_matrix import GeneMatrix
+from prodselect.cohort.summary import CohortSummary
+from prodselect.sources.samples import Sample, members_of, read_samples
+from prodselect.storage.json_files import read_json
+from prodselect.storage.notes import Notes
+
+NAME_FILE = "name.json"
+Shared = TypeVar("Shared")
+
+
+@dataclass(frozen=True, eq=False)
+class Cohort:
+    name: str
+    matrix: GeneMatrix
+    index: GeneIndex
+    samples: list[Sample] = field(repr=False)  # those that are out too, but without their fields
+    design: Design = field(repr=False)
+    summary: CohortSummary = field(repr=False)
+    notes: Notes = field(repr=False)
+    _memory: dict[Hashable, Any] = field(default_factory=dict, init=False, repr=False)
+
+    @classmethod
+    def load(cls, matrix: str | Path, folder: str | Path) -> Self:
+        """`folder` is what `steps.settle` wrote."""
+        return cls(
+            read_json(Path(folder, NAME_FILE), str),
+            GeneMatrix.load(matrix),
+            GeneIndex.load(folder),
+            list(read_samples(folder)),
+            Design.load(folder),
+            CohortSummary.load(folder),
+            Notes.load([folder]),
+        )
+
+    @property
+    def members(self) -> list[Sample]:
+        """The samples that are in, in the order of the matrix's columns."""
+        return members_of(self.samples)
+
+    @property
+    def departures(self) -> list[str]:
+        """A sentence for each sample that is out."""
+        return [f"Left out {own.name}: {own.dropped}." for own in self.samples if own.dropped]
+
+    def shared(self, key: Hashable, compute: Callable[[], Shared]) -> Shared:
+        """Compute something once, for all the targets that ask for it under `key`."""
+        if key not in self._memory:
+            self._memory[key] = compute()
+        return self._memory[key]

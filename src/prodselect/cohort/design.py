@@ -1,0 +1,122 @@
+"""What the analysis knows about a cohort's samples besides their genes."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field, replace
+from itertools import filterfalse
+from pathlib import Path
+from typing import Self
+
+import numpy as np
+
+from prodselect.cohort.covariates import covariate_columns
+from prodselect.cohort.dependence import Repeats, find_repeats, groups_of, strata_of
+from prodselect.cohort.likeness import find_partners, profiles, spaced_rows
+from prodselect.cohort.sample_table import describe_metadata
+from prodselect.config.settings import CovariateSettings, DesignSettings
+from prodselect.core.errors import InputError, listed
+from prodselect.regression.arraytypes import Floats, Indices
+from prodselect.sources.samples import Sample
+from prodselect.storage.json_files import read_json, write_json
+from prodselect.storage.notes import Notes
+
+_ARRAYS, _REST = "design.npz", "design.json"
+FEWEST_FOR_COVARIATES = 10  # samples; fewer test no gene, so a faulty covariate does no harm
+
+
+@dataclass(frozen=True)
+class Design:
+    """Each array has a row for each sample."""
+
+    covariates: Floats
+    strata: Indices | None = None  # its dataset
+    groups: Indices | None = None  # samples with the same number are not independent
+    column_names: list[str] = field(default_factory=list)  # the covariate behind each column
+    repeats: Repeats | None = None  # that the groups do not cover
+
+    @classmethod
+    def of(
+        cls,
+        members: Sequence[Sample],
+        columns: Iterable[Floats],
+        settings: DesignSettings,
+        notes: Notes,
+        group_key: str,
+    ) -> Self:
+        """`columns` gives each member's genes, and `group_key` is the setting that groups them."""
+        if len(members) < 2:
+            return cls.plain(len(members))
+        covariates, group = _with_shared(settings, members, notes)
+        is_lenient = settings.is_lenient or len(members) < FEWEST_FOR_COVARIATES
+        blocks = covariate_columns(members, covariates, notes, is_lenient)
+        strata, groups = strata_of(members), _checked_groups(members, group, notes)
+        partners = find_partners(profiles(spaced_rows(columns), strata))
+        if repeats := find_repeats(members, partners, groups, group_key):
+            choice = "doubted that the samples are independent, and so claimed no prediction"
+            notes.warn("Repeated samples", choice, repeats.evidence, repeats.setting)
+        return cls(
+            np.hstack([np.empty((len(members), 0)), *blocks.values()]),
+            strata,
+            groups,
+            [name for name, block in blocks.items() for _ in block.T],
+            repeats,
+        )
+
+    @classmethod
+    def plain(cls, n: int) -> Self:
+        """n independent samples of one dataset, with no covariates."""
+        return cls(np.empty((n, 0)))
+
+    @property
+    def covariate_names(self) -> list[str]:
+        return list(dict.fromkeys(self.column_names))
+
+    def without_covariates(self) -> Self:
+        return replace(self, covariates=self.covariates[:, :0], column_names=[])
+
+    def of_rows(self, rows: Indices) -> Self:
+        strata, groups = (None if a is None else a[rows] for a in (self.strata, self.groups))
+        if groups is not None:
+            groups = np.unique(groups, return_inverse=True)[1]
+        return replace(self, covariates=self.covariates[rows], strata=strata, groups=groups)
+
+    def save(self, folder: str | Path) -> None:
+        write_json(Path(folder, _REST), (self.column_names, self.repeats))
+        arrays = {key: value for key, value in vars(self).items() if isinstance(value, np.ndarray)}
+        np.savez(Path(folder, _ARRAYS), allow_pickle=False, **arrays)
+
+    @classmethod
+    def load(cls, folder: str | Path) -> Self:
+        names, repeats = read_json(Path(folder, _REST), tuple[list[str], Repeats | None])
+        with np.load(Path(folder, _ARRAYS)) as stored:
+            return cls(**stored, column_names=names, repeats=repeats)
+
+
+def _with_shared(
+    settings: DesignSettings, members: Sequence[Sample], notes: Notes
+) -> tuple[CovariateSettings, str | None]:
+    """The cohort's own covariates and group, and those of all cohorts that its samples have."""
+
+    def has(name: str | None) -> bool:
+        return bool(name) and any(sample.value(name or "") for sample in members)
+
+    own, shared = settings.covariates, settings.shared_covariates
+    for name in filterfalse(has, shared.names):
+        notes.decide(f"Covariate {name}", "left out", "no sample has it", "sample_sheet")
+    names = tuple(dict.fromkeys((*own.names, *filter(has, shared.names))))
+    group = settings.group or (settings.shared_group if has(settings.shared_group) else None)
+    return CovariateSettings(names, own.categorical + shared.categorical), group
+
+
+def _checked_groups(members: Sequence[Sample], name: str | None, notes: Notes) -> Indices | None:
+    if not name:
+        return None
+    absent = [sample.name for sample in members if not sample.value(name)]
+    if len(absent) == len(members):
+        raise InputError(
+            f"No sample of the cohort has the field '{name}'. Correct resampling.group, or add "
+            f"that column to the sample sheet. {describe_metadata(members)}"
+        )
+    if absent:
+        choice = f"took {listed(absent)} as independent of all others"
+        notes.warn(f"Groups by {name}", choice, "they have no value for it", "sample_sheet")
+    return groups_of(members, name)

@@ -1,0 +1,3 @@
+from prodselect.tables.header import *
+
+Layout, find_layout = HeadedRows, find_header

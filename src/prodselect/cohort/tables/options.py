@@ -1,0 +1,1 @@
+from prodselect.config.table_format import *

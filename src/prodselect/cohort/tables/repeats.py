@@ -1,0 +1,1 @@
+from prodselect.tables.repeats import *

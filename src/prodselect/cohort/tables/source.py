@@ -1,0 +1,3 @@
+from prodselect.tables.opening import *
+
+Source, open_source = OpenTable, open_table

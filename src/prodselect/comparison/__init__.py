@@ -1,0 +1,1 @@
+"""The paper's comparison of selectors: screen, subsets, selections, CMSE and correlations."""

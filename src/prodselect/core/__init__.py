@@ -1,0 +1,1 @@
+"""What every other package needs: errors, decisions, wording and the place of the install."""

@@ -1,0 +1,1 @@
+"""All that serves Snakemake: stages, outputs, the results folder, workload and progress."""

@@ -1,0 +1,169 @@
+"""A filter for Snakemake's terminal log, which shows progress in place of the jobs' records."""
+
+import logging
+import shutil
+import sys
+import threading
+import time
+from collections import Counter
+from collections.abc import Callable, Iterable
+from pathlib import Path
+from typing import Any
+
+from tqdm import tqdm
+
+from prodselect.runner.jobs import ERROR_MARK, cause_in
+from prodselect.runner.phases import RunningJob, phase_of
+
+# The jobs' standard error goes here, since their logs hold all that is worth showing.
+JOB_OUTPUT = Path(".snakemake", "prodselect-jobs.txt")
+REFRESH_SECONDS, SECONDS_BETWEEN_LINES, PATIENCE = 0.25, 60, 2
+_IDLE = "Nothing to be done"
+_STOPPING = "Terminating processes on user request"
+# What Snakemake says of every failed job. The job's own log has the cause.
+_ROUTINE = (
+    "CalledProcessError",
+    "At least one job did not",
+    "Exiting because a job",
+    "output files of failed job",
+    "Shutting down",
+    "SLURM run ID",
+    "No SLURM account",
+    "No partition",
+    "SLURM account",
+)
+
+
+class ProgressDisplay(logging.Filter):
+    """`planned_rules` gives the rule of every job that the run needs, as far as that is known.
+
+    `earlier_answer` gives what to print if there is nothing to do, and `group_of` a rule's group.
+    """
+
+    def __init__(
+        self,
+        planned_rules: Callable[[], Iterable[str]],
+        earlier_answer: Callable[[], str],
+        group_of: Callable[[str], str],
+    ) -> None:
+        super().__init__()
+        self._earlier_answer, self._group_of = earlier_answer, group_of
+        self._planned_rules, self._lock = planned_rules, threading.RLock()
+        self._running: dict[int, RunningJob] = {}
+        self._planned, self._finished = Counter[str](), Counter[str]()
+        self._began: dict[str, float] = {}
+        self._failed_logs: list[Path] = []
+        self._said: set[str] = set()
+        self._is_active = self._is_stopped = False
+        self._closed, self._last_line = threading.Event(), time.monotonic()
+
+    def filter(self, record: logging.LogRecord) -> bool:
+        """Only a run is taken over, so that --lint, --report and the like keep their output."""
+        event, facts, text = getattr(record, "event", None), vars(record), str(record.msg)
+        with self._lock:
+            if event == "workflow_started":
+                self._is_active = True
+                JOB_OUTPUT.write_bytes(b"")
+                threading.Thread(target=self._keep_refreshing, daemon=True).start()
+            if not self._is_active:
+                return True
+            self._is_stopped |= text.startswith(_STOPPING)
+            if event in ("job_info", "job_finished", "job_error", "group_error"):
+                self._follow(str(event), facts)
+                return False
+            if self._is_stopped or any(routine in text for routine in _ROUTINE):
+                return False
+            if _IDLE in text:
+                self._say(f"{_IDLE}: the results are up to date.")
+                print(self._earlier_answer(), end="", flush=True)
+                return False
+            if is_shown := record.levelno > logging.INFO or event == "shellcmd":
+                self._draw("")
+            return is_shown
+
+    def close(self) -> None:
+        self._closed.set()
+        with self._lock:
+            self._show_warnings(self._running.values())
+            self._draw("")
+
+    def explain_failure(self) -> None:
+        self.close()
+        if self._is_stopped:
+            self._say("\nThe run was stopped. The same command resumes it.")
+            return
+        for log in dict.fromkeys(self._failed_logs):
+            killed = "The job ended without a word. It may have run out of memory or time."
+            cause = cause_in(log) or cause_in(JOB_OUTPUT) or killed
+            if cause not in self._said:
+                self._said.add(cause)
+                self._say(f"\n{ERROR_MARK}{cause}\nLog: {log}")
+
+    def _follow(self, event: str, facts: dict[str, Any]) -> None:
+        if event == "job_info":
+            # The jobs of a group are indented. All are announced when the first one starts.
+            rule = facts["rule_name"]
+            phase = (facts["indent"] and phase_of(self._group_of(rule))) or phase_of(rule)
+            if phase and facts["log"]:
+                self._start(facts["jobid"], RunningJob(phase, Path(facts["log"][0])))
+            return
+        jobs = facts.get("job_error_info", [facts])
+        numbers = (job.get("jobid", job.get("job_id")) for job in jobs)
+        ended = [self._running.pop(number) for number in numbers if number in self._running]
+        self._show_warnings(ended)
+        if event == "job_finished":
+            self._finished.update(job.phase for job in ended)
+        else:
+            # A group fails as a whole, so look for the members that say why.
+            logs = [job.log for job in ended]
+            self._failed_logs += [log for log in logs if cause_in(log)] or logs[:1]
+            if ended and self._running and not self._is_stopped:
+                self._say("A job has failed. The others go on, so that their work is kept.")
+
+    def _start(self, number: int, job: RunningJob) -> None:
+        self._running[number] = job
+        self._failed_logs = [log for log in self._failed_logs if log != job.log]  # it is retried
+        if self._finished[job.phase] + len(self._running) > self._planned[job.phase]:
+            self._planned = Counter(map(phase_of, self._planned_rules()))
+        if job.phase not in self._began:
+            self._began[job.phase] = time.monotonic()
+            self._say(f"{job.phase}...")
+
+    def _keep_refreshing(self) -> None:
+        while not self._closed.wait(REFRESH_SECONDS):
+            with self._lock:
+                self._show_warnings(self._running.values())
+                if self._closed.is_set():
+                    return
+                self._draw(bar := self._bar())
+                is_due = time.monotonic() - self._last_line > SECONDS_BETWEEN_LINES
+                if bar and is_due and not sys.stderr.isatty():
+                    self._say(bar)
+
+    def _bar(self) -> str:
+        """For the phase that has been running longest, once that is long enough to need one."""
+        phases = (job.phase for job in self._running.values())
+        phase = min(phases, key=self._began.__getitem__, default="")
+        if not phase or (elapsed := time.monotonic() - self._began[phase]) < PATIENCE:
+            return ""
+        shares = [job.share_done for job in self._running.values() if job.phase == phase]
+        total = max(self._planned[phase], self._finished[phase] + len(shares))
+        done = self._finished[phase] + sum(shares)
+        form = "{percentage:3.0f}% |{bar:20}| {remaining} left" if done else "{elapsed} so far"
+        return f"{phase}: {tqdm.format_meter(done, total, elapsed, ascii=' #', bar_format=form)}"
+
+    def _show_warnings(self, jobs: Iterable[RunningJob]) -> None:
+        for warning in (line for job in jobs for line in job.new_warnings()):
+            if warning not in self._said:
+                self._said.add(warning)
+                self._say(warning)
+
+    def _say(self, text: str) -> None:
+        self._draw("")
+        self._last_line = time.monotonic()
+        print(text, file=sys.stderr, flush=True)
+
+    def _draw(self, status: str) -> None:
+        if sys.stderr.isatty():
+            width = shutil.get_terminal_size().columns - 1
+            print(f"\r\x1b[K{status[:width]}", end="", file=sys.stderr, flush=True)

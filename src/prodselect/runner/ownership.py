@@ -1,0 +1,111 @@
+"""Refusing a run that would overwrite or delete a file that prodselect did not write."""
+
+import mmap
+import os
+import re
+from collections.abc import Iterable, Iterator, Sequence
+from pathlib import Path
+
+from prodselect.core.errors import InputError, listed
+from prodselect.core.install import ROOT
+from prodselect.runner.manifest import MANIFEST
+from prodselect.runner.outputs import (
+    NETWORK_PROVENANCE,
+    PROBE_SETS,
+    PROVENANCE,
+    SIMULATION_PAGE,
+    Output,
+)
+from prodselect.runner.records import FINISHED, SUPERSEDED
+from prodselect.runner.stages import WORK
+
+_SIGNATURES = {".parquet": b"prodselect", ".html": b"Made by prodselect", ".json": b'"prodselect"'}
+_WORK_FILE = re.compile(r".*\.(jsonl?|np[yz])|values-\w+\.parquet|summary\.txt|incomplete")
+# What an interrupted write, Snakemake or a file browser leaves behind.
+_LITTER = re.compile(rf"\.[0-9a-f]{{32}}\.tmp|{re.escape(FINISHED)}|\.DS_Store|Thumbs\.db|\._.*")
+# Signs of an earlier run: files that some release leaves in work/, and results that carry our name.
+_TRACES = ("work/v[0-9]/settings/*", "work/*/notes.json", "work/datasets/*/samples.jsonl")
+_SIGNED = (PROVENANCE, NETWORK_PROVENANCE, PROBE_SETS, SIMULATION_PAGE, Output(MANIFEST))
+_LOG_SIGNS = re.compile(rb"\A\Z|^Error: |^Traceback |^Used [\d.]+ CPU seconds", re.MULTILINE)
+
+
+def check_ownership(out: Path, results: Sequence[Output], inputs: Iterable[str]) -> None:
+    """`results` are the files and folders in `out` that the run may replace."""
+    paths = [result.path for result in results]
+    _check_inputs(out, paths, inputs)
+    is_ours = any(any(out.glob(trace)) for trace in _TRACES) or any(
+        _is_result(out / own.path, own) for own in _SIGNED
+    )
+    foreign = [
+        path
+        for folder in (out, out / SUPERSEDED)
+        for result in (*results, Output(MANIFEST))
+        for path in _foreign_results(folder / result.path, result, is_ours)
+    ]
+    foreign += _foreign_work(out / WORK, is_ours)
+    foreign += [] if is_ours else _foreign_logs(out / "logs")
+    above = {out / parent for path in (*paths, WORK, "logs/*") for parent in Path(path).parents}
+    foreign += sorted(path for path in above if os.path.lexists(path) and not path.is_dir())
+    if foreign:
+        raise InputError(
+            f"This run would replace or delete {listed(foreign)}, which prodselect did not write. "
+            f"Move {'it' if len(foreign) == 1 else 'them'} elsewhere, or choose another outdir."
+        )
+
+
+def _check_inputs(out: Path, results: Sequence[str], inputs: Iterable[str]) -> None:
+    written = {_real(out / path) for path in (*results, WORK, SUPERSEDED)}
+    for place in inputs:
+        real = _real(Path(place))
+        if written.intersection((real, *real.parents)):
+            raise InputError(
+                f"{place} is an input, but lies where this run writes its results, in {out}. Copy "
+                "it elsewhere and name the copy, or set outdir to another folder."
+            )
+
+
+def _real(path: Path) -> Path:
+    return Path(os.path.realpath(path))  # unlike `resolve`, it survives a loop of links
+
+
+def _foreign_results(path: Path, result: Output, is_ours: bool) -> Iterator[Path]:
+    if path.is_symlink():
+        yield path
+    elif path.is_dir() and result.path.endswith("/"):
+        figures = [name + kind for name in result.marks.split() for kind in (".png", ".svg")]
+        for inner in sorted(path.iterdir()):
+            is_figure = is_ours and inner.name in figures and not inner.is_symlink()
+            if not is_figure and not _LITTER.fullmatch(inner.name):
+                yield inner
+    elif path.exists() and not (is_ours and _is_result(path, result)):
+        yield path
+
+
+def _is_result(path: Path, result: Output) -> bool:
+    """Whether the file's content is that result's, in this release or an earlier one."""
+    if not path.is_file() or not path.stat().st_size:
+        return False
+    with path.open("rb") as stream, mmap.mmap(stream.fileno(), 0, prot=mmap.PROT_READ) as content:
+        if path.suffix in _SIGNATURES:
+            return content.rfind(_SIGNATURES[path.suffix]) >= 0
+        start = result.marks.encode().split()
+        return bool(path.suffix) and content[:200].split()[: len(start)] == start
+
+
+def _foreign_work(work: Path, is_ours: bool) -> Iterator[Path]:
+    for folder, _, names in os.walk(work):
+        relative = Path(folder).relative_to(work).parts
+        # Beside the records, only scratch folders hold files of any name.
+        if relative[:1] != ("settings",) and not any(part.startswith("tmp") for part in relative):
+            ours = (_WORK_FILE, _LITTER) if is_ours else (_LITTER,)
+            yield from (Path(folder, n) for n in names if not any(k.fullmatch(n) for k in ours))
+
+
+def _foreign_logs(logs: Path) -> list[Path]:
+    jobs = ("import_", *(script.stem for script in ROOT.glob("scripts/*.py")))
+    paths = (
+        path for path in logs.rglob("*.log") if path.relative_to(logs).parts[0].startswith(jobs)
+    )
+    return sorted(
+        path for path in paths if path.is_file() and not _LOG_SIGNS.search(path.read_bytes())
+    )

@@ -1,0 +1,71 @@
+"""How a run's work is divided among jobs. Results never depend on it."""
+
+import math
+import re
+from collections.abc import Sequence
+from pathlib import Path
+
+from prodselect.config.folders import walk_folder
+from prodselect.config.settings import CohortSettings, DatasetSettings, Settings
+from prodselect.sources.registry import has_arrays
+
+# A job must work this many seconds to be worth its start. A kill loses at most the longest.
+SHORTEST_LOCAL, SHORTEST_ON_CLUSTER, LONGEST = 4, 60, 900
+SMALL_COHORT, TARGETS_IN_A_BATCH = 400, 4
+
+
+def expected_samples(cohort: CohortSettings) -> int:
+    """A rough guess, since jobs are planned before any table is read."""
+    total = sum(map(_expected_samples, cohort.datasets))
+    return min(total, cohort.membership.size or total)
+
+
+def is_light(settings: Settings) -> bool:
+    """Whether making the cohorts takes less time than a cluster's queue would add to it."""
+    tables = (
+        not has_arrays(cohort) and all(own.is_local for own in cohort.datasets)
+        for cohort in settings.cohorts
+    )
+    sizes = (sum(map(_expected_samples, cohort.datasets)) for cohort in settings.cohorts)
+    return all(tables) and max(sizes) <= SMALL_COHORT
+
+
+def target_batches(settings: Settings) -> list[Sequence[str]]:
+    """The targets that share each cluster job. There are none if each is worth jobs of its own."""
+    targets, size = list(settings.targets), TARGETS_IN_A_BATCH
+    if len(targets) == 1 or _selection_seconds(settings) >= SHORTEST_ON_CLUSTER:
+        return []
+    return [targets[start : start + size] for start in range(0, len(targets), size)]
+
+
+def count_parts(settings: Settings, workers: int, is_cluster: bool) -> int:
+    """How many jobs share one target's subsets."""
+    seconds = _selection_seconds(settings)
+    worthwhile = int(seconds / (SHORTEST_ON_CLUSTER if is_cluster else SHORTEST_LOCAL))
+    parts = min(math.ceil(workers / len(settings.targets)), worthwhile)
+    return min(max(parts, math.ceil(seconds / LONGEST), 1), _subsets(settings))
+
+
+def parts_on_disk(folder: Path) -> int | None:
+    """The count that an earlier run chose, whose finished parts must not go to waste."""
+    names = (re.search(r"\d+of(\d+)\.\w+$", path.name) for path in sorted(folder.glob("*of*")))
+    return next((int(found[1]) for found in names if found), None)
+
+
+def _subsets(settings: Settings) -> int:
+    return 1 + settings.resampling.folds + settings.resampling.subsamples
+
+
+def _selection_seconds(settings: Settings) -> float:
+    # Measured with the default methods: 0.15 s a subset for 200 samples, and 1.8 s for 2,000.
+    return _subsets(settings) * 0.15 * (expected_samples(settings.cohort) / 200) ** 1.1
+
+
+def _expected_samples(dataset: DatasetSettings) -> int:
+    if not dataset.is_local:
+        return 6000 if dataset.place.upper() == dataset.platform else 200
+    path = Path(dataset.place)
+    if path.is_dir():
+        return len(walk_folder(path).files)
+    per_sample = 4e6 if ".tar" in path.suffixes else 4e4 if path.suffix == ".gz" else 15e4
+    return math.ceil(path.stat().st_size / per_sample)

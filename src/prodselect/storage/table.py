@@ -1,0 +1,41 @@
+"""A result table, declared once. docs/architecture.md shows how to add one."""
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, field
+from importlib.metadata import entry_points
+from pathlib import Path
+from typing import Any, Generic, TypeVar
+
+from prodselect.storage.tsv import write_tsv
+
+Result = TypeVar("Result")
+
+
+@dataclass(frozen=True)
+class Table(Generic[Result]):
+    """The Snakefile imports every table, so heavy imports belong in `rows`."""
+
+    name: str  # of the file, without .tsv
+    columns: str  # separated by spaces. If `rows` gives a data frame, its first ones suffice
+    rows: Callable[[Result], Any] = field(repr=False)  # gives a sequence a row, or a data frame
+    # Whether a run with these `Settings` writes it.
+    when: Callable[[Any], bool] = field(default=lambda settings: True, repr=False)
+
+    def write(self, result: Result, folder: Path) -> None:
+        rows, columns = self.rows(result), self.columns.split()
+        if hasattr(rows, "itertuples"):
+            frame = rows.reset_index() if rows.index.name else rows
+            rows, columns = frame.itertuples(index=False), list(frame.columns)
+        write_tsv(folder / f"{self.name}.tsv", columns, rows)
+
+
+def with_registered(tables: Iterable[Table[Result]], group: str) -> list[Table[Result]]:
+    """`tables`, and those that other packages name under that group of entry points."""
+    return [*tables, *(entry.load() for entry in entry_points(group=group))]
+
+
+def write_tables(tables: Sequence[Table[Result]], result: Result, paths: Iterable[str]) -> None:
+    """Write those of `tables` that `paths` ask for."""
+    by_name = {table.name: table for table in tables}
+    for path in map(Path, paths):
+        by_name[path.stem].write(result, path.parent)

@@ -1,0 +1,1 @@
+"""From a config to cohorts and answers in this process, without Snakemake."""

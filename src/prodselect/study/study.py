@@ -1,0 +1,86 @@
+"""Cohorts in, an answer out, with no Snakemake and no result files."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+from prodselect.answer.accounts import decisions_of
+from prodselect.answer.answer import Answer
+from prodselect.answer.steps import find_answer
+from prodselect.cohort.covariates import check_some_have
+from prodselect.config.schema import checked_target
+from prodselect.storage.notes import Notes
+from prodselect.study.arguments import ORIGIN, plan_study
+from prodselect.study.preparation import make_cohorts
+from prodselect.targets.registry import target_of
+
+
+class Study:
+    """Cohorts that are prepared once, and can then answer for any target.
+
+    Parameters
+    ----------
+    cohorts : mapping, optional
+        By a name of your choice, each cohort. It is the path of a table, a mapping written like an
+        entry of the config's `replication`, or a data frame of log2 values with a row for each
+        sample, which is taken as it is. By default, the bundled breast tumours.
+    samples : mapping, optional
+        By a cohort's name, its sample sheet: a path, or a data frame indexed by sample.
+    **config : dict
+        Any other keys of the workflow's config. `covariates` apply to every cohort that has those
+        fields, and `scale` and `format` to every file. Keys that the config gives to its first
+        cohort alone, such as `cohort` and `annotation`, go to the first one here too.
+
+    Attributes
+    ----------
+    cohorts : list of Cohort
+        The prepared cohorts, in the order given.
+    decisions : list of str
+        The guesses that were made in preparing them.
+
+    Raises
+    ------
+    ValueError
+        If a table or a setting cannot be used. The message gives the remedy.
+
+    Examples
+    --------
+    >>> from prodselect import Study
+    >>> from prodselect.core.install import ROOT
+    >>> study = Study({"tcga": ROOT / "resources/example/TCGA_BRCA.tsv.gz"})
+    >>> study.find("HER2").genes.index[0]
+    'GRB7'
+    """
+
+    def __init__(
+        self,
+        cohorts: Mapping[str, Any] | None = None,
+        samples: Mapping[str, Any] | None = None,
+        **config: Any,
+    ) -> None:
+        plan = plan_study(cohorts, {} if samples is None else samples, config)
+        self.settings = plan.settings
+        self.cohorts = make_cohorts(plan.settings, plan.values, plan.sheets)
+        members = [sample for cohort in self.cohorts for sample in cohort.members]
+        for name in self.settings.cohort.design.shared_covariates.names:
+            check_some_have(name, members)
+        self._notes = Notes.joined(cohort.notes for cohort in self.cohorts)
+        self.decisions = list(map(str, self._notes.decisions))
+
+    def find(self, target: str | Mapping[str, Any]) -> Answer:
+        """Find the genes that go with a target.
+
+        Parameters
+        ----------
+        target : str or mapping
+            A gene, by any of its names, or a mapping written like an entry of `targets`.
+
+        Returns
+        -------
+        Answer
+        """
+        entry = checked_target(target, ORIGIN)
+        answer = find_answer(target_of(entry), self.cohorts, self.settings.answer)
+        notes = Notes.joined([self._notes, Notes(decisions_of(answer.accounts))])
+        config = {**self.settings.config, "targets": [entry], "methods": []}
+        return replace(answer, study=(replace(self.settings, config=config), notes))

@@ -1,0 +1,69 @@
+"""A gene as the target, under any of its names."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from typing import TYPE_CHECKING, Self
+
+from prodselect.core.decisions import Decision
+from prodselect.core.errors import InputError, listed
+from prodselect.targets.target import Measurement, Target, UnusableCohortError
+
+if TYPE_CHECKING:
+    from prodselect.cohort.cohort import Cohort
+
+
+@dataclass(frozen=True)
+class GeneTarget(Target):
+    # Once settled: its spelling in the first cohort that knows the name, and its identity.
+    found: tuple[str, str] | None = field(default=None, repr=False)
+
+    def settled(self, cohorts: Sequence["Cohort"]) -> Self:
+        if self.found:
+            return self
+        errors = []
+        for cohort in cohorts:
+            try:
+                gene = self._row_in(cohort)
+            except InputError as error:
+                errors.append(error)
+            else:
+                return replace(self, found=(gene, cohort.index.identity(gene)))
+        raise errors[0]
+
+    def measure(self, cohort: "Cohort") -> Measurement:
+        import numpy as np
+
+        gene, subject, made = self._row_in(cohort), f"Target {self.name}", []
+        is_gap = np.isin(cohort.matrix.samples, cohort.index.genes[gene].gaps)
+        values = np.where(is_gap, np.nan, cohort.matrix.columns_of([gene])[:, 0])
+        if gene.casefold() != self.name.casefold():
+            made.append(Decision(subject, f"took {gene}", "that is its name in this cohort"))
+        if twins := cohort.index.twins_of(gene):
+            choice = f"did not use {listed(twins)} to explain it"
+            made.append(Decision(subject, choice, "that is the same gene under another name"))
+        return Measurement(values, twins, gene, made)
+
+    def _row_in(self, cohort: "Cohort") -> str:
+        index, cause = cohort.index, f"it does not measure {self.name}"
+        absent = f"The target {self.name} is not among the cohort's genes."
+        if self.found:
+            gene, identity = self.found
+            if gene in index.genes and index.identity(gene) == identity:
+                return gene
+            if identity in index.surest_rows:
+                return index.surest_rows[identity]
+            if not any(entry.human for entry in index.genes.values()):
+                cause += (
+                    f" under that name, and its rows have names such as {cohort.matrix.genes[0]}"
+                )
+            raise UnusableCohortError(cause, f"{absent} In {cohort.name}, {cause}.")
+        try:
+            return index.find(self.name)
+        except InputError as error:
+            message = str(error)
+            if self.name.casefold() in map(str.casefold, cohort.matrix.samples):
+                message = (
+                    f"{absent} A sample has that name: if the table is on its side, set "
+                    "format.samples_in."
+                )
+            raise UnusableCohortError(cause, message) from error

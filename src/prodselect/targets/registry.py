@@ -1,0 +1,38 @@
+"""Every kind of target, and finding the one that an entry of the config describes."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import MISSING, fields
+from importlib.metadata import entry_points
+from typing import Any
+
+import msgspec
+
+from prodselect.core.errors import InputError
+from prodselect.targets.gene import GeneTarget
+from prodselect.targets.target import Target
+
+KINDS: list[type[Target]] = [GeneTarget]
+ENTRY_POINTS = "prodselect.targets"  # where another package registers its own
+
+
+def target_of(entry: str | Mapping[str, Any]) -> Target:
+    """A bare name is a gene. A mapping is of the kind whose fields are its keys."""
+    keys = {"name": entry} if isinstance(entry, str) else dict(entry)
+    forms = []
+    for kind in _kinds():
+        known = {own.name: own.default is MISSING for own in fields(kind) if own.repr}
+        if {key for key in known if known[key]} <= keys.keys() <= known.keys():
+            try:
+                return msgspec.convert(keys, kind, strict=False)
+            except msgspec.ValidationError as error:
+                raise InputError(f"Correct the target {keys['name']}: {error}.") from error
+        forms.append("{" + ", ".join(known) + "}")
+    raise InputError(
+        f"The target {keys.get('name', '')} has the keys {', '.join(keys)}, which fit no kind of "
+        f"target. Give it the keys of one of these: {', '.join(forms)}."
+    )
+
+
+def _kinds() -> Iterator[type[Target]]:
+    yield from KINDS
+    yield from (entry.load() for entry in entry_points(group=ENTRY_POINTS))

@@ -1,0 +1,126 @@
+"""A cohort as one target sees it. Every analysis of a target starts from here."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from itertools import compress
+from typing import Self
+
+import numpy as np
+
+from prodselect.cohort.cohort import Cohort
+from prodselect.cohort.design import Design
+from prodselect.cohort.gene_matrix import GeneMatrix
+from prodselect.core.decisions import Decision
+from prodselect.core.errors import listed
+from prodselect.core.wording import count_of
+from prodselect.genes.names import parse_name
+from prodselect.regression.arraytypes import Floats, Indices
+from prodselect.targets.gene import GeneTarget
+from prodselect.targets.target import Measurement, Target, UnusableCohortError
+
+FEWEST_SAMPLES = 10
+
+
+@dataclass(frozen=True, eq=False)
+class TargetView:
+    """Without the samples that lack the target, or the genes that may not explain it.
+
+    The target is a row of `matrix`. One that is no gene is added as the last.
+    """
+
+    target: Target
+    cohort: Cohort
+    measured: Measurement
+    matrix: GeneMatrix
+    design: Design
+    row: int
+    decisions: list[Decision]
+
+    @classmethod
+    def of(
+        cls, target: Target, cohort: Cohort, fewest: int = 1, may_be_constant: bool = False
+    ) -> Self:
+        measured, design = target.measure(cohort), cohort.design
+        known, decisions = ~np.isnan(measured.values), list(measured.decisions)
+        y, name = measured.values[known], measured.gene or target.name
+        if not may_be_constant:
+            _check_values(name, y, fewest, cohort.name)
+        if lacking := list(compress(cohort.matrix.samples, ~known)):
+            design = design.of_rows(np.flatnonzero(known))
+            choice = f"left out {count_of(len(lacking), 'sample')}"
+            reason = f"it has no value in {listed(lacking)}"
+            decisions.append(Decision(f"Target {target.name}", choice, reason))
+        matrix = cohort.matrix.without(set(measured.barred), set(lacking))
+        if not measured.gene:
+            name += " (the target)" * cohort.matrix.has(name)
+            matrix = matrix.with_row(name, y)
+        return cls(target, cohort, measured, matrix, design, matrix.rows_of([name])[0], decisions)
+
+    def for_gene(self, gene: str) -> Self:
+        """The view of another gene that lacks the same samples, with no copy of the matrix."""
+        target, (row,) = GeneTarget(gene), self.matrix.rows_of([gene])
+        return replace(self, target=target, measured=target.measure(self.cohort), row=row)
+
+    @property
+    def name(self) -> str:
+        """The name of the target's row."""
+        return self.matrix.genes[self.row]
+
+    @property
+    def label(self) -> str:
+        """Its name in sentences and figures: the cohort's, unless that is only an id."""
+        gene = self.measured.gene
+        return gene if gene and parse_name(gene).symbol else self.target.name
+
+    @property
+    def y(self) -> Floats:
+        return self.matrix.values[self.row]
+
+    @property
+    def is_whole(self) -> bool:
+        """Whether it has all of the cohort and no more, so that shared work on that serves."""
+        return self.matrix is self.cohort.matrix
+
+    @cached_property
+    def candidate_rows(self) -> Indices:
+        """The rows that may explain the target."""
+        return np.delete(np.arange(len(self.matrix.genes)), self.row)
+
+    @cached_property
+    def candidates(self) -> list[str]:
+        return [self.matrix.genes[row] for row in self.candidate_rows]
+
+    def counterparts(self, genes: Iterable[str], other: "TargetView") -> dict[str, str]:
+        """For those of our genes that are candidates in `other` too, their names there."""
+        identity, theirs = self.cohort.index.identity, other.cohort.index.surest_rows
+        pairs = ((gene, theirs.get(identity(gene), "")) for gene in genes)
+        return {gene: name for gene, name in pairs if other.matrix.has(name) and name != other.name}
+
+
+def views_of(target: Target, cohorts: Sequence[Cohort]) -> list[TargetView | UnusableCohortError]:
+    """For each cohort, the target's view of it or what stands in the way."""
+    target, views = target.settled(cohorts), list[TargetView | UnusableCohortError]()
+    for cohort in cohorts:
+        try:
+            views.append(TargetView.of(target, cohort, FEWEST_SAMPLES))
+        except UnusableCohortError as obstacle:
+            views.append(obstacle)
+    return views
+
+
+def _check_values(name: str, y: Floats, fewest: int, cohort: str) -> None:
+    if y.size < fewest:
+        raise UnusableCohortError(
+            f"it has fewer than {fewest} samples of its own with a value",
+            f"{cohort} has {count_of(y.size, 'usable sample')} with a value of {name}, and needs "
+            f"at least {fewest}. Add samples or loosen the cohort's rules. If the table is on its "
+            "side, set format.samples_in.",
+        )
+    if np.ptp(y) <= 1e-12 * np.abs(y).max():
+        raise UnusableCohortError(
+            f"{name} never varies in it",
+            f"The target {name} is constant: it is {y[0]:g} in all {y.size} samples, so no gene "
+            "can go with it. If its values were cut off at a floor of 1, set scale to tpm. "
+            "Otherwise choose another target or cohort.",
+        )
