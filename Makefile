@@ -67,7 +67,6 @@ benchmark: install
 	$(BIN)/python benchmarks/workflow.py
 
 planted: install
-	$(BIN)/snakemake --cores all --quiet all -- cohort
 	$(ONE_THREAD) $(firstword $(wildcard .venv-peers/bin/python) $(BIN)/python) \
 		benchmarks/planted.py $(ARGS)
 

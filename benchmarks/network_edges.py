@@ -10,8 +10,8 @@ import tempfile
 from pathlib import Path
 
 import numpy as np
+from cohorts import bundled_tumours, other_cohort
 from markdown_table import print_table
-from replication import cohort_of
 from scipy import stats
 from sklearn.ensemble import RandomForestRegressor
 
@@ -54,7 +54,7 @@ def forests(X, targets):
 def edge_scores(X, targets, model):
     """By method, a signed score for each target and gene. Unsigned methods take Spearman's sign."""
     spearman = correlations(stats.rankdata(X, axis=0), targets)
-    yield "`mixed_model`", np.array([model.z_scores(target) for target in targets])
+    yield "`mixed_model`", np.array([model.scan(target).z_scores for target in targets])
     yield "Spearman correlation", spearman
     for count in 10, 20:
         yield f"{count} components removed", correlations(normal_scores(X), targets, count)
@@ -88,8 +88,7 @@ def main():
     parser.add_argument("complexes", type=Path, help="a GMT file")
     parser.add_argument("--targets", type=int, default=200)
     arguments = parser.parse_args()
-    ours = cohort_of({})
-    theirs = cohort_of({"datasets": [{"name": "other", "table": str(arguments.table)}]})
+    ours, theirs = bundled_tumours(), other_cohort(arguments.table)
     shared = ours.index.counterparts_in(theirs.index)
     genes = [gene for gene in shared if not ours.index.twins_of(gene)]
     X, Y = ours.matrix.columns_of(genes), theirs.matrix.columns_of([shared[gene] for gene in genes])

@@ -5,11 +5,10 @@ import time
 from pathlib import Path
 
 import numpy as np
+from cohorts import bundled_tumours, view_of, with_values
 from markdown_table import print_table
-from replication import cohort_of
 from susie import fit_susie, has_susie
 
-from prodselect.cohort.design import Design
 from prodselect.comparison.problems import whole_problem
 from prodselect.regression.mixed.model import rotate_columns
 from prodselect.regression.mixed.sampler import sample_posterior
@@ -26,7 +25,7 @@ def seconds_of(work):
 
 
 def parts():
-    matrix = cohort_of({}).matrix
+    matrix = bundled_tumours().matrix
     everything = np.arange(len(matrix.genes))
     targets = np.random.default_rng(1).choice(everything, OUR_TARGETS, replace=False)
 
@@ -45,8 +44,9 @@ def parts():
     sampling = seconds_of(lambda: [sample_posterior(rotation, target, 1) for target in targets])
     yield "Probabilities for one target, given the decomposition", sampling / OUR_TARGETS
     if has_susie():
-        design = Design.plain(len(matrix.samples))
-        problems = (whole_problem(matrix.values, at, design) for at in targets[:SUSIE_TARGETS])
+        plain = with_values(bundled_tumours(), matrix)
+        views = (view_of(matrix.genes[at], plain) for at in targets[:SUSIE_TARGETS])
+        problems = map(whole_problem, views)
         yield "susieR for one target", np.mean([fit_susie(problem)[1] for problem in problems])
     yield (
         "The scan of all pairs",

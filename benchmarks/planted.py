@@ -1,7 +1,7 @@
 """Plant known genes in the bundled tumours, and measure each method's power and false discoveries.
 
-Reads the cohort of the default run, and prints Markdown tables. They also show whether the mixed
-model's probabilities and q-values mean what they say.
+Prints Markdown tables. They also show whether the mixed model's probabilities and q-values mean
+what they say.
 """
 
 import argparse
@@ -9,20 +9,22 @@ import importlib.util
 from dataclasses import dataclass, replace
 from functools import partial
 from itertools import pairwise
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
+from cohorts import bundled_tumours, view_of
 from markdown_table import print_table
+from odds import fit_odds
 from outcome_files import add_run_options, load_outcomes, save_outcomes
 from susie import has_susie, susie_genes
 from threadpoolctl import threadpool_limits
 
 from prodselect.cohort.design import Design
 from prodselect.cohort.gene_matrix import GeneMatrix
-from prodselect.comparison.problems import pose_problems, preparing
-from prodselect.comparison.resampling import whole_cohort
+from prodselect.comparison.problems import prepared_for, whole_problem
+from prodselect.methods.mixed_model import MixedModel
 from prodselect.methods.registry import methods_of, preparations_of
+from prodselect.regression.mixed.fit import SELECTED_ABOVE
 from prodselect.regression.scaling import standardize_columns
 from prodselect.regression.seeding import random_stream
 from prodselect.regression.spectrum import spectrum_of
@@ -65,36 +67,42 @@ SCENARIOS = {
 }
 
 
-def replicate(number, folder, seed, methods, with_abess, susie_replicates):
+def replicate(number, seed, methods, with_abess, susie_replicates):
     """Every scenario at both sizes. Scenarios share their samples, genes and noise."""
     threadpool_limits(1)
-    cohort = GeneMatrix.load(folder / "genes.parquet")
-    sheet = pd.read_csv(folder / "samples.tsv", sep="\t", index_col="sample")
-    sites = pd.get_dummies(sheet.loc[cohort.samples, "site"]).to_numpy(float)
+    cohort = bundled_tumours()
+    real = cohort.matrix
+    sites = pd.get_dummies([sample.value("site") for sample in cohort.members]).to_numpy(float)
     methods = labelled_methods(methods, number)
     outcomes = []
-    for n in (FEWER_TUMOURS, len(cohort.samples)):
+    for n in (FEWER_TUMOURS, len(real.samples)):
         rng = random_stream(seed, f"planted {n} {number}")
-        drawn = rng.permutation(len(cohort.samples))[:n]
-        X, _ = standardize_columns(cohort.values[:, drawn].T)
+        drawn = rng.permutation(len(real.samples))[:n]
+        X, _ = standardize_columns(real.values[:, drawn].T)
         genes, signs = rng.choice(X.shape[1], 10, replace=False), rng.choice([-1, 1], 10)
         noise = NOISE_SD * rng.standard_normal(n)
         component = spectrum_of(Submatrix.of(X)).vectors[:, 0]
         hospital = sites[drawn] @ rng.standard_normal(sites.shape[1])
-        values, target = np.vstack([X.T, noise]), X.shape[1]
+        matrix = GeneMatrix(real.genes, [real.samples[at] for at in drawn], X.T)
         for name, scenario in SCENARIOS.items():
             true = genes[: scenario.genes]
-            y = values[target] = (
+            y = (
                 scenario.size * X[:, true] @ signs[: scenario.genes]
                 + scenario.component_sd * component / component.std()
                 + scenario.hospital_sd * hospital / hospital.std()
                 + noise
             )
             known = sites[drawn] if scenario.declared else np.empty((n, 0))
-            prepared = preparing(values, preparations_of(methods.values()))
-            (problem,) = pose_problems(values, target, [whole_cohort(n)], Design(known), prepared)
-            fits = {label: method.fit(problem) for label, method in methods.items()}
-            picks = {label: fit.genes for label, fit in fits.items()}
+            planted = replace(cohort, matrix=matrix.with_row("planted", y), design=Design(known))
+            view = view_of("planted", planted)
+            problem = whole_problem(view, prepared_for(view, preparations_of(methods.values())))
+            picks, odds = {}, {}
+            for label, method in methods.items():
+                if isinstance(method, MixedModel):
+                    odds[label] = fit_odds(method, problem)
+                    picks[label] = np.flatnonzero(odds[label].probabilities > SELECTED_ABOVE)
+                else:
+                    picks[label] = method.fit(problem).genes
             if with_abess:
                 picks["`abess`"] = abess_genes(X, y, known[:, 1:])
             if number < susie_replicates and n == FEWER_TUMOURS:
@@ -102,8 +110,8 @@ def replicate(number, folder, seed, methods, with_abess, susie_replicates):
             for label, picked in picks.items():
                 row = {"replicate": number, "n": n, "scenario": name, "method": label}
                 row |= {"true": true.size, "picked": len(picked), "hits": len({*picked} & {*true})}
-                if label in fits and fits[label].odds:
-                    row |= judge_odds(fits[label].odds, true)
+                if label in odds:
+                    row |= judge_odds(odds[label], true)
                 outcomes.append(row)
     return outcomes
 
@@ -112,7 +120,7 @@ def labelled_methods(names, seed):
     """The methods by their rows' labels. One that may use ranks has a row without and one with."""
     settings, methods = plan_analysis({"methods": names, "seed": seed}).selection, {}
     for method in methods_of(settings):
-        if method.gives_odds:
+        if isinstance(method, MixedModel):
             unranked = replace(method, settings=replace(settings, ranks=False))
             methods[f"`{method.name}`, ranks off"] = unranked
             methods[f"`{method.name}`, ranks on"] = method
@@ -198,7 +206,6 @@ def run(arguments):
         print("Not installed: abess. `make peers` installs it.")
     work = partial(
         replicate,
-        folder=arguments.cohort,
         seed=arguments.seed,
         methods=arguments.methods,
         with_abess=with_abess,
@@ -209,7 +216,6 @@ def run(arguments):
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--cohort", type=Path, default=Path("results/example/cohort"))
     parser.add_argument("--replicates", type=int, default=100)
     parser.add_argument("--seed", type=int, default=1)
     parser.add_argument("--methods", nargs="+", default=METHODS)
@@ -219,8 +225,6 @@ def main():
     add_run_options(parser, "planted")
     arguments = parser.parse_args()
     if not arguments.reprint:
-        if not (arguments.cohort / "genes.parquet").exists():
-            parser.error(f"{arguments.cohort} holds no cohort. `make run` writes it.")
         run(arguments)
     table = load_outcomes(arguments.outcomes)
     print_power(table)

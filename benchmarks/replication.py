@@ -5,23 +5,22 @@ tables of that page and of the last section of docs/reproduction.md.
 """
 
 import argparse
-import tempfile
 from functools import cache, partial
 from pathlib import Path
 
 import numpy as np
+from cohorts import bundled_tumours, other_cohort, view_of, with_values
+from odds import fit_odds
 from outcome_files import add_run_options, load_outcomes, save_outcomes
-from prodselect.analysis.replication_cohort import ReplicationCohort
 from replication_tables import Judge, print_lists, print_prediction, print_scan
 from susie import has_susie, susie_genes
 from threadpoolctl import threadpool_limits
 
-from prodselect.cohort.design import Design
 from prodselect.cohort.gene_matrix import GeneMatrix
-from prodselect.cohort.steps import make_cohort
 from prodselect.comparison.prediction import HeldOutErrors, held_out_errors
-from prodselect.comparison.problems import pose_problems, preparing
+from prodselect.comparison.problems import pose_problems, prepared_for
 from prodselect.comparison.resampling import draw_resamples
+from prodselect.methods.mixed_model import MixedModel
 from prodselect.methods.registry import methods_of, preparations_of
 from prodselect.regression.seeding import random_stream
 from prodselect.study.planning import plan_analysis
@@ -30,67 +29,56 @@ FEWER_TUMOURS = 89  # as in the paper
 MOST_PROBABLE = 300  # genes kept for each target, from which longer lists are drawn
 
 
-def cohort_of(config):
-    settings = plan_analysis(config)
-    with tempfile.TemporaryDirectory() as scratch:
-        return make_cohort(settings.cohort, settings.geo, Path(scratch))
-
-
 @cache
 def load_cohorts(table):
     """The default run's tumours, with only the genes that `table` has too, and that cohort."""
-    ours = cohort_of({})
-    theirs = cohort_of({"datasets": [{"name": "other", "table": str(table)}], "targets": ["any"]})
-    counterparts = ours.index.counterparts_in(theirs.index)
-    genes = list(counterparts)
-    discovery = GeneMatrix(genes, ours.matrix.samples, ours.matrix.columns_of(genes).T.copy())
-    design = Design(np.empty((len(theirs.matrix.samples), 0)))
-    return discovery, ReplicationCohort(table.name, theirs.matrix, design, counterparts)
+    ours, theirs = bundled_tumours(), other_cohort(table)
+    genes = list(ours.index.counterparts_in(theirs.index))
+    shared = GeneMatrix(genes, ours.matrix.samples, ours.matrix.columns_of(genes).T.copy())
+    return with_values(ours, shared), with_values(theirs, theirs.matrix)
 
 
 def select_for_target(task, arguments):
     """Every method at both sizes. Each target has its own smaller cohort, folds and seed."""
     threadpool_limits(1)
     number, target = task
-    whole, _ = load_cohorts(arguments.table)
+    discovery, _ = load_cohorts(arguments.table)
+    whole = discovery.matrix
     chosen = {"methods": arguments.methods} if arguments.methods else {}
     settings = plan_analysis({"seed": number, **chosen})
     rng = random_stream(arguments.seed, f"replication samples {number}")
     order, outcomes = rng.permutation(len(whole.samples)), []
     for n in (FEWER_TUMOURS, order.size):
         drawn = np.sort(order[:n])
-        cohort = GeneMatrix(
+        matrix = GeneMatrix(
             whole.genes, [whole.samples[at] for at in drawn], whole.values[:, drawn]
         )
         with_susie = number < arguments.susie and n == order.size
-        rows = fit_methods(cohort, target, settings, with_susie)
+        rows = fit_methods(view_of(target, with_values(discovery, matrix)), settings, with_susie)
         outcomes += [{"target": target, "n": n, "samples": drawn.tolist(), **row} for row in rows]
     return outcomes
 
 
-def fit_methods(cohort, target, settings, with_susie):
+def fit_methods(view, settings, with_susie):
     """Each method's genes, with its CMSE and nested CMSE as shares of the mean's."""
-    row, n = cohort.target_row(target), len(cohort.samples)
-    y, names = cohort.values[row], np.delete(cohort.genes, row)
-    methods, resamples = methods_of(settings.selection), draw_resamples(n, settings.resampling)
+    y, names = view.y, np.array(view.candidates)
+    methods, resamples = methods_of(settings.selection), draw_resamples(y.size, settings.resampling)
     subsets, folds = [resamples.whole, *resamples.training], resamples.folds
-    prepared = preparing(cohort.values, preparations_of(methods))
-    whole, *training = pose_problems(
-        cohort.values, row, subsets, Design(np.empty((n, 0))), prepared
-    )
+    whole, *training = pose_problems(view, subsets, prepared_for(view, preparations_of(methods)))
 
     def cmse(by_fold):
-        return held_out_errors(y, folds, (cohort.columns_of(names[at]) for at in by_fold)).mean
+        return held_out_errors(y, folds, (view.matrix.columns_of(names[at]) for at in by_fold)).mean
 
     mean_only = cmse([] for _ in training)
     for method in methods:
         fit = method.fit(whole)
+        odds = fit_odds(method, whole) if isinstance(method, MixedModel) else None
         yield {
             "method": method.name,
             "genes": names[fit.genes].tolist(),
             "cmse": cmse(fit.genes for _ in training) / mean_only,
             "nested": cmse(method.fit(problem).genes for problem in training) / mean_only,
-            **(odds_of(fit.odds, names, settings.fdr) if fit.odds else {}),
+            **(odds_of(odds, names, settings.answer.fdr) if odds else {}),
         }
         predicted = method.predict_from_all(whole, [folds == k for k in range(len(training))])
         if predicted is not None:
@@ -123,11 +111,12 @@ def main():
     if not arguments.table.exists():
         parser.error(f"{arguments.table} does not exist. docs/method.md says which table it used.")
     discovery, other = load_cohorts(arguments.table)
-    print(f"{len(other.counterparts):,} genes are shared with {len(other.matrix.samples)} samples.")
+    shared = discovery.index.counterparts_in(other.index)
+    print(f"{len(shared):,} genes are shared with {len(other.matrix.samples)} samples.")
     if not arguments.reprint:
         if arguments.susie and not has_susie():
             arguments.susie = 0
-        usable = [gene for gene in other.counterparts if not other.obstacle(gene)]
+        usable = [gene for gene, name in shared.items() if np.ptp(other.matrix.columns_of([name]))]
         targets = random_stream(arguments.seed, "replication targets").permutation(usable).tolist()
         work = partial(select_for_target, arguments=arguments)
         tasks = enumerate(targets[: arguments.targets])

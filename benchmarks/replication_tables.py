@@ -5,13 +5,13 @@ from dataclasses import replace
 
 import numpy as np
 import pandas as pd
+from cohorts import view_of, with_values
 from markdown_table import print_table
 
+from prodselect.answer.scan import model_of
 from prodselect.cohort.design import Design
 from prodselect.cohort.gene_matrix import GeneMatrix
 from prodselect.comparison.replication import replicate_list
-from prodselect.regression.mixed.model import rotate_columns
-from prodselect.regression.mixed.scan import scan_target
 from prodselect.regression.mixed.scores import normal_scores
 from prodselect.regression.subspaces import leading_components, project_out
 
@@ -24,30 +24,32 @@ class Judge:
 
     def __init__(self, discovery, other):
         self.discovery, self.other = discovery, other
+        self.counterparts = discovery.index.counterparts_in(other.index)
         self.scores = normal_scores(other.matrix.values.T)
         components = leading_components(self.scores, COMPONENTS)[1]
         self.residuals = project_out(self.scores, components)
         self.adjusted = replace(other, design=Design(components))
-        self.rotation = rotate_columns(np.array(other.matrix.values.T, order="F"), None, True, None)
 
     def count(self, target, samples, genes):
         """How many of a list's genes are tested, replicate, and do so beyond the components."""
         names = [target, *genes]
-        values = self.discovery.columns_of(names)[samples].T
-        ours, design = GeneMatrix(names, samples, values), Design(np.empty((len(samples), 0)))
+        values = self.discovery.matrix.columns_of(names)[samples].T
+        ours = view_of(target, with_values(self.discovery, GeneMatrix(names, samples, values)))
+        views = (view_of(self.counterparts[target], own) for own in (self.other, self.adjusted))
         plain, beyond = (
-            [t for t in replicate_list(ours, design, other, target, "", genes) if t.measured]
-            for other in (self.other, self.adjusted)
+            [t for t in replicate_list(ours, theirs, "", "", genes) if t.measured]
+            for theirs in views
         )
         return len(plain), *(sum(t.replicates for t in tests) for tests in (plain, beyond))
 
     def same_signs(self, target, z_scores):
         """For each gene that the other cohort measures, whether each of three signs is its z's."""
-        names = self.other.counterparts
+        names = self.counterparts
         genes = [gene for gene in z_scores if names.get(gene) not in (None, names[target])]
         row, *rows = self.other.matrix.rows_of([names[gene] for gene in (target, *genes)])
+        model = model_of(view_of(names[target], self.other), ranks=True)
         theirs = {
-            "in its own scan": scan_target(self.rotation, row).z_scores[rows],
+            "in its own scan": model.scan(row).z_scores[rows],
             f"beyond {COMPONENTS} components": self.residuals[:, row] @ self.residuals[:, rows],
             "unadjusted": self.scores[:, row] @ self.scores[:, rows],
         }

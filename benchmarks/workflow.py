@@ -24,6 +24,7 @@ import yaml
 from prodselect.normalization.references import References
 from prodselect.normalization.shards import read_shard
 from prodselect.normalization.store import ArrayStore
+from prodselect.runner import stages
 
 ROOT = Path(__file__).resolve().parents[1]
 sys.path.insert(0, str(ROOT / "tests"))
@@ -31,7 +32,7 @@ from support.chips import SyntheticChip  # noqa: E402
 from support.mirror import Mirror  # noqa: E402
 
 EXAMPLE = ROOT / "resources/example"
-WORK = "out/work/v2/cohort"
+WORK = f"out/{stages.WORK}/cohort"
 ARRAYS = ROOT.parent / "shared/data/arrays"
 HEADER = (
     "| Run | Seconds | CPU seconds of jobs | Of those, selection | Largest job, MB |\n"

@@ -1,0 +1,35 @@
+"""The benchmarks' cohorts, and their views of a target."""
+
+from dataclasses import replace
+from functools import cache
+
+from prodselect import Study
+from prodselect.cohort.design import Design
+from prodselect.targets.target import Measurement, Target
+from prodselect.targets.view import TargetView
+
+
+@cache
+def bundled_tumours():
+    return Study(replication=[]).cohorts[0]
+
+
+def other_cohort(table):
+    """Prepared on its own, so that it keeps all its samples."""
+    return Study({"other": table}).cohorts[0]
+
+
+def with_values(cohort, matrix):
+    """`cohort` with another matrix, whose samples are independent and have no covariates."""
+    return replace(cohort, matrix=matrix, design=Design.plain(len(matrix.samples)))
+
+
+class Row(Target):
+    """A row as it stands. Unlike a `GeneTarget`, it leaves out no sample and bars no gene."""
+
+    def measure(self, cohort):
+        return Measurement(cohort.matrix.columns_of([self.name])[:, 0], gene=self.name)
+
+
+def view_of(row, cohort):
+    return TargetView.of(Row(row), cohort)
