@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from prodselect.arrays.fields import Cursor, MalformedError, check_grid, header_number
-from prodselect.core.errors import InputError
+from prodselect.core.errors import InputError, damaged_file
 
 _BINARY_MAGIC = b"\x43\0\0\0"
 _BINARY_CELL = np.dtype(
@@ -49,9 +49,7 @@ def parse_cdf(content: bytes, name: str) -> ChipDefinition:
             return _parse_binary(content, name)
         return _parse_text(content.decode("latin-1"))
     except MalformedError as error:
-        raise InputError(
-            f"{name} is cut short or damaged ({error}). Get a fresh copy of it."
-        ) from error
+        raise damaged_file(name, error) from error
 
 
 def _define(chip: str, columns: int, rows: int, blocks: Iterator[_Block]) -> ChipDefinition:

@@ -9,7 +9,7 @@ import numpy as np
 from prodselect.arrays import cel_binary, cel_console, cel_text
 from prodselect.arrays.fields import MalformedError
 from prodselect.arrays.finding import CEL_LIMIT
-from prodselect.core.errors import InputError
+from prodselect.core.errors import InputError, damaged_file
 from prodselect.storage.compression import expand_stream, open_expanded, read_all
 
 
@@ -54,9 +54,7 @@ def parse_cel(content: bytes, name: str) -> Cel:
     try:
         chip, columns, rows, intensities = parse(content)
     except MalformedError as error:
-        raise InputError(
-            f"{name} is cut short or damaged ({error}). Get a fresh copy of it."
-        ) from error
+        raise damaged_file(name, error) from error
 
     unusable = np.count_nonzero(~(np.isfinite(intensities) & (intensities >= 0)))
     if unusable:

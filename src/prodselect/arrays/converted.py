@@ -10,6 +10,7 @@ from filelock import FileLock
 
 from prodselect.core.errors import InputError
 from prodselect.storage.atomic import atomic_path
+from prodselect.storage.input_files import file_sha256
 
 # Raise this whenever a conversion's result changes.
 FORMAT_VERSION = 1
@@ -21,8 +22,7 @@ Arrays = dict[str, np.ndarray]
 def convert_once(source: Path, kind: str, cache: Path, convert: Callable[[Path], Arrays]) -> Arrays:
     """Return `convert(source)`, from `cache` if any job has converted the same bytes before."""
     try:
-        with source.open("rb") as stream:
-            checksum = hashlib.file_digest(stream, "sha256").hexdigest()
+        checksum = file_sha256(source)
     except OSError as error:
         raise InputError(f"{source} cannot be opened: {error.strerror}. Check the path.") from error
     stored = cache / f"{kind}-v{FORMAT_VERSION}-{checksum}.arrays"

@@ -20,9 +20,9 @@ _RANKS_IN_MEMORY = 1 << 23
 _RANK_SIZE = np.dtype(np.int32).itemsize
 
 
-def rma(arrays: Iterable[np.ndarray], layout: Layout, scratch: Path | None = None) -> np.ndarray:
+def rma(arrays: Iterable[np.ndarray], layout: Layout) -> np.ndarray:
     """Log2 expression, probe sets by arrays, from each array's raw `pm_intensities`."""
-    with RmaBatch(layout, scratch) as batch:
+    with RmaBatch(layout) as batch:
         for pm in arrays:
             batch.add(pm)
         return batch.expression()

@@ -13,6 +13,10 @@ class InputError(ValueError):
     cause = "it cannot be read"  # a clause under which the report counts errors of one kind
 
 
+def damaged_file(name: str, error: Exception) -> InputError:
+    return InputError(f"{name} is cut short or damaged ({error}). Get a fresh copy of it.")
+
+
 def listed(items: Iterable[object], limit: int = 5) -> str:
     """The first few of `items`, for a message."""
     rest = iter(items)

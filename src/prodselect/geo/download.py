@@ -114,11 +114,11 @@ class Downloader:
                     self._download(url, key, sha256, expected, guess, same_host)
         return path
 
-    def fetch_first(self, urls: Sequence[str], sha256: str, key: str | None = None) -> Path:
+    def fetch_first(self, urls: Sequence[str], sha256: str) -> Path:
         """Fetch a file with a known checksum from the first of `urls` that has it."""
         if not urls:
             raise InputError(f"No address is given for the file with SHA-256 {sha256}.")
-        key = key or f"packages/{_file_name(urls[0])}"
+        key = f"packages/{_file_name(urls[0])}"
         errors: list[InputError] = []
         for url in urls:
             try:

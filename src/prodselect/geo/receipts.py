@@ -1,18 +1,16 @@
 """The note beside each cached file that says where it came from and what its bytes were."""
 
 import json
-from dataclasses import asdict
 from pathlib import Path
 
 from prodselect.core.errors import InputError
 from prodselect.geo.integrity import Expected
-from prodselect.storage.atomic import atomic_path
 from prodselect.storage.input_files import InputFile, file_sha256
+from prodselect.storage.json_files import write_json
 
 
 def write_receipt(path: Path, source: InputFile) -> None:
-    with atomic_path(_receipt_path(path)) as receipt:
-        receipt.write_text(json.dumps(asdict(source)))
+    write_json(_receipt_path(path), source)
 
 
 def cache_fault(path: Path, sha256: str | None, expected: Expected) -> str:

@@ -10,7 +10,7 @@ from typing import Any, BinaryIO
 
 from isal import igzip, isal_zlib
 
-from prodselect.core.errors import InputError
+from prodselect.core.errors import InputError, damaged_file
 
 MEGABYTE = 1 << 20
 
@@ -35,9 +35,7 @@ class _BoundedReader(io.RawIOBase):
         try:
             count: int = self._stream.readinto(buffer)
         except _DAMAGE as error:
-            raise InputError(
-                f"{self._name} is cut short or damaged ({error}). Get a fresh copy of it."
-            ) from error
+            raise damaged_file(self._name, error) from error
         self._total += count
         if self._total > self._limit:
             raise InputError(

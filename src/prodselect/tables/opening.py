@@ -11,7 +11,7 @@ from typing import BinaryIO, Literal, NamedTuple, cast
 
 from prodselect.config.table_format import TableFormat
 from prodselect.core.decisions import Decision
-from prodselect.core.errors import InputError, listed
+from prodselect.core.errors import InputError, damaged_file, listed
 from prodselect.storage.compression import MEGABYTE, expand_stream, read_all
 from prodselect.tables.text import SNIFF_BYTES
 
@@ -100,8 +100,7 @@ def open_table(path: str | Path, format: TableFormat, limit: int) -> Iterator[Op
             start = _peek(stream)
             yield OpenTable(name, format, _kind(start, name), file, size, stream, start)
         except (zipfile.BadZipFile, zlib.error, EOFError, OSError) as error:
-            message = f"{name} is cut short or damaged ({error}). Get a fresh copy of it."
-            raise InputError(message) from error
+            raise damaged_file(name, error) from error
 
 
 def _peek(stream: BinaryIO) -> bytes:

@@ -7,7 +7,7 @@ from json import JSONDecodeError
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from prodselect.core.errors import InputError
+from prodselect.core.errors import InputError, damaged_file
 from prodselect.tables.opening import OpenTable, Row, join_cells
 from prodselect.tables.workbook import cell_text
 
@@ -53,9 +53,7 @@ class ParquetColumns:
         try:
             yield
         except (pa.ArrowInvalid, OSError, UnicodeError, JSONDecodeError) as error:
-            raise InputError(
-                f"{self._name} is cut short or damaged ({error}). Get a fresh copy of it."
-            ) from error
+            raise damaged_file(self._name, error) from error
 
 
 def column_text(column: pa.ChunkedArray, decimal: str = ".") -> list[str]:
