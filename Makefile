@@ -11,7 +11,7 @@ define install
 		$(BIN)/python -m pip install --disable-pip-version-check $(PINNED) --editable '$(1)'
 endef
 
-.PHONY: run install test lint format peers benchmark planted replication network-edges pins
+.PHONY: run install test lint format peers benchmark planted replication network-edges answer pins
 
 run: .venv/.runnable  # pass Snakemake's flags as ARGS="--configfile config/paper.yaml"
 	@$(BIN)/snakemake --cores all $(ARGS)
@@ -75,6 +75,11 @@ SCANB ?= ../shared/data/cohorts/SCANB_GSE96058.tsv.gz
 
 replication: install
 	$(ONE_THREAD) $(BIN)/python benchmarks/replication.py $(SCANB) $(ARGS)
+
+COHORTS ?= ../shared/data/cohorts
+
+answer: install  # needs R with limma and metafor
+	$(ONE_THREAD) $(BIN)/python benchmarks/answer.py $(COHORTS) $(ARGS)
 
 COMPLEXES ?= ../shared/data/cohorts/ComplexPortal_2022.gmt
 

@@ -33,3 +33,9 @@ class Row(Target):
 
 def view_of(row, cohort):
     return TargetView.of(Row(row), cohort)
+
+
+def counterparts(ours, theirs):
+    """By the name of each of our genes that they measure too, the name that it has there."""
+    identity, rows = ours.index.identity, theirs.index.surest_rows
+    return {gene: rows[identity(gene)] for gene in ours.index.genes if identity(gene) in rows}

@@ -10,7 +10,7 @@ import tempfile
 from pathlib import Path
 
 import numpy as np
-from cohorts import bundled_tumours, other_cohort
+from cohorts import bundled_tumours, counterparts, other_cohort
 from markdown_table import print_table
 from scipy import stats
 from sklearn.ensemble import RandomForestRegressor
@@ -89,7 +89,7 @@ def main():
     parser.add_argument("--targets", type=int, default=200)
     arguments = parser.parse_args()
     ours, theirs = bundled_tumours(), other_cohort(arguments.table)
-    shared = ours.index.counterparts_in(theirs.index)
+    shared = counterparts(ours, theirs)
     genes = [gene for gene in shared if not ours.index.twins_of(gene)]
     X, Y = ours.matrix.columns_of(genes), theirs.matrix.columns_of([shared[gene] for gene in genes])
     targets = np.random.default_rng(1).choice(len(genes), arguments.targets, replace=False)
@@ -100,7 +100,7 @@ def main():
     symbols = [ours.index.genes[gene].current_symbol or gene for gene in genes]
     together = in_one_complex(arguments.complexes, symbols, targets)
     model = SharedModel(X, None, True, None, None)
-    count = sum(found.columns.size for found in model.findings(targets, 0.05))
+    count = sum(np.sum(model.scan(target).q_values <= 0.05) for target in targets)
     overall, each = [], []
     for label, scores in edge_scores(X, targets, model):
         sizes = np.abs(scores)

@@ -9,10 +9,12 @@ from cohorts import bundled_tumours, view_of, with_values
 from markdown_table import print_table
 from susie import fit_susie, has_susie
 
+from prodselect import Study
+from prodselect.answer.cohort_set import CohortSet
 from prodselect.comparison.problems import whole_problem
 from prodselect.regression.mixed.model import rotate_columns
 from prodselect.regression.mixed.sampler import sample_posterior
-from prodselect.regression.mixed.scan import TARGETS_AT_ONCE, scan_for_findings
+from prodselect.targets.gene import GeneTarget
 from workflow import HEADER, run
 
 OUR_TARGETS, SUSIE_TARGETS = 200, 8
@@ -33,12 +35,7 @@ def parts():
         return rotate_columns(np.array(matrix.values.T, order="F"), None, True, None)
 
     rotation = decompose()
-    columns = rotation.coordinates
     sample_posterior(rotation, 0, 1)  # loads the compiled code
-
-    def bare_product():
-        for start in everything[::TARGETS_AT_ONCE]:
-            columns[:, start : start + TARGETS_AT_ONCE].T @ columns
 
     yield "The decomposition", seconds_of(decompose)
     sampling = seconds_of(lambda: [sample_posterior(rotation, target, 1) for target in targets])
@@ -48,11 +45,17 @@ def parts():
         views = (view_of(matrix.genes[at], plain) for at in targets[:SUSIE_TARGETS])
         problems = map(whole_problem, views)
         yield "susieR for one target", np.mean([fit_susie(problem)[1] for problem in problems])
+    study = Study()
+    cohorts = CohortSet(study.cohorts, study.settings.answer)
+
+    def scan_and_pool():
+        return [cohorts.scan(GeneTarget(matrix.genes[at]))[1].pooled for at in targets]
+
+    scan_and_pool()  # decomposes each cohort
     yield (
-        "The scan of all pairs",
-        seconds_of(lambda: list(scan_for_findings(rotation, everything, 0.05))),
+        "Scanning three cohorts for one target, and pooling",
+        seconds_of(scan_and_pool) / OUR_TARGETS,
     )
-    yield "The bare matrix product", seconds_of(bare_product)
 
 
 def main():

@@ -9,7 +9,7 @@ from functools import cache, partial
 from pathlib import Path
 
 import numpy as np
-from cohorts import bundled_tumours, other_cohort, view_of, with_values
+from cohorts import bundled_tumours, counterparts, other_cohort, view_of, with_values
 from odds import fit_odds
 from outcome_files import add_run_options, load_outcomes, save_outcomes
 from replication_tables import Judge, print_lists, print_prediction, print_scan
@@ -33,7 +33,7 @@ MOST_PROBABLE = 300  # genes kept for each target, from which longer lists are d
 def load_cohorts(table):
     """The default run's tumours, with only the genes that `table` has too, and that cohort."""
     ours, theirs = bundled_tumours(), other_cohort(table)
-    genes = list(ours.index.counterparts_in(theirs.index))
+    genes = list(counterparts(ours, theirs))
     shared = GeneMatrix(genes, ours.matrix.samples, ours.matrix.columns_of(genes).T.copy())
     return with_values(ours, shared), with_values(theirs, theirs.matrix)
 
@@ -111,7 +111,7 @@ def main():
     if not arguments.table.exists():
         parser.error(f"{arguments.table} does not exist. docs/method.md says which table it used.")
     discovery, other = load_cohorts(arguments.table)
-    shared = discovery.index.counterparts_in(other.index)
+    shared = counterparts(discovery, other)
     print(f"{len(shared):,} genes are shared with {len(other.matrix.samples)} samples.")
     if not arguments.reprint:
         if arguments.susie and not has_susie():

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 import pandas as pd
-from cohorts import view_of, with_values
+from cohorts import counterparts, view_of, with_values
 from markdown_table import print_table
 
 from prodselect.answer.scan import model_of
@@ -24,7 +24,7 @@ class Judge:
 
     def __init__(self, discovery, other):
         self.discovery, self.other = discovery, other
-        self.counterparts = discovery.index.counterparts_in(other.index)
+        self.counterparts = counterparts(discovery, other)
         self.scores = normal_scores(other.matrix.values.T)
         components = leading_components(self.scores, COMPONENTS)[1]
         self.residuals = project_out(self.scores, components)
@@ -47,7 +47,7 @@ class Judge:
         names = self.counterparts
         genes = [gene for gene in z_scores if names.get(gene) not in (None, names[target])]
         row, *rows = self.other.matrix.rows_of([names[gene] for gene in (target, *genes)])
-        model = model_of(view_of(names[target], self.other), ranks=True)
+        model = model_of(view_of(names[target], self.other).seen, ranks=True)
         theirs = {
             "in its own scan": model.scan(row).z_scores[rows],
             f"beyond {COMPONENTS} components": self.residuals[:, row] @ self.residuals[:, rows],

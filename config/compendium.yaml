@@ -31,5 +31,6 @@ cohort:
       - peripheral blood|whole blood|pbmc
 
 targets: [BRCA1]
-covariates: [series_id]
+split_by: series_id # the answer scans each series alone, and pools them
+covariates: [series_id] # for the paper's comparison, which takes all series together
 seed: 1

@@ -1,13 +1,16 @@
+from prodselect.answer.cohort_set import CohortSet
 from prodselect.answer.steps import find_answer
 from prodselect.answer.tables import answer_tables
 from prodselect.cohort.cohort import Cohort
 from prodselect.runner.jobs import start_job
 from prodselect.storage.json_files import write_json
+from prodselect.storage.notes import Notes
 from prodselect.storage.table import write_tables
 
 start_job(snakemake.log[0])
 inputs, job = snakemake.input, snakemake.params.job
-cohorts = list(map(Cohort.load, inputs.matrices, inputs.folders))
-answer = find_answer(job["target"], cohorts, job["answer"])
+cohorts = CohortSet(list(map(Cohort.load, inputs.matrices, inputs.folders)), job["answer"])
+answer = find_answer(job["target"], cohorts)
 write_tables(answer_tables(), answer, snakemake.output.tables)
 write_json(snakemake.output.answer, answer)
+Notes.joined([cohorts.notes, Notes(answer.decisions)]).save(snakemake.output.notes)

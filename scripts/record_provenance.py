@@ -1,11 +1,9 @@
 from pathlib import Path
 
-from prodselect.answer.accounts import decisions_in
 from prodselect.report.provenance import write_provenance
 from prodselect.runner.jobs import start_job
 from prodselect.storage.notes import Notes
 
 start_job(snakemake.log[0])
-notes = Notes.load(snakemake.input.folders)
-notes.decisions += (own for path in snakemake.input.answers for own in decisions_in(path))
+notes = Notes.load(snakemake.input.notes)
 write_provenance(Path(snakemake.output.record), snakemake.params.job["settings"].config, notes)

@@ -13,6 +13,7 @@ cohort:
 
 covariates: [site] # the hospital
 
-# Other tumours, in which the genes are checked. This table has only 6,000 genes.
+# Other tumours. The answer pools all three cohorts. TCGA's table has only 6,000 genes.
 replication:
-  - {name: tcga, table: resources/example/TCGA_BRCA.tsv.gz}
+  - {name: tcga, label: TCGA, table: resources/example/TCGA_BRCA.tsv.gz}
+  - {name: GSE1992, table: resources/example/GSE1992.tsv.gz}

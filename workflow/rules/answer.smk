@@ -15,6 +15,7 @@ rule find_answer:
     output:
         tables=target_tables(answer_tables()),
         answer=WORK / "targets" / "{target}" / "answer.json",
+        notes=directory(WORK / "targets" / "{target}" / "notes"),
     log:
         LOGS / "find_answer" / "{target}.log",
     group:

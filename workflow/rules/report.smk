@@ -10,8 +10,7 @@ FORKS = LIGHT and sys.platform == "linux"  # elsewhere a forked process is not s
 rule record_provenance:
     input:
         settings=record("report"),
-        folders=FOLDERS,
-        answers=expand(rules.find_answer.output.answer, target=TARGETS),
+        notes=[*FOLDERS, *expand(rules.find_answer.output.notes, target=TARGETS)],
     output:
         record=path_of(outputs.PROVENANCE),
     log:
@@ -21,7 +20,7 @@ rule record_provenance:
         "../../envs/prodselect.yaml"
     threads: 1
     resources:
-        mem_mb=memory(400),
+        mem_mb=memory(200),
         runtime=growing(5),
     params:
         job=job_of("report"),

@@ -47,6 +47,7 @@ properties:
         scale: {enum: [auto, linear, log2, counts, tpm], default: auto}
         soft: {type: boolean, default: false}
         format: *table_format
+  label: *optional_text
   sample_sheet: *optional_text
   sample_sheet_format: *table_format
   annotation: *optional_text
@@ -110,6 +111,7 @@ properties:
       required: [name]
       properties:
         <<: *dataset
+        label: *optional_text
         sample_sheet: *optional_text
         sample_sheet_format: *table_format
         annotation: *optional_text
@@ -137,6 +139,8 @@ properties:
       properties: {name: *target_name}
   covariates: *names
   categorical_covariates: *names
+  gene_sets: {<<: *names, default: [go]}
+  split_by: *optional_text
   screen:
     type: object
     additionalProperties: false

@@ -1,72 +1,44 @@
-"""What an answer says of each cohort behind it."""
+"""What an answer says of the cohorts behind it."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
-from pathlib import Path
+import math
 
+import pandas as pd
+
+from prodselect.answer.cohort_set import CohortSet, Outcome
+from prodselect.answer.evidence import Evidence
+from prodselect.answer.scan import CohortScan
+from prodselect.cohort.account import CohortAccount
 from prodselect.cohort.cohort import Cohort
-from prodselect.cohort.counts import CohortCounts
-from prodselect.cohort.dependence import Repeats
-from prodselect.core.decisions import Decision
-from prodselect.genes.names import are_probes
-from prodselect.storage.json_files import read_json
-from prodselect.storage.notes import Notes
-from prodselect.targets.target import UnusableCohortError
-from prodselect.targets.view import TargetView
 
 
-@dataclass(frozen=True, kw_only=True)
-class CohortAccount:
-    name: str
-    counts: CohortCounts
-    genes: int
-    rows: int  # of its data, before they were collapsed to genes
-    has_probe_sets: bool
-    has_gaps: bool  # whether rows were dropped or filled in for missing values
-    quantile_normalized: bool
-    covariates: list[str]
-    is_grouped: bool
-    repeats: Repeats | None
-    obstacle: str  # a clause that says why it cannot test this target; empty if it can
-    samples: int  # that have a value of the target
-    target_rows: list[str]  # of its data, if the target is a gene
-    decisions: list[Decision]  # that concern this target alone
+def cohort_table(cohorts: CohortSet, outcomes: list[Outcome], evidence: Evidence) -> pd.DataFrame:
+    """`cohorts.tsv`: a row for each part, whether or not it could be scanned."""
+    isolated = [evidence.scans[at] for at in evidence.pooled.isolated]
+    weights, rows = dict(zip(evidence.scans, evidence.sizes**0.5, strict=True)), []
+    for part, outcome, agreement in zip(cohorts.parts, outcomes, cohorts.agreement, strict=True):
+        scan = outcome if isinstance(outcome, CohortScan) else None
+        tested = int(scan.is_tested.sum()) if scan else 0
+        rows.append(
+            {
+                "cohort": part.name,
+                "samples": scan.view.y.size if scan else len(part.matrix.samples),
+                "genes": len(part.matrix.genes),
+                "weight": weights[scan] if scan and tested else 0.0,
+                "target_share_removed": scan.share_removed if scan else math.nan,
+                "agreement": agreement.share,
+                "disagrees": agreement.is_poor,
+                "isolated": scan in isolated,
+                "tested_genes": tested,
+                "patterns_removed": len(scan.plain.leading) if scan else 0,
+                "label": part.label,
+                "filters": part.filters,
+                "obstacle": "" if isinstance(outcome, CohortScan) else outcome.cause,
+            }
+        )
+    return pd.DataFrame(rows)
 
 
-def account_of(name: str, cohort: Cohort, view: TargetView | UnusableCohortError) -> CohortAccount:
-    seen = view if isinstance(view, TargetView) else None
-    genes, gene = cohort.index.genes, seen.measured.gene if seen else ""
-    return CohortAccount(
-        name=name,
-        counts=cohort.shared("counts", lambda: CohortCounts.of(cohort.samples)),
-        genes=len(genes),
-        rows=cohort.summary.probe_sets,
-        has_probe_sets=cohort.shared(
-            "probes", lambda: are_probes([entry.probe_sets[0] for entry in genes.values()])
-        ),
-        has_gaps=any(own.subject.endswith("Missing values") for own in cohort.notes.decisions),
-        quantile_normalized=cohort.summary.quantile_normalized,
-        covariates=cohort.design.covariate_names,
-        is_grouped=cohort.design.groups is not None,
-        repeats=cohort.design.repeats,
-        obstacle=view.cause if isinstance(view, UnusableCohortError) else "",
-        samples=len((seen or cohort).matrix.samples),
-        target_rows=genes[gene].probe_sets if gene else [],
-        decisions=seen.decisions if seen else [],
-    )
-
-
-def decisions_of(accounts: Sequence[CohortAccount]) -> list[Decision]:
-    """What was decided about the target. Those of a later cohort say which it is."""
-    later = (Notes(own.decisions).about(f"Cohort {own.name}") for own in accounts[1:])
-    return [*accounts[0].decisions, *(decision for own in later for decision in own.decisions)]
-
-
-def decisions_in(answer: str | Path) -> list[Decision]:
-    """The same from an answer's file, without building its tables."""
-    return decisions_of(read_json(answer, _Stored).accounts)
-
-
-@dataclass
-class _Stored:
-    accounts: list[CohortAccount]
+def account_of(cohort: Cohort, evidence: Evidence) -> CohortAccount:
+    """`evidence` is that of its own parts."""
+    genes = [own.view.measured.gene for own in evidence.scans if own.view.measured.gene]
+    return CohortAccount.of(cohort, cohort.index.genes[genes[0]].probe_sets if genes else [])

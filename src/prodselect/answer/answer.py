@@ -1,30 +1,22 @@
 """The answer for a target. The result files, the terminal and the report all show this object."""
 
-from dataclasses import dataclass, field
-from enum import StrEnum, auto
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
-from prodselect.answer.accounts import CohortAccount
+from prodselect.answer.layers import Layers
+from prodselect.cohort.account import CohortAccount
+from prodselect.core.decisions import Decision
 from prodselect.genes.catalog import HumanGene
-
-
-class Standing(StrEnum):
-    """How far the leading genes can be trusted."""
-
-    CONFIRMED = auto()  # in the first cohort and another
-    DISCOVERED = auto()  # at the false discovery rate, in the first cohort
-    NEAREST = auto()  # no gene stands out
-    UNTESTED = auto()  # too little is left of the data to test any gene
 
 
 @dataclass(frozen=True)
 class CohortValues:
     """The target and the first leading genes in each sample of one cohort."""
 
-    name: str
+    label: str
     target: list[float]
     genes: dict[str, list[float]]  # those that it measures, by their names in the answer
 
@@ -33,42 +25,47 @@ class CohortValues:
 class Answer:
     """The genes that go with a target, as `Study.find` returns them.
 
-    `print(answer)` gives a summary in words.
+    `print(answer)` gives a summary in words. docs/results.md explains every column.
 
     Attributes
     ----------
     target : str
         The target, as you named it.
     genes : DataFrame
-        The columns of `associations.tsv`, indexed by gene, with the findings first.
+        `associations.tsv`, indexed by gene, with the findings first.
     evidence : DataFrame
-        Each gene's z in each cohort that could test it.
+        `evidence.tsv`: each gene's correlations and z in each cohort.
+    gene_sets : DataFrame
+        `gene_sets.tsv`: the test of each gene set.
+    cohorts : DataFrame
+        `cohorts.tsv`: each cohort's size, weight and agreement with the others.
+    layers : Layers
+        The names of the `partners`, the `neighbours` and the `broad` genes, strongest first.
 
     Examples
     --------
     >>> from prodselect import Study
-    >>> answer = Study().find("HER2")
-    >>> bool(answer.genes.loc["GRB7", "confirmed"])
-    True
+    >>> from prodselect.core.install import ROOT
+    >>> answer = Study({"tcga": ROOT / "resources/example/TCGA_BRCA.tsv.gz"}).find("HER2")
+    >>> "GRB7" in answer.layers.neighbours, answer.genes.loc["GRB7", "place"]
+    (True, 'neighbour')
     """
 
     target: str
     label: str  # its name in sentences and figures
+    human: HumanGene | None  # its entry in the table of human genes
+    fdr: float
     genes: pd.DataFrame
     evidence: pd.DataFrame
-    annotation: pd.DataFrame  # each gene's title, chromosome and start
+    gene_sets: pd.DataFrame
+    cohorts: pd.DataFrame
+    layers: Layers
+    annotation: pd.DataFrame  # of all the cohorts' genes: symbol, title, chromosome and start
     accounts: list[CohortAccount]
-    fdr: float
-    standing: Standing
-    leading: list[str]
-    beside: list[str]  # the leading genes near the target on its chromosome
-    is_crowded: bool  # whether they are more than chance would put there
-    chains_agree: bool
-    confirmed_by_chance: int
-    cohorts_agree: bool
-    human: HumanGene | None  # the target's entry in the table of human genes
     values: list[CohortValues]
-    study: Any = field(default=None)  # the settings and notes behind it, if a Study made it
+    decisions: list[Decision]  # that concern this target alone
+    chains_agree: bool
+    study: Any = None  # the settings and notes behind it, if a Study made it
 
     def __repr__(self) -> str:
         from prodselect.report.terminal import answer_summary

@@ -1,64 +1,80 @@
-"""Combining every gene's evidence over the cohorts."""
+"""Combining the cohorts' evidence. No cohort is special, and their order changes nothing.
+
+Each z has a row for each cohort, with NaN where that did not test the gene or set.
+"""
 
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import chdtrc, log_ndtr, ndtr
+from scipy.special import chdtrc, log_ndtr, ndtr, ndtri
 
 from prodselect.regression.arraytypes import Floats, Mask
 from prodselect.regression.mixed.significance import q_values
 
-SUPPORTS_BELOW = 0.05  # a cohort's one-sided p-value
+SUPPORTS_ABOVE = float(ndtri(0.95))  # a cohort's z, in the direction of the combined one
+AGREES_BELOW = 0.025  # for each of two tests
 
 
 @dataclass(frozen=True)
-class Confirmation:
+class Pooled:
     z_scores: Floats
     q_values: Floats
+    supporters: np.ndarray  # how many cohorts support each
     confirmed: Mask
-    by_chance: int  # about how many genes would pass if the cohorts agreed only by chance
-    cohorts_agree: bool  # if not, no gene is confirmed
+    isolated: list[int]  # the cohorts whose own findings the others do not bear out
 
 
-def confirm(z: Floats, sizes: Floats, fdr: float) -> Confirmation:
-    """`z` has a row for each cohort, the discovery cohort first, and NaN where it lacks a gene."""
-    combined, q, passes = _pass_all_tests(z, sizes, fdr)
-    # If either side is noise, its signs mean nothing, and as many genes pass with them reversed.
-    by_chance = _pass_all_tests(np.vstack([-z[:1], z[1:]]), sizes, fdr)[2].sum()
-    others = _combine(z[1:], sizes[1:])
-    agree = _agrees_with(z[0], others, fdr) and _agrees_with(others, z[0], fdr)
-    return Confirmation(combined, q, passes & agree, int(by_chance), agree)
+def pool(z: Floats, sizes: Floats, fdr: float, is_apart: Mask | None = None) -> Pooled:
+    """The false discovery rate holds separately for those that `is_apart` marks, and the rest."""
+    apart = np.zeros(z.shape[1], bool) if is_apart is None else is_apart
+    combined = combine(z, sizes)
+    q, supports = q_values_of(combined, apart), np.sign(combined) * z > SUPPORTS_ABOVE
+    isolated = [at for at in range(len(z)) if not _others_agree(z, sizes, at, apart, fdr)]
+    confirmed = (q <= fdr) & (np.delete(supports, isolated, axis=0).sum(axis=0) >= 2)
+    if isolated:
+        rest = combine(np.delete(z, isolated, axis=0), np.delete(sizes, isolated))
+        confirmed &= (q_values_of(rest, apart) <= fdr) & (rest * combined > 0)
+    return Pooled(combined, q, supports.sum(axis=0), confirmed, isolated)
 
 
-def _pass_all_tests(z: Floats, sizes: Floats, fdr: float) -> tuple[Floats, Floats, Mask]:
-    combined = _combine(z, sizes)
-    q = _two_sided_q(combined)
-    supports = ndtr(-np.sign(combined) * z) < SUPPORTS_BELOW
-    return combined, q, (q <= fdr) & supports[0] & supports[1:].any(axis=0)
-
-
-def _combine(z: Floats, sizes: Floats) -> Floats:
-    """Stouffer's z, with weights sqrt(n), over the cohorts that measure each gene."""
+def combine(z: Floats, sizes: Floats) -> Floats:
+    """Stouffer's z with weights sqrt(n), which is a fixed-effect meta-analysis of z / sqrt(n)."""
     total = sizes @ ~np.isnan(z)
-    weighted = np.sqrt(sizes) @ np.nan_to_num(z)
-    return np.divide(weighted, np.sqrt(total), out=np.full(total.size, np.nan), where=total > 0)
+    return np.sqrt(sizes) @ np.nan_to_num(z) / np.sqrt(np.where(total > 0, total, np.nan))
 
 
-def _two_sided_q(z: Floats) -> Floats:
+def heterogeneity(z: Floats, sizes: Floats) -> Floats:
+    """Higgins and Thompson's I^2 of that meta-analysis. It needs two cohorts."""
+    freedom = np.sum(~np.isnan(z), axis=0) - 1
+    cochran = np.nansum(z**2, axis=0) - combine(z, sizes) ** 2
+    return np.where(freedom > 0, 1 - freedom / np.maximum(cochran, np.maximum(freedom, 1)), np.nan)
+
+
+def pool_correlations(r: Floats, precisions: Floats) -> tuple[Floats, Floats]:
+    """By Fisher's transform, whose inverse variances are given. Returns them with their z."""
+    total = precisions @ ~np.isnan(r)
+    total = np.where(total > 0, total, np.nan)
+    mean = precisions @ np.nan_to_num(np.arctanh(r.clip(-1 + 1e-15, 1 - 1e-15))) / total
+    return np.tanh(mean), mean * np.sqrt(total)
+
+
+def q_values_of(z: Floats, apart: Mask | None = None) -> Floats:
     q, known = np.full(z.size, np.nan), ~np.isnan(z)
-    q[known] = q_values(2 * ndtr(-np.abs(z[known])))
+    for own in [known] if apart is None else [known & apart, known & ~apart]:
+        q[own] = q_values(2 * ndtr(-np.abs(z[own])))
     return q
 
 
-def _agrees_with(witness: Floats, finder: Floats, fdr: float) -> bool:
-    """Whether `witness` agrees beyond chance with the genes that `finder` finds on its own.
+def _others_agree(z: Floats, sizes: Floats, finder: int, apart: Mask, fdr: float) -> bool:
+    """Whether the other cohorts together agree, beyond chance, with what one finds on its own.
 
-    A large cohort can carry a gene's combined test alone, and noise in the other would then confirm
+    A large cohort can carry a gene's combined test alone, and noise beside it would then confirm
     one in twenty of its genes. Fisher's test sees many weak agreements, and Simes's a few strong.
     """
-    found = (_two_sided_q(finder) <= fdr) & ~np.isnan(witness)
-    if not found.any():
+    found = z[:, q_values_of(z[finder], apart) <= fdr]
+    others = combine(np.delete(found, finder, axis=0), np.delete(sizes, finder))
+    log_p = log_ndtr(-np.sign(found[finder]) * others)[~np.isnan(others)]
+    if not log_p.size:
         return True
-    log_p = log_ndtr(-np.sign(finder[found]) * witness[found])
     fisher, simes = chdtrc(2 * log_p.size, -2 * log_p.sum()), q_values(np.exp(log_p)).min()
-    return bool(min(fisher, simes) < SUPPORTS_BELOW)
+    return bool(min(fisher, simes) < AGREES_BELOW)

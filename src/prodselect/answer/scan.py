@@ -1,39 +1,102 @@
 """One target in one cohort, by the mixed model."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
-from prodselect.regression.arraytypes import Floats
+from prodselect.cohort.cohort import Cohort
+from prodselect.regression.arraytypes import Floats, Mask
+from prodselect.regression.mixed.rotation import Rotation
 from prodselect.regression.mixed.scan import Scan
 from prodselect.regression.mixed.shared import SharedModel
+from prodselect.regression.mixed.significance import t_to_z
+from prodselect.regression.mixed.unevenness import Unevenness
 from prodselect.targets.view import TargetView
 
+MOST_INFLATION = 1.5  # a gene whose z is spread more widely than this gets no probability
+NOTABLE = 2  # a smaller z is not worth correcting
 
-def model_of(view: TargetView, ranks: bool) -> SharedModel:
-    """Targets that see the whole cohort share one decomposition of it."""
 
-    def decompose() -> SharedModel:
-        X, design = view.matrix.values.T, view.design
-        return SharedModel(X, design.covariates, ranks, design.strata, design.groups)
-
-    return view.cohort.shared(("model", ranks), decompose) if view.is_whole else decompose()
+def model_of(cohort: Cohort, ranks: bool) -> SharedModel:
+    """All targets that see the same samples and genes share one decomposition of them."""
+    X, design = cohort.matrix.values.T, cohort.design
+    return cohort.shared(
+        ("model", ranks),
+        lambda: SharedModel(X, design.covariates, ranks, design.strata, design.groups),
+    )
 
 
 @dataclass(frozen=True, eq=False)
 class CohortScan:
+    """The arrays have an entry for each row of the view's matrix."""
+
     view: TargetView
-    model: SharedModel
-    tests: Scan  # with an entry for each row of the view's matrix
+    plain: Rotation  # without any correlation within groups
+    rotation: Rotation
+    tests: Scan  # with the robust z
+    unevenness: Unevenness | None = None  # if any gene could be tested
+    inflation: Floats | None = None
 
     @classmethod
     def of(cls, view: TargetView, ranks: bool) -> "CohortScan":
-        model = model_of(view, ranks)
-        return cls(view, model, model.scan(view.row))
+        model = model_of(view.seen, ranks)
+        rotation, tests = model.rotation_for(view.row), model.scan(view.row)
+        if not tests.z_scores.any():
+            return cls(view, model.plain, rotation, tests)
+        uneven, r = model.unevenness(rotation), tests.adjusted_correlations
+        inflation = uneven.inflation(rotation.coordinates[:, view.row], r)
+        robust = Scan(r, tests.z_scores / np.sqrt(inflation), tests.h, tests.m)
+        return cls(view, model.plain, rotation, robust, uneven, inflation)
 
-    def z_scores_of(self, genes: list[str], asker: TargetView) -> Floats:
-        """For genes as `asker` names them. It is NaN where this cohort cannot test one."""
-        names = asker.counterparts(genes, self.view)
-        rows = self.view.matrix.rows_of([names.get(gene, self.view.name) for gene in genes])
-        z = self.tests.z_scores[rows]
-        return np.where(z == 0, np.nan, z)
+    @property
+    def is_tested(self) -> Mask:
+        return self.tests.z_scores != 0
+
+    @property
+    def is_sound(self) -> Mask:
+        """Whether the sampler, which assumes even noise, may use the gene."""
+        if self.inflation is None:
+            return self.is_tested
+        return self.is_tested & (self.inflation <= MOST_INFLATION)
+
+    @cached_property
+    def correlations(self) -> Floats:
+        """The plain ones, with only the covariates removed. NaN where there is none."""
+        testable = self.plain.testable(self.view.row) & self.plain.varies[self.view.row]
+        return np.where(testable, self.plain.correlations(self.view.row), np.nan)
+
+    @property
+    def freedom(self) -> int:
+        """The inverse variance of Fisher's z of those."""
+        removed = self.plain.fixed.shape[1] - len(self.plain.leading)
+        return max(self.view.design.n_independent - removed - 2, 0)
+
+    @property
+    def share_removed(self) -> float:
+        """Of the target's variance after the covariates, the part in the leading components."""
+        return float(np.sum(self.plain.leading[:, self.view.row] ** 2) / self.view.y.size)
+
+    def whitened(self, coordinates: Floats) -> Floats:
+        """Columns of the rotation's kind, in units in which the target's noise is white."""
+        return self.rotation.whiten_coordinates(coordinates, self.view.row, self._h_index)
+
+    def unit_lengths(self) -> Floats:
+        """The factor that gives each whitened gene a length of 1, or 0 if it was not tested."""
+        squares = self.rotation.squares_without(self.view.row, self._h_index)
+        return self.is_tested / np.sqrt(np.where(self.is_tested, squares, 1))
+
+    def z_scores_of(self, coordinates: Floats) -> Floats:
+        """Test new columns, such as sums of genes, as the genes were tested."""
+        assert self.unevenness
+        target, freedom = self.rotation.coordinates[:, self.view.row], self.rotation.m - 1
+        u, w = self.whitened(target[:, None])[:, 0], self.whitened(coordinates)
+        r = (u @ w / np.linalg.norm(u) / np.linalg.norm(w, axis=0)).clip(-1 + 1e-12, 1 - 1e-12)
+        z = t_to_z(r * np.sqrt(freedom / (1 - r**2)), freedom)
+        large = np.abs(z) > NOTABLE
+        z[large] /= np.sqrt(self.unevenness.inflation(target, r[large], coordinates[:, large]))
+        return z
+
+    @cached_property
+    def _h_index(self) -> int:
+        return self.rotation.likeliest_h_index(self.view.row)

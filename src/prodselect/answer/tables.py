@@ -9,6 +9,9 @@ if TYPE_CHECKING:
 
 TABLES: list["Table[Answer]"] = [
     Table("associations", "gene current_symbol band", lambda answer: answer.genes),
+    Table("evidence", "gene cohort samples", lambda answer: answer.evidence),
+    Table("gene_sets", "set name genes", lambda answer: answer.gene_sets),
+    Table("cohorts", "cohort samples genes", lambda answer: answer.cohorts),
 ]
 
 

@@ -1,7 +1,7 @@
 """A finished cohort, whatever its role in the analysis."""
 
-from collections.abc import Callable, Hashable
-from dataclasses import dataclass, field
+from collections.abc import Callable, Collection, Hashable
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, Self, TypeVar
 
@@ -9,6 +9,7 @@ from prodselect.cohort.design import Design
 from prodselect.cohort.gene_index import GeneIndex
 from prodselect.cohort.gene_matrix import GeneMatrix
 from prodselect.cohort.summary import CohortSummary
+from prodselect.regression.arraytypes import Indices, Mask
 from prodselect.sources.samples import Sample, members_of, read_samples
 from prodselect.storage.json_files import read_json
 from prodselect.storage.notes import Notes
@@ -20,6 +21,8 @@ Shared = TypeVar("Shared")
 @dataclass(frozen=True, eq=False)
 class Cohort:
     name: str
+    label: str  # its name in sentences and figures
+    filters: str  # the rules that chose its samples, in short
     matrix: GeneMatrix
     index: GeneIndex
     samples: list[Sample] = field(repr=False)  # those that are out too, but without their fields
@@ -32,7 +35,7 @@ class Cohort:
     def load(cls, matrix: str | Path, folder: str | Path) -> Self:
         """`folder` is what `steps.settle` wrote."""
         return cls(
-            read_json(Path(folder, NAME_FILE), str),
+            *read_json(Path(folder, NAME_FILE), tuple[str, str, str]),
             GeneMatrix.load(matrix),
             GeneIndex.load(folder),
             list(read_samples(folder)),
@@ -50,6 +53,22 @@ class Cohort:
     def departures(self) -> list[str]:
         """A sentence for each sample that is out."""
         return [f"Left out {own.name}: {own.dropped}." for own in self.samples if own.dropped]
+
+    def of_samples(self, columns: Indices, barred: Collection[str] = ()) -> Self:
+        """With only those members, and without the `barred` genes."""
+        members = self.members
+        matrix, design = self.matrix.part(columns, barred), self.design.of_rows(columns)
+        return replace(self, matrix=matrix, design=design, samples=[members[at] for at in columns])
+
+    def narrowed(self, is_kept: Mask, barred: Collection[str]) -> Self:
+        """As `of_samples`. The last one is kept, so that like targets share the work on it."""
+        if is_kept.all() and not barred:
+            return self
+        key = is_kept.tobytes(), frozenset(barred)
+        if self._memory.get("narrowed", (None,))[0] != key:
+            self._memory.pop("narrowed", None)
+            self._memory["narrowed"] = key, self.of_samples(is_kept.nonzero()[0], key[1])
+        return self._memory["narrowed"][1]
 
     def shared(self, key: Hashable, compute: Callable[[], Shared]) -> Shared:
         """Compute something once, for all the targets that ask for it under `key`."""

@@ -71,10 +71,11 @@ def covariate_columns(
     return columns
 
 
-def check_some_have(name: str, members: Sequence[Sample]) -> None:
+def check_some_have(name: str, members: Sequence[Sample], key: str = "covariates") -> None:
     if not any(without_missing([sample.value(name) for sample in members])):
+        noun = "covariate" if key == "covariates" else "field"
         raise InputError(
-            f"No sample of the cohort has the covariate '{name}'. Correct covariates, or add "
+            f"No sample of the cohort has the {noun} '{name}'. Correct {key}, or add "
             f"that column to the sample sheet. {describe_metadata(members)}"
         )
 

@@ -67,6 +67,10 @@ class Design:
         return cls(np.empty((n, 0)))
 
     @property
+    def n_independent(self) -> int:
+        return len(self.covariates) if self.groups is None else np.unique(self.groups).size
+
+    @property
     def covariate_names(self) -> list[str]:
         return list(dict.fromkeys(self.column_names))
 

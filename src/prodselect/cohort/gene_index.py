@@ -14,7 +14,7 @@ from prodselect.genes.catalog import HumanGene, human_genes
 from prodselect.genes.names import parse_name
 from prodselect.storage.json_files import read_json, write_json
 
-_FILE = "genes.json"
+_FILE, _ROWS = "genes.json", "rows.json"
 _SEPARATOR = re.compile(r"(?<=.)[\W_]")
 
 
@@ -31,7 +31,7 @@ class GeneEntry:
         return self.human.symbol if self.human else ""
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class GeneIndex:
     genes: dict[str, GeneEntry]
     absences: dict[str, str]  # by case-folded name, what to say if it is asked for but absent
@@ -53,11 +53,6 @@ class GeneIndex:
             # BRCA1_v2 is a second row of BRCA1, but BRCA1-AS1 is a gene of its own.
             and (self.identity(name) in keys or not human_genes().meanings(name))
         ]
-
-    def counterparts_in(self, other: "GeneIndex") -> dict[str, str]:
-        """By the name of each gene that `other` measures too, the name that it has there."""
-        theirs = other.surest_rows
-        return {gene: theirs[key] for gene in self.genes if (key := self.identity(gene)) in theirs}
 
     def find(self, target: str) -> str:
         """The cohort's name for `target`, which may be any symbol, alias or id of the gene."""
@@ -89,10 +84,16 @@ class GeneIndex:
 
     def save(self, folder: str | Path) -> None:
         write_json(Path(folder, _FILE), self)
+        write_json(Path(folder, _ROWS), self.surest_rows)
 
     @classmethod
     def load(cls, folder: str | Path) -> Self:
         return read_json(Path(folder, _FILE), cls)
+
+    @staticmethod
+    def load_surest_rows(folder: str | Path) -> dict[str, str]:
+        """Many times quicker than `load`, for comparing each of many cohorts with each other."""
+        return read_json(Path(folder, _ROWS), dict[str, str])
 
     @cached_property
     def surest_rows(self) -> dict[str, str]:

@@ -8,7 +8,7 @@ from typing import Self
 
 import numpy as np
 
-from prodselect.regression.arraytypes import Floats
+from prodselect.regression.arraytypes import Floats, Indices
 from prodselect.regression.large_arrays import zero_matrix
 from prodselect.regression.submatrix import Submatrix
 from prodselect.storage.matrix_file import MatrixFile
@@ -33,14 +33,10 @@ class GeneMatrix:
         values[:-1], values[-1] = self.values, row
         return GeneMatrix([*self.genes, name], self.samples, values)
 
-    def without(self, genes: Collection[str], samples: Collection[str]) -> "GeneMatrix":
-        if not genes and not samples:
-            return self
-        rows = [at for at, gene in enumerate(self.genes) if gene not in genes]
-        columns = [at for at, sample in enumerate(self.samples) if sample not in samples]
+    def part(self, columns: Indices, barred: Collection[str]) -> "GeneMatrix":
+        rows = [at for at, gene in enumerate(self.genes) if gene not in barred]
         names = [self.genes[at] for at in rows], [self.samples[at] for at in columns]
-        kept = Submatrix(self.values.T, np.array(columns, np.int64), np.array(rows, np.int64))
-        return GeneMatrix(*names, kept.take().T)
+        return GeneMatrix(*names, Submatrix(self.values.T, columns, np.array(rows, int)).take().T)
 
     def has(self, gene: str) -> bool:
         return gene in self._row_of

@@ -4,12 +4,14 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.special import ndtri
 
-from prodselect.regression.arraytypes import Floats, Indices
+from prodselect.regression.arraytypes import Floats, Indices, Mask
 from prodselect.regression.scaling import standardize_columns
 
 GENES_COMPARED = 2000
 SAMPLES_AT_ONCE = 512
+FALSE_MATCH, MEDIAN_NORMAL_SIZE = 0.01, 0.6745
 RIVAL = 8  # the partner is compared with the sample of this rank, so a group may be that large
 
 
@@ -20,6 +22,11 @@ class Partners:
     positions: Indices
     correlations: Floats
     closeness: Floats  # 1 is the limit for samples of different people
+    deviates: Floats  # its correlation, in standard deviations of those of unrelated samples
+
+    def are_beyond_chance(self, pairs: int) -> Mask:
+        """Whether, among so many pairs of unrelated samples, hardly any would be as close."""
+        return self.deviates > -ndtri(FALSE_MATCH / pairs)
 
 
 def evenly_spaced(count: int) -> Indices:
@@ -46,17 +53,25 @@ def profiles(values: Iterable[Floats], strata: Indices | None = None) -> Floats:
 
 def find_partners(ours: Floats, theirs: Floats | None = None) -> Partners:
     """Search among the `profiles` in `theirs`, or else among the others of `ours`."""
-    positions, best, rival = map(np.concatenate, zip(*_nearest(ours, theirs), strict=True))
-    gap = np.arctanh(best.clip(-0.9999, 0.9999)) - np.arctanh(rival.clip(-0.9999, 0.9999))
+    positions, best, rival, spread = map(np.concatenate, zip(*_nearest(ours, theirs), strict=True))
+    gap = _fisher(best) - _fisher(rival)
     # docs/method.md gives the cohorts on which this limit was set. Few genes agree by chance.
-    return Partners(positions, best, gap / (0.6 + 2 / np.sqrt(len(ours))))
+    closeness = gap / (0.6 + 2 / np.sqrt(len(ours)))
+    # Genes move together, so unrelated samples correlate more widely than their number suggests.
+    typical = max(float(np.median(spread)) / MEDIAN_NORMAL_SIZE, len(ours) ** -0.5)
+    return Partners(positions, best, closeness, _fisher(best) / typical)
 
 
-def _nearest(ours: Floats, theirs: Floats | None) -> Iterator[tuple[Indices, Floats, Floats]]:
+def _fisher(r: Floats) -> Floats:
+    return np.arctanh(r.clip(-0.9999, 0.9999))
+
+
+def _nearest(ours: Floats, theirs: Floats | None) -> Iterator[tuple[np.ndarray, ...]]:
     pool = ours if theirs is None else theirs
     rank = min(RIVAL, max(pool.shape[1] // 3, 2), pool.shape[1])
     for start in range(0, ours.shape[1], SAMPLES_AT_ONCE):
         r = ours[:, start : start + SAMPLES_AT_ONCE].T @ pool
         if theirs is None:
             np.fill_diagonal(r[:, start:], -1)
-        yield r.argmax(axis=1), r.max(axis=1), np.partition(r, -rank, axis=1)[:, -rank]
+        rival, spread = np.partition(r, -rank, axis=1)[:, -rank], np.median(np.abs(r), axis=1)
+        yield r.argmax(axis=1), r.max(axis=1), rival, _fisher(spread)

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import astuple
+from pathlib import Path
 
 import numpy as np
 
@@ -27,32 +28,48 @@ def drop_shared_samples(
     name: str,
     samples: Sequence[Sample],
     matrix: MatrixFile,
-    index: GeneIndex,
-    earlier: Sequence[tuple[MatrixFile, GeneIndex]],
+    folder: str | Path,
+    earlier: Sequence[tuple[str, str | Path, str | Path]],
     notes: Notes,
 ) -> None:
-    """Mark as out the members of the cohort `name` that one of the `earlier` cohorts has too."""
-    members, repeated = members_of(samples), []
-    for other, other_index in earlier:
-        genes = other_index.counterparts_in(index)
-        for sample, reason in find_overlap(members, matrix, other, genes):
+    """Mark as out the members of the cohort `name` that an earlier one has too.
+
+    `folder` holds the index of its genes. `earlier` has each one's name, matrix and such a folder.
+    """
+    members, ours, unsure = members_of(samples), GeneIndex.load_surest_rows(folder), []
+    for other, place, index in earlier:
+        theirs, repeated = GeneIndex.load_surest_rows(index), []
+        genes = {gene: ours[identity] for identity, gene in theirs.items() if identity in ours}
+        # Over all pairs of a study's cohorts, the chances of a false match stay small.
+        tries = len(earlier) ** 3
+        for sample, original, evidence in find_overlap(
+            members, matrix, MatrixFile(place), genes, tries
+        ):
             if not sample.dropped:
-                sample.dropped = reason
+                sample.dropped = DropReason.of(
+                    DropKind.IN_OTHER_COHORT, cohort=other, original=original, evidence=evidence
+                )
                 repeated.append(sample.name)
-        if other is earlier[0][0] and len(genes) < SURE_GENES:
-            choice = "may have missed samples that it shares with the discovery cohort"
-            reason_to_doubt = f"the two have only {len(genes)} genes to compare them by"
-            notes.warn(name, choice, reason_to_doubt, "cohort.exclude")
-    if repeated:
-        notes.warn(name, f"left out {listed(repeated)}", "an earlier cohort has them too")
+        if repeated:
+            notes.warn(name, f"left out {listed(repeated)}", f"{other} has them too")
+        unsure += [other] if len(genes) < SURE_GENES else []
+    if unsure:
+        choice = f"may have missed samples that it shares with {listed(unsure)}"
+        reason = f"they have fewer than {SURE_GENES} genes to compare them by"
+        notes.warn(name, choice, reason, "cohort.exclude")
 
 
 def find_overlap(
-    members: Sequence[Sample], ours: MatrixFile, earlier: MatrixFile, genes: Mapping[str, str]
-) -> Iterator[tuple[Sample, DropReason]]:
-    """`genes` leads from each shared gene's name in `earlier` to its name in `ours`.
+    members: Sequence[Sample],
+    ours: MatrixFile,
+    earlier: MatrixFile,
+    genes: Mapping[str, str],
+    tries: int = 1,
+) -> Iterator[tuple[Sample, str, str]]:
+    """Each repeated member, with its name in `earlier` and the evidence.
 
-    Names such as S1 recur by chance, so only accessions and TCGA's barcodes count on their own.
+    `genes` leads from each shared gene's name in `earlier` to its name in `ours`. Names such as S1
+    recur by chance, so only accessions and TCGA's barcodes count on their own.
     """
     by_id = {_public_id(name): name for name in earlier.samples}
     if not earlier.samples:
@@ -68,12 +85,14 @@ def find_overlap(
         elif partners:
             original = earlier.samples[partners.positions[at]]
             is_namesake = original.casefold() == sample.name.casefold()
-            if partners.closeness[at] <= (0.5 if is_namesake else 1):
+            pairs = tries * len(members) * (1 if is_namesake else len(earlier.samples))
+            is_close = partners.closeness[at] > (0.5 if is_namesake else 1)
+            if not (is_close and partners.are_beyond_chance(pairs)[at]):
                 continue
             evidence = f"their centred values correlate at {partners.correlations[at]:.2f}"
         else:
             continue
-        yield sample, DropReason.of(DropKind.IN_DISCOVERY, original=original, evidence=evidence)
+        yield sample, original, evidence
 
 
 def _public_id(name: str) -> str:

@@ -139,7 +139,8 @@ def settle(
     key = f"group in the entry for {name}" if name else "resampling.group"
     Design.of(members, MatrixFile(matrix).columns(), settings, notes, key).save(folder)
     datasets = dict.fromkeys(sample.dataset for sample in members)
-    write_json(Path(folder, NAME_FILE), name or listing(datasets, 3))
+    shown = name or listing(datasets, 3)
+    write_json(Path(folder, NAME_FILE), (shown, settings.label or shown, settings.filters))
     write_samples(folder, (replace(own, fields={}) if own.dropped else own for own in samples))
     GeneIndex.load(collapsed).save(folder)
     summary.save(folder)
@@ -158,14 +159,14 @@ def finish_cohort(
     settings: FinishSettings,
     reviewed: Place,
     annotated: Place,
-    earlier: Sequence[tuple[Place, Place]],
+    earlier: Sequence[tuple[str, Place, Place]],
     table: Place,
     matrix: Place,
     folder: Place,
 ) -> None:
     """Assemble, collapse and settle a cohort, without the samples that an earlier one has too.
 
-    `earlier` has the matrix and the folder of each such cohort.
+    `earlier` has the name, the matrix and the folder of each such cohort.
     """
     Path(folder).mkdir(parents=True, exist_ok=True)
     with tempfile.TemporaryDirectory(dir=folder) as scratch:
@@ -174,8 +175,7 @@ def finish_cohort(
         collapse(settings.collapse, probe_sets, assembled, annotated, genes, collapsed)
         samples, notes = list(read_samples(assembled)), Notes.load([collapsed])
         whole = MatrixFile(genes)
-        others = [(MatrixFile(genes), GeneIndex.load(place)) for genes, place in earlier]
-        drop_shared_samples(settings.name, samples, whole, GeneIndex.load(collapsed), others, notes)
+        drop_shared_samples(settings.name, samples, whole, collapsed, earlier, notes)
         names = [sample.name for sample in members_of(samples)]
         write_matrix(Path(matrix), "gene", whole.features, names, whole.columns(names))
         write_sample_table(Path(table), samples)

@@ -25,6 +25,7 @@ from prodselect.config.settings import (
 )
 from prodselect.config.table_format import TableFormat
 from prodselect.core.install import ROOT
+from prodselect.core.wording import shortened
 
 Config = Mapping[str, Any]
 
@@ -45,7 +46,12 @@ def analysis_settings(config: Config) -> Settings:
         selection=_selection(config, config["methods"]),
         network=_network(config),
         resampling=ResamplingSettings(seed=config["seed"], **resampling),
-        answer=AnswerSettings(seed=config["seed"], **config["mixed_model"]),
+        answer=AnswerSettings(
+            seed=config["seed"],
+            split_by=_field_name(config["split_by"]),
+            gene_sets=tuple(config["gene_sets"]),
+            **config["mixed_model"],
+        ),
         is_example=folders == {ROOT / "resources/example"},
         config=config,
     )
@@ -99,6 +105,8 @@ def _cohort(name: str, config: Config, shared_group: str | None) -> CohortSettin
         ),
         collapse=config["collapse"],
         design=DesignSettings(
+            label=config["label"],
+            filters=_filters(rules),
             covariates=covariates_of(config),
             group=_field_name(config["group"]),
             shared_covariates=CovariateSettings((), ()),
@@ -124,6 +132,15 @@ def _dataset(entry: Config, platform: str) -> DatasetSettings:
 
 def _format(config: Config, key: str) -> TableFormat:
     return TableFormat.from_mapping(config[key], key)
+
+
+def _filters(rules: Config) -> str:
+    said = [
+        f"{start}{field}: {shortened(', '.join(patterns), 30)}"
+        for start, kind in (("", "include"), ("not ", "exclude"))
+        for field, patterns in rules[kind].items()
+    ]
+    return "; ".join(said + [f"{rules['size']} drawn at random"] * bool(rules["size"]))
 
 
 def covariates_of(config: Config) -> CovariateSettings:

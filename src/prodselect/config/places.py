@@ -1,11 +1,13 @@
 """Settings that name a place, which may be a local path, a web address or a keyword."""
 
 import hashlib
+from collections.abc import Sequence
 from pathlib import Path
 
 from prodselect.config.folders import walk_folder
 
 ANNOTATION_WORDS = ("geo", "none")
+BUNDLED_SETS = "go"
 IN_MEMORY = "<data frame>"  # stands for the path of a table that a Study was handed
 
 
@@ -19,6 +21,10 @@ def local_files(*places: str | None) -> list[str]:
 
 def annotation_files(place: str | None) -> list[str]:
     return [] if place in ANNOTATION_WORDS else local_files(place)
+
+
+def gene_set_files(places: Sequence[str]) -> list[str]:
+    return [place for place in places if place != BUNDLED_SETS]
 
 
 def contents_stamp(*places: str) -> str:

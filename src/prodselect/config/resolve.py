@@ -8,7 +8,7 @@ from typing import Any
 
 import yaml
 
-from prodselect.config.places import ANNOTATION_WORDS, IN_MEMORY, is_url
+from prodselect.config.places import ANNOTATION_WORDS, BUNDLED_SETS, IN_MEMORY, is_url
 from prodselect.config.schema import complete, name_of_target, source_keys
 from prodselect.core.errors import InputError
 from prodselect.core.install import ROOT
@@ -76,12 +76,15 @@ def _cohorts(settings: dict[str, Any]) -> Iterator[tuple[dict[str, Any], str]]:
         yield entry, f"replication[{number}]."
 
 
-def _paths(settings: dict[str, Any]) -> Iterator[tuple[dict[str, Any], str, str]]:
-    """Each setting that names a local input: its mapping, its key, and its name in messages."""
+def _paths(settings: dict[str, Any]) -> Iterator[tuple[Any, Any, str]]:
+    """Each setting that names a local input: what holds it, its key, and its name in messages."""
     for dataset in (*settings["datasets"], *settings["replication"]):
         for key, names in source_keys().items():
             if key in dataset and names != "accession":
                 yield dataset, key, f"The {key} of dataset {dataset['name']}"
+    for at, place in enumerate(settings["gene_sets"]):
+        if place != BUNDLED_SETS:
+            yield settings["gene_sets"], at, "A file under gene_sets"
     for cohort, prefix in _cohorts(settings):
         if cohort.get("sample_sheet"):
             yield cohort, "sample_sheet", f"{prefix}sample_sheet"

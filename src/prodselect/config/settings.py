@@ -101,6 +101,8 @@ class CovariateSettings:
 class DesignSettings:
     """What is known of the samples. The shared settings apply if the samples have their fields."""
 
+    label: str | None  # the cohort's name in sentences and figures
+    filters: str  # the rules that choose its samples, in short
     covariates: CovariateSettings
     group: str | None
     shared_covariates: CovariateSettings
@@ -148,6 +150,8 @@ class AnswerSettings:
     fdr: float  # the false discovery rate at which a gene is a finding
     ranks: bool
     seed: int
+    split_by: str | None
+    gene_sets: tuple[str, ...]  # paths, or the word for the bundled ones
 
 
 @dataclass(frozen=True)

@@ -17,8 +17,8 @@ def number(value: float | None) -> str:
     return f"{value:#.3g}".removesuffix(".")
 
 
-def signed(value: float) -> str:
-    return UNDEFINED if math.isnan(value) else f"{value:+.1f}"
+def signed(value: float, decimals: int = 1) -> str:
+    return UNDEFINED if math.isnan(value) else f"{value:+.{decimals}f}"
 
 
 def chance(value: float) -> str:
@@ -32,6 +32,8 @@ def change(before: float, after: float) -> str:
 
 def percent(share: float) -> str:
     """A share that is neither none nor all is never rounded to either."""
+    if math.isnan(share):
+        return UNDEFINED
     return "<1%" if 0 < share <= 0.005 else ">99%" if 0.995 <= share < 1 else f"{share:.0%}"
 
 

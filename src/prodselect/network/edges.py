@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from prodselect.cohort.gene_index import GeneEntry
 from prodselect.storage.tsv import write_tsv
 
 
@@ -17,6 +18,10 @@ class Edge:
     q_value: float = math.nan
     probability: float = math.nan
     replicates: dict[str, bool] = field(default_factory=dict)  # by cohort that could test it
+    is_neighbour: bool = False
+    combined_z: float = math.nan
+    combined_q_value: float = math.nan
+    confirmed: bool = False
 
 
 @dataclass
@@ -27,6 +32,7 @@ class Network:
     edges: list[Edge] = field(default_factory=list)
     rough: list[str] = field(default_factory=list)  # targets whose two chains disagree
     has_scan: bool = False  # whether the edges have a z, a q-value and a probability
+    further: dict[str, GeneEntry] = field(default_factory=dict)  # that only other cohorts measure
 
     @classmethod
     def joined(cls, shards: Sequence["Network"]) -> "Network":
@@ -35,6 +41,7 @@ class Network:
             [edge for shard in shards for edge in shard.edges],
             [target for shard in shards for target in shard.rough],
             shards[0].has_scan,
+            {gene: entry for shard in shards for gene, entry in shard.further.items()},
         )
 
     def replication_in(self, cohort: str) -> tuple[int, int]:
@@ -47,13 +54,20 @@ def write_edges(path: Path, network: Network, has_replication: bool) -> None:
     numbers = ["coefficient", *(("z", "q_value", "probability") if network.has_scan else ())]
 
     def cells(edge: Edge) -> list[object]:
-        # Always with a point, since Cytoscape takes a column that starts with 0 for whole numbers.
-        own = [repr(float(f"{getattr(edge, name):.8g}")) for name in numbers]
+        own = [_decimal(getattr(edge, name)) for name in numbers]
+        place = "neighbour" if edge.is_neighbour else "elsewhere"
+        pooled = place, _decimal(edge.combined_z), _decimal(edge.combined_q_value), edge.confirmed
         held = any(edge.replicates.values()) if edge.replicates else None
-        return [edge.target, edge.gene, *own, *[held] * has_replication]
+        return [edge.target, edge.gene, *own, *[held] * has_replication, *pooled]
 
     columns = ["target", "gene", *numbers, *["replicates"] * has_replication]
+    columns += ["place", "combined_z", "combined_q_value", "confirmed"]
     write_tsv(path, columns, map(cells, network.edges))
+
+
+def _decimal(number: float) -> str:
+    """Always with a point, since Cytoscape takes a column that starts with 0 for whole numbers."""
+    return "" if math.isnan(number) else repr(float(f"{number:.8g}"))
 
 
 def write_replication_shares(path: Path, network: Network, cohorts: Sequence[str]) -> None:

@@ -1,102 +1,146 @@
-"""Finding the edges of some targets, and testing them in other cohorts."""
+"""Finding the edges of some targets, with the scans and the pooling of the answer."""
 
 import logging
-from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 from scipy.special import ndtr
 
-from prodselect.answer.scan import CohortScan, model_of
+from prodselect.answer.associations import first_columns
+from prodselect.answer.cohort_set import CohortSet
+from prodselect.answer.evidence import Evidence
+from prodselect.answer.probabilities import Needed, find_needed
 from prodselect.cohort.cohort import Cohort
 from prodselect.comparison.problems import prepared_for, whole_problem
 from prodselect.comparison.replication import REPLICATES_BELOW, replicate_list
 from prodselect.comparison.resampling import whole_cohort
-from prodselect.config.settings import AnswerSettings
 from prodselect.core.progress import with_progress
 from prodselect.methods.method import Method
 from prodselect.methods.mixed_model import MixedModel
 from prodselect.methods.registry import preparations_of
 from prodselect.network.edges import Edge, Network
+from prodselect.regression.arraytypes import Floats, Indices
+from prodselect.regression.mixed.fit import SELECTED_ABOVE, regress
 from prodselect.targets.gene import GeneTarget
 from prodselect.targets.view import TargetView, views_of
 
+Edges = dict[int, Edge]  # by the gene's place in the union
 logger = logging.getLogger(__name__)
 
 
 def fit_network(
-    targets: Sequence[str], cohorts: Sequence[Cohort], method: Method, settings: AnswerSettings
+    targets: Sequence[str], cohorts: CohortSet, first: Cohort, method: Method
 ) -> Network:
-    """Each target, named as the first cohort does, gets what a run of its own would give it."""
-    network, index = (
-        Network(list(targets), has_scan=isinstance(method, MixedModel)),
-        cohorts[0].index,
-    )
+    """Each target gets what a run of its own would give it.
+
+    `first` is the first cohort as the paper's methods see it, and `targets` are its genes.
+    """
+    network = Network(list(targets), has_scan=isinstance(method, MixedModel))
     # Targets share their work if they lack the same samples, and have no second row.
-    apart: dict[tuple[str, ...], list[str]] = defaultdict(list)
-    for gene in targets:
-        apart[(gene * bool(index.twins_of(gene)), *index.genes[gene].gaps)].append(gene)
-    if 10 * len(apart) > 100 + len(targets):
+    patterns = {gene: _pattern(gene, cohorts.cohorts) for gene in targets}
+    if 10 * len(set(patterns.values())) > 100 + len(targets):
         logger.warning(
             "Note: the network is slow, since each pattern of missing values is fitted apart."
         )
-
-    def found() -> Iterator[tuple[TargetView, list[Edge], bool]]:
-        for genes in apart.values():
-            shared = TargetView.of(GeneTarget(genes[0]), cohorts[0], may_be_constant=True)
-            views = map(shared.for_gene, genes)
+    edges_of, places = {}, list[int]()
+    for gene in with_progress(sorted(targets, key=patterns.__getitem__), len(targets), "targets"):
+        target = GeneTarget(gene).settled([first])
+        view = TargetView.of(target, first, may_be_constant=True)
+        edges = {} if network.has_scan else _selected(view, cohorts, method)
+        if network.has_scan or edges:
+            _, evidence = cohorts.scan(target)
             if network.has_scan:
-                yield from _scanned(shared, genes, views, settings)
-            else:
-                yield from _selected(shared, views, method)
-
-    edges_of = {}
-    for view, edges, chains_agree in with_progress(found(), len(targets), "targets"):
-        edges_of[view.name] = edges
-        network.rough += [] if chains_agree else [view.name]
-        target = view.target.settled(cohorts)
-        for other in views_of(target, cohorts[1:]) if edges else ():
-            if isinstance(other, TargetView):
-                _replicate({edge.gene: edge for edge in edges}, view, other, settings)
+                own = cohorts.within(first, evidence)
+                needed = find_needed(own, cohorts.settings.seed)
+                edges = _scanned(gene, evidence, own, needed)
+                network.rough += [] if needed.chains_agree else [gene]
+            _add_pooling(edges, evidence)
+            _replicate(edges, view, cohorts, evidence)
+        edges_of[gene] = list(edges.values())
+        places += edges
+    union = cohorts.union
+    network.further = {
+        union.names[at]: union.entries[at]
+        for at in sorted(set(places))
+        if union.names[at] not in first.index.genes
+    }
     network.edges = [edge for target in targets for edge in edges_of[target]]
     return network
 
 
-def _scanned(
-    shared: TargetView, genes: list[str], views: Iterable[TargetView], settings: AnswerSettings
-) -> Iterator[tuple[TargetView, list[Edge], bool]]:
-    rows, names = np.array(shared.matrix.rows_of(genes)), shared.matrix.genes
-    found = model_of(shared, settings.ranks).links(rows, settings.fdr, settings.seed)
-    for view, links in zip(views, found, strict=True):
-        numbers = np.transpose([links.coef, links.z_scores, links.q_values, links.probabilities])
-        pairs = zip(links.columns, numbers.tolist(), strict=True)
-        yield view, [Edge(view.name, names[at], *own) for at, own in pairs], links.chains_agree
+def _pattern(gene: str, cohorts: Sequence[Cohort]) -> tuple[str, ...]:
+    identity, index = cohorts[0].index.identity(gene), cohorts[0].index
+    gaps = (
+        " ".join(own.index.genes[row].gaps) if (row := own.index.surest_rows.get(identity)) else ""
+        for own in cohorts[1:]
+    )
+    return gene * bool(index.twins_of(gene)), " ".join(index.genes[gene].gaps), *gaps
 
 
-def _selected(
-    shared: TargetView, views: Iterable[TargetView], method: Method
-) -> Iterator[tuple[TargetView, list[Edge], bool]]:
-    prepared = prepared_for(shared, preparations_of([method]))(whole_cohort(shared.y.size))
-    for view in views:
-        chosen = method.fit(replace(whole_problem(view, lambda _: prepared), is_whole_cohort=False))
-        pairs = zip(view.candidate_rows[chosen.genes], chosen.coefficients.tolist(), strict=True)
-        yield view, [Edge(view.name, view.matrix.genes[at], value) for at, value in pairs], True
+def _selected(view: TargetView, cohorts: CohortSet, method: Method) -> Edges:
+    prepare = prepared_for(view, preparations_of([method]))
+    prepared = view.seen.shared("prepared", lambda: prepare(whole_cohort(view.y.size)))
+    chosen = method.fit(replace(whole_problem(view, lambda _: prepared), is_whole_cohort=False))
+    rows, places = view.candidate_rows[chosen.genes], cohorts.union.places_in(view.seen)
+    pairs = zip(rows, chosen.coefficients.tolist(), strict=True)
+    return {places[at]: Edge(view.name, view.matrix.genes[at], value) for at, value in pairs}
 
 
-def _replicate(
-    edges: dict[str, Edge], view: TargetView, other: TargetView, settings: AnswerSettings
-) -> None:
-    """An edge that passes by its z is tested by its z there. Others are tested as a list is."""
-    cohort, by_z = other.cohort.name, [g for g in edges if edges[g].q_value <= settings.fdr]
-    if len(by_z) < len(edges):
-        chosen = [gene for gene, edge in edges.items() if edge.coefficient]
-        for test in replicate_list(view, other, cohort, "", chosen):
-            if test.measured and test.gene not in by_z:
-                edges[test.gene].replicates[cohort] = test.replicates
-    if by_z:
-        there = CohortScan.of(other, settings.ranks).z_scores_of(by_z, view)
-        for gene, z in zip(by_z, there, strict=True):
-            if not np.isnan(z):
-                p = ndtr(-np.sign(edges[gene].z) * z)
-                edges[gene].replicates[cohort] = bool(p < REPLICATES_BELOW)
+def _scanned(target: str, evidence: Evidence, first: Evidence, needed: Needed) -> Edges:
+    """The answer's findings, and the genes that pass or are probable in the first cohort alone."""
+    columns, names = first_columns(first, needed), evidence.union.names
+    is_selected = needed.probabilities > SELECTED_ABOVE
+    coefficients = np.zeros(len(names))
+    if is_selected.any():
+        coefficients[is_selected] = _coefficients(first, np.flatnonzero(is_selected), needed)
+    places = np.flatnonzero(evidence.is_finding | is_selected | (columns["q_value"] <= first.fdr))
+    z, q = columns["z"], columns["q_value"]
+    return {
+        at: Edge(target, names[at], coefficients[at], z[at], q[at], columns["probability"][at])
+        for at in places[np.argsort(-np.abs(evidence.combined_z[places]), kind="stable")]
+    }
+
+
+def _coefficients(first: Evidence, places: Indices, needed: Needed) -> Floats:
+    """Of the selected genes together. Those of a split cohort's parts are averaged."""
+    fits, sizes = [], []
+    for own in (own for own in first.scans if own.is_sound.any()):
+        view, rotation = own.view, own.rotation
+        X = view.matrix.columns_of([first.union.names[at] for at in places])
+        h_index = rotation.likeliest_h_index(view.row) if needed.h_index is None else needed.h_index
+        varies, fit = np.ptp(X, axis=0) > 0, np.zeros(places.size)
+        fit[varies] = regress(X[:, varies], view.y, rotation, view.row, h_index)
+        fits.append(fit)
+        sizes.append(view.y.size * varies)
+    return np.average(fits, axis=0, weights=sizes)
+
+
+def _add_pooling(edges: Edges, evidence: Evidence) -> None:
+    for at, edge in edges.items():
+        edge.is_neighbour = bool(evidence.is_neighbour[at])
+        edge.combined_z = float(evidence.pooled.z_scores[at])
+        edge.combined_q_value = float(evidence.pooled.q_values[at])
+        edge.confirmed = bool(evidence.pooled.confirmed[at])
+
+
+def _replicate(edges: Edges, view: TargetView, cohorts: CohortSet, evidence: Evidence) -> None:
+    """Only edges that the first cohort finds alone can replicate, since the others chose the rest.
+
+    One that passes by its z is tested by its z there. Others are tested as a list is.
+    """
+    by_z = {at: edge for at, edge in edges.items() if edge.q_value <= evidence.fdr}
+    chosen = {edge.gene: (at, edge) for at, edge in edges.items() if edge.coefficient}
+    for other in cohorts.cohorts[1:]:
+        if any(at not in by_z for at, _ in chosen.values()):
+            (there,) = views_of(view.target, [other])
+            for test in replicate_list(view, there, other.name, "", list(chosen)):
+                at, edge = chosen[test.gene]
+                if test.measured and at not in by_z:
+                    edge.replicates[other.name] = test.replicates
+        z = cohorts.within(other, evidence).combined_z if by_z else np.empty(0)
+        for at, edge in by_z.items():
+            if not np.isnan(z[at]):
+                edge.replicates[other.name] = bool(
+                    ndtr(-np.sign(edge.z) * z[at]) < REPLICATES_BELOW
+                )

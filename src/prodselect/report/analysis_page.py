@@ -15,7 +15,7 @@ from prodselect.config.settings import Settings
 from prodselect.core.install import ROOT
 from prodselect.methods.method import RunFacts
 from prodselect.methods.registry import methods_of
-from prodselect.report.answer_page import answer_context
+from prodselect.report.answer_page import answer_context, search_data
 from prodselect.report.comparison_text import describe_comparison
 from prodselect.report.page import embed_figure, write_page
 from prodselect.report.paper_comparison import compare_with_paper
@@ -25,6 +25,9 @@ from prodselect.storage.notes import Notes
 _CREDITS = {
     "TCGA_BRCA.tsv.gz": "These are open-access data of the TCGA Research Network. The bundled "
     "table's genes appear to have been chosen for differing between subtypes.",
+    "GSE7390.tsv.gz": "The tumours are those of Desmedt et al. 2007 (TRANSBIG).",
+    "GSE1992.tsv.gz": "The tumours are those of Hu et al. 2006. A few are metastases, or were "
+    "taken after chemotherapy.",
 }
 
 
@@ -53,6 +56,7 @@ def write_analysis_page(
         "analysis.html",
         destination,
         targets=targets,
+        search=search_data(answers),
         cohorts=list(zip(answers[0].accounts, settings.cohorts, strict=True)),
         credits=[_CREDITS.get(p.name, "") if p.is_relative_to(ROOT) else "" for p in places],
         cohort_figures=_embedded(figures / "cohort"),

@@ -1,53 +1,72 @@
-"""The figures behind a target's answer."""
+"""The figures behind a target's answer. One that would have nothing to show is not drawn."""
 
 import math
 from pathlib import Path
+from typing import Any
 
 import numpy as np
+import pandas as pd
 from matplotlib.axes import Axes
-from matplotlib.lines import Line2D
+from matplotlib.ticker import MaxNLocator
 
-from prodselect.answer.answer import Answer, CohortValues, Standing
-from prodselect.comparison.comparison import OUTLYING
+from prodselect.answer.answer import Answer, CohortValues
 from prodselect.core.wording import short_label
 from prodselect.report.figure_style import GREY, PALETTE, png_and_svg, saved_figure
+from prodselect.report.genome_figure import draw_genome
 
 BLUE, ORANGE = PALETTE[:2]
-PANELS_IN_A_ROW, MOST_PANELS = 6, 36
-CHROMOSOMES = [*map(str, range(1, 23)), "X", "Y"]
-FEWEST_PLACED = 10
+PANELS_IN_A_ROW, MOST_PANELS, OUTLYING = 6, 18, 3
+FOREST_GENES, FOREST_COHORTS, DRAWN_SETS = 10, 6, 12
+MARKERS = "os^vPX"
 
 
 def draw_answer_figures(answer: Answer, folder: Path) -> None:
-    _draw_leading(answer, answer.label, folder)
-    _draw_genome(answer, answer.label, folder)
+    _draw_leading(answer, folder)
+    _draw_forest(answer, folder)
+    _draw_gene_sets(answer, folder)
+    draw_genome(answer, folder)
 
 
-def _draw_leading(answer: Answer, target: str, folder: Path) -> None:
-    cohorts = answer.values
-    genes = list(cohorts[0].genes)[: max(MOST_PANELS // len(cohorts), 1)]
-    if not genes:
+def _symbol(answer: Answer, gene: str) -> str:
+    return short_label(answer.annotation.at[gene, "symbol"] or gene, 16)
+
+
+def _draw_leading(answer: Answer, folder: Path) -> None:
+    cohorts, layers = answer.values, answer.layers
+    drawn = [gene for gene in layers.leading[:12] if any(gene in own.genes for own in cohorts)]
+    if not (genes := drawn[: MOST_PANELS // max(len(cohorts), 2)]):
         return
-    across = min(max(PANELS_IN_A_ROW // len(cohorts), 1), len(genes))
-    rows, columns = math.ceil(len(genes) / across), across * len(cohorts)
-    width, height = 0.5 + 1.5 * columns, 0.35 + 1.55 * rows
+    # With several cohorts, each has a row. One alone fills the rows with genes.
+    columns = min(PANELS_IN_A_ROW, len(genes))
+    genes = genes[:columns] if cohorts[1:] else genes
+    rows = len(cohorts) if cohorts[1:] else math.ceil(len(genes) / columns)
+    width, height = 0.75 + 1.4 * columns, 0.1 + 1.6 * rows
     with saved_figure(*png_and_svg(folder, "leading"), size=(width, height)) as figure:
         # Fixed margins: solving a layout for this many panels costs more than drawing them.
         figure.set_layout_engine(None)
-        margins = {"left": 0.4 / width, "right": 1 - 0.1 / width, "wspace": 0.12}
-        margins |= {"bottom": 0.35 / height, "top": 1 - 0.25 / height, "hspace": 0.42}
+        margins = {"left": 0.7 / width, "right": 1 - 0.05 / width, "wspace": 0.1}
+        margins |= {"bottom": 0.45 / height, "top": 1 - 0.08 / height, "hspace": 0.42}
         grid = figure.add_gridspec(rows, columns, **margins)
-        pairs = ((gene, cohort) for gene in genes for cohort in cohorts)
-        for position, (gene, cohort) in enumerate(pairs):
-            _draw_pair(figure.add_subplot(grid[position], xticks=[], yticks=[]), gene, cohort)
-        figure.supylabel(short_label(target), x=0.1 / width, size="medium")
+        for position, (cohort, gene) in enumerate((c, g) for c in cohorts for g in genes):
+            panel = figure.add_subplot(grid[position])
+            _draw_pair(panel, gene, cohort)
+            panel.set_xlabel(_symbol(answer, gene), labelpad=1)
+            if position % columns:
+                panel.set_yticks([])
+            else:
+                panel.set_ylabel(
+                    f"{short_label(cohort.label, 20)}\n{short_label(answer.label, 20)}"
+                )
 
 
 def _draw_pair(panel: Axes, gene: str, cohort: CohortValues) -> None:
-    panel.set_title(short_label(gene, 18), weight="bold", y=1, pad=3)
-    name = short_label(cohort.name, 14)
+    low, high = min(cohort.target), max(cohort.target)
+    panel.set_ylim(low - (high - low) / 20, high + (high - low) / 20)
+    panel.tick_params(labelsize="x-small", length=2, pad=1)
+    panel.locator_params(nbins=3)
     if gene not in cohort.genes:
-        panel.text(0.5, 0.5, f"not in\n{name}", ha="center", va="center", color=GREY)
+        panel.text(0.5, 0.5, "not measured", ha="center", color=GREY, transform=panel.transAxes)
+        panel.set_xticks([])
         return
     points = np.array([cohort.genes[gene], cohort.target])
     centred = points - points.mean(axis=1, keepdims=True)
@@ -55,41 +74,76 @@ def _draw_pair(panel: Axes, gene: str, cohort: CohortValues) -> None:
     size = 2.2 if extreme.size < 400 else 1.5
     panel.plot(*points[:, ~extreme], "o", ms=size, mew=0, alpha=0.55, color=BLUE, rasterized=True)
     panel.plot(*points[:, extreme], "x", ms=4, color=ORANGE)
-    panel.text(0.5, -0.05, name, ha="center", va="top", transform=panel.transAxes, size="small")
 
 
-def _draw_genome(answer: Answer, target: str, folder: Path) -> None:
-    number = {name: at for at, name in enumerate(CHROMOSOMES)}
-    is_combined = answer.standing is Standing.CONFIRMED
-    placed = answer.annotation.assign(
-        chromosome=answer.annotation["chromosome"].map(number),
-        z=answer.genes["combined_z" if is_combined else "z"],
-    )[["chromosome", "start", "z"]].dropna()
-    if len(placed) < FEWEST_PLACED:
+def _draw_forest(answer: Answer, folder: Path) -> None:
+    layers = answer.layers
+    lists = {"Partners": layers.partners, "Neighbours": layers.neighbours}
+    lists = {"Broad layer": layers.broad} if layers.leads_with_broad else lists
+    if not (lists := {title: genes[:FOREST_GENES] for title, genes in lists.items() if genes}):
         return
-    chromosomes = placed["chromosome"].to_numpy(int)
-    starts, z = placed[["start", "z"]].to_numpy().T
-    lengths = np.full(len(CHROMOSOMES), 4e7)
-    np.maximum.at(lengths, chromosomes, starts + 1e7)
-    offsets = np.cumsum(lengths) - lengths
-    with saved_figure(*png_and_svg(folder, "genome"), size=(8, 2.8)) as figure:
-        panel = figure.subplots()
-        for parity, colour in enumerate(("#8c96a0", "#c4cad0")):
-            own = chromosomes % 2 == parity
-            x = offsets[chromosomes[own]] + starts[own]
-            panel.plot(x, z[own], "o", ms=2, mew=0, color=colour, rasterized=True)
-        marks: list[Line2D] = []
-        leading = np.c_[offsets[chromosomes] + starts, z][placed.index.isin(answer.leading)]
-        if leading.size and answer.standing is not Standing.NEAREST:
-            label = "Confirmed genes" if is_combined else "Genes found"
-            marks += panel.plot(*np.transpose(leading), "o", ms=4, mew=0, color=BLUE, label=label)
-        if (own_gene := answer.human) and own_gene.start and own_gene.chromosome in number:
-            place = offsets[number[own_gene.chromosome]] + own_gene.start
-            label = f"Place of {short_label(target)}"
-            marks.append(panel.axvline(place, color=ORANGE, ls="--", lw=0.8, zorder=0, label=label))
-        panel.set_xticks(offsets + lengths / 2, CHROMOSOMES, size="x-small")
-        panel.tick_params(axis="x", length=0)
-        panel.set(xlabel="Chromosome", ylabel="Combined z" if is_combined else "z")
-        panel.set_xlim(0, lengths.sum())
-        if marks:
-            figure.legend(handles=marks, loc="outside upper right", ncols=2)
+    cohorts = answer.cohorts.query("obstacle == ''")
+    longest, lines = max(map(len, lists.values())), min(len(cohorts), FOREST_COHORTS)
+    size = 0.6 + 3.5 * len(lists), 1.25 + longest * (0.17 + 0.07 * lines)
+    with saved_figure(*png_and_svg(folder, "forest"), size=size) as figure:
+        panels = figure.subplots(1, len(lists), squeeze=False)[0]
+        for panel, (title, genes) in zip(panels, lists.items(), strict=True):
+            _draw_intervals(panel, answer, genes, cohorts)
+            panel.set_yticks(range(len(genes)), [_symbol(answer, gene) for gene in genes])
+            kind = "Correlation" if layers.leads_with_broad else "Adjusted correlation"
+            panel.set(title=title, xlabel=f"{kind} with {short_label(answer.label)}")
+            panel.set_ylim(longest - 0.5, -0.5)
+            panel.axvline(0, color=GREY, lw=0.8, zorder=0)
+        marks, names = panels[0].get_legend_handles_labels()
+        figure.legend(marks, names, loc="outside lower center", ncols=2 * len(lists))
+
+
+def _draw_intervals(panel: Axes, answer: Answer, genes: list[str], cohorts: pd.DataFrame) -> None:
+    """95% intervals on Fisher's scale. The pooled one is weighted by the cohorts' sizes."""
+    is_plain = answer.layers.leads_with_broad
+    table = answer.evidence[answer.evidence["gene"].isin(genes)].set_index(["gene", "cohort"])
+
+    def wide(column: str) -> np.ndarray:
+        return table[column].unstack().reindex(index=genes, columns=cohorts["cohort"]).to_numpy()
+
+    sizes = np.where(cohorts["weight"] > 0, cohorts["weight"] ** 2, cohorts["samples"])
+    r = wide("correlation" if is_plain else "adjusted_correlation")
+    centres = np.arctanh(r.clip(-0.9999, 0.9999))
+    errors = 1 / np.sqrt(np.maximum(sizes - 3, 1)) if is_plain else np.abs(centres / wide("z"))
+    weights = sizes * ~np.isnan(centres)
+    weights = weights / weights.sum(axis=1, keepdims=True)
+    pooled = np.nansum(weights * centres, axis=1)
+    pooled_error = np.sqrt(np.nansum((weights * errors) ** 2, axis=1))
+    rows, count = np.arange(len(genes)), len(cohorts)
+
+    def draw(y: np.ndarray, centre: np.ndarray, error: np.ndarray, **style: Any) -> None:
+        low, x, high = (np.tanh(centre + side * 1.96 * error) for side in (-1, 0, 1))
+        panel.hlines(y, low, high, color=style["color"], lw=0.9)
+        panel.plot(x, y, ls="", **style)
+
+    if count > FOREST_COHORTS:
+        spread = np.repeat(rows, count)
+        panel.plot(r.ravel(), spread, "|", color=GREY, alpha=0.5, label="Each cohort")
+        return draw(rows, pooled, pooled_error, color="black", marker="D", ms=4, label="Pooled")
+    offsets = np.linspace(-0.3, 0.3, count + 1) if count > 1 else [0]
+    for at, label in enumerate(cohorts["label"]):
+        style = {"color": PALETTE[at], "marker": MARKERS[at], "label": short_label(label)}
+        error = np.broadcast_to(errors, centres.shape)[:, at]
+        draw(rows + offsets[at], centres[:, at], error, ms=3, **style)
+    if count > 1:
+        draw(rows + 0.3, pooled, pooled_error, color="black", marker="D", ms=4, label="Pooled")
+
+
+def _draw_gene_sets(answer: Answer, folder: Path) -> None:
+    sets = answer.gene_sets.set_index("set").loc[answer.layers.gene_sets[:DRAWN_SETS]]
+    if sets.empty:
+        return
+    with saved_figure(
+        *png_and_svg(folder, "gene_sets"), size=(7, 0.7 + 0.24 * len(sets))
+    ) as figure:
+        panel, rows = figure.subplots(), range(len(sets))
+        panel.barh(rows, sets["z"], 0.65, color=np.where(sets["z"] > 0, BLUE, ORANGE))
+        panel.set_yticks(rows, [short_label(name, 58) for name in sets["name"]])
+        panel.set(xlabel=f"z for {short_label(answer.label)}", ylim=(len(sets) - 0.5, -0.5))
+        panel.xaxis.set_major_locator(MaxNLocator(6, integer=True))
+        panel.axvline(0, color="black", lw=0.8)

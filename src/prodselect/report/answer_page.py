@@ -1,31 +1,132 @@
-"""An answer as the plain data that the page's templates show."""
+"""An answer as the plain data that the page's templates and its search box show."""
 
+import base64
 from collections.abc import Sequence
 from typing import Any
 
-from prodselect.answer.answer import Answer
-from prodselect.report.answer_text import cautions, verdict
+import numpy as np
+import pandas as pd
 
-MOST_ROWS = 200
+from prodselect.answer.answer import Answer
+from prodselect.answer.associations import Status
+from prodselect.genes.catalog import human_genes
+from prodselect.report.answer_text import cautions, cohorts_sentence, headline, paragraphs
+
+MOST_ROWS, MOST_BROAD, MOST_SETS, MOST_COLUMNS = 200, 50, 40, 6
+MISSING = -(2**15)  # among the whole numbers that the search box is given
+_WHY = {
+    Status.PARTNER: "{gene} is a partner of {target}: it {moves} with it beyond the shared "
+    "patterns{support}.",
+    Status.NEIGHBOUR: "{gene} is a neighbour of {target}: it {moves} with it beyond the shared "
+    "patterns{support}, and lies near it on the chromosome.",
+    Status.ONE_COHORT: "{gene} passes the false discovery rate, but it is not confirmed, because "
+    "only one cohort could test it.",
+    Status.ONE_SUPPORTER: "{gene} passes on the pooled evidence, but it is not confirmed, because "
+    "fewer than two cohorts support it.",
+    Status.ISOLATED: "{gene} passes on the pooled evidence, but it is not confirmed, because that "
+    "rests on a cohort whose findings for {target} the others do not bear out.",
+    Status.BROAD: "{gene} is in the broad layer: it correlates with {target} at {r}, and ranks "
+    "{rank} in that layer. It is no partner or neighbour, because too little of that is left once "
+    "the patterns that many genes share are allowed for.",
+    Status.UNTESTED: "{gene} could not be tested against {target}. It never varies, or it has one "
+    "value in too many samples, or there are too few samples.",
+    Status.NONE: "{gene} is no finding: neither its plain correlation with {target} nor its test "
+    "beyond the shared patterns passes the false discovery rate.",
+}
 
 
 def answer_context(answer: Answer) -> dict[str, Any]:
-    genes = answer.genes
+    layers, sets = answer.layers, answer.gene_sets.set_index("set")
+    scanned = answer.cohorts.query("obstacle == ''")
+    columns = scanned if len(scanned) <= MOST_COLUMNS else scanned[:0]
+    rows, names = _Rows(answer, list(columns["cohort"])), answer.annotation["symbol"]
+    found = sets.loc[layers.gene_sets[:MOST_SETS]].assign(alike=sets["theme"].value_counts() - 1)
     return {
         "answer": answer,
-        "verdict": verdict(answer),
+        "headline": headline(answer),
+        "cohorts_sentence": cohorts_sentence(answer),
+        "paragraphs": paragraphs(answer),
         "cautions": list(cautions(answer)),
-        "leading": _rows(answer, answer.leading),
+        "cohorts": answer.cohorts.to_dict("records"),
+        "columns": list(columns["label"]),
+        "rows": {
+            "partners": rows.of(layers.partners[:MOST_ROWS]),
+            "neighbours": rows.of(layers.neighbours[:MOST_ROWS]),
+            "broad": rows.of(layers.broad[:MOST_BROAD]),
+            "unconfirmed": rows.of(layers.unconfirmed[:MOST_BROAD]),
+            "needed": rows.of(layers.needed),
+        },
+        "sets": [
+            own | {"leading": [names.get(g) or g for g in own["leading_genes"].split(",") if g]}
+            for own in found.loc[layers.gene_sets[:MOST_SETS]].reset_index().to_dict("records")
+        ],
         "credible_sets": [
-            _rows(answer, list(members.sort_values("probability", ascending=False).index))
-            for _, members in genes.groupby("credible_set")
+            rows.of(members.sort_values("combined_probability", ascending=False).index)
+            for _, members in answer.genes.groupby("combined_credible_set")
         ],
     }
 
 
-def _rows(answer: Answer, genes: Sequence[str]) -> list[dict[str, Any]]:
-    shown, names = list(genes[:MOST_ROWS]), [own.name for own in answer.accounts]
-    evidence = answer.evidence[answer.evidence["gene"].isin(shown)]
-    z = {(row.gene, row.cohort): row.z for row in evidence.itertuples()}
-    rows = answer.genes.loc[shown].join(answer.annotation).reset_index().to_dict("records")
-    return [row | {"each": [z.get((row["gene"], n), float("nan")) for n in names]} for row in rows]
+class _Rows:
+    def __init__(self, answer: Answer, cohorts: list[str]) -> None:
+        self._genes = answer.genes.join(answer.annotation["title"])
+        self._evidence, self._cohorts = answer.evidence, cohorts
+
+    def of(self, genes: Sequence[str]) -> list[dict[str, Any]]:
+        """Each with its z and its plain correlation in each cohort."""
+        shown = self._evidence[self._evidence["gene"].isin(genes)]
+        each = {(own.gene, own.cohort): (own.z, own.correlation) for own in shown.itertuples()}
+        return [
+            row | {"each": [each.get((row["gene"], own), (np.nan,) * 2) for own in self._cohorts]}
+            for row in self._genes.loc[list(genes)].reset_index().to_dict("records")
+        ]
+
+
+def search_data(answers: Sequence[Answer]) -> dict[str, Any]:
+    """For the search box. The answers of one run have the same genes."""
+    annotation, others = answers[0].annotation, human_genes().other_names()
+    symbols = annotation["symbol"].tolist()
+    return {
+        "names": annotation.index.tolist(),
+        "symbols": ["" if own == name else own for name, own in annotation["symbol"].items()],
+        "aliases": ["|".join(others.get(symbol, ())) for symbol in symbols],
+        "why": [_WHY[status] for status in Status],
+        "targets": list(map(_numbers_of, answers)),
+    }
+
+
+def _numbers_of(answer: Answer) -> dict[str, Any]:
+    everything, scanned = answer.annotation.index, answer.cohorts.query("obstacle == ''")
+    genes, by_cohort = answer.genes.reindex(everything), answer.evidence.groupby("cohort")
+
+    def of_cohort(name: str) -> dict[str, str]:
+        own = by_cohort.get_group(name).set_index("gene").reindex(everything)
+        scales = {"correlation": 100, "adjusted_correlation": 100, "z": 10}
+        return {column: _packed(own[column], scale) for column, scale in scales.items()}
+
+    ranks = genes["correlation_z"].abs().rank(ascending=False, method="first")
+    return {
+        "label": answer.label,
+        "canConfirm": answer.layers.can_confirm,
+        "status": _packed(genes["status"].map({str(own): at for at, own in enumerate(Status)}), 1),
+        "rank": _packed(ranks.clip(upper=-MISSING - 1), 1),
+        "correlation": _packed(genes["correlation"], 100),
+        "z": _packed(genes["combined_z"], 10),
+        "logQ": _packed(np.log10(genes["combined_q_value"].clip(lower=1e-99)), 100),
+        "probability": _packed(genes["combined_probability"], 100),
+        "cohorts": [
+            {
+                "label": own.label,
+                "filters": own.filters,
+                "samples": own.samples,
+                **of_cohort(own.cohort),
+            }
+            for own in scanned.itertuples()
+        ],
+    }
+
+
+def _packed(values: pd.Series, scale: int) -> str:
+    """As 16-bit whole numbers in base 64, since text would make the page several times as large."""
+    whole = (values.astype(float) * scale).round().fillna(MISSING).to_numpy("<i2")
+    return base64.b64encode(whole.tobytes()).decode()

@@ -1,95 +1,100 @@
-"""The answer for a target, in plain words. The page and the terminal both lead with these."""
+"""The answer for a target, in plain words. The page and the terminal both show these."""
 
 from collections.abc import Iterator, Sequence
+from typing import NamedTuple
 
-from prodselect.answer.answer import Answer, Standing
-from prodselect.core.wording import count_of, listing
-from prodselect.genes.names import symbol_remark
+from prodselect.answer.answer import Answer
+from prodselect.answer.union import arm_of
+from prodselect.core.wording import count_of, listing, percent
 
-NAMED = 15  # genes in a sentence
-
-
-def verdict(answer: Answer) -> list[str]:
-    """A headline, then the sentences that back it."""
-    named = [] if answer.standing is Standing.NEAREST else answer.leading
-    probable = list(answer.genes.query("probability > 0.5").index.difference(named, sort=False))
-    sentences = _on_leading(answer)
-    if probable:
-        sentences.append(
-            f"Taken together rather than one at a time, the genes point to "
-            f"{_names(answer, probable)}, {'each ' * (len(probable) > 1)}with a probability above "
-            "0.5 of being needed."
-        )
-    return sentences
+NAMED, SETS_NAMED = 8, 3  # in each direction
 
 
-def _on_leading(answer: Answer) -> list[str]:
-    target, count = answer.label, len(answer.leading)
-    if answer.standing is Standing.UNTESTED:
-        return [
-            f"No gene could be tested against {target}.",
-            "Too few samples, or too little of the target, is left once the datasets' means and "
-            "the covariates are removed. The mixed model needs about 20 samples.",
-        ]
-    rate, names = f"a false discovery rate of {100 * answer.fdr:g}%", _names(answer, answer.leading)
-    others = [own.name for own in answer.accounts[1:] if not own.obstacle]
-    witnesses = "at least one of " * (len(others) > 1) + listing(others)
-    if answer.standing is Standing.NEAREST:
-        return [
-            f"No gene stands out for {target}.",
-            f"None passes at {rate}"
-            + (f", and none is confirmed with {witnesses}." if others else "."),
-            f"Nearest came {names}, at a q-value of {answer.genes['q_value'].min():.2f} or more.",
-        ]
-    if answer.standing is Standing.DISCOVERED:
-        return [
-            f"{count_of(count, 'gene')} {'goes' if count == 1 else 'go'} with {target}: {names}.",
-            f"That is at {rate}, in this cohort alone.",
-            "None is confirmed in another cohort."
-            if others
-            else "To see whether that holds in other samples, name a cohort under replication.",
-        ]
-    sentences = [
-        f"{count_of(count, 'gene')} {'is' if count == 1 else 'are'} confirmed for {target}: "
-        f"{names}.",
-        f"Each goes with {target} in the same direction here and in {witnesses}, and passes at "
-        f"{rate} when the cohorts are taken together.",
+class Paragraph(NamedTuple):
+    """One layer of the answer."""
+
+    key: str  # partners, neighbours, gene_sets or broad
+    heading: str
+    text: str
+    names: list[str]  # sentences that name its leading genes or sets
+
+
+def headline(answer: Answer) -> str:
+    layers, target = answer.layers, answer.label
+    if layers.leads_with_broad:
+        verb = "confirmed" if layers.can_confirm else "found"
+        beyond = f"but none is {verb} beyond the shared patterns"
+        if layers.is_small_panel or not layers.is_tested:
+            beyond = f"among too few {'genes' if layers.is_small_panel else 'samples'} to say more"
+        return f"{target} correlates with {count_of(len(layers.broad), 'gene')}, {beyond}."
+    if not layers.is_tested:
+        return f"No gene could be tested against {target}."
+    if not (layers.partners or layers.neighbours):
+        return f"No gene {'is confirmed' if layers.can_confirm else 'stands out'} for {target}."
+    counts = [_count(layers.partners, "partner")]
+    counts += [_count(layers.neighbours, "neighbour")] * _has_place(answer)
+    where = "each supported by two or more cohorts" if layers.can_confirm else "in one cohort alone"
+    return f"{target} has {listing(counts)}, {where}."
+
+
+def cohorts_sentence(answer: Answer) -> str:
+    names = [
+        f"{own.label} ({count_of(own.samples, 'sample')}{own.filters and '; '}{own.filters})"
+        for own in answer.cohorts.query("obstacle == ''").itertuples()
     ]
-    if answer.confirmed_by_chance:
-        sentences.append(
-            f"About {count_of(answer.confirmed_by_chance, 'gene')} would be confirmed by chance "
-            "agreement with a cohort that finds many genes on its own."
-        )
-    if unconfirmed := list(answer.genes.query("q_value <= @answer.fdr and ~confirmed").index):
-        sentences.append(f"Found here, but not confirmed: {_names(answer, unconfirmed)}.")
-    return sentences
+    rate = f"The false discovery rate is {100 * answer.fdr:g}% in each list."
+    return f"{'Cohorts' if names[1:] else 'Cohort'}: {listing(names, 6)}. {rate}"
+
+
+def paragraphs(answer: Answer) -> list[Paragraph]:
+    """The layer that holds the story comes first."""
+    layers, broad = answer.layers, [_broad(answer)]
+    rest = [_partners(answer)] if layers.is_tested else []
+    rest += [_neighbours(answer)] if layers.is_tested and _has_place(answer) else []
+    rest += [_gene_sets(answer)] if answer.gene_sets["z"].notna().any() else []
+    return broad + rest if layers.leads_with_broad else rest + broad
+
+
+def gene_label(answer: Answer, gene: str) -> str:
+    """Today's symbol, and then the data's name for the gene if that differs."""
+    symbol = answer.annotation.at[gene, "symbol"]
+    return gene if symbol.casefold() in ("", gene.casefold()) else f"{symbol} ({gene})"
 
 
 def cautions(answer: Answer) -> Iterator[str]:
     """What a reader must know before acting on the answer."""
-    yield from map(str, answer.accounts[0].decisions)
-    for cohort in answer.accounts:
-        if cohort.obstacle:
-            yield f"{cohort.name} could not test these genes, because {cohort.obstacle}."
-        elif cohort.repeats:
-            yield cohort.repeats.warning(cohort.name)
-    if answer.is_crowded and answer.human:
+    layers, cohorts, target = answer.layers, answer.cohorts, answer.label
+    yield from map(str, answer.decisions[:4])
+    for obstacle, own in cohorts.query("obstacle != ''").groupby("obstacle", sort=False):
+        yield f"Left out {listing(own['label'])}, because {obstacle}."
+    yield from (own.repeats.warning(own.label) for own in answer.accounts if own.repeats)
+    if layers.is_small_panel:
         yield (
-            f"{len(answer.beside)} of the {len(answer.leading)} genes lie beside {answer.label} "
-            f"({answer.human.band}) on its chromosome: {listing(answer.beside, 5)}. Tumours gain "
-            "and lose such stretches whole, so this suggests copy number rather than regulation."
+            f"This panel of {cohorts['genes'].max()} genes is too small for the mixed model, which "
+            "cannot tell a shared pattern from a link between two of so few genes. It may miss "
+            "even a strong partner, so rely on the broad layer."
         )
-    untested = (answer.genes["z"] == 0).sum()
-    if answer.standing is not Standing.UNTESTED and 10 * untested > len(answer.genes):
+    if not layers.is_tested:
+        yield (
+            f"Too few samples, or too little of {target}, is left for the mixed model once the "
+            "datasets' means and the covariates are removed. It needs about 20 samples."
+        )
+    elif 10 * (untested := (answer.genes["cohorts"] == 0).sum()) > len(answer.genes):
         yield (
             f"{untested:,} genes were not tested. They never vary, or they and the target both "
             "have one value, such as zero, so often that they could match by chance."
         )
-    if not answer.cohorts_agree:
+    if len(poor := cohorts.query("disagrees")):
+        shares = (f"{own.label} ({percent(own.agreement)})" for own in poor.itertuples())
         yield (
-            "Taken as a whole, the genes that one cohort finds agree no better than chance with "
-            "the other's, so none counts as confirmed. The cohorts may differ in kind, or one may "
-            f"measure {answer.label} poorly."
+            f"Over many other targets, few partners found in {listing(shares)} keep their sign in "
+            "the other cohorts. Chance would keep half. Check that all cohorts are of one tissue, "
+            "and that no table's genes are mixed up."
+        )
+    if len(isolated := cohorts.query("isolated")):
+        yield (
+            f"The other cohorts do not bear out what is found for {target} in "
+            f"{listing(isolated['label'])}, so no gene is confirmed on that evidence."
         )
     if not answer.chains_agree:
         yield (
@@ -98,6 +103,84 @@ def cautions(answer: Answer) -> Iterator[str]:
         )
 
 
-def _names(answer: Answer, genes: Sequence[str]) -> str:
-    symbols = answer.genes["current_symbol"]
-    return listing((gene + symbol_remark(gene, symbols[gene]) for gene in genes), NAMED)
+def _partners(answer: Answer) -> Paragraph:
+    layers, genes = answer.layers, answer.genes
+    where = " elsewhere in the genome" * _has_place(answer)
+    text = f"{_genes_go(layers.partners, where)} with {answer.label} beyond the shared patterns."
+    names = _by_direction(answer, layers.partners, "combined_z")
+    if not layers.partners and (unconfirmed := layers.unconfirmed):
+        names = [
+            f"{count_of(len(unconfirmed), 'gene')} passed on pooled evidence without the support "
+            f"of two cohorts: {_labels(answer, unconfirmed, 5)}."
+        ]
+    elif not (layers.partners or layers.neighbours or layers.broad):
+        names = [f"Nearest, but no finding, came {_labels(answer, list(genes.index[:3]), 3)}."]
+    if needed := [g for g in layers.needed if g not in layers.partners + layers.neighbours]:
+        names.append(f"Taken together, the genes also point to {_labels(answer, needed, 5)}.")
+    return Paragraph("partners", "Partners", text, names)
+
+
+def _neighbours(answer: Answer) -> Paragraph:
+    genes, arm = answer.layers.neighbours, arm_of(answer.human)
+    text = f"{_genes_go(genes, f' on or near {arm}' if arm else ' near it')} with it"
+    text += (
+        ", which suggests that they are gained and lost together."
+        if answer.layers.is_crowded
+        else "."
+    )
+    return Paragraph("neighbours", "Neighbours", text, _by_direction(answer, genes, "combined_z"))
+
+
+def _gene_sets(answer: Answer) -> Paragraph:
+    sets = answer.gene_sets.set_index("set").loc[answer.layers.gene_sets]
+    if sets.empty:
+        return Paragraph("gene_sets", "Gene sets", "None goes with it beyond those patterns.", [])
+    count = (answer.gene_sets["theme"] != "").sum()
+    text = f"{count_of(count, 'set')} in {count_of(len(sets), 'theme')}"
+    text += f" {'goes' if count == 1 else 'go'} with it beyond the shared patterns."
+    names = []
+    for word, own in ("Up", sets.query("z > 0")), ("Down", sets.query("z < 0")):
+        shown = [
+            f"{name} (mostly {gene_label(answer, gene)})" if gene else name
+            for name, gene in own[["name", "carried_by"]].head(SETS_NAMED).to_numpy()
+        ]
+        names += [f"{word}: {'; '.join(shown)}."] if shown else []
+    return Paragraph("gene_sets", "Gene sets", text, names)
+
+
+def _broad(answer: Answer) -> Paragraph:
+    layers, scanned = answer.layers, answer.cohorts.query("weight > 0")
+    genes, verb = layers.broad, "correlate" if layers.broad[1:] else "correlates"
+    text = f"{_count(genes, 'gene').capitalize()} {verb} with {answer.label}"
+    text += ", whatever the cause." if genes else " at all."
+    if genes and scanned["patterns_removed"].any():
+        low, high = map(percent, scanned["target_share_removed"].agg(["min", "max"]))
+        share = low if low == high else f"{low} to {high}"
+        text += f" The strongest shared patterns hold {share} of its variance."
+    names, named = _by_direction(answer, genes, "correlation"), answer.gene_sets.set_index("set")
+    for word, sets in ("rise", layers.rising_themes), ("fall", layers.falling_themes):
+        if sets:
+            names.append(f"Theme of those that {word}: {'; '.join(named.loc[sets, 'name'])}.")
+    return Paragraph("broad", "Broad", text, names)
+
+
+def _by_direction(answer: Answer, genes: Sequence[str], column: str) -> list[str]:
+    values = answer.genes.loc[list(genes), column]
+    sides = {"Up": values.index[values > 0], "Down": values.index[values < 0]}
+    return [f"{word}: {_labels(answer, own, NAMED)}." for word, own in sides.items() if len(own)]
+
+
+def _labels(answer: Answer, genes: Sequence[str], most: int) -> str:
+    return listing([*(gene_label(answer, gene) for gene in genes[:most]), *genes[most:]], most)
+
+
+def _genes_go(genes: Sequence[str], where: str) -> str:
+    return f"{_count(genes, 'gene').capitalize()}{where} {'go' if genes[1:] else 'goes'}"
+
+
+def _count(things: Sequence[str], noun: str) -> str:
+    return count_of(len(things), noun) if things else f"no {noun}"
+
+
+def _has_place(answer: Answer) -> bool:
+    return bool((answer.genes["place"] == "neighbour").any())

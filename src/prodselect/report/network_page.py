@@ -1,5 +1,6 @@
 """`network/network.html`, on which one types a gene and sees its partners, and its summary."""
 
+import math
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from pathlib import Path
@@ -21,19 +22,27 @@ def describe_network(
         f"The network has {count_of(len(network.edges), 'edge')}, for {linked:,} of "
         f"{count_of(len(network.targets), 'target')} ({method.label})."
     )
+    near, confirmed = (
+        sum(getattr(edge, name) for edge in network.edges) for name in ("is_neighbour", "confirmed")
+    )
+    if near:
+        yield f"{near:,} of the edges join neighbours on a chromosome."
+    if cohorts or confirmed:
+        yield f"{confirmed:,} of the edges are confirmed by two or more cohorts."
     if network.has_scan:
         yield (
-            f"An edge passes at a false discovery rate of {100 * fdr:g}% among its own target's "
-            "genes, or has a probability above 0.5. Most pairs appear once in each direction."
+            f"An edge is confirmed, or passes in the first cohort at a false discovery rate of "
+            f"{100 * fdr:g}% among its own target's genes, or has a probability above 0.5 there. "
+            "Most pairs appear once in each direction."
         )
         if by_chance := round(fdr * len(network.targets)):
             yield (
                 f"Chance alone would give an edge to about {count_of(by_chance, 'target')}, so "
-                "treat a target's only edge with care unless it replicates."
+                "treat a target's only edge with care unless it is confirmed."
             )
     for cohort in cohorts:
         measured, held = network.replication_in(cohort)
-        yield f"{cohort} can test {count_of(measured, 'edge')}" + (
+        yield f"{cohort} can test {measured:,} of the edges that the first cohort finds alone" + (
             f", and {percent(held / measured)} of those replicate." if measured else "."
         )
     if repeats:
@@ -45,18 +54,24 @@ def describe_network(
 def write_network_page(
     destination: Path, network: Network, index: GeneIndex, sentences: Sequence[str]
 ) -> None:
-    number_of, edges = {gene: at for at, gene in enumerate(index.genes)}, defaultdict(list)
+    entries, edges = index.genes | network.further, defaultdict(list)
+    number_of = {gene: at for at, gene in enumerate(entries)}
     for edge in network.edges:
-        numbers = [
-            edge.coefficient,
-            *((edge.z, edge.q_value, edge.probability) if network.has_scan else ()),
-        ]
+        own = (edge.z, edge.q_value, edge.probability) if network.has_scan else ()
+        numbers = edge.combined_z, edge.combined_q_value, edge.coefficient, *own
         held = int(any(edge.replicates.values())) if edge.replicates else None
-        row = [number_of[edge.gene], held, *(float(f"{number:.3g}") for number in numbers)]
-        edges[number_of[edge.target]].append(row)
+        row: list[float | None] = [
+            number_of[edge.gene],
+            int(edge.is_neighbour),
+            int(edge.confirmed),
+            held,
+        ]
+        edges[number_of[edge.target]].append(
+            row + [None if math.isnan(number) else float(f"{number:.3g}") for number in numbers]
+        )
     genes = [
         [gene, own.current_symbol, own.human.band if own.human else "", own.title[:90]]
-        for gene, own in index.genes.items()
+        for gene, own in entries.items()
     ]
     targets = [number_of[target] for target in network.targets]
     others = human_genes().other_names()
@@ -74,4 +89,5 @@ def write_network_page(
         sentences=sentences,
         has_scan=network.has_scan,
         has_replication=has_replication,
+        has_confirmed=any(edge.confirmed for edge in network.edges),
     )

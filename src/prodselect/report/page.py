@@ -8,7 +8,6 @@ import jinja2
 
 from prodselect import __version__
 from prodselect.core.wording import chance, change, count_of, listing, number, percent, signed
-from prodselect.genes.names import symbol_remark
 from prodselect.storage.atomic import write_text
 
 MEDIA_TYPES = {".png": "image/png", ".svg": "image/svg+xml"}
@@ -24,7 +23,7 @@ def write_page(template: str, destination: Path, **context: Any) -> None:
         lstrip_blocks=True,
     )
     environment.filters |= {"counted": count_of, "number": number, "percent": percent}
-    environment.filters |= {"chance": chance, "signed": signed, "symbol_remark": symbol_remark}
+    environment.filters |= {"chance": chance, "signed": signed}
     environment.filters |= {"listing": listing, "change": change, "thousands": "{:,}".format}
     html = environment.get_template(template).render(version=__version__, **context)
     write_text(destination, html)

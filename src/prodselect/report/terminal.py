@@ -10,7 +10,7 @@ from prodselect.comparison.judgement import judge
 from prodselect.config.settings import Settings
 from prodselect.core.wording import count_of, listing, number, short_label
 from prodselect.methods.registry import methods_of
-from prodselect.report.answer_text import cautions, verdict
+from prodselect.report.answer_text import cautions, cohorts_sentence, headline, paragraphs
 from prodselect.report.comparison_text import describe_comparison
 
 WIDTH = 100
@@ -18,8 +18,9 @@ TABLES_UP_TO = 5  # targets; beyond that each gets only its headline
 
 
 def answer_summary(answer: Answer) -> str:
-    headline, *support = verdict(answer)
-    return "\n".join(_wrapped([headline, " ".join(support), *cautions(answer)]))
+    layers = (" ".join([f"{own.heading}:", own.text, *own.names]) for own in paragraphs(answer))
+    notes = (f"Note: {caution}" for caution in cautions(answer))
+    return "\n".join(_wrapped([headline(answer), cohorts_sentence(answer), *layers, *notes]))
 
 
 def summary_text(
@@ -27,9 +28,9 @@ def summary_text(
 ) -> str:
     lines: list[str] = []
     if len(answers) > TABLES_UP_TO:
-        lines += _wrapped(verdict(answer)[0] for answer in answers)
+        lines += _wrapped(map(headline, answers))
         lines += _wrapped(
-            own.repeats.warning(own.name) for own in answers[0].accounts if own.repeats
+            own.repeats.warning(own.label) for own in answers[0].accounts if own.repeats
         )
     else:
         for answer in answers:
@@ -96,7 +97,7 @@ def _first_genes(genes: Sequence[str], room: int) -> str:
         names.pop()
 
 
-def _wrapped(paragraphs: Iterable[str]) -> Iterator[str]:
-    for text in paragraphs:
+def _wrapped(texts: Iterable[str]) -> Iterator[str]:
+    for text in texts:
         plain = short_label(text, len(text))
         yield from textwrap.wrap(plain, WIDTH, subsequent_indent="  ", break_on_hyphens=False)

@@ -24,7 +24,9 @@ SAMPLES = Output("{cohort}/samples.tsv", "sample dataset included")
 GENES = Output("{cohort}/genes.parquet")
 PROBE_SETS = Output("cohort/probe_sets.parquet")
 COHORT_FIGURES = Output("figures/cohort/", "distributions components gnuse")
-TARGET_FIGURES = Output("figures/{target}/", "leading genome prediction correlations scree paths")
+TARGET_FIGURES = Output(
+    "figures/{target}/", "leading forest gene_sets genome prediction correlations scree paths"
+)
 REPORT, PROVENANCE = Output("report.html"), Output("provenance.json")
 
 EDGES = Output("network/edges.tsv", "target gene coefficient")

@@ -6,14 +6,14 @@ The rules take their jobs' settings from here, so a setting cannot reach a job a
 import hashlib
 import json
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
 from prodselect import __version__
 from prodselect.answer.tables import answer_tables
 from prodselect.comparison.tables import SCREEN, comparison_tables
-from prodselect.config.places import annotation_files, contents_stamp, local_files
+from prodselect.config.places import annotation_files, contents_stamp, gene_set_files, local_files
 from prodselect.config.settings import (
     CohortSettings,
     Settings,
@@ -102,14 +102,14 @@ def _cohorts(settings: Settings) -> Iterator[Stage]:
     yield Stage("design", {"design": first.design}, ["cohort/genes"], ["design/"])
     job = {"covariates": first.design.covariates, "max_gnuse": first.membership.max_gnuse}
     yield Stage("cohort/figures", job, ["design"], results=[outputs.COHORT_FIGURES])
-    earlier = "cohort/genes"
+    earlier, names = "cohort/genes", ["the first cohort"]
     for own, name in zip(settings.replication, _finished(settings)[1:], strict=True):
         job, needs = (
-            {"settings": own.finish, "after": earlier},
+            {"settings": own.finish, "earlier": names},
             [f"{own.folder}/annotation", earlier],
         )
         yield Stage(name, job, needs, [f"{name}/"], outputs.of_replication(own.name))
-        earlier = name
+        earlier, names = name, [*names, own.name]
 
 
 def _finished(settings: Settings) -> list[str]:
@@ -123,8 +123,9 @@ def _analysis(settings: Settings) -> Iterator[Stage]:
     for name, entry in settings.targets.items():
         at, target = f"targets/{name}", target_of(entry)
         job: dict[str, Any] = {"target": target, "answer": settings.answer, "cohorts": cohorts}
+        job["stamp"] = contents_stamp(*gene_set_files(settings.answer.gene_sets))
         tables = _written(answer_tables(), name, settings)
-        yield Stage(f"{at}/answer", job, cohorts, [f"{at}/answer.json"], tables)
+        yield Stage(f"{at}/answer", job, cohorts, [f"{at}/answer.json", f"{at}/notes/"], tables)
         drawn = [f"{at}/answer"]
         if selection.methods:
             job = {"target": target, "keep": selection.keep}
@@ -150,9 +151,10 @@ def _uses_covariates(settings: Settings) -> bool:
 
 
 def _network(settings: Settings) -> Iterator[Stage]:
-    fitting, writing, cohorts = {}, {}, _finished(settings)
+    fitting, writing, cohorts = dict[str, Any](), {}, _finished(settings)
     if settings.config["network"] is not None:
-        fitting = {"network": settings.network, "answer": settings.answer, "cohorts": cohorts}
+        fitting = {"network": settings.network, "cohorts": cohorts}
+        fitting["answer"] = replace(settings.answer, gene_sets=())
         fitting["uses_covariates"] = _uses_covariates(settings)
         writing = _whole_config(settings, settings.config)
     elif not any(

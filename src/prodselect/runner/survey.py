@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from prodselect.config.places import annotation_files, local_files
+from prodselect.config.places import annotation_files, gene_set_files, local_files
 from prodselect.config.settings import Settings, SimulationSettings
 from prodselect.runner.manifest import read_manifest
 from prodselect.runner.outputs import Output
@@ -39,6 +39,7 @@ def survey_outdir(
 
 def inputs_of(settings: Settings) -> Iterator[str]:
     yield settings.geo.cache
+    yield from gene_set_files(settings.answer.gene_sets)
     for cohort in settings.cohorts:
         yield from (dataset.place for dataset in cohort.datasets if dataset.is_local)
         yield from local_files(cohort.references.layout, cohort.references.frozen_vectors)

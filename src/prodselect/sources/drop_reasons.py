@@ -22,7 +22,7 @@ class DropKind(StrEnum):
     TOO_INCOMPLETE = auto()
     POOR_QUALITY = auto()
     NOT_DRAWN = auto()
-    IN_DISCOVERY = auto()
+    IN_OTHER_COHORT = auto()
 
 
 _DUPLICATE = "a duplicate of another sample"
@@ -64,9 +64,9 @@ _WORDS = {
         "poor array quality, by cohort.max_gnuse",
     ],
     DropKind.NOT_DRAWN: ["not among the {size} drawn at random with seed {seed}"],
-    DropKind.IN_DISCOVERY: [
-        "it is in the discovery cohort too, as {original}: {evidence}",
-        "it is in the discovery cohort too",
+    DropKind.IN_OTHER_COHORT: [
+        "it is in {cohort} too, as {original}: {evidence}",
+        "it is in {cohort} too",
     ],
 }
 

@@ -10,6 +10,7 @@ import pandas as pd
 from prodselect.cohort import steps
 from prodselect.cohort.cohort import Cohort
 from prodselect.config.settings import CohortSettings, GeoSettings, Settings
+from prodselect.core.wording import listing
 from prodselect.normalization.normalize import normalize_shard
 from prodselect.normalization.references import References, convert_references, fetch_references
 from prodselect.normalization.shards import download_shard, read_shard
@@ -27,7 +28,7 @@ def make_cohorts(
     known_features: Sequence[str] = (),
 ) -> list[Cohort]:
     """`values` and `sheets` stand in for the files of the datasets that they name."""
-    made: list[tuple[Path, Path]] = []
+    made: list[tuple[str, Path, Path]] = []
     with tempfile.TemporaryDirectory() as scratch:
         for cohort in settings.cohorts:
             at = Path(scratch, cohort.folder)
@@ -44,8 +45,8 @@ def make_cohorts(
             steps.annotate_rows(cohort.annotation, settings.geo, reviewed, at / "annotated")
             files = at / "matrix", at / "finished"
             steps.finish_cohort(cohort.finish, reviewed, at / "annotated", made, at / "tsv", *files)
-            made.append(files)
-        return [Cohort.load(*files) for files in made]
+            made.append((cohort.name or listing((own.name for own in cohort.datasets), 1), *files))
+        return [Cohort.load(*files) for _, *files in made]
 
 
 def _sheet(cohort: CohortSettings, frames: Frames, parsed: Path) -> Path | None:

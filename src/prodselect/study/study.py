@@ -4,8 +4,8 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
-from prodselect.answer.accounts import decisions_of
 from prodselect.answer.answer import Answer
+from prodselect.answer.cohort_set import CohortSet
 from prodselect.answer.steps import find_answer
 from prodselect.cohort.covariates import check_some_have
 from prodselect.config.schema import checked_target
@@ -64,7 +64,9 @@ class Study:
         members = [sample for cohort in self.cohorts for sample in cohort.members]
         for name in self.settings.cohort.design.shared_covariates.names:
             check_some_have(name, members)
-        self._notes = Notes.joined(cohort.notes for cohort in self.cohorts)
+        self._set = CohortSet(self.cohorts, self.settings.answer)
+        _ = self._set.gene_sets  # a faulty file is refused here
+        self._notes = Notes.joined([*(cohort.notes for cohort in self.cohorts), self._set.notes])
         self.decisions = list(map(str, self._notes.decisions))
 
     def find(self, target: str | Mapping[str, Any]) -> Answer:
@@ -80,7 +82,7 @@ class Study:
         Answer
         """
         entry = checked_target(target, ORIGIN)
-        answer = find_answer(target_of(entry), self.cohorts, self.settings.answer)
-        notes = Notes.joined([self._notes, Notes(decisions_of(answer.accounts))])
+        answer = find_answer(target_of(entry), self._set)
+        notes = Notes.joined([self._notes, Notes(answer.decisions)])
         config = {**self.settings.config, "targets": [entry], "methods": []}
         return replace(answer, study=(replace(self.settings, config=config), notes))

@@ -34,7 +34,11 @@ class GeneTarget(Target):
         import numpy as np
 
         gene, subject, made = self._row_in(cohort), f"Target {self.name}", []
-        is_gap = np.isin(cohort.matrix.samples, cohort.index.genes[gene].gaps)
+        is_gap = (
+            np.isin(cohort.matrix.samples, gaps)
+            if (gaps := cohort.index.genes[gene].gaps)
+            else False
+        )
         values = np.where(is_gap, np.nan, cohort.matrix.columns_of([gene])[:, 0])
         if gene.casefold() != self.name.casefold():
             made.append(Decision(subject, f"took {gene}", "that is its name in this cohort"))

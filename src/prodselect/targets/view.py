@@ -14,6 +14,7 @@ from prodselect.cohort.gene_matrix import GeneMatrix
 from prodselect.core.decisions import Decision
 from prodselect.core.errors import listed
 from prodselect.core.wording import count_of
+from prodselect.genes.catalog import HumanGene
 from prodselect.genes.names import parse_name
 from prodselect.regression.arraytypes import Floats, Indices
 from prodselect.targets.gene import GeneTarget
@@ -32,8 +33,7 @@ class TargetView:
     target: Target
     cohort: Cohort
     measured: Measurement
-    matrix: GeneMatrix
-    design: Design
+    seen: Cohort  # what is left of the cohort
     row: int
     decisions: list[Decision]
 
@@ -41,26 +41,40 @@ class TargetView:
     def of(
         cls, target: Target, cohort: Cohort, fewest: int = 1, may_be_constant: bool = False
     ) -> Self:
-        measured, design = target.measure(cohort), cohort.design
+        measured = target.measure(cohort)
         known, decisions = ~np.isnan(measured.values), list(measured.decisions)
         y, name = measured.values[known], measured.gene or target.name
         if not may_be_constant:
             _check_values(name, y, fewest, cohort.name)
         if lacking := list(compress(cohort.matrix.samples, ~known)):
-            design = design.of_rows(np.flatnonzero(known))
             choice = f"left out {count_of(len(lacking), 'sample')}"
             reason = f"it has no value in {listed(lacking)}"
             decisions.append(Decision(f"Target {target.name}", choice, reason))
-        matrix = cohort.matrix.without(set(measured.barred), set(lacking))
+        seen = cohort.narrowed(known, measured.barred)
         if not measured.gene:
-            name += " (the target)" * cohort.matrix.has(name)
-            matrix = matrix.with_row(name, y)
-        return cls(target, cohort, measured, matrix, design, matrix.rows_of([name])[0], decisions)
+            name += " (the target)" * (name in cohort.index.genes)
+            seen = replace(seen, matrix=seen.matrix.with_row(name, y))
+        return cls(target, cohort, measured, seen, seen.matrix.rows_of([name])[0], decisions)
 
-    def for_gene(self, gene: str) -> Self:
-        """The view of another gene that lacks the same samples, with no copy of the matrix."""
-        target, (row,) = GeneTarget(gene), self.matrix.rows_of([gene])
-        return replace(self, target=target, measured=target.measure(self.cohort), row=row)
+    @classmethod
+    def of_row(cls, cohort: Cohort, row: int) -> Self:
+        """Of a gene, with any filled-in values and second rows left as they are."""
+        gene = cohort.matrix.genes[row]
+        measured = Measurement(cohort.matrix.values[row], gene=gene)
+        return cls(GeneTarget(gene), cohort, measured, cohort, row, [])
+
+    @property
+    def matrix(self) -> GeneMatrix:
+        return self.seen.matrix
+
+    @property
+    def design(self) -> Design:
+        return self.seen.design
+
+    @property
+    def human(self) -> HumanGene | None:
+        gene = self.measured.gene
+        return self.cohort.index.genes[gene].human if gene else None
 
     @property
     def name(self) -> str:
@@ -69,8 +83,10 @@ class TargetView:
 
     @property
     def label(self) -> str:
-        """Its name in sentences and figures: the cohort's, unless that is only an id."""
+        """Its name in sentences and figures: today's symbol, or else the cohort's name for it."""
         gene = self.measured.gene
+        if self.human:
+            return self.human.symbol
         return gene if gene and parse_name(gene).symbol else self.target.name
 
     @property
@@ -80,7 +96,7 @@ class TargetView:
     @property
     def is_whole(self) -> bool:
         """Whether it has all of the cohort and no more, so that shared work on that serves."""
-        return self.matrix is self.cohort.matrix
+        return self.seen is self.cohort
 
     @cached_property
     def candidate_rows(self) -> Indices:

@@ -7,7 +7,7 @@ the Sherman-Morrison formula gives, for V without y,
     y' V^-1 y = Q / (1 - w Q),    and a log determinant that changes by log(1 - w Q).
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
@@ -36,7 +36,7 @@ class Rotation:
     With fewer columns than samples, K is zero in some of the m dimensions that the fixed effects
     leave. Every column is zero there too, so those coordinates are counted but not stored.
 
-    Arrays that depend on h have a row for each value of `H_GRID`. An `h_index` is such a row.
+    Arrays that depend on h have a row for each value of `h_grid`. An `h_index` is such a row.
     """
 
     coordinates: Floats  # an axis a row, column-major
@@ -48,16 +48,19 @@ class Rotation:
     noise: GroupedNoise | None = None  # if given, all the above were decorrelated by it first
     noise_log_determinant: float = 0.0  # of R, within the m dimensions
     skews: Floats | None = None  # of each column's normal scores
+    # The columns' coordinates along the leading patterns that were removed, a pattern a row.
+    leading: Floats = field(default_factory=lambda: np.empty((0, 0)))
+    h_grid: Floats = field(default_factory=H_GRID.copy)
 
     @cached_property
     def precisions(self) -> Floats:
         """The diagonal of V^-1."""
-        return 1 / (np.outer(H_GRID, self.eigenvalues) + (1 - H_GRID)[:, None])
+        return 1 / (np.outer(self.h_grid, self.eigenvalues) + (1 - self.h_grid)[:, None])
 
     @cached_property
     def log_determinants(self) -> Floats:
         """log det V."""
-        unstored = (self.m - self.eigenvalues.size) * np.log1p(-H_GRID)
+        unstored = (self.m - self.eigenvalues.size) * np.log1p(-self.h_grid)
         return unstored - np.log(self.precisions).sum(axis=1) + self.noise_log_determinant
 
     @cached_property
@@ -68,7 +71,7 @@ class Rotation:
     @cached_property
     def column_weights(self) -> Floats:
         """The weight w = h / p with which each column x adds x x' to V."""
-        return H_GRID / max(self.p, 1)
+        return self.h_grid / max(self.p, 1)
 
     @cached_property
     def varies(self) -> Mask:
@@ -96,6 +99,18 @@ class Rotation:
         """x' V^-1 times every column, with a row for each x among `columns`, and its own h."""
         return (self.coordinates[:, columns].T * self.precisions[h_index]) @ self.coordinates
 
+    def correlations(self, target: int) -> Floats:
+        """The plain ones of every column with that one, with the leading patterns left in."""
+        products = self.coordinates[:, target] @ self.coordinates
+        return (products + self.leading[:, target] @ self.leading) / len(self.axes)
+
+    def squares_without(self, target: int, h_index: int) -> Floats:
+        """x' V^-1 x for every column x, with the target taken out of V."""
+        weight, squares = self.column_weights[h_index], self.squares[h_index]
+        return squares + weight * self.products(target, h_index) ** 2 / (
+            1 - weight * squares[target]
+        )
+
     def log_likelihoods(self, target: int) -> Floats:
         """The restricted log likelihood of each h, up to a constant, with b = 0."""
         square = self.squares[:, target]
@@ -113,15 +128,19 @@ class Rotation:
         values = self.noise.decorrelate(values) if self.noise else values.copy()
         remove_basis(values, self.fixed)
         on_axes = self.axes.T @ values
-        off_axes = (values - self.axes @ on_axes) / np.sqrt(1 - H_GRID[h_index])
+        off_axes = (values - self.axes @ on_axes) / np.sqrt(1 - self.h_grid[h_index])
+        return self.axes @ self.whiten_coordinates(on_axes, target, h_index) + off_axes
+
+    def whiten_coordinates(self, coordinates: Floats, target: int, h_index: int) -> Floats:
+        """The same for columns that are given, and returned, in the rotation's coordinates."""
         scale = np.sqrt(self.precisions[h_index])
-        on_axes *= scale[:, None]
+        on_axes = coordinates * scale[:, None]
         # Taking the target out of V stretches its own direction, and no other.
         square = self.squares[h_index, target]
         direction = scale * self.coordinates[:, target] / np.sqrt(square)
         stretch = (1 - self.column_weights[h_index] * square) ** -0.5
-        on_axes += (stretch - 1) * np.outer(direction, direction @ on_axes)
-        return self.axes @ on_axes + off_axes
+        on_axes += np.outer((stretch - 1) * direction, direction @ on_axes)
+        return on_axes
 
 
 def rotate(columns: Floats, fixed: Floats, most_leading: int = 0) -> Rotation:
@@ -139,6 +158,7 @@ def rotate(columns: Floats, fixed: Floats, most_leading: int = 0) -> Rotation:
         m = eigenvalues.size  # less than before only if samples repeat, and repeats add nothing
     widespread = int(np.count_nonzero(eigenvalues >= WIDESPREAD * n))
     leading = min(most_leading, widespread) if varying >= COLUMNS_PER_DIMENSION * m else 0
+    removed = axes[:, :leading].T @ columns
     fixed, axes = np.hstack([fixed, axes[:, :leading]]), axes[:, leading:]
     rank = axes.shape[1]
     # Each block's coordinates go no further into the buffer than the block itself did.
@@ -147,7 +167,8 @@ def rotate(columns: Floats, fixed: Floats, most_leading: int = 0) -> Rotation:
     for block, rotated in zip(column_blocks(columns), column_blocks(coordinates), strict=True):
         rotated[:] = (block.T @ axes).T
     p = max(varying - 1, 0)
-    return Rotation(coordinates, eigenvalues[leading:] / max(p, 1), axes, fixed, m - leading, p)
+    eigenvalues = eigenvalues[leading:] / max(p, 1)
+    return Rotation(coordinates, eigenvalues, axes, fixed, m - leading, p, leading=removed)
 
 
 def _principal_axes(columns: Floats) -> tuple[Floats, Floats]:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from prodselect.regression.arraytypes import Floats, Indices
+from prodselect.regression.arraytypes import Floats, Indices, Mask
 from prodselect.regression.mixed.evidence import weigh_additions
 from prodselect.regression.mixed.gibbs import EMPTY, G_GRID, Candidates, ProductCache, run_chain
 from prodselect.regression.mixed.rotation import Rotation
@@ -42,13 +42,16 @@ class _Chain:
     last_support: Indices
 
 
-def sample_posterior(rotation: Rotation, target: int, seed: int) -> Posterior:
-    """Sample which other columns of a rotation the column `target` depends on."""
+def sample_posterior(
+    rotation: Rotation, target: int, seed: int, allowed: Mask | None = None
+) -> Posterior:
+    """Sample which other columns `target` depends on: those `allowed`, or else any testable."""
     if not rotation.can_model(target):
         return Posterior(np.zeros(rotation.varies.size), np.full((1, 1), EMPTY), 0, 0.0)
     generators = [random_stream(seed, f"mixed model chain {number}") for number in (1, 2)]
-    slots = min(MOST_SLOTS, int(np.count_nonzero(rotation.testable(target))), rotation.m // 2)
-    path, candidates = _search_forward(rotation, target, min(FORWARD_STEPS, slots))
+    allowed = rotation.testable(target) if allowed is None else allowed
+    slots = min(MOST_SLOTS, int(np.count_nonzero(allowed)), rotation.m // 2)
+    path, candidates = _search_forward(rotation, target, allowed, min(FORWARD_STEPS, slots))
     starts = [path, path[:0]]  # far apart, so that a chain which is stuck gives itself away
     for sweeps in SWEEPS:
         model = _gather(rotation, target, candidates)
@@ -56,7 +59,7 @@ def sample_posterior(rotation: Rotation, target: int, seed: int) -> Posterior:
             _run(slots, candidates, model, start, sweeps, generator)
             for start, generator in zip(starts, generators, strict=True)
         ]
-        estimates = _chances_of_joining(rotation, target, chains)
+        estimates = _chances_of_joining(rotation, target, allowed, chains)
         estimates[:, candidates] = first.probabilities, second.probabilities
         gap, probabilities = float(np.ptp(estimates, axis=0).max()), estimates.mean(axis=0)
         missed = np.setdiff1d(np.flatnonzero(probabilities > MISSED_PROBABILITY), candidates)
@@ -68,7 +71,9 @@ def sample_posterior(rotation: Rotation, target: int, seed: int) -> Posterior:
     return Posterior(probabilities, np.vstack([first.supports, second.supports]), h_index, gap)
 
 
-def _search_forward(rotation: Rotation, target: int, steps: int) -> tuple[Indices, Indices]:
+def _search_forward(
+    rotation: Rotation, target: int, allowed: Mask, steps: int
+) -> tuple[Indices, Indices]:
     """The features that greedy steps add, and in sorted order those that any step rated best."""
     h_index, g = rotation.likeliest_h_index(target), G_GRID[G_GRID.size // 2]
     products = np.empty((steps + 1, rotation.varies.size))
@@ -76,7 +81,9 @@ def _search_forward(rotation: Rotation, target: int, steps: int) -> tuple[Indice
     path, setbacks = [target], 0
     for step in range(steps):
         products[step] = rotation.products(path[-1], h_index)
-        weights, unchanged = _weigh_all(rotation, path, products[: step + 1].copy(), h_index, g)
+        weights, unchanged = _weigh_all(
+            rotation, allowed, path, products[: step + 1].copy(), h_index, g
+        )
         path.append(int(np.argmax(weights)))
         # Against the typical feature, since one overwhelming feature must not mask the runners-up.
         typical = np.median(weights[weights > 0])
@@ -90,11 +97,11 @@ def _search_forward(rotation: Rotation, target: int, steps: int) -> tuple[Indice
 
 
 def _weigh_all(
-    rotation: Rotation, columns: list[int], products: Floats, h_index: int, g: float
+    rotation: Rotation, allowed: Mask, columns: list[int], products: Floats, h_index: int, g: float
 ) -> tuple[Floats, float]:
     """`weigh_additions` over every feature. `columns` are the target and then the members."""
     target, *members = columns
-    squares = np.where(rotation.testable(target), rotation.squares[h_index], np.inf)
+    squares = np.where(allowed, rotation.squares[h_index], np.inf)
     return weigh_additions(
         squares,
         products[0],
@@ -146,7 +153,9 @@ def _run(
     return _Chain(np.minimum(sampled, 1), supports, h_indices, g_values, last_support)
 
 
-def _chances_of_joining(rotation: Rotation, target: int, chains: Sequence[_Chain]) -> Floats:
+def _chances_of_joining(
+    rotation: Rotation, target: int, allowed: Mask, chains: Sequence[_Chain]
+) -> Floats:
     """For each chain, every feature's probability of a nonzero b, averaged over a few draws."""
     # One draw alone would be so noisy that longer chains could go on seeming to disagree.
     looks = range(len(chains[0].supports) - 1, -1, -SWEEPS_PER_FULL_LOOK)
@@ -165,6 +174,6 @@ def _chances_of_joining(rotation: Rotation, target: int, chains: Sequence[_Chain
     products = rotation.products(*np.array(list(row_of), np.int64).reshape(-1, 2).T)
     totals = np.zeros((len(chains), rotation.varies.size))
     for (number, columns, h_index, g), own in zip(draws, rows, strict=True):
-        weights, unchanged = _weigh_all(rotation, columns, products[own], h_index, g)
+        weights, unchanged = _weigh_all(rotation, allowed, columns, products[own], h_index, g)
         totals[number] += weights / (weights + unchanged)
     return totals / len(looks)

@@ -1,12 +1,10 @@
 """Testing each feature on its own for association with the target."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from functools import cache
-from typing import NamedTuple
+from functools import cached_property
 
 import numpy as np
-from scipy.special import ndtr, stdtrit
+from scipy.special import ndtr
 
 from prodselect.regression.arraytypes import Floats, Indices, Mask
 from prodselect.regression.mixed.model import rotate_with_target
@@ -14,7 +12,6 @@ from prodselect.regression.mixed.rotation import H_GRID, Rotation
 from prodselect.regression.mixed.significance import q_values, t_to_z
 from prodselect.regression.submatrix import Submatrix
 
-TARGETS_AT_ONCE = 128
 LEAST_UNEXPLAINED = 1e-12  # of 1 - r^2; less is rounding, and zero would make z infinite
 MEDIAN_NORMAL_SIZE = 0.6745  # the median of |z|
 CAUTION = 1.5  # a spread judged from the median of a few statistics can be out by this factor
@@ -29,10 +26,20 @@ class Scan:
 
     adjusted_correlations: Floats
     z_scores: Floats
-    p_values: Floats  # two-sided
-    q_values: Floats  # Benjamini and Hochberg's, over the columns that were tested
     h: float  # the share of the target's variance that follows the patterns of all features
     m: int  # the samples, less the dimensions removed; each test has m - 1 degrees of freedom
+
+    @cached_property
+    def p_values(self) -> Floats:
+        """Two-sided."""
+        return 2 * ndtr(-np.abs(self.z_scores))
+
+    @cached_property
+    def q_values(self) -> Floats:
+        """Benjamini and Hochberg's, over the columns that were tested."""
+        q, tested = np.ones(self.z_scores.size), self.z_scores != 0
+        q[tested] = q_values(self.p_values[tested])
+        return q
 
     def without_last(self) -> "Scan":
         """The scan without its last column, where `rotate_with_target` puts the target."""
@@ -40,8 +47,6 @@ class Scan:
             self,
             adjusted_correlations=self.adjusted_correlations[:-1],
             z_scores=self.z_scores[:-1],
-            p_values=self.p_values[:-1],
-            q_values=self.q_values[:-1],
         )
 
 
@@ -81,64 +86,16 @@ def scan_features(
 def scan_target(rotation: Rotation, target: int) -> Scan:
     """Test every other column of a rotation against the column `target`."""
     size = rotation.coordinates.shape[1]
-    correlations, z, p, q = np.zeros(size), np.zeros(size), np.ones(size), np.ones(size)
+    correlations, z = np.zeros(size), np.zeros(size)
     if not rotation.can_model(target):
-        return Scan(correlations, z, p, q, 0.0, rotation.m)
+        return Scan(correlations, z, 0.0, rotation.m)
     tested, h_index = rotation.testable(target), rotation.likeliest_h_index(target)
     products, df = rotation.products(target, h_index), rotation.m - 1
     squares = _squared_statistics(rotation, target, tested, h_index, products)
     t = np.copysign(np.sqrt(squares), products)[tested]
     correlations[tested] = t / np.sqrt(df + t**2)
     z[tested] = t_to_z(t, df)
-    p[tested] = 2 * ndtr(-np.abs(z[tested]))
-    q[tested] = q_values(p[tested])
-    return Scan(correlations, z, p, q, float(H_GRID[h_index]), rotation.m)
-
-
-class Findings(NamedTuple):
-    """The columns whose q-value for one target is low enough, the strongest first."""
-
-    columns: Indices
-    z_scores: Floats
-    q_values: Floats
-
-
-def scan_for_findings(rotation: Rotation, targets: Indices, fdr: float) -> Iterator[Findings]:
-    """What `scan_target` finds for each of many targets, without a p-value for every pair."""
-    df = rotation.m - 1
-
-    @cache
-    def critical_squares(count: int) -> Floats:
-        """What the first, second and each later of `count` statistics must reach."""
-        return stdtrit(df, fdr / 2 * np.arange(1, count + 1) / count) ** 2 * (1 - 1e-9)
-
-    for start in range(0, targets.size, TARGETS_AT_ONCE):
-        some = targets[start : start + TARGETS_AT_ONCE]
-        h_indices = np.array(
-            [rotation.varies[at] and rotation.likeliest_h_index(at) for at in some], np.int64
-        )
-        block = rotation.products(some, h_indices)
-        for target, h_index, products in zip(some, h_indices, block, strict=True):
-            columns, z, q = np.empty(0, np.int64), np.empty(0), np.empty(0)
-            if rotation.can_model(target):
-                tested = rotation.testable(target)
-                squares = _squared_statistics(rotation, target, tested, h_index, products)
-                critical = critical_squares(np.count_nonzero(tested))
-                columns = _passing(squares, critical)
-            if columns.size:
-                z = t_to_z(np.copysign(np.sqrt(squares[columns]), products[columns]), df)
-                q = q_values(2 * ndtr(-np.abs(z))) * critical.size / columns.size
-            yield Findings(columns, z, q)
-
-
-def _passing(squares: Floats, critical: Floats) -> Indices:
-    """Benjamini and Hochberg's rule: k statistics pass if the k-th largest reaches its bar."""
-    columns = np.flatnonzero(squares >= critical[-1])
-    while (
-        columns.size and (kept := squares[columns] >= critical[columns.size - 1]).sum() < kept.size
-    ):
-        columns = columns[kept]
-    return columns[np.argsort(-squares[columns], kind="stable")]
+    return Scan(correlations, z, float(H_GRID[h_index]), rotation.m)
 
 
 def _squared_statistics(

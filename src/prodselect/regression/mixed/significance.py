@@ -1,11 +1,14 @@
 """From test statistics to z-scores and q-values."""
 
+from functools import lru_cache
+
 import numpy as np
 from scipy import special
 
 from prodselect.regression.arraytypes import Floats
 
 SMALLEST_TAIL = 1e-300  # a little above where floating point runs out
+STEP, KNOTS = 1 / 512, 4096  # of the table of z against t
 
 
 def t_to_z(t: Floats, df: float) -> Floats:
@@ -13,6 +16,30 @@ def t_to_z(t: Floats, df: float) -> Floats:
 
     They are finite, and keep their order, even where the area is too small for floating point.
     """
+    if np.size(t) < KNOTS:
+        return _exact_z(t, df)
+    # A scan of all genes would otherwise spend most of its time here. The error is below 1e-12.
+    position = np.abs(t) / STEP
+    is_far = ~(position < KNOTS)
+    knot = np.where(is_far, 0, position).astype(np.int64)
+    (a, b, c, d), x = _cubics(df)[:, knot], position - knot
+    z = np.copysign(a + x * (b + x * (c + x * d)), t)
+    z[is_far] = _exact_z(t[is_far], df)
+    return z
+
+
+@lru_cache(256)
+def _cubics(df: float) -> Floats:
+    """Between each knot and the next, the cubic with the values and slopes of z at both."""
+    t = np.linspace(0, STEP * KNOTS, KNOTS + 1, dtype=np.float64)
+    z = _exact_z(t, df)
+    z[0] = 0
+    slopes = STEP * np.exp(_log_density(t, df) + z**2 / 2) * np.sqrt(2 * np.pi)
+    rise, first, second = np.diff(z), slopes[:-1], slopes[1:]
+    return np.array([z[:-1], first, 3 * rise - 2 * first - second, first + second - 2 * rise])
+
+
+def _exact_z(t: Floats, df: float) -> Floats:
     size = np.minimum(np.abs(t, dtype=np.float64), 1e150)  # its square must not overflow
     tail = special.stdtr(df, -size)
     log_tail = np.array(np.log(np.maximum(tail, SMALLEST_TAIL)))
@@ -23,10 +50,11 @@ def t_to_z(t: Floats, df: float) -> Floats:
 
 def _log_far_tail(t: Floats, df: float) -> Floats:
     """The first term of the tail's expansion. Its relative error is below 1 / t^2."""
-    log_density = (
-        -(df + 1) / 2 * np.log1p(t**2 / df) - np.log(df) / 2 - special.betaln(df / 2, 1 / 2)
-    )
-    return log_density + np.log(1 / t + t / df)
+    return _log_density(t, df) + np.log(1 / t + t / df)
+
+
+def _log_density(t: Floats, df: float) -> Floats:
+    return -(df + 1) / 2 * np.log1p(t**2 / df) - np.log(df) / 2 - special.betaln(df / 2, 1 / 2)
 
 
 def q_values(p_values: Floats) -> Floats:

@@ -5,7 +5,7 @@ const keys = genes.map(([name, symbol]) => [name.toUpperCase(), symbol.toUpperCa
 
 function label(gene) {
   const [name, symbol] = genes[gene];
-  return symbol && keys[gene][0] !== keys[gene][1] ? `${name} (${symbol})` : name;
+  return symbol && keys[gene][0] !== keys[gene][1] ? `${symbol} (${name})` : name;
 }
 
 function link(gene) {
@@ -15,7 +15,7 @@ function link(gene) {
   return anchor;
 }
 
-function partnerRow([gene, replicates, ...numbers]) {
+function partnerRow([gene, isNeighbour, isConfirmed, replicates, ...numbers]) {
   const row = document.createElement("tr");
   const add = (content, kind = "") => {
     const cell = row.insertCell();
@@ -23,7 +23,9 @@ function partnerRow([gene, replicates, ...numbers]) {
     cell.append(content);
   };
   add(link(gene));
-  numbers.forEach((number) => add(number && Math.abs(number) < 1e-3 ? number.toExponential(0) : number, "number"));
+  add(isNeighbour ? "neighbour" : "elsewhere");
+  if (hasConfirmed) add(isConfirmed ? "yes" : "no");
+  numbers.forEach((number) => add(number === null ? "\u2013" : number && Math.abs(number) < 1e-3 ? number.toExponential(0) : number, "number"));
   if (hasReplication) add(replicates === null ? "\u2013" : replicates ? "yes" : "no");
   genes[gene].slice(2).forEach((text) => add(text));
   return row;
@@ -31,7 +33,7 @@ function partnerRow([gene, replicates, ...numbers]) {
 
 function headline(gene, count) {
   if (!isTarget.has(gene)) return `${label(gene)} was not among the targets`;
-  return `${label(gene)} has ${count || "no"} partner${count === 1 ? "" : "s"}`;
+  return `${label(gene)} has ${count || "no"} edge${count === 1 ? "" : "s"}`;
 }
 
 function show(text) {
@@ -52,7 +54,7 @@ function show(text) {
   const has = (target, partner) => (edges[target] || []).some(([other]) => other === partner);
   const choosers = targets.filter((target) => has(target, gene) && !has(gene, target));
   const list = choosers.flatMap((target) => [", ", link(target)]).slice(1);
-  element("chosen-by").replaceChildren(...(list.length ? ["It is also a partner of ", ...list, "."] : []));
+  element("chosen-by").replaceChildren(...(list.length ? ["It is also linked from ", ...list, "."] : []));
 }
 
 function followAddress() {

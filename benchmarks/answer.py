@@ -1,0 +1,184 @@
+"""Judge the answer's genes in a cohort that played no part in finding them. Prints Markdown tables.
+
+The settings were fixed on the targets of seed 0, and the manual gives those of seed 1.
+"""
+
+import argparse
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+from answer_peers import limma_lists, spearman_z
+from cohorts import other_cohort
+from markdown_table import print_table
+from scipy.special import ndtri
+
+from prodselect import Study
+from prodselect.answer.cohort_set import CohortSet
+from prodselect.answer.gene_sets import scan_sets
+from prodselect.answer.pooling import pool, pool_correlations, q_values_of
+from prodselect.answer.probabilities import find_needed
+from prodselect.comparison.replication import REPLICATES_BELOW, joint_z_scores
+from prodselect.targets.gene import GeneTarget
+
+TRAP = "prodselect, in GSE4335 alone"
+PLACES = {"neighbours": True, "partners": False}
+ONE_SIDED = -ndtri(REPLICATES_BELOW)
+
+
+class Bench:
+    def __init__(self, folder, seed, count):
+        study = Study()
+        self.settings, self.bundled = study.settings.answer, study.cohorts
+        files = {"judge": "SCANB_GSE96058", "fourth": "GSE31448", "trap": "GSE4335"}
+        self.judge, self.fourth, self.trap = (
+            replace(other_cohort(folder / f"{file}.tsv.gz"), name=file) for file in files.values()
+        )
+        everything = [*self.bundled, self.fourth, self.trap, self.judge]
+        self.all = CohortSet(everything, self.settings)
+        self.rng = np.random.default_rng(seed)
+        self.keys = np.array(list(self.all.union.place_of))
+        self.is_judged = np.isin(self.keys, list(self.judge.index.surest_rows))
+        having = sum(np.isin(self.keys, list(own.index.surest_rows)) for own in self.bundled)
+        self.targets = self.rng.permutation(self.keys[self.is_judged & (having >= 2)])[:count]
+
+    def scans(self, target, cohorts=None):
+        """By the name of each cohort that has the target, its scan. Then all of them together."""
+        _, evidence = (cohorts or self.all).scan(GeneTarget(target, (target, target)))
+        return {own.view.cohort.name: own for own in evidence.scans}, evidence
+
+
+def among(evidence, scans, cohorts):
+    return evidence.among(scans[own.name] for own in cohorts if own.name in scans)
+
+
+def judged(bench, target):
+    """Rows for the genes that are confirmed, probable, found in the trap, or chosen by Spearman."""
+    scans, everything = bench.scans(target)
+    three, truth = (among(everything, scans, own) for own in (bench.bundled, [bench.judge]))
+    plain = truth.spread(lambda own: own.correlations)[0] * np.sqrt(truth.sizes[0] - 3)
+    verdicts = {"scan": truth.combined_z, "plain": plain}
+
+    def rows(method, place, genes, signs):
+        own = {name: signs * z[genes] for name, z in verdicts.items()}
+        return pd.DataFrame({"target": target, "method": method, "place": place, **own})
+
+    found, wanted, peer = [], [], spearman_z(three)
+    is_open = bench.is_judged & (np.sum(~np.isnan(three.z), axis=0) >= 2)
+    trap = among(everything, scans, [bench.trap])
+    for place, is_near in PLACES.items():
+        is_here = three.is_neighbour == is_near
+        ours = np.flatnonzero(three.is_finding & bench.is_judged & is_here)
+        found.append(rows("prodselect", place, ours, np.sign(three.combined_z[ours])))
+        open_genes = np.flatnonzero(is_open & is_here)
+        best = open_genes[np.argsort(-np.abs(peer[open_genes]))[: ours.size]]
+        found.append(rows("Pooled Spearman correlation", place, best, np.sign(peer[best])))
+        wanted += [(target, place, ours.size, " ".join(map(str, open_genes)))] * bool(ours.size)
+        alone = np.flatnonzero(trap.is_finding & is_here)
+        found.append(rows(TRAP, place, alone, np.sign(trap.combined_z[alone])))
+    four = among(everything, scans, [*bench.bundled, bench.fourth])
+    probable = np.flatnonzero(find_needed(four, bench.settings.seed).probabilities > 0.5)
+    in_trap = np.sum(find_needed(trap, bench.settings.seed).probabilities > 0.5)
+    counts = {"probable": probable.size, "in_trap": in_trap, "has_trap": len(trap.scans)}
+    probable = probable[~np.isnan(truth.combined_z[probable])]
+    view = truth.scans[0].view
+    names = [bench.judge.index.surest_rows[key] for key in bench.keys[probable]]
+    z = joint_z_scores(view.matrix.columns_of([view.name, *names]), view.design) if names else 0
+    holds = np.sum(np.sign(four.combined_z[probable]) * z > ONE_SIDED)
+    return pd.concat(found), wanted, counts | {"judged": probable.size, "hold": holds}, verdicts
+
+
+def print_real(bench):
+    outcomes = {target: judged(bench, target) for target in bench.targets}
+    found, wanted, counts, _ = zip(*outcomes.values(), strict=True)
+    peers = limma_lists(bench, [row for rows in wanted for row in rows])
+    for name in "scan", "plain":
+        z = [outcomes[own.target][3][name][own.gene] for own in peers.itertuples()]
+        peers[name] = np.sign(peers["z"]) * z
+    found = pd.concat([*found, peers.assign(method="limma with 10 components, and metafor")])
+    counts, rows = pd.DataFrame(counts).sum(), []
+    for (place, method), own in found.groupby(["place", "method"]):
+        targets = counts.has_trap if method == TRAP else len(outcomes)
+        scan, plain = own["scan"].dropna(), own["plain"].dropna()
+        rows.append(
+            {
+                "List": f"{place.capitalize()}: {method}",
+                "Genes a target": f"{len(own) / targets:.1f}",
+                "Same sign in its scan": f"{(scan > 0).mean():.1%}",
+                "Replicate in its scan": f"{(scan > ONE_SIDED).mean():.0%}",
+                "Replicate by plain correlation": f"{(plain > ONE_SIDED).mean():.0%}",
+            }
+        )
+    print_table(f"{len(outcomes)} targets, judged in SCAN-B", rows)
+    print(
+        f"\nWith GSE31448, {200 * counts.probable / len(outcomes):.0f} genes for 200 targets have "
+        "a combined probability above 0.5. "
+        f"SCAN-B measures {200 * counts.judged / len(outcomes):.0f}, "
+        f"and {counts.hold / counts.judged:.1%} of those replicate. In GSE4335 alone, "
+        f"{counts.in_trap / counts.has_trap:.2f} genes a target have such a probability."
+    )
+
+
+def shuffled(cohort, keys, rng):
+    """With each of those genes' values dealt anew to the samples."""
+    values, rows = np.array(cohort.matrix.values), cohort.index.surest_rows
+    for row in cohort.matrix.rows_of([rows[key] for key in keys if key in rows]):
+        rng.shuffle(values[row])
+    return replace(
+        cohort, name=f"{cohort.name} shuffled", matrix=replace(cohort.matrix, values=values)
+    )
+
+
+def print_null(bench):
+    four = [*bench.bundled, bench.fourth]
+    is_everywhere = np.all(
+        [np.isin(bench.keys, list(own.index.surest_rows)) for own in four], axis=0
+    )
+    targets = bench.rng.permutation(bench.keys[is_everywhere])[: len(bench.targets)]
+    first, tcga, *rest = (shuffled(own, targets, bench.rng) for own in four)
+    cohorts = CohortSet([four[1], first, *rest, tcga], bench.settings)
+    cases = {f"Shuffled in {k} of {k}": list(range(1, k + 1)) for k in (1, 2, 3, 4)}
+    cases |= {f"Real in TCGA, and shuffled in {k} more": list(range(k + 1)) for k in (1, 2, 3)}
+    hits = {case: [] for case in cases}
+    for target in targets:
+        _, everything = bench.scans(target, cohorts)
+        sets = np.array([scan_sets(cohorts.gene_sets, everything, own) for own in everything.scans])
+        plain = everything.spread(lambda own: own.correlations)
+        for case, used in cases.items():
+            evidence = everything.among(everything.scans[at] for at in used)
+            pooled = pool(sets[used], evidence.sizes, evidence.fdr)
+            precisions = np.array([own.freedom for own in evidence.scans], float)
+            broad = q_values_of(pool_correlations(plain[used], precisions)[1]) <= evidence.fdr
+            hits[case].append(
+                {
+                    "A partner": (evidence.is_finding & ~evidence.is_neighbour).any(),
+                    "A neighbour": (evidence.is_finding & evidence.is_neighbour).any(),
+                    "A gene set": (
+                        pooled.confirmed if used[1:] else pooled.q_values <= evidence.fdr
+                    ).any(),
+                    "A broad gene": broad.any(),
+                }
+            )
+    rows = (
+        {"Cohorts": case, **pd.DataFrame(own).mean().map("{:.1%}".format)}
+        for case, own in hits.items()
+    )
+    print_table(f"The share of {len(targets)} runs with a finding", rows)
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("cohorts", type=Path, help="a folder with SCAN-B, GSE31448 and GSE4335")
+    parser.add_argument("--seed", type=int, default=1)
+    parser.add_argument("--targets", type=int, default=300)
+    parser.add_argument("--only", choices=["real", "null"])
+    arguments = parser.parse_args()
+    bench = Bench(arguments.cohorts, arguments.seed, arguments.targets)
+    for name, work in {"real": print_real, "null": print_null}.items():
+        if arguments.only in (None, name):
+            work(bench)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,49 @@
+"""What people use today in place of the answer, for answer.py."""
+
+import subprocess
+import tempfile
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+from scipy.stats import rankdata
+
+from prodselect.answer.pooling import pool_correlations
+from prodselect.regression.scaling import standardize_columns
+
+
+def spearman_z(evidence):
+    """Each gene's Spearman correlation with the target, pooled by Fisher's z."""
+
+    def correlations(scan):
+        cohort = scan.view.seen
+        ranks = cohort.shared(
+            "ranks", lambda: standardize_columns(rankdata(cohort.matrix.values.T, axis=0))[0]
+        )
+        return ranks[:, scan.view.row] @ ranks / len(ranks)
+
+    return pool_correlations(evidence.spread(correlations), evidence.sizes - 3)[1]
+
+
+def limma_lists(bench, wanted):
+    """`wanted` has rows of a target, a place, the length of its list, and the genes open to it."""
+    place_of = bench.all.union.place_of
+    with tempfile.TemporaryDirectory() as scratch:
+        folder = Path(scratch)
+        for own in bench.bundled:
+            frame = pd.DataFrame(own.matrix.values, bench.all.union.places_in(own))
+            frame[frame.std(axis=1) > 0].to_csv(
+                folder / f"{own.name}.tsv", sep="\t", index_label="gene"
+            )
+            known = np.linalg.svd(np.c_[np.ones(frame.shape[1]), own.design.covariates], False)
+            basis = pd.DataFrame(known.U[:, known.S > 1e-8])
+            basis.to_csv(folder / f"{own.name}.covariates.tsv", sep="\t", index_label="sample")
+        (folder / "cohorts.txt").write_text("".join(f"{own.name}\n" for own in bench.bundled))
+        lists = pd.DataFrame(wanted, columns=["target", "place", "count", "genes"])
+        lists["target"] = lists["target"].map(place_of)
+        lists.to_csv(folder / "candidates.tsv", sep="\t", index=False)
+        subprocess.run(
+            ["Rscript", Path(__file__).parent / "peers/limma_metafor.R", folder], check=True
+        )
+        found = pd.read_csv(folder / "limma.tsv", sep="\t")
+    return found.assign(target=bench.keys[found["target"]])

@@ -1,0 +1,115 @@
+"""The tables of genes: `associations.tsv` and `evidence.tsv`. docs/results.md explains them."""
+
+from enum import StrEnum
+
+import numpy as np
+import pandas as pd
+from scipy.special import ndtr
+
+from prodselect.answer.evidence import Evidence
+from prodselect.answer.pooling import heterogeneity, pool_correlations, q_values_of
+from prodselect.answer.probabilities import Needed
+from prodselect.answer.union import GeneUnion
+from prodselect.regression.arraytypes import Floats
+
+
+class Status(StrEnum):
+    """Why a gene is a finding, or is none. The first that applies is given."""
+
+    PARTNER = "partner"
+    NEIGHBOUR = "neighbour"
+    ONE_COHORT = "tested in one cohort"
+    ONE_SUPPORTER = "supported by one cohort"
+    ISOLATED = "rests on an isolated cohort"
+    BROAD = "broad"
+    UNTESTED = "not tested"
+    NONE = "none"
+
+
+def plain_correlations(evidence: Evidence) -> tuple[Floats, Floats]:
+    """The broad layer: each gene's pooled correlation with the target, and its z."""
+    precisions = np.array([own.freedom for own in evidence.scans], float)
+    return pool_correlations(evidence.spread(lambda own: own.correlations), precisions)
+
+
+def association_table(
+    evidence: Evidence, needed: Needed, first: Evidence, needed_in_first: Needed
+) -> pd.DataFrame:
+    """The findings come first, and within them and the rest, the strongest."""
+    union, pooled, is_finding = evidence.union, evidence.pooled, evidence.is_finding
+    correlations, plain_z = plain_correlations(evidence)
+    cohorts, broad_q = np.sum(~np.isnan(evidence.z), axis=0), q_values_of(plain_z)
+    passes = pooled.q_values <= evidence.fdr
+    conditions = [
+        *(is_finding & ~evidence.is_neighbour, is_finding),
+        *(passes & (cohorts == 1), passes & (pooled.supporters < 2), passes),
+        *(broad_q <= evidence.fdr, cohorts == 0),
+    ]
+    table = pd.DataFrame(
+        {
+            "current_symbol": [entry.current_symbol for entry in union.entries],
+            "band": [entry.human.band if entry.human else "" for entry in union.entries],
+            **first_columns(first, needed_in_first),
+            "combined_z": pooled.z_scores,
+            "combined_q_value": pooled.q_values,
+            "confirmed": pooled.confirmed,
+            "place": np.where(evidence.is_neighbour, "neighbour", "elsewhere"),
+            "cohorts": cohorts,
+            "correlation": correlations,
+            "correlation_z": plain_z,
+            "correlation_q_value": broad_q,
+            "heterogeneity": heterogeneity(evidence.z, evidence.sizes),
+            "combined_probability": needed.probabilities,
+            "combined_credible_set": needed.credible_sets,
+            "status": np.select(conditions, list(map(str, Status))[:-1], str(Status.NONE)),
+        },
+        pd.Index(union.names, name="gene"),
+    )
+    order = np.lexsort((-np.nan_to_num(np.abs(pooled.z_scores)), ~is_finding))
+    return table.iloc[order[evidence.is_measured[order]]]
+
+
+def first_columns(first: Evidence, needed: Needed) -> dict[str, Floats]:
+    """Of the first cohort alone. They are NaN for the genes that it does not measure."""
+    z = np.nan_to_num(first.combined_z)
+    columns = {
+        "adjusted_correlation": np.nan_to_num(
+            pool_correlations(first.adjusted_correlations, first.sizes)[0]
+        ),
+        "z": z,
+        "p_value": 2 * ndtr(-np.abs(z)),
+        "q_value": np.nan_to_num(q_values_of(first.combined_z), nan=1),
+        "probability": needed.probabilities,
+        "credible_set": needed.credible_sets,
+    }
+    return {name: np.where(first.is_measured, own, np.nan) for name, own in columns.items()}
+
+
+def evidence_table(evidence: Evidence, genes: pd.Index) -> pd.DataFrame:
+    """A row for each gene in each cohort that measures it, with the genes in the order given."""
+    order = pd.Index(evidence.union.names).get_indexer(genes)
+    is_measured = ~np.isnan(evidence.spread(lambda own: own.tests.z_scores))
+    rank, scan = np.nonzero(is_measured[:, order].T)
+    cells, views = (scan, order[rank]), [own.view for own in evidence.scans]
+    return pd.DataFrame(
+        {
+            "gene": genes[rank],
+            "cohort": pd.Index([view.cohort.name for view in views])[scan],
+            "samples": np.array([view.y.size for view in views])[scan],
+            "correlation": evidence.spread(lambda own: own.correlations)[cells],
+            "adjusted_correlation": evidence.adjusted_correlations[cells],
+            "z": evidence.z[cells],
+        }
+    )
+
+
+def annotation_table(union: GeneUnion) -> pd.DataFrame:
+    return pd.DataFrame(
+        {
+            "symbol": [entry.current_symbol for entry in union.entries],
+            "title": [(entry.human or entry).title for entry in union.entries],
+            "chromosome": union.chromosomes,
+            "start": union.starts,
+        },
+        pd.Index(union.names, name="gene"),
+    )

@@ -1,0 +1,61 @@
+"""The cohorts behind answers, with all that their targets share."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import cached_property
+
+from prodselect.answer.agreement import Agreement, measure_agreement
+from prodselect.answer.evidence import Evidence
+from prodselect.answer.gene_sets import SetMatrix
+from prodselect.answer.scan import CohortScan
+from prodselect.answer.splitting import split_cohort
+from prodselect.answer.union import GeneUnion
+from prodselect.cohort.cohort import Cohort
+from prodselect.cohort.covariates import check_some_have
+from prodselect.config.settings import AnswerSettings
+from prodselect.storage.notes import Notes
+from prodselect.targets.target import Target, UnusableCohortError
+from prodselect.targets.view import TargetView, views_of
+
+Outcome = CohortScan | UnusableCohortError
+
+
+class CohortSet:
+    """`parts` are what is scanned: each cohort, or what `split_by` makes of it."""
+
+    def __init__(self, cohorts: Sequence[Cohort], settings: AnswerSettings) -> None:
+        first, *others = cohorts
+        if first.name in (other.name for other in others):  # it is named after its datasets
+            first = replace(first, name=f"{first.name} (first)", label=f"{first.label} (first)")
+        self.cohorts, self.settings, self.notes = [first, *others], settings, Notes()
+        self.union = GeneUnion(self.cohorts)
+        self.parts = list(self.cohorts)
+        if field := settings.split_by:
+            check_some_have(field, [s for own in cohorts for s in own.members], "split_by")
+            split = (split_cohort(own, field, not others, self.notes) for own in self.cohorts)
+            self.parts = [part for parts in split for part in parts]
+
+    def scan(self, target: Target) -> tuple[list[Outcome], Evidence]:
+        """For each part, its scan or what stands in the way. Then the scans side by side."""
+        outcomes = [
+            CohortScan.of(view, self.settings.ranks) if isinstance(view, TargetView) else view
+            for view in views_of(target, self.parts)
+        ]
+        scans = [own for own in outcomes if isinstance(own, CohortScan)]
+        humans = (own.view.human for own in scans)
+        return outcomes, Evidence(self.union, scans, self.settings.fdr, next(humans, None))
+
+    def within(self, cohort: Cohort, evidence: Evidence) -> Evidence:
+        """The evidence of one cohort's parts alone."""
+        return evidence.among(
+            own for own in evidence.scans if own.view.cohort.index is cohort.index
+        )
+
+    @cached_property
+    def gene_sets(self) -> SetMatrix:
+        return SetMatrix.read(self.settings.gene_sets, self.union, self.notes)
+
+    @cached_property
+    def agreement(self) -> list[Agreement]:
+        """Of each part."""
+        return measure_agreement(self.parts, self.union, self.settings)

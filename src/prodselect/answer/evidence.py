@@ -1,0 +1,77 @@
+"""A target's scans in all cohorts, side by side."""
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from prodselect.answer.pooling import Pooled, combine, pool
+from prodselect.answer.scan import CohortScan
+from prodselect.answer.union import GeneUnion
+from prodselect.genes.catalog import HumanGene
+from prodselect.regression.arraytypes import Floats, Indices, Mask
+
+
+@dataclass(frozen=True, eq=False)
+class Evidence:
+    """Arrays have an entry for each gene of the union, and matrices a row for each scan."""
+
+    union: GeneUnion
+    scans: Sequence[CohortScan]
+    fdr: float
+    human: HumanGene | None  # the target's entry in the table of human genes
+
+    def among(self, scans: Iterable[CohortScan]) -> "Evidence":
+        return Evidence(self.union, list(scans), self.fdr, self.human)
+
+    def places(self, scan: CohortScan) -> Indices:
+        """In the union, of the scan's candidate rows."""
+        return self.union.places_in(scan.view.seen)[scan.view.candidate_rows]
+
+    def spread(self, values_of: Callable[[CohortScan], np.ndarray]) -> Floats:
+        """Lay each scan's values over the union, with NaN for the genes that it lacks."""
+        matrix = np.full((len(self.scans), len(self.union)), np.nan)
+        for row, scan in zip(matrix, self.scans, strict=True):
+            row[self.places(scan)] = values_of(scan)[scan.view.candidate_rows]
+        return matrix
+
+    @cached_property
+    def z(self) -> Floats:
+        return self.spread(lambda own: np.where(own.is_tested, own.tests.z_scores, np.nan))
+
+    @cached_property
+    def adjusted_correlations(self) -> Floats:
+        r = self.spread(lambda own: own.tests.adjusted_correlations)
+        return np.where(np.isnan(self.z), np.nan, r)
+
+    @cached_property
+    def is_measured(self) -> Mask:
+        """Whether the gene is a candidate in any cohort."""
+        return np.sum(~np.isnan(self.spread(lambda own: own.tests.z_scores)), axis=0) > 0
+
+    @cached_property
+    def sizes(self) -> Floats:
+        """A cohort's weight is the square root of this."""
+        return np.array([own.view.design.n_independent for own in self.scans], float)
+
+    @cached_property
+    def is_neighbour(self) -> Mask:
+        return self.union.neighbours_of(self.human)
+
+    @cached_property
+    def combined_z(self) -> Floats:
+        return combine(self.z, self.sizes)
+
+    @cached_property
+    def pooled(self) -> Pooled:
+        return pool(self.z, self.sizes, self.fdr, self.is_neighbour)
+
+    @property
+    def can_confirm(self) -> bool:
+        return sum(bool(own.is_tested.any()) for own in self.scans) > 1
+
+    @property
+    def is_finding(self) -> Mask:
+        """Confirmed, or with only one cohort, passing at the false discovery rate."""
+        return self.pooled.confirmed if self.can_confirm else self.pooled.q_values <= self.fdr

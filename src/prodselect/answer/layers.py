@@ -1,0 +1,73 @@
+"""What an answer's tables show, judged once for the terminal, the page and the figures."""
+
+from dataclasses import dataclass
+
+import pandas as pd
+from scipy.special import bdtrc
+
+from prodselect.answer.associations import Status
+
+SMALL_PANEL = 50  # genes; with fewer, a shared pattern cannot be told from a link between two
+FEWEST_FOR_A_THEME, THEME_SCORE, THEMES = 20, 3, 2
+PROBABLE = 0.5
+
+
+@dataclass(frozen=True)
+class Layers:
+    """Each list of genes has the strongest first. Gene sets are given by their `set`."""
+
+    partners: list[str]
+    neighbours: list[str]
+    broad: list[str]
+    unconfirmed: list[str]  # they pass when pooled, but two cohorts do not support them
+    needed: list[str]  # more likely than not, given all the others
+    gene_sets: list[str]  # one of each theme
+    rising_themes: list[str]  # of the broad layer
+    falling_themes: list[str]
+    is_crowded: bool  # whether there are more neighbours than the number of partners explains
+    can_confirm: bool  # whether two or more cohorts tested genes
+    is_tested: bool  # whether the mixed model could test any gene
+    is_small_panel: bool
+
+    @property
+    def leads_with_broad(self) -> bool:
+        """Whether the broad layer holds the story."""
+        return bool(self.broad) and (self.is_small_panel or not (self.partners or self.neighbours))
+
+    @property
+    def leading(self) -> list[str]:
+        """The genes to draw: a few of each list, from the one that leads."""
+        if self.leads_with_broad:
+            return self.broad
+        return [*self.partners[: max(6, 12 - len(self.neighbours))], *self.neighbours]
+
+
+def layers_of(genes: pd.DataFrame, sets: pd.DataFrame, cohorts: pd.DataFrame, fdr: float) -> Layers:
+    def having(*statuses: Status) -> list[str]:
+        return list(genes.index[genes["status"].isin(statuses)])
+
+    broad = genes.loc[genes["correlation_q_value"] <= fdr, "correlation_z"]
+    probabilities = genes["combined_probability"].sort_values(ascending=False, kind="stable")
+    scores = sets.set_index("set")["broad_score"]
+
+    def themes(sign: int) -> list[str]:
+        is_enough = (sign * broad > 0).sum() >= FEWEST_FOR_A_THEME
+        best = (sign * scores).nlargest(THEMES if is_enough else 0)
+        return list(best.index[best > THEME_SCORE])
+
+    partners, near = having(Status.PARTNER), having(Status.NEIGHBOUR)
+    share = (genes["place"] == "neighbour").mean()
+    return Layers(
+        partners=partners,
+        neighbours=near,
+        broad=list(broad.abs().sort_values(ascending=False, kind="stable").index),
+        unconfirmed=having(Status.ONE_COHORT, Status.ONE_SUPPORTER, Status.ISOLATED),
+        needed=list(probabilities.index[probabilities > PROBABLE]),
+        gene_sets=list(sets.loc[sets["theme"] == sets["set"], "set"]),
+        rising_themes=themes(1),
+        falling_themes=themes(-1),
+        is_crowded=bool(near and bdtrc(len(near) - 1, len(near + partners), share) < 0.01),
+        can_confirm=bool((cohorts["tested_genes"] > 0).sum() > 1),
+        is_tested=bool(cohorts["tested_genes"].any()),
+        is_small_panel=bool(cohorts.loc[cohorts["obstacle"] == "", "genes"].max() < SMALL_PANEL),
+    )

@@ -1,0 +1,63 @@
+"""Scanning a compendium's series as cohorts of their own."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from prodselect.cohort.cohort import Cohort
+from prodselect.cohort.covariates import read_covariate
+from prodselect.cohort.likeness import find_partners, profiles, spaced_rows
+from prodselect.core.errors import listed
+from prodselect.core.wording import count_of
+from prodselect.regression.arraytypes import Indices
+from prodselect.storage.notes import Notes
+
+FEWEST_ALONE = 30  # samples; the mixed model learns too little of the patterns in fewer
+
+
+def split_cohort(cohort: Cohort, field: str, is_only: bool, notes: Notes) -> list[Cohort]:
+    """One for each value of `field`, and one for all the rare values, each with its own mean."""
+    labels = read_covariate(cohort.members, field, True).labels
+    subject = f"Cohort {cohort.name}"
+    if not any(labels):
+        notes.decide(subject, "scanned it whole", f"none of its samples has {field}", "split_by")
+        return [cohort]
+    pairs = [f"{label} {own.dataset}" for label, own in zip(labels, cohort.members, strict=True)]
+    strata = np.unique(pairs, return_inverse=True)[1]
+    cohort = replace(cohort, design=replace(cohort.design, strata=strata))
+    homes = _homes(labels, cohort.design.groups)
+    is_kept = ~_is_repeated(cohort, homes, strata, notes)
+    sizes = Counter(homes[is_kept].tolist())
+    names = np.array([home if home and sizes[home] >= FEWEST_ALONE else "" for home in homes])
+    if rare := [home or "no value" for home in sizes if home not in names or not home]:
+        choice = f"scanned {count_of(np.sum(is_kept & (names == '')), 'sample')} together"
+        reason = f"{listed(rare)} of {field} had fewer than {FEWEST_ALONE} each, or no value"
+        notes.decide(subject, choice, reason, "split_by")
+    parts = []
+    for name in sorted(set(names[is_kept].tolist()), key=lambda name: (not name, name)):
+        part = cohort.of_samples(np.flatnonzero(is_kept & (names == name)))
+        own = name or f"other {field}"
+        start, label = ("", "") if is_only else (f"{cohort.name}: ", f"{cohort.label}: ")
+        parts.append(replace(part, name=start + own, label=label + own))
+    return parts
+
+
+def _homes(labels: Sequence[str], groups: Indices | None) -> np.ndarray:
+    """One patient's samples stay with the first of them, so that they cannot confirm each other."""
+    if groups is None:
+        return np.array(labels)
+    _, firsts, group_of = np.unique(groups, return_index=True, return_inverse=True)
+    return np.array(labels)[firsts[group_of]]
+
+
+def _is_repeated(cohort: Cohort, homes: np.ndarray, strata: Indices, notes: Notes) -> np.ndarray:
+    """The later of two samples, in different parts, that seem to be of one tumour."""
+    partners = find_partners(profiles(spaced_rows(cohort.matrix.values.T), strata))
+    is_close = partners.are_beyond_chance(homes.size**2) & (partners.closeness > 1)
+    is_repeated = is_close & (homes > homes[partners.positions])
+    if names := [cohort.matrix.samples[at] for at in np.flatnonzero(is_repeated)]:
+        reason = "each has a partner with very similar values in another part"
+        notes.warn(f"Cohort {cohort.name}", f"did not scan {listed(names)}", reason, "split_by")
+    return is_repeated
