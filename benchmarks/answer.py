@@ -17,7 +17,7 @@ from scipy.special import ndtri
 from prodselect import Study
 from prodselect.answer.cohort_set import CohortSet
 from prodselect.answer.gene_sets import scan_sets
-from prodselect.answer.pooling import pool, pool_correlations, q_values_of
+from prodselect.answer.pooling import pool, q_values_of
 from prodselect.answer.probabilities import find_needed
 from prodselect.comparison.replication import REPLICATES_BELOW, joint_z_scores
 from prodselect.targets.gene import GeneTarget
@@ -57,7 +57,7 @@ def judged(bench, target):
     """Rows for the genes that are confirmed, probable, found in the trap, or chosen by Spearman."""
     scans, everything = bench.scans(target)
     three, truth = (among(everything, scans, own) for own in (bench.bundled, [bench.judge]))
-    plain = truth.spread(lambda own: own.correlations)[0] * np.sqrt(truth.sizes[0] - 3)
+    plain = truth.plain_z
     verdicts = {"scan": truth.combined_z, "plain": plain}
 
     def rows(method, place, genes, signs):
@@ -144,12 +144,10 @@ def print_null(bench):
     for target in targets:
         _, everything = bench.scans(target, cohorts)
         sets = np.array([scan_sets(cohorts.gene_sets, everything, own) for own in everything.scans])
-        plain = everything.spread(lambda own: own.correlations)
         for case, used in cases.items():
             evidence = everything.among(everything.scans[at] for at in used)
             pooled = pool(sets[used], evidence.sizes, evidence.fdr)
-            precisions = np.array([own.freedom for own in evidence.scans], float)
-            broad = q_values_of(pool_correlations(plain[used], precisions)[1]) <= evidence.fdr
+            broad = q_values_of(evidence.plain_z) <= evidence.fdr
             hits[case].append(
                 {
                     "A partner": (evidence.is_finding & ~evidence.is_neighbour).any(),

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 from scipy.stats import rankdata
 
-from prodselect.answer.pooling import pool_correlations
+from prodselect.answer.pooling import combine
 from prodselect.regression.scaling import standardize_columns
 
 
@@ -22,7 +22,9 @@ def spearman_z(evidence):
         )
         return ranks[:, scan.view.row] @ ranks / len(ranks)
 
-    return pool_correlations(evidence.spread(correlations), evidence.sizes - 3)[1]
+    precisions = evidence.sizes - 3
+    r = evidence.spread(correlations).clip(-0.999, 0.999)
+    return combine(np.arctanh(r) * np.sqrt(precisions)[:, None], precisions)
 
 
 def limma_lists(bench, wanted):

@@ -26,18 +26,12 @@ class Status(StrEnum):
     NONE = "none"
 
 
-def plain_correlations(evidence: Evidence) -> tuple[Floats, Floats]:
-    """The broad layer: each gene's pooled correlation with the target, and its z."""
-    precisions = np.array([own.freedom for own in evidence.scans], float)
-    return pool_correlations(evidence.spread(lambda own: own.correlations), precisions)
-
-
 def association_table(
     evidence: Evidence, needed: Needed, first: Evidence, needed_in_first: Needed
 ) -> pd.DataFrame:
     """The findings come first, and within them and the rest, the strongest."""
     union, pooled, is_finding = evidence.union, evidence.pooled, evidence.is_finding
-    correlations, plain_z = plain_correlations(evidence)
+    plain_z = evidence.plain_z
     cohorts, broad_q = np.sum(~np.isnan(evidence.z), axis=0), q_values_of(plain_z)
     passes = pooled.q_values <= evidence.fdr
     conditions = [
@@ -55,7 +49,7 @@ def association_table(
             "confirmed": pooled.confirmed,
             "place": np.where(evidence.is_neighbour, "neighbour", "elsewhere"),
             "cohorts": cohorts,
-            "correlation": correlations,
+            "correlation": pool_correlations(evidence.correlations, evidence.precisions),
             "correlation_z": plain_z,
             "correlation_q_value": broad_q,
             "heterogeneity": heterogeneity(evidence.z, evidence.sizes),
@@ -74,7 +68,7 @@ def first_columns(first: Evidence, needed: Needed) -> dict[str, Floats]:
     z = np.nan_to_num(first.combined_z)
     columns = {
         "adjusted_correlation": np.nan_to_num(
-            pool_correlations(first.adjusted_correlations, first.sizes)[0]
+            pool_correlations(first.adjusted_correlations, first.sizes)
         ),
         "z": z,
         "p_value": 2 * ndtr(-np.abs(z)),
@@ -96,7 +90,7 @@ def evidence_table(evidence: Evidence, genes: pd.Index) -> pd.DataFrame:
             "gene": genes[rank],
             "cohort": pd.Index([view.cohort.name for view in views])[scan],
             "samples": np.array([view.y.size for view in views])[scan],
-            "correlation": evidence.spread(lambda own: own.correlations)[cells],
+            "correlation": evidence.correlations[cells],
             "adjusted_correlation": evidence.adjusted_correlations[cells],
             "z": evidence.z[cells],
         }

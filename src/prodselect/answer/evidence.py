@@ -11,6 +11,7 @@ from prodselect.answer.scan import CohortScan
 from prodselect.answer.union import GeneUnion
 from prodselect.genes.catalog import HumanGene
 from prodselect.regression.arraytypes import Floats, Indices, Mask
+from prodselect.regression.mixed.significance import z_of_correlations
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,6 +45,22 @@ class Evidence:
     def adjusted_correlations(self) -> Floats:
         r = self.spread(lambda own: own.tests.adjusted_correlations)
         return np.where(np.isnan(self.z), np.nan, r)
+
+    @cached_property
+    def correlations(self) -> Floats:
+        """The plain ones, of the broad layer."""
+        return self.spread(lambda own: own.correlations)
+
+    @cached_property
+    def precisions(self) -> Floats:
+        """The inverse variances of their Fisher transforms."""
+        return np.array([own.freedom - 1 for own in self.scans], float).clip(0)
+
+    @cached_property
+    def plain_z(self) -> Floats:
+        """From each cohort's exact t test, since Fisher's z is too liberal far in the tail."""
+        z = self.spread(lambda own: z_of_correlations(own.correlations, max(own.freedom, 1)))
+        return combine(z, self.precisions)
 
     @cached_property
     def is_measured(self) -> Mask:

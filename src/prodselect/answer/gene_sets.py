@@ -65,7 +65,7 @@ class SetMatrix:
         return self.members.indices[self.members.indptr[row] : self.members.indptr[row + 1]]
 
 
-def score_sets(sets: SetMatrix, evidence: Evidence, plain_z: Floats) -> pd.DataFrame:
+def score_sets(sets: SetMatrix, evidence: Evidence) -> pd.DataFrame:
     """`gene_sets.tsv`. Neighbours are left out, so that a cluster on one arm makes no finding."""
     z = np.array([scan_sets(sets, evidence, own) for own in evidence.scans])
     pooled = pool(z, evidence.sizes, evidence.fdr)
@@ -96,7 +96,7 @@ def score_sets(sets: SetMatrix, evidence: Evidence, plain_z: Floats) -> pd.DataF
             "z": pooled.z_scores,
             "q_value": pooled.q_values,
             "leading_genes": pd.Series(leading, dtype=str),
-            "broad_score": _broad_scores(sets, plain_z),
+            "broad_score": _broad_scores(sets, evidence.plain_z),
             "confirmed": pooled.confirmed,
             "carried_by": pd.Series(carriers, dtype=str),
             "theme": pd.Series(themes, dtype=str),

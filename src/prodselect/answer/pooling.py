@@ -6,13 +6,14 @@ Each z has a row for each cohort, with NaN where that did not test the gene or s
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import chdtrc, log_ndtr, ndtr, ndtri
+from scipy.special import ndtr, ndtri
 
 from prodselect.regression.arraytypes import Floats, Mask
 from prodselect.regression.mixed.significance import q_values
 
 SUPPORTS_ABOVE = float(ndtri(0.95))  # a cohort's z, in the direction of the combined one
 AGREES_BELOW = 0.025  # for each of two tests
+FOUND_CORRELATION = 0.1  # between the z of two genes that go with one target
 
 
 @dataclass(frozen=True)
@@ -50,12 +51,11 @@ def heterogeneity(z: Floats, sizes: Floats) -> Floats:
     return np.where(freedom > 0, 1 - freedom / np.maximum(cochran, np.maximum(freedom, 1)), np.nan)
 
 
-def pool_correlations(r: Floats, precisions: Floats) -> tuple[Floats, Floats]:
-    """By Fisher's transform, whose inverse variances are given. Returns them with their z."""
+def pool_correlations(r: Floats, precisions: Floats) -> Floats:
+    """By Fisher's transform, whose inverse variances are given."""
     total = precisions @ ~np.isnan(r)
-    total = np.where(total > 0, total, np.nan)
-    mean = precisions @ np.nan_to_num(np.arctanh(r.clip(-1 + 1e-15, 1 - 1e-15))) / total
-    return np.tanh(mean), mean * np.sqrt(total)
+    sums = precisions @ np.nan_to_num(np.arctanh(r.clip(-1 + 1e-15, 1 - 1e-15)))
+    return np.tanh(sums / np.where(total > 0, total, np.nan))
 
 
 def q_values_of(z: Floats, apart: Mask | None = None) -> Floats:
@@ -69,12 +69,12 @@ def _others_agree(z: Floats, sizes: Floats, finder: int, apart: Mask, fdr: float
     """Whether the other cohorts together agree, beyond chance, with what one finds on its own.
 
     A large cohort can carry a gene's combined test alone, and noise beside it would then confirm
-    one in twenty of its genes. Fisher's test sees many weak agreements, and Simes's a few strong.
+    one in twenty of its genes. The mean z sees many weak agreements, and Simes's test a few strong.
     """
     found = z[:, q_values_of(z[finder], apart) <= fdr]
     others = combine(np.delete(found, finder, axis=0), np.delete(sizes, finder))
-    log_p = log_ndtr(-np.sign(found[finder]) * others)[~np.isnan(others)]
-    if not log_p.size:
+    agreements = (np.sign(found[finder]) * others)[~np.isnan(others)]
+    if not (k := agreements.size):
         return True
-    fisher, simes = chdtrc(2 * log_p.size, -2 * log_p.sum()), q_values(np.exp(log_p)).min()
-    return bool(min(fisher, simes) < AGREES_BELOW)
+    overall = agreements.sum() / np.sqrt(k * (1 + FOUND_CORRELATION * (k - 1)))
+    return bool(min(ndtr(-overall), q_values(ndtr(-agreements)).min()) < AGREES_BELOW)

@@ -10,7 +10,7 @@ from prodselect.regression.arraytypes import Floats, Mask
 from prodselect.regression.mixed.rotation import Rotation
 from prodselect.regression.mixed.scan import Scan
 from prodselect.regression.mixed.shared import SharedModel
-from prodselect.regression.mixed.significance import t_to_z
+from prodselect.regression.mixed.significance import z_of_correlations
 from prodselect.regression.mixed.unevenness import Unevenness
 from prodselect.targets.view import TargetView
 
@@ -68,9 +68,9 @@ class CohortScan:
 
     @property
     def freedom(self) -> int:
-        """The inverse variance of Fisher's z of those."""
+        """The degrees of freedom of those. A group of samples counts as one."""
         removed = self.plain.fixed.shape[1] - len(self.plain.leading)
-        return max(self.view.design.n_independent - removed - 2, 0)
+        return max(self.view.design.n_independent - removed - 1, 0)
 
     @property
     def share_removed(self) -> float:
@@ -91,8 +91,8 @@ class CohortScan:
         assert self.unevenness
         target, freedom = self.rotation.coordinates[:, self.view.row], self.rotation.m - 1
         u, w = self.whitened(target[:, None])[:, 0], self.whitened(coordinates)
-        r = (u @ w / np.linalg.norm(u) / np.linalg.norm(w, axis=0)).clip(-1 + 1e-12, 1 - 1e-12)
-        z = t_to_z(r * np.sqrt(freedom / (1 - r**2)), freedom)
+        r = u @ w / np.linalg.norm(u) / np.linalg.norm(w, axis=0)
+        z = z_of_correlations(r, freedom)
         large = np.abs(z) > NOTABLE
         z[large] /= np.sqrt(self.unevenness.inflation(target, r[large], coordinates[:, large]))
         return z

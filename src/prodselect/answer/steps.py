@@ -8,7 +8,6 @@ from prodselect.answer.associations import (
     annotation_table,
     association_table,
     evidence_table,
-    plain_correlations,
 )
 from prodselect.answer.cohort_set import CohortSet, Outcome
 from prodselect.answer.evidence import Evidence
@@ -31,7 +30,7 @@ def find_answer(target: Target, cohorts: CohortSet) -> Answer:
     needed = find_needed(evidence, seed)
     in_first = needed if first.scans == evidence.scans else find_needed(first, seed)
     genes = association_table(evidence, needed, first, in_first)
-    gene_sets = score_sets(cohorts.gene_sets, evidence, plain_correlations(evidence)[1])
+    gene_sets = score_sets(cohorts.gene_sets, evidence)
     table = cohort_table(cohorts, outcomes, evidence)
     layers = layers_of(genes, gene_sets, table, evidence.fdr)
     largest = sorted(evidence.scans, key=lambda own: -own.view.y.size)[:DRAWN_COHORTS]

@@ -28,6 +28,10 @@ def t_to_z(t: Floats, df: float) -> Floats:
     return z
 
 
+def z_of_correlations(r: Floats, df: float) -> Floats:
+    return t_to_z(r * np.sqrt(df / np.maximum(1 - r**2, 1e-12)), df)
+
+
 @lru_cache(256)
 def _cubics(df: float) -> Floats:
     """Between each knot and the next, the cubic with the values and slopes of z at both."""

@@ -6,7 +6,8 @@ u and column w at unit length in the samples' own coordinates, the variance of z
     v = n sum(u_i^2 w_i^2) / (1 + 2 r^2).
 
 One column's v is noisy, and dividing by it would cost sound data a fifth of their findings. So the
-squares are smoothed over the columns, and that estimate is kept within two standard errors of v.
+squares are smoothed over the columns, and that estimate is kept within about two standard errors
+of v. The margin above v is wider, since a large v is less sure, and a false r holds it down.
 """
 
 import numpy as np
@@ -58,5 +59,5 @@ class Unevenness:
         loadings = self._loadings if others is None else self._patterns.T @ excess
         v, margin = (1 + own @ excess) / (1 + 2 * r**2), 4 / np.sqrt(own.size)
         smooth = 1 + (own @ self._patterns) @ loadings
-        v = np.clip(smooth, v - margin, v + margin)
+        v = np.clip(smooth, v - margin, v + margin * v**2)
         return np.maximum(np.minimum(v, 1 + 2 * (v - HARMLESS)), 1)

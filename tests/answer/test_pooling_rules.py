@@ -1,0 +1,64 @@
+"""Pooling, on z-scores alone."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from scipy import special, stats
+from support.runs import ROOT
+
+from prodselect.answer.pooling import combine, heterogeneity, pool, pool_correlations
+from prodselect.regression.mixed.significance import t_to_z
+
+SIZES = np.array([40.0, 124, 198, 769])
+
+
+def test_pooled_values_are_those_of_metafor():
+    known = pd.read_csv(ROOT / "tests/data/metafor/pooled.tsv", sep="\t")
+    z, r = (known.filter(regex=rf"^{name}\d").to_numpy().T for name in "zr")
+    np.testing.assert_allclose(combine(z, SIZES), known["combined"], rtol=1e-8)
+    np.testing.assert_allclose(heterogeneity(z, SIZES), known["i2"], atol=1e-8)
+    np.testing.assert_allclose(pool_correlations(r, SIZES - 3), known["correlation"], rtol=1e-8)
+
+
+@pytest.mark.parametrize("df", [3, 40, 5000])
+def test_the_table_of_z_against_t_is_exact(df):
+    t = np.random.default_rng(0).normal(size=5000) * 4
+    exact = -np.sign(t) * special.ndtri(stats.t.sf(np.abs(t), df))
+    np.testing.assert_allclose(t_to_z(t, df), exact, atol=1e-10)
+
+
+def test_neighbours_do_not_let_a_false_partner_through():
+    z = np.zeros((2, 2000)) + 0.1
+    z[:, :40], z[:, 40] = 6, 2.4
+    is_near = np.arange(2000) < 40
+    assert pool(z, np.ones(2), 0.05).confirmed[40]
+    assert list(np.flatnonzero(pool(z, np.ones(2), 0.05, is_near).confirmed)) == list(range(40))
+
+
+def test_any_two_cohorts_confirm_but_one_does_not():
+    z = np.full((3, 100), 0.1)
+    z[:, :4] = [[np.nan, 9, 9, 5], [5, np.nan, 0.5, 5], [5, np.nan, 0.5, 5]]
+    pooled = pool(z, np.ones(3), 0.05)
+    assert (pooled.q_values[:4] < 0.05).all()
+    assert list(np.flatnonzero(pooled.confirmed)) == [0, 3]
+
+
+@pytest.mark.parametrize("others", [1, 3, 30])
+@pytest.mark.parametrize("real", [0, 3, 150])
+def test_noise_confirms_nothing_however_many_genes_a_large_cohort_finds(others, real):
+    rng, hits = np.random.default_rng(others + real), 0
+    for _ in range(300):
+        z = rng.normal(size=(1 + others, 300))
+        z[0, :real] += 9
+        hits += pool(z, np.r_[3000.0, np.full(others, 50)], 0.05).confirmed.any()
+    assert hits <= 0.07 * 300
+
+
+def test_a_cohort_of_false_findings_does_not_spoil_what_two_others_confirm():
+    z = np.random.default_rng(0).normal(size=(3, 1000))
+    z[:2, :5] += 6
+    z[2, 500:700] += 8
+    pooled = pool(z, np.ones(3), 0.05)
+    assert pooled.isolated == [2]
+    assert pooled.confirmed[:5].all()
+    assert not pooled.confirmed[500:700].any()
