@@ -1,12 +1,15 @@
 """Real files against what affy, preprocessCore and frma made of them."""
 
 import dataclasses
+import shutil
 
 import numpy as np
 import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
-from support.chips import write_package
+from support.analyses import Analysis, reasons_of, values_of
+from support.chips import write_package, write_tar
+from support.mirror import Mirror
 
 from prodselect.arrays.background import correct_background
 from prodselect.arrays.cel import read_cel
@@ -18,6 +21,8 @@ from prodselect.arrays.quantiles import to_target
 from prodselect.arrays.rma import rma
 from prodselect.core.errors import InputError
 
+pytestmark = pytest.mark.xdist_group("real arrays")  # one process, so one conversion
+
 CLOSE = {"rtol": 0, "atol": 1e-8}
 
 
@@ -27,16 +32,27 @@ def arrays(shared_data):
 
 
 @pytest.fixture(scope="module")
-def layout(arrays, tmp_path_factory):
-    folder = tmp_path_factory.mktemp("layout")
-    package = write_package(folder / "cdf.tar.gz", arrays / "layout/hgu133ahsentrezgcdf.rda")
-    return load_layout(package, folder)
+def cache(tmp_path_factory):
+    return tmp_path_factory.mktemp("cache")
 
 
 @pytest.fixture(scope="module")
-def vectors(arrays, layout, tmp_path_factory):
-    path = arrays / "frozen/trained_entrezg18_frmavecs.rda"
-    return load_frozen_vectors(path, layout, tmp_path_factory.mktemp("vectors"))
+def packages(arrays, tmp_path_factory):
+    layout = tmp_path_factory.mktemp("layout") / "cdf.tar.gz"
+    return {
+        "layout": write_package(layout, arrays / "layout/hgu133ahsentrezgcdf.rda"),
+        "frozen_vectors": arrays / "frozen/trained_entrezg18_frmavecs.rda",
+    }
+
+
+@pytest.fixture(scope="module")
+def layout(packages, cache):
+    return load_layout(packages["layout"], cache)
+
+
+@pytest.fixture(scope="module")
+def vectors(packages, layout, cache):
+    return load_frozen_vectors(packages["frozen_vectors"], layout, cache)
 
 
 def expected(arrays, name):
@@ -82,12 +98,6 @@ def test_frma_with_its_standard_errors_and_gnuse(arrays, layout, vectors):
         assert_allclose(dataclasses.astuple(result.gnuse), gnuse.loc[sample], **CLOSE)
 
 
-def test_rma(arrays, layout):
-    values = expected(arrays, "rma_8arrays.tsv.gz")
-    found = rma((probes(arrays, layout, sample) for sample in values), layout)
-    assert_allclose(found, values.loc[layout.probe_sets], **CLOSE)
-
-
 @pytest.mark.parametrize("cdf", ["text", "xda"])
 @pytest.mark.parametrize("form", ["v3", "calvin"])
 def test_test3_works_with_the_default_platform(arrays, tmp_path, cdf, form):
@@ -110,3 +120,55 @@ def test_other_chips_are_refused_even_at_the_same_size(arrays, layout):
     for cel in cels:
         with pytest.raises(InputError, match=f"from chip {cel.chip}, but HG-U133A is expected"):
             pm_intensities(cel, layout, expected_chip(layout, "GPL96"))
+
+
+def test_a_cohort_from_geo_has_frmas_values(arrays, packages, cache, tmp_path, in_tmp_path):
+    cels = {path.name.split(".")[0]: path for path in sorted(arrays.glob("hgu133a/*"))}
+    cels["GSM60733"] = arrays / "other-chips/GSM60733.CEL.gz"
+    genes = pd.read_csv(arrays / "layout/hgu133ahsentrezg_v18_genes.tsv.gz", sep="\t", dtype=str)
+    with Mirror(tmp_path / "mirror") as mirror:
+        mirror.add_series("GSE2770", pd.DataFrame({"tissue": "blood"}, list(cels)), cels=cels)
+        mirror.add_annotation(
+            genes.set_axis(["probe_set", "gene", "entrez", "title"], axis=1).fillna("")
+        )
+        config = {
+            "datasets": [{"name": "blood", "geo": "GSE2770"}],
+            "normalization": {key: mirror.add_file(own.name, own) for key, own in packages.items()},
+            "geo": {"url": mirror.url},
+            "cache": str(cache),
+            "cohort": {"max_gnuse": 1.19},
+            "methods": ["lasso"],
+        }
+        analysis = Analysis(config)
+    (cohort,) = analysis.cohorts
+    values = expected(arrays, "frma_8arrays_one_at_a_time.tsv.gz").drop(columns="GSM60716")
+    found = values_of(cohort).rename(lambda gene: cohort.index.genes[gene].probe_sets[0])
+    assert (cohort.summary.probe_sets, len(found)) == (len(values), 11_749)
+    assert_allclose(found[values.columns], values.loc[found.index], **CLOSE)
+    reasons = reasons_of(cohort)
+    assert "HG-U133B" in reasons["GSM60733"]
+    assert "GNUSE is 1.193" in reasons["GSM60716"]
+    assert not reasons.str.contains("duplicate").any()
+    assert analysis.comparisons["BRCA1"].n_screened == 1000
+    assert "GNUSE above 1.19" in analysis.said()
+
+
+def test_rma_takes_neither_a_repeated_file_nor_another_chip(arrays, packages, cache, tmp_path):
+    values = expected(arrays, "rma_8arrays.tsv.gz")
+    cels = [arrays / f"hgu133a/{sample}.CEL.gz" for sample in values]
+    (folder := tmp_path / "cel").mkdir()
+    for path in (*cels[:4], arrays / "other-chips/GSM60733.CEL.gz"):
+        shutil.copy(path, folder)
+    members = {path.name: path.read_bytes() for path in cels[4:]}
+    tar = write_tar(tmp_path / "raw.tar", members | {"again.CEL.gz": cels[0].read_bytes()})
+    config = {
+        "datasets": [{"name": "folder", "cel": str(folder)}, {"name": "tar", "cel": str(tar)}],
+        "normalization": {"method": "rma", "layout": str(packages["layout"])},
+        "annotation": "none",
+        "cache": str(cache),
+    }
+    (cohort,) = Analysis(config).cohorts
+    found = values_of(cohort)
+    assert set(values.index) - set(found.index) <= set(values.filter(like="AFFX", axis=0).index)
+    assert_allclose(found[values.columns], values.loc[found.index], **CLOSE)
+    assert "same file" in reasons_of(cohort)["again"]

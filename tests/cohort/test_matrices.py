@@ -4,7 +4,6 @@ import pytest
 from support.made_up_results import settings
 from support.runs import planted_cohort
 
-from prodselect import matrix_file
 from prodselect.cohort.annotation import RowGene, annotate
 from prodselect.cohort.assemble import assemble_probe_sets
 from prodselect.cohort.genes import collapse_to_genes
@@ -12,6 +11,7 @@ from prodselect.core.errors import InputError
 from prodselect.normalization.references import References
 from prodselect.normalization.store import ArrayStore
 from prodselect.sources.samples import CelFile, Sample
+from prodselect.storage import matrix_file
 from prodselect.storage.matrix_file import MatrixFile, write_matrix
 from prodselect.storage.notes import Notes
 from prodselect.storage.tsv import format_cell

@@ -5,9 +5,10 @@ import time
 from pathlib import Path
 
 import pytest
-from support.geo_study import Study
-from support.mirror import Cut, Mirror, Reply
+from support.mirror import Cut, Reply
 
+from prodselect.arrays import frozen, layout
+from prodselect.arrays.converted import convert_once
 from prodselect.cohort import steps
 from prodselect.core.errors import InputError
 from prodselect.normalization.normalize import normalize_shard
@@ -31,17 +32,27 @@ every_fault = pytest.mark.parametrize("fault", FAULTS.values(), ids=FAULTS)
 
 
 @pytest.fixture
-def study(tmp_path):
-    with Mirror(tmp_path / "mirror") as mirror:
-        study = Study(mirror, tmp_path)
-        study.publish("GSE1", range(8))
-        yield study
+def study(geo_study):
+    geo_study.publish("GSE1", range(8))
+    return geo_study
+
+
+@pytest.fixture(scope="module")
+def conversions(tmp_path_factory):
+    """A cache for the layout and the vectors, which all tests share since they are slow to read."""
+    return tmp_path_factory.mktemp("conversions")
 
 
 @pytest.fixture
-def make(study, tmp_path, monkeypatch):
+def make(study, conversions, tmp_path, monkeypatch):
     """Run the workflow's steps in turn. Returns the members, and the steps marked incomplete."""
     monkeypatch.setattr("prodselect.geo.patience._FIRST_PAUSE", 0.01)
+    for module in (layout, frozen):
+        monkeypatch.setattr(
+            module,
+            "convert_once",
+            lambda source, kind, _, convert: convert_once(source, kind, conversions, convert),
+        )
 
     def run(accession="GSE1", cohort=None, cache="cache", geo=None, **normalization):
         config = study.config(accession, **normalization)
@@ -151,6 +162,13 @@ def test_a_folder_that_lacks_a_file_stops_the_run_at_once(study, make):
     with pytest.raises(InputError, match="GSM108 could not be fetched, and"):
         make("GSE2", geo={"url": str(study.mirror.root), "patience": 60})
     assert time.monotonic() - start < 30
+
+
+def test_a_compendium_that_lacks_a_series_and_an_array_marks_both_steps(study, make):
+    study.publish("GSE2", range(8, 12))
+    study.mirror.fail("GSE2_series_matrix.txt.gz", 503, forever=True)
+    study.mirror.fail("GSM107.CEL.gz", 404, forever=True)
+    assert make("GPL96", arrays="all") == (names(*range(7)), ["data", "review"])
 
 
 @every_fault

@@ -54,6 +54,7 @@ def test_backslashes_are_read_as_slashes(tmp_path, monkeypatch):
     ("config", "message"),
     [
         ({"screen": {"kept": 5}}, "unknown key 'screen.kept'; did you mean 'keep'?"),
+        ({"target": ["G1"]}, "did you mean 'targets'?"),
         ({"criterion": "aic"}, "use one of bic, gic, cv, cv_1se"),
         ({"seed": "one"}, "seed must be a whole number"),
         ({"resampling": {"fraction": "nan"}}, "fraction must be a number"),
@@ -93,4 +94,4 @@ def test_a_replication_cohort_inherits_only_the_platform_and_the_normalization()
     (other,) = plan_analysis(config).replication
     assert (other.datasets[0].platform, other.assembly.quantile) == ("GPL570", False)
     assert other.references.method == "deposited"
-    assert (other.membership.include, other.covariates.names) == ({}, ())
+    assert (other.membership.include, other.design.covariates.names) == ({}, ())

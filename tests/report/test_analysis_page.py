@@ -1,42 +1,23 @@
 import re
-from html.parser import HTMLParser
+from dataclasses import replace
 
 import pytest
+from support.analyses import planted_answer
 from support.made_up_results import method, result, settings
+from support.pages import Page
 
 from prodselect.arrays.probes import WrongChipError
 from prodselect.cohort.counts import CohortCounts
-from prodselect.cohort.gene_index import GeneEntry
-from prodselect.cohort.summary import CohortSummary
 from prodselect.geo.errors import CorruptError
 from prodselect.report.analysis_page import write_analysis_page
 from prodselect.sources.drop_reasons import DropKind, DropReason
 from prodselect.sources.samples import Sample, ValueKind
 
 
-class Page(HTMLParser):
-    def __init__(self, html):
-        super().__init__()
-        self.tags, self.links, self.ids, self._parts = [], [], set(), []
-        self.feed(html)
-        self.text = " ".join("".join(self._parts).split())
-
-    def handle_starttag(self, tag, attrs):
-        self.tags.append(tag)
-        self.links += [value for key, value in attrs if key in ("src", "href")]
-        self.ids |= {value for key, value in attrs if key == "id"}
-        self._parts.append(" " if tag in ("td", "th") else "")
-
-    def handle_data(self, data):
-        self._parts.append(data)
-
-
 @pytest.fixture
 def render(tmp_path):
-    def render(*results, samples=None, title="", decisions=(), measured=(), **config):
+    def render(*results, samples=None, decisions=(), **config):
         samples = samples or [Sample(f"s{k}", "mine") for k in range(40)]
-        size = sum(not sample.dropped for sample in samples)
-        names = [*measured, *(g for r in results for g in (r.gene, *r.target_correlations))]
         run = settings(methods=[m.name for m in results[0].methods], **config)
         provenance = {
             "config": run.config,
@@ -44,29 +25,23 @@ def render(tmp_path):
             "inputs": [{"address": sample.name, "sha256": "ab"} for sample in samples],
             "decisions": decisions,
         }
-        write_analysis_page(
-            tmp_path / "report.html",
-            run,
-            results,
-            iter(samples),
-            CohortSummary(size, 900, samples[0].kind is ValueKind.DEPOSITED, [], ""),
-            {name: GeneEntry(title, ["1_at"]) for name in names},
-            provenance,
-            tmp_path,
-        )
-        return Page((tmp_path / "report.html").read_text("utf-8"))
+        answers = [replace(planted_answer(r.gene, samples), target=r.target) for r in results]
+        comparisons, path = {r.target: r for r in results}, tmp_path / "report.html"
+        write_analysis_page(path, run, answers, comparisons, provenance, tmp_path)
+        return Page(path.read_text("utf-8"))
 
     return render
 
 
-def test_the_answer_comes_first_and_the_tables_hold_the_results(render):
+def test_the_verdict_comes_first_and_the_tables_hold_the_results(render):
     found = result(
         method("licm", {"A": 0.9}, 1.0, irrepresentable_before=2.5, irrepresentable_after=0.75),
         method("lasso", {"B": 0.2}, 2.5),
         gene_correlations=[("B", "A", -0.61)],
         gene_r_squared=[("A", 0.37)],
+        title="a kinase",
     )
-    text = render(found, title="a kinase").text
+    text = render(found).text
     assert text.index("1 stable gene for TP53: A.") < text.index("CMSE")
     assert "LICM 1 0.500 1.00 ± 0.100 by 50% A Lasso 1 0.500 2.50 ± 0.100 no B" in text
     assert "A 90% +0.50 a kinase B 20% +0.50 a kinase" in text
@@ -76,11 +51,16 @@ def test_the_answer_comes_first_and_the_tables_hold_the_results(render):
     assert "Beside the paper" not in text
 
 
+def test_an_empty_selection_is_explained(render):
+    found = result(method("licm", q=1, target_share_removed=0.4), method("lasso", {"A": 1}))
+    assert "LICM selected no gene" in render(found).text
+
+
 def test_several_targets_with_empty_selections_need_no_other_file(render, tmp_path):
-    (tmp_path / "G1").mkdir()
-    (tmp_path / "G1/prediction.svg").write_text("<svg/>")
-    page = render(*(result(method("factor_adjusted"), gene=f"G{k}") for k in range(3)))
-    assert all(f"No method selected any gene for G{k}." in page.text for k in range(3))
+    (tmp_path / "T1").mkdir()
+    (tmp_path / "T1/prediction.svg").write_text("<svg/>")
+    page = render(*(result(method("factor_adjusted"), gene=f"T{k}") for k in range(3)))
+    assert all(f"No method selected any gene for T{k}." in page.text for k in range(3))
     assert page.tags.count("img") == 1
     assert all(link.startswith("data:") or link[1:] in page.ids for link in page.links)
     assert not re.search(r"\b(nan|None)\b", page.text)
@@ -89,10 +69,10 @@ def test_several_targets_with_empty_selections_need_no_other_file(render, tmp_pa
 def test_users_text_stays_text(render):
     odd = '<script>alert("é 乳 {{ 7*7 }}")</script>'
     reason = DropReason.of(DropKind.SKIPPED_BY_GEO, cause=odd + "\udce9")
-    samples = [Sample("s", odd), Sample(odd, odd, dropped=reason)]
+    samples = [*(Sample(f"s{k}", odd) for k in range(20)), Sample(odd, odd, dropped=reason)]
     decision = {"subject": odd, "choice": odd, "reason": odd, "setting": odd}
-    found = result(method("licm", {odd: 1.0}), gene=odd, target="x", outliers={odd: 0.5})
-    page = render(found, samples=samples, title=odd, decisions=[decision], covariates=[odd])
+    found = result(method("licm", {odd: 1.0}), gene=odd, target="x", title=odd, outliers={odd: 0.5})
+    page = render(found, samples=samples, decisions=[decision], covariates=[odd])
     assert "script" not in page.tags
     assert f"{odd}: {odd}, because {odd} {odd}" in page.text
     assert f"1 stable gene for {odd}: {odd}." in page.text
@@ -100,7 +80,7 @@ def test_users_text_stays_text(render):
 
 def test_brca1_stands_beside_the_paper_under_older_symbols_too(render):
     found = result(method("none_lasso", {"PVRL3": 1.0, "X": 1.0}), gene="Brca1")
-    text = render(found, measured=["BRCA2"]).text
+    text = render(replace(found, measured=[*found.measured, "BRCA2"])).text
     assert "Lasso 0.1504 0.500 BRCA2, TP53, EWSR1, ELAC2, NECTIN3, RPA3 PVRL3, X NECTIN3" in text
     assert "SPAG5 not run" in text
     assert "do not say which 89" in text
@@ -112,7 +92,7 @@ def test_brca1_stands_beside_the_paper_under_older_symbols_too(render):
 def test_the_methods_follow_the_config(render):
     default = render(result(*map(method, settings().selection.methods))).text
     changed = render(
-        result(method("rgz_scad"), method("factor_adjusted")),
+        result(method("rgz_scad"), method("factor_adjusted"), covariates=["age"]),
         samples=[Sample(f"s{k}", "mine", kind=ValueKind.RAW_ARRAYS) for k in range(40)],
         normalization={"method": "rma"},
         criterion="cv_1se",
@@ -131,7 +111,7 @@ def test_the_methods_follow_the_config(render):
     ):
         assert phrase in changed
         assert phrase not in default
-    assert not re.search(r"[a-z0-9]\.[A-Z]", default[default.index("The answer") :])
+    assert not re.search(r"[a-z0-9]\.[A-Z]", default[default.index("Decisions") :])
 
 
 def test_a_large_cohort_is_summarized_but_every_decision_is_shown(render):

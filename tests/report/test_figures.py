@@ -2,6 +2,8 @@ import re
 from xml.etree import ElementTree
 
 import numpy as np
+import pytest
+from support.analyses import planted_answer
 from support.made_up_results import method, result, settings
 
 from prodselect.report.cohort_figures import draw_cohort_figures
@@ -25,22 +27,30 @@ def draw_cohort(folder, samples, covariates=(), max_gnuse=None):
     n = sum(not sample.dropped for sample in samples)
     values = np.random.default_rng(0).normal(size=(30, n))
     percentiles = np.percentile(values, [5, 25, 50, 75, 95], axis=0).T.tolist()
-    covariates = settings(covariates=covariates).cohort.covariates
+    covariates = settings(covariates=covariates).cohort.design.covariates
     draw_cohort_figures(iter(samples), values, percentiles, covariates, max_gnuse, folder)
     return values
 
 
-def test_odd_gene_names_are_drawn_as_they_are(tmp_path):
+@pytest.fixture
+def draw_comparison(monkeypatch):
+    monkeypatch.setattr("prodselect.report.comparison_figures.draw_answer_figures", lambda *_: None)
+    return lambda found, folder: draw_target_figures(planted_answer(), found, folder)
+
+
+def test_odd_gene_names_are_drawn_as_they_are(draw_comparison, tmp_path):
     genes = dict.fromkeys([*ODD_NAMES, "a\x00\x1bb"], 1.0)
-    draw_target_figures(result(method("licm", genes, q=2), gene="$x^$"), tmp_path)
+    draw_comparison(result(method("licm", genes, q=2), gene="$x^$"), tmp_path)
     assert drawn(tmp_path) == ["correlations", "paths", "prediction", "scree"]
     assert {"$x^$", *ODD_NAMES} <= set(texts(tmp_path / "correlations.svg"))
     assert "LICM removes q = 2" in texts(tmp_path / "scree.svg")
 
 
-def test_figures_with_nothing_to_show_are_left_out_and_the_rest_repeat_exactly(tmp_path):
+def test_figures_with_nothing_to_show_are_left_out_and_the_rest_repeat_exactly(
+    draw_comparison, tmp_path
+):
     for folder in "ab":
-        draw_target_figures(result(method("scad")), tmp_path / folder)
+        draw_comparison(result(method("scad")), tmp_path / folder)
     assert drawn(tmp_path / "a") == ["prediction"]
     for path in (tmp_path / "a").iterdir():
         assert path.read_bytes() == (tmp_path / "b" / path.name).read_bytes()

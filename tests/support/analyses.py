@@ -1,33 +1,136 @@
-"""Analysing a frame of values in this process, as the workflow's jobs would."""
+"""Analyses in this process, by the steps that the workflow's jobs call."""
+
+from dataclasses import replace
+from functools import cached_property
+from pathlib import Path
 
 import numpy as np
-from support.made_up_results import settings
+import pandas as pd
+from support.made_up_results import DEFAULTS, settings
+from support.runs import QUICK, planted_cohort
 
+from prodselect.answer.accounts import decisions_of
+from prodselect.answer.steps import find_answer
+from prodselect.answer.tables import answer_tables
+from prodselect.cohort.cohort import Cohort
 from prodselect.cohort.design import Design
+from prodselect.cohort.gene_index import GeneEntry, GeneIndex
 from prodselect.cohort.gene_matrix import GeneMatrix
-from prodselect.comparison.evaluation import evaluate
-from prodselect.comparison.resampling import draw_resamples
-from prodselect.comparison.selections import select_in_subsets
-from prodselect.methods.registry import methods_of, preparations_of
-from prodselect.targets.target import TargetCohort
+from prodselect.cohort.summary import CohortSummary
+from prodselect.comparison.resampling import check_cohort_size, draw_resamples
+from prodselect.comparison.screening import screen
+from prodselect.comparison.steps import as_the_methods_see, compare, select_part
+from prodselect.comparison.tables import SCREEN, comparison_tables
+from prodselect.report.analysis_page import write_analysis_page
+from prodselect.report.provenance import provenance_of
+from prodselect.report.terminal import summary_text
+from prodselect.sources.samples import Sample, ValueKind, members_of
+from prodselect.storage.notes import Notes
+from prodselect.study.planning import plan_analysis
+from prodselect.study.preparation import make_cohorts
+from prodselect.targets.gene import GeneTarget
+from prodselect.targets.registry import target_of
+from prodselect.targets.view import TargetView
 
 
-def gene_matrix(frame):
-    return GeneMatrix(list(frame.index), list(frame), np.ascontiguousarray(frame))
+class Analysis:
+    """What `support.runs.run` would compute for a config. Paths start from the current folder."""
+
+    def __init__(self, config):
+        self.settings = plan_analysis({"outdir": "out", **QUICK, **config})
+        self.cohorts, self.out = make_cohorts(self.settings), Path(self.settings.outdir)
+        self.targets = {name: target_of(entry) for name, entry in self.settings.targets.items()}
+
+    def view(self, name):
+        uses_covariates = not self.settings.cohort.design.is_lenient
+        first = as_the_methods_see(self.cohorts[0], uses_covariates)
+        return TargetView.of(self.targets[name], first)
+
+    @cached_property
+    def answers(self):
+        asked = self.cohorts, self.settings.answer
+        return {name: find_answer(target, *asked) for name, target in self.targets.items()}
+
+    @cached_property
+    def comparisons(self):
+        run, others = self.settings, self.cohorts[1:]
+        if not run.selection.methods:
+            return {}
+        check_cohort_size(self.cohorts[0].summary, run.resampling.folds, run.resampling.fraction)
+        return {name: _compared(self.view(name), others, run) for name in self.targets}
+
+    def write_tables(self):
+        for name, result in self.comparisons.items():
+            SCREEN.write(screen(self.view(name), self.settings.selection.keep), self.out / name)
+            self._write(comparison_tables(), result, name)
+        for name, answer in self.answers.items():
+            self._write(answer_tables(), answer, name)
+
+    def said(self):
+        """Write the page, without figures. Return it after the summary, without line breaks."""
+        answers, page = list(self.answers.values()), self.out / "report.html"
+        of_targets = (Notes(decisions_of(answer.accounts)) for answer in answers)
+        notes = Notes.joined([*(cohort.notes for cohort in self.cohorts), *of_targets])
+        record, figures = provenance_of(self.settings.config, notes), self.out / "figures"
+        write_analysis_page(page, self.settings, answers, self.comparisons, record, figures)
+        printed = summary_text(answers, self.comparisons, self.settings)
+        return " ".join((printed + page.read_text("utf-8")).split())
+
+    def _write(self, tables, result, name):
+        for table in tables:
+            if table.when(self.settings):
+                table.write(result, self.out / name)
 
 
-def plain_design(n, **changes):
-    return Design(np.empty((n, 0)), **changes)
+def _compared(view, others, run):
+    fits = select_part(view, run.selection, run.resampling)
+    return compare(view, others, run.selection, run.resampling, fits)
+
+
+def cohort_of(frame, name="mine", design=None, gaps=None):
+    """A frame of genes by samples, just as it is. `gaps` gives a gene's filled-in samples."""
+    n, gaps = frame.shape[1], gaps or {}
+    entries = {
+        gene: GeneEntry("", [f"{row}_at"], gaps=gaps.get(gene, []))
+        for row, gene in enumerate(frame.index)
+    }
+    return Cohort(
+        name,
+        GeneMatrix(list(frame.index), list(frame), np.ascontiguousarray(frame)),
+        GeneIndex(entries, {}),
+        [Sample(sample, name) for sample in frame],
+        design or Design.plain(n),
+        CohortSummary(n, len(frame), False, [], ""),
+        Notes(),
+    )
+
+
+def values_of(cohort):
+    """Genes by samples."""
+    return pd.DataFrame(cohort.matrix.values, cohort.matrix.genes, cohort.matrix.samples)
+
+
+def reasons_of(cohort):
+    """Why each sample that is out is out."""
+    return pd.Series({own.name: str(own.dropped) for own in cohort.samples if own.dropped})
+
+
+def view_of(cohort, target="BRCA1"):
+    return TargetView.of(GeneTarget(target), cohort)
 
 
 def analysed(frame, methods, subsamples=1, target="BRCA1", design=None, **config):
     run = settings(methods=methods, resampling={"subsamples": subsamples}, **config)
-    design = design or plain_design(frame.shape[1])
-    own, methods = (
-        TargetCohort(target, target, gene_matrix(frame), design),
-        methods_of(run.selection),
-    )
-    resamples = draw_resamples(frame.shape[1], run.resampling, design.groups)
-    prepared = own.prepared(preparations_of(methods))
-    outcomes = select_in_subsets(own, methods, resamples.part(0, 1), prepared)
-    return evaluate(own, methods, resamples, outcomes), resamples
+    view = view_of(cohort_of(frame, design=design), target)
+    return _compared(view, [], run), draw_resamples(view.y.size, run.resampling, view.design.groups)
+
+
+def planted_answer(target="TP53", samples=None, names=None):
+    """An answer in which G1 and G2 go with `target`. `names` renames genes."""
+    samples = samples or [Sample(f"s{k}", "mine") for k in range(40)]
+    members = [sample.name for sample in members_of(samples)]
+    frame = planted_cohort(len(members), 30).rename({"BRCA1": target, **(names or {})})
+    cohort = cohort_of(frame.set_axis(members, axis=1))
+    summary = replace(cohort.summary, quantile_normalized=samples[0].kind is ValueKind.DEPOSITED)
+    cohort = replace(cohort, samples=samples, summary=summary)
+    return find_answer(GeneTarget(target), [cohort], DEFAULTS.answer)

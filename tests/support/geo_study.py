@@ -6,7 +6,7 @@ from support.mirror import compress
 from support.runs import planted_cohort
 
 
-class Study:
+class GeoStudy:
     def __init__(self, mirror, folder, samples=40):
         self.mirror, self.chip = mirror, SyntheticChip(200)
         genes = planted_cohort(samples)

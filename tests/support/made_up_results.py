@@ -31,20 +31,24 @@ def method(name, genes=(), nested=MEAN_ONLY, **changes):
         "beats_mean": nested < MEAN_ONLY - 0.02,
         "beats_design": nested < MEAN_ONLY - 0.02,
         "uses_covariates": own.uses_covariates,
-        "gives_odds": own.gives_odds,
+        "allows_for_design": own.allows_for_design,
+        "uses_subsamples": own.uses_subsamples,
     }
     return MethodResult(name=name, **fields | changes)
 
 
-def result(*methods, gene="TP53", **changes):
+def result(*methods, gene="TP53", title="", **changes):
     chosen = list(dict.fromkeys(name for entry in methods for name in entry.genes))
     fields = {
         "target": gene,
         "gene": gene,
         "n_samples": 40,
-        "n_genes": 500,
+        "label": gene,
+        "measured": [gene, *chosen],
         "n_screened": 100,
         "methods": list(methods),
+        "symbols": dict.fromkeys(chosen, ""),
+        "titles": dict.fromkeys(chosen, title),
         "target_correlations": dict.fromkeys(chosen, 0.5),
         "correlation_matrix": np.eye(len(chosen)).tolist(),
         "gene_correlations": [],

@@ -1,21 +1,24 @@
-import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from support.analyses import planted_answer
 from support.made_up_results import DEFAULTS, method, result, settings
 
-from prodselect.cohort.gene_matrix import GeneMatrix
-from prodselect.comparison.evaluation import outlying_samples
+from prodselect.comparison.judgement import judge
 from prodselect.core.install import ROOT
-from prodselect.core.wording import listing, number, percent
+from prodselect.core.wording import percent
 from prodselect.methods.registry import methods_of
-from prodselect.report import findings
+from prodselect.report.comparison_text import describe_comparison, why_no_comparison
 from prodselect.report.terminal import summary_text
 
 
-def why_empty(found, **config):
+def said(found, **config):
     run = settings(methods=[m.name for m in found.methods], **config)
-    return findings.empty_selections(found, methods_of(run.selection))
+    return describe_comparison(found, judge(found), methods_of(run.selection), run.resampling)
+
+
+def why_empty(found, **config):
+    return said(found, **config).empty_selections
 
 
 @pytest.mark.parametrize(
@@ -24,25 +27,25 @@ def why_empty(found, **config):
 )
 def test_a_gain_is_called_by_its_size(nested, word, saved):
     found = result(method("scad", {"A": 1}, 1.95), method("lasso", {"A": 1}, nested))
-    headline, detail, others = findings.prediction_verdict(found)
+    headline, detail, others = said(found).prediction_verdict
     assert headline.endswith(f"is {word}.")
     assert f"Lasso is {saved} below" in detail
     assert others == "SCAD also beats the mean."
 
 
 def test_a_gain_within_chance_is_no_gain():
-    verdict = findings.prediction_verdict(result(method("lasso", {"A": 1}, 1.0, beats_mean=False)))
+    verdict = said(result(method("lasso", {"A": 1}, 1.0, beats_mean=False))).prediction_verdict
     assert verdict[0].startswith("No method clearly predicts TP53")
     assert "only a lead" in verdict[-1]
 
 
 def test_a_winner_without_genes_offers_no_list():
-    assert "no list" in findings.prediction_verdict(result(method("licm", nested=1.9)))[-1]
+    assert "no list" in said(result(method("licm", nested=1.9))).prediction_verdict[-1]
 
 
 def test_only_a_method_that_selected_a_gene_makes_it_stable():
     lasso = method("lasso", {"A": 0.3, "B": 0.8, "C": 0.6})
-    verdict = findings.gene_verdict(result(lasso, method("mcp", stability={"A": 0.95})))
+    verdict = said(result(lasso, method("mcp", stability={"A": 0.95}))).gene_verdict
     assert verdict[0] == "1 stable gene for TP53: B."
     assert "less than half the time, here 1 of the 3 selected" in verdict[-1]
 
@@ -64,25 +67,13 @@ def test_an_empty_selection_names_the_size_limit_that_caused_it():
 
 
 def test_cautions_come_only_with_their_causes():
-    assert not list(findings.list_cautions(result(method("mcp", {"A": 1}), outliers={"s1": 0.05})))
+    assert not said(result(method("mcp", {"A": 1}), outliers={"s1": 0.05})).list_cautions
     shaky = result(method("mcp", {"A": 1}, at_size_limit=True), outliers={"s1": 0.2, "s2": 0.1})
-    outliers, limit = findings.list_cautions(shaky)
+    outliers, limit = said(shaky).list_cautions
     assert outliers.startswith("30% of TP53's variance lies in just 2 samples (s1 and s2)")
     assert limit.startswith("MCP stopped at the limit")
-    assert not list(findings.run_cautions(result(n_samples=30), settings().resampling))
-    assert "only 29 samples" in next(
-        findings.run_cautions(result(n_samples=29), settings().resampling)
-    )
-
-
-def test_outliers_are_the_samples_beyond_three_standard_deviations():
-    values = np.tile([-1.0, 1.0], 50)
-    values[[3, 8]] = 9, -12
-    cohort = GeneMatrix(["G"], [f"s{k}" for k in range(100)], values[np.newaxis])
-    shares = (values - values.mean()) ** 2 / (100 * values.var())
-    found = outlying_samples(cohort, 0)
-    assert list(found) == ["s8", "s3"]
-    assert list(found.values()) == pytest.approx(shares[[8, 3]])
+    assert not said(result(method("mcp"), n_samples=30)).design_cautions
+    assert "only 29 samples" in said(result(method("mcp"), n_samples=29)).design_cautions[0]
 
 
 @pytest.mark.parametrize(
@@ -98,42 +89,31 @@ def test_outliers_are_the_samples_beyond_three_standard_deviations():
 )
 def test_an_empty_comparison_is_explained(genes, r_squared, reason):
     methods = (method(name, dict.fromkeys(picks, 1.0)) for name, picks in genes.items())
-    assert reason in findings.why_no_comparison(result(*methods, gene_r_squared=r_squared))
+    assert reason in why_no_comparison(result(*methods, gene_r_squared=r_squared))
 
 
-def test_the_summary_has_the_table_the_reason_and_the_place():
+def test_the_summary_has_the_table_and_the_place():
     empty, names = method("licm", q=1, target_share_removed=0.4), ["licm", "lasso"]
-    found = result(empty, method("lasso", {"A": 1, "B": 1}, 1.25))
-    text = summary_text([found], settings(outdir="out", methods=names))
+    found = [planted_answer()], {"TP53": result(empty, method("lasso", {"A": 1, "B": 1}, 1.25))}
+    text = summary_text(*found, settings(outdir="out", methods=names))
     rows = [line.split() for line in text.splitlines()]
     assert ["lasso", "2", "0.500", "1.25", "A,", "B"] in rows
+    assert ["licm", "0", "2.00", "2.00"] in rows
     assert ["mean_only", "0", "2.00", "2.00"] in rows
-    assert "LICM selected no gene" in text
     assert "out/report.html" in text
     assert "bundled" not in text
     example = [{"name": "x", "table": str(ROOT / "resources/example/GSE7390.tsv.gz")}]
-    assert "not frozen RMA" in summary_text([found], settings(datasets=example, methods=names))
+    assert "not frozen RMA" in summary_text(*found, settings(datasets=example, methods=names))
+
+
+@pytest.fixture(scope="module")
+def answers():
+    return [planted_answer()]
 
 
 @given(st.lists(st.text(min_size=1, max_size=60), max_size=12))
-def test_the_summary_fits_a_terminal_whatever_the_names(names):
+def test_the_comparison_fits_a_terminal_whatever_the_names(answers, names):
     methods = [method(name, dict.fromkeys(names, 1.0), 1.0) for name in DEFAULTS.selection.methods]
-    lines = summary_text([result(*methods)], DEFAULTS).split("\n")
-    assert len(lines) <= 26
+    lines = summary_text(answers, {"TP53": result(*methods)}, DEFAULTS).split("\n")
+    assert len(lines) - len(summary_text(answers, {}, DEFAULTS).split("\n")) <= 18
     assert all(len(line) <= 100 and line.isprintable() for line in lines)
-
-
-def test_many_targets_get_a_line_each():
-    results = [result(method("lasso"), gene=f"G{k}") for k in range(20)]
-    lines = summary_text(results, settings()).splitlines()
-    assert [line.split()[6] for line in lines[:20]] == [f"G{k}." for k in range(20)]
-
-
-def test_wording():
-    assert list(map(number, [0.2, 116.4, 1.5e-7, np.nan])) == ["0.200", "116", "1.50e-07", "\u2013"]
-    assert list(map(percent, [0, 0.004, 0.5, 0.999, 1])) == ["0%", "<1%", "50%", ">99%", "100%"]
-    assert [listing("A"), listing("ABC"), listing("ABCD", 2)] == [
-        "A",
-        "A, B and C",
-        "A, B and 2 more",
-    ]

@@ -4,7 +4,7 @@ import tarfile
 import pytest
 from support.chips import write_tar
 
-from prodselect.arrays import sources as sources_module
+from prodselect.arrays import finding
 from prodselect.arrays.finding import CelSource, list_cel_files, read_sources
 from prodselect.core.errors import InputError
 from prodselect.storage.notes import Notes
@@ -42,7 +42,7 @@ def test_names_that_would_collide_stay_longer(pack):
 
 
 def test_an_oversized_file_does_not_stop_the_others(pack, monkeypatch):
-    monkeypatch.setattr(sources_module, "CEL_LIMIT", 10)
+    monkeypatch.setattr(finding, "CEL_LIMIT", 10)
     found = contents(list_cel_files(pack({"a.CEL": bytes(11), "b.CEL": b"2"})))
     assert "larger than" in str(found["a"])
     assert found["b"] == b"2"

@@ -1,24 +1,28 @@
+import re
+
 import numpy as np
+import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy.linalg import subspace_angles
 from sklearn.preprocessing import scale
-from support.analyses import analysed
-from support.made_up_results import settings
-from support.runs import ROOT, planted_cohort
+from support.analyses import Analysis, analysed
+from support.runs import ROOT, planted_cohort, table
 
 from prodselect import PRODSelector
-from prodselect.cohort.covariates import covariate_columns
+from prodselect.cohort.gene_matrix import GeneMatrix
 from prodselect.cohort.summary import CohortSummary
-from prodselect.comparison.resampling import check_cohort_size
+from prodselect.comparison.evaluation import outlying_samples
+from prodselect.comparison.problems import preparing, store_prepared
+from prodselect.comparison.resampling import check_cohort_size, draw_resamples
+from prodselect.comparison.steps import compare, select_part
 from prodselect.core.errors import InputError
-from prodselect.methods.registry import method_named
+from prodselect.methods.registry import methods_of, preparations_of
 from prodselect.regression.screening import correlations_in_subsets
 from prodselect.regression.spectrum import spectrum_of
 from prodselect.regression.submatrix import Submatrix
-from prodselect.sources.samples import Sample
-from prodselect.storage.notes import Notes
+from prodselect.storage.json_files import to_json
 from prodselect.tables.expression import read_expression
 
 
@@ -92,38 +96,6 @@ def test_shared_components_leave_the_target_out(n, tolerance):
     assert subspace_angles(spectrum.vectors[:, :5], expected).max() > tolerance
 
 
-def test_covariates_are_numbers_unless_declared_or_not_numeric():
-    members = [Sample(f"S{k}", "a", {"site": str(k % 3), "er": "Pp"[k % 2]}) for k in range(9)]
-    del members[0].fields["er"]
-    for age, member in zip(["NA", *"12345678"], members, strict=True):
-        member.fields["age"] = age
-
-    def rank(names, categorical=()):
-        run = settings(covariates=names, categorical_covariates=categorical)
-        (columns,) = covariate_columns(members, run.cohort.covariates, Notes()).values()
-        return np.linalg.matrix_rank(columns - columns.mean(axis=0))
-
-    assert (rank(["Site"]), rank(["site"], ["site"]), rank(["er"])) == (1, 2, 1)
-    assert rank(["age"]) == 2
-    with pytest.raises(InputError, match="9 levels in 9 samples"):
-        rank(["sample"])
-    with pytest.raises(InputError, match="site: 0"):
-        rank(["hospital"])
-
-
-@pytest.mark.parametrize(
-    ("name", "meaning"),
-    [
-        ("licm", ("licm", "lasso")),
-        ("RGB+adaptive_lasso", ("rgb", "adaptive_lasso")),
-        ("none_scad", (None, "scad")),
-    ],
-)
-def test_method_names(name, meaning):
-    method = method_named(name, settings().selection)
-    assert (method.decomposition, method.penalty) == meaning
-
-
 def test_the_prediction_from_all_genes_beats_the_mean_only_if_they_carry_the_target():
     rng = np.random.default_rng(0)
     frame = planted_cohort(60) + np.outer(rng.normal(size=200), pattern := rng.normal(size=60))
@@ -141,3 +113,74 @@ def test_the_mixed_model_works_in_small_cohorts_and_panels(samples, genes):
     (found,) = analysed(frame, ["mixed_model"])[0].methods
     assert found.genes == ["G1"]
     assert found.stability["G1"] > 0.9
+
+
+def test_outliers_are_the_samples_beyond_three_standard_deviations():
+    values = np.tile([-1.0, 1.0], 50)
+    values[[3, 8]] = 9, -12
+    cohort = GeneMatrix(["G"], [f"s{k}" for k in range(100)], values[np.newaxis])
+    shares = (values - values.mean()) ** 2 / (100 * values.var())
+    found = outlying_samples(cohort, 0)
+    assert list(found) == ["s8", "s3"]
+    assert list(found.values()) == pytest.approx(shares[[8, 3]])
+
+
+@pytest.fixture
+def own_table(in_tmp_path):
+    values = planted_cohort()
+    values.loc["FLAT"] = 7.0
+    values.to_csv("table.csv")
+    sheet = {"sample": values.columns, "age": range(40, 80), "batch": ["+a", "b"] * 20}
+    pd.DataFrame(sheet).to_csv("sheet.csv", index=False)
+    return {
+        "datasets": [{"name": "a", "table": "table.csv"}],
+        "sample_sheet": "sheet.csv",
+        "methods": ["licm", "rgz_mcp", "lasso", "trim", "factor_adjusted"],
+        "covariates": ["age", "batch"],
+    }
+
+
+def test_a_cohort_rule_reaches_the_tables(own_table, tmp_path):
+    Analysis(own_table | {"cohort": {"exclude": {"age": "^4"}}}).write_tables()
+    assert len(table(tmp_path, "BRCA1/folds")) == 30
+
+
+def test_a_target_keeps_the_users_spelling_and_may_select_another(own_table, tmp_path):
+    Analysis(own_table | {"targets": ["BRCA1", "g1"]}).write_tables()
+    assert "BRCA1" in set(table(tmp_path, "g1/selected_genes")["gene"])
+
+
+def test_empty_selections_keep_every_header(own_table, tmp_path):
+    analysis = Analysis(own_table | {"selector": {"max_size": 0}})
+    analysis.write_tables()
+    for name in ("selected_genes", "gene_correlations", "gene_r_squared"):
+        rows = table(tmp_path, f"BRCA1/{name}")
+        assert rows.empty
+        assert len(rows.columns) >= 2
+    assert table(tmp_path, "BRCA1/cmse")["cmse"].nunique() == 1
+    assert "No method selected any gene for BRCA1" in analysis.said()
+
+
+@pytest.mark.parametrize(
+    ("change", "message"),
+    [
+        ({"targets": ["BRAC1"]}, "Did you mean BRCA1"),
+        ({"targets": ["FLAT"]}, "FLAT is constant"),
+        ({"cohort": {"include": {"age": "4[012]"}}}, "batch: +a (20), b (20)"),
+    ],
+)
+def test_mistakes_end_in_a_sentence(own_table, change, message):
+    with pytest.raises(InputError, match=re.escape(message)):
+        Analysis(own_table | change).write_tables()
+
+
+def test_the_parts_and_the_stored_preparations_change_no_result(own_table):
+    analysis = Analysis(own_table)
+    selection, resampling = analysis.settings.selection, analysis.settings.resampling
+    view, fits = analysis.view("BRCA1"), []
+    prepared = preparing(view.matrix.values, preparations_of(methods_of(selection)))
+    for number in range(3):
+        store_prepared("part.npz", draw_resamples(40, resampling).part(number, 3), prepared)
+        fits += select_part(view, selection, resampling, (number, 3), "part.npz")
+    in_parts = compare(view, [], selection, resampling, fits)
+    assert to_json(in_parts) == to_json(analysis.comparisons["BRCA1"])

@@ -1,14 +1,14 @@
 import shutil
-import tarfile
 from pathlib import Path
 
 import pytest
 import yaml
-from support.runs import ROOT, planted_cohort
+from support.outdir import unpack
+from support.runs import planted_cohort
 
 from prodselect.config.places import contents_stamp
 from prodselect.core.errors import InputError
-from prodselect.runner.stages import stages_of
+from prodselect.runner.stages import WORK, stages_of
 from prodselect.runner.survey import survey_outdir
 from prodselect.study.planning import plan_run
 
@@ -16,8 +16,7 @@ from prodselect.study.planning import plan_run
 @pytest.fixture(autouse=True)
 def _beside_the_first_releases_results(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    with tarfile.open(ROOT / "tests/data/released/9ab4e71.tar.gz") as archive:
-        archive.extractall(filter="data")
+    unpack("9ab4e71", tmp_path)
     planted_cohort().to_csv("table.csv")
 
 
@@ -38,7 +37,8 @@ def test_the_first_releases_results_are_ours_and_a_dropped_target_is_left_over()
     put("out/BRCA1/my notes.txt")
     shutil.copytree("out/BRCA1", "out/my copy")
     assert not survey().leftovers
-    assert {path.split("/")[0] for path in survey(targets=["G1"]).leftovers} == {"BRCA1", "figures"}
+    leftovers = survey(targets=["G1"]).leftovers
+    assert {own.path.split("/")[0] for own in leftovers} == {"BRCA1", "figures"}
 
 
 @pytest.mark.parametrize(
@@ -46,7 +46,7 @@ def test_the_first_releases_results_are_ours_and_a_dropped_target_is_left_over()
     [
         *("cohort/samples.tsv", "report.html", "provenance.json", "BRCA1/cmse.tsv", "BRCA1"),
         *("cohort/genes.parquet", "figures/BRCA1/components.png", "figures/cohort/deep/paths.png"),
-        *("work/v2/design/notes.docx", "work/superseded/report.html"),
+        *(f"{WORK}/design/notes.docx", "work/manifest.json", "work/superseded/report.html"),
     ],
 )
 @pytest.mark.parametrize("outdir", ["out", "new"])
@@ -76,7 +76,7 @@ def test_an_input_among_the_results_is_refused_through_links_too():
         {"datasets": [{"name": "a", "table": "link/probe_sets.parquet"}]},
         {"sample_sheet": "sheet.tsv"},
         {"outdir": ".", "sample_sheet": put("cohort/samples.tsv")},
-        {"cache": "out/work/v2/cache"},
+        {"cache": f"out/{WORK}/cache"},
     ):
         with pytest.raises(InputError, match="is an input, but lies where this run writes"):
             survey(**changes)

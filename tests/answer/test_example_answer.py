@@ -1,0 +1,39 @@
+"""The answer that the workflow gives for the bundled tumours."""
+
+import re
+
+import numpy as np
+import pytest
+from scipy import stats
+from support.runs import ROOT, matrix, table
+
+from prodselect import MixedModelSelector
+
+pytestmark = pytest.mark.xdist_group("example")  # one process, so one run
+
+
+def test_associations_are_those_of_the_public_selector(example):
+    genes = matrix(example, "genes").T
+    X, site = (
+        genes.drop(columns="ERBB2"),
+        table(example, "cohort/samples").query("included")["site"],
+    )
+    selector = MixedModelSelector(random_state=1).fit(X, genes["ERBB2"], site)
+    found = table(example, "ERBB2/associations").set_index("gene").loc[X.columns]
+    np.testing.assert_allclose(found["z"], selector.z_scores_, atol=1e-7)
+    np.testing.assert_allclose(found["probability"], selector.probabilities_, atol=1e-6)
+    np.testing.assert_allclose(found["q_value"], stats.false_discovery_control(found["p_value"]))
+
+
+def test_the_neighbours_of_erbb2_are_confirmed_under_their_new_names_too(example):
+    confirmed = table(example, "ERBB2/associations").query("confirmed").set_index("gene")
+    assert confirmed.loc["PERLD1", ["current_symbol", "band"]].tolist() == ["PGAP3", "17q12"]
+    printed = " ".join((example / "printed.txt").read_text().split())
+    assert f"{len(confirmed)} genes are confirmed for ERBB2" in printed
+    assert "PERLD1 (now PGAP3)" in printed
+    assert "suggests copy number" in printed
+
+
+def test_the_readme_shows_what_the_run_prints(example):
+    shown = re.search(r"```text\n(.*?)```", (ROOT / "README.md").read_text(), re.S)[1]
+    assert shown in (example / "printed.txt").read_text()
