@@ -5,12 +5,10 @@ import sys
 import pandas as pd
 import pytest
 import yaml
-from support.runs import output_of, planted_cohort, rules_run
+from support.runs import ROOT, config_given_to_snakemake, handed_to_snakemake, planted_cohort
 
 from prodselect.cli.main import main
 from prodselect.config.resolve import resolve
-
-PRODSELECT = [sys.executable, "-m", "prodselect"]
 
 
 @pytest.fixture(autouse=True)
@@ -86,10 +84,17 @@ def test_run_reads_a_config_saved_on_windows(tmp_path, encoding):
     planted_cohort().to_csv("mes données/été.csv")
     text = "outdir: résultats\r\ndatasets:\r\n  - {name: a, table: mes données\\été.csv}\r\n"
     (tmp_path / "config.yaml").write_bytes(text.encode(encoding))
-    printed = output_of([*PRODSELECT, "run", "--configfile", "config.yaml", "-n"], tmp_path)
-    assert "résultats/BRCA1/cmse.tsv" in printed
+    config = resolve(config_given_to_snakemake(["run", "--configfile", "config.yaml"]))
+    assert (config["outdir"], config["datasets"][0]["table"]) == (
+        "résultats",
+        "mes données/été.csv",
+    )
 
 
-def test_run_finds_the_bundled_configs(tmp_path):
-    words = [*PRODSELECT, "run", "--dry-run", "--configfile", "config/paper.yaml"]
-    assert {"import_geo", "fetch_references"} <= rules_run(output_of(words, tmp_path))
+def test_run_finds_the_bundled_configs_and_profiles():
+    words = ["run", "-n", "--configfile", "config/paper.yaml", "--profile=profiles/slurm"]
+    assert handed_to_snakemake(words) == [
+        *("--snakefile", str(ROOT / "Snakefile"), "-n"),
+        *("--configfile", str(ROOT / "config/paper.yaml")),
+        *("--profile", str(ROOT / "profiles/slurm")),
+    ]

@@ -5,7 +5,7 @@ import subprocess
 import time
 
 import pytest
-from support.geo_study import Study
+from support.geo_study import GeoStudy
 from support.mirror import Mirror
 from support.runs import ROOT, command, planted_cohort, result_tables, run
 
@@ -13,6 +13,12 @@ pytestmark = pytest.mark.skipif(
     not os.environ.get("PRODSELECT_TEST_SLURM"),
     reason="set PRODSELECT_TEST_SLURM=1 where jobs may be submitted to Slurm",
 )
+
+
+@pytest.fixture(autouse=True)
+def _with_garbage_collection(monkeypatch):
+    """The cluster judges the jobs' memory, so they must run without `support/startup`."""
+    monkeypatch.setenv("PYTHONPATH", os.environ["PYTHONPATH"].partition(os.pathsep)[2])
 
 
 def cancel_first_job(rule, folder, process):
@@ -39,7 +45,7 @@ def jobs_of(rule, folder, states):
 def test_a_cluster_run_equals_a_local_one_and_retries_a_cancelled_job(tmp_path):
     local, cluster = tmp_path / "local", tmp_path / "cluster"
     with Mirror(tmp_path / "mirror") as mirror:
-        study = Study(mirror, tmp_path)
+        study = GeoStudy(mirror, tmp_path)
         study.publish("GSE1", range(20))
         config = study.config("GSE1") | {"methods": ["licm", "lasso", "factor_adjusted"]}
         run(local, config)

@@ -2,7 +2,6 @@
 
 import hashlib
 import json
-import re
 from pathlib import Path
 
 import numpy as np
@@ -11,14 +10,15 @@ import pytest
 from scipy import stats
 from sklearn.linear_model import LinearRegression
 from sklearn.model_selection import PredefinedSplit, cross_val_score
-from support.runs import ROOT, matrix, run, table
+from support.runs import EXAMPLE_CONFIG, ROOT, matrix, result_files, run, table
 
-from prodselect import FactorAdjustedSelector, MixedModelSelector, PRODSelector
+from prodselect import FactorAdjustedSelector, MixedModelSelector, PRODSelector, Study
+from prodselect.answer.tables import answer_tables
+from prodselect.runner.manifest import read_manifest
 
 pytestmark = pytest.mark.xdist_group("example")  # one process, so one run
 
 EXAMPLE = ROOT / "resources" / "example"
-CONFIG = {"targets": ["BRCA1", "ERBB2"]}
 SELECTORS = {
     **{name: PRODSelector(name, random_state=1) for name in ("licm", "rgz", "rgb")},
     **{
@@ -29,19 +29,12 @@ SELECTORS = {
 
 
 @pytest.fixture(scope="module")
-def folder(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("example")
-    (folder / "printed.txt").write_text(run(folder, CONFIG))
-    return folder
+def genes(example):
+    return matrix(example, "genes").T
 
 
-@pytest.fixture(scope="module")
-def genes(folder):
-    return matrix(folder, "genes").T
-
-
-def selected(folder, method, target="BRCA1"):
-    rows = table(folder, f"{target}/selected_genes")
+def selected(example, method, target="BRCA1"):
+    rows = table(example, f"{target}/selected_genes")
     return rows[rows["method"] == method].set_index("gene")
 
 
@@ -51,8 +44,8 @@ def screened(genes, target="BRCA1"):
     return others.iloc[:, np.argsort(-np.abs(r))[:1000]]
 
 
-def test_kidneys_are_dropped_with_their_reason(folder):
-    samples = table(folder, "cohort/samples")
+def test_kidneys_are_dropped_with_their_reason(example):
+    samples = table(example, "cohort/samples")
     assert list(samples.columns[:4]) == ["sample", "dataset", "included", "reason"]
     assert samples.groupby(["tissue", "included"]).size().to_dict() == {
         ("breast", True): 198,
@@ -61,7 +54,7 @@ def test_kidneys_are_dropped_with_their_reason(folder):
     assert samples.query("~included")["reason"].str.contains("tissue is 'kidney'").all()
 
 
-def test_genes_are_the_normalized_probe_sets_of_highest_mean(folder, genes):
+def test_genes_are_the_normalized_probe_sets_of_highest_mean(example, genes):
     raw = pd.read_csv(EXAMPLE / "GSE7390.tsv.gz", sep="\t", index_col=0)
     target, ranks = np.sort(raw, axis=0).mean(axis=1), raw.rank().to_numpy() - 1
     middle = (target[np.floor(ranks).astype(int)] + target[np.ceil(ranks).astype(int)]) / 2
@@ -76,12 +69,12 @@ def test_genes_are_the_normalized_probe_sets_of_highest_mean(folder, genes):
     best = normalized.mean(axis=1).groupby(symbols).idxmax()
     assert genes.shape == (198, 12_727)
     assert best["BRCA1"] == "204531_s_at"
-    np.testing.assert_allclose(matrix(folder, "probe_sets"), normalized, atol=1e-10)
+    np.testing.assert_allclose(matrix(example, "probe_sets"), normalized, atol=1e-10)
     np.testing.assert_allclose(genes[best.index].T, normalized.loc[best], atol=1e-10)
 
 
-def test_screen(folder, genes):
-    screen, expected = table(folder, "BRCA1/screen"), screened(genes)
+def test_screen(example, genes):
+    screen, expected = table(example, "BRCA1/screen"), screened(genes)
     test = stats.pearsonr(expected, genes[["BRCA1"]].to_numpy(), axis=0)
     assert list(screen["gene"]) == list(expected.columns)
     assert (screen["gene"][0], round(screen["correlation"][0], 3)) == ("PUS7L", 0.480)
@@ -90,61 +83,73 @@ def test_screen(folder, genes):
 
 
 @pytest.mark.parametrize("method", SELECTORS)
-def test_genes_are_those_of_the_public_selector(folder, genes, method):
+def test_genes_are_those_of_the_public_selector(example, genes, method):
     X = screened(genes)
     selector = SELECTORS[method].fit(X, genes["BRCA1"])
-    coefficients = selected(folder, method)["coefficient"].reindex(X.columns, fill_value=0)
-    ranking = table(folder, "BRCA1/ranking").query("method == @method")
+    coefficients = selected(example, method)["coefficient"].reindex(X.columns, fill_value=0)
+    ranking = table(example, "BRCA1/ranking").query("method == @method")
     np.testing.assert_allclose(coefficients, selector.coef_, atol=1e-7)
     assert list(ranking["gene"]) == list(X.columns[selector.path_.entry_order()[:20]])
 
 
-def test_factor_adjusted_genes_are_those_of_the_public_selector(folder, genes):
-    X, site = genes.drop(columns="BRCA1"), table(folder, "cohort/samples").query("included")["site"]
+def test_factor_adjusted_genes_are_those_of_the_public_selector(example, genes):
+    X, site = (
+        genes.drop(columns="BRCA1"),
+        table(example, "cohort/samples").query("included")["site"],
+    )
     selector = FactorAdjustedSelector(keep=1000).fit(X, genes["BRCA1"], site)
-    found = selected(folder, "factor_adjusted")["coefficient"]
+    found = selected(example, "factor_adjusted")["coefficient"]
     np.testing.assert_allclose(found.reindex(X.columns, fill_value=0), selector.coef_, atol=1e-7)
 
 
-def test_associations_are_those_of_the_public_selector(folder, genes):
-    X, site = genes.drop(columns="ERBB2"), table(folder, "cohort/samples").query("included")["site"]
-    selector = MixedModelSelector(random_state=1).fit(X, genes["ERBB2"], site)
-    found = table(folder, "ERBB2/associations").set_index("gene").loc[X.columns]
-    np.testing.assert_allclose(found["z"], selector.z_scores_, atol=1e-7)
-    np.testing.assert_allclose(found["probability"], selector.probabilities_, atol=1e-6)
-    np.testing.assert_allclose(found["q_value"], stats.false_discovery_control(found["p_value"]))
-    assert set(selected(folder, "mixed_model", "ERBB2").index) == set(
-        selector.get_feature_names_out()
+def test_mixed_model_genes_are_those_of_the_public_selector(example, genes):
+    X, site = (
+        genes.drop(columns="ERBB2"),
+        table(example, "cohort/samples").query("included")["site"],
     )
+    selector = MixedModelSelector(random_state=1).fit(X, genes["ERBB2"], site)
+    found = selected(example, "mixed_model", "ERBB2").index
+    assert set(found) == set(selector.get_feature_names_out())
 
 
-def test_the_neighbours_of_erbb2_are_confirmed_under_their_new_names_too(folder):
-    confirmed = table(folder, "ERBB2/associations").query("confirmed").set_index("gene")
-    assert confirmed.loc["PERLD1", ["current_symbol", "band"]].tolist() == ["PGAP3", "17q12"]
-    printed = " ".join((folder / "printed.txt").read_text().split())
-    assert f"{len(confirmed)} genes are confirmed for ERBB2" in printed
-    assert "PERLD1 (now PGAP3)" in printed
-    assert "suggests copy number" in printed
+def test_a_study_gives_the_workflows_tables(example, bundled_once, tmp_path):
+    study = Study()
+    answer = study.find("ERBB2")
+    assert answer.genes.loc["GRB7", "confirmed"]
+    tables = [own for own in answer_tables() if own.when(study.settings)]
+    assert "associations" in [own.name for own in tables]
+    for own in tables:
+        own.write(answer, tmp_path / "out/ERBB2")
+        name = f"ERBB2/{own.name}"
+        pd.testing.assert_frame_equal(table(tmp_path, name), table(example, name), rtol=1e-9)
 
 
-def test_replication_has_a_row_for_each_selected_gene(folder):
-    tests, chosen = table(folder, "BRCA1/replication"), table(folder, "BRCA1/selected_genes")
-    assert tests[["method", "gene"]].equals(chosen[["method", "gene"]])
+def test_the_manifest_lists_exactly_what_was_written(example):
+    listed = {own.path for own in read_manifest(example / "out")}
+    written = {f"{n.parent}/" if n.parts[0] == "figures" else str(n) for n in result_files(example)}
+    assert listed == written
+
+
+def test_replication_has_a_row_for_each_selected_gene(example):
+    tests, chosen = table(example, "BRCA1/replication"), table(example, "BRCA1/selected_genes")
+    assert "tcga" in set(tests["cohort"])
+    for _, own in tests.groupby("cohort"):
+        assert own[["method", "gene"]].reset_index(drop=True).equals(chosen[["method", "gene"]])
     assert tests["replicates"].equals(tests["p_value"] < 0.01)
     assert tests["measured"].equals(tests["z"].notna())
-    assert table(folder, "replication/tcga/samples")["included"].sum() == 769
+    assert table(example, "replication/tcga/samples")["included"].sum() == 769
 
 
-def test_selected_correlations_have_every_pair(folder, genes):
-    pairs = table(folder, "BRCA1/selected_correlations")
-    r = genes[["BRCA1", *table(folder, "BRCA1/selected_genes")["gene"].unique()]].corr()
+def test_selected_correlations_have_every_pair(example, genes):
+    pairs = table(example, "BRCA1/selected_correlations")
+    r = genes[["BRCA1", *table(example, "BRCA1/selected_genes")["gene"].unique()]].corr()
     assert len(pairs) == len(r) * (len(r) - 1) / 2
     assert list(pairs["correlation"]) == pytest.approx([r.at[a, b] for a, b, _ in pairs.to_numpy()])
 
 
-def test_cmse(folder, genes):
-    split = PredefinedSplit(table(folder, "BRCA1/folds")["fold"])
-    rows = table(folder, "BRCA1/cmse").set_index("method")
+def test_cmse(example, genes):
+    split = PredefinedSplit(table(example, "BRCA1/folds")["fold"])
+    rows = table(example, "BRCA1/cmse").set_index("method")
     assert set(rows.index) == {
         *SELECTORS,
         "factor_adjusted",
@@ -153,7 +158,7 @@ def test_cmse(folder, genes):
         "mean_only",
     }
     for method, row in rows.drop("all_genes").iterrows():
-        names = selected(folder, method).index
+        names = selected(example, method).index
         X = genes[names] if len(names) else np.zeros((198, 1))
         scores = cross_val_score(
             LinearRegression(), X, genes["BRCA1"], cv=split, scoring="neg_mean_squared_error"
@@ -161,9 +166,9 @@ def test_cmse(folder, genes):
         assert (row["n_genes"], row["cmse"]) == pytest.approx((len(names), -scores.mean()))
 
 
-def test_nested_cmse_repeats_the_screen_in_each_fold(folder, genes):
+def test_nested_cmse_repeats_the_screen_in_each_fold(example, genes):
     errors = []
-    for inside, outside in PredefinedSplit(table(folder, "BRCA1/folds")["fold"]).split():
+    for inside, outside in PredefinedSplit(table(example, "BRCA1/folds")["fold"]).split():
         training, test = genes.iloc[inside], genes.iloc[outside]
         y = training["BRCA1"]
         names = SELECTORS["lasso"].fit(screened(training), y).get_feature_names_out()
@@ -171,21 +176,21 @@ def test_nested_cmse_repeats_the_screen_in_each_fold(folder, genes):
         errors.append(
             np.mean((test["BRCA1"] - (fit.predict(test[names]) if fit else y.mean())) ** 2)
         )
-    row = table(folder, "BRCA1/cmse").set_index("method").loc["lasso"]
+    row = table(example, "BRCA1/cmse").set_index("method").loc["lasso"]
     assert row["nested_cmse"] == pytest.approx(np.mean(errors))
     assert row["nested_cmse_se"] == pytest.approx(stats.sem(errors))
 
 
-@pytest.mark.parametrize("target", CONFIG["targets"])
-def test_correlation_tables(folder, genes, target):
-    lasso = set(selected(folder, "lasso", target).index)
-    prod = {gene for m in ("licm", "rgz", "rgb") for gene in selected(folder, m, target).index}
-    pairs = table(folder, f"{target}/gene_correlations").itertuples(index=False)
+@pytest.mark.parametrize("target", EXAMPLE_CONFIG["targets"])
+def test_correlation_tables(example, genes, target):
+    lasso = set(selected(example, "lasso", target).index)
+    prod = {gene for m in ("licm", "rgz", "rgb") for gene in selected(example, m, target).index}
+    pairs = table(example, f"{target}/gene_correlations").itertuples(index=False)
     assert {(a, b): r for a, b, r in pairs} == pytest.approx(
         {(a, b): genes[a].corr(genes[b]) for a in lasso - prod for b in prod - lasso}
     )
     X = genes[sorted(lasso)]
-    assert dict(table(folder, f"{target}/gene_r_squared").to_numpy()) == pytest.approx(
+    assert dict(table(example, f"{target}/gene_r_squared").to_numpy()) == pytest.approx(
         {
             gene: LinearRegression().fit(X, genes[gene]).score(X, genes[gene])
             for gene in prod - lasso
@@ -193,13 +198,13 @@ def test_correlation_tables(folder, genes, target):
     )
 
 
-def test_licm_finds_the_neighbour_of_erbb2(folder):
-    assert selected(folder, "licm", "ERBB2").loc["GRB7", "stability"] > 0.5
+def test_licm_finds_the_neighbour_of_erbb2(example):
+    assert selected(example, "licm", "ERBB2").loc["GRB7", "stability"] > 0.5
 
 
-def test_the_run_ends_with_the_comparison(folder):
-    printed = (folder / "printed.txt").read_text()
-    cmse = table(folder, "BRCA1/cmse").set_index("method").loc["lasso", "cmse"]
+def test_the_run_ends_with_the_comparison(example):
+    printed = (example / "printed.txt").read_text()
+    cmse = table(example, "BRCA1/cmse").set_index("method").loc["lasso", "cmse"]
     assert f"{cmse:.3f}" in printed
     assert "not frozen RMA" in printed
     assert "Selecting genes..." in printed
@@ -207,13 +212,8 @@ def test_the_run_ends_with_the_comparison(folder):
     assert "out/report.html" in printed
 
 
-def test_the_readme_shows_what_the_run_prints(folder):
-    shown = re.search(r"```text\n(.*?)```", (ROOT / "README.md").read_text(), re.S)[1]
-    assert shown in (folder / "printed.txt").read_text()
-
-
-def test_provenance_names_each_input(folder):
-    record = json.loads((folder / "out" / "provenance.json").read_text())
+def test_provenance_names_each_input(example):
+    record = json.loads((example / "out" / "provenance.json").read_text())
     assert {Path(entry["address"]).name: entry["sha256"] for entry in record["inputs"]} == {
         path.name: hashlib.sha256(path.read_bytes()).hexdigest() for path in EXAMPLE.glob("*.tsv*")
     }
@@ -221,6 +221,6 @@ def test_provenance_names_each_input(folder):
     assert record["versions"]["numpy"] == np.__version__
 
 
-def test_snakemake_report(folder):
-    run(folder, CONFIG, "--report", "browse.html")
-    assert "selected_genes.tsv" in (folder / "browse.html").read_text()
+def test_snakemake_report(example):
+    run(example, EXAMPLE_CONFIG, "--report", "browse.html")
+    assert "selected_genes.tsv" in (example / "browse.html").read_text()

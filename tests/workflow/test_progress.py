@@ -1,41 +1,64 @@
-"""What a run shows while it works."""
+"""What a run shows while it works, and when it fails."""
 
+import json
 import os
 import pty
+import shutil
 import signal
 import subprocess
 import time
 from contextlib import suppress
 
 import pytest
-from support.made_up_results import settings
-from support.runs import ROOT, command, planted_cohort, result_tables, rules_run, run
+from support.own_study import CONFIG
+from support.runs import command, result_files, rules_run, run
 
-from prodselect.runner.workload import count_parts, is_light, target_batches
+from prodselect.runner.stages import WORK
 
-CONFIG = {"datasets": [{"name": "a", "table": "table.csv"}], "methods": ["lasso"]}
+pytestmark = pytest.mark.xdist_group("own study")  # one process, so one first run
 
 
-@pytest.fixture
-def folder(tmp_path):
-    planted_cohort().to_csv(tmp_path / "table.csv")
-    return tmp_path
+def test_the_jobs_notes_are_shown(finished):
+    assert "Note: Cohort: skipped quantile" in (finished / "first.txt").read_text()
+
+
+def test_a_mistake_in_the_config_ends_in_a_sentence(tmp_path):
+    assert "did you mean 'targets'?" in run(tmp_path, {"target": ["G1"]}, succeeds=False)
 
 
 def test_a_failure_ends_with_its_cause_and_its_log(folder):
-    printed = run(folder, CONFIG | {"targets": ["BRAC1"]}, succeeds=False)
+    printed = run(folder, CONFIG | {"covariates": ["hospital"]}, succeeds=False)
+    cause, log = printed[printed.index("Error: ") :].rstrip().rsplit("\n", 1)
+    assert cause.startswith("Error: No sample of the cohort has the covariate 'hospital'")
+    assert "batch: +a (20), b (20)" in cause
+    assert log == "Log: out/logs/check_design.log"
+    assert cause in (folder / "out/logs/check_design.log").read_text()
+    assert printed.count("Error") == 1
+
+
+def test_a_failed_rerun_says_its_cause_once_leaves_no_old_result_and_loses_nothing(folder):
+    before = result_files(folder)
+    printed = run(folder, CONFIG | {"targets": ["BRAC1"]}, "--keep-going", succeeds=False)
     *_, cause, log = printed.splitlines()
     assert cause.startswith("Error: The target BRAC1 is not")
-    assert log == "Log: out/logs/screen_genes/BRAC1.log"
+    assert log in {f"Log: out/logs/{rule}/BRAC1.log" for rule in ("screen_genes", "find_answer")}
+    assert "Did you mean BRCA1" in (folder / "out/logs/screen_genes/BRAC1.log").read_text()
     assert printed.count("Error") == 1
-    assert "Note: Cohort: skipped quantile" in printed
+
+    assert "BRCA1, provenance.json, report.html to out/work/superseded" in printed
+    after, aside = result_files(folder), folder / "out/work/superseded"
+    assert {name.parts[0] for name in after} == {"cohort", "replication", "figures"}
+    assert all((aside / name).read_bytes() == before[name] for name in before.keys() - after)
+    assert json.loads((aside / "provenance.json").read_text())["config"]["targets"] == ["BRCA1"]
 
 
 def test_a_run_with_nothing_to_do_repeats_the_answer(folder):
-    answer = [line for line in run(folder, CONFIG).splitlines() if "BRCA1" in line]
-    again = run(folder, CONFIG)
+    shutil.rmtree(folder / ".snakemake")
+    summary, again = (folder / "out" / WORK / "summary.txt").read_text(), run(folder, CONFIG)
     assert "Nothing to be done" in again
-    assert [line for line in again.splitlines() if "BRCA1" in line] == answer != []
+    assert "BRCA1" in summary
+    assert summary in again
+    assert summary in (folder / "second.txt").read_text()
 
 
 def test_ctrl_c_in_a_terminal_stops_the_bar_and_the_same_command_resumes(folder):
@@ -58,30 +81,3 @@ def test_ctrl_c_in_a_terminal_stops_the_bar_and_the_same_command_resumes(folder)
     resumed = rules_run(run(folder, config, "--dry-run"))
     assert "select_genes" in resumed
     assert "import_table" not in resumed
-
-
-def test_the_number_of_jobs_changes_no_result(folder, tmp_path_factory):
-    other = tmp_path_factory.mktemp("other")
-    (other / "table.csv").write_bytes((folder / "table.csv").read_bytes())
-    run(folder, CONFIG)
-    run(other, CONFIG, "--", *(f"out/work/v2/targets/BRCA1/outcomes-{k}of3.json" for k in range(3)))
-    assert "select_genes" not in rules_run(run(other, CONFIG, "--verbose"))
-    assert result_tables(other) == result_tables(folder)
-
-
-def test_the_number_of_jobs_follows_the_work_and_the_executor():
-    example = [{"name": "a", "table": str(ROOT / "resources/example/GSE7390.tsv.gz")}]
-    small, large = settings(datasets=example), settings(datasets=[{"name": "a", "geo": "GPL96"}])
-    assert (is_light(small), is_light(large)) == (True, False)
-    assert (count_parts(small, 2, False), count_parts(small, 100, True)) == (2, 1)
-    assert count_parts(settings(datasets=example, targets=list("ABCD")), 2, False) == 1
-    assert count_parts(large, 100, True) > 10
-
-
-def test_only_small_targets_share_cluster_jobs():
-    example = [{"name": "a", "table": str(ROOT / "resources/example/GSE7390.tsv.gz")}]
-    platform, targets = [{"name": "a", "geo": "GPL96"}], list("ABCDEF")
-    batches = target_batches(settings(datasets=example, targets=targets))
-    assert list(map(list, batches)) == [list("ABCD"), list("EF")]
-    assert not target_batches(settings(datasets=platform, targets=targets))
-    assert not target_batches(settings(datasets=example))

@@ -1,0 +1,26 @@
+import shutil
+
+import pytest
+from support.own_study import CONFIG, write_inputs
+from support.runs import run
+
+from prodselect.runner.stages import WORK
+
+
+@pytest.fixture(scope="session")
+def finished(tmp_path_factory):
+    """A run of `own_study`, whose tests share the xdist group `own study`.
+
+    It is first asked for its fits in two parts, though it would choose one, and then for the rest.
+    """
+    folder = tmp_path_factory.mktemp("own") / "my stüdy"
+    write_inputs(folder)
+    parts = (f"out/{WORK}/targets/BRCA1/fits-{part}of2.json" for part in range(2))
+    (folder / "first.txt").write_text(run(folder, CONFIG, "--", *parts))
+    (folder / "second.txt").write_text(run(folder, CONFIG))
+    return folder
+
+
+@pytest.fixture
+def folder(finished, tmp_path):
+    return shutil.copytree(finished, tmp_path / "copy")
