@@ -1,20 +1,38 @@
 import doctest
 import inspect
 import re
+from operator import attrgetter
 
 import pytest
+from support.analyses import planted_answer
 from support.made_up_results import DEFAULTS
 
 import prodselect
 from prodselect.cli.main import main
 from prodselect.regression.path import DEFAULT_CONCAVITY
 
+# Only a Study makes an Answer, so its fields are nobody's arguments.
+CALLED = [name for name in prodselect.__all__ if name != "Answer"]
 
-@pytest.mark.parametrize("name", prodselect.__all__)
-def test_a_public_name_explains_its_arguments_and_its_example_runs(name):
-    public = getattr(prodselect, name)
-    for argument in inspect.signature(public).parameters:
+
+@pytest.mark.parametrize("name", [*CALLED, "Study.find", "Answer.to_html"])
+def test_a_public_name_explains_its_arguments(name):
+    public = attrgetter(name)(prodselect)
+    for argument in inspect.signature(public).parameters.keys() - {"self"}:
         assert re.search(rf"^\s*\**{argument} : ", public.__doc__, re.M)
+
+
+def test_an_answer_has_the_attributes_that_it_explains():
+    explained = re.findall(r"^\s*(\w+) : ", prodselect.Answer.__doc__, re.M)
+    answer = planted_answer()
+    assert "genes" in explained
+    assert all(hasattr(answer, name) for name in explained)
+
+
+@pytest.mark.xdist_group("example")
+@pytest.mark.parametrize("name", prodselect.__all__)
+def test_a_public_names_example_runs(name, bundled_once):
+    public = getattr(prodselect, name)
     example = doctest.DocTestParser().get_doctest(public.__doc__, {}, name, None, 0)
     failed, attempted = doctest.DocTestRunner().run(example)
     assert attempted > 1

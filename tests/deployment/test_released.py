@@ -2,37 +2,81 @@
 
 import importlib
 import pickle
-import tarfile
+from pathlib import Path
 
 import pandas as pd
 import pytest
-import yaml
-from support.runs import ROOT, TABLES, matrix, planted_cohort, run, table
+from support.analyses import Analysis, reasons_of, values_of
+from support.outdir import RELEASED, begin, unpack
+from support.runs import TABLES, matrix, planted_cohort, result_files, run, table
 
-RELEASED = ROOT / "tests/data/released"
+import prodselect
+
+pytestmark = pytest.mark.usefixtures("in_tmp_path")
+
+every_release = pytest.mark.parametrize("release", ["9ab4e71", "79b9c83"])
+
+
+def cache_in(folder):
+    return {path: path.read_bytes() for path in folder.glob("cache/**/*") if path.is_file()}
+
+
+def assert_same_tables(now, then, names):
+    for name in names:
+        old = table(then, name)
+        pd.testing.assert_frame_equal(table(now, name)[old.columns], old, rtol=1e-7, obj=name)
 
 
 def test_the_cache_and_results_of_the_first_release_give_its_tables_again(tmp_path):
-    for name in ("then", "now"):
-        with tarfile.open(RELEASED / "9ab4e71.tar.gz") as archive:
-            archive.extractall(tmp_path / name, filter="data")
-    then, now = tmp_path / "then", tmp_path / "now"
-    stored = {path: path.read_bytes() for path in now.glob("cache/**/*") if path.is_file()}
-    config = yaml.safe_load((now / "config.yaml").read_text())
-    config["geo"]["offline"] = True  # its raw arrays are gone, so the normalized ones must serve
-    assert "tabulate_results" in run(now, config, "--verbose")
+    config, _ = (unpack("9ab4e71", folder) for folder in (tmp_path, tmp_path / "then"))
+    stored, then = cache_in(tmp_path), tmp_path / "then"
+    begin(config)
+    assert not result_files(tmp_path)
+    (analysis := Analysis(config)).write_tables()
 
-    assert all(path.read_bytes() == content for path, content in stored.items())
-    pd.testing.assert_frame_equal(matrix(now, "genes"), matrix(then, "genes"))
-    for name in ("cohort/samples", *(f"BRCA1/{name}" for name in TABLES)):
-        old = table(then, name)
-        pd.testing.assert_frame_equal(table(now, name)[old.columns], old, rtol=1e-7)
+    assert stored.items() <= cache_in(tmp_path).items()
+    (cohort,), old = analysis.cohorts, table(then, "cohort/samples").set_index("sample")
+    pd.testing.assert_frame_equal(values_of(cohort), matrix(then, "genes"), check_names=False)
+    assert_same_tables(tmp_path, then, [f"BRCA1/{name}" for name in TABLES])
+    assert [own.name for own in cohort.samples] == list(old.index)
+    assert dict(reasons_of(cohort)) == dict(old.query("~included")["reason"])
 
 
-def test_selectors_pickled_by_the_first_release_transform_and_fit():
+def test_the_workflow_takes_over_the_folder_of_79b9c83_and_gives_its_tables_again(tmp_path):
+    now, then = tmp_path / "now", tmp_path / "then"
+    config, _ = (unpack("79b9c83", folder) for folder in (now, then))
+    stored = cache_in(now)
+    run(now, config)
+
+    assert stored.items() <= cache_in(now).items()
+    assert {name for name in result_files(then) if name.parts[0] != "figures"} <= set(
+        result_files(now)
+    )
+    aside = now / "out/work/superseded"
+    assert all((aside / name).read_bytes() == own for name, own in result_files(then).items())
+    for name in ("genes", "probe_sets", "../replication/other/genes"):
+        pd.testing.assert_frame_equal(matrix(now, name), matrix(then, name))
+    compared = [*TABLES, "diagnostics", "replication", "selected_correlations"]
+    samples = ["cohort/samples", "replication/other/samples"]
+    assert_same_tables(now, then, [*samples, *(f"BRCA1/{name}" for name in compared)])
+    for name in ("BRCA1/associations", "network/edges", "network/replication"):
+        assert set(table(then, name)) <= set(table(now, name))
+
+
+@every_release
+def test_a_releases_dropped_target_and_cohort_are_set_aside(tmp_path, release):
+    config, before = unpack(release, tmp_path), result_files(tmp_path)
+    Path("out/BRCA1/notes.txt").write_text("mine")
+    begin(config | {"targets": ["G1"], "replication": [], "network": None})
+    assert list(result_files(tmp_path)) == [Path("BRCA1/notes.txt")]
+    assert {name: Path("out/work/superseded", name).read_bytes() for name in before} == before
+
+
+@every_release
+def test_selectors_pickled_by_a_release_transform_and_fit(release):
     X = planted_cohort().T
     y = X.pop("BRCA1")
-    *selectors, path = pickle.loads((RELEASED / "9ab4e71.pickle").read_bytes())
+    *selectors, path = pickle.loads((RELEASED / f"{release}.pickle").read_bytes())
     assert path.sizes[-1] > 0
     for selector in selectors:
         kept = list(selector.get_feature_names_out())
@@ -41,17 +85,53 @@ def test_selectors_pickled_by_the_first_release_transform_and_fit():
         assert list(selector.fit(X, y).get_feature_names_out()) == kept
 
 
+def test_a_pickled_mixed_model_keeps_its_evidence():
+    _, selector, _ = pickle.loads((RELEASED / "79b9c83.pickle").read_bytes())
+    assert isinstance(selector, prodselect.MixedModelSelector)
+    assert selector.z_scores_[0] > 0 > selector.z_scores_[1]
+    assert (selector.q_values_[:2] < 0.05).all()
+    assert (selector.probabilities_[:2] > 0.5).all()
+    assert {0, 1} <= {column for own in selector.credible_sets_ for column in own}
+
+
+SAME_NAME = (
+    "annotation delimited expression matrix names numbers parquet records repeats roles sheet "
+    "symbols text vocabulary workbook"
+)
+MOVED = {name: f"tables.{name}" for name in SAME_NAME.split()} | {
+    "layout": "tables.header",
+    "options": "config.table_format",
+    "source": "tables.opening",
+}
+
+
+@pytest.mark.parametrize("module", MOVED)
+def test_the_table_readers_keep_their_first_import_paths(module):
+    old = importlib.import_module(f"prodselect.cohort.tables.{module}")
+    new = importlib.import_module(f"prodselect.{MOVED[module]}")
+    public = {name: own for name, own in vars(new).items() if not name.startswith("_")}
+    assert public
+    assert all(getattr(old, name) is own for name, own in public.items())
+
+
 @pytest.mark.parametrize(
-    ("module", "name"),
+    ("module", "name", "today"),
     [
-        ("expression", "read_expression"),
-        ("sheet", "read_sample_sheet"),
-        ("annotation", "read_annotation_table"),
-        ("options", "TableFormat"),
-        ("source", "open_source"),
-        ("layout", "find_layout"),
+        ("cohort.tables.expression", "read_expression", "read_expression"),
+        ("cohort.tables.sheet", "read_sample_sheet", "read_sample_sheet"),
+        ("cohort.tables.annotation", "read_annotation_table", "read_annotation_table"),
+        ("cohort.tables.options", "TableFormat", "TableFormat"),
+        ("cohort.tables.source", "open_source", "open_table"),
+        ("cohort.tables.source", "Source", "OpenTable"),
+        ("cohort.tables.layout", "find_layout", "find_header"),
+        ("cohort.tables.layout", "Layout", "HeadedRows"),
+        ("errors", "InputError", "InputError"),
     ],
 )
-def test_the_table_readers_keep_their_first_import_paths(module, name):
-    found = getattr(importlib.import_module(f"prodselect.cohort.tables.{module}"), name)
-    assert found is getattr(importlib.import_module(found.__module__), found.__name__)
+def test_an_old_name_leads_to_todays_object(module, name, today):
+    found = getattr(importlib.import_module(f"prodselect.{module}"), name)
+    assert found is getattr(importlib.import_module(found.__module__), today)
+
+
+def test_the_root_keeps_its_import_path():
+    assert RELEASED.parents[2] == importlib.import_module("prodselect.install").ROOT
