@@ -2,7 +2,7 @@
 # place. Paths start from the folder you run in. The project's config/README.md lists every key.
 outdir: results/mine
 
-# Each dataset has a name and one source: table, cel or geo.
+# The first cohort. Each dataset has a name and one source: table, cel or geo.
 datasets:
   # TSV, CSV, Excel or Parquet, with genes or probe sets in rows and samples in columns.
   - name: tumours
@@ -24,15 +24,18 @@ annotation: "resources/example/GPL96.tsv.gz"
 #   size: 89                     # draw this many samples at random
 
 targets: [BRCA1]
-# covariates: [site]  # fields whose effects mixed_model and factor_adjusted remove
+# covariates: [site]  # fields whose effects are removed
 # resampling: {group: patient}  # if a patient has several samples
+# split_by: study  # scan the samples of each study as a cohort of their own
+# gene_sets: [go, data/hallmark.gmt]  # the bundled GO processes, and any GMT files
 
-# Other cohorts, to confirm the genes in. Each is written like a dataset.
+# Further cohorts, each written like a dataset. The answer pools them with the first, and confirms
+# the genes that two cohorts support.
 # replication:
 #   - {name: rotterdam, geo: GSE2034, normalization: {method: deposited}}
 
-# mixed_model gives the report its answer, and uses all genes. The other methods choose from the
-# genes that pass the screen.
+# The paper's comparison of methods, in the first cohort. `methods: []` skips it, and leaves the
+# answer. All methods but mixed_model choose from the genes that pass the screen.
 screen: {keep: 1000}
 methods: [licm, rgz, rgb, lasso, scad, mcp, adaptive_lasso, factor_adjusted, mixed_model]
 criterion: bic # or gic, cv, cv_1se
