@@ -10,7 +10,7 @@ from prodselect.storage.table import write_tables
 start_job(snakemake.log[0])
 inputs, job = snakemake.input, snakemake.params.job
 cohorts = CohortSet(list(map(Cohort.load, inputs.matrices, inputs.folders)), job["answer"])
-answer = find_answer(job["target"], cohorts)
+answer = find_answer(job["target"], cohorts, job["compare_by"])
 write_tables(answer_tables(), answer, snakemake.output.tables)
 write_json(snakemake.output.answer, answer)
 Notes.joined([cohorts.notes, Notes(answer.decisions)]).save(snakemake.output.notes)

@@ -16,4 +16,6 @@ covariates: [site] # the hospital
 # Other tumours. The answer pools all three cohorts. TCGA's table has only 6,000 genes.
 replication:
   - {name: tcga, label: TCGA, table: resources/example/TCGA_BRCA.tsv.gz}
-  - {name: GSE1992, table: resources/example/GSE1992.tsv.gz}
+  - name: GSE1992
+    table: resources/example/GSE1992.tsv.gz
+    sample_sheet: resources/example/GSE1992.samples.tsv

@@ -182,6 +182,10 @@ def fit_files(wildcards):
     return [folder / f"fits-{part}of{parts}.json" for part in range(parts)]
 
 
+def comparison_of(wildcards):
+    return expand(rules.tabulate_results.output.comparison, target={wildcards.target} & {*COMPARED})
+
+
 def finished_batches(wildcards):
     return expand(rules.finish_batch.output, batch=range(len(BATCHES) if on_cluster() else 0))
 

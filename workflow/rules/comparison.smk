@@ -2,7 +2,7 @@
 # The whole cohort, the folds and the subsamples are numbered subsets, dealt out to a few parts.
 
 PREPARATIONS = preparations_of(methods_of(SETTINGS.selection))
-COMPARED = TARGETS if SETTINGS.selection.methods else []
+COMPARED = [target for target in TARGETS if f"targets/{target}/tables" in STAGES]
 SCREENS_HERE = LIGHT and len(TARGETS) <= 8  # on a cluster's login node, at a second each
 
 

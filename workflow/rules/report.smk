@@ -65,7 +65,7 @@ rule draw_target:
     input:
         settings=record("targets/{target}/figures"),
         answer=rules.find_answer.output.answer,
-        comparison=rules.tabulate_results.output.comparison if COMPARED else [],
+        comparison=comparison_of,
     output:
         folder=report(
             directory(path_of(outputs.TARGET_FIGURES)),

@@ -48,6 +48,7 @@ properties:
         soft: {type: boolean, default: false}
         format: *table_format
   label: *optional_text
+  fields: &fields {type: object, additionalProperties: *text, default: {}}
   sample_sheet: *optional_text
   sample_sheet_format: *table_format
   annotation: *optional_text
@@ -112,6 +113,7 @@ properties:
       properties:
         <<: *dataset
         label: *optional_text
+        fields: *fields
         sample_sheet: *optional_text
         sample_sheet_format: *table_format
         annotation: *optional_text
@@ -141,6 +143,7 @@ properties:
   categorical_covariates: *names
   gene_sets: {<<: *names, default: [go]}
   split_by: *optional_text
+  compare_by: *optional_text
   screen:
     type: object
     additionalProperties: false

@@ -32,6 +32,9 @@ def cohort_table(cohorts: CohortSet, outcomes: list[Outcome], evidence: Evidence
                 "patterns_removed": len(scan.plain.leading) if scan else 0,
                 "label": part.label,
                 "filters": part.filters,
+                "events": int(own.sum())
+                if scan and (own := scan.view.measured.events) is not None
+                else math.nan,
                 "obstacle": "" if isinstance(outcome, CohortScan) else outcome.cause,
             }
         )

@@ -19,6 +19,8 @@ class CohortValues:
     label: str
     target: list[float]
     genes: dict[str, list[float]]  # those that it measures, by their names in the answer
+    levels: list[str]  # the names of 0 and 1, if the target has two levels
+    events: list[bool]  # if the target's values are times
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
@@ -39,6 +41,8 @@ class Answer:
         `gene_sets.tsv`: the test of each gene set.
     cohorts : DataFrame
         `cohorts.tsv`: each cohort's size, weight and agreement with the others.
+    differences : DataFrame or None
+        `differences.tsv`, indexed by gene, if subgroups were compared.
     layers : Layers
         The names of the `partners`, the `neighbours` and the `broad` genes, strongest first.
 
@@ -59,7 +63,12 @@ class Answer:
     evidence: pd.DataFrame
     gene_sets: pd.DataFrame
     cohorts: pd.DataFrame
+    differences: pd.DataFrame | None
     layers: Layers
+    meaning: str  # what it is for a gene to rise with the target
+    effect: str  # for a trait, the column of `genes` and `evidence` that has its effect
+    compared_by: str
+    subgroups: dict[str, int]  # the samples of each level of that field
     annotation: pd.DataFrame  # of all the cohorts' genes: symbol, title, chromosome and start
     accounts: list[CohortAccount]
     values: list[CohortValues]
@@ -71,6 +80,16 @@ class Answer:
         from prodselect.report.terminal import answer_summary
 
         return answer_summary(self)
+
+    def symbol_of(self, gene: str) -> str:
+        """Today's symbol of a gene, or its own name if it has none.
+
+        Parameters
+        ----------
+        gene : str
+            As the tables name it.
+        """
+        return str(self.annotation.at[gene, "symbol"] or gene)
 
     def to_html(self, path: str | Path) -> None:
         """Write a page that needs no other file and no network.

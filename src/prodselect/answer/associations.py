@@ -27,7 +27,11 @@ class Status(StrEnum):
 
 
 def association_table(
-    evidence: Evidence, needed: Needed, first: Evidence, needed_in_first: Needed
+    evidence: Evidence,
+    needed: Needed,
+    first: Evidence,
+    needed_in_first: Needed,
+    effects: dict[str, Floats],
 ) -> pd.DataFrame:
     """The findings come first, and within them and the rest, the strongest."""
     union, pooled, is_finding = evidence.union, evidence.pooled, evidence.is_finding
@@ -56,6 +60,7 @@ def association_table(
             "combined_probability": needed.probabilities,
             "combined_credible_set": needed.credible_sets,
             "status": np.select(conditions, list(map(str, Status))[:-1], str(Status.NONE)),
+            **effects,
         },
         pd.Index(union.names, name="gene"),
     )
@@ -79,7 +84,7 @@ def first_columns(first: Evidence, needed: Needed) -> dict[str, Floats]:
     return {name: np.where(first.is_measured, own, np.nan) for name, own in columns.items()}
 
 
-def evidence_table(evidence: Evidence, genes: pd.Index) -> pd.DataFrame:
+def evidence_table(evidence: Evidence, genes: pd.Index, effects: dict[str, Floats]) -> pd.DataFrame:
     """A row for each gene in each cohort that measures it, with the genes in the order given."""
     order = pd.Index(evidence.union.names).get_indexer(genes)
     is_measured = ~np.isnan(evidence.spread(lambda own: own.tests.z_scores))
@@ -93,6 +98,7 @@ def evidence_table(evidence: Evidence, genes: pd.Index) -> pd.DataFrame:
             "correlation": evidence.correlations[cells],
             "adjusted_correlation": evidence.adjusted_correlations[cells],
             "z": evidence.z[cells],
+            **{name: own[cells] for name, own in effects.items()},
         }
     )
 

@@ -9,6 +9,7 @@ from prodselect.answer.evidence import Evidence
 from prodselect.answer.gene_sets import SetMatrix
 from prodselect.answer.scan import CohortScan
 from prodselect.answer.splitting import split_cohort
+from prodselect.answer.subgroups import Subgroups
 from prodselect.answer.union import GeneUnion
 from prodselect.cohort.cohort import Cohort
 from prodselect.cohort.covariates import check_some_have
@@ -29,7 +30,7 @@ class CohortSet:
             first = replace(first, name=f"{first.name} (first)", label=f"{first.label} (first)")
         self.cohorts, self.settings, self.notes = [first, *others], settings, Notes()
         self.union = GeneUnion(self.cohorts)
-        self.parts = list(self.cohorts)
+        self.parts, self._subgroups = list(self.cohorts), dict[str, Subgroups]()
         if field := settings.split_by:
             check_some_have(field, [s for own in cohorts for s in own.members], "split_by")
             split = (split_cohort(own, field, not others, self.notes) for own in self.cohorts)
@@ -50,6 +51,11 @@ class CohortSet:
         return evidence.among(
             own for own in evidence.scans if own.view.cohort.index is cohort.index
         )
+
+    def subgroups(self, field: str) -> Subgroups:
+        if field not in self._subgroups:
+            self._subgroups[field] = Subgroups.of(self.parts, field)
+        return self._subgroups[field]
 
     @cached_property
     def gene_sets(self) -> SetMatrix:

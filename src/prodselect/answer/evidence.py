@@ -53,8 +53,9 @@ class Evidence:
 
     @cached_property
     def precisions(self) -> Floats:
-        """The inverse variances of their Fisher transforms."""
-        return np.array([own.freedom - 1 for own in self.scans], float).clip(0)
+        """The inverse variances of their Fisher transforms. For survival, the events' share."""
+        shares = self.sizes / [own.view.design.n_independent for own in self.scans]
+        return shares * np.array([own.freedom - 1 for own in self.scans], float).clip(0)
 
     @cached_property
     def plain_z(self) -> Floats:
@@ -70,7 +71,7 @@ class Evidence:
     @cached_property
     def sizes(self) -> Floats:
         """A cohort's weight is the square root of this."""
-        return np.array([own.view.design.n_independent for own in self.scans], float)
+        return np.array([own.view.size for own in self.scans], float)
 
     @cached_property
     def is_neighbour(self) -> Mask:

@@ -21,6 +21,7 @@ class Layers:
     broad: list[str]
     unconfirmed: list[str]  # they pass when pooled, but two cohorts do not support them
     needed: list[str]  # more likely than not, given all the others
+    differing: list[str]  # between subgroups
     gene_sets: list[str]  # one of each theme
     rising_themes: list[str]  # of the broad layer
     falling_themes: list[str]
@@ -28,21 +29,31 @@ class Layers:
     can_confirm: bool  # whether two or more cohorts tested genes
     is_tested: bool  # whether the mixed model could test any gene
     is_small_panel: bool
+    is_gene: bool  # whether the target is one
 
     @property
     def leads_with_broad(self) -> bool:
         """Whether the broad layer holds the story."""
+        if not self.is_gene and len(self.broad) > len(self.partners):
+            return True  # a trait is often a shared pattern itself
         return bool(self.broad) and (self.is_small_panel or not (self.partners or self.neighbours))
 
     @property
     def leading(self) -> list[str]:
         """The genes to draw: a few of each list, from the one that leads."""
         if self.leads_with_broad:
-            return self.broad
+            return list(dict.fromkeys([*self.broad[:3], *self.partners[:3], *self.broad]))
         return [*self.partners[: max(6, 12 - len(self.neighbours))], *self.neighbours]
 
 
-def layers_of(genes: pd.DataFrame, sets: pd.DataFrame, cohorts: pd.DataFrame, fdr: float) -> Layers:
+def layers_of(
+    genes: pd.DataFrame,
+    sets: pd.DataFrame,
+    cohorts: pd.DataFrame,
+    differences: pd.DataFrame | None,
+    fdr: float,
+    is_gene: bool,
+) -> Layers:
     def having(*statuses: Status) -> list[str]:
         return list(genes.index[genes["status"].isin(statuses)])
 
@@ -63,6 +74,8 @@ def layers_of(genes: pd.DataFrame, sets: pd.DataFrame, cohorts: pd.DataFrame, fd
         broad=list(broad.abs().sort_values(ascending=False, kind="stable").index),
         unconfirmed=having(Status.ONE_COHORT, Status.ONE_SUPPORTER, Status.ISOLATED),
         needed=list(probabilities.index[probabilities > PROBABLE]),
+        differing=[] if differences is None else list(differences.query("q_value <= @fdr").index),
+        is_gene=is_gene,
         gene_sets=list(sets.loc[sets["theme"] == sets["set"], "set"]),
         rising_themes=themes(1),
         falling_themes=themes(-1),

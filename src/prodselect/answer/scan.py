@@ -18,12 +18,12 @@ MOST_INFLATION = 1.5  # a gene whose z is spread more widely than this gets no p
 NOTABLE = 2  # a smaller z is not worth correcting
 
 
-def model_of(cohort: Cohort, ranks: bool) -> SharedModel:
+def model_of(cohort: Cohort, ranks: bool, keeps_last: bool = False) -> SharedModel:
     """All targets that see the same samples and genes share one decomposition of them."""
     X, design = cohort.matrix.values.T, cohort.design
     return cohort.shared(
         ("model", ranks),
-        lambda: SharedModel(X, design.covariates, ranks, design.strata, design.groups),
+        lambda: SharedModel(X, design.covariates, ranks, design.strata, design.groups, keeps_last),
     )
 
 
@@ -40,7 +40,8 @@ class CohortScan:
 
     @classmethod
     def of(cls, view: TargetView, ranks: bool) -> "CohortScan":
-        model = model_of(view.seen, ranks)
+        # Ranking the residuals of survival would no longer give Cox's score test.
+        model = model_of(view.seen, ranks, keeps_last=view.measured.events is not None)
         rotation, tests = model.rotation_for(view.row), model.scan(view.row)
         if not tests.z_scores.any():
             return cls(view, model.plain, rotation, tests)

@@ -10,29 +10,39 @@ from prodselect.answer.associations import (
     evidence_table,
 )
 from prodselect.answer.cohort_set import CohortSet, Outcome
+from prodselect.answer.effects import effect_columns, effect_of
 from prodselect.answer.evidence import Evidence
 from prodselect.answer.gene_sets import score_sets
 from prodselect.answer.layers import layers_of
 from prodselect.answer.probabilities import find_needed
 from prodselect.answer.scan import CohortScan
+from prodselect.answer.subgroups import compare_subgroups
 from prodselect.core.decisions import Decision
 from prodselect.storage.notes import Notes
-from prodselect.targets.target import Target, UnusableCohortError
+from prodselect.targets.target import AbsentTargetError, Target, UnusableCohortError
 
 DRAWN_GENES, DRAWN_COHORTS = 12, 4
 
 
-def find_answer(target: Target, cohorts: CohortSet) -> Answer:
+def find_answer(target: Target, cohorts: CohortSet, compare_by: str | None = None) -> Answer:
+    subgroups = cohorts.subgroups(compare_by) if compare_by else None
+    target = target.settled(cohorts.parts)
     outcomes, evidence = cohorts.scan(target)
     if not evidence.scans:
-        raise next(own for own in outcomes if isinstance(own, UnusableCohortError))
+        errors = (own for own in outcomes if isinstance(own, UnusableCohortError))
+        raise min(errors, key=lambda error: isinstance(error, AbsentTargetError))
+    differences, sizes = None, dict[str, int]()
+    if subgroups:
+        differences, sizes = compare_subgroups(target, subgroups, evidence, cohorts.settings.ranks)
     seed, first = cohorts.settings.seed, cohorts.within(cohorts.cohorts[0], evidence)
     needed = find_needed(evidence, seed)
     in_first = needed if first.scans == evidence.scans else find_needed(first, seed)
-    genes = association_table(evidence, needed, first, in_first)
+    effects, pooled_effects = effect_columns(evidence)
+    genes = association_table(evidence, needed, first, in_first, pooled_effects)
     gene_sets = score_sets(cohorts.gene_sets, evidence)
     table = cohort_table(cohorts, outcomes, evidence)
-    layers = layers_of(genes, gene_sets, table, evidence.fdr)
+    is_gene = bool(evidence.scans[0].view.measured.gene)
+    layers = layers_of(genes, gene_sets, table, differences, evidence.fdr, is_gene)
     largest = sorted(evidence.scans, key=lambda own: -own.view.y.size)[:DRAWN_COHORTS]
     return Answer(
         target=target.name,
@@ -40,10 +50,15 @@ def find_answer(target: Target, cohorts: CohortSet) -> Answer:
         human=evidence.human,
         fdr=evidence.fdr,
         genes=genes,
-        evidence=evidence_table(evidence, genes.index),
+        evidence=evidence_table(evidence, genes.index, effects),
         gene_sets=gene_sets,
         cohorts=table,
+        differences=differences,
         layers=layers,
+        meaning=_meaning(evidence),
+        effect=effect_of(evidence),
+        compared_by=compare_by or "",
+        subgroups=sizes,
         annotation=annotation_table(cohorts.union),
         accounts=[account_of(own, cohorts.within(own, evidence)) for own in cohorts.cohorts],
         values=[
@@ -51,16 +66,28 @@ def find_answer(target: Target, cohorts: CohortSet) -> Answer:
             for own in evidence.scans
             if own in largest
         ],
-        decisions=_decisions(outcomes),
+        decisions=_decisions(outcomes) + (subgroups.decisions if subgroups else []),
         chains_agree=needed.chains_agree and in_first.chains_agree,
     )
+
+
+def _meaning(evidence: Evidence) -> str:
+    view = evidence.scans[0].view
+    if view.measured.events is not None:
+        return "goes with an earlier event"
+    if all(own.view.measured.levels for own in evidence.scans):
+        low, high = view.measured.levels
+        return f"is higher where {view.label} is {high} than where it is {low}"
+    return f"rises with {view.label}"
 
 
 def _values(evidence: Evidence, scan: CohortScan, genes: list[str]) -> CohortValues:
     view, names = scan.view, np.array(evidence.union.names, object)[evidence.places(scan)]
     row_of = dict(zip(names, view.candidate_rows, strict=True))
     values = {gene: view.matrix.values[row_of[gene]].tolist() for gene in genes if gene in row_of}
-    return CohortValues(view.cohort.label, view.y.tolist(), values)
+    own = view.measured
+    events = [] if own.events is None else own.events.tolist()
+    return CohortValues(view.cohort.label, own.values.tolist(), values, list(own.levels), events)
 
 
 def _decisions(outcomes: list[Outcome]) -> list[Decision]:

@@ -12,6 +12,12 @@ TABLES: list["Table[Answer]"] = [
     Table("evidence", "gene cohort samples", lambda answer: answer.evidence),
     Table("gene_sets", "set name genes", lambda answer: answer.gene_sets),
     Table("cohorts", "cohort samples genes", lambda answer: answer.cohorts),
+    Table(
+        "differences",
+        "gene",
+        lambda answer: answer.differences,
+        when=lambda settings: bool(settings.compare_by),
+    ),
 ]
 
 

@@ -4,31 +4,52 @@ import argparse
 import re
 from collections.abc import Sequence
 from pathlib import Path
+from typing import Any
 
 from prodselect.answer.answer import Answer
 from prodselect.answer.tables import answer_tables
-from prodselect.cli.flags import config_of
-from prodselect.config.schema import checked_target
+from prodselect.cli.flags import config_of, parsed
+from prodselect.config.schema import checked_target, name_of_target
 from prodselect.core.errors import InputError
 from prodselect.runner import outputs
 from prodselect.runner.manifest import add_to_manifest
 from prodselect.runner.outputs import Output
 from prodselect.runner.ownership import check_ownership
 from prodselect.study.study import Study
+from prodselect.targets.registry import target_of
+
+_TARGET_FLAGS = ("field", "level", "time", "event", "genes")
 
 
 def print_answer(arguments: argparse.Namespace) -> None:
-    out, target = arguments.output, checked_target(arguments.target, "the arguments")
-    page = Output(f"{target}/{outputs.REPORT.path}")
-    results = [*outputs.of_tables(answer_tables(), target), page]
+    entry = _entry_of(arguments)
+    out, name = arguments.output, name_of_target(entry)
+    target_of(entry)  # refuses flags that do not go together
+    page = Output(f"{name}/{outputs.REPORT.path}")
+    results = [*outputs.of_tables(answer_tables(), name), page]
+    cohorts, sheets = _named(arguments.tables), arguments.sheets
+    if len(sheets) > len(cohorts):
+        raise InputError(
+            "Give at most one --sample-sheet for each TABLE, in the order of the tables."
+        )
     if out:
-        _check_folder(out, results, arguments.tables)
-    study = Study(_named(arguments.tables) or None, **config_of(arguments))
-    answer = study.find(target)
+        _check_folder(out, results, [*arguments.tables, *sheets])
+    study = Study(cohorts or None, dict(zip(cohorts, sheets, strict=False)), **config_of(arguments))
+    answer = study.find(entry)
     print(answer)
     if out:
         _write(answer, study, out, results)
-        print(f"Report: {out / page.path}\nTables: {out / target}/")
+        print(f"Report: {out / page.path}\nTables: {out / name}/")
+
+
+def _entry_of(arguments: argparse.Namespace) -> Any:
+    """TARGET may also be written as in the config, such as '{name: grade, field: grade}'."""
+    entry = parsed(arguments.target) if arguments.target.startswith("{") else arguments.target
+    keys = {key: value for key in _TARGET_FLAGS if (value := getattr(arguments, key))}
+    keys |= {key: keys[key].split(",") for key in ("level", "genes") if key in keys}
+    if keys:
+        entry = (entry if isinstance(entry, dict) else {"name": entry}) | keys
+    return checked_target(entry, "the arguments")
 
 
 def _named(tables: Sequence[str]) -> dict[str, str]:

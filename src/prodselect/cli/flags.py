@@ -12,7 +12,16 @@ import yaml
 from prodselect.config.schema import load_schema
 from prodselect.core.errors import InputError
 
-_OWN_FLAGS = ("annotation", "platform", "scale", "criterion", "seed", "sample_sheet", "covariates")
+_OWN_FLAGS = (
+    "annotation",
+    "platform",
+    "scale",
+    "criterion",
+    "seed",
+    "sample_sheet",
+    "covariates",
+    "compare_by",
+)
 _NESTED_FLAGS = {"screen.keep": "--keep", "methods": "--method"}
 _LISTS = ("covariates", "categorical_covariates")
 
@@ -33,7 +42,7 @@ def config_of(arguments: argparse.Namespace) -> dict[str, Any]:
             holder = holder.setdefault(parent, {}) if isinstance(holder, dict) else holder
         if not equals or not isinstance(holder, dict):
             raise InputError("--format and --set take KEY=VALUE, as in --format samples_in=rows.")
-        holder[last] = _parsed(value)
+        holder[last] = parsed(value)
         if parents[-1:] in (["include"], ["exclude"]) and re.fullmatch(r"\[\w+\]", value):
             logging.getLogger(__name__).warning(
                 "Note: took %s as a list of one pattern. For a choice of letters, write (%s).",
@@ -46,7 +55,7 @@ def config_of(arguments: argparse.Namespace) -> dict[str, Any]:
     return config
 
 
-def _parsed(value: str) -> object:
+def parsed(value: str) -> object:
     """Lists and mappings are written as in the config. A pattern such as [AB].* stays text."""
     if value[:1] + value[-1:] in ("[]", "{}"):
         with suppress(yaml.YAMLError):

@@ -82,13 +82,34 @@ def _parser() -> argparse.ArgumentParser:
         "find",
         help="print the answer for a target, from one or more tables",
         description="Find the genes that go with a target. Each table is a cohort of its own. "
-        "--sample-sheet and --annotation belong to the first. With no table, the bundled breast "
+        "--annotation belongs to the first. With no table, the bundled breast "
         "tumours are used.",
     )
-    find.add_argument("target", metavar="TARGET", help="a gene, by any of its names")
+    find.add_argument(
+        "target",
+        metavar="TARGET",
+        help="a gene by any of its names, or your name for a trait or a signature",
+    )
     find.add_argument("tables", metavar="TABLE", nargs="*", help=_TABLE)
     find.add_argument(
         "--output", metavar="DIR", type=Path, help="write the tables and the page to DIR/TARGET/"
+    )
+    kinds = find.add_argument_group("other targets than a gene").add_argument
+    kinds("--field", help="a field of the samples: numbers, or two levels")
+    kinds("--level", metavar="A,B", help="levels of --field to set against the rest, or of --event")
+    kinds("--time", metavar="FIELD", help="for survival, with --event")
+    kinds("--event", metavar="FIELD")
+    kinds("--genes", metavar="A,B", help="a signature")
+    find.add_argument(
+        "--compare-by", metavar="FIELD", help="test which links differ between its values"
+    )
+    find.add_argument(
+        "--sample-sheet",
+        dest="sheets",
+        action="append",
+        default=[],
+        metavar="FILE",
+        help="a table with a row for each sample; repeat it for each TABLE, in their order",
     )
     _add_shared_flags(find)
 
@@ -105,6 +126,7 @@ def _parser() -> argparse.ArgumentParser:
     add("--method", default="licm", help="such as licm (default), mixed_model, lasso, rgz_scad")
     add("--criterion", help="bic (default), gic, cv or cv_1se")
     add("--keep", type=int, help="genes that pass the screen (default: 1000)")
+    add("--sample-sheet", metavar="FILE", help="a table with a row for each sample")
     _add_shared_flags(select)
     return parser
 
@@ -115,7 +137,6 @@ def _add_shared_flags(command: argparse.ArgumentParser) -> None:
     add("--annotation", metavar="FILE", help="probe sets to genes, or `none`; default: GEO's")
     add("--platform", help="for GEO files and GEO's annotation (default: GPL96)")
     add("--scale", help="of the values: auto (default), counts, tpm, linear or log2")
-    add("--sample-sheet", metavar="FILE", help="a table with a row for each sample")
     add(
         "--covariates",
         metavar="A,B",

@@ -6,6 +6,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.sparse import coo_array
+from scipy.sparse.csgraph import connected_components
 
 from prodselect.cohort.covariates import read_covariate
 from prodselect.cohort.likeness import Partners
@@ -69,8 +71,11 @@ def tcga_patient(name: str) -> str:
 
 def find_repeats(
     members: Sequence[Sample], partners: Partners, groups: Indices | None, key: str
-) -> Repeats | None:
-    """Look in the values and the metadata for repeats that `groups` does not keep together."""
+) -> tuple[Repeats, Indices] | tuple[None, None]:
+    """Look in the values and the metadata for repeats that `groups` does not keep together.
+
+    Returns the signs of them, and groups that do keep them together.
+    """
     n = len(members)
     groups = np.arange(n) if groups is None else groups
     fewest = max(FEWEST_REPEATS, LEAST_SHARE * n)
@@ -81,16 +86,33 @@ def find_repeats(
             f"{close.size:,} of the {n:,} samples each have a partner with very similar values"
         )
         field = _field_shared_by(members, list(names), close, partners.positions)
-        return Repeats(evidence, field, key)
+        labels = read_covariate(members, field, True).labels
+        pairs = close, partners.positions[close]
+        return Repeats(evidence, field, key), _joined(groups, labels, pairs)
     for name in filter(_PERSON.fullmatch, names):
         labels = read_covariate(members, name, True).labels
         # A column "case" that says yes or no names nobody.
         if len(set(labels)) > max(3, n / 20) and (count := _split(labels, groups)) >= fewest:
             evidence = f"{count:,} of the {n:,} samples share their {name} with another"
-            return Repeats(evidence, name, key)
-    if (count := _split([tcga_patient(sample.name) for sample in members], groups)) >= fewest:
-        return Repeats(f"{count:,} of the {n:,} barcodes share their patient with another", "", key)
-    return None
+            return Repeats(evidence, name, key), _joined(groups, labels)
+    labels = [tcga_patient(sample.name) for sample in members]
+    if (count := _split(labels, groups)) >= fewest:
+        evidence = f"{count:,} of the {n:,} barcodes share their patient with another"
+        return Repeats(evidence, "", key), _joined(groups, labels)
+    return None, None
+
+
+def _joined(groups: Indices, labels: Sequence[str], *pairs: tuple[Indices, Indices]) -> Indices:
+    """Groups that hold together the samples of one group, of one label, and of each pair."""
+    everyone, links = np.arange(groups.size), list(pairs)
+    for keys in groups.tolist(), [label or at for at, label in enumerate(labels)]:
+        first: dict[object, int] = {}
+        links.append(
+            (everyone, np.array([first.setdefault(own, at) for at, own in enumerate(keys)]))
+        )
+    ours, theirs = np.hstack(links)
+    graph = coo_array((np.ones(ours.size), (ours, theirs)), (groups.size,) * 2)
+    return connected_components(graph, directed=False)[1]
 
 
 def _split(labels: Sequence[str], groups: Indices) -> int:

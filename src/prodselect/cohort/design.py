@@ -32,6 +32,7 @@ class Design:
     groups: Indices | None = None  # samples with the same number are not independent
     column_names: list[str] = field(default_factory=list)  # the covariate behind each column
     repeats: Repeats | None = None  # that the groups do not cover
+    suspected: Indices | None = None  # groups that do cover those
 
     @classmethod
     def of(
@@ -50,7 +51,8 @@ class Design:
         blocks = covariate_columns(members, covariates, notes, is_lenient)
         strata, groups = strata_of(members), _checked_groups(members, group, notes)
         partners = find_partners(profiles(spaced_rows(columns), strata))
-        if repeats := find_repeats(members, partners, groups, group_key):
+        repeats, suspected = find_repeats(members, partners, groups, group_key)
+        if repeats:
             choice = "doubted that the samples are independent, and so claimed no prediction"
             notes.warn("Repeated samples", choice, repeats.evidence, repeats.setting)
         return cls(
@@ -59,6 +61,7 @@ class Design:
             groups,
             [name for name, block in blocks.items() for _ in block.T],
             repeats,
+            suspected,
         )
 
     @classmethod
@@ -78,10 +81,17 @@ class Design:
         return replace(self, covariates=self.covariates[:, :0], column_names=[])
 
     def of_rows(self, rows: Indices) -> Self:
-        strata, groups = (None if a is None else a[rows] for a in (self.strata, self.groups))
+        arrays = self.strata, self.groups, self.suspected
+        strata, groups, suspected = (None if own is None else own[rows] for own in arrays)
         if groups is not None:
             groups = np.unique(groups, return_inverse=True)[1]
-        return replace(self, covariates=self.covariates[rows], strata=strata, groups=groups)
+        return replace(
+            self,
+            covariates=self.covariates[rows],
+            strata=strata,
+            groups=groups,
+            suspected=suspected,
+        )
 
     def save(self, folder: str | Path) -> None:
         write_json(Path(folder, _REST), (self.column_names, self.repeats))

@@ -54,7 +54,7 @@ class GeneIndex:
             and (self.identity(name) in keys or not human_genes().meanings(name))
         ]
 
-    def find(self, target: str) -> str:
+    def find(self, target: str, suggest: bool = True) -> str:
         """The cohort's name for `target`, which may be any symbol, alias or id of the gene."""
         key, (symbol, identifier) = target.casefold(), parse_name(target)
         spelling = self._spelling
@@ -79,7 +79,7 @@ class GeneIndex:
         remedy = next((self.absences[name] for name in names if name in self.absences), "")
         raise InputError(
             f"The target {target} is not among the cohort's genes. "
-            + (remedy or self._suggestion(target, meanings))
+            + (remedy or (self._suggestion(target, meanings) if suggest else ""))
         )
 
     def save(self, folder: str | Path) -> None:

@@ -2,13 +2,14 @@
 
 import re
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 from prodselect.cohort.rules import apply_rules
+from prodselect.cohort.sample_table import describe_metadata
 from prodselect.cohort.sheet import ParsedSheet, join_sheet
 from prodselect.config.settings import MembershipSettings
-from prodselect.core.errors import listed
+from prodselect.core.errors import InputError, listed
 from prodselect.sources.drop_reasons import DropKind, DropReason
 from prodselect.sources.samples import Sample, field_name, read_samples
 from prodselect.storage.notes import Notes
@@ -33,9 +34,24 @@ def gather_samples(
     _separate_namesakes(samples, notes)
     if sheet:
         join_sheet(samples, sheet, notes)
+    _rename_fields(samples, settings.fields)
     apply_rules(samples, settings.include, settings.exclude, notes)
     _keep_repeats_once(samples)
     return samples
+
+
+def _rename_fields(samples: Sequence[Sample], names: Mapping[str, str]) -> None:
+    """Give the samples their fields under the names that the config uses for all cohorts."""
+    pairs = {field_name(new): field_name(old) for new, old in names.items()}
+    for new, old in pairs.items():
+        if not any(old in sample.fields for sample in samples):
+            raise InputError(
+                f"No sample has the field '{old}', which is to serve as {new}. Correct fields. "
+                + describe_metadata(samples)
+            )
+    for sample in samples if pairs else ():
+        fields = sample.fields | {new: sample.fields.get(old, "") for new, old in pairs.items()}
+        sample.fields = {name: value for name, value in fields.items() if value}
 
 
 def _keep_repeats_once(samples: Sequence[Sample]) -> None:

@@ -11,8 +11,21 @@ from prodselect.comparison.replication import replicate_list
 from prodselect.comparison.resampling import Resamples, draw_resamples
 from prodselect.comparison.selections import select_in_subsets
 from prodselect.config.settings import ResamplingSettings, SelectionSettings
+from prodselect.core.errors import InputError
 from prodselect.methods.registry import methods_of, preparations_of
+from prodselect.targets.target import Target, UnusableCohortError
 from prodselect.targets.view import TargetView, views_of
+
+
+def first_view(target: Target, first: Cohort) -> TargetView:
+    """The comparison is of the first cohort alone."""
+    try:
+        return TargetView.of(target, first)
+    except UnusableCohortError as error:
+        raise InputError(
+            f"{error}\nThe paper's comparison needs the target in the first cohort. If only others "
+            "have it, set methods to [] for the answer alone."
+        ) from error
 
 
 def select_part(

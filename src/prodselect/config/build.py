@@ -52,6 +52,7 @@ def analysis_settings(config: Config) -> Settings:
             gene_sets=tuple(config["gene_sets"]),
             **config["mixed_model"],
         ),
+        compare_by=_field_name(config["compare_by"]),
         is_example=folders == {ROOT / "resources/example"},
         config=config,
     )
@@ -94,6 +95,7 @@ def _cohort(name: str, config: Config, shared_group: str | None) -> CohortSettin
         keep_raw=normalization["keep_raw"],
         membership=MembershipSettings(
             metadata={entry["name"]: entry["metadata"] for entry in config["datasets"]},
+            fields=config["fields"],
             seed=config["seed"] if rules["size"] else 0,  # or a new seed would remake the cohort
             max_failed=normalization["max_failed"],
             all_arrays=normalization["arrays"] == "all",

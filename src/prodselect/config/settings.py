@@ -66,6 +66,7 @@ class MembershipSettings:
     """Who is in the cohort."""
 
     metadata: Mapping[str, Mapping[str, str]]  # by dataset, the fields to set on all its samples
+    fields: Mapping[str, str]  # by the name that the config uses, a field's name in this cohort
     include: Rules
     exclude: Rules
     size: int | None
@@ -200,6 +201,7 @@ class Settings:
     resampling: ResamplingSettings
     network: NetworkSettings = field(repr=False)  # the report does not depend on it
     answer: AnswerSettings
+    compare_by: str | None
     is_example: bool
     config: Mapping[str, Any] = field(repr=False)  # with every default, only to be shown to users
 

@@ -16,7 +16,7 @@ from prodselect.core.install import ROOT
 from prodselect.methods.method import RunFacts
 from prodselect.methods.registry import methods_of
 from prodselect.report.answer_page import answer_context, search_data
-from prodselect.report.comparison_text import describe_comparison
+from prodselect.report.comparison_text import describe_comparison, why_skipped
 from prodselect.report.page import embed_figure, write_page
 from prodselect.report.paper_comparison import compare_with_paper
 from prodselect.report.provenance import provenance_of
@@ -56,6 +56,7 @@ def write_analysis_page(
         "analysis.html",
         destination,
         targets=targets,
+        skipped=why_skipped(answers, comparisons, settings),
         search=search_data(answers),
         cohorts=list(zip(answers[0].accounts, settings.cohorts, strict=True)),
         credits=[_CREDITS.get(p.name, "") if p.is_relative_to(ROOT) else "" for p in places],

@@ -9,11 +9,13 @@ import pandas as pd
 
 from prodselect.answer.answer import Answer
 from prodselect.answer.associations import Status
+from prodselect.answer.effects import DIFFERENCE, HAZARD_RATIO, SLOPE
 from prodselect.genes.catalog import human_genes
 from prodselect.report.answer_text import cautions, cohorts_sentence, headline, paragraphs
 
 MOST_ROWS, MOST_BROAD, MOST_SETS, MOST_COLUMNS = 200, 50, 40, 6
 MISSING = -(2**15)  # among the whole numbers that the search box is given
+EFFECTS = {HAZARD_RATIO: "Hazard ratio", DIFFERENCE: "log2 difference", SLOPE: "log2 per unit"}
 _WHY = {
     Status.PARTNER: "{gene} is a partner of {target}: it {moves} with it beyond the shared "
     "patterns{support}.",
@@ -48,6 +50,7 @@ def answer_context(answer: Answer) -> dict[str, Any]:
         "paragraphs": paragraphs(answer),
         "cautions": list(cautions(answer)),
         "cohorts": answer.cohorts.to_dict("records"),
+        "effect": EFFECTS.get(answer.effect),
         "columns": list(columns["label"]),
         "rows": {
             "partners": rows.of(layers.partners[:MOST_ROWS]),
@@ -56,6 +59,11 @@ def answer_context(answer: Answer) -> dict[str, Any]:
             "unconfirmed": rows.of(layers.unconfirmed[:MOST_BROAD]),
             "needed": rows.of(layers.needed),
         },
+        "differences": []
+        if answer.differences is None
+        else answer.differences.head(min(len(layers.differing) or 5, MOST_BROAD))
+        .reset_index()
+        .to_dict("records"),
         "sets": [
             own | {"leading": [names.get(g) or g for g in own["leading_genes"].split(",") if g]}
             for own in found.loc[layers.gene_sets[:MOST_SETS]].reset_index().to_dict("records")

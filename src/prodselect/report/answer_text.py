@@ -7,13 +7,14 @@ from prodselect.answer.answer import Answer
 from prodselect.answer.union import arm_of
 from prodselect.core.wording import count_of, listing, percent
 
+MOST_DECISIONS = 6
 NAMED, SETS_NAMED = 8, 3  # in each direction
 
 
 class Paragraph(NamedTuple):
     """One layer of the answer."""
 
-    key: str  # partners, neighbours, gene_sets or broad
+    key: str  # partners, neighbours, gene_sets, broad or subgroups
     heading: str
     text: str
     names: list[str]  # sentences that name its leading genes or sets
@@ -24,6 +25,10 @@ def headline(answer: Answer) -> str:
     if layers.leads_with_broad:
         verb = "confirmed" if layers.can_confirm else "found"
         beyond = f"but none is {verb} beyond the shared patterns"
+        if count := len(layers.partners):
+            beyond = (
+                f"and {count:,} {'go' if count > 1 else 'goes'} with it beyond the shared patterns"
+            )
         if layers.is_small_panel or not layers.is_tested:
             beyond = f"among too few {'genes' if layers.is_small_panel else 'samples'} to say more"
         return f"{target} correlates with {count_of(len(layers.broad), 'gene')}, {beyond}."
@@ -39,10 +44,13 @@ def headline(answer: Answer) -> str:
 
 def cohorts_sentence(answer: Answer) -> str:
     names = [
-        f"{own.label} ({count_of(own.samples, 'sample')}{own.filters and '; '}{own.filters})"
+        f"{own.label} ({count_of(own.samples, 'sample')}"
+        + (f", {count_of(int(own.events), 'event')}" if own.events > 0 else "")
+        + f"{own.filters and '; '}{own.filters})"
         for own in answer.cohorts.query("obstacle == ''").itertuples()
     ]
     rate = f"The false discovery rate is {100 * answer.fdr:g}% in each list."
+    rate += "" if answer.layers.is_gene else f' "Up" means that a gene {answer.meaning}.'
     return f"{'Cohorts' if names[1:] else 'Cohort'}: {listing(names, 6)}. {rate}"
 
 
@@ -52,7 +60,8 @@ def paragraphs(answer: Answer) -> list[Paragraph]:
     rest = [_partners(answer)] if layers.is_tested else []
     rest += [_neighbours(answer)] if layers.is_tested and _has_place(answer) else []
     rest += [_gene_sets(answer)] if answer.gene_sets["z"].notna().any() else []
-    return broad + rest if layers.leads_with_broad else rest + broad
+    last = [_subgroups(answer)] if answer.compared_by else []
+    return [*broad, *rest, *last] if layers.leads_with_broad else [*rest, *broad, *last]
 
 
 def gene_label(answer: Answer, gene: str) -> str:
@@ -64,10 +73,13 @@ def gene_label(answer: Answer, gene: str) -> str:
 def cautions(answer: Answer) -> Iterator[str]:
     """What a reader must know before acting on the answer."""
     layers, cohorts, target = answer.layers, answer.cohorts, answer.label
-    yield from map(str, answer.decisions[:4])
+    yield from map(str, answer.decisions[:MOST_DECISIONS])
+    if rest := answer.decisions[MOST_DECISIONS:]:
+        yield f"The report lists {count_of(len(rest), 'further decision')} about {target}."
     for obstacle, own in cohorts.query("obstacle != ''").groupby("obstacle", sort=False):
         yield f"Left out {listing(own['label'])}, because {obstacle}."
-    yield from (own.repeats.warning(own.label) for own in answer.accounts if own.repeats)
+    if not answer.effect:  # for a trait, a patient's samples were counted as one
+        yield from (own.repeats.warning(own.label) for own in answer.accounts if own.repeats)
     if layers.is_small_panel:
         yield (
             f"This panel of {cohorts['genes'].max()} genes is too small for the mixed model, which "
@@ -162,6 +174,22 @@ def _broad(answer: Answer) -> Paragraph:
         if sets:
             names.append(f"Theme of those that {word}: {'; '.join(named.loc[sets, 'name'])}.")
     return Paragraph("broad", "Broad", text, names)
+
+
+def _subgroups(answer: Answer) -> Paragraph:
+    genes, levels = answer.layers.differing, list(answer.subgroups)
+    sizes = listing(f"{level} ({samples:,})" for level, samples in answer.subgroups.items())
+    text = f"The link with {answer.label} differs for {_count(genes, 'gene')} between the samples "
+    text += f"whose {answer.compared_by} is {sizes}."
+    assert answer.differences is not None
+    z, sides = answer.differences.loc[genes, "z"], {"They are": genes}
+    if len(levels) == 2:
+        sides = {
+            f"Higher in {levels[1]}:": z.index[z > 0],
+            f"Higher in {levels[0]}:": z.index[z < 0],
+        }
+    names = [f"{start} {_labels(answer, own, NAMED)}." for start, own in sides.items() if len(own)]
+    return Paragraph("subgroups", "Subgroups", text, names)
 
 
 def _by_direction(answer: Answer, genes: Sequence[str], column: str) -> list[str]:

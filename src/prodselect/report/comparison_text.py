@@ -1,12 +1,13 @@
 """A comparison and its judgement in plain words, for the page and the terminal."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
 
+from prodselect.answer.answer import Answer
 from prodselect.comparison.comparison import Comparison, NestedError
 from prodselect.comparison.judgement import ALL_GENES, STABLE, UNSTABLE, Judgement
-from prodselect.config.settings import ResamplingSettings
+from prodselect.config.settings import ResamplingSettings, Settings
 from prodselect.core.wording import count_of, listing, percent
 from prodselect.methods.method import Method, Side
 
@@ -210,3 +211,14 @@ def why_no_comparison(result: Comparison) -> str:
     if not result.gene_correlations:
         return "PROD also selected every gene that the Lasso did, so there are no correlations."
     return ""
+
+
+def why_skipped(answers: Sequence[Answer], compared: Collection[str], settings: Settings) -> str:
+    """Of the targets for which the methods that the config names did not run."""
+    skipped = [answer.label for answer in answers if answer.target not in compared]
+    if not (skipped and settings.config["methods"]):
+        return ""
+    return (
+        f"The paper's methods were skipped for {listing(skipped)}: they predict a number, and "
+        "cannot allow for censored times."
+    )

@@ -11,7 +11,7 @@ from prodselect.config.settings import Settings
 from prodselect.core.wording import count_of, listing, number, short_label
 from prodselect.methods.registry import methods_of
 from prodselect.report.answer_text import cautions, cohorts_sentence, headline, paragraphs
-from prodselect.report.comparison_text import describe_comparison
+from prodselect.report.comparison_text import describe_comparison, why_skipped
 
 WIDTH = 100
 TABLES_UP_TO = 5  # targets; beyond that each gets only its headline
@@ -37,7 +37,7 @@ def summary_text(
             lines += ["", answer_summary(answer)]
             if result := comparisons.get(answer.target):
                 lines += ["", *_comparison_lines(result, settings)]
-    lines.append("")
+    lines += ["", *_wrapped([why_skipped(answers, comparisons, settings)])]
     if settings.is_example:
         lines.append(
             "These are the bundled tumours as their authors normalized them: not frozen RMA, not "

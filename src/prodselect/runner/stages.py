@@ -123,11 +123,12 @@ def _analysis(settings: Settings) -> Iterator[Stage]:
     for name, entry in settings.targets.items():
         at, target = f"targets/{name}", target_of(entry)
         job: dict[str, Any] = {"target": target, "answer": settings.answer, "cohorts": cohorts}
+        job["compare_by"] = settings.compare_by
         job["stamp"] = contents_stamp(*gene_set_files(settings.answer.gene_sets))
         tables = _written(answer_tables(), name, settings)
         yield Stage(f"{at}/answer", job, cohorts, [f"{at}/answer.json", f"{at}/notes/"], tables)
         drawn = [f"{at}/answer"]
-        if selection.methods:
+        if selection.methods and target.suits_selectors:
             job = {"target": target, "keep": selection.keep}
             job |= {"folds": resampling.folds, "fraction": resampling.fraction}
             yield Stage(f"{at}/screen", job, ["design"], results=outputs.of_tables([SCREEN], name))

@@ -69,20 +69,43 @@ class Study:
         self._notes = Notes.joined([*(cohort.notes for cohort in self.cohorts), self._set.notes])
         self.decisions = list(map(str, self._notes.decisions))
 
-    def find(self, target: str | Mapping[str, Any]) -> Answer:
+    def find(self, target: str | Mapping[str, Any], compare_by: str | None = None) -> Answer:
         """Find the genes that go with a target.
 
         Parameters
         ----------
         target : str or mapping
-            A gene, by any of its names, or a mapping written like an entry of `targets`.
+            A gene, by any of its names, or a mapping written like an entry of `targets`:
+            `{"name": "grade", "field": "grade"}`, with a `level` to set against the rest if it is
+            no number, `{"name": "relapse", "time": "months", "event": "event"}`, or
+            `{"name": "proliferation", "genes": ["MKI67", "TOP2A"]}`.
+        compare_by : str, optional
+            A field of the samples. The answer's `differences` then say which genes' links with
+            the target differ between its values.
 
         Returns
         -------
         Answer
         """
         entry = checked_target(target, ORIGIN)
-        answer = find_answer(target_of(entry), self._set)
+        compare_by = str(compare_by or self.settings.compare_by or "").strip().lower() or None
+        answer = find_answer(target_of(entry), self._set, compare_by)
         notes = Notes.joined([self._notes, Notes(answer.decisions)])
-        config = {**self.settings.config, "targets": [entry], "methods": []}
-        return replace(answer, study=(replace(self.settings, config=config), notes))
+        config = {
+            **self.settings.config,
+            "targets": [entry],
+            "methods": [],
+            "compare_by": compare_by,
+        }
+        return replace(
+            answer,
+            study=(
+                replace(
+                    self.settings,
+                    config=config,
+                    targets={answer.target: entry},
+                    compare_by=compare_by,
+                ),
+                notes,
+            ),
+        )

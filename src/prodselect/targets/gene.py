@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Self
 
 from prodselect.core.decisions import Decision
 from prodselect.core.errors import InputError, listed
-from prodselect.targets.target import Measurement, Target, UnusableCohortError
+from prodselect.targets.target import AbsentTargetError, Measurement, Target
 
 if TYPE_CHECKING:
     from prodselect.cohort.cohort import Cohort
@@ -28,7 +28,17 @@ class GeneTarget(Target):
                 errors.append(error)
             else:
                 return replace(self, found=(gene, cohort.index.identity(gene)))
-        raise errors[0]
+        raise InputError(self._as_field(cohorts, "is no gene, but") or str(errors[0]))
+
+    def _as_field(self, cohorts: Sequence["Cohort"], link: str) -> str:
+        """How to ask for the samples' field of this name, if they have one."""
+        key = self.name.lower()
+        if not any(key in sample.fields for cohort in cohorts for sample in cohort.members):
+            return ""
+        return (
+            f"The target {self.name} {link} a field of the samples. To explain that field, write "
+            f"the target as {{name: {self.name}, field: {key}}}."
+        )
 
     def measure(self, cohort: "Cohort") -> Measurement:
         import numpy as np
@@ -41,7 +51,9 @@ class GeneTarget(Target):
         )
         values = np.where(is_gap, np.nan, cohort.matrix.columns_of([gene])[:, 0])
         if gene.casefold() != self.name.casefold():
-            made.append(Decision(subject, f"took {gene}", "that is its name in this cohort"))
+            hint = self._as_field([cohort], "is also").removesuffix(".")
+            reason = "that is its name in this cohort" + f". {hint}" * bool(hint)
+            made.append(Decision(subject, f"took {gene}", reason))
         if twins := cohort.index.twins_of(gene):
             choice = f"did not use {listed(twins)} to explain it"
             made.append(Decision(subject, choice, "that is the same gene under another name"))
@@ -60,14 +72,14 @@ class GeneTarget(Target):
                 cause += (
                     f" under that name, and its rows have names such as {cohort.matrix.genes[0]}"
                 )
-            raise UnusableCohortError(cause, f"{absent} In {cohort.name}, {cause}.")
+            raise AbsentTargetError(cause, f"{absent} In {cohort.name}, {cause}.")
         try:
             return index.find(self.name)
         except InputError as error:
-            message = str(error)
+            message = self._as_field([cohort], "is no gene, but") or str(error)
             if self.name.casefold() in map(str.casefold, cohort.matrix.samples):
                 message = (
                     f"{absent} A sample has that name: if the table is on its side, set "
                     "format.samples_in."
                 )
-            raise UnusableCohortError(cause, message) from error
+            raise AbsentTargetError(cause, message) from error

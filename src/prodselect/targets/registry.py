@@ -9,9 +9,12 @@ import msgspec
 
 from prodselect.core.errors import InputError
 from prodselect.targets.gene import GeneTarget
+from prodselect.targets.signature import SignatureTarget
+from prodselect.targets.survival import SurvivalTarget
 from prodselect.targets.target import Target
+from prodselect.targets.trait import TraitTarget
 
-KINDS: list[type[Target]] = [GeneTarget]
+KINDS: list[type[Target]] = [GeneTarget, TraitTarget, SurvivalTarget, SignatureTarget]
 ENTRY_POINTS = "prodselect.targets"  # where another package registers its own
 
 

@@ -3,14 +3,14 @@
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Self
+from typing import TYPE_CHECKING, ClassVar, Self
 
 from prodselect.core.decisions import Decision
 from prodselect.core.errors import InputError
 
 if TYPE_CHECKING:
     from prodselect.cohort.cohort import Cohort
-    from prodselect.regression.arraytypes import Floats
+    from prodselect.regression.arraytypes import Floats, Mask
 
 
 class UnusableCohortError(InputError):
@@ -22,6 +22,10 @@ class UnusableCohortError(InputError):
         self.cause = cause
 
 
+class AbsentTargetError(UnusableCohortError):
+    """The cohort does not have the target at all."""
+
+
 @dataclass(frozen=True)
 class Measurement:
     """A target in one cohort."""
@@ -30,6 +34,9 @@ class Measurement:
     barred: Sequence[str] = ()  # genes that may not explain it
     gene: str = ""  # the cohort's name for the target, if it is one of the genes
     decisions: list[Decision] = field(default_factory=list)
+    levels: Sequence[str] = ()  # the names of 0 and of 1, if those are its only values
+    events: "Mask | None" = None  # if the values are times, whether each ended in an event
+    is_of_patient: bool = False  # if so, one patient's samples count as one
 
 
 @dataclass(frozen=True)
@@ -40,6 +47,8 @@ class Target(ABC):
     """
 
     name: str  # as the user wrote it, and its folder
+
+    suits_selectors: ClassVar[bool] = True  # whether the paper's comparison runs for it
 
     @abstractmethod
     def measure(self, cohort: "Cohort") -> Measurement:

@@ -17,7 +17,11 @@ from prodselect.core.wording import count_of
 from prodselect.genes.catalog import HumanGene
 from prodselect.genes.names import parse_name
 from prodselect.regression.arraytypes import Floats, Indices
+from prodselect.regression.mixed.preparation import fixed_basis
+from prodselect.regression.survival import CoxModel
+from prodselect.targets.fields import FEWEST_IN_A_LEVEL
 from prodselect.targets.gene import GeneTarget
+from prodselect.targets.patients import by_patient
 from prodselect.targets.target import Measurement, Target, UnusableCohortError
 
 FEWEST_SAMPLES = 10
@@ -32,7 +36,7 @@ class TargetView:
 
     target: Target
     cohort: Cohort
-    measured: Measurement
+    measured: Measurement  # in the samples that are left
     seen: Cohort  # what is left of the cohort
     row: int
     decisions: list[Decision]
@@ -41,20 +45,28 @@ class TargetView:
     def of(
         cls, target: Target, cohort: Cohort, fewest: int = 1, may_be_constant: bool = False
     ) -> Self:
-        measured = target.measure(cohort)
+        measured, subject = target.measure(cohort), f"Target {target.name}"
         known, decisions = ~np.isnan(measured.values), list(measured.decisions)
-        y, name = measured.values[known], measured.gene or target.name
-        if not may_be_constant:
-            _check_values(name, y, fewest, cohort.name)
         if lacking := list(compress(cohort.matrix.samples, ~known)):
             choice = f"left out {count_of(len(lacking), 'sample')}"
-            reason = f"it has no value in {listed(lacking)}"
-            decisions.append(Decision(f"Target {target.name}", choice, reason))
+            decisions.append(Decision(subject, choice, f"it has no value in {listed(lacking)}"))
+        measured, name = _of_rows(measured, known), measured.gene or target.name
+        if not may_be_constant:
+            _check_values(name, measured.values, fewest, cohort.label)
         seen = cohort.narrowed(known, measured.barred)
-        if not measured.gene:
-            name += " (the target)" * (name in cohort.index.genes)
-            seen = replace(seen, matrix=seen.matrix.with_row(name, y))
-        return cls(target, cohort, measured, seen, seen.matrix.rows_of([name])[0], decisions)
+        if measured.gene:
+            return cls(target, cohort, measured, seen, seen.matrix.rows_of([name])[0], decisions)
+        if measured.is_of_patient:
+            outcome = np.array(
+                [measured.values, *([] if measured.events is None else [measured.events])]
+            )
+            seen, firsts, made = by_patient(seen, outcome.T, subject)
+            measured, decisions = _of_rows(measured, firsts), decisions + made
+        _check_values(name, measured.values, FEWEST_SAMPLES, cohort.label)
+        y = _response(name, measured, seen)
+        name += " (the target)" * (name in cohort.index.genes)
+        seen = replace(seen, matrix=seen.matrix.with_row(name, y))
+        return cls(target, cohort, measured, seen, len(seen.matrix.genes) - 1, decisions)
 
     @classmethod
     def of_row(cls, cohort: Cohort, row: int) -> Self:
@@ -94,6 +106,12 @@ class TargetView:
         return self.matrix.values[self.row]
 
     @property
+    def size(self) -> float:
+        """How much it can tell: its independent samples, or for survival their events."""
+        events = self.measured.events
+        return self.design.n_independent * (1 if events is None else float(events.mean()))
+
+    @property
     def is_whole(self) -> bool:
         """Whether it has all of the cohort and no more, so that shared work on that serves."""
         return self.seen is self.cohort
@@ -123,6 +141,40 @@ def views_of(target: Target, cohorts: Sequence[Cohort]) -> list[TargetView | Unu
         except UnusableCohortError as obstacle:
             views.append(obstacle)
     return views
+
+
+def _of_rows(measured: Measurement, rows: np.ndarray) -> Measurement:
+    events = None if measured.events is None else measured.events[rows]
+    return replace(measured, values=measured.values[rows], events=events)
+
+
+def _response(name: str, measured: Measurement, cohort: Cohort) -> Floats:
+    """What the genes are to explain, for a target that is no gene."""
+    values, events, design = measured.values, measured.events, cohort.design
+    rarest = np.sum(events if events is not None else values != np.median(values))
+    if (events is not None or measured.levels) and rarest < FEWEST_IN_A_LEVEL:
+        counted = count_of(int(rarest), "patient" if events is None else "event")
+        counted += " in its rarer level" * (events is None)
+        raise UnusableCohortError(
+            f"it has only {counted}",
+            f"The target {name} has {counted} in {cohort.label}, and needs at least "
+            f"{FEWEST_IN_A_LEVEL}. Add samples, or check how its field is read under level.",
+        )
+    names = np.array(design.column_names)
+    causes = {"the dataset": names == "", **{f"the covariate {own}": names == own for own in names}}
+    for cause, columns in (causes | {"its covariates together": names != ""}).items():
+        fixed = fixed_basis(values.size, design.covariates[:, columns], design.strata)
+        for own in [values, *([] if events is None or events.all() else [events * 1.0])]:
+            if np.linalg.norm(own - fixed @ (fixed.T @ own)) <= 1e-6 * own.std():
+                raise UnusableCohortError(
+                    f"{name} is fully explained by {cause}",
+                    f"In {cohort.label}, the target {name} is fully explained by {cause}, so no "
+                    "gene's link with it can be told from that. Remove it from covariates if it is "
+                    "one, or use samples in which both vary apart.",
+                )
+    if events is None:
+        return values
+    return CoxModel(values, events, design.covariates, design.strata).martingale_residuals()
 
 
 def _check_values(name: str, y: Floats, fewest: int, cohort: str) -> None:

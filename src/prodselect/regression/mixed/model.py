@@ -51,12 +51,16 @@ def likeliest(choices: Iterable[Rotation], target: int) -> Rotation:
 
 
 def rotate_columns(
-    columns: Floats, covariates: Floats | None, ranks: bool, strata: Indices | None
+    columns: Floats,
+    covariates: Floats | None,
+    ranks: bool,
+    strata: Indices | None,
+    keeps_last: bool = False,
 ) -> Rotation:
     """Prepare and rotate column-major columns, overwriting them. Any may then be the target."""
     n = columns.shape[0]
     fixed = fixed_basis(n, covariates, strata, ranks)
-    skews = prepare_columns(columns, fixed, ranks, strata)
+    skews = prepare_columns(columns, fixed, ranks, strata, keeps_last)
     most_leading = min(MOST_LEADING, (n - fixed.shape[1]) // DIMENSIONS_PER_LEADING)
     return replace(rotate(columns, fixed, most_leading), skews=skews)
 

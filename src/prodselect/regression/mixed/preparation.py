@@ -6,7 +6,7 @@ from prodselect.regression.arraytypes import Floats, Indices, Mask
 from prodselect.regression.large_arrays import zero_matrix
 from prodselect.regression.mixed.blocks import column_blocks
 from prodselect.regression.mixed.scores import normal_scores, replace_by_scores
-from prodselect.regression.scaling import CONSTANT, REMOVED, rescale_columns
+from prodselect.regression.scaling import CONSTANT, REMOVED, rescale_columns, standardize_columns
 from prodselect.regression.submatrix import Submatrix
 from prodselect.regression.subspaces import centred_basis
 
@@ -39,18 +39,24 @@ def fixed_basis(
     return np.column_stack([np.full(n, n**-0.5), centred_basis(np.column_stack(effects))])
 
 
-def prepare_columns(columns: Floats, fixed: Floats, ranks: bool, strata: Indices | None) -> Floats:
+def prepare_columns(
+    columns: Floats, fixed: Floats, ranks: bool, strata: Indices | None, keeps_last: bool = False
+) -> Floats:
     """In place, take normal scores if asked, remove the `fixed` basis, and standardize.
 
     A column that the fixed effects explain entirely becomes zero. Returns the skewness of each
-    column's scores, which only ties can make differ from zero.
+    column's scores, which only ties can make differ from zero. With `keeps_last`, the last
+    column is not ranked.
     """
     # This is judged on the values: the scores of a covariate are not a linear function of it.
     is_explained = np.concatenate([_is_explained(block, fixed) for block in column_blocks(columns)])
     columns[:, is_explained] = 0
     skews = np.zeros(columns.shape[1])
     if ranks:
+        last = standardize_columns(columns[:, -1:])[0] if keeps_last else None
         replace_by_scores(columns, strata)
+        if last is not None:
+            columns[:, -1:] = last
         cubes = [np.vecdot(block.T**2, block.T) for block in column_blocks(columns)]
         skews = np.concatenate(cubes) / len(columns)
     remove_basis(columns, fixed)

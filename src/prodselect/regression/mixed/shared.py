@@ -21,9 +21,11 @@ class SharedModel:
         ranks: bool,
         strata: Indices | None,
         groups: Indices | None,
+        keeps_last: bool = False,
     ) -> None:
         columns = Submatrix.of(np.asarray(X, np.float64)).take()
-        self.plain = rotate_columns(columns, covariates, ranks, strata)  # with independent noise
+        # With independent noise, whatever the groups.
+        self.plain = rotate_columns(columns, covariates, ranks, strata, keeps_last)
         self._X, self._groups = X, groups
         self._choices: list[Rotation] = []
         self._last: tuple[int, Rotation] | None = None
