@@ -11,7 +11,7 @@ define install
 		$(BIN)/python -m pip install --disable-pip-version-check $(PINNED) --editable '$(1)'
 endef
 
-.PHONY: run install test lint format peers benchmark planted replication network-edges answer pins
+.PHONY: run install test lint format peers benchmark planted replication network-edges answer traits pins
 
 run: .venv/.runnable  # pass Snakemake's flags as ARGS="--configfile config/paper.yaml"
 	@$(BIN)/snakemake --cores all $(ARGS)
@@ -80,6 +80,9 @@ COHORTS ?= ../shared/data/cohorts
 
 answer: install  # needs R with limma and metafor
 	$(ONE_THREAD) $(BIN)/python benchmarks/answer.py $(COHORTS) $(ARGS)
+
+traits: install  # needs R with limma
+	$(ONE_THREAD) $(BIN)/python benchmarks/traits.py $(COHORTS) $(ARGS)
 
 COMPLEXES ?= ../shared/data/cohorts/ComplexPortal_2022.gmt
 

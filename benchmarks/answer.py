@@ -17,7 +17,7 @@ from scipy.special import ndtri
 from prodselect import Study
 from prodselect.answer.cohort_set import CohortSet
 from prodselect.answer.gene_sets import scan_sets
-from prodselect.answer.pooling import pool, q_values_of
+from prodselect.answer.pooling import pool
 from prodselect.answer.probabilities import find_needed
 from prodselect.comparison.replication import REPLICATES_BELOW, joint_z_scores
 from prodselect.targets.gene import GeneTarget
@@ -147,7 +147,7 @@ def print_null(bench):
         for case, used in cases.items():
             evidence = everything.among(everything.scans[at] for at in used)
             pooled = pool(sets[used], evidence.sizes, evidence.fdr)
-            broad = q_values_of(evidence.plain_z) <= evidence.fdr
+            broad = evidence.plain_q_values <= evidence.fdr
             hits[case].append(
                 {
                     "A partner": (evidence.is_finding & ~evidence.is_neighbour).any(),

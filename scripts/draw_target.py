@@ -9,5 +9,5 @@ from prodselect.storage.json_files import read_json
 start_job(snakemake.log[0])
 inputs = snakemake.input
 answer = read_json(inputs.answer, Answer)
-result = read_json(inputs.comparison, Comparison) if inputs.comparison else None
+result = read_json(inputs.comparison[0], Comparison) if inputs.comparison else None
 draw_target_figures(answer, result, Path(snakemake.output.folder), snakemake.threads)

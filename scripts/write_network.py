@@ -23,6 +23,6 @@ repeats = Design.load(inputs.folders[0]).repeats
 sentences = list(describe_network(network, method, settings.answer.fdr, cohorts, repeats))
 index = GeneIndex.load(inputs.folders[0])
 write_network_page(Path(output.page), network, index, sentences)
-notes = Notes.load(inputs.folders)
+notes = Notes.joined([Notes.load(inputs.folders), Notes(network.decisions)])
 write_provenance(Path(output.provenance), settings.config, notes)
 write_text(output.summary, network_text(sentences, Path(output.page), Path(output.edges)))

@@ -12,7 +12,7 @@ from prodselect import MixedModelSelector
 pytestmark = pytest.mark.xdist_group("example")  # one process, so one run
 
 
-def test_associations_are_those_of_the_public_selector(example):
+def test_the_first_cohorts_columns_are_the_public_selectors_but_for_the_robust_z(example):
     genes = matrix(example, "genes").T
     X, site = (
         genes.drop(columns="ERBB2"),
@@ -20,8 +20,10 @@ def test_associations_are_those_of_the_public_selector(example):
     )
     selector = MixedModelSelector(random_state=1).fit(X, genes["ERBB2"], site)
     found = table(example, "ERBB2/associations").set_index("gene").loc[X.columns]
-    np.testing.assert_allclose(found["z"], selector.z_scores_, atol=1e-7)
-    np.testing.assert_allclose(found["probability"], selector.probabilities_, atol=1e-6)
+    shrinkage = found["z"] / selector.z_scores_
+    assert shrinkage.between(0.8, 1 + 1e-7).all()
+    assert np.isclose(shrinkage, 1).mean() > 0.9
+    np.testing.assert_allclose(found["probability"], selector.probabilities_, atol=0.05)
     np.testing.assert_allclose(found["q_value"], stats.false_discovery_control(found["p_value"]))
 
 
@@ -29,9 +31,9 @@ def test_the_neighbours_of_erbb2_are_confirmed_under_their_new_names_too(example
     confirmed = table(example, "ERBB2/associations").query("confirmed").set_index("gene")
     assert confirmed.loc["PERLD1", ["current_symbol", "band"]].tolist() == ["PGAP3", "17q12"]
     printed = " ".join((example / "printed.txt").read_text().split())
-    assert f"{len(confirmed)} genes are confirmed for ERBB2" in printed
-    assert "PERLD1 (now PGAP3)" in printed
-    assert "suggests copy number" in printed
+    assert f"and {sum(confirmed['place'] == 'neighbour')} neighbours" in printed
+    assert "PGAP3 (PERLD1)" in printed
+    assert "gained and lost together" in printed
 
 
 def test_the_readme_shows_what_the_run_prints(example):

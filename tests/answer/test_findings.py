@@ -19,9 +19,9 @@ def test_cohorts_of_any_source_confirm_the_planted_genes_or_say_why_they_cannot(
     analysis = Analysis(mixed_cohorts | {"methods": []})
     text = analysis.said()
     assert confirmed(analysis.answers["BRCA1"]) == {"PERLD1", "G2"}
-    assert "2 genes are confirmed for BRCA1" in text
-    assert "lacking could not test these genes, because it does not measure BRCA1" in text
-    assert "same could not test these genes, because it has fewer than 10 samples" in text
+    assert "BRCA1 has 1 partner and 1 neighbour" in text
+    assert "Left out lacking, because it does not measure BRCA1" in text
+    assert "Left out same, because it has fewer than 10 samples" in text
 
 
 def test_a_cohort_listed_twice_counts_once_and_gaps_and_ids_reach_the_answer():
@@ -31,7 +31,7 @@ def test_a_cohort_listed_twice_counts_once_and_gaps_and_ids_reach_the_answer():
     answer = study.find("RNF53")
     text = " ".join(str(answer).split())
     assert confirmed(answer) == {"RAD51"}
-    assert "c could not test these genes, because it has fewer than 10 samples" in text
+    assert "Left out c, because it has fewer than 10 samples" in text
     assert "it has no value in S03" in text
 
 

@@ -220,3 +220,15 @@ def test_among_many_small_panels_only_the_shared_samples_are_dropped(genes):
         "Left out P0: it is in e too, as P5",
         "Left out P1: it is in e too, as P6",
     ]
+
+
+def test_the_target_has_neighbours_even_if_the_first_cohort_spells_it_as_a_mouse_would():
+    answer = study_of(tumours(1).rename(columns=str.capitalize), tumours(2)).find("BRCA1")
+    assert set(map(str.upper, answer.layers.neighbours)) == set(NEIGHBOURS)
+
+
+def test_series_of_three_samples_are_scanned_together():
+    frame = tumours(1, 60, effect=0)
+    sheet = pd.Series(np.arange(60) // 3, frame.index, name="series")
+    answer = Study({"a": frame}, {"a": sheet}, split_by="series", gene_sets=[]).find("BRCA1")
+    assert answer.cohorts[["samples", "tested_genes"]].to_numpy().tolist() == [[60, 399]]

@@ -54,6 +54,13 @@ def test_noise_confirms_nothing_however_many_genes_a_large_cohort_finds(others, 
     assert hits <= 0.07 * 300
 
 
+def test_a_cohort_with_one_stray_finding_still_supports_the_genes_of_another():
+    z = np.full((2, 1000), 0.1)
+    z[0, 999], z[:, :3] = 5, [[2.5], [7]]
+    pooled = pool(z, np.array([200.0, 700]), 0.05)
+    assert (pooled.isolated, list(np.flatnonzero(pooled.confirmed))) == ([0], [0, 1, 2])
+
+
 def test_a_cohort_of_false_findings_does_not_spoil_what_two_others_confirm():
     z = np.random.default_rng(0).normal(size=(3, 1000))
     z[:2, :5] += 6

@@ -63,7 +63,7 @@ def test_a_study_explains_the_target_by_genes_other_than_its_own(toys):
     assert set(answer.genes.index) == set(cohorts["a"]) - {"G1", "G2"}
     assert answer.genes.loc["BRCA1", "confirmed"]
     assert answer.genes.loc["BRCA1", "z"] > 0
-    assert [own.obstacle for own in answer.accounts] == ["", "", "it does not measure G2"]
+    assert list(answer.cohorts["obstacle"]) == ["", "", "it does not measure G2"]
 
 
 def test_keys_that_fit_no_kind_are_answered_with_every_kinds(toys):

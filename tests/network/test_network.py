@@ -1,9 +1,13 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from support.analyses import cohort_of, view_of
 from support.made_up_results import DEFAULTS, settings
 from support.runs import planted_cohort
+from support.tumours import study_of, tumours
 
+from prodselect.answer.cohort_set import CohortSet
 from prodselect.answer.steps import find_answer
 from prodselect.cohort.design import Design
 from prodselect.cohort.gene_index import GeneEntry, GeneIndex
@@ -20,8 +24,12 @@ def method(name):
     return methods_of(settings(methods=[name]).selection)[0]
 
 
+def prepared(*cohorts):
+    return CohortSet(cohorts, replace(DEFAULTS.answer, gene_sets=()))
+
+
 def network_of(targets, *cohorts, name="mixed_model"):
-    return fit_network(targets, cohorts, method(name), DEFAULTS.answer)
+    return fit_network(targets, prepared(*cohorts), cohorts[0], method(name))
 
 
 TARGETS = ["BRCA1", "G1", "G2", "G9", "G7"]
@@ -57,7 +65,7 @@ def test_a_target_gets_the_coefficients_of_its_own_run(name, groups):
 def test_a_target_gets_the_tests_of_its_own_answer(groups):
     network = network_of(TARGETS, awkward_cohort(groups))
     for target in TARGETS:
-        genes = find_answer(GeneTarget(target), [awkward_cohort(groups)], DEFAULTS.answer).genes
+        genes = find_answer(GeneTarget(target), prepared(awkward_cohort(groups))).genes
         passing = genes.query("q_value <= 0.05 or probability > 0.5")
         edges = {edge.gene: edge for edge in network.edges if edge.target == target}
         assert set(edges) == set(passing.index)
@@ -65,6 +73,19 @@ def test_a_target_gets_the_tests_of_its_own_answer(groups):
             edge = edges[own.Index]
             assert (edge.z, edge.q_value) == pytest.approx((own.z, own.q_value), rel=1e-6)
             assert edge.probability == pytest.approx(own.probability, abs=0.1)
+
+
+@pytest.mark.parametrize("name", ["mixed_model", "lasso"])
+def test_edges_are_pooled_as_the_answer_is(name):
+    study = study_of(tumours(1).drop(columns="DTL"), tumours(2), tumours(3))
+    genes, network = study.find("BRCA1").genes, network_of(["BRCA1"], *study.cohorts, name=name)
+    edges = {edge.gene: edge for edge in network.edges}
+    assert {"NBR1", "PGAP1"} <= edges.keys()
+    assert ("DTL" in edges) == (list(network.further) == ["DTL"]) == (name == "mixed_model")
+    for own in genes.loc[list(edges)].itertuples():
+        edge = edges[own.Index]
+        assert (edge.confirmed, edge.is_neighbour) == (own.confirmed, own.place == "neighbour")
+        assert (edge.combined_z, edge.combined_q_value) == (own.combined_z, own.combined_q_value)
 
 
 def test_in_noise_about_one_target_in_twenty_has_an_edge():

@@ -73,7 +73,7 @@ def test_users_text_stays_text(render):
     decision = {"subject": odd, "choice": odd, "reason": odd, "setting": odd}
     found = result(method("licm", {odd: 1.0}), gene=odd, target="x", title=odd, outliers={odd: 0.5})
     page = render(found, samples=samples, decisions=[decision], covariates=[odd])
-    assert "script" not in page.tags
+    assert page.tags.count("script") == 2  # the search box and its data
     assert f"{odd}: {odd}, because {odd} {odd}" in page.text
     assert f"1 stable gene for {odd}: {odd}." in page.text
 

@@ -58,7 +58,7 @@ def test_a_sample_without_the_target_is_left_out_for_that_target_alone():
     frame = HERE.T
     frame.loc["S3", "BRCA1"] = np.nan
     study = Study({"a": frame})
-    assert [study.find(gene).accounts[0].samples for gene in ("BRCA1", "G1")] == [39, 40]
+    assert [study.find(gene).cohorts["samples"][0] for gene in ("BRCA1", "G1")] == [39, 40]
 
 
 def test_an_answer_does_not_depend_on_the_targets_asked_before():

@@ -9,7 +9,7 @@ import pandas as pd
 from support.made_up_results import DEFAULTS, settings
 from support.runs import QUICK, planted_cohort
 
-from prodselect.answer.accounts import decisions_of
+from prodselect.answer.cohort_set import CohortSet
 from prodselect.answer.steps import find_answer
 from prodselect.answer.tables import answer_tables
 from prodselect.cohort.cohort import Cohort
@@ -48,7 +48,7 @@ class Analysis:
 
     @cached_property
     def answers(self):
-        asked = self.cohorts, self.settings.answer
+        asked = CohortSet(self.cohorts, self.settings.answer), self.settings.compare_by
         return {name: find_answer(target, *asked) for name, target in self.targets.items()}
 
     @cached_property
@@ -57,7 +57,8 @@ class Analysis:
         if not run.selection.methods:
             return {}
         check_cohort_size(self.cohorts[0].summary, run.resampling.folds, run.resampling.fraction)
-        return {name: _compared(self.view(name), others, run) for name in self.targets}
+        names = (name for name, target in self.targets.items() if target.suits_selectors)
+        return {name: _compared(self.view(name), others, run) for name in names}
 
     def write_tables(self):
         for name, result in self.comparisons.items():
@@ -69,7 +70,7 @@ class Analysis:
     def said(self):
         """Write the page, without figures. Return it after the summary, without line breaks."""
         answers, page = list(self.answers.values()), self.out / "report.html"
-        of_targets = (Notes(decisions_of(answer.accounts)) for answer in answers)
+        of_targets = (Notes(answer.decisions) for answer in answers)
         notes = Notes.joined([*(cohort.notes for cohort in self.cohorts), *of_targets])
         record, figures = provenance_of(self.settings.config, notes), self.out / "figures"
         write_analysis_page(page, self.settings, answers, self.comparisons, record, figures)
@@ -96,6 +97,8 @@ def cohort_of(frame, name="mine", design=None, gaps=None):
     }
     return Cohort(
         name,
+        name,
+        "",
         GeneMatrix(list(frame.index), list(frame), np.ascontiguousarray(frame)),
         GeneIndex(entries, {}),
         [Sample(sample, name) for sample in frame],
@@ -129,8 +132,10 @@ def planted_answer(target="TP53", samples=None, names=None):
     """An answer in which G1 and G2 go with `target`. `names` renames genes."""
     samples = samples or [Sample(f"s{k}", "mine") for k in range(40)]
     members = [sample.name for sample in members_of(samples)]
-    frame = planted_cohort(len(members), 30).rename({"BRCA1": target, **(names or {})})
+    frame = planted_cohort(len(members), 60).rename({"BRCA1": target, **(names or {})})
     cohort = cohort_of(frame.set_axis(members, axis=1))
     summary = replace(cohort.summary, quantile_normalized=samples[0].kind is ValueKind.DEPOSITED)
     cohort = replace(cohort, samples=samples, summary=summary)
-    return find_answer(GeneTarget(target), [cohort], DEFAULTS.answer)
+    return find_answer(
+        GeneTarget(target), CohortSet([cohort], replace(DEFAULTS.answer, gene_sets=()))
+    )

@@ -17,4 +17,5 @@ class Page(HTMLParser):
         self._parts.append(" " if tag in ("td", "th") else "")
 
     def handle_data(self, data):
-        self._parts.append(data)
+        if self.lasttag not in ("script", "style"):
+            self._parts.append(data)

@@ -36,7 +36,7 @@ def association_table(
     """The findings come first, and within them and the rest, the strongest."""
     union, pooled, is_finding = evidence.union, evidence.pooled, evidence.is_finding
     plain_z = evidence.plain_z
-    cohorts, broad_q = np.sum(~np.isnan(evidence.z), axis=0), q_values_of(plain_z)
+    cohorts, broad_q = np.sum(~np.isnan(evidence.z), axis=0), evidence.plain_q_values
     passes = pooled.q_values <= evidence.fdr
     conditions = [
         *(is_finding & ~evidence.is_neighbour, is_finding),

@@ -43,7 +43,7 @@ class CohortSet:
             for view in views_of(target, self.parts)
         ]
         scans = [own for own in outcomes if isinstance(own, CohortScan)]
-        humans = (own.view.human for own in scans)
+        humans = filter(None, (own.view.human for own in scans))
         return outcomes, Evidence(self.union, scans, self.settings.fdr, next(humans, None))
 
     def within(self, cohort: Cohort, evidence: Evidence) -> Evidence:

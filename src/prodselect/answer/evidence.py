@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from prodselect.answer.pooling import Pooled, combine, pool
+from prodselect.answer.pooling import Pooled, combine, pool, q_values_of
 from prodselect.answer.scan import CohortScan
 from prodselect.answer.union import GeneUnion
 from prodselect.genes.catalog import HumanGene
@@ -62,6 +62,10 @@ class Evidence:
         """From each cohort's exact t test, since Fisher's z is too liberal far in the tail."""
         z = self.spread(lambda own: z_of_correlations(own.correlations, max(own.freedom, 1)))
         return combine(z, self.precisions)
+
+    @cached_property
+    def plain_q_values(self) -> Floats:
+        return q_values_of(self.plain_z)
 
     @cached_property
     def is_measured(self) -> Mask:

@@ -31,10 +31,13 @@ def pool(z: Floats, sizes: Floats, fdr: float, is_apart: Mask | None = None) -> 
     combined = combine(z, sizes)
     q, supports = q_values_of(combined, apart), np.sign(combined) * z > SUPPORTS_ABOVE
     isolated = [at for at in range(len(z)) if not _others_agree(z, sizes, at, apart, fdr)]
-    confirmed = (q <= fdr) & (np.delete(supports, isolated, axis=0).sum(axis=0) >= 2)
+    confirmed = (q <= fdr) & (supports.sum(axis=0) >= 2)
     if isolated:
+        # Such a cohort may still support a gene. One that it carries must pass without it.
+        carriers = np.nan_to_num(np.sign(combined) * z * np.sqrt(sizes)[:, None]).argmax(axis=0)
         rest = combine(np.delete(z, isolated, axis=0), np.delete(sizes, isolated))
-        confirmed &= (q_values_of(rest, apart) <= fdr) & (rest * combined > 0)
+        holds = (q_values_of(rest, apart) <= fdr) & (np.delete(supports, isolated, 0).sum(0) >= 2)
+        confirmed &= ~np.isin(carriers, isolated) | (holds & (rest * combined > 0))
     return Pooled(combined, q, supports.sum(axis=0), confirmed, isolated)
 
 

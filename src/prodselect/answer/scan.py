@@ -69,9 +69,11 @@ class CohortScan:
 
     @property
     def freedom(self) -> int:
-        """The degrees of freedom of those. A group of samples counts as one."""
+        """The degrees of freedom of those. Samples that seem to share a patient count as one."""
         removed = self.plain.fixed.shape[1] - len(self.plain.leading)
-        return max(self.view.design.n_independent - removed - 1, 0)
+        design = self.view.design
+        units = design.n_independent if design.suspected is None else len(set(design.suspected))
+        return max(units - removed - 1, 0)
 
     @property
     def share_removed(self) -> float:

@@ -9,7 +9,7 @@ import numpy as np
 from prodselect.cohort.cohort import Cohort
 from prodselect.cohort.covariates import read_covariate
 from prodselect.cohort.likeness import find_partners, profiles, spaced_rows
-from prodselect.core.errors import listed
+from prodselect.core.errors import InputError, listed
 from prodselect.core.wording import count_of
 from prodselect.regression.arraytypes import Indices
 from prodselect.storage.notes import Notes
@@ -28,6 +28,14 @@ def split_cohort(cohort: Cohort, field: str, is_only: bool, notes: Notes) -> lis
     strata = np.unique(pairs, return_inverse=True)[1]
     cohort = replace(cohort, design=replace(cohort.design, strata=strata))
     homes = _homes(labels, cohort.design.groups)
+    if (moved := np.sum(homes != np.array(labels))) > len(labels) / 10:
+        raise InputError(
+            f"In {cohort.label}, one patient's samples often differ in '{field}', so its values "
+            "are no separate cohorts. Name it under covariates or compare_by instead."
+        )
+    if moved:
+        choice = f"scanned {count_of(moved, 'sample')} with another {field}"
+        notes.decide(subject, choice, "their patient's first sample is there", "split_by")
     is_kept = ~_is_repeated(cohort, homes, strata, notes)
     sizes = Counter(homes[is_kept].tolist())
     names = np.array([home if home and sizes[home] >= FEWEST_ALONE else "" for home in homes])
@@ -38,7 +46,7 @@ def split_cohort(cohort: Cohort, field: str, is_only: bool, notes: Notes) -> lis
     parts = []
     for name in sorted(set(names[is_kept].tolist()), key=lambda name: (not name, name)):
         part = cohort.of_samples(np.flatnonzero(is_kept & (names == name)))
-        own = name or f"other {field}"
+        own = name or f"other {field}" + " (pooled)" * (f"other {field}" in names)
         start, label = ("", "") if is_only else (f"{cohort.name}: ", f"{cohort.label}: ")
         parts.append(replace(part, name=start + own, label=label + own))
     return parts
@@ -58,6 +66,6 @@ def _is_repeated(cohort: Cohort, homes: np.ndarray, strata: Indices, notes: Note
     is_close = partners.are_beyond_chance(homes.size**2) & (partners.closeness > 1)
     is_repeated = is_close & (homes > homes[partners.positions])
     if names := [cohort.matrix.samples[at] for at in np.flatnonzero(is_repeated)]:
-        reason = "each has a partner with very similar values in another part"
+        reason = "each has a close match in another part"
         notes.warn(f"Cohort {cohort.name}", f"did not scan {listed(names)}", reason, "split_by")
     return is_repeated

@@ -46,7 +46,7 @@ def find_answer(target: Target, cohorts: CohortSet, compare_by: str | None = Non
     largest = sorted(evidence.scans, key=lambda own: -own.view.y.size)[:DRAWN_COHORTS]
     return Answer(
         target=target.name,
-        label=evidence.scans[0].view.label,
+        label=evidence.human.symbol if evidence.human else evidence.scans[0].view.label,
         human=evidence.human,
         fdr=evidence.fdr,
         genes=genes,

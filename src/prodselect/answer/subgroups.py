@@ -60,9 +60,9 @@ class Subgroups:
                 decisions.append(Decision(subject, f"left out {small} in {cohort.label}", reason))
         if not by_cohort:
             raise InputError(
-                f"compare_by needs two values of '{field}' with {FEWEST_IN_A_SUBGROUP} samples each "
-                f"in one cohort. {cohort.label} has {fields.tally(cells)}. Name another field, or "
-                "add one that merges these values into larger groups."
+                f"compare_by needs two values of '{field}' with {FEWEST_IN_A_SUBGROUP} samples "
+                f"each in one cohort. {cohort.label} has {fields.tally(cells)}. Name another "
+                "field, or add one that merges these values into larger groups."
             )
         return cls(field, by_cohort, decisions)
 

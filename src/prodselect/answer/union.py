@@ -32,6 +32,8 @@ class GeneUnion:
                     name = f"{gene} ({cohort.name})" if gene in taken else gene
                     first[key] = name, cohort.index.genes[gene]
                     taken.add(name)
+                elif not first[key][1].human:
+                    first[key] = first[key][0], cohort.index.genes[gene]
         self.place_of = {key: at for at, key in enumerate(sorted(first))}
         self.names = [first[key][0] for key in self.place_of]  # as the first to have it spells it
         self.entries = [first[key][1] for key in self.place_of]

@@ -82,9 +82,7 @@ def find_repeats(
     names = dict.fromkeys(name for sample in members for name in sample.fields)
     close = np.flatnonzero((partners.closeness > 1) & (groups != groups[partners.positions]))
     if close.size >= fewest:
-        evidence = (
-            f"{close.size:,} of the {n:,} samples each have a partner with very similar values"
-        )
+        evidence = f"{close.size:,} of the {n:,} samples each have a close match among the others"
         field = _field_shared_by(members, list(names), close, partners.positions)
         labels = read_covariate(members, field, True).labels
         pairs = close, partners.positions[close]

@@ -58,7 +58,7 @@ def find_partners(ours: Floats, theirs: Floats | None = None) -> Partners:
     # docs/method.md gives the cohorts on which this limit was set. Few genes agree by chance.
     closeness = gap / (0.6 + 2 / np.sqrt(len(ours)))
     # Genes move together, so unrelated samples correlate more widely than their number suggests.
-    typical = max(float(np.median(spread)) / MEDIAN_NORMAL_SIZE, len(ours) ** -0.5)
+    typical = max(float(np.median(spread)) / MEDIAN_NORMAL_SIZE, max(len(ours) - 3, 1) ** -0.5)
     return Partners(positions, best, closeness, _fisher(best) / typical)
 
 

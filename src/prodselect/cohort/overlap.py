@@ -20,7 +20,9 @@ from prodselect.storage.notes import Notes
 
 FEWEST_GENES = 10  # with fewer in common, only names and equal values can tell
 SURE_GENES = 100  # in common, from which a shared sample is reliably recognized by its values
+FEWEST_FOR_MORE = 5
 COPY_CORRELATION = 0.8
+_ALIKE = "their centred values correlate at"
 _ACCESSION = re.compile(r"(GSM|[SED]R[RSX]|SAM[NED]A?)\d+", re.IGNORECASE)
 
 
@@ -38,7 +40,7 @@ def drop_shared_samples(
     """
     members, ours, unsure = members_of(samples), GeneIndex.load_surest_rows(folder), []
     for other, place, index in earlier:
-        theirs, repeated = GeneIndex.load_surest_rows(index), []
+        theirs, repeated, by_likeness = GeneIndex.load_surest_rows(index), [], 0
         genes = {gene: ours[identity] for identity, gene in theirs.items() if identity in ours}
         # Over all pairs of a study's cohorts, the chances of a false match stay small.
         tries = len(earlier) ** 3
@@ -50,8 +52,10 @@ def drop_shared_samples(
                     DropKind.IN_OTHER_COHORT, cohort=other, original=original, evidence=evidence
                 )
                 repeated.append(sample.name)
+                by_likeness += evidence.startswith(_ALIKE)
         if repeated:
-            notes.warn(name, f"left out {listed(repeated)}", f"{other} has them too")
+            doubt = ", and a few more may have gone unseen" * (by_likeness >= FEWEST_FOR_MORE)
+            notes.warn(name, f"left out {listed(repeated)}", f"{other} has them too{doubt}")
         unsure += [other] if len(genes) < SURE_GENES else []
     if unsure:
         choice = f"may have missed samples that it shares with {listed(unsure)}"
@@ -77,6 +81,10 @@ def find_overlap(
     both = _shared_values(ours, earlier, genes) if genes else []
     partners = _partners(both) if len(genes) >= FEWEST_GENES else None
     by_values = dict(zip(map(bytes, both[1]), earlier.samples, strict=True)) if both else {}
+    if partners:
+        is_unusual = partners.are_beyond_chance(tries * len(members) * len(earlier.samples))
+        # Once several samples plainly repeat, weaker matches are likely to be repeats too.
+        is_likely = np.sum(is_unusual & (partners.closeness > 1)) >= FEWEST_FOR_MORE
     for at, sample in enumerate(members):
         if (identifier := _public_id(sample.name)) and identifier in by_id:
             original, evidence = by_id[identifier], "they have the same accession or patient"
@@ -84,12 +92,13 @@ def find_overlap(
             original, evidence = by_values[bytes(both[0][at])], "their values are equal"
         elif partners:
             original = earlier.samples[partners.positions[at]]
-            is_namesake = original.casefold() == sample.name.casefold()
-            pairs = tries * len(members) * (1 if is_namesake else len(earlier.samples))
-            is_close = partners.closeness[at] > (0.5 if is_namesake else 1)
-            if not (is_close and partners.are_beyond_chance(pairs)[at]):
+            is_expected = is_likely or original.casefold() == sample.name.casefold()
+            is_rare = (
+                partners.are_beyond_chance(tries * len(members)) if is_expected else is_unusual
+            )
+            if not (is_rare[at] and partners.closeness[at] > (0.5 if is_expected else 1)):
                 continue
-            evidence = f"their centred values correlate at {partners.correlations[at]:.2f}"
+            evidence = f"{_ALIKE} {partners.correlations[at]:.2f}"
         else:
             continue
         yield sample, original, evidence

@@ -61,7 +61,7 @@ class ReplicationTest:
     gene: str
     measured: bool
     z: float = math.nan
-    p_value: float = math.nan  # one-sided, toward the sign that it has in the discovery cohort
+    p_value: float = math.nan  # one-sided, toward the sign that it has in the first cohort
     replicates: bool = False
 
 

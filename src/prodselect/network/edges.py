@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from prodselect.cohort.gene_index import GeneEntry
+from prodselect.core.decisions import Decision
 from prodselect.storage.tsv import write_tsv
 
 
@@ -33,6 +34,7 @@ class Network:
     rough: list[str] = field(default_factory=list)  # targets whose two chains disagree
     has_scan: bool = False  # whether the edges have a z, a q-value and a probability
     further: dict[str, GeneEntry] = field(default_factory=dict)  # that only other cohorts measure
+    decisions: list[Decision] = field(default_factory=list)  # of split_by
 
     @classmethod
     def joined(cls, shards: Sequence["Network"]) -> "Network":
@@ -42,6 +44,7 @@ class Network:
             [target for shard in shards for target in shard.rough],
             shards[0].has_scan,
             {gene: entry for shard in shards for gene, entry in shard.further.items()},
+            shards[0].decisions,
         )
 
     def replication_in(self, cohort: str) -> tuple[int, int]:

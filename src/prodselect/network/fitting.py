@@ -59,7 +59,7 @@ def fit_network(
             _replicate(edges, view, cohorts, evidence)
         edges_of[gene] = list(edges.values())
         places += edges
-    union = cohorts.union
+    union, network.decisions = cohorts.union, cohorts.notes.decisions
     network.further = {
         union.names[at]: union.entries[at]
         for at in sorted(set(places))

@@ -26,7 +26,7 @@ _WHY = {
     Status.ONE_SUPPORTER: "{gene} passes on the pooled evidence, but it is not confirmed, because "
     "fewer than two cohorts support it.",
     Status.ISOLATED: "{gene} passes on the pooled evidence, but it is not confirmed, because that "
-    "rests on a cohort whose findings for {target} the others do not bear out.",
+    "rests mainly on a cohort whose findings for {target} the others do not bear out.",
     Status.BROAD: "{gene} is in the broad layer: it correlates with {target} at {r}, and ranks "
     "{rank} in that layer. It is no partner or neighbour, because too little of that is left once "
     "the patterns that many genes share are allowed for.",

@@ -77,20 +77,23 @@ def cautions(answer: Answer) -> Iterator[str]:
     if rest := answer.decisions[MOST_DECISIONS:]:
         yield f"The report lists {count_of(len(rest), 'further decision')} about {target}."
     for obstacle, own in cohorts.query("obstacle != ''").groupby("obstacle", sort=False):
-        yield f"Left out {listing(own['label'])}, because {obstacle}."
+        yield f"Left out {listing(own['label'])}, {'each ' * (len(own) > 1)}because {obstacle}."
     if not answer.effect:  # for a trait, a patient's samples were counted as one
         yield from (own.repeats.warning(own.label) for own in answer.accounts if own.repeats)
     if layers.is_small_panel:
+        largest = cohorts.query("obstacle == ''")["genes"].max()
         yield (
-            f"This panel of {cohorts['genes'].max()} genes is too small for the mixed model, which "
+            f"This panel of {largest} genes is too small for the mixed model, which "
             "cannot tell a shared pattern from a link between two of so few genes. It may miss "
-            "even a strong partner, so rely on the broad layer."
+            "a strong partner or list a false one, so rely on the broad layer."
         )
     if not layers.is_tested:
         yield (
             f"Too few samples, or too little of {target}, is left for the mixed model once the "
-            "datasets' means and the covariates are removed. It needs about 20 samples."
+            "datasets' means and the covariates are removed. Add samples, or drop a covariate."
         )
+    elif len(idle := cohorts.query("obstacle == '' and tested_genes == 0")):
+        yield f"The mixed model could test no gene in {listing(idle['label'])}."
     elif 10 * (untested := (answer.genes["cohorts"] == 0).sum()) > len(answer.genes):
         yield (
             f"{untested:,} genes were not tested. They never vary, or they and the target both "
@@ -103,10 +106,10 @@ def cautions(answer: Answer) -> Iterator[str]:
             "the other cohorts. Chance would keep half. Check that all cohorts are of one tissue, "
             "and that no table's genes are mixed up."
         )
-    if len(isolated := cohorts.query("isolated")):
+    if len(isolated := cohorts.query("isolated")) and not (layers.partners or layers.neighbours):
         yield (
             f"The other cohorts do not bear out what is found for {target} in "
-            f"{listing(isolated['label'])}, so no gene is confirmed on that evidence."
+            f"{listing(isolated['label'])}, so no gene is confirmed mainly on that evidence."
         )
     if not answer.chains_agree:
         yield (
@@ -119,13 +122,10 @@ def _partners(answer: Answer) -> Paragraph:
     layers, genes = answer.layers, answer.genes
     where = " elsewhere in the genome" * _has_place(answer)
     text = f"{_genes_go(layers.partners, where)} with {answer.label} beyond the shared patterns."
-    names = _by_direction(answer, layers.partners, "combined_z")
-    if not layers.partners and (unconfirmed := layers.unconfirmed):
-        names = [
-            f"{count_of(len(unconfirmed), 'gene')} passed on pooled evidence without the support "
-            f"of two cohorts: {_labels(answer, unconfirmed, 5)}."
-        ]
-    elif not (layers.partners or layers.neighbours or layers.broad):
+    names = _by_direction(answer, layers.partners, "combined_z") or _unconfirmed(
+        answer, "elsewhere"
+    )
+    if not (layers.partners or layers.neighbours or layers.broad or layers.unconfirmed):
         names = [f"Nearest, but no finding, came {_labels(answer, list(genes.index[:3]), 3)}."]
     if needed := [g for g in layers.needed if g not in layers.partners + layers.neighbours]:
         names.append(f"Taken together, the genes also point to {_labels(answer, needed, 5)}.")
@@ -140,7 +140,14 @@ def _neighbours(answer: Answer) -> Paragraph:
         if answer.layers.is_crowded
         else "."
     )
-    return Paragraph("neighbours", "Neighbours", text, _by_direction(answer, genes, "combined_z"))
+    names = _by_direction(answer, genes, "combined_z") or _unconfirmed(answer, "neighbour")
+    return Paragraph("neighbours", "Neighbours", text, names)
+
+
+def _unconfirmed(answer: Answer, place: str) -> list[str]:
+    genes = [gene for gene in answer.layers.unconfirmed if answer.genes.at[gene, "place"] == place]
+    start = f"{count_of(len(genes), 'gene')} passed, but mainly on one cohort's evidence"
+    return [f"{start}: {_labels(answer, genes, 5)}."] if genes else []
 
 
 def _gene_sets(answer: Answer) -> Paragraph:
@@ -169,6 +176,8 @@ def _broad(answer: Answer) -> Paragraph:
         low, high = map(percent, scanned["target_share_removed"].agg(["min", "max"]))
         share = low if low == high else f"{low} to {high}"
         text += f" The strongest shared patterns hold {share} of its variance."
+    if answer.genes["correlation_z"].isna().all():
+        text = "No correlation could be tested."
     names, named = _by_direction(answer, genes, "correlation"), answer.gene_sets.set_index("set")
     for word, sets in ("rise", layers.rising_themes), ("fall", layers.falling_themes):
         if sets:

@@ -95,7 +95,7 @@ def _prediction_verdict(result: Comparison, judged: Judgement) -> list[str]:
     if result.repeats:
         return [
             f"How well {target} can be predicted is not known.",
-            "The samples that score a prediction seem to have partners among those that built it.",
+            "The samples that score a prediction seem to share patients with those that built it.",
         ]
     if gain := gains.get(ALL_GENES):
         return [

@@ -45,7 +45,12 @@ def plan_study(
             'Give samples by the names of the cohorts, as in samples={"mine": "sheet.csv"}. The '
             f"cohorts are {listed(cohorts or ['the bundled ones, which have their own sheets'])}."
         )
+    samples = {
+        k: own.to_frame() if isinstance(own, pd.Series) else own for k, own in samples.items()
+    }
     if cohorts is None:
+        if given := [key for key in READING_KEYS if key in config]:
+            raise InputError(f"{listed(given)} can only be given with tables of your own.")
         return Plan(plan_analysis(config, ORIGIN))
     if "datasets" in config:
         raise InputError("Give either cohorts or datasets=, not both.")

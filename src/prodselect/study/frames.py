@@ -45,6 +45,8 @@ def sheet_of_frame(frame: pd.DataFrame, cohort: str, settings: SheetSettings) ->
 
 
 def _with_text_labels(frame: pd.DataFrame, subject: str) -> pd.DataFrame:
+    if frame.index.nlevels > 1 or frame.columns.nlevels > 1:
+        raise InputError(f"{subject} has several levels of labels. Keep one, as with droplevel.")
     frame = frame.rename(index=str, columns=str)
     for labels in frame.index, frame.columns:
         if labels.has_duplicates:

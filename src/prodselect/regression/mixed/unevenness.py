@@ -37,7 +37,7 @@ class Unevenness:
         self._patterns = np.empty((n, 0), np.float32)
         if count:
             gram = self._excess @ self._excess.T
-            self._patterns = eigsh(gram, count, v0=np.ones(n, np.float32))[1]
+            self._patterns = eigsh(gram, count, v0=np.random.default_rng(0).normal(size=n))[1]
         self._loadings = self._patterns.T @ self._excess
 
     def excess(self, coordinates: Floats) -> np.ndarray:

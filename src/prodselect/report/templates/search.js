@@ -69,12 +69,13 @@ function show(box, text) {
   const gene = query ? find(query) : undefined;
   const parts = [];
   if (gene !== undefined) {
+    if (!keys[gene].includes(query)) parts.push(element("p", "muted", `${query} is another name of ${label(gene)}.`));
     parts.push(element("p", "note", sentence(target, gene)));
     if (value(target.status, gene, 1) !== null) parts.push(...evidence(target, gene));
   } else if (query) {
     const near = [...keys.keys()].filter((other) => keys[other].some((key) => key.startsWith(query))).slice(0, 10);
     const buttons = near.map((other) => Object.assign(element("button", "", label(other)), { value: names[other] }));
-    parts.push(element("p", "", ...(near.length ? buttons : ["No cohort measures a gene of that name."])));
+    parts.push(element("p", "", ...(near.length ? buttons : ["No measured gene has that name. An id, or an alias that several genes share, is not found here: try the gene's symbol."])));
   }
   box.lastElementChild.replaceChildren(...parts);
 }
