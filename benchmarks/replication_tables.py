@@ -47,7 +47,7 @@ class Judge:
         names = self.counterparts
         genes = [gene for gene in z_scores if names.get(gene) not in (None, names[target])]
         row, *rows = self.other.matrix.rows_of([names[gene] for gene in (target, *genes)])
-        model = model_of(view_of(names[target], self.other).seen, ranks=True)
+        model = model_of(view_of(names[target], self.other), ranks=True)
         theirs = {
             "in its own scan": model.scan(row).z_scores[rows],
             f"beyond {COMPONENTS} components": self.residuals[:, row] @ self.residuals[:, rows],

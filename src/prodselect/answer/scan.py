@@ -5,7 +5,6 @@ from functools import cached_property
 
 import numpy as np
 
-from prodselect.cohort.cohort import Cohort
 from prodselect.regression.arraytypes import Floats, Mask
 from prodselect.regression.mixed.rotation import Rotation
 from prodselect.regression.mixed.scan import Scan
@@ -18,12 +17,14 @@ MOST_INFLATION = 1.5  # a gene whose z is spread more widely than this gets no p
 NOTABLE = 2  # a smaller z is not worth correcting
 
 
-def model_of(cohort: Cohort, ranks: bool, keeps_last: bool = False) -> SharedModel:
-    """All targets that see the same samples and genes share one decomposition of them."""
-    X, design = cohort.matrix.values.T, cohort.design
-    return cohort.shared(
+def model_of(view: TargetView, ranks: bool) -> SharedModel:
+    """All genes that see the same samples and genes share one decomposition of them."""
+    X, design, measured = view.matrix.values.T, view.design, view.measured
+    # Ranking the residuals of survival would no longer give Cox's score test.
+    last = measured.events is not None, measured.is_of_patient
+    return view.seen.shared(
         ("model", ranks),
-        lambda: SharedModel(X, design.covariates, ranks, design.strata, design.groups, keeps_last),
+        lambda: SharedModel(X, design.covariates, ranks, design.strata, design.groups, *last),
     )
 
 
@@ -40,8 +41,7 @@ class CohortScan:
 
     @classmethod
     def of(cls, view: TargetView, ranks: bool) -> "CohortScan":
-        # Ranking the residuals of survival would no longer give Cox's score test.
-        model = model_of(view.seen, ranks, keeps_last=view.measured.events is not None)
+        model = model_of(view, ranks)
         rotation, tests = model.rotation_for(view.row), model.scan(view.row)
         if not tests.z_scores.any():
             return cls(view, model.plain, rotation, tests)

@@ -1,8 +1,12 @@
-"""Which genes' links with the target differ between subgroups of the samples."""
+"""Which genes' links with the target differ between subgroups of the samples.
+
+A cohort is whitened as a whole, with each subgroup ranked and centred on its own. Scanned apart, a
+small subgroup would keep more of the shared patterns, and its strong links would seem to differ.
+"""
 
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
@@ -16,7 +20,9 @@ from prodselect.answer.scan import CohortScan
 from prodselect.cohort.cohort import Cohort
 from prodselect.core.decisions import Decision
 from prodselect.core.errors import InputError
-from prodselect.regression.arraytypes import Floats
+from prodselect.regression.arraytypes import Floats, Indices, Mask
+from prodselect.regression.mixed.blocks import BLOCK_WIDTH
+from prodselect.regression.scaling import standardize_columns
 from prodselect.targets import fields
 from prodselect.targets.target import Target, UnusableCohortError
 from prodselect.targets.view import TargetView, views_of
@@ -28,12 +34,14 @@ PREFIX = "adjusted_correlation_"
 @dataclass(frozen=True)
 class Subgroups:
     field: str
-    by_cohort: list[dict[str, Cohort]]  # each has two or more, by their level
+    # Each cohort has only the samples of its usable levels, and those levels among its strata.
+    cohorts: list[Cohort]
+    level_of: list[dict[str, str]]  # for each, by sample
     decisions: list[Decision]
 
     @classmethod
     def of(cls, cohorts: Sequence[Cohort], field: str) -> Self:
-        subject, by_cohort, decisions, errors = f"Subgroups by {field}", [], [], []
+        subject, usable, level_of, decisions, errors = f"Subgroups by {field}", [], [], [], []
         cells_of = {}
         for cohort in cohorts:
             try:
@@ -49,69 +57,94 @@ class Subgroups:
             counts = Counter(filter(None, levels.tolist()))
             large = sorted(own for own in counts if counts[own] >= FEWEST_IN_A_SUBGROUP)
             if large[1:]:
-                by_cohort.append(
-                    {own: cohort.of_samples(np.flatnonzero(levels == own)) for own in large}
-                )
+                usable.append(_stratified(cohort, levels, np.flatnonzero(np.isin(levels, large))))
+                level_of.append(dict(zip(cohort.matrix.samples, levels.tolist(), strict=True)))
             if len(large) < max(len(counts), 2):
                 small = (
                     fields.tally(own for own in levels if own not in large) if large[1:] else "all"
                 )
                 reason = f"it takes two subgroups of {FEWEST_IN_A_SUBGROUP} samples or more"
                 decisions.append(Decision(subject, f"left out {small} in {cohort.label}", reason))
-        if not by_cohort:
+        if not usable:
             raise InputError(
                 f"compare_by needs two values of '{field}' with {FEWEST_IN_A_SUBGROUP} samples "
                 f"each in one cohort. {cohort.label} has {fields.tally(cells)}. Name another "
                 "field, or add one that merges these values into larger groups."
             )
-        return cls(field, by_cohort, decisions)
+        return cls(field, usable, level_of, decisions)
 
 
 def compare_subgroups(
     target: Target, subgroups: Subgroups, whole: Evidence, ranks: bool
 ) -> tuple[pd.DataFrame, dict[str, int]]:
     """`differences.tsv`, and the samples of each level. Levels are compared only within cohorts."""
-    scanned, obstacles = [], []
-    for parts in subgroups.by_cohort:
-        views = dict(zip(parts, views_of(target, list(parts.values())), strict=True))
-        obstacles += [own.cause for own in views.values() if not isinstance(own, TargetView)]
-        scans = {k: CohortScan.of(v, ranks) for k, v in views.items() if isinstance(v, TargetView)}
-        scanned += [scans] if len(scans) > 1 else []
-    if not scanned:
+    scanned: dict[CohortScan, dict[str, Mask]] = {}
+    for view, level_of in zip(views_of(target, subgroups.cohorts), subgroups.level_of, strict=True):
+        if isinstance(view, TargetView) and len(masks := _usable_levels(view, level_of)) > 1:
+            scanned[CohortScan.of(view, ranks)] = masks
+    if not (scanned := {scan: masks for scan, masks in scanned.items() if scan.is_tested.any()}):
         raise InputError(
-            f"No cohort has two subgroups by '{subgroups.field}' in which {target.name} can be "
-            f"scanned. One fails because {obstacles[0]}. Name another field under compare_by."
+            f"No cohort has two subgroups by '{subgroups.field}' in which {target.name} is known "
+            f"for {FEWEST_IN_A_SUBGROUP} samples, and varies. Name another field under compare_by."
         )
-    levels, size = sorted({level for scans in scanned for level in scans}), len(whole.union)
-    r, weights = np.full((2, len(scanned), len(levels), size), np.nan)
-    for at, scans in enumerate(scanned):
-        evidence, rows = whole.among(scans.values()), [levels.index(level) for level in scans]
-        r[at, rows], weights[at, rows] = (
-            evidence.adjusted_correlations,
-            evidence.spread(_precisions),
-        )
-    weights = np.where(np.isnan(r), 0, weights)
-    z = _test(np.nan_to_num(np.arctanh(r.clip(-0.999999, 0.999999))), weights)
-    samples = np.array([[own[k].view.y.size if k in own else 0 for k in levels] for own in scanned])
+    levels = sorted({level for masks in scanned.values() for level in masks})
+    r, weights = np.zeros((2, len(scanned), len(levels), len(whole.union)))
+    for at, (scan, masks) in enumerate(scanned.items()):
+        cells = np.ix_(np.searchsorted(levels, list(masks)), whole.places(scan))
+        r[at][cells], weights[at][cells] = _correlations(scan, list(masks.values()))
+    z = _test(np.arctanh(r), weights)
+    sizes = np.array([[np.sum(own.get(k, 0)) for k in levels] for own in scanned.values()], float)
+    r[weights == 0] = np.nan
+    pooled = {PREFIX + k: pool_correlations(r[:, at], sizes[:, at]) for at, k in enumerate(levels)}
+    symbols = [own.current_symbol for own in whole.union.entries]
     table = pd.DataFrame(
-        {
-            PREFIX + own: pool_correlations(r[:, at], samples[:, at] * 1.0)
-            for at, own in enumerate(levels)
-        },
+        pooled | {"z": z, "q_value": q_values_of(z), "current_symbol": symbols},
         pd.Index(whole.union.names, name="gene"),
-    ).assign(z=z, q_value=q_values_of(z))
-    table.insert(
-        len(levels) + 2, "current_symbol", [own.current_symbol for own in whole.union.entries]
     )
     table = table.dropna(subset="z").sort_values("z", key=abs, ascending=False, kind="stable")
-    return table, dict(zip(levels, samples.sum(axis=0).tolist(), strict=True))
+    return table, dict(zip(levels, map(int, sizes.sum(axis=0)), strict=True))
 
 
-def _precisions(scan: CohortScan) -> Floats:
-    """Of Fisher's transform of each adjusted correlation."""
-    if scan.inflation is None:
-        return np.zeros(scan.is_tested.size)
-    return (scan.tests.m - 2) / scan.inflation
+def _stratified(cohort: Cohort, levels: np.ndarray, kept: Indices) -> Cohort:
+    datasets = np.zeros(levels.size, int) if cohort.design.strata is None else cohort.design.strata
+    strata = np.unique([f"{a} {b}" for a, b in zip(datasets, levels, strict=True)], False, True)[1]
+    return replace(cohort, design=replace(cohort.design, strata=strata)).of_samples(kept)
+
+
+def _usable_levels(view: TargetView, level_of: dict[str, str]) -> dict[str, Mask]:
+    """The samples of each level in which enough have the target, and it varies."""
+    levels, masks = np.array([level_of[sample] for sample in view.matrix.samples]), {}
+    for level in np.unique(levels).tolist():
+        values, events = view.measured.values[mask := levels == level], view.measured.events
+        telling = np.sum(values != np.median(values) if events is None else events[mask])
+        if values.size >= FEWEST_IN_A_SUBGROUP and telling >= fields.FEWEST_IN_A_LEVEL:
+            masks[level] = mask
+    return masks
+
+
+def _correlations(scan: CohortScan, masks: list[Mask]) -> tuple[Floats, Floats]:
+    """Each candidate's adjusted correlation in each subgroup, and the precision of its Fisher's z.
+
+    Fisher's variance holds for normal values. The variance that the samples' own products show is
+    taken in its place where that is larger, as it is for a gene that a few tumours amplify.
+    """
+    rotation, rows = scan.rotation, scan.view.candidate_rows
+    u = rotation.axes @ scan.whitened(rotation.coordinates[:, [scan.view.row]])
+    r, spread = np.zeros((2, len(masks), rows.size))
+    for start in range(0, rows.size, BLOCK_WIDTH):
+        some = slice(start, start + BLOCK_WIDTH)
+        w = rotation.axes @ scan.whitened(rotation.coordinates[:, rows[some]])
+        for at, mask in enumerate(masks):
+            x, y = (standardize_columns(own[mask])[0] for own in (w, u))
+            r[at, some] = own_r = np.mean(x * y, axis=0).clip(-0.999999, 0.999999)
+            influences = x * y - own_r * (x**2 + y**2) / 2
+            spread[at, some] = np.mean(influences**2, axis=0) / (1 - own_r**2) ** 2
+    sizes = np.sum(masks, axis=1)
+    freedom = (sizes * rotation.m / u.size - 2)[:, None]
+    # A gene that is constant in a subgroup has only what the whitening spills into it.
+    varies = [np.ptp(scan.view.matrix.values[:, mask], axis=1)[rows] > 0 for mask in masks]
+    excess = np.maximum(np.maximum(spread, sizes @ spread / sizes.sum()), 1)
+    return r, freedom.clip(0) * varies * scan.is_tested[rows] / excess
 
 
 def _test(values: Floats, weights: Floats) -> Floats:

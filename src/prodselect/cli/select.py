@@ -70,7 +70,7 @@ def _selected(method: Method, view: TargetView) -> Rows:
 
 def _scanned(method: Method, view: TargetView, settings: AnswerSettings) -> Rows:
     """The selected genes, those of credible sets and those at the false discovery rate."""
-    fit, names = model_of(view.seen, settings.ranks).fit(view.row, settings.seed), view.matrix.genes
+    fit, names = model_of(view, settings.ranks).fit(view.row, settings.seed), view.matrix.genes
     z, passes = fit.scan.z_scores, fit.scan.q_values <= settings.fdr
     set_of = {at: number for number, own in enumerate(fit.credible_sets, 1) for at in own.columns}
     order = np.argsort(-np.abs(z), kind="stable")

@@ -42,7 +42,7 @@ def draw_samples(answer: Answer, folder: Path) -> None:
             panel.locator_params(nbins=3)
             panel.set_title(short_label(symbol, 16), weight="bold", y=1, pad=3)
             if gene not in cohort.genes:
-                panel.text(0.5, 0.5, "not measured", ha="center", color=GREY)
+                panel.text(0.5, 0.5, "not measured", ha="center", c=GREY, transform=panel.transAxes)
                 panel.set(xticks=[], yticks=[])
             elif is_survival:
                 _draw_survival(panel, np.array(cohort.genes[gene]), cohort)

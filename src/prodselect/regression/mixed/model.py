@@ -56,13 +56,14 @@ def rotate_columns(
     ranks: bool,
     strata: Indices | None,
     keeps_last: bool = False,
+    is_trait: bool = False,
 ) -> Rotation:
     """Prepare and rotate column-major columns, overwriting them. Any may then be the target."""
     n = columns.shape[0]
     fixed = fixed_basis(n, covariates, strata, ranks)
     skews = prepare_columns(columns, fixed, ranks, strata, keeps_last)
     most_leading = min(MOST_LEADING, (n - fixed.shape[1]) // DIMENSIONS_PER_LEADING)
-    return replace(rotate(columns, fixed, most_leading), skews=skews)
+    return replace(rotate(columns, fixed, most_leading, is_trait), skews=skews)
 
 
 def with_noise(rotation: Rotation, noise: GroupedNoise) -> Rotation:

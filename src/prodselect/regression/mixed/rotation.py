@@ -25,6 +25,7 @@ from prodselect.regression.subspaces import NEGLIGIBLE_EIGENVALUE
 H_GRID = np.append(0.0, special.expit(np.arange(-6, 9.1, 0.5)))
 WIDESPREAD = 50  # columns' worth of variance; a smaller pattern may be the very signal sought
 COLUMNS_PER_DIMENSION = 2  # the fewest with which leading patterns are removed
+MOST_FOLLOWED, FOLLOWS_ABOVE = 20, 2.5  # the patterns looked at for a trait, and its z along one
 MOST_SKEW = 0.1
 FEWEST_DIMENSIONS = 8  # with fewer, two columns have the same ranks by chance too often
 
@@ -143,13 +144,18 @@ class Rotation:
         return on_axes
 
 
-def rotate(columns: Floats, fixed: Floats, most_leading: int = 0) -> Rotation:
+def rotate(
+    columns: Floats, fixed: Floats, most_leading: int = 0, is_trait: bool = False
+) -> Rotation:
     """Decompose column-major columns that are orthogonal to `fixed`, overwriting them.
 
     Up to `most_leading` of K's first eigenvectors join the fixed effects, if they are widespread.
     None does unless the columns far outnumber the samples. An eigenvector is a weighted sum of all
     columns, so removing it makes the target an exact combination of the others, which would pass
     for a perfect fit if there were samples to spare.
+
+    A last column that `is_trait` can follow one weaker pattern, such as a batch, far more closely
+    than any h allows for. So the widespread patterns that it plainly follows are removed too.
     """
     n, m = columns.shape[0], columns.shape[0] - fixed.shape[1]
     varying = int(np.count_nonzero(columns.any(axis=0)))
@@ -158,6 +164,13 @@ def rotate(columns: Floats, fixed: Floats, most_leading: int = 0) -> Rotation:
         m = eigenvalues.size  # less than before only if samples repeat, and repeats add nothing
     widespread = int(np.count_nonzero(eigenvalues >= WIDESPREAD * n))
     leading = min(most_leading, widespread) if varying >= COLUMNS_PER_DIMENSION * m else 0
+    if is_trait and leading:
+        along = axes.T @ columns[:, -1]
+        noise = np.sqrt(np.mean(along[leading:] ** 2))
+        further = np.arange(leading, min(widespread, MOST_FOLLOWED, m // 4))
+        followed = further[np.abs(along[further]) > FOLLOWS_ABOVE * noise]
+        order = np.r_[:leading, followed, np.setdiff1d(np.arange(leading, along.size), followed)]
+        eigenvalues, axes, leading = eigenvalues[order], axes[:, order], leading + followed.size
     removed = axes[:, :leading].T @ columns
     fixed, axes = np.hstack([fixed, axes[:, :leading]]), axes[:, leading:]
     rank = axes.shape[1]

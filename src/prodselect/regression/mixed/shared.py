@@ -12,7 +12,10 @@ from prodselect.regression.submatrix import Submatrix
 
 
 class SharedModel:
-    """The arguments are those of `fit_mixed_model`, but X holds the targets too."""
+    """The arguments are those of `fit_mixed_model`, but X holds the targets too.
+
+    The last two are about its last column: whether it stays unranked, and is a trait.
+    """
 
     def __init__(
         self,
@@ -22,10 +25,11 @@ class SharedModel:
         strata: Indices | None,
         groups: Indices | None,
         keeps_last: bool = False,
+        is_trait: bool = False,
     ) -> None:
         columns = Submatrix.of(np.asarray(X, np.float64)).take()
         # With independent noise, whatever the groups.
-        self.plain = rotate_columns(columns, covariates, ranks, strata, keeps_last)
+        self.plain = rotate_columns(columns, covariates, ranks, strata, keeps_last, is_trait)
         self._X, self._groups = X, groups
         self._choices: list[Rotation] = []
         self._last: tuple[int, Rotation] | None = None
