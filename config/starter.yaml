@@ -24,6 +24,11 @@ annotation: "resources/example/GPL96.tsv.gz"
 #   size: 89                     # draw this many samples at random
 
 targets: [BRCA1]
+# A target can also be a field of the sample sheet, survival or a signature:
+#   {name: grade, field: grade}
+#   {name: relapse, time: months, event: event}
+#   {name: growth, genes: [MKI67, TOP2A, AURKA]}
+# compare_by: er  # test which links differ between this field's values
 # covariates: [site]  # fields whose effects are removed
 # resampling: {group: patient}  # if a patient has several samples
 # split_by: study  # scan the samples of each study as a cohort of their own

@@ -61,6 +61,13 @@ def test_a_cohort_with_one_stray_finding_still_supports_the_genes_of_another():
     assert (pooled.isolated, list(np.flatnonzero(pooled.confirmed))) == ([0], [0, 1, 2])
 
 
+def test_an_isolated_cohorts_genes_do_not_ease_the_bar_for_those_that_it_lacks():
+    z = np.full((3, 200), 0.01)
+    z[0, :100], z[:, 199] = 8, [np.nan, 1.9, 1.9]
+    pooled = pool(z, np.array([700.0, 100, 100]), 0.05)
+    assert (pooled.q_values[199] < 0.05, pooled.confirmed.any()) == (True, False)
+
+
 def test_a_cohort_of_false_findings_does_not_spoil_what_two_others_confirm():
     z = np.random.default_rng(0).normal(size=(3, 1000))
     z[:2, :5] += 6

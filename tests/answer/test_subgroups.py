@@ -31,7 +31,7 @@ def test_a_link_in_one_subgroup_differs_however_each_cohort_codes_the_field():
     row = answer.differences.loc["DTL"]
     assert row["z"] > 0
     assert row["adjusted_correlation_positive"] > 0.4 > 0.2 > row["adjusted_correlation_negative"]
-    assert "left out plain, because it has no field er" in str(answer.decisions[-1])
+    assert "left out plain, because it has no field er" in str(answer.decisions[0])
 
 
 def test_in_one_cohort_the_test_is_fishers_or_a_little_more_cautious():

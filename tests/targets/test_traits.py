@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 import pytest
+from scipy import stats
 from support.analyses import Analysis
 from support.tumours import tumours
 
@@ -36,6 +37,10 @@ SHEET = pd.DataFrame(
         "grade": GRADE + 1,
         "nhg": np.array(["G1", "g2", "G3"])[GRADE],
         "stage": np.array(["Stage I", "Stage II", "Stage III"])[GRADE],
+        "tnm": np.where(np.arange(100) < 3, "TX", np.array(["T1c", "T2", "T3a"])[GRADE]),
+        "ihc": ["Equivocal"] * 3 + list(either("HER2-", "HER2+")[3:]),
+        "censored": ~HAS_EVENT * 1,
+        "to_death": np.where(HAS_EVENT, np.arange(100), np.nan),
         "subtype": np.array(["LumA", "LumB", "Basal"])[GRADE],
         "patchy": ["unknown", "[Not Available]", None, *either("no", "yes")[3:]],
         "rare": np.arange(100) < 3,
@@ -73,6 +78,11 @@ def view(study, **keys):
         ({"field": "grade", "level": 3}, GRADE == 2),
         ({"field": "subtype", "level": ["luma", "BASAL"]}, GRADE != 1),
         ({"field": "patchy"}, IS_HIGH[3:]),
+        ({"field": "ihc"}, IS_HIGH[3:]),
+        ({"field": "tnm"}, GRADE[3:] + 1),
+        ({"field": "tnm", "level": ["T1", "T2"]}, GRADE[3:] < 2),
+        ({"field": "nhg", "level": 3}, GRADE == 2),
+        ({"field": "signs", "level": "positive"}, IS_HIGH),
     ],
 )
 def test_fields_are_read_as_they_were_meant_and_the_reading_is_recorded(study, keys, values):
@@ -101,6 +111,9 @@ def test_events_are_read_as_they_were_meant(study, keys):
         ({"time": "before", "event": "event"}, "negative or no numbers: -1 in S1_0"),
         ({"time": "months", "event": "rare"}, "has 3 events"),
         ({"time": "months", "event": "r_event"}, "R's survival package.*level: 2"),
+        ({"time": "months", "event": "censored"}, "not clear which values"),
+        ({"time": "months", "event": "event", "level": "relaps"}, "No sample has the level"),
+        ({"time": "to_death", "event": "event"}, "time of last follow-up"),
         ({"time": "months"}, "fit no kind of target"),
         ({"genes": ["DTL", "NOPE1", "NOPE2"]}, "Correct or remove NOPE1, NOPE2"),
     ],
@@ -219,3 +232,78 @@ def test_the_command_takes_a_trait_and_subgroups(words):
     )
     assert (genes["gene"][0], genes["log2_difference"][0] > 0) == (DRIVER, True)
     assert list(differences)[1:3] == ["adjusted_correlation_north", "adjusted_correlation_south"]
+
+
+def test_one_cohorts_1_and_2_are_not_guessed_beside_anothers_yes_and_no():
+    other = FRAME.add_suffix("b", axis=0) + np.random.default_rng(3).normal(size=FRAME.shape) * 3
+    sheets = {
+        "a": SHEET,
+        "b": (SHEET[["twos", "r_event"]].set_axis(["er", "event"], axis=1))
+        .assign(months=1.0)
+        .set_axis(other.index),
+    }
+    study = Study({"a": FRAME, "b": other}, sheets, gene_sets=[])
+    for keys in {"field": "er"}, {"time": "months", "event": "event", "level": 1}:
+        with pytest.raises(ValueError, match="not clear what its 1 means"):
+            study.find({"name": "it", **keys})
+    target = target_of({"name": "it", "field": "er", "level": ["yes", 2]}).settled(study.cohorts)
+    assert all((target.measure(own).values == IS_HIGH).all() for own in study.cohorts)
+
+
+def repeated(frame, patients, noise=0.3):
+    frame = frame.iloc[patients] + noise * np.random.default_rng(4).normal(
+        size=(len(patients), 200)
+    )
+    return frame.set_axis([f"S{k}" for k in range(len(patients))])
+
+
+def test_a_few_copies_do_not_make_an_ordinary_field_the_patient():
+    patients = np.r_[:100, :12]
+    frame = repeated(FRAME, patients)
+    sheet = SHEET[["ER", "subtype"]].assign(stage=np.arange(100) % 5).iloc[patients]
+    study = Study({"a": frame}, {"a": sheet.set_axis(frame.index)}, gene_sets=[])
+    assert (study.cohorts[0].design.repeats.field, view(study, field="er").y.size) == ("", 100)
+
+
+@pytest.mark.parametrize("is_gene", [False, True])
+def test_a_few_patients_with_many_samples_give_no_broad_genes(is_gene):
+    patients, rng = np.r_[:60, np.repeat(np.arange(60, 66), 10)], np.random.default_rng(5)
+    frame = repeated(FRAME, patients)
+    noise = {
+        f"f{k}": 8 + rng.normal(size=66)[patients] + rng.normal(size=120) / 10 for k in range(60)
+    }
+    sheet = pd.DataFrame(noise, frame.index)
+    frame = frame.join(sheet) if is_gene else frame
+    study = Study({"a": frame}, {"a": sheet.assign(patient=patients)}, gene_sets=[])
+    cohorts = CohortSet(study.cohorts, study.settings.answer)
+    targets = (target_of(own if is_gene else {"name": "it", "field": own}) for own in noise)
+    assert sum((cohorts.scan(own)[1].plain_q_values <= 0.05).any() for own in targets) <= 4
+
+
+def test_a_paired_trait_is_compared_within_patients():
+    patients, is_after = np.tile(np.arange(40), 2), np.repeat([0, 1], 40)
+    frame = repeated(FRAME, patients)
+    frame[DRIVER] += 0.5 * is_after
+    sheet = pd.DataFrame(
+        {"patient": patients, "when": either("pre", "post", is_after)}, frame.index
+    )
+    genes = (
+        Study({"a": frame}, {"a": sheet}, gene_sets=[]).find({"name": "it", "field": "when"}).genes
+    )
+    paired = stats.ttest_rel(frame[DRIVER][40:], frame[DRIVER][:40])
+    assert list(genes.query("correlation_q_value <= 0.05").index) == [DRIVER]
+    ends = genes.loc[DRIVER, ["log2_difference_low", "log2_difference_high"]]
+    assert list(ends) == pytest.approx(paired.confidence_interval(), abs=0.01)
+
+
+def test_subgroups_that_differ_only_in_follow_up_do_not_differ():
+    frame, rng = tumours(5, 500, 1500, effect=0), np.random.default_rng(6)
+    times, is_short = rng.exponential(np.exp(0.7 * (8 - frame["NBR1"]))), np.arange(500) < 250
+    ends = np.where(is_short, np.quantile(times, 0.12), np.inf)
+    sheet = pd.DataFrame(
+        {"t": np.minimum(times, ends), "e": times < ends, "arm": is_short}, frame.index
+    )
+    study = Study({"a": frame}, {"a": sheet}, gene_sets=[])
+    answer = study.find({"name": "it", "time": "t", "event": "e"}, compare_by="arm")
+    assert abs(answer.differences.loc["NBR1", "z"]) < 2.5 < answer.genes.loc["NBR1", "z"]
+    assert "far rarer in one subgroup" in answer.decisions[0].reason

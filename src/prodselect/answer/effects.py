@@ -57,6 +57,4 @@ def _fit(scan: CohortScan) -> tuple[Floats, Floats]:
         noise = np.maximum(left - effects**2 * (y @ y), 0) / max(n - fixed.shape[1] - 1, 1)
         errors = np.sqrt(noise / (y @ y))
     is_known = ~np.isnan(scan.correlations)
-    # At worst, a patient's samples tell no more than one of them does.
-    errors *= np.sqrt(n / design.n_independent)
     return np.where(is_known, effects, np.nan), np.where(is_known, errors, np.nan)

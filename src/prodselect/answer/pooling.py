@@ -33,11 +33,15 @@ def pool(z: Floats, sizes: Floats, fdr: float, is_apart: Mask | None = None) -> 
     isolated = [at for at in range(len(z)) if not _others_agree(z, sizes, at, apart, fdr)]
     confirmed = (q <= fdr) & (supports.sum(axis=0) >= 2)
     if isolated:
-        # Such a cohort may still support a gene. One that it carries must pass without it.
+        # Such a cohort may still support a gene. Those that it carries are judged without it, and
+        # so cannot ease the false discovery rate for the others either.
         carriers = np.nan_to_num(np.sign(combined) * z * np.sqrt(sizes)[:, None]).argmax(axis=0)
-        rest = combine(np.delete(z, isolated, axis=0), np.delete(sizes, isolated))
-        holds = (q_values_of(rest, apart) <= fdr) & (np.delete(supports, isolated, 0).sum(0) >= 2)
-        confirmed &= ~np.isin(carriers, isolated) | (holds & (rest * combined > 0))
+        left = z.copy()
+        left[np.outer(np.isin(range(len(z)), isolated), np.isin(carriers, isolated))] = np.nan
+        again = np.nan_to_num(combine(left, sizes))
+        again[np.isnan(combined)] = np.nan
+        is_supported = np.sum(supports & ~np.isnan(left), axis=0) >= 2
+        confirmed &= (q_values_of(again, apart) <= fdr) & is_supported & (again * combined > 0)
     return Pooled(combined, q, supports.sum(axis=0), confirmed, isolated)
 
 

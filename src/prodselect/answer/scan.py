@@ -67,13 +67,15 @@ class CohortScan:
         testable = self.plain.testable(self.view.row) & self.plain.varies[self.view.row]
         return np.where(testable, self.plain.correlations(self.view.row), np.nan)
 
-    @property
+    @cached_property
     def freedom(self) -> int:
-        """The degrees of freedom of those. Samples that seem to share a patient count as one."""
-        removed = self.plain.fixed.shape[1] - len(self.plain.leading)
-        design = self.view.design
-        units = design.n_independent if design.suspected is None else len(set(design.suspected))
-        return max(units - removed - 1, 0)
+        """The degrees of freedom of those, if one patient's samples told no more than one does."""
+        fixed = self.plain.fixed[:, : self.plain.fixed.shape[1] - len(self.plain.leading)]
+        _, patients, sizes = np.unique(self.view.design.patients, False, True, True)
+        probe = np.random.default_rng(0).normal(size=sizes.size)[patients]
+        is_absorbed = np.allclose(probe, fixed @ (fixed.T @ probe))  # patients are covariates
+        share = 1 if is_absorbed else sizes.sum() / (sizes @ sizes)  # Kish's
+        return max(round(share * (patients.size - fixed.shape[1])) - 1, 0)
 
     @property
     def share_removed(self) -> float:

@@ -31,9 +31,11 @@ def find_answer(target: Target, cohorts: CohortSet, compare_by: str | None = Non
     if not evidence.scans:
         errors = (own for own in outcomes if isinstance(own, UnusableCohortError))
         raise min(errors, key=lambda error: isinstance(error, AbsentTargetError))
-    differences, sizes = None, dict[str, int]()
+    differences, sizes, of_subgroups = None, dict[str, int](), list[Decision]()
     if subgroups:
-        differences, sizes = compare_subgroups(target, subgroups, evidence, cohorts.settings.ranks)
+        differences, sizes, of_subgroups = compare_subgroups(
+            target, subgroups, evidence, cohorts.settings.ranks
+        )
     seed, first = cohorts.settings.seed, cohorts.within(cohorts.cohorts[0], evidence)
     needed = find_needed(evidence, seed)
     in_first = needed if first.scans == evidence.scans else find_needed(first, seed)
@@ -66,7 +68,7 @@ def find_answer(target: Target, cohorts: CohortSet, compare_by: str | None = Non
             for own in evidence.scans
             if own in largest
         ],
-        decisions=_decisions(outcomes) + (subgroups.decisions if subgroups else []),
+        decisions=[*of_subgroups[::-1], *_decisions(outcomes)],
         chains_agree=needed.chains_agree and in_first.chains_agree,
     )
 

@@ -19,7 +19,8 @@ from prodselect.answer.pooling import pool_correlations, q_values_of
 from prodselect.answer.scan import CohortScan
 from prodselect.cohort.cohort import Cohort
 from prodselect.core.decisions import Decision
-from prodselect.core.errors import InputError
+from prodselect.core.errors import InputError, listed
+from prodselect.core.wording import count_of
 from prodselect.regression.arraytypes import Floats, Indices, Mask
 from prodselect.regression.mixed.blocks import BLOCK_WIDTH
 from prodselect.regression.scaling import standardize_columns
@@ -28,6 +29,7 @@ from prodselect.targets.target import Target, UnusableCohortError
 from prodselect.targets.view import TargetView, views_of
 
 FEWEST_IN_A_SUBGROUP = 20
+UNEVEN_ABOVE = 1.5  # times, between the target's spreads in two subgroups
 PREFIX = "adjusted_correlation_"
 
 
@@ -51,14 +53,28 @@ class Subgroups:
                 decisions.append(Decision(subject, f"left out {cohort.label}", error.cause))
         if not cells_of:
             raise errors[0]
-        name_of = _common_names({cell for cells in cells_of.values() for cell in cells} - {""})
+        common = [
+            {own for own, count in Counter(cells).items() if own and count >= FEWEST_IN_A_SUBGROUP}
+            for cells in cells_of.values()
+        ]
+        name_of = _common_names(set().union(*common))
+        named = [set(map(name_of.__getitem__, own)) for own in common if len(own) > 1]
+        if named and len(everything := set().union(*named)) > max(map(len, named)):
+            choice, reason = (
+                f"took {listed(sorted(everything), 8)} as different levels",
+                "no cohort has them all",
+            )
+            decisions.append(Decision(subject, choice, reason, "sample_sheet"))
         for cohort, cells in cells_of.items():
-            levels = np.array([name_of.get(cell, "") for cell in cells])
+            levels = np.array([name_of.get(cell, cell) for cell in cells])
             counts = Counter(filter(None, levels.tolist()))
             large = sorted(own for own in counts if counts[own] >= FEWEST_IN_A_SUBGROUP)
             if large[1:]:
                 usable.append(_stratified(cohort, levels, np.flatnonzero(np.isin(levels, large))))
                 level_of.append(dict(zip(cohort.matrix.samples, levels.tolist(), strict=True)))
+            if lacking := cells.count(""):
+                choice = f"left out {count_of(lacking, 'sample')} of {cohort.label}"
+                decisions.append(Decision(subject, choice, "they have no value for it"))
             if len(large) < max(len(counts), 2):
                 small = (
                     fields.tally(own for own in levels if own not in large) if large[1:] else "all"
@@ -76,8 +92,8 @@ class Subgroups:
 
 def compare_subgroups(
     target: Target, subgroups: Subgroups, whole: Evidence, ranks: bool
-) -> tuple[pd.DataFrame, dict[str, int]]:
-    """`differences.tsv`, and the samples of each level. Levels are compared only within cohorts."""
+) -> tuple[pd.DataFrame, dict[str, int], list[Decision]]:
+    """`differences.tsv`, each level's samples, and notes. Levels are compared within cohorts."""
     scanned: dict[CohortScan, dict[str, Mask]] = {}
     for view, level_of in zip(views_of(target, subgroups.cohorts), subgroups.level_of, strict=True):
         if isinstance(view, TargetView) and len(masks := _usable_levels(view, level_of)) > 1:
@@ -89,10 +105,15 @@ def compare_subgroups(
         )
     levels = sorted({level for masks in scanned.values() for level in masks})
     r, weights = np.zeros((2, len(scanned), len(levels), len(whole.union)))
+    scales = np.ones((len(scanned), len(levels), 1))
     for at, (scan, masks) in enumerate(scanned.items()):
         cells = np.ix_(np.searchsorted(levels, list(masks)), whole.places(scan))
         r[at][cells], weights[at][cells] = _correlations(scan, list(masks.values()))
-    z = _test(np.arctanh(r), weights)
+        view = scan.view
+        if view.measured.levels or view.measured.events is not None:
+            # One odds or hazard ratio gives a weaker correlation where the level or event is rare.
+            scales[at, cells[0], 0] = [[view.y[own].std() / view.y.std()] for own in masks.values()]
+    z = _test(np.arctanh(r) / scales, weights * scales**2)
     sizes = np.array([[np.sum(own.get(k, 0)) for k in levels] for own in scanned.values()], float)
     r[weights == 0] = np.nan
     pooled = {PREFIX + k: pool_correlations(r[:, at], sizes[:, at]) for at, k in enumerate(levels)}
@@ -102,7 +123,12 @@ def compare_subgroups(
         pd.Index(whole.union.names, name="gene"),
     )
     table = table.dropna(subset="z").sort_values("z", key=abs, ascending=False, kind="stable")
-    return table, dict(zip(levels, map(int, sizes.sum(axis=0)), strict=True))
+    decisions = list(subgroups.decisions)
+    if scales.max() > UNEVEN_ABOVE * scales.min():
+        choice = "may find a difference for a gene whose effect is strong but the same in all"
+        reason = f"{target.name}'s events or levels are far rarer in one subgroup"
+        decisions.append(Decision(f"Subgroups by {subgroups.field}", choice, reason))
+    return table, dict(zip(levels, map(int, sizes.sum(axis=0)), strict=True)), decisions
 
 
 def _stratified(cohort: Cohort, levels: np.ndarray, kept: Indices) -> Cohort:

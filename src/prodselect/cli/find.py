@@ -46,7 +46,11 @@ def _entry_of(arguments: argparse.Namespace) -> Any:
     """TARGET may also be written as in the config, such as '{name: grade, field: grade}'."""
     entry = parsed(arguments.target) if arguments.target.startswith("{") else arguments.target
     keys = {key: value for key in _TARGET_FLAGS if (value := getattr(arguments, key))}
-    keys |= {key: keys[key].split(",") for key in ("level", "genes") if key in keys}
+    keys |= {
+        key: [own.strip() for own in keys[key].split(",")]
+        for key in ("level", "genes")
+        if key in keys
+    }
     if keys:
         entry = (entry if isinstance(entry, dict) else {"name": entry}) | keys
     return checked_target(entry, "the arguments")

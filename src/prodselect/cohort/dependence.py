@@ -71,39 +71,47 @@ def tcga_patient(name: str) -> str:
 
 def find_repeats(
     members: Sequence[Sample], partners: Partners, groups: Indices | None, key: str
-) -> tuple[Repeats, Indices] | tuple[None, None]:
+) -> tuple[Repeats | None, Indices]:
     """Look in the values and the metadata for repeats that `groups` does not keep together.
 
-    Returns the signs of them, and groups that do keep them together.
+    Returns the signs of them if they are many, and groups that keep even a few together.
     """
     n = len(members)
     groups = np.arange(n) if groups is None else groups
     fewest = max(FEWEST_REPEATS, LEAST_SHARE * n)
     names = dict.fromkeys(name for sample in members for name in sample.fields)
     close = np.flatnonzero((partners.closeness > 1) & (groups != groups[partners.positions]))
+    named = {
+        name: read_covariate(members, name, True).labels
+        for name in filter(_PERSON.fullmatch, names)
+    }
+    # A column "case" that says yes or no names nobody.
+    named = {name: labels for name, labels in named.items() if len(set(labels)) > max(3, n / 20)}
+    named[""] = [tcga_patient(sample.name) for sample in members]
     if close.size >= fewest:
         evidence = f"{close.size:,} of the {n:,} samples each have a close match among the others"
         field = _field_shared_by(members, list(names), close, partners.positions)
-        labels = read_covariate(members, field, True).labels
-        pairs = close, partners.positions[close]
-        return Repeats(evidence, field, key), _joined(groups, labels, pairs)
-    for name in filter(_PERSON.fullmatch, names):
-        labels = read_covariate(members, name, True).labels
-        # A column "case" that says yes or no names nobody.
-        if len(set(labels)) > max(3, n / 20) and (count := _split(labels, groups)) >= fewest:
-            evidence = f"{count:,} of the {n:,} samples share their {name} with another"
-            return Repeats(evidence, name, key), _joined(groups, labels)
-    labels = [tcga_patient(sample.name) for sample in members]
-    if (count := _split(labels, groups)) >= fewest:
-        evidence = f"{count:,} of the {n:,} barcodes share their patient with another"
-        return Repeats(evidence, "", key), _joined(groups, labels)
-    return None, None
+        labels = [*named.values(), read_covariate(members, field, True).labels]
+        return Repeats(evidence, field, key), _joined(
+            groups, labels, (close, partners.positions[close])
+        )
+    patients = _joined(groups, list(named.values()))
+    for name, own in named.items():
+        if (count := _split(own, groups)) >= fewest:
+            what = f"samples share their {name}" if name else "barcodes share their patient"
+            return Repeats(f"{count:,} of the {n:,} {what} with another", name, key), patients
+    return None, patients
 
 
-def _joined(groups: Indices, labels: Sequence[str], *pairs: tuple[Indices, Indices]) -> Indices:
-    """Groups that hold together the samples of one group, of one label, and of each pair."""
+def _joined(
+    groups: Indices, fields: Sequence[Sequence[str]], *pairs: tuple[Indices, Indices]
+) -> Indices:
+    """Groups that hold together the samples of a group, of a label in any field, and of a pair."""
     everyone, links = np.arange(groups.size), list(pairs)
-    for keys in groups.tolist(), [label or at for at, label in enumerate(labels)]:
+    for keys in (
+        groups.tolist(),
+        *([own or at for at, own in enumerate(labels)] for labels in fields),
+    ):
         first: dict[object, int] = {}
         links.append(
             (everyone, np.array([first.setdefault(own, at) for at, own in enumerate(keys)]))
@@ -127,6 +135,9 @@ def _field_shared_by(
     for name in names:
         values = [sample.value(name).casefold() for sample in members]
         agree = sum(bool(values[at]) and values[at] == values[partner_of[at]] for at in close)
-        if agree >= 0.9 * close.size and len(set(values)) > max(most, 3):
+        # Copies agree in age and stage too, but most who share those are no copies.
+        sharing = _split(values, np.arange(len(values)))
+        is_telling = 2 * agree >= sharing or _PERSON.fullmatch(name)
+        if is_telling and agree >= 0.9 * close.size and len(set(values)) > max(most, 3):
             best, most = name, len(set(values))
     return best

@@ -74,6 +74,12 @@ class Design:
         return len(self.covariates) if self.groups is None else np.unique(self.groups).size
 
     @property
+    def patients(self) -> Indices:
+        """The groups, joined wherever there are signs that samples share a patient."""
+        known = self.groups if self.suspected is None else self.suspected
+        return np.arange(len(self.covariates)) if known is None else known
+
+    @property
     def covariate_names(self) -> list[str]:
         return list(dict.fromkeys(self.column_names))
 

@@ -55,7 +55,7 @@ def network_text(sentences: Sequence[str], page: Path, edges: Path) -> str:
 def _comparison_lines(result: Comparison, settings: Settings) -> Iterator[str]:
     methods = methods_of(settings.selection)
     said = describe_comparison(result, judge(result), methods, settings.resampling)
-    size = f"{count_of(result.n_samples, 'sample')} and {result.n_genes:,} genes"
+    size = f"{count_of(result.n_samples, 'sample')} and {result.n_genes - 1:,} candidates"
     source = f"the first cohort's {size}" if result.obstacles else size
     yield from _wrapped([f"The paper's comparison: each method's genes, from {source}."])
     yield from _table(result)

@@ -28,7 +28,9 @@ class GeneTarget(Target):
                 errors.append(error)
             else:
                 return replace(self, found=(gene, cohort.index.identity(gene)))
-        raise InputError(self._as_field(cohorts, "is no gene, but") or str(errors[0]))
+        raise InputError(
+            self._as_field(cohorts, "is not among the genes, but is") or str(errors[0])
+        )
 
     def _as_field(self, cohorts: Sequence["Cohort"], link: str) -> str:
         """How to ask for the samples' field of this name, if they have one."""
@@ -76,7 +78,7 @@ class GeneTarget(Target):
         try:
             return index.find(self.name)
         except InputError as error:
-            message = self._as_field([cohort], "is no gene, but") or str(error)
+            message = self._as_field([cohort], "is not among the genes, but is") or str(error)
             if self.name.casefold() in map(str.casefold, cohort.matrix.samples):
                 message = (
                     f"{absent} A sample has that name: if the table is on its side, set "

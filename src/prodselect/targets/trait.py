@@ -2,7 +2,6 @@
 
 from collections import Counter
 from collections.abc import Sequence
-from contextlib import suppress
 from dataclasses import dataclass, replace
 from dataclasses import field as attribute
 from typing import TYPE_CHECKING, Any, Self
@@ -10,7 +9,7 @@ from typing import TYPE_CHECKING, Any, Self
 from prodselect.core.decisions import Decision
 from prodselect.core.errors import InputError, listed
 from prodselect.targets import fields
-from prodselect.targets.target import AbsentTargetError, Measurement, Target, UnusableCohortError
+from prodselect.targets.target import Measurement, Target, UnusableCohortError
 
 if TYPE_CHECKING:
     from prodselect.cohort.cohort import Cohort
@@ -26,17 +25,10 @@ class TraitTarget(Target):
     everywhere: tuple[str, ...] = attribute(default=(), repr=False)
 
     def settled(self, cohorts: Sequence["Cohort"]) -> Self:
-        values: set[str] = set()
-        for cohort in cohorts if not self.everywhere else ():
-            with suppress(AbsentTargetError):
-                values.update(filter(None, self._cells(cohort)))
-        for wanted in fields.as_list(self.level) if values else ():
-            if not any(fields.is_among(value, [wanted]) for value in values):
-                raise InputError(
-                    f"No sample has the level '{wanted}' in the field '{self.field}'. Correct the "
-                    f"level of the target {self.name} to one of {listed(sorted(values), 12)}."
-                )
-        return replace(self, everywhere=self.everywhere or tuple(sorted(values)))
+        if self.everywhere:
+            return self
+        found = fields.levels_by_cohort(cohorts, self.field, self.level)
+        return replace(self, everywhere=tuple(sorted(set().union(*found))))
 
     def measure(self, cohort: "Cohort") -> Measurement:
         import numpy as np
@@ -61,11 +53,15 @@ class TraitTarget(Target):
             values = np.where(np.isnan(values), np.nan, values == max(sides))
             how = f"{fields.tally(c for c in cells if c in sides[max(sides)])} against "
             how += fields.tally(cell for cell in cells if cell in sides[min(sides)])
-        decision = Decision(f"Target {self.name}", f"read {self.field} as {how}", why, "its level")
+        decision = Decision(
+            f"Target {self.name}", f"read {self.field} as {how or '1 and 0'}", why, "its level"
+        )
         return Measurement(values, decisions=[decision], levels=names, is_of_patient=True)
 
     def _cells(self, cohort: "Cohort") -> list[str]:
-        return fields.read_field(cohort, self.field, f"the field of the target {self.name}")
+        return fields.read_field(
+            cohort, self.field, f"the field of the target {self.name}", self.level
+        )
 
     def _has_two_sides(self, number_of: dict[str, float]) -> bool:
         """Grades 2 and 3 in one cohort are still numbers, if another has grade 1."""
@@ -76,12 +72,9 @@ class TraitTarget(Target):
     def _reading(self, cells: list[str], cohort: "Cohort") -> tuple[dict[str, float], str, str]:
         """The number that each value stands for, in words how it was read, and the reason."""
         counts = Counter(filter(None, cells))
-        if wanted := fields.as_list(self.level):
-            return (
-                {own: float(fields.is_among(own, wanted)) for own in counts},
-                "",
-                "its level says so",
-            )
+        if self.level is not None:
+            chosen = fields.matching(counts, self.level)
+            return {own: float(own in chosen) for own in counts}, "", "its level says so"
         numbers = {own: number for own in counts if (number := fields.number_of(own)) is not None}
         words = [own for own in counts if own not in numbers]
         if not words:
@@ -96,8 +89,10 @@ class TraitTarget(Target):
         if len(levels := sorted({*self.everywhere, *counts})) <= 2:
             why = "it has two levels, and that is the later in the alphabet"
             return {own: float(levels.index(own)) for own in counts}, "", why
+        others = listed(own for own in levels if own not in counts)
         raise InputError(
             f"The field '{self.field}' has levels without an order: {fields.tally(cells)} in "
-            f"{cohort.label}. Say which to set against the rest, as in {{name: {self.name}, field: "
+            f"{cohort.label}{others and f', and {others} elsewhere'}. "
+            f"Say which to set against the rest, as in {{name: {self.name}, field: "
             f"{self.field}, level: {counts.most_common()[0][0]}}}. A list of levels will do too."
         )

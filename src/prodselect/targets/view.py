@@ -57,11 +57,8 @@ class TargetView:
         if measured.gene:
             return cls(target, cohort, measured, seen, seen.matrix.rows_of([name])[0], decisions)
         if measured.is_of_patient:
-            outcome = np.array(
-                [measured.values, *([] if measured.events is None else [measured.events])]
-            )
-            seen, firsts, made = by_patient(seen, outcome.T, subject)
-            measured, decisions = _of_rows(measured, firsts), decisions + made
+            seen, measured = by_patient(seen, replace(measured, decisions=decisions), subject)
+            decisions = measured.decisions
         _check_values(name, measured.values, FEWEST_SAMPLES, cohort.label)
         y = _response(name, measured, seen)
         name += " (the target)" * (name in cohort.index.genes)
