@@ -7,7 +7,7 @@ import pytest
 from scipy import stats
 from support.runs import ROOT, matrix, table
 
-from prodselect import MixedModelSelector
+from prodselect import MixedModelSelector, Study
 
 pytestmark = pytest.mark.xdist_group("example")  # one process, so one run
 
@@ -39,3 +39,17 @@ def test_the_neighbours_of_erbb2_are_confirmed_under_their_new_names_too(example
 def test_the_readme_shows_what_the_run_prints(example):
     shown = re.search(r"```text\n(.*?)```", (ROOT / "README.md").read_text(), re.S)[1]
     assert shown in (example / "printed.txt").read_text()
+
+
+def test_the_bundled_cohorts_tell_patterns_from_places_and_partners(bundled_once):
+    study = Study()
+    esr1, pten = study.find("ESR1"), study.find("PTEN")
+    assert "GATA3" in esr1.layers.broad[:10]
+    assert esr1.genes.loc[["GATA3", "GFRA1", "C6orf97"], "status"].tolist() == [
+        *("broad", "partner", "neighbour")
+    ]
+    assert pten.genes.loc[pten.layers.neighbours, "band"].str.startswith("10q").all()
+    assert len(pten.layers.neighbours) > 5 * len(pten.layers.partners)
+    assert not esr1.cohorts["disagrees"].any()
+    shown = re.search(r"```text\n(.*?)```", (ROOT / "docs/targets.md").read_text(), re.S)[1]
+    assert str(study.find({"name": "grade", "field": "grade"})).startswith(shown)

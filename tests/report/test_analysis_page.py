@@ -51,6 +51,13 @@ def test_the_verdict_comes_first_and_the_tables_hold_the_results(render):
     assert "Beside the paper" not in text
 
 
+def test_sections_about_methods_that_did_not_run_are_left_out(render):
+    headings = "Where PROD and the Lasso differ", "Beside the paper", "How the genes were chosen"
+    both = render(result(method("licm"), method("lasso"), gene="BRCA1")).text
+    neither = render(result(method("mixed_model", lambdas=[]), gene="BRCA1")).text
+    assert [(own in both, own in neither) for own in headings] == [(True, False)] * 3
+
+
 def test_an_empty_selection_is_explained(render):
     found = result(method("licm", q=1, target_share_removed=0.4), method("lasso", {"A": 1}))
     assert "LICM selected no gene" in render(found).text

@@ -79,8 +79,6 @@ def test_cautions_come_only_with_their_causes():
 @pytest.mark.parametrize(
     ("genes", "r_squared", "reason"),
     [
-        ({"licm": "A"}, [], "Lasso was not run"),
-        ({"lasso": "A", "puffer": "B"}, [], "No PROD method was run"),
         ({"lasso": "A", "licm": ""}, [], "No PROD method selected"),
         ({"lasso": "AB", "licm": "A"}, [], "The Lasso also selected every"),
         ({"lasso": "", "licm": "A"}, [("A", 0.0)], "The Lasso selected no gene"),

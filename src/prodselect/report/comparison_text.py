@@ -198,10 +198,8 @@ def why_no_comparison(result: Comparison) -> str:
     """Why `gene_correlations` is empty, and `gene_r_squared` too if it is; else nothing."""
     lasso = [method for method in result.methods if method.side is Side.LASSO]
     prod = [method for method in result.methods if method.side is Side.PROD]
-    if not lasso:
-        return "The plain Lasso was not run, so there is nothing to compare. Add lasso to methods."
-    if not prod:
-        return "No PROD method was run, so there is nothing to compare. Add licm, rgz or rgb."
+    if not lasso or not prod:
+        return ""  # the page leaves that section out
     if not any(method.genes for method in prod):
         return "No PROD method selected a gene, so there is nothing to compare."
     if not result.gene_r_squared:
