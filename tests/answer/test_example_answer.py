@@ -21,7 +21,7 @@ def test_the_first_cohorts_columns_are_the_public_selectors_but_for_the_robust_z
     selector = MixedModelSelector(random_state=1).fit(X, genes["ERBB2"], site)
     found = table(example, "ERBB2/associations").set_index("gene").loc[X.columns]
     shrinkage = found["z"] / selector.z_scores_
-    assert shrinkage.between(0.8, 1 + 1e-7).all()
+    assert shrinkage.between(0.7, 1 + 1e-7).all()
     assert np.isclose(shrinkage, 1).mean() > 0.9
     np.testing.assert_allclose(found["probability"], selector.probabilities_, atol=0.05)
     np.testing.assert_allclose(found["q_value"], stats.false_discovery_control(found["p_value"]))

@@ -36,7 +36,7 @@ def repeats_in(values, **fields):
         Sample(name, "a", {key: str(column[at]) for key, column in fields.items()})
         for at, name in enumerate(values)
     ]
-    return find_repeats(members, find_partners(profiles(values.to_numpy().T)), None, "group")
+    return find_repeats(members, find_partners(profiles(values.to_numpy().T)), None, "group")[0]
 
 
 def test_repeats_are_seen_in_the_values_or_in_the_sheet():

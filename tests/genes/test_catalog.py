@@ -51,7 +51,7 @@ def test_a_symbol_joined_with_an_id(name):
 def test_cohorts_share_genes_by_identity_and_unknown_ones_by_name():
     ours = index("PERLD1", "TP53", "XY9", "ENSMUSG00000017146.1")
     theirs = index("PGAP3", "ESR1", "xy9", "ENSMUSG00000017146.2", "ENSG00000141510")
-    assert list(ours.counterparts_in(theirs).values()) == [
+    assert [theirs.surest_rows[ours.identity(gene)] for gene in ours.genes] == [
         *("PGAP3", "ENSG00000141510", "xy9", "ENSMUSG00000017146.2")
     ]
 

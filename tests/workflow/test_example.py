@@ -208,14 +208,15 @@ def test_the_run_ends_with_the_comparison(example):
     assert f"{cmse:.3f}" in printed
     assert "not frozen RMA" in printed
     assert "Selecting genes..." in printed
-    assert len(printed.splitlines()) <= 80
+    assert len(printed.splitlines()) <= 90  # for two targets
     assert "out/report.html" in printed
 
 
 def test_provenance_names_each_input(example):
     record = json.loads((example / "out" / "provenance.json").read_text())
+    inputs = [*EXAMPLE.glob("*.tsv*"), ROOT / "resources/genes/go_processes.gmt.gz"]
     assert {Path(entry["address"]).name: entry["sha256"] for entry in record["inputs"]} == {
-        path.name: hashlib.sha256(path.read_bytes()).hexdigest() for path in EXAMPLE.glob("*.tsv*")
+        path.name: hashlib.sha256(path.read_bytes()).hexdigest() for path in inputs
     }
     assert record["config"]["criterion"] == "bic"
     assert record["versions"]["numpy"] == np.__version__

@@ -92,11 +92,12 @@ class ProgressDisplay(logging.Filter):
         if self._is_stopped:
             self._say("\nThe run was stopped. The same command resumes it.")
             return
-        for log in dict.fromkeys(self._failed_logs):
+        causes: list[str] = []
+        for log in sorted(dict.fromkeys(self._failed_logs), key=lambda log: len(cause_in(log))):
             killed = "The job ended without a word. It may have run out of memory or time."
             cause = cause_in(log) or cause_in(JOB_OUTPUT) or killed
-            if cause not in self._said:
-                self._said.add(cause)
+            if not cause.startswith(tuple(causes)):  # two jobs may fail for one cause
+                causes.append(cause)
                 self._say(f"\n{ERROR_MARK}{cause}\nLog: {log}")
 
     def _follow(self, event: str, facts: dict[str, Any]) -> None:
