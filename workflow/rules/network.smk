@@ -37,7 +37,7 @@ rule fit_network:
         "../../envs/prodselect.yaml"
     threads: 1
     resources:
-        mem_mb=memory(600, 12 if SETTINGS.resampling.group else 5),
+        mem_mb=memory(700, 16 if SETTINGS.resampling.group else 9),
         runtime=growing_with_input(15, 0.2),
     params:
         job=job_of("network/edges"),

@@ -136,7 +136,8 @@ def views_of(target: Target, cohorts: Sequence[Cohort]) -> list[TargetView | Unu
         try:
             views.append(TargetView.of(target, cohort, FEWEST_SAMPLES))
         except UnusableCohortError as obstacle:
-            views.append(obstacle)
+            # Its traceback would keep this frame alive, and so every view's matrix.
+            views.append(obstacle.with_traceback(None))
     return views
 
 
