@@ -8,6 +8,7 @@ dependencies:
   - pip:
       - filelock==4.7.0
       - geoparse==2.0.4
+      - h5py==3.16.0
       - isal==1.9.1
       - jinja2==3.1.6
       - jsonschema==4.26.0

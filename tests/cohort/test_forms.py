@@ -104,7 +104,7 @@ def test_numbers_that_are_no_measurements_are_set_aside(form):
     found = load_genes(saved(BESIDE[form]))
     np.testing.assert_array_equal(found.T.loc[CLEAN.index, CLEAN.columns], CLEAN)
     assert found.shape == (60, 300)
-    assert any("format.measurements" in text for text in found.attrs["decisions"])
+    assert any("format.assay" in text for text in found.attrs["decisions"])
 
 
 def test_columns_under_one_repeated_heading_are_set_aside():

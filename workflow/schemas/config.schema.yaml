@@ -36,7 +36,7 @@ properties:
           description: a name of letters, digits, spaces and _.+()-
         # A dataset has one key with a `source`, which says what the key names: a file, a path
         # (which may also be a folder) or an accession.
-        table: {<<: *text, source: file}
+        table: {<<: *text, source: path}
         cel: {<<: *text, source: path}
         geo:
           <<: *text
@@ -44,7 +44,7 @@ properties:
           pattern: "^(GSE|GDS|GPL|gse|gds|gpl)[1-9][0-9]*$"
           description: an accession such as GSE1456, GDS507 or GPL96
         metadata: {type: object, additionalProperties: {type: string}, default: {}}
-        scale: {enum: [auto, linear, log2, counts, tpm], default: auto}
+        scale: {enum: [auto, linear, log2, counts, tpm, log_counts, zscores], default: auto}
         soft: {type: boolean, default: false}
         format: *table_format
   label: *optional_text
@@ -98,6 +98,7 @@ properties:
       size: {type: [integer, "null"], minimum: 1, default: null}
       max_gnuse: {type: [number, "null"], exclusiveMinimum: 0, default: null}
       duplicate_correlation: {type: [number, "null"], minimum: 0.5, maximum: 1, default: 0.998}
+      copy_correlation: {type: [number, "null"], minimum: 0.9, maximum: 1, default: 0.998}
       max_missing_per_sample: {<<: *share, default: 0.2}
       min_count: {type: number, minimum: 0, default: 10}
       max_missing_per_probe_set: {<<: *share, default: 0.1}

@@ -42,7 +42,7 @@ def read_r_objects(path: Path, marker: bytes) -> dict[str, Any]:
         raise InputError(f"{path} is neither an R package tarball nor an .rda file. Use one.")
     try:
         # rdata's own conversion builds an xarray for each probe set, which triples the time.
-        return {name: _convert(value) for name, value in _pairs(parse_data(content).object)}
+        return {name: _convert(value) for name, value in tagged_entries(parse_data(content).object)}
     except Exception as error:  # rdata has no error type: damage surfaces as almost any exception
         raise InputError(
             f"{path} is cut short or damaged ({type(error).__name__} while reading its R data). "
@@ -77,9 +77,9 @@ def _convert(item: RObject) -> Any:
     if kind is RObjectType.ENV:
         table = item.value.hash_table
         chains = table.value if table.info.type is RObjectType.VEC else [item.value.frame]
-        return {name: _convert(value) for chain in chains for name, value in _pairs(chain)}
+        return {name: _convert(value) for chain in chains for name, value in tagged_entries(chain)}
 
-    attributes = dict(_pairs(item.attributes))
+    attributes = dict(tagged_entries(item.attributes))
     names = _strings(attributes.get("names"))
     if kind is RObjectType.VEC and names:
         return {name: _convert(value) for name, value in zip(names, item.value, strict=True)}
@@ -93,7 +93,8 @@ def _convert(item: RObject) -> Any:
     return None
 
 
-def _pairs(link: RObject | None) -> Iterator[tuple[str, RObject]]:
+def tagged_entries(link: RObject | None) -> Iterator[tuple[str, RObject]]:
+    """The named entries of one of R's linked lists."""
     while link is not None and link.info.type is RObjectType.LIST:
         assert link.tag is not None
         symbol = link.tag.referenced_object or link.tag

@@ -6,7 +6,15 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from prodselect.config.settings import AnnotationSettings, GeoSettings
 from prodselect.core.errors import InputError, listed
-from prodselect.genes.names import are_probes, main_gene, original_name, parse_name
+from prodselect.genes.catalog import human_genes
+from prodselect.genes.names import (
+    are_probes,
+    main_gene,
+    original_name,
+    parse_name,
+    row_key,
+    undecorated,
+)
 from prodselect.geo.access import GeoAccess
 from prodselect.storage.notes import Notes
 
@@ -27,10 +35,28 @@ _LEAST_MATCHED = 0.1
 
 
 def annotate(
-    rows: Sequence[str], settings: AnnotationSettings, geo: GeoSettings, notes: Notes
+    rows: Sequence[str],
+    settings: AnnotationSettings,
+    geo: GeoSettings,
+    notes: Notes,
+    symbols: Mapping[str, str] | None = None,
 ) -> RowGenes:
-    """Find each row's gene in the user's table, in GEO's, or in the row's own name."""
+    """Find each row's gene in the user's table, in GEO's, or in the row's own name.
+
+    `symbols` are those that the datasets themselves give for their probes.
+    """
     place, platform = settings.place, settings.platform
+    if place is None and symbols and any(symbols.values()):
+        notes.decide(
+            "Annotation", "used the symbols beside the probes", "no other is set", "annotation"
+        )
+        return {row: _row_gene(symbols.get(row, ""), "", "") for row in rows}
+    if place in (None, "none") and (cores := undecorated(rows)):
+        row, core = next(iter(cores.items()))
+        reason = "they then name genes"
+        notes.decide("Annotation", f"read rows such as {row} as {core}", reason, "annotation")
+        genes = _as_genes([cores.get(row, row) for row in rows], {}, notes)
+        return {row: genes[cores.get(row, row)] for row in rows}
     if place is None:
         place = "geo" if are_probes(rows) else "none"
         choice = f"used GEO's for {platform}" if place == "geo" else "took the rows as genes"
@@ -79,10 +105,11 @@ def _read(path: Path, settings: AnnotationSettings, notes: Notes) -> "pd.DataFra
 
 def _match(rows: Sequence[str], table: "pd.DataFrame", path: Path, notes: Notes) -> RowGenes:
     entries = list(zip(*(table[c] for c in ("probe_set", "gene", "title", "entrez")), strict=True))
-    by_probe = {_row_key(probe): _row_gene(*rest) for probe, *rest in entries}
+    by_probe = {row_key(probe): _row_gene(*rest) for probe, *rest in entries}
     titles = {gene.casefold(): title for _, gene, title, _ in entries if gene}
-    as_probes = sum(_row_key(row) in by_probe for row in rows)
-    as_genes = sum(parse_name(row).symbol.casefold() in titles for row in rows)
+    as_probes = sum(row_key(row) in by_probe for row in rows)
+    names = set(map(row_key, titles))  # the rows may be the sums of its transcripts
+    as_genes = sum(row_key(parse_name(row).symbol or row) in names for row in rows)
     if as_genes > as_probes:
         notes.decide(str(path), "used only its gene titles", "the rows are genes already")
         return _as_genes(rows, titles, notes)
@@ -98,12 +125,7 @@ def _match(rows: Sequence[str], table: "pd.DataFrame", path: Path, notes: Notes)
         notes.warn(
             str(path), f"gave no gene to {unlisted:,} of {len(rows):,} rows", reason, "annotation"
         )
-    return {row: by_probe.get(_row_key(row), RowGene("", "")) for row in rows}
-
-
-def _row_key(row: str) -> str:
-    """An Ensembl id matches whatever its version."""
-    return (parse_name(row).identifier or row).casefold()
+    return {row: by_probe.get(row_key(row), RowGene("", "")) for row in rows}
 
 
 def _row_gene(cell: str, title: str, identifier: str) -> RowGene:
@@ -116,7 +138,11 @@ def _row_gene(cell: str, title: str, identifier: str) -> RowGene:
         return parts[names.index(gene)].strip() if len(parts) == len(names) else ""
 
     if len(set(names)) > 1:
-        return RowGene(gene, own(title), own(identifier))
+        # Affymetrix sorts symbols and ids apart, so their places need not agree.
+        catalog, ids = human_genes(), [part.strip() for part in identifier.split("///")]
+        meanings = catalog.meanings(gene)
+        fitting = next((part for part in ids if catalog.with_id(part) in meanings), "")
+        return RowGene(gene, own(title), fitting if meanings else own(identifier))
     return RowGene(gene, title, "" if "///" in identifier else identifier)
 
 

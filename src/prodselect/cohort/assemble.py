@@ -114,6 +114,10 @@ def _decide_on_quantiles(
     members: Sequence[Sample], rows: int, quantile: bool | None, notes: Notes
 ) -> bool:
     deposited = sum(sample.kind is ValueKind.DEPOSITED for sample in members)
+    if quantile is None and any(sample.kind is ValueKind.STANDARDIZED for sample in members):
+        reason = "the distribution of a sample's z-scores is part of what was measured"
+        notes.decide("Cohort", "left the values as they are", reason, "normalization.quantile")
+        return False
     if quantile is None and deposited and rows < max(FEWEST_ROWS_FOR_QUANTILES, len(members)):
         # The brightest rows compete for a few ranks. And with more samples than rows, a fit could
         # work the target out from the one sum that all samples would have.

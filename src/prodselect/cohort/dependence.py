@@ -80,7 +80,8 @@ def find_repeats(
     groups = np.arange(n) if groups is None else groups
     fewest = max(FEWEST_REPEATS, LEAST_SHARE * n)
     names = dict.fromkeys(name for sample in members for name in sample.fields)
-    close = np.flatnonzero((partners.closeness > 1) & (groups != groups[partners.positions]))
+    is_close = (partners.closeness > 1) | partners.are_paired()
+    close = np.flatnonzero(is_close & (groups != groups[partners.positions]))
     named = {
         name: read_covariate(members, name, True).labels
         for name in filter(_PERSON.fullmatch, names)

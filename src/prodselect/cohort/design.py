@@ -11,6 +11,7 @@ import numpy as np
 from prodselect.cohort.covariates import covariate_columns
 from prodselect.cohort.dependence import Repeats, find_repeats, groups_of, strata_of
 from prodselect.cohort.likeness import find_partners, profiles, spaced_rows
+from prodselect.cohort.sample_kinds import KIND_FIELD, has_several_kinds
 from prodselect.cohort.sample_table import describe_metadata
 from prodselect.config.settings import CovariateSettings, DesignSettings
 from prodselect.core.errors import InputError, listed
@@ -33,6 +34,7 @@ class Design:
     column_names: list[str] = field(default_factory=list)  # the covariate behind each column
     repeats: Repeats | None = None  # that the groups do not cover
     suspected: Indices | None = None  # groups that do cover those
+    copy_correlation: float | None = None  # from which a row counts as a copy of the target
 
     @classmethod
     def of(
@@ -62,6 +64,7 @@ class Design:
             [name for name, block in blocks.items() for _ in block.T],
             repeats,
             suspected,
+            settings.copy_correlation,
         )
 
     @classmethod
@@ -86,6 +89,11 @@ class Design:
     def without_covariates(self) -> Self:
         return replace(self, covariates=self.covariates[:, :0], column_names=[])
 
+    def without(self, name: str) -> Self:
+        kept = [at for at, own in enumerate(self.column_names) if own != name]
+        names = [self.column_names[at] for at in kept]
+        return replace(self, covariates=self.covariates[:, kept], column_names=names)
+
     def of_rows(self, rows: Indices) -> Self:
         arrays = self.strata, self.groups, self.suspected
         strata, groups, suspected = (None if own is None else own[rows] for own in arrays)
@@ -100,15 +108,17 @@ class Design:
         )
 
     def save(self, folder: str | Path) -> None:
-        write_json(Path(folder, _REST), (self.column_names, self.repeats))
+        write_json(Path(folder, _REST), (self.column_names, self.repeats, self.copy_correlation))
         arrays = {key: value for key, value in vars(self).items() if isinstance(value, np.ndarray)}
         np.savez(Path(folder, _ARRAYS), allow_pickle=False, **arrays)
 
     @classmethod
     def load(cls, folder: str | Path) -> Self:
-        names, repeats = read_json(Path(folder, _REST), tuple[list[str], Repeats | None])
+        names, repeats, least = read_json(
+            Path(folder, _REST), tuple[list[str], Repeats | None, float | None]
+        )
         with np.load(Path(folder, _ARRAYS)) as stored:
-            return cls(**stored, column_names=names, repeats=repeats)
+            return cls(**stored, column_names=names, repeats=repeats, copy_correlation=least)
 
 
 def _with_shared(
@@ -123,6 +133,8 @@ def _with_shared(
     for name in filterfalse(has, shared.names):
         notes.decide(f"Covariate {name}", "left out", "no sample has it", "sample_sheet")
     names = tuple(dict.fromkeys((*own.names, *filter(has, shared.names))))
+    if KIND_FIELD not in names and has_several_kinds(members, notes):
+        names += (KIND_FIELD,)
     group = settings.group or (settings.shared_group if has(settings.shared_group) else None)
     return CovariateSettings(names, own.categorical + shared.categorical), group
 

@@ -11,11 +11,15 @@ from typing import Self
 from prodselect.core.errors import InputError
 from prodselect.core.wording import listing
 from prodselect.genes.catalog import HumanGene, human_genes
-from prodselect.genes.names import parse_name
+from prodselect.genes.names import are_other_genes, parse_name, symbol_remark
 from prodselect.storage.json_files import read_json, write_json
 
 _FILE, _ROWS = "genes.json", "rows.json"
 _SEPARATOR = re.compile(r"(?<=.)[\W_]")
+
+
+class AmbiguousNameError(InputError):
+    """A name that several genes have or had."""
 
 
 @dataclass(frozen=True)
@@ -51,8 +55,15 @@ class GeneIndex:
             for name in dict.fromkeys(twins)
             if name != gene
             # BRCA1_v2 is a second row of BRCA1, but BRCA1-AS1 is a gene of its own.
-            and (self.identity(name) in keys or not human_genes().meanings(name))
+            and (self.identity(name) in keys[1:2] or not self._is_another(name, gene, keys))
         ]
+
+    def _is_another(self, name: str, gene: str, keys: tuple[str, ...]) -> bool:
+        if are_other_genes(
+            parse_name(gene).symbol, *(self.genes[own].identifier for own in (name, gene))
+        ):
+            return True
+        return self.identity(name) not in keys and bool(human_genes().meanings(name))
 
     def find(self, target: str, suggest: bool = True) -> str:
         """The cohort's name for `target`, which may be any symbol, alias or id of the gene."""
@@ -66,11 +77,15 @@ class GeneIndex:
         if symbol.casefold() in spelling:
             return spelling[symbol.casefold()]
         catalog, rows = human_genes(), self.surest_rows
-        meanings = [human] if (human := catalog.with_id(identifier)) else catalog.meanings(symbol)
-        if len(meanings) > 1:
-            options = (f"{gene.symbol} ({gene.title})" for gene in meanings)
-            raise InputError(
-                f"The target {target} is a name of several genes: {listing(options, 12)}. Give the "
+        meanings = [human] if (human := catalog.with_id(identifier)) else catalog.candidates(symbol)
+        options = [f"{gene.symbol} ({gene.title})" for gene in meanings]
+        if len(apart := [gene for gene in self.genes if gene.casefold().startswith(f"{key}|")]) > 1:
+            options = [
+                gene + symbol_remark(gene, self.genes[gene].current_symbol) for gene in apart
+            ]
+        if len(options) > 1:
+            raise AmbiguousNameError(
+                f"The target {target} is a name of several genes: {listing(options, 20)}. Give the "
                 "symbol of the one that you mean."
             )
         names = [key, identifier.casefold(), *(gene.symbol.casefold() for gene in meanings)]

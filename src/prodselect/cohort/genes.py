@@ -8,8 +8,8 @@ import numpy as np
 
 from prodselect.cohort.annotation import RowGenes
 from prodselect.cohort.gene_index import GeneEntry
-from prodselect.core.errors import InputError
-from prodselect.genes.names import identify_all, parse_name
+from prodselect.core.errors import InputError, listed
+from prodselect.genes.names import identify_all, parse_name, told_apart
 from prodselect.storage.matrix_file import MatrixFile, write_matrix
 from prodselect.storage.notes import Notes
 
@@ -31,8 +31,13 @@ def collapse_to_genes(
     features = probe_sets.features
     spelling: dict[str, str] = {}
     rows_of: dict[str, list[int]] = defaultdict(list)
-    for row, name in enumerate(features):
-        gene = annotation[name].gene
+    identifiers = [parse_name(annotation[name].identifier).identifier for name in features]
+    symbols = [annotation[name].gene for name in features]
+    apart = told_apart(symbols, identifiers)
+    if renamed := sorted(set(apart) - set(symbols)):
+        reason = "their symbols are those of other genes too, but their ids differ"
+        notes.decide("Genes", f"kept {listed(renamed)} apart", reason, "annotation")
+    for row, (name, gene) in enumerate(zip(features, apart, strict=True)):
         if gene and not name.upper().startswith("AFFX"):
             rows_of[spelling.setdefault(gene.casefold(), gene)].append(row)
     if len(rows_of) < 2:

@@ -24,6 +24,14 @@ class Partners:
     closeness: Floats  # 1 is the limit for samples of different people
     deviates: Floats  # its correlation, in standard deviations of those of unrelated samples
 
+    def are_paired(self) -> Mask:
+        """The samples that are their partner's partner, if far more are than chance allows.
+
+        Among unrelated samples that share is a half, or two thirds if they differ in one way only.
+        """
+        is_mutual = self.positions[self.positions] == np.arange(self.positions.size)
+        return is_mutual & (is_mutual.mean() >= max(0.5 + 2 / np.sqrt(is_mutual.size), 0.75))
+
     def are_beyond_chance(self, pairs: int) -> Mask:
         """Whether, among so many pairs of unrelated samples, hardly any would be as close."""
         return self.deviates > -ndtri(FALSE_MATCH / pairs)

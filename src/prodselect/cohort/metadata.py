@@ -6,6 +6,7 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 from prodselect.cohort.rules import apply_rules
+from prodselect.cohort.sample_kinds import mark_kinds
 from prodselect.cohort.sample_table import describe_metadata
 from prodselect.cohort.sheet import ParsedSheet, join_sheet
 from prodselect.config.settings import MembershipSettings
@@ -35,6 +36,7 @@ def gather_samples(
     if sheet:
         join_sheet(samples, sheet, notes)
     _rename_fields(samples, settings.fields)
+    mark_kinds(samples)
     apply_rules(samples, settings.include, settings.exclude, notes)
     _keep_repeats_once(samples)
     return samples

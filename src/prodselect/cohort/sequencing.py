@@ -82,8 +82,11 @@ def plan_transform(
 def tmm_depths(counts: Vectors) -> np.ndarray:
     """Each library's total, times its factor. A missing count is treated as zero here."""
 
+    # Rows of zeros would move the quartiles, and so the choice of the reference.
+    is_seen = np.asarray(sum(own > 0 for own in counts())) > 0
+
     def libraries() -> Iterable[np.ndarray]:
-        return map(np.nan_to_num, counts())
+        return (np.nan_to_num(own[is_seen]) for own in counts())
 
     facts = [(own.sum(), np.quantile(own, 0.75), np.sqrt(own).sum()) for own in libraries()]
     totals, quartiles, breadths = np.transpose(facts)

@@ -36,7 +36,7 @@ from prodselect.normalization.shards import read_shard, split_into_shards
 from prodselect.normalization.store import ArrayStore
 from prodselect.sources.incomplete import mark_incomplete
 from prodselect.sources.registry import SOURCES
-from prodselect.sources.row_labels import read_gene_ids
+from prodselect.sources.row_labels import read_row_labels
 from prodselect.sources.samples import Sample, members_of, read_samples, write_samples
 from prodselect.sources.source import Request
 from prodselect.storage.json_files import read_json, write_json
@@ -53,7 +53,7 @@ def read_sheet(settings: SheetSettings, parsed: Place) -> None:
 
 def import_dataset(request: Request, folder: Place, sheet: Place | None = None) -> None:
     if sheet:
-        request = replace(request, known_samples=list(read_json(sheet, ParsedSheet).rows))
+        request = replace(request, sheet_rows=read_json(sheet, ParsedSheet).rows)
     SOURCES[request.dataset.source].read(request, Path(folder)).save(Path(folder))
 
 
@@ -104,8 +104,9 @@ def annotate_rows(
     settings: AnnotationSettings, geo: GeoSettings, reviewed: Place, folder: Place
 ) -> None:
     members, notes = members_of(read_samples(reviewed)), Notes()
-    genes = annotate(all_features(members), settings, geo, notes)
-    for row, identifier in read_gene_ids(members).items():
+    symbols, identifiers = read_row_labels(members)
+    genes = annotate(all_features(members), settings, geo, notes, symbols)
+    for row, identifier in identifiers.items():
         if row in genes and not genes[row].identifier:
             genes[row] = genes[row]._replace(identifier=identifier)
     write_json(Path(folder, _ROW_GENES), genes)

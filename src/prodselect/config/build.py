@@ -86,6 +86,7 @@ def _cohort(name: str, config: Config, shared_group: str | None) -> CohortSettin
     references = {key: normalization[key] for key in ("method", "layout", "frozen_vectors", "chip")}
     membership = dict(rules)
     most_missing, min_count = map(membership.pop, ("max_missing_per_probe_set", "min_count"))
+    copy_correlation = membership.pop("copy_correlation")
     sheet, sheet_format = config["sample_sheet"], _format(config, "sample_sheet_format")
     return CohortSettings(
         name=name,
@@ -114,6 +115,7 @@ def _cohort(name: str, config: Config, shared_group: str | None) -> CohortSettin
             shared_covariates=CovariateSettings((), ()),
             shared_group=shared_group,
             is_lenient=False,
+            copy_correlation=copy_correlation,
         ),
     )
 

@@ -26,6 +26,8 @@ def walk_folder(root: Path) -> FolderContents:
             # Going up would bring in the folder's neighbours, which nobody asked for.
             found.passed_over[folder] = "it leads back to a folder above it"
             continue
+        if folder != root and os.path.exists(folder / "work" / "manifest.json"):  # noqa: PTH110
+            continue  # a run's own results
         seen[real] = folder
         try:
             paths = sorted(path for path in folder.iterdir() if not path.name.startswith("."))

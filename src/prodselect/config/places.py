@@ -1,6 +1,7 @@
 """Settings that name a place, which may be a local path, a web address or a keyword."""
 
 import hashlib
+import re
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -9,6 +10,7 @@ from prodselect.config.folders import walk_folder
 ANNOTATION_WORDS = ("geo", "none")
 BUNDLED_SETS = "go"
 IN_MEMORY = "<data frame>"  # stands for the path of a table that a Study was handed
+_CEL_FILE = re.compile(r"\.cel(?![a-z])", re.IGNORECASE)
 
 
 def is_url(place: str) -> bool:
@@ -28,13 +30,15 @@ def gene_set_files(places: Sequence[str]) -> list[str]:
 
 
 def contents_stamp(*places: str) -> str:
-    """A digest that changes when one of these files does, or a CEL file in one of these folders.
+    """A digest that changes when one of these files does, or one in one of these folders.
 
-    Snakemake alone misses a change within a folder, and a file replaced by an older one.
+    Beside CEL files, nothing else counts. Snakemake alone misses a change within a folder, and a
+    file replaced by an older one.
     """
     paths = list(map(Path, places))
     for folder in list(filter(Path.is_dir, paths)):
-        paths += (path for path in walk_folder(folder).files if ".cel" in path.name.lower())
+        files = walk_folder(folder).files
+        paths += [path for path in files if _CEL_FILE.search(path.name)] or files
     files = sorted(filter(Path.is_file, paths))
     listing = [(str(path), path.stat().st_size, path.stat().st_mtime_ns) for path in files]
     return hashlib.sha256(ascii(listing).encode()).hexdigest()

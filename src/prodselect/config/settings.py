@@ -109,6 +109,7 @@ class DesignSettings:
     shared_covariates: CovariateSettings
     shared_group: str | None
     is_lenient: bool  # whether a covariate that cannot be used is passed over with a warning
+    copy_correlation: float | None
 
 
 @dataclass(frozen=True)

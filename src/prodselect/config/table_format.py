@@ -17,8 +17,9 @@ _SPELLINGS: dict[str, Mapping[str, Any]] = {
 _CHOICES: dict[str, tuple[Any, ...]] = {
     "decimal": (".", ","),
     "row_names": (True, False),
+    "bulk": (True, False),
     "samples_in": ("rows", "columns"),
-    "repeated_rows": ("highest_mean", "mean", "first", "error"),
+    "repeated_rows": ("highest_mean", "mean", "sum", "first", "error"),
     "infinite": ("missing", "error"),
 }
 _LISTS = ("skip_rows", "text_columns", "missing", "measurements")
@@ -43,11 +44,15 @@ class TableFormat:
     gene_column: str | None = None
     text_columns: tuple[str, ...] = ()
     missing: tuple[str, ...] = ()
-    repeated_rows: str = "highest_mean"
+    repeated_rows: str | None = None
     infinite: str = "missing"
     repair_dates: bool = True
     key: str = "format"
     measurements: tuple[str, ...] = ()
+    assay: str | None = None
+    object: str | None = None
+    files: str | None = None
+    bulk: bool = False
 
     def __post_init__(self) -> None:
         for option, choices in _CHOICES.items():
@@ -87,7 +92,7 @@ class TableFormat:
         )
 
 
-def _is_row_number(value: object) -> bool:
+def _is_row_number(value: Any) -> bool:
     return isinstance(value, int) and value >= 1
 
 
@@ -99,7 +104,7 @@ def _typed(option: str, value: Any) -> Any:
     text = str(value)
     if option == "header_row":
         return int(text) if re.fullmatch("[0-9]+", text) else text
-    spellings = _SPELLINGS.get("row_names" if option == "repair_dates" else option, {})
+    spellings = _SPELLINGS.get("row_names" if option in ("repair_dates", "bulk") else option, {})
     return spellings.get(text.lower(), text.lower() if option in _CHOICES else text)
 
 

@@ -56,11 +56,18 @@ class GeneCatalog:
         key = symbol.upper()
         return self._previous.get(key) or (self._aliases.get(key, []) if aliases else [])
 
+    def candidates(self, symbol: str) -> list[HumanGene]:
+        """Every gene that someone may mean by it. An approved symbol means only its gene."""
+        if gene := self.approved(symbol):
+            return [gene]
+        key = symbol.upper()
+        return list(dict.fromkeys([*self._previous.get(key, ()), *self._aliases.get(key, ())]))
+
     def other_names(self) -> dict[str, list[str]]:
         """By approved symbol, the earlier symbols and aliases that can mean only that gene."""
         names = defaultdict(list)
         for name in sorted(self._previous.keys() | self._aliases.keys()):
-            if not self.approved(name) and len(genes := self.meanings(name)) == 1:
+            if not self.approved(name) and len(genes := self.candidates(name)) == 1:
                 names[genes[0].symbol].append(name)
         return names
 

@@ -1,7 +1,9 @@
 """Reading the names that tables give their rows: ids, symbols, both joined, and numbered copies."""
 
 import re
+from collections import Counter, defaultdict
 from collections.abc import Collection, Sequence
+from itertools import combinations
 from typing import NamedTuple
 
 from prodselect.genes.catalog import HumanGene, human_genes
@@ -24,6 +26,9 @@ _NUMBERED = re.compile(
     r"(.+?)(?:(\.\.\.)\d+|(?:[._#-]|__|[._-]dup)(?:\d|20\d|(\d\d+))|_dup| \(\d\))"
 )
 _PROBE = re.compile(r".*_[as]t|affx.*|ilmn_\d+|a_\d+_p\d+", re.IGNORECASE)
+_TRANSCRIPT = re.compile(r"(ENS[A-Z]*T\d{6,}|[NX][MR]_\d+|uc\d{3}[a-z]{3}(?=\.)).*", re.IGNORECASE)
+_NAMED_TRANSCRIPT = re.compile(r"(.+)-([02]\d\d)")  # BRCA1-201
+_DECORATED = re.compile(r"(\D*?)(ENS[A-Z]*G\d{6,}(?:\.\d+)?|\d+)(\D*)", re.IGNORECASE)
 _MINOR = re.compile(r"(MIRN?|MIRLET|SNOR[AD]|SCARNA)\d[\dA-Z-]*(?<!HG)|(HSA-MIR-|LOC)\d.*", re.I)
 
 
@@ -50,6 +55,116 @@ def are_probes(rows: Sequence[str]) -> bool:
     return 2 * (count + (0 if are_entrez_ids(numbers) else len(numbers))) > len(rows)
 
 
+def are_transcripts(rows: Sequence[str]) -> bool:
+    judged = _judged(rows)
+    if 2 * sum(bool(_TRANSCRIPT.fullmatch(row)) for row in judged) > len(judged):
+        return True
+    named = [found for row in judged if (found := _NAMED_TRANSCRIPT.fullmatch(row))]
+    # Names such as GENE-001 have one stem and many numbers.
+    stems, numbers = ({found[part] for found in named} for part in (1, 2))
+    return 2 * len(named) > len(judged) and len(stems) > len(numbers)
+
+
+def gene_of_transcript(name: str) -> GeneName:
+    """What its own name tells, which may be nothing."""
+    if (parsed := parse_name(name)).identifier:
+        return parsed if _TRANSCRIPT.fullmatch(name) or parsed.symbol else GeneName("", "")
+    found = _NAMED_TRANSCRIPT.fullmatch(re.split(r"[|_:; ]", name)[-1])
+    return GeneName(found[1] if found else "", "")
+
+
+def are_gene_names(rows: Sequence[str]) -> bool:
+    """Whether they name genes, transcripts or probes in any way that is known here."""
+    judged = _judged(rows)
+    ensembl = sum(parse_name(row).identifier.startswith("ENS") for row in judged)
+    return (
+        2 * (ensembl + sum(bool(_PROBE.fullmatch(row)) for row in judged)) > len(judged)
+        or are_transcripts(judged)
+        or share_of_symbols(judged) > 0.5
+        or _are_known(judged)
+        or bool(undecorated(judged))
+    )
+
+
+def undecorated(rows: Sequence[str]) -> dict[str, str]:
+    """By row, its gene's id or symbol, if nearly all rows wrap one in the same way.
+
+    That is so of 672_at, X672, hsa:672 and gene-BRCA1. Otherwise the result is empty.
+    """
+    judged = _judged(rows)
+    wraps = Counter((found[1], found[3]) for row in judged if (found := _DECORATED.fullmatch(row)))
+    cuts = ((row, re.search(r"[\W_]", row)) for row in judged)
+    starts = Counter((row[: cut.end()], "") for row, cut in cuts if cut)
+    ends = Counter(("", cut[0]) for row in judged if (cut := re.search(r"[\W_][^\W_]*$", row)))
+    for counts in (wraps, starts, ends):
+        for (start, end), count in counts.most_common(1):
+            if count < 0.8 * len(judged) or not (start or end):
+                continue
+            own = (row for row in rows if row.startswith(start) and row.endswith(end))
+            cores = {row: row.removeprefix(start).removesuffix(end) for row in own}
+            if _are_known(list(cores.values())) or share_of_symbols(list(cores.values())) > 0.7:
+                return cores
+    return {}
+
+
+def _are_known(cells: Sequence[str]) -> bool:
+    """Whether they are ids of genes. Numbers must mostly be those of human genes."""
+    ids = [parse_name(cell).identifier for cell in cells]
+    if 2 * sum(own.startswith("ENS") for own in ids) > len(ids):
+        return True
+    known = sum(bool(human_genes().with_id(own)) for own in ids if own)
+    return known > 0.75 * len(ids) and are_entrez_ids(ids)
+
+
+def row_key(row: str) -> str:
+    """What two tables must share of a row's name: not an id's version, or what R does to it."""
+    if found := _TRANSCRIPT.fullmatch(row):
+        return found[1].casefold() + "_par_y" * ("_PAR_Y" in row)
+    key = (parse_name(row).identifier or row).casefold()
+    return re.sub(r"[^\w.]", ".", re.sub(r"^x(?=\d)", "", key))
+
+
+def are_other_genes(symbol: str, first: str, second: str) -> bool:
+    """Whether two ids under one symbol surely name different genes.
+
+    One gene can have several Ensembl ids, and a human gene can have withdrawn Entrez ids.
+    """
+    genes = human_genes().with_id(first), human_genes().with_id(second)
+    if all(genes):
+        return genes[0] is not genes[1]
+    is_human = symbol.isupper() and bool(human_genes().meanings(symbol))
+    return not is_human and first.isdecimal() and second.isdecimal() and first != second
+
+
+def told_apart(symbols: Sequence[str], identifiers: Sequence[str]) -> list[str]:
+    """`symbols`, with the id added wherever one symbol stands for different genes.
+
+    The gene that has the symbol today keeps it as it is.
+    """
+    ids_of = defaultdict(set)
+    for symbol, identifier in zip(symbols, identifiers, strict=True):
+        if symbol and identifier:
+            ids_of[symbol].add(identifier)
+    shared = {
+        key
+        for key, ids in ids_of.items()
+        if any(are_other_genes(key, *pair) for pair in combinations(sorted(ids)[:20], 2))
+    }
+
+    def name(symbol: str, identifier: str) -> str:
+        if symbol not in shared or not identifier:
+            return symbol
+        owner = human_genes().approved(symbol)
+        is_owner = owner and owner is human_genes().with_id(identifier)
+        return symbol if is_owner else f"{symbol}|{identifier}"
+
+    return list(map(name, symbols, identifiers))
+
+
+def _judged(rows: Sequence[str]) -> Sequence[str]:
+    return rows[:: len(rows) // NAMES_JUDGED + 1]
+
+
 def are_entrez_ids(cells: Collection[str]) -> bool:
     """Many small numbers are Entrez ids by chance, so a mere numbering of rows must not pass."""
     numbers = {int(cell) for cell in cells if cell.isdecimal()}
@@ -60,7 +175,7 @@ def are_entrez_ids(cells: Collection[str]) -> bool:
 
 def share_of_symbols(names: Sequence[str]) -> float:
     """The share of names that are, or once were, a human gene's symbol, in any letter case."""
-    judged = names[:: len(names) // NAMES_JUDGED + 1]
+    judged = _judged(names)
     known = (human_genes().meanings(parse_name(name).symbol, aliases=False) for name in judged)
     return sum(map(bool, known)) / max(len(judged), 1)
 
@@ -75,10 +190,15 @@ def identify_all(names: Sequence[str], identifiers: Sequence[str]) -> list[Human
     # Mouse and rat symbols are written as Brca1, and those of zebrafish as brca1.
     is_human = 2 * sum(symbol.isupper() for symbol in symbols) >= len(symbols)
     aliases = share_of_symbols(symbols) >= 0.5
-    genes = []
+    genes, present = [], {symbol.upper() for symbol in symbols}
     for name, identifier in zip(parsed, identifiers, strict=True):
         gene = catalog.with_id(parse_name(identifier).identifier or name.identifier)
         meanings = catalog.meanings(name.symbol, aliases) if is_human and not gene else []
+        if len(meanings) == 1 and meanings[0].symbol.upper() in present:
+            # SRC1 was once SRC, but beside a row called SRC it is more likely another gene.
+            options = catalog.candidates(name.symbol)
+            others = [own for own in options if own.symbol.upper() not in present]
+            meanings = others if len(options) > 1 else meanings
         genes.append(meanings[0] if len(meanings) == 1 else gene)
     return genes
 

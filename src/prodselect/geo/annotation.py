@@ -5,6 +5,7 @@ from pathlib import Path
 
 import pandas as pd
 
+from prodselect.genes.assignments import split_assignments
 from prodselect.geo.entities import Entity, damaged, parse_table, read_entities
 from prodselect.geo.errors import MissingError
 from prodselect.geo.table import probe_id_fault
@@ -43,6 +44,10 @@ def read_annotation(path: Path, platform: str | None) -> pd.DataFrame:
         for ours, theirs in _HEADINGS.items()
         if (heading := next((headings[name] for name in theirs if name in headings), None))
     }
+    if "gene" not in columns and (heading := headings.get("geneassignment")):
+        columns = dict(
+            zip(("gene", "title", "entrez"), split_assignments(table[heading]), strict=True)
+        )
     if "gene" not in columns:
         raise MissingError(
             f"{path} has no column of gene symbols, only {', '.join(table.columns[:20])}. "

@@ -1,13 +1,15 @@
 """From the data frames that the readers give to samples, and to a matrix file of their values."""
 
 import hashlib
+from itertools import compress
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
-from prodselect.core.errors import InputError
+from prodselect.core.errors import InputError, listed
 from prodselect.geo.errors import MissingError
+from prodselect.sources.odd_values import two_scales
 from prodselect.sources.samples import Sample, ValueKind, field_name
 from prodselect.sources.scale import (
     LARGEST_LOG2,
@@ -18,7 +20,7 @@ from prodselect.sources.scale import (
 from prodselect.storage.matrix_file import write_matrix
 from prodselect.storage.notes import Notes
 
-_KINDS = {"counts": ValueKind.COUNTS, "tpm": ValueKind.TPM}
+_KINDS = {"counts": ValueKind.COUNTS, "tpm": ValueKind.TPM, "zscores": ValueKind.STANDARDIZED}
 
 
 def samples_of_frame(metadata: pd.DataFrame, dataset: str) -> list[Sample]:
@@ -47,9 +49,11 @@ def store_values(
     if np.isnan(values).all():
         raise MissingError(f"{subject} holds no numbers. Check that it is the table you meant.")
     is_detected = scale == "auto"
-    scale = settle_scale(values, rows, scale, is_array, subject, notes)
+    if is_detected:
+        _check_one_scale(values, names, is_array, subject, notes)
+    scale, values = settle_scale(values, rows, scale, is_array, subject, notes)
     kind = _KINDS.get(scale, ValueKind.DEPOSITED)
-    if kind is not ValueKind.DEPOSITED:
+    if kind in (ValueKind.COUNTS, ValueKind.TPM):
         values = _checked_sequencing(values, scale, subject, notes)
     elif scale == "log2" and np.nanmax(values) > LARGEST_LOG2:
         impossible = values > LARGEST_LOG2
@@ -72,6 +76,23 @@ def store_values(
         if sample.name in shares:
             sample.matrix, sample.column, sample.kind = str(path), sample.name, kind
             sample.missing_share = shares[sample.name]
+
+
+def _check_one_scale(
+    values: np.ndarray, names: list[str], is_from_geo: bool, subject: str, notes: Notes
+) -> None:
+    if not (found := two_scales(values)):
+        return
+    is_first, (first, second) = found
+    groups = (listed(compress(names, own), 3) for own in (is_first, ~is_first))
+    fact = f"{next(groups)} are {first}, but {next(groups)} are {second}"
+    if is_from_geo:  # nobody can split GEO's table, and one series must not stop a compendium
+        notes.warn(subject, "kept samples that seem to be on two scales", fact, "cohort.exclude")
+    else:
+        raise InputError(
+            f"{subject} has samples on two scales: the values of {fact}. Save each group as a "
+            "table of its own, and give both. If they are on one scale after all, set scale to it."
+        )
 
 
 def _checked_sequencing(values: np.ndarray, scale: str, subject: str, notes: Notes) -> np.ndarray:

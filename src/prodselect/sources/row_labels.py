@@ -6,15 +6,19 @@ from pathlib import Path
 from prodselect.sources.samples import Sample
 from prodselect.storage.json_files import read_json, write_json
 
-_FILE = "gene_ids.json"
+_FILE = "row_labels.json"
+ByRow = dict[str, str]
 
 
-def write_gene_ids(folder: Path, ids: Mapping[str, str]) -> None:
-    write_json(folder / _FILE, ids)
+def write_row_labels(folder: Path, symbols: Mapping[str, str], ids: Mapping[str, str]) -> None:
+    write_json(folder / _FILE, (symbols, ids))
 
 
-def read_gene_ids(samples: Iterable[Sample]) -> dict[str, str]:
-    """By row, its gene's id in any of the tables that these samples come from."""
-    paths = dict.fromkeys(Path(sample.matrix).with_name(_FILE) for sample in samples)
-    tables = (read_json(path, dict[str, str]) for path in paths if path.exists())
-    return {row: identifier for table in tables for row, identifier in table.items()}
+def read_row_labels(samples: Iterable[Sample]) -> tuple[ByRow, ByRow]:
+    """The symbols and the ids of the rows' genes, in the tables that these samples come from."""
+    symbols, ids = ByRow(), ByRow()
+    for path in dict.fromkeys(Path(sample.matrix).with_name(_FILE) for sample in samples):
+        if path.exists():
+            own_symbols, own_ids = read_json(path, tuple[ByRow, ByRow])
+            symbols, ids = symbols | own_symbols, ids | own_ids
+    return symbols, ids

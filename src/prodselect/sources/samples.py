@@ -16,6 +16,7 @@ _FILE = "samples.jsonl"
 class ValueKind(StrEnum):
     RAW_ARRAYS = auto()  # CEL files, which the workflow normalizes
     DEPOSITED = auto()  # values that someone else has processed, stored as log2
+    STANDARDIZED = auto()  # processed values whose rows were each put on one scale, as z-scores
     COUNTS = auto()  # sequenced reads, or estimates of them
     TPM = auto()  # sequencing values that are already corrected for depth: also FPKM and CPM
 

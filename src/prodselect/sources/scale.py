@@ -4,7 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from prodselect.genes.names import are_probes, parse_name
+from prodselect.genes.names import are_probes, are_transcripts, parse_name
+from prodselect.sources import odd_values
 from prodselect.storage.notes import Notes
 
 LARGEST_LOG2 = 50
@@ -15,23 +16,61 @@ _CHOICES = {
     "linear": "took log2 of the values, with a floor of 1",
     "counts": "took the values as read counts, for TMM and log2 counts per million",
     "tpm": "took the values as TPM, FPKM or CPM, for log2 after adding 0.1",
+    "log_counts": "took the values as logged read counts, and undid the logarithm for TMM",
+    "zscores": "took the values as z-scores, which are used as they are",
 }
+_DEPTH = "all genes rise and fall together from sample to sample, as with sequencing depth"
 
 Verdict = tuple[str, str]  # a value of the setting `scale`, and the reason for it
 
 
 def settle_scale(
     values: np.ndarray, rows: Sequence[str], scale: str, is_array: bool, subject: str, notes: Notes
-) -> str:
-    """Detect the scale, unless `scale` gives it, and record the decision."""
+) -> tuple[str, np.ndarray]:
+    """Detect the scale, unless `scale` gives it, and record the decision.
+
+    Returns the values too: with logged counts undone, and without zeros that stand for gaps.
+    """
     reason = f"its scale is set to {scale}"
     if scale == "auto":
-        # A regular subset of the columns gives the same answer without a second full copy.
-        some = values[:, :: values.shape[1] // SAMPLES_JUDGED + 1]
-        some = some[:, ~np.isnan(some).all(axis=0)]
-        scale, reason = _of_array(some) if is_array or are_probes(rows) else _of_genes(some, rows)
-    notes.decide(subject, _CHOICES[scale], reason, "scale")
-    return scale
+        is_array, some = is_array or are_probes(rows), _some_samples(values)
+        is_logged = _of_array(some)[0] == "log2"
+        if odd_values.zeros_are_gaps(some, is_logged):
+            choice = f"took {np.sum(values == 0):,} zeros as missing"
+            notes.warn(subject, choice, "their genes' other values are nowhere near zero", "scale")
+            values, is_array = np.where(values == 0, np.nan, values), True
+            some = _some_samples(values)
+        scale, reason = _detect(some, rows, is_array)
+    say = notes.warn if reason == _DEPTH else notes.decide
+    say(subject, _CHOICES[scale], reason, "scale")
+    if scale != "log_counts":
+        return scale, values
+    found = odd_values.logarithm_of_counts(_some_samples(values))
+    base, offset = found or (2, 1)
+    counts = np.maximum(base ** np.where(values > LARGEST_LOG2, np.nan, values) - offset, 0)
+    return "counts", counts.round() if found else counts
+
+
+def _some_samples(values: np.ndarray) -> np.ndarray:
+    """A regular subset of the columns gives the same answer without a second full copy."""
+    some = values[:, :: values.shape[1] // SAMPLES_JUDGED + 1]
+    return some[:, ~np.isnan(some).all(axis=0)]
+
+
+def _detect(values: np.ndarray, rows: Sequence[str], is_array: bool) -> Verdict:
+    if odd_values.are_standardized(values):
+        return "zscores", "nearly every row has the same centre and spread"
+    if is_array:
+        return _of_array(values)
+    scale, reason = _of_genes(values, rows)
+    if scale == "log2" and (found := odd_values.logarithm_of_counts(values)):
+        counts = (found[0] ** np.minimum(values, LARGEST_LOG2) - found[1]).round()
+        if _of_genes(counts, rows)[0] == "counts":
+            return "log_counts", "that gives whole numbers"
+    # Quantile normalization evens out the depth of a larger table.
+    if scale == "log2" and len(values) < WHOLE_GENOME and odd_values.move_with_depth(values):
+        return "log_counts", _DEPTH
+    return scale, reason
 
 
 def log2_with_floor(values: np.ndarray) -> np.ndarray:
@@ -84,6 +123,7 @@ def _of_genes(values: np.ndarray, rows: Sequence[str]) -> Verdict:
     if depth > 0.5 and typical >= 20:
         return "counts", "the samples' totals differ as much as only sequencing depth makes them"
     has_ensembl_ids = parse_name(rows[len(rows) // 2]).identifier.startswith("ENS")
+    has_ensembl_ids |= rows[len(rows) // 2].startswith("ENS") and are_transcripts(rows)
     if zeros > 0.01 or has_ensembl_ids:
         sign = "Ensembl ids" if has_ensembl_ids else "many zeros"
         if np.median(totals) > 3e6 or (typical >= 50 and np.mean(positive < 1) < 0.05):

@@ -1,11 +1,16 @@
 """What every source provides. docs/architecture.md shows how to add one."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
-from prodselect.config.settings import CohortSettings, DatasetSettings, GeoSettings
+from prodselect.config.settings import (
+    AnnotationSettings,
+    CohortSettings,
+    DatasetSettings,
+    GeoSettings,
+)
 from prodselect.sources.samples import Sample, ValueKind, write_samples
 from prodselect.storage.notes import Notes
 
@@ -17,8 +22,9 @@ class Request:
     dataset: DatasetSettings
     kind: ValueKind
     geo: GeoSettings | None  # given only to a source that uses the network
-    # Names that help to tell whether a table has its samples in rows or in columns.
-    known_samples: Sequence[str] = ()
+    annotation: AnnotationSettings | None = None  # given to a source whose rows may be transcripts
+    # Names that help to tell a table's samples from its genes, and which file is whose.
+    sheet_rows: Mapping[str, Mapping[str, str]] = field(default_factory=dict)
     known_features: Sequence[str] = ()
 
 

@@ -1,11 +1,36 @@
-"""A local table of values: the user's own, or a series matrix or SOFT file saved from GEO."""
+"""Local values: a table, a container, or a series matrix or SOFT file saved from GEO."""
 
+from contextlib import suppress
+from dataclasses import replace
+from functools import partial
 from pathlib import Path
+from typing import TYPE_CHECKING
 
+from prodselect.config.places import annotation_files
+from prodselect.config.settings import (
+    AnnotationSettings,
+    CohortSettings,
+    DatasetSettings,
+    GeoSettings,
+)
+from prodselect.core.errors import InputError
+from prodselect.sources.container import Container
 from prodselect.sources.geo import samples_of_record
-from prodselect.sources.row_labels import write_gene_ids
+from prodselect.sources.row_labels import write_row_labels
 from prodselect.sources.source import Dataset, Request, Source
 from prodselect.storage.notes import Notes
+
+if TYPE_CHECKING:
+    from prodselect.genes.names import GeneName
+    from prodselect.tables.expression import ExpressionTable
+
+
+def containers() -> list[Container]:
+    from prodselect.sources.anndata_file import AnnDataFile
+    from prodselect.sources.r_file import RFile
+    from prodselect.sources.sample_folder import SampleFolder
+
+    return [SampleFolder(), RFile(), AnnDataFile()]
 
 
 class TableSource(Source):
@@ -14,27 +39,74 @@ class TableSource(Source):
     uses_known_names = True
     megabytes_per_megabyte = 15
 
+    def request(
+        self, dataset: DatasetSettings, cohort: CohortSettings, geo: GeoSettings
+    ) -> Request:
+        return replace(super().request(dataset, cohort, geo), annotation=cohort.annotation)
+
     def read(self, request: Request, folder: Path) -> Dataset:
         from prodselect.geo.files import is_geo_file, read_geo_file
         from prodselect.sources.frames import samples_of_frame, store_values
-        from prodselect.tables.expression import read_expression
 
         dataset, path, notes = request.dataset, Path(request.dataset.place), Notes()
         if is_geo_file(path):
             record = read_geo_file(path, dataset.platform)
             samples = samples_of_record(record, request, folder, str(path), notes)
-        else:
-            table = read_expression(
-                path,
-                dataset.format,
-                known_samples=request.known_samples,
-                known_features=request.known_features,
-            )
-            notes.decisions += table.decisions
-            samples = samples_of_frame(table.metadata, dataset.name)
-            store_values(
-                table.values, samples, dataset.scale, folder, str(path), notes, is_array=False
-            )
-            write_gene_ids(folder, table.gene_ids)
-        notes.read_local(path)
+            notes.read_local(path)
+            return Dataset(request.kind, samples, notes)
+        table = _read_values(path, request, notes)
+        notes.decisions += table.decisions
+        if table.are_transcripts and not (request.annotation and request.annotation.place):
+            _object_to_transcripts(path, table.values.index[0], notes)
+        samples = samples_of_frame(table.metadata, dataset.name)
+        store_values(table.values, samples, dataset.scale, folder, str(path), notes, is_array=False)
+        write_row_labels(folder, table.symbols, table.gene_ids)
         return Dataset(request.kind, samples, notes)
+
+
+def _read_values(path: Path, request: Request, notes: Notes) -> "ExpressionTable":
+    from prodselect.storage.compression import MEGABYTE, open_expanded
+    from prodselect.tables.expression import MAX_EXPRESSION_BYTES, interpret
+    from prodselect.tables.matrix import read_matrix
+    from prodselect.tables.opening import OpenTable, open_table
+    from prodselect.tables.roles import Hints
+
+    format, annotation, start = request.dataset.format, request.annotation, b""
+    with suppress(InputError), open_expanded(path, 2 * MEGABYTE) as stream:
+        start = stream.read(16)
+    if container := next((own for own in containers() if own.recognizes(path, start)), None):
+        opened = OpenTable.of_container(path, format)
+        matrix = container.read(opened, request.sheet_rows, notes)
+    else:
+        with open_table(path, format, MAX_EXPRESSION_BYTES) as opened:
+            matrix = read_matrix(opened)
+        notes.read_local(path)
+    is_given = annotation and annotation_files(annotation.place)
+    annotated = partial(_genes_by_row, annotation) if annotation and is_given else None
+    return interpret(opened, matrix, Hints(request.known_features, request.sheet_rows), annotated)
+
+
+def _genes_by_row(settings: AnnotationSettings) -> dict[str, "GeneName"]:
+    from prodselect.genes.names import GeneName, main_gene, parse_name, row_key
+    from prodselect.geo.files import is_geo_file
+    from prodselect.tables.annotation import read_annotation_table
+
+    if is_geo_file(path := Path(settings.place or "")):
+        return {}
+    table, genes = read_annotation_table(path, settings.format).table, {}
+    for row, cell, own_id in table[["probe_set", "gene", "entrez"]].to_numpy():
+        symbol, identifier = parse_name(main_gene(cell))
+        genes[row_key(row)] = GeneName(symbol, identifier or parse_name(own_id).identifier)
+    return genes
+
+
+def _object_to_transcripts(path: Path, example: str, notes: Notes) -> None:
+    """A table's transcripts can be targets themselves, but a quantifier's are seldom meant so."""
+    if path.is_dir():
+        raise InputError(
+            f"The files in {path} list transcripts, such as {example}, and do not name their "
+            "genes. Set annotation to a table with a column of transcripts and one of genes, as "
+            "tximport's tx2gene has. To analyse the transcripts themselves, set annotation to none."
+        )
+    reason = "nothing names their genes; a table of transcripts and genes would add them up"
+    notes.warn(str(path), f"kept transcripts such as {example} apart", reason, "annotation")

@@ -9,13 +9,22 @@ import pandas as pd
 from prodselect.config.table_format import TableFormat
 from prodselect.core.decisions import Decision
 from prodselect.core.errors import InputError, listed
+from prodselect.genes.assignments import HEADINGS, are_assignments
+from prodselect.genes.names import are_transcripts
 from prodselect.tables import vocabulary
-from prodselect.tables.gene_columns import trusted_ids
+from prodselect.tables.gene_columns import (
+    find_gene_ids,
+    symbols_beside,
+    trusted_ids,
+    with_assignments_split,
+)
 from prodselect.tables.opening import OpenTable, open_table
 from prodselect.tables.records import MAX_RECORD_BYTES, Records, read_records
 from prodselect.tables.symbols import repair_date_symbols
+from prodselect.tables.transcripts import find_transcripts
 
 _DETECT = TableFormat(key="annotation_format")
+_ID_NAMES = {*vocabulary.PROBE_SET, *vocabulary.GENE, *vocabulary.GENE_ID, *vocabulary.TRANSCRIPT}
 _JOIN = " /// "
 _BETWEEN_GENES = re.compile(r"///|[,;|]")
 
@@ -30,9 +39,9 @@ class Annotation:
 
 def read_annotation_table(path: str | Path, format: TableFormat = _DETECT) -> Annotation:
     with open_table(path, format, MAX_RECORD_BYTES) as opened:
-        records = read_records(
-            opened, {*vocabulary.PROBE_SET, *vocabulary.GENE, *vocabulary.GENE_ID}
-        )
+        records = read_records(opened, _ID_NAMES, is_data=_is_data)
+    records.names, columns = with_assignments_split(records.names, dict(enumerate(records.columns)))
+    records.columns = list(columns.values())
     gene_column = _gene_column(opened, records)
     id_column = _id_column(opened, records, gene_column)
     missing = vocabulary.MISSING_TEXT | {word.lower() for word in format.missing}
@@ -52,6 +61,8 @@ def read_annotation_table(path: str | Path, format: TableFormat = _DETECT) -> An
             vocabulary.find_column(others, (*vocabulary.ENTREZ, *vocabulary.GENE_ID))
         )
     ]
+    if not any(entrez) and (at := find_gene_ids(others, columns)) not in (None, id_column):
+        entrez = column(at)
     entrez = trusted_ids(opened, genes, entrez)
     titles = [
         _JOIN.join(map(str.strip, cell.split("///")))
@@ -75,6 +86,11 @@ def read_annotation_table(path: str | Path, format: TableFormat = _DETECT) -> An
     return Annotation(table, opened.decisions)
 
 
+def _is_data(cells: list[str]) -> bool:
+    """Tables of transcripts and genes often have no header."""
+    return any(are_transcripts([cell]) for cell in cells)
+
+
 def _join(parts: list[str], missing: frozenset[str] = frozenset({""})) -> str:
     stripped = (part.strip() for part in parts)
     return _JOIN.join(dict.fromkeys(part for part in stripped if part.lower() not in missing))
@@ -83,8 +99,15 @@ def _join(parts: list[str], missing: frozenset[str] = frozenset({""})) -> str:
 def _gene_column(opened: OpenTable, records: Records) -> int:
     format = opened.format
     if format.gene_column:
-        return vocabulary.named_column(records.names, format.gene_column, "gene_column", opened)
+        at = vocabulary.named_column(records.names, format.gene_column, "gene_column", opened)
+        is_packed = are_assignments(records.names[at], records.columns[at])
+        return len(records.names) - len(HEADINGS) if is_packed else at
+    columns = dict(enumerate(records.columns))
     found = vocabulary.find_column(records.names, (*vocabulary.GENE, *vocabulary.GENE_ID))
+    if found is None and (ids := find_transcripts(records.names, columns)) is not None:
+        options = symbols_beside(records.names, columns, ids), find_gene_ids(records.names, columns)
+        last = 1 - ids if len(columns) == 2 else None
+        found = next((own for own in (*options, last) if own not in (None, ids)), None)
     if found is None:
         raise InputError(
             f"{opened.name} has no column called 'Gene Symbol' or the like, only "
@@ -106,6 +129,9 @@ def _id_column(opened: OpenTable, records: Records, gene_column: int) -> int:
             reason = "they look like probe-set ids"
             opened.decide(f"took the ids from column {at + 1}", reason, "id_column")
             return at
+    found = find_transcripts(names, dict(enumerate(records.columns)))
+    if found is not None and found != gene_column:
+        return found
     found = vocabulary.find_column(names, vocabulary.GENE_ID)
     if found is not None and found != gene_column:
         return found

@@ -1,9 +1,10 @@
 """Expression tables: probe sets or genes by samples, in either orientation."""
 
 from collections import Counter
-from collections.abc import Iterable
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -12,14 +13,28 @@ from numpy.typing import NDArray
 from prodselect.config.table_format import DETECT, TableFormat
 from prodselect.core.decisions import Decision
 from prodselect.core.errors import InputError, listed
-from prodselect.genes.names import are_probes, parse_name
+from prodselect.genes.names import (
+    are_probes,
+    are_transcripts,
+    parse_name,
+    share_of_symbols,
+    told_apart,
+)
 from prodselect.storage.compression import MEGABYTE
 from prodselect.storage.tsv import format_cell
 from prodselect.tables import vocabulary
-from prodselect.tables.gene_columns import find_gene_ids, find_symbols, trusted_ids
+from prodselect.tables.gene_columns import (
+    find_gene_ids,
+    find_symbols,
+    symbols_beside,
+    trusted_ids,
+    with_assignments_split,
+)
+from prodselect.tables.long import widened
 from prodselect.tables.matrix import LABEL_NAMES, Matrix, declared_columns, read_matrix
 from prodselect.tables.measurements import facts_about_samples, sample_columns, without_summaries
 from prodselect.tables.names import clean_sample_name
+from prodselect.tables.numbers import check_thousands
 from prodselect.tables.opening import OpenTable, open_table
 from prodselect.tables.repeats import unique_features, unique_samples
 from prodselect.tables.roles import (
@@ -30,6 +45,7 @@ from prodselect.tables.roles import (
 )
 from prodselect.tables.sheet import tidy_fields
 from prodselect.tables.symbols import repair_date_symbols
+from prodselect.tables.transcripts import Annotated, add_up, find_transcripts, genes_of_transcripts
 
 MAX_EXPRESSION_BYTES = 32_768 * MEGABYTE
 
@@ -42,6 +58,8 @@ class ExpressionTable:
     metadata: pd.DataFrame
     decisions: list[Decision]
     gene_ids: dict[str, str] = field(default_factory=dict)  # by feature, if the table gives them
+    symbols: dict[str, str] = field(default_factory=dict)  # likewise, for features that are probes
+    are_transcripts: bool = False  # true if the features are, and nothing names their genes
 
 
 def read_expression(
@@ -54,17 +72,26 @@ def read_expression(
     """Read a table of measurements. The known names only help to tell rows from columns."""
     with open_table(path, format, MAX_EXPRESSION_BYTES) as opened:
         matrix = read_matrix(opened)
-    hints = Hints(known_features, known_samples)
+    return interpret(opened, matrix, Hints(known_features, known_samples))
+
+
+def interpret(
+    opened: OpenTable, matrix: Matrix, hints: Hints, annotated: Annotated | None = None
+) -> ExpressionTable:
+    """Find the genes, the samples and their fields among the cells, whatever file held them."""
     labels = settle_text_columns(opened, matrix)
-    id_column = choose_id_column(opened, matrix, labels, hints)
-    labels -= _restore_first_column(opened, matrix, labels, id_column)
-    id_column, gene_ids = _settle_gene_names(opened, matrix, labels, id_column)
+    if not matrix.stated_labels and (wide := widened(opened, matrix, labels, hints)):
+        opened.format = replace(opened.format, samples_in="columns", text_columns=())
+        return interpret(opened, wide, hints, annotated)
+    genes = _gene_columns(opened, matrix, labels, hints)
+    id_column, gene_ids = genes.id_column, genes.ids
     notes = sorted(labels - {id_column})
     ids = _row_ids(opened, matrix, id_column)
     columns = _column_names(opened, matrix, {id_column, *notes})
     in_rows = samples_are_rows(opened, matrix.names[id_column], ids, _filled(columns), hints)
     _check_unnamed_rows(opened, matrix, id_column, in_rows)
     _settle_infinite(opened, matrix)
+    check_thousands(opened, matrix.values, ids, matrix.style.is_doubtful)
 
     notes = [at for at in notes if any(matrix.text[at])]
     if notes:
@@ -73,6 +100,7 @@ def read_expression(
         opened.decide(choice, "labels stand there, not measurements", "id_column")
     if in_rows:
         values, features, samples, gene_ids = matrix.values.T, columns, ids, []
+        genes = _GeneColumns(id_column, [], [], columns if are_transcripts(columns) else [], False)
         fields = [(matrix.names[at], matrix.text[at]) for at in notes]
     else:
         values, features, samples = (
@@ -81,14 +109,23 @@ def read_expression(
             sample_columns(opened, columns, matrix.values),
         )
         fields = matrix.sample_fields
-    features = _repair_dates(opened, without_summaries(opened, features), gene_ids or None)
-    gene_ids = trusted_ids(opened, features, gene_ids)
+    features, has_genes = without_summaries(opened, features), genes.has_genes
+    adds_up = bool(genes.transcripts) and add_up(genes.transcripts, values)
+    if genes.transcripts and not has_genes:
+        found = genes_of_transcripts(opened, features, annotated if adds_up else None)
+        if has_genes := found is not None:
+            features = [gene.symbol or gene.identifier for gene in found or ()]
+            gene_ids = [gene.identifier for gene in found or ()]
+    features = _repair_dates(opened, features, gene_ids or None)
+    gene_ids = trusted_ids(opened, genes.symbols or features, gene_ids)
+    if gene_ids and not are_probes(features):
+        features = told_apart(features, gene_ids)
     for at in facts_about_samples(opened, features, values):
         fields.append((features[at], [format_cell(float(value)) for value in values[at]]))
         features[at] = ""
     samples = list(map(clean_sample_name, samples))
     kept_samples = unique_samples(opened, values, samples)
-    kept_features = unique_features(opened, values, features)
+    kept_features = unique_features(opened, values, features, adds_up and has_genes)
 
     sample_index = pd.Index([samples[at] for at in kept_samples], dtype=str, name="sample")
     feature_index = pd.Index([features[at] for at in kept_features], dtype=str, name="feature")
@@ -102,29 +139,85 @@ def read_expression(
         pd.DataFrame(metadata, sample_index, dtype=str),
         list(dict.fromkeys(opened.decisions)),
         {features[at]: gene_ids[at] for at in kept_features} if gene_ids else {},
+        {features[at]: genes.symbols[at] for at in kept_features} if genes.symbols else {},
+        bool(genes.transcripts) and not has_genes,
     )
 
 
+class _GeneColumns(NamedTuple):
+    """Each list has a cell for each row, or is empty."""
+
+    id_column: int
+    ids: list[str]
+    symbols: list[str]  # if the rows are probes
+    transcripts: list[str]
+    has_genes: bool  # false if the rows are named by their transcripts
+
+
+def _gene_columns(
+    opened: OpenTable, matrix: Matrix, labels: set[int], hints: Hints
+) -> _GeneColumns:
+    """`labels` loses a first column that proves to hold measurements."""
+    id_column = choose_id_column(opened, matrix, labels, hints)
+    labels -= _restore_first_column(opened, matrix, labels, id_column)
+    columns, rows = (
+        {at: matrix.text[at] for at in sorted(labels | {id_column})},
+        matrix.text[id_column],
+    )
+    names, columns = with_assignments_split(matrix.names, columns)
+    is_stated = opened.kind == "container" and matrix.has_row_names
+    if are_probes(rows):
+        ids = _ids_in(columns, find_gene_ids(names, columns), id_column)
+        # In a text file, Affymetrix's probe sets go by the platform's annotation.
+        is_used = is_stated or not rows[len(rows) // 2].endswith("_at")
+        at = symbols_beside(names, columns, id_column) if is_used else None
+        symbols = [] if at is None else vocabulary.without_missing(columns[at])
+        return _GeneColumns(id_column, ids, symbols, [], True)
+    of_transcripts, transcripts = find_transcripts(names, columns), []
+    if of_transcripts is not None:
+        transcripts = columns[of_transcripts]
+    if of_transcripts == id_column and not opened.format.id_column:
+        named = find_gene_ids(names, columns)
+        named = symbols_beside(names, columns, id_column) if named is None else named
+        id_column = named if named in labels else id_column
+    if of_transcripts == id_column:
+        return _GeneColumns(id_column, [], [], transcripts, False)
+    columns = {
+        at: cells for at, cells in columns.items() if at in matrix.text and at != of_transcripts
+    }
+    id_column, ids = _settle_gene_names(opened, matrix, columns, id_column, is_stated)
+    return _GeneColumns(id_column, ids, [], transcripts, True)
+
+
+def _ids_in(columns: Mapping[int, list[str]], at: int | None, id_column: int) -> list[str]:
+    cells = [] if at is None or at == id_column else vocabulary.without_missing(columns[at])
+    return [parse_name(cell).identifier for cell in cells]
+
+
 def _settle_gene_names(
-    opened: OpenTable, matrix: Matrix, labels: set[int], id_column: int
+    opened: OpenTable, matrix: Matrix, columns: dict[int, list[str]], chosen: int, is_stated: bool
 ) -> tuple[int, list[str]]:
-    """The column that names the rows, and any ids of their genes. A symbol goes before an id."""
-    columns = {at: matrix.text[at] for at in sorted(labels | {id_column})}
+    """The column that names the rows, and any ids of their genes. A symbol goes before an id.
+
+    Row names that a container states may be ids of any kind.
+    """
     if len(columns) == 1:
-        return id_column, []
-    symbols = None if opened.format.id_column else find_symbols(matrix.names, columns, id_column)
-    ids_at = find_gene_ids(matrix.names, columns) if symbols is None else id_column
+        return chosen, []
+    symbols, ids_at = None, find_gene_ids(matrix.names, columns)
+    if not opened.format.id_column:
+        symbols = find_symbols(matrix.names, columns, chosen)
+        ids_at = ids_at if symbols is None else chosen
+        if symbols is None and is_stated and share_of_symbols(columns[chosen]) < 0.5:
+            symbols = symbols_beside(matrix.names, columns, chosen)
+    id_column = chosen if symbols is None else symbols
     if symbols is not None:
         choice = f"named the genes by column {symbols + 1} ({matrix.names[symbols] or 'no name'})"
         opened.decide(choice, "it has their symbols", "id_column")
-        id_column = symbols
-    if ids_at is None or ids_at == id_column:
-        return id_column, []
-    ids = vocabulary.without_missing(columns[ids_at])
-    if not opened.format.id_column and not are_probes(columns[id_column]):
-        names = vocabulary.without_missing(columns[id_column])
-        matrix.text[id_column] = [name or own for name, own in zip(names, ids, strict=True)]
-    return id_column, [parse_name(cell).identifier for cell in ids]
+    spare = chosen if symbols is not None else ids_at
+    if spare is not None and spare != id_column and not opened.format.id_column:
+        names, others = (vocabulary.without_missing(columns[at]) for at in (id_column, spare))
+        matrix.text[id_column] = [name or own for name, own in zip(names, others, strict=True)]
+    return id_column, _ids_in(columns, ids_at, id_column)
 
 
 def _filled(labels: list[str]) -> list[str]:

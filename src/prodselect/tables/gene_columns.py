@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 
+from prodselect.genes.assignments import HEADINGS, are_assignments, split_assignments
 from prodselect.genes.names import (
     NAMES_JUDGED,
     are_entrez_ids,
@@ -13,6 +14,17 @@ from prodselect.tables import vocabulary
 from prodselect.tables.opening import OpenTable
 
 Columns = Mapping[int, list[str]]  # the cells of each column of labels, by its position
+
+
+def with_assignments_split(
+    names: Sequence[str], columns: Columns
+) -> tuple[list[str], dict[int, list[str]]]:
+    """Any column like Affymetrix's `gene_assignment` is given again at the end, in its parts."""
+    for at, cells in columns.items():
+        if are_assignments(names[at], cells):
+            parts = dict(enumerate(split_assignments(cells), len(names)))
+            return [*names, *HEADINGS], {**columns, **parts}
+    return list(names), dict(columns)
 
 
 def find_gene_ids(names: Sequence[str], columns: Columns) -> int | None:
@@ -32,9 +44,15 @@ def find_symbols(names: Sequence[str], columns: Columns, chosen: int) -> int | N
     cells = columns[chosen]
     if _share_of_ensembl_ids(cells) <= 0.5 and not are_entrez_ids(cells):
         return None
+    return symbols_beside(names, columns, chosen)
+
+
+def symbols_beside(names: Sequence[str], columns: Columns, chosen: int) -> int | None:
+    """A column of symbols other than `chosen`."""
     for at, others in columns.items():
         is_named = vocabulary.name_key(names[at]) in vocabulary.GENE
         filled = [cell for cell in vocabulary.without_missing(others[:NAMES_JUDGED]) if cell]
+        filled = [cell.partition("///")[0].strip() for cell in filled]
         words = sum(" " not in cell and bool(parse_name(cell).symbol) for cell in filled)
         if (
             at != chosen

@@ -2,9 +2,9 @@
 
 import statistics
 import unicodedata
-from collections.abc import Collection, Iterator
+from collections.abc import Callable, Collection, Iterator
 from dataclasses import dataclass
-from itertools import chain
+from itertools import chain, filterfalse
 
 from prodselect.core.errors import InputError, listed
 from prodselect.tables.delimited import COMMENT_MARKS, delimited_rows
@@ -25,12 +25,25 @@ class HeadedRows:
     rows: Iterator[Row]
 
 
-def find_header(opened: OpenTable, id_names: Collection[str], *, numeric: bool) -> HeadedRows:
-    """Find the header of a text file or workbook, helped by the usual names of its id column."""
+def find_header(
+    opened: OpenTable,
+    id_names: Collection[str],
+    *,
+    numeric: bool,
+    is_data: Callable[[list[str]], bool] | None = None,
+) -> HeadedRows:
+    """Find the header of a text file or workbook, helped by the usual names of its id column.
+
+    If `is_data` holds for the first row, the file has no header, and the columns get numbers.
+    """
     rows = _filled_rows(opened)
     head = _take_head(rows, opened.format.header_row or 0)
     if not head:
         raise InputError(f"{opened.name} is empty. Check that it was saved or copied in full.")
+    body = [row for row in head if not _is_comment(row)]
+    if is_data and body and opened.format.header_row is None and is_data(body[0].cells):
+        names = [f"column {at + 1}" for at in range(len(body[0].cells))]
+        return HeadedRows(names, body, chain(body, filterfalse(_is_comment, rows)))
     cells = [row.cells for row in head]
     position = _header_position(opened, head, cells, id_names, numeric)
     names = cells[position]
@@ -43,7 +56,7 @@ def find_header(opened: OpenTable, id_names: Collection[str], *, numeric: bool) 
         )
     if _lacks_corner(opened, names, [row.cells for row in body], id_names):
         names.insert(0, "")
-    return HeadedRows(names, body, chain(body, (row for row in rows if not _is_comment(row))))
+    return HeadedRows(names, body, chain(body, filterfalse(_is_comment, rows)))
 
 
 def _filled_rows(opened: OpenTable) -> Iterator[Row]:

@@ -1,7 +1,8 @@
 """A table's cells as one array of numbers, with the text of the columns that are not numbers."""
 
 import re
-from collections.abc import Iterator
+import sys
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from itertools import chain, islice
 from typing import NoReturn
@@ -20,6 +21,7 @@ from prodselect.tables.opening import OpenTable, Row
 
 MAX_VALUES = 1_000_000_000
 MAX_SIDE = 2_000_000
+MAX_LONG_ROWS, LONG_WIDTH = 25_000_000, 12  # of a table with a row for each gene and sample
 
 ID_NAMES = frozenset(vocabulary.FEATURE + vocabulary.SAMPLE)
 LABEL_NAMES = ID_NAMES.union(vocabulary.ABOUT_FEATURES, vocabulary.ABOUT_SAMPLES)
@@ -39,14 +41,18 @@ class Matrix:
     text: dict[int, list[str]]
     style: NumberStyle
     stated_labels: int = 0  # how many first columns the file itself says are no measurements
+    has_row_names: bool = False  # whether the file itself says that the first column names the rows
     # Rows that describe the samples: each one's name, and its cell in every column.
     sample_fields: list[tuple[str, list[str]]] = field(default_factory=list)
 
 
 def read_matrix(opened: OpenTable) -> Matrix:
     if opened.kind == "parquet":
-        return _from_parquet(opened)
-    return _from_rows(opened, find_header(opened, ID_NAMES, numeric=True))
+        from prodselect.tables.parquet import ParquetColumns
+
+        columns = ParquetColumns(opened)
+        return matrix_of_columns(opened, columns.names, columns.height, columns)
+    return matrix_of_rows(opened, find_header(opened, ID_NAMES, numeric=True))
 
 
 def declared_columns(opened: OpenTable, names: list[str]) -> set[int]:
@@ -80,24 +86,27 @@ def _label_columns(opened: OpenTable, names: list[str]) -> set[int]:
     return {0} | named | declared_columns(opened, names)
 
 
-def _check_size(opened: OpenTable, height: int, width: int, share_read: float = 1.0) -> None:
+def check_size(opened: OpenTable, height: int, width: int, share_read: float = 1.0) -> None:
     # The margin allows for later rows that are longer or compress less well.
     expected = max(height, int(height / share_read / 1.5))
-    if max(expected, width) > MAX_SIDE or expected * width > MAX_VALUES:
+    most_rows = MAX_LONG_ROWS if 3 <= width <= LONG_WIDTH else MAX_SIDE
+    if expected > most_rows or width > MAX_SIDE or expected * width > MAX_VALUES:
         raise InputError(
             f"{opened.name} has {expected:,} or more rows of {width:,} columns; the limit is "
-            f"{MAX_VALUES:,} values, and {MAX_SIDE:,} rows or columns. Leave out the samples or "
-            "genes that you do not need."
+            f"{MAX_VALUES:,} values, {most_rows:,} rows and {MAX_SIDE:,} columns. Leave out the "
+            "samples or genes that you do not need."
         )
 
 
-def _from_parquet(opened: OpenTable) -> Matrix:
-    from prodselect.tables.parquet import ParquetColumns, column_text
+def matrix_of_columns(
+    opened: OpenTable, names: list[str], height: int, columns: Iterable[pa.ChunkedArray]
+) -> Matrix:
+    """From columns that know their type, as those of Parquet and of R's data frames do."""
+    from prodselect.tables.parquet import column_text
 
-    columns = ParquetColumns(opened)
-    _check_size(opened, columns.height, len(columns.names))
-    labels = _label_columns(opened, columns.names)
-    values = np.full((columns.height, len(columns.names)), np.nan, order="F")
+    check_size(opened, height, len(names))
+    labels = _label_columns(opened, names)
+    values = np.full((height, len(names)), np.nan, order="F")
     codes = [float(word) for word in opened.format.missing if _is_plain_number(word)]
     text = {}
     for at, column in enumerate(columns):
@@ -112,15 +121,14 @@ def _from_parquet(opened: OpenTable) -> Matrix:
     unlabelled = (cells[:100] for at, cells in text.items() if at not in labels)
     sample = chain.from_iterable(enumerate(cells, 1) for cells in unlabelled)
     style = detect_style(opened, islice(sample, _STYLE_CELLS))
-    lines = list(range(1, columns.height + 1))
-    return Matrix(columns.names, lines, values, text, style)
+    return Matrix(names, list(range(1, height + 1)), values, text, style)
 
 
 def _is_plain_number(word: str) -> bool:
     return word.removeprefix("-").replace(".", "", 1).isdecimal()
 
 
-def _from_rows(opened: OpenTable, headed: HeadedRows) -> Matrix:
+def matrix_of_rows(opened: OpenTable, headed: HeadedRows) -> Matrix:
     names = headed.names
     labels, described = _label_columns(opened, names), []
     if shape := _GCT_SHAPE.match(opened.start):
@@ -142,7 +150,7 @@ def _from_rows(opened: OpenTable, headed: HeadedRows) -> Matrix:
     rows = islice(headed.rows, _count_heading_rows(opened, headed, labels, style), None)
     for chunk in _chunks(_fitted(opened, rows, names)):
         share_read = opened.share_read() if opened.kind == "text" else 1.0
-        _check_size(opened, len(matrix.lines) + len(chunk), len(names), share_read)
+        check_size(opened, len(matrix.lines) + len(chunk), len(names), share_read)
         _append(opened, matrix, chunk)
     return matrix
 
@@ -213,7 +221,7 @@ def _append(opened: OpenTable, matrix: Matrix, chunk: list[Row]) -> None:
             refuse_word(opened, chunk[row].number, matrix.names[at], chunk[row].cells[at])
         matrix.text[int(at)] = [""] * done
     for at, text in matrix.text.items():
-        text += pc.utf8_trim_whitespace(cells[at::width]).to_pylist()
+        text += map(sys.intern, pc.utf8_trim_whitespace(cells[at::width]).to_pylist())
     # Growing in place keeps one copy of the values in memory; joining chunks would take two.
     matrix.values.resize((done + len(chunk), width), refcheck=False)
     matrix.values[done:, columns] = values.reshape(len(chunk), len(columns))

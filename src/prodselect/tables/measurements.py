@@ -11,46 +11,24 @@ from prodselect.core.errors import listed
 from prodselect.genes.catalog import human_genes
 from prodselect.genes.names import parse_name, share_of_symbols
 from prodselect.regression.scaling import standardize_columns
+from prodselect.tables.measures import EVERY_BLOCK, one_block
 from prodselect.tables.opening import OpenTable
+from prodselect.tables.vocabulary import MAYBE_STATISTIC, MEASURES, STATISTIC, word
 
-
-def _word(choices: str) -> re.Pattern[str]:
-    return re.compile(rf"(?<![^\W_])(?:{choices})(?![^\W_])", re.IGNORECASE)
-
-
-_STATISTIC = _word(
-    r"detection\w*|p[\W_]?val(ue)?s?|p[\W_]?adj(usted)?|q[\W_]?val(ue)?|log2?[\W_]?f(c|oldchange)"
-    r"|fold[\W_]?change|basemean|aveexpr|lfcse|std[\W_]?(err|dev)|nbeads|narrays|abs[\W_]call"
-    r"|(min|max)[\W_]signal|conf[\W_](lo|hi)|effective[\W_]length|^logcpm$"
-)
-# A sample's name can hold one of these too, so they count only beside values unlike a sample's.
-_MAYBE_STATISTIC = _word(
-    r"fdr|stat|score|^[tbfzp]$|^lr$|beads|chr|chrom|chromosome|start|end|position|length|strand|gc|id"
-)
-# Where a table has several measures of each sample, the first of these is the one to use.
-_MEASURES = [
-    _word(words)
-    for words in (
-        r"((raw|expected|read)[\W_]?)?counts?|numreads|avg[\W_]signal|signal|intensity",
-        r"tpm|scaled[\W_]estimate",
-        r"[fr]pkm",
-        r"cpm",
-    )
-]
 _NO_GENE = re.compile(
     r"X?__[a-z_]+|no_feature|ambiguous|too_low_aqual|not_aligned|alignment_not_unique"
     r"|n_(unmapped|multimapping|nofeature|ambiguous)|unassigned_\w+|_(unmapped|ambiguous|empty)"
     r"|ercc[-.]\d{5}|(pos|neg)_[a-h](\(.*\))?",
     re.IGNORECASE,
 )
-_CLINICAL = _word(
+_CLINICAL = word(
     r"age|sex|gender|stage|grade|purity|ploidy|batch|plate|site|rin|bmi|weight|height|size|os|[dpr]f[si]"
     r"|dss|dmfs|survival|time|days|months|years|status|event|score|response|treatment|subtype|nodes?"
     r"|pam50|tmb|smok\w+|cellularity|depth|reads|group|class|label|outcome|relapse|recurrence"
     r"|ecog|gleason|ic50|auc|futime|fustat|total|assigned|osmonths"
 )
 _WORD_BREAK = re.compile("(?<=[a-z]{2})(?=[A-Z][a-z])")
-_RECEPTOR = _word("er|pr|her2|ki67")
+_RECEPTOR = word("er|pr|her2|ki67")
 _PLAIN_WORDS = re.compile(r"[A-Za-z][a-z]{3,}([\W_A-Z][A-Za-z\W_]*)?|[A-Z]*[a-z]*([_ ][a-z]+)+")
 _RNA_FAMILY = re.compile("rna|mir|srp|sno|vault|telomerase|ribozyme", re.IGNORECASE)
 
@@ -58,19 +36,25 @@ _RNA_FAMILY = re.compile("rna|mir|srp|sno|vault|telomerase|ribozyme", re.IGNOREC
 def sample_columns(opened: OpenTable, names: list[str], values: NDArray[np.float64]) -> list[str]:
     """`names`, with "" for each statistic and for each further measure of the same samples."""
     kept = set(opened.format.measurements)
-    aside = {name for name in names if name not in kept and _STATISTIC.search(name)}
-    doubtful = [at for at, name in enumerate(names) if _MAYBE_STATISTIC.search(name)]
+    aside = {name for name in names if name not in kept and STATISTIC.search(name)}
+    doubtful = [at for at, name in enumerate(names) if MAYBE_STATISTIC.search(name)]
     if doubtful:
         sure = [at for at, name in enumerate(names) if name and name not in aside]
         usual = sorted(set(sure) - set(doubtful))
         aside |= {names[at] for at in _unlike(values, doubtful, usual)} - kept
+    rest = ["" if name in aside else name for name in names]
+    names = [
+        name if name in aside else own
+        for name, own in zip(names, one_block(opened, rest, values), strict=True)
+    ]
+    # A measure that only some samples have forms no block, but its name can still tell.
     stems = [
         {
             name: _without(measure, name)
             for name in names
             if name not in aside and measure.search(name)
         }
-        for measure in _MEASURES
+        for measure in (MEASURES if opened.format.assay != EVERY_BLOCK else ())
     ]
     first, *others = [own for own in stems if own] or [{}]
     samples = set(first.values())

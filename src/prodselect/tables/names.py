@@ -132,6 +132,13 @@ def _inner_names(path: str) -> Iterator[str]:
             yield (part := shorter)
 
 
+def without_endings(name: str) -> str:
+    """S1 for S1.sorted.counts.txt."""
+    while (shorter := _ADDED.sub("", name)) != name:
+        name = shorter
+    return name
+
+
 def _file_stems(path: str) -> Iterator[tuple[str, str]]:
     """Each way to cut a file's name at a separator, with the digits of its ending blanked out."""
     file = re.split(r"[/\\]", path)[-1]

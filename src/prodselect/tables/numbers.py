@@ -42,6 +42,7 @@ class NumberStyle:
     mark: str = "."
     grouped: bool = False
     missing: frozenset[str] = MISSING_NUMBER
+    is_doubtful: bool = False  # whether every point could as well mark thousands
 
     def parse(self, cells: pa.Array) -> tuple[NDArray[np.float64], NDArray[np.intp]]:
         """The values, NaN where there is none, and the positions of the cells that hold words."""
@@ -121,4 +122,32 @@ def detect_style(opened: OpenTable, cells: Iterable[tuple[int, str]]) -> NumberS
     if doubtful and whole_numbers and opened.kind == "text" and opened.delimiter != ",":
         choice = f"read the point in {doubtful['.'][1]} as a decimal mark"
         opened.decide(choice, "nothing shows that it marks thousands", "decimal")
-    return NumberStyle(missing=missing)
+    return NumberStyle(missing=missing, is_doubtful=bool(doubtful) and opened.kind == "text")
+
+
+def check_thousands(
+    opened: OpenTable, values: NDArray[np.float64], rows: list[str], is_intact: bool
+) -> None:
+    """Refuse counts whose thousands points were read as decimals, so that 1.396 follows 987.
+
+    `is_intact` says that the file still has every digit. A spreadsheet turns 2.180 into 2.18.
+    """
+    step = len(values) // 2000 + 1
+    some = values[::step, :: values.shape[1] // 200 + 1]
+    is_whole, is_fraction = (some > 0) & (some == some.round()), np.abs(some - some.round()) > 0
+    fractions = some[is_fraction]
+    if opened.format.decimal or (some >= 1000).any() or (fractions < 1).any():
+        return
+    wholes = np.where(is_whole, some, 0).max(axis=1, initial=0)
+    lowest = np.where(is_fraction, some, np.inf).min(axis=1, initial=np.inf)
+    is_mixed = (wholes > 0) & np.isfinite(lowest)
+    jumps = is_mixed & (wholes > 50 * lowest)
+    columns = (is_whole & (some >= 100)).any(axis=0) & is_fraction.any(axis=0)
+    if jumps.sum() >= max(3, 0.8 * is_mixed.sum()) and columns.mean() > 0.5:
+        at, setting = int(jumps.argmax()), opened.format.setting("decimal")
+        raise InputError(
+            f"{opened.name} seems to mark thousands with points: {rows[at * step]} has "
+            f"{lowest[at]:.3f} beside {wholes[at]:g}. "
+            + (f"If so, set {setting} to comma" if is_intact else "If so, export it without them")
+            + f"; if not, set {setting} to point."
+        )

@@ -1,13 +1,14 @@
 """An open table file: unpacked, its kind told by its content, with what was decided about it."""
 
 import io
+import logging
 import zipfile
 import zlib
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path, PurePosixPath
-from typing import BinaryIO, Literal, NamedTuple, cast
+from typing import BinaryIO, Literal, NamedTuple, Self, cast
 
 from prodselect.config.table_format import TableFormat
 from prodselect.core.decisions import Decision
@@ -17,7 +18,7 @@ from prodselect.tables.text import SNIFF_BYTES
 
 MAX_WORKBOOK_BYTES = 2048 * MEGABYTE
 
-Kind = Literal["text", "workbook", "parquet"]
+Kind = Literal["text", "workbook", "parquet", "container"]
 _ZIP, _OLD_EXCEL, _PARQUET = b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"PAR1\x15"
 _NOT_TABLES = {
     (b"<!doctype", b"<html", b"<?xml"): "a web page or XML",
@@ -27,6 +28,7 @@ _NOT_TABLES = {
     (b"[cel]",): "a CEL file",
     (b"version https://git-lfs",): "a Git LFS pointer",
 }
+logger = logging.getLogger(__name__)
 
 
 class Row(NamedTuple):
@@ -62,9 +64,19 @@ class OpenTable:
     delimiter: str | None = None
     decisions: list[Decision] = field(default_factory=list)
 
+    @classmethod
+    def of_container(cls, path: Path, format: TableFormat) -> Self:
+        """For values that another reader takes out of `path`."""
+        return cls(str(path), format, "container", io.BytesIO(), 0, io.BytesIO(), b"")
+
     def decide(self, choice: str, reason: str, option: str = "") -> None:
         setting = self.format.setting(option) if option else ""
         self.decisions.append(Decision(self.name, choice, reason, setting))
+
+    def warn(self, choice: str, reason: str, option: str = "") -> None:
+        """Record a decision that the user should see at once."""
+        self.decide(choice, reason, option)
+        logger.warning("Note: %s", self.decisions[-1])
 
     def line(self, number: int) -> str:
         return f"{'line' if self.kind == 'text' else 'row'} {number}"

@@ -1,6 +1,6 @@
 """Tables of text, such as sample sheets and annotations, as named columns of strings."""
 
-from collections.abc import Collection, Iterable
+from collections.abc import Callable, Collection, Iterable
 from dataclasses import dataclass
 from itertools import islice
 
@@ -21,7 +21,9 @@ class Records:
     columns: list[list[str]]
 
 
-def read_records(opened: OpenTable, id_names: Collection[str]) -> Records:
+def read_records(
+    opened: OpenTable, id_names: Collection[str], is_data: Callable[[list[str]], bool] | None = None
+) -> Records:
     """Read every column that has a name or a value. Short rows end in empty cells."""
     rows: Iterable[Row]
     if opened.kind == "parquet":
@@ -31,7 +33,7 @@ def read_records(opened: OpenTable, id_names: Collection[str]) -> Records:
         _check_size(opened, stored.height, len(stored.names))
         names, rows = stored.names, parquet_rows(stored, opened.format.decimal or ".")
     else:
-        headed = find_header(opened, id_names, numeric=False)
+        headed = find_header(opened, id_names, numeric=False, is_data=is_data)
         names, rows = headed.names, headed.rows
     width = len(names)
     lines, table = [], []

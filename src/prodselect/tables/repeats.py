@@ -12,6 +12,7 @@ from prodselect.tables.opening import OpenTable
 _RULES = {
     "highest_mean": "kept the one with the highest mean",
     "mean": "kept their mean",
+    "sum": "added them up",
     "first": "kept the first",
 }
 
@@ -33,23 +34,28 @@ def unique_samples(opened: OpenTable, values: NDArray[np.float64], samples: list
 
 
 def unique_features(
-    opened: OpenTable, values: NDArray[np.float64], features: list[str]
+    opened: OpenTable, values: NDArray[np.float64], features: list[str], adds_up: bool = False
 ) -> list[int]:
-    """The rows of `values` to keep. Rows with one name are merged into the first of them."""
+    """The rows of `values` to keep. Rows with one name are merged into the first of them.
+
+    `adds_up` says that they are the amounts of a gene's transcripts.
+    """
     groups = _groups(features)
-    rule = opened.format.repeated_rows
+    rule = opened.format.repeated_rows or ("sum" if adds_up else "highest_mean")
     copied, differing = [], []
     for name, group in groups.items():
         if len(group) == 1:
             continue
         rows = values[group]
-        if _all_equal(rows):
+        if rule != "sum" and _all_equal(rows):
             copied.append(name)
             continue
         differing.append(name)
         if rule == "mean":
             distinct = {row.tobytes(): row for row in rows}
             values[group[0]] = _mean(np.array(list(distinct.values())), axis=0)
+        elif rule == "sum":
+            values[group[0]] = np.where(np.isnan(rows).all(axis=0), np.nan, np.nansum(rows, axis=0))
         elif rule == "highest_mean":
             values[group[0]] = rows[np.nan_to_num(_mean(rows, axis=1), nan=-np.inf).argmax()]
     if copied:
@@ -61,6 +67,8 @@ def unique_features(
         )
     if differing:
         reason = f"different rows share each of the names {listed(differing)}"
+        if adds_up:
+            reason = f"several transcripts belong to each of {listed(differing)}"
         opened.decide(_RULES[rule], reason, "repeated_rows")
     return [group[0] for group in groups.values()]
 

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 
 from prodselect.core.errors import InputError, listed
-from prodselect.genes.names import share_of_symbols
+from prodselect.genes.names import are_gene_names, share_of_symbols
 from prodselect.tables import vocabulary
 from prodselect.tables.matrix import (
     ID_NAMES,
@@ -84,7 +84,7 @@ def choose_id_column(opened: OpenTable, matrix: Matrix, labels: set[int], hints:
             f"{opened.name} has no column of probe sets, genes or sample names. Add one as the "
             f"first column, or set {opened.format.setting('id_column')}."
         )
-    if len(candidates) == 1:
+    if len(candidates) == 1 or (matrix.has_row_names and candidates[0] == 0):
         return candidates[0]
 
     def merit(at: int) -> tuple[int, ...]:
@@ -134,6 +134,9 @@ def samples_are_rows(
             side = "rows" if for_rows > for_columns else "columns"
             opened.decide(f"took the {side} as samples", reason, "samples_in")
             return side == "rows"
+    if are_gene_names(columns) and not are_gene_names(rows):
+        opened.decide("took the rows as samples", "of where the genes' ids stand", "samples_in")
+        return True
     raise InputError(
         f"{opened.name} does not show whether the samples are its rows ({listed(rows, 3)}) or its "
         f"columns ({listed(columns, 3)}). Set {opened.format.setting('samples_in')} to rows or "

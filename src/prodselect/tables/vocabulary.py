@@ -11,6 +11,30 @@ def _words(text: str) -> tuple[str, ...]:
     return tuple(text.split())
 
 
+def word(choices: str) -> re.Pattern[str]:
+    return re.compile(rf"(?<![^\W_])(?:{choices})(?![^\W_])", re.IGNORECASE)
+
+
+STATISTIC = word(
+    r"detection\w*|p[\W_]?val(ue)?s?|p[\W_]?adj(usted)?|q[\W_]?val(ue)?|log2?[\W_]?f(c|oldchange)"
+    r"|fold[\W_]?change|basemean|aveexpr|lfcse|std[\W_]?(err|dev)|nbeads|narrays|abs[\W_]call"
+    r"|(min|max)[\W_]signal|conf[\W_](lo|hi)|effective[\W_]length|^logcpm$"
+)
+# A sample's name can hold one of these too, so they count only beside values unlike a sample's.
+MAYBE_STATISTIC = word(
+    r"fdr|stat|score|^[tbfzp]$|^lr$|beads|chr|chrom|chromosome|start|end|position|length|strand|gc|id"
+)
+# Where a table has several measures of each sample, the first of these is the one to use.
+MEASURES = [
+    word(words)
+    for words in (
+        r"((raw|expected|read)[\W_]?)?counts?|numreads|avg[\W_]signal|signal|intensity",
+        r"tpm|scaled[\W_]estimate",
+        r"[fr]pkm",
+        r"cpm",
+    )
+]
+
 # Column names as `name_key` spells them, the most telling first.
 PROBE_SET = _words("probesetid probeset probesets idref probeid probe probes affyid affyhgu133a id")
 GENE = _words(
@@ -19,6 +43,10 @@ GENE = _words(
 )
 ENTREZ = _words("entrezgeneid entrezgene entrezid entrez ncbigeneid locuslink geneid")
 GENE_ID = (*_words("ensemblgeneid ensemblid ensembl genestableid ensemblgene ensg"), *ENTREZ)
+TRANSCRIPT = _words(
+    "transcriptid transcript txname txid tx transcriptstableid ensembltranscriptid isoformid "
+    "isoform targetid transcriptstableidversion transcriptname"
+)
 TITLE = _words("genetitle title genedescription description genename")
 SAMPLE = _words(
     "sample sampleid samples samplename geoaccession samplegeoaccession gsm accession array "

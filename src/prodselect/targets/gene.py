@@ -6,10 +6,30 @@ from typing import TYPE_CHECKING, Self
 
 from prodselect.core.decisions import Decision
 from prodselect.core.errors import InputError, listed
+from prodselect.genes.catalog import human_genes
 from prodselect.targets.target import AbsentTargetError, Measurement, Target
 
 if TYPE_CHECKING:
     from prodselect.cohort.cohort import Cohort
+    from prodselect.cohort.gene_index import GeneEntry
+
+
+def meaning_of(row: str, entry: "GeneEntry", subject: str) -> list[Decision]:
+    """Which gene a row stands for, if several genes have or had its name."""
+    options = human_genes().candidates(row)
+    others = [gene.symbol for gene in options if gene != entry.human]
+    if not others or (len(options) == 1 and not entry.human):
+        return []
+    if not entry.human:
+        choice = f"took the row {row} for no known gene"
+        return [Decision(subject, choice, f"it could be any of {listed(others, 20)}", "annotation")]
+    cause = "that was once its symbol"
+    if human_genes().with_id(entry.identifier) == entry.human:
+        cause = f"its id is {entry.identifier}"
+    elif entry.human not in human_genes().meanings(row):
+        cause = "the table has the others under their own symbols"
+    choice = f"took the row {row} as {entry.human.symbol} ({entry.human.title})"
+    return [Decision(subject, f"{choice}, not {listed(others, 20)}", cause, "annotation")]
 
 
 @dataclass(frozen=True)
@@ -56,6 +76,8 @@ class GeneTarget(Target):
             hint = self._as_field([cohort], "is also").removesuffix(".")
             reason = "that is its name in this cohort" + f". {hint}" * bool(hint)
             made.append(Decision(subject, f"took {gene}", reason))
+        else:
+            made += meaning_of(gene, cohort.index.genes[gene], subject)
         if twins := cohort.index.twins_of(gene):
             choice = f"did not use {listed(twins)} to explain it"
             made.append(Decision(subject, choice, "that is the same gene under another name"))

@@ -1,12 +1,12 @@
 """The mean of several genes as the target."""
 
 from collections.abc import Sequence
-from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Self
 
 from prodselect.core.decisions import Decision
 from prodselect.core.errors import InputError, listed
+from prodselect.targets.gene import meaning_of
 from prodselect.targets.target import AbsentTargetError, Measurement, Target
 
 if TYPE_CHECKING:
@@ -41,11 +41,20 @@ class SignatureTarget(Target):
         reason = f"no row stands for {listed(absent)}" if absent else "those are its genes"
         barred = [*used, *(twin for gene in used for twin in index.twins_of(gene))]
         decisions = [Decision(f"Target {self.name}", choice, reason)] if absent else []
+        for gene in (gene for gene in used if gene.upper() in map(str.upper, map(str, self.genes))):
+            decisions += meaning_of(gene, index.genes[gene], f"Target {self.name}")
         return Measurement(scores.mean(axis=1), barred, decisions=decisions)
 
 
 def _identity(name: str, cohorts: Sequence["Cohort"]) -> str:
+    from prodselect.cohort.gene_index import AmbiguousNameError
+
+    ambiguity = None
     for cohort in cohorts:
-        with suppress(InputError):
+        try:
             return cohort.index.identity(cohort.index.find(name, suggest=False))
+        except InputError as error:
+            ambiguity = error if isinstance(error, AmbiguousNameError) else ambiguity
+    if ambiguity:
+        raise AmbiguousNameError(str(ambiguity).replace("The target", "The signature's gene", 1))
     return ""

@@ -11,6 +11,7 @@ import numpy as np
 from prodselect.cohort.cohort import Cohort
 from prodselect.cohort.design import Design
 from prodselect.cohort.gene_matrix import GeneMatrix
+from prodselect.cohort.sample_kinds import KIND_FIELD
 from prodselect.core.decisions import Decision
 from prodselect.core.errors import listed
 from prodselect.core.wording import count_of
@@ -19,6 +20,7 @@ from prodselect.genes.names import parse_name
 from prodselect.regression.arraytypes import Floats, Indices
 from prodselect.regression.mixed.preparation import fixed_basis
 from prodselect.regression.survival import CoxModel
+from prodselect.targets.copies import copies_of
 from prodselect.targets.fields import FEWEST_IN_A_LEVEL
 from prodselect.targets.gene import GeneTarget
 from prodselect.targets.patients import by_patient
@@ -47,6 +49,11 @@ class TargetView:
     ) -> Self:
         measured, subject = target.measure(cohort), f"Target {target.name}"
         known, decisions = ~np.isnan(measured.values), list(measured.decisions)
+        copies = [] if measured.events is not None else copies_of(measured.values, cohort)
+        if copies := [gene for gene in copies if gene not in (measured.gene, *measured.barred)]:
+            choice, reason = f"did not use {listed(copies)} to explain it", "the values are a copy"
+            decisions.append(Decision(subject, choice, reason, "cohort.copy_correlation"))
+            measured = replace(measured, barred=[*measured.barred, *copies])
         if lacking := list(compress(cohort.matrix.samples, ~known)):
             choice = f"left out {count_of(len(lacking), 'sample')}"
             decisions.append(Decision(subject, choice, f"it has no value in {listed(lacking)}"))
@@ -56,6 +63,10 @@ class TargetView:
         seen = cohort.narrowed(known, measured.barred)
         if measured.gene:
             return cls(target, cohort, measured, seen, seen.matrix.rows_of([name])[0], decisions)
+        if _is_the_kind(measured.values, seen.design):
+            choice = f"did not allow for {KIND_FIELD}"
+            decisions.append(Decision(subject, choice, "that is what the target tells apart"))
+            seen = replace(seen, design=seen.design.without(KIND_FIELD))
         if measured.is_of_patient:
             seen, measured = by_patient(seen, replace(measured, decisions=decisions), subject)
             decisions = measured.decisions
@@ -144,6 +155,15 @@ def views_of(target: Target, cohorts: Sequence[Cohort]) -> list[TargetView | Unu
 def _of_rows(measured: Measurement, rows: np.ndarray) -> Measurement:
     events = None if measured.events is None else measured.events[rows]
     return replace(measured, values=measured.values[rows], events=events)
+
+
+def _is_the_kind(y: Floats, design: Design) -> bool:
+    """Whether the target is, or nearly is, the kind of sample that the design allows for."""
+    columns = design.covariates[:, np.array(design.column_names, str) == KIND_FIELD]
+    if not columns.size:
+        return False
+    fixed = fixed_basis(y.size, columns, None)
+    return bool(np.var(y - fixed @ (fixed.T @ y)) < 0.2 * y.var())
 
 
 def _response(name: str, measured: Measurement, cohort: Cohort) -> Floats:

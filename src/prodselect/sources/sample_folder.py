@@ -1,0 +1,216 @@
+"""A folder with a file for each sample, as GDC, STAR, htseq, RSEM, salmon and kallisto leave it."""
+
+import re
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from fnmatch import fnmatch
+from pathlib import Path
+
+import numpy as np
+
+from prodselect.config.folders import walk_folder
+from prodselect.core.errors import InputError, listed
+from prodselect.genes.names import are_gene_names, are_transcripts
+from prodselect.sources.container import Container, SheetRows
+from prodselect.sources.file_names import name_samples
+from prodselect.storage.compression import MEGABYTE
+from prodselect.storage.notes import Notes
+from prodselect.tables import vocabulary
+from prodselect.tables.header import HeadedRows, find_header
+from prodselect.tables.matrix import ID_NAMES, Matrix, check_size, matrix_of_rows
+from prodselect.tables.measures import choose_measure, rank_of_measure
+from prodselect.tables.numbers import is_number
+from prodselect.tables.opening import OpenTable, open_table
+from prodselect.tables.roles import settle_text_columns
+
+MAX_SAMPLE_BYTES, MOST_COLUMNS = 512 * MEGABYTE, 25
+_HEADINGS = ID_NAMES.union(vocabulary.TRANSCRIPT)
+_TRANSCRIPT_FILE = re.compile(r"quant\.sf|abundance\.tsv")
+_ROWS_JUDGED = 60
+
+
+@dataclass(frozen=True)
+class _Layout:
+    """What the files of one program and one measure have in common."""
+
+    names_genes: bool
+    has_transcripts: bool
+    measure: int  # by the file's name
+    width: int
+
+
+class SampleFolder(Container):
+    def recognizes(self, path: Path, start: bytes) -> bool:
+        return path.is_dir()
+
+    def read(self, opened: OpenTable, sheet: SheetRows, notes: Notes) -> Matrix:
+        root = Path(opened.name)
+        contents = walk_folder(root)
+        for path, cause in contents.passed_over.items():
+            opened.warn(f"passed over {path}", cause)
+        present = [path for path in contents.files if path not in contents.passed_over]
+        files, others = _sample_files(opened, root, present)
+        samples = name_samples(opened, files, sheet, others, notes)
+        if not opened.format.samples_in:
+            opened.format = replace(opened.format, samples_in="columns")
+        matrix = _joined(opened, files, list(samples.names))
+        blanks = [""] * matrix.stated_labels
+        matrix.sample_fields = [(name, blanks + own) for name, own in samples.fields.items()]
+        for path in files:
+            notes.read_local(path)
+        return matrix
+
+
+@contextmanager
+def _headed(opened: OpenTable, path: Path) -> Iterator[tuple[OpenTable, HeadedRows]]:
+    def is_data(cells: list[str]) -> bool:
+        is_heading = vocabulary.name_key(cells[0]) in {"", *_HEADINGS}
+        return len(cells) > 1 and is_number(cells[-1]) and not is_heading
+
+    with open_table(path, opened.format, MAX_SAMPLE_BYTES) as own:
+        if own.kind != "text":
+            raise InputError(f"{path} is no text file. Save it as one.")
+        yield own, find_header(own, _HEADINGS, numeric=True, is_data=is_data)
+
+
+def _layout(opened: OpenTable, path: Path) -> _Layout | None:
+    """None for a log, a list of files and whatever else has no number for each gene."""
+    with _headed(opened, path) as (_, headed):
+        rows = [row.cells for row in headed.head[:_ROWS_JUDGED]]
+    ids, width = [cells[0] for cells in rows], len(headed.names)
+    numbers = sum(any(map(is_number, cells[1:])) for cells in rows)
+    if width > MOST_COLUMNS or min(numbers, len(set(ids))) < 0.8 * len(rows):
+        return None
+    heading = vocabulary.name_key(headed.names[0])
+    is_headed = heading in _HEADINGS and heading not in {*vocabulary.SAMPLE} - {"name", "id"}
+    measure = rank_of_measure(path.name)
+    has_transcripts = are_transcripts(ids) or heading in vocabulary.TRANSCRIPT
+    return _Layout(is_headed or are_gene_names(ids), has_transcripts, measure or 0, width)
+
+
+def _sample_files(
+    opened: OpenTable, root: Path, present: Sequence[Path]
+) -> tuple[list[Path], list[Path]]:
+    """The largest set of like files, with genes before transcripts and counts first; the rest."""
+    pattern, setting = opened.format.files, opened.format.setting("files")
+    groups, faults = defaultdict[_Layout, list[Path]](list), dict[Path, InputError]()
+    for path in sorted(present):
+        if not pattern or any(
+            fnmatch(own, pattern) for own in (path.name, f"{path.relative_to(root)}")
+        ):
+            try:
+                if layout := _layout(opened, path):
+                    groups[layout].append(path)
+            except InputError as error:
+                faults[path] = error
+    if not groups:
+        is_raw = any(".cel" in path.name.lower() for path in present)
+        remedy = f"Correct {setting}" if pattern else "Name the table in it, or unpack its archive"
+        raise InputError(
+            f"{root} has no file with a number for each gene; it holds "
+            f"{listed(path.name for path in present) or 'nothing'}. "
+            f"{'Name a folder of CEL files under cel, not under table' if is_raw else remedy}."
+        )
+
+    def merit(layout: _Layout) -> tuple[int, ...]:
+        own = groups[layout]
+        size = own[0].stat().st_size
+        return layout.names_genes, len(own), not layout.has_transcripts, -layout.measure, size
+
+    chosen = max(groups, key=merit)
+    files = groups.pop(chosen)
+    others = sorted(set(present) - set(files))
+    _check_namesakes(opened, files, others if not pattern else list(faults), faults)
+    opened.decide(
+        f"read {len(files):,} files such as {files[0].relative_to(root)}, one for each sample",
+        f"they match {pattern}" if pattern else "they are the largest set of like files with genes",
+        "files",
+    )
+    for layout, paths in groups.items():
+        if layout.names_genes:
+            say = opened.decide if len(paths) in (1, len(files)) else opened.warn
+            names = listed((path.relative_to(root) for path in paths), 3)
+            say(f"passed over {names}", "they hold other rows, columns or measures", "files")
+    return files, others
+
+
+def _check_namesakes(
+    opened: OpenTable, files: list[Path], others: list[Path], faults: dict[Path, InputError]
+) -> None:
+    """A damaged file must not pass for one of the folder's logs."""
+    endings = {_ending(path) for path in files}
+    for path in (path for path in others if _ending(path) in endings):
+        is_telling = _ending(path) not in ("txt", "tsv", "csv", "tab") or not path.stat().st_size
+        if is_telling and (path in faults or len(files) > 1):
+            cause = faults.get(path) or f"{path} does not have the columns of {files[0]}."
+            raise InputError(
+                f"{cause} It is named like the other samples' files, so mend or remove it, or "
+                f"choose the files with {opened.format.setting('files')}."
+            )
+        if path in faults:
+            opened.warn(f"passed over {path}", "it cannot be read as a table", "files")
+
+
+def _ending(path: Path) -> str:
+    """What a program adds to a sample's name, such as genes.results; or all of quant.sf."""
+    name = path.name.lower().removesuffix(".gz")
+    is_fixed = _TRANSCRIPT_FILE.fullmatch(name)
+    return name if is_fixed else re.sub(r".*?(?=readspergene)|^[^.]*\.", "", name, count=1)
+
+
+def _joined(opened: OpenTable, files: list[Path], samples: list[str]) -> Matrix:
+    first, labels = _read(opened, files[0])
+    ids, columns = first.text[0], _measure_columns(first, labels)
+    check_size(opened, len(ids), len(files))
+    # A few files tell a length from a count, and one strand from the other.
+    looked_at = [_aligned(opened, path, files[0], ids) for path in files[:: len(files) // 4 + 1]]
+    is_gene = np.array([not re.match("N_|__", name) for name in ids])
+    measures = {
+        name: np.column_stack([own[is_gene, at] for own in looked_at]).copy
+        for name, at in columns.items()
+    }
+    column, count = columns[choose_measure(opened, measures)], len(labels)
+    values = np.full((len(ids), count + len(files)), np.nan)
+    for at, path in enumerate(files, count):
+        values[:, at] = _aligned(opened, path, files[0], ids)[:, column]
+    names = [first.names[at] for at in labels]
+    if _TRANSCRIPT_FILE.match(files[0].name) and not are_gene_names(ids):
+        names[0] = "transcript"
+    text = {place: first.text[at] for place, at in enumerate(labels)}
+    return Matrix([*names, *samples], first.lines, values, text, first.style, stated_labels=count)
+
+
+def _measure_columns(matrix: Matrix, labels: list[int]) -> dict[str, int]:
+    columns = [at for at in range(len(matrix.names)) if at not in labels]
+    return {matrix.names[at]: at for at in columns if not np.isnan(matrix.values[:, at]).all()}
+
+
+def _read(opened: OpenTable, path: Path) -> tuple[Matrix, list[int]]:
+    """The file's cells, and its columns of labels."""
+    with _headed(opened, path) as (own, headed):
+        matrix = matrix_of_rows(own, headed)
+    labels = sorted(settle_text_columns(own, matrix) | {0})
+    if not _measure_columns(matrix, labels):
+        raise InputError(f"{path} has no column of numbers. Mend or remove it.")
+    return matrix, labels
+
+
+def _aligned(opened: OpenTable, path: Path, first: Path, ids: list[str]) -> np.ndarray:
+    """Its values, in the order of the first file's rows."""
+    matrix, _ = _read(opened, path)
+    own = matrix.text[0]
+    if own == ids:
+        return matrix.values
+    if Counter(own) != Counter(ids):
+        odd = sorted(set(own) ^ set(ids))
+        raise InputError(
+            f"{path} and {first} do not list the same rows: they have {len(own):,} and {len(ids):,}"
+            f"{f', and only one has {listed(odd, 3)}' * bool(odd)}. If one is cut short, get a "
+            "fresh copy of it. If they were counted with different gene models, put each kind in "
+            "a folder of its own, and name each folder as a dataset."
+        )
+    order = np.empty(len(ids), int)
+    order[np.argsort(ids, kind="stable")] = np.argsort(own, kind="stable")
+    return matrix.values[order]

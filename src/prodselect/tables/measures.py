@@ -1,0 +1,185 @@
+"""Several measures of the same samples, such as counts beside TPM, and choosing one of them."""
+
+import re
+from collections import defaultdict
+from collections.abc import Callable, Mapping, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from prodselect.core.errors import InputError, listed
+from prodselect.regression.arraytypes import Floats
+from prodselect.tables.opening import OpenTable
+from prodselect.tables.vocabulary import MAYBE_STATISTIC, MEASURES, STATISTIC, name_key
+
+EVERY_BLOCK = "all"  # the value of `assay` that takes every column as a sample
+_SEPARATOR = re.compile(r"[\W_]+")
+_ROWS_JUDGED, _SAMPLES_JUDGED, _FEWEST_ROWS = 2000, 100, 10
+
+Blocks = dict[str, dict[str, int]]  # by what their names share, each sample's column
+
+
+def rank_of_measure(name: str) -> int | None:
+    """0 for counts, then TPM, FPKM and CPM; None if the name tells nothing."""
+    return next((rank for rank, words in enumerate(MEASURES) if words.search(name)), None)
+
+
+def choose_measure(opened: OpenTable, measures: Mapping[str, Callable[[], Floats]]) -> str:
+    """The one that `assay` names, or else the rawest. Each gives its values, a column a sample."""
+    chosen = _rawest(opened, measures)
+    if len(measures) > 1:
+        _record(opened, chosen, list(measures))
+    return chosen
+
+
+def _rawest(opened: OpenTable, measures: Mapping[str, Callable[[], Floats]]) -> str:
+    if wanted := opened.format.assay:
+        for name in sorted(measures, key=lambda name: name != wanted):
+            if name_key(name) == name_key(wanted):
+                return name
+        raise InputError(
+            f"{opened.name} has no values called {wanted!r}. Set {opened.format.setting('assay')} "
+            f"to one of {listed(measures, 20)}."
+        )
+    if len(measures) == 1:
+        return next(iter(measures))
+    merits, totals = {}, {}
+    for name, load in measures.items():
+        values = _thinned(load())
+        merits[name], totals[name] = _merit(name, values), np.nansum(values)
+    best = [name for name in measures if merits[name] == min(merits.values())]
+    # Counts of one strand hold half of the reads, or hardly any.
+    most = max(totals[name] for name in best) if _are_counts(_thinned(measures[best[0]]())) else 0
+    return next(name for name in best if not most or totals[name] >= 0.8 * most)
+
+
+def _merit(name: str, values: Floats) -> tuple[bool, bool, float]:
+    """The lowest is the best."""
+    rank, are_counts = rank_of_measure(name), _are_counts(values)
+    is_fixed = values.shape[1] > 1 and not np.nansum(np.abs(np.diff(values, axis=1)))
+    if name == "exprs":  # Bioconductor's name for the values themselves
+        order = -1.0
+    elif rank is None:
+        order = 0.3 if are_counts else len(MEASURES)
+    else:
+        order = rank + 0.6 * (not rank and not are_counts)
+    return bool(STATISTIC.search(name) or MAYBE_STATISTIC.search(name)), is_fixed, order
+
+
+def _record(opened: OpenTable, chosen: str, names: Sequence[str], is_sure: bool = True) -> None:
+    others = listed((name or "the bare names" for name in names if name != chosen), 10)
+    reason = "the config says so" if opened.format.assay else "they seem the least processed"
+    choice = f"used the values under {chosen or 'the bare names'}, and not those under {others}"
+    (opened.decide if is_sure or opened.format.assay else opened.warn)(choice, reason, "assay")
+
+
+def _thinned(values: Floats) -> Floats:
+    steps = len(values) // _ROWS_JUDGED + 1, values.shape[1] // _SAMPLES_JUDGED + 1
+    some = values[:: steps[0], :: steps[1]]
+    return np.where(np.isfinite(some), some, np.nan)
+
+
+def _are_whole(values: Floats) -> bool:
+    known = values[np.isfinite(values) & (values != 0)]
+    return bool(known.size and np.mean(known == known.round()) > 0.95)
+
+
+def _are_counts(values: Floats) -> bool:
+    return _are_whole(values) and not (values < 0).any() and bool((values > 50).any())
+
+
+def one_block(opened: OpenTable, names: list[str], values: Floats) -> list[str]:
+    """`names`, with "" for the columns of further measures of the same samples.
+
+    P1_tumour and P1_normal are named like two measures of P1, so the values must tell.
+    """
+    rows = values[:: len(values) // _ROWS_JUDGED + 1]
+    if opened.format.assay == EVERY_BLOCK or not (blocks := _blocks(names, rows)):
+        return names
+    samples = list(next(iter(blocks.values())))
+    measures = {key: _thinned(rows[:, [own[s] for s in samples]]) for key, own in blocks.items()}
+    chosen = _rawest(opened, {key: own.copy for key, own in measures.items()})
+    others = {key: _compare(measures[chosen], measures[key]) for key in blocks if key != chosen}
+    ours = rank_of_measure(chosen)
+    named = {key for key in others if rank_of_measure(key) not in (None, ours)}
+    if not (opened.format.assay or named or any(own.is_second for own in others.values())):
+        return names
+    aside = [
+        key
+        for key, own in others.items()
+        if opened.format.assay or key in named or own.may_be_second
+    ]
+    _record(opened, chosen, [chosen, *aside], is_sure=bool(named))
+    renamed = {at: "" for key in aside for at in blocks[key].values()}
+    if len(aside) == len(others):
+        renamed |= {at: sample for sample, at in blocks[chosen].items()}
+    kept = opened.format.measurements
+    return [name if name in kept else renamed.get(at, name) for at, name in enumerate(names)]
+
+
+def _blocks(names: Sequence[str], values: Floats) -> Blocks:
+    """The cut of the names into a block's part and a sample's that fits the most columns."""
+    groups: dict[tuple[bool, str], dict[str, int]] = defaultdict(dict)
+    for at, name in enumerate(names):
+        for cut in _SEPARATOR.finditer(name):
+            start, end = name[: cut.start()], name[cut.end() :].rstrip(")]")
+            if start and end:
+                groups[True, start][end] = groups[False, end][start] = at
+    whole = {name: at for at, name in enumerate(names) if name}
+    by_samples: dict[frozenset[str], Blocks] = defaultdict(dict)
+    for (_, shared), columns in groups.items():
+        if len(columns) > 1:
+            if columns.keys() <= whole.keys():
+                by_samples[frozenset(columns)][""] = {name: whole[name] for name in columns}
+            by_samples[frozenset(columns)][shared] = columns
+
+    def is_possible(samples: frozenset[str]) -> bool:
+        blocks = by_samples[samples].values()
+        return (
+            len(blocks) > 1
+            and 2 * len(blocks) * len(samples) > len(whole)
+            and len(set(map(rank_of_measure, samples))) == 1
+            and len({_are_whole(values[:, at]) for at in next(iter(blocks)).values()}) == 1
+        )
+
+    def fit(samples: frozenset[str]) -> tuple[int, ...]:
+        return len(by_samples[samples]) * len(samples), len(samples), sum(map(len, samples))
+
+    best = max(filter(is_possible, by_samples), key=fit, default=None)
+    return by_samples[best] if best and len(values) >= _FEWEST_ROWS else {}
+
+
+class _Comparison(NamedTuple):
+    is_second: bool  # surely another measure of the same samples
+    may_be_second: bool
+
+
+def _compare(ours: Floats, theirs: Floats) -> _Comparison:
+    first, second = _logarithms(ours), _logarithms(theirs)
+    is_bright = first.mean(axis=1) >= np.median(first.mean(axis=1))
+    # Whether the samples depart from the typical one in the same genes. Two leave nothing to tell.
+    twins = _correlation(*(_departures(own[is_bright]) for own in (first, second)))
+    twins *= ours.shape[1] > 2
+    levels = [np.nansum(np.abs(own)) + 1e-300 for own in (ours, theirs)]
+    ratio = max(levels) / min(levels)
+    is_unlike = ratio > 8 or _are_whole(ours) != _are_whole(theirs)
+    is_second = (
+        twins > 0.999
+        or (twins > 0.8 and (is_unlike or ratio > 1.5))
+        or (is_unlike and _correlation(first.mean(axis=1), second.mean(axis=1)) < 0.5)
+    )
+    return _Comparison(is_second, is_unlike or twins > 0.8)
+
+
+def _logarithms(values: Floats) -> Floats:
+    values = np.nan_to_num(values)
+    return np.log2(values + 0.5) if values.min() >= 0 and values.max() > 50 else values
+
+
+def _departures(values: Floats) -> Floats:
+    return values - values.mean(axis=0) - values.mean(axis=1, keepdims=True) + values.mean()
+
+
+def _correlation(first: Floats, second: Floats) -> float:
+    first, second = (own.ravel() - own.mean() for own in (first, second))
+    return float(first @ second / (np.linalg.norm(first) * np.linalg.norm(second) or 1))

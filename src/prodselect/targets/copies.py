@@ -1,0 +1,52 @@
+"""Rows whose values are the target's own, as when one probe is listed under two genes."""
+
+import numpy as np
+
+from prodselect.cohort.cohort import Cohort
+from prodselect.regression.arraytypes import Floats
+from prodselect.regression.mixed.scores import normal_scores
+
+SKETCH_SIZE, FEWEST_SAMPLES = 16, 10
+
+
+def copies_of(y: Floats, cohort: Cohort) -> list[str]:
+    """The genes that correlate with `y` almost perfectly, wherever it has a value."""
+    least, known = cohort.design.copy_correlation, ~np.isnan(y)
+    if not least or known.sum() < FEWEST_SAMPLES or not np.ptp(y[known]):
+        return []
+    matrix, strata = cohort.matrix, cohort.design.strata
+    if known.all():
+        directions, sketch = cohort.shared("sketch", lambda: _sketch(matrix.values, known))
+    else:
+        directions, sketch = _sketch(matrix.values, known)
+    ours = np.where(known, y - y[known].mean(), 0)
+    ours = ours @ directions / np.linalg.norm(ours)
+    # A sketch doubles a distance less than once in a million times, so no copy is missed.
+    distances = sketch[:, -1] + ours @ ours - 2 * np.abs(sketch[:, :-1] @ ours)
+    rows = np.flatnonzero(distances <= 4 * 2 * (1 - least) + 1e-9)
+    both = np.column_stack([y[known], matrix.values[rows][:, known].T])
+    # One outlier, or the means of several datasets, can make any two genes correlate.
+    ranked = normal_scores(both, None if strata is None else strata[known])
+    is_copy = (_likeness(both) >= least - 1e-9) & (_likeness(ranked) >= min(least, 0.98))
+    return [matrix.genes[row] for row in rows[is_copy]]
+
+
+def _sketch(values: Floats, known: np.ndarray) -> tuple[Floats, Floats]:
+    """Random directions; and each standardized row along them, with its squared length last."""
+    directions = np.random.default_rng(0).normal(size=(known.size, SKETCH_SIZE)) * known[:, None]
+    directions = (
+        directions - known[:, None] * directions.sum(axis=0) / known.sum()
+    ) / SKETCH_SIZE**0.5
+    weights = known.astype(float)
+    squares = (
+        np.einsum("ij,ij,j->i", values, values, weights) - (values @ weights) ** 2 / known.sum()
+    )
+    along = values @ directions / np.sqrt(np.maximum(squares, 1e-12))[:, None]
+    return directions, np.column_stack([along, (along**2).sum(axis=1)])
+
+
+def _likeness(columns: Floats) -> Floats:
+    """How closely each later column correlates with the first, in either direction."""
+    centred = columns - columns.mean(axis=0)
+    centred /= np.maximum(np.linalg.norm(centred, axis=0), 1e-12)
+    return np.abs(centred[:, 0] @ centred[:, 1:])

@@ -1,0 +1,38 @@
+# Writes the R files of this folder from the first 40 genes of forms/htseq.tsv. Run it from here.
+suppressMessages({
+  library(DESeq2)
+  library(SingleCellExperiment)
+})
+counts <- as.matrix(read.delim("../forms/htseq.tsv", row.names = 1))[1:40, ]
+logged <- round(log2(counts + 1) + 0.123, 2)
+fields <- data.frame(
+  arm = factor(rep(c("a", "b"), 30)), age = c(NA, 41:99), smoker = rep(c(TRUE, FALSE), each = 30),
+  seen = as.Date("2020-01-01") + 0:59, row.names = colnames(counts)
+)
+genes <- read.delim("../forms/salmon.tsv")[1:40, 1:2]
+by_id <- function(values) `rownames<-`(values, genes$gene_id)
+keep <- function(object, name) saveRDS(object, paste0(name, ".rds"), compress = "xz")
+
+keep(counts, "matrix")
+saveRDS(counts, "matrix_as_text.rds", ascii = TRUE)
+keep(Matrix::Matrix(counts, sparse = TRUE), "sparse")
+keep(as.data.frame(counts), "frame")
+keep(data.frame(sample = colnames(counts), fields[1:2], t(counts), row.names = NULL), "frame_on_its_side")
+keep(edgeR::DGEList(by_id(counts), samples = fields, genes = genes), "dge_list")
+keep(unname(counts), "nameless")
+keep(lm(age ~ arm, fields), "model")
+save(logged, fields, counts, file = "workspace.RData", compress = "bzip2")
+
+probes <- paste0(200000 + 1:40, "_at")
+keep(ExpressionSet(
+  `rownames<-`(logged, probes), AnnotatedDataFrame(fields),
+  AnnotatedDataFrame(data.frame(`Gene Symbol` = genes$gene_name, row.names = probes, check.names = FALSE))
+), "expression_set")
+
+assays <- list(logged = by_id(logged), reads = by_id(counts))
+keep(SummarizedExperiment(assays, rowData = genes, colData = fields), "experiment")
+places <- GRanges("chr1", IRanges(1:40 * 1000, width = 500), symbol = genes$gene_name)
+names(places) <- genes$gene_id
+ranged <- SummarizedExperiment(list(counts = by_id(counts)), rowRanges = places, colData = fields)
+keep(DESeq(DESeqDataSet(ranged, ~arm), fitType = "mean", quiet = TRUE), "deseq")
+keep(SingleCellExperiment(list(counts = counts)), "cells")
