@@ -27,14 +27,19 @@ def gene_set_files(places: Sequence[str]) -> list[str]:
     return [place for place in places if place != BUNDLED_SETS]
 
 
+def files_at(*places: str) -> list[Path]:
+    """These files, and the CEL files in these folders."""
+    paths = list(map(Path, places))
+    for folder in list(filter(Path.is_dir, paths)):
+        paths += (path for path in walk_folder(folder).files if ".cel" in path.name.lower())
+    return sorted(filter(Path.is_file, paths))
+
+
 def contents_stamp(*places: str) -> str:
     """A digest that changes when one of these files does, or a CEL file in one of these folders.
 
     Snakemake alone misses a change within a folder, and a file replaced by an older one.
     """
-    paths = list(map(Path, places))
-    for folder in list(filter(Path.is_dir, paths)):
-        paths += (path for path in walk_folder(folder).files if ".cel" in path.name.lower())
-    files = sorted(filter(Path.is_file, paths))
+    files = files_at(*places)
     listing = [(str(path), path.stat().st_size, path.stat().st_mtime_ns) for path in files]
     return hashlib.sha256(ascii(listing).encode()).hexdigest()
