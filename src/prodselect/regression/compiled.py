@@ -2,13 +2,17 @@
 
 import hashlib
 import inspect
+import shutil
 import warnings
 from collections.abc import Callable
+from contextlib import AbstractContextManager, suppress
 from functools import cache
 from pathlib import Path
-from typing import TypeVar, cast
+from typing import Any, TypeVar, cast
 
 import numba
+
+from prodselect.storage.atomic import atomic_path
 
 Function = TypeVar("Function", bound=Callable[..., object])
 
@@ -24,10 +28,12 @@ def vectorized(function: Function) -> Function:
 
 
 def _compile(function: Function, fastmath: bool | set[str]) -> Function:
-    # numba renews a cached function when its own file changes, but not when a callee's does.
-    # It names cache files after __qualname__, so a digest there covers the neighbouring files.
-    function.__qualname__ += "_" + _digest_of_compiled_files(Path(inspect.getfile(function)).parent)
-    dispatcher = numba.njit(fastmath=fastmath, error_model="numpy", nogil=True)(function)
+    folder = Path(inspect.getfile(function)).parent
+    dispatcher: Any = numba.njit(fastmath=fastmath, error_model="numpy", nogil=True)(function)
+    # numba names cache files after __qualname__. It renews them when the function's own file
+    # changes, but not when a callee's does, and it lets all processors share their names.
+    processor = hashlib.sha256(repr(dispatcher.targetctx.codegen().magic_tuple()).encode())
+    function.__qualname__ += f"_{_digest_of_compiled_files(folder)}_{processor.hexdigest()[:8]}"
     try:
         dispatcher.enable_caching()
     except RuntimeError:
@@ -36,7 +42,39 @@ def _compile(function: Function, fastmath: bool | set[str]) -> Function:
             "anew. Set NUMBA_CACHE_DIR to a writable folder.",
             stacklevel=1,
         )
+    else:
+        kept = Path(dispatcher.stats.cache_path)
+        _copy_precompiled(f"*.{function.__qualname__}-*", folder / "__pycache__", kept)
+        _save_in_turn(dispatcher._cache, kept)
     return cast(Function, dispatcher)
+
+
+def _copy_precompiled(names: str, installed: Path, kept: Path) -> None:
+    """numba does not even read a cache that it cannot write, such as a shared install's."""
+    if installed == kept or any(kept.glob(f"{names}.nbi")):
+        return
+    with suppress(OSError), _lock(kept):
+        if not any(kept.glob(f"{names}.nbi")):
+            for path in (*installed.glob(f"{names}.nbc"), *installed.glob(f"{names}.nbi")):
+                with atomic_path(kept / path.name) as scratch:
+                    shutil.copyfile(path, scratch)
+
+
+def _save_in_turn(store: Any, folder: Path) -> None:
+    """Two processes could give one name to the code for different types of argument."""
+    save = store.save_overload
+
+    def save_overload(signature: object, code: object) -> None:
+        with suppress(OSError), _lock(folder):  # unsaved code is only compiled again
+            save(signature, code)
+
+    store.save_overload = save_overload
+
+
+def _lock(folder: Path) -> AbstractContextManager[object]:
+    from filelock import FileLock
+
+    return FileLock(folder / "compiling.lock", timeout=30)
 
 
 @cache
