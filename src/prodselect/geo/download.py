@@ -68,9 +68,12 @@ class Downloader:
     def source(self, path: Path) -> InputFile:
         """The origin of a file that `fetch` returned, even once that file has been deleted."""
         receipt = read_receipt(path)
-        if not path.exists() and receipt:
-            return receipt
-        local = local_source(path)
+        try:
+            local = local_source(path)
+        except FileNotFoundError:
+            if receipt:
+                return receipt
+            raise
         return receipt if receipt and receipt.sha256 == local.sha256 else local
 
     def fetch(

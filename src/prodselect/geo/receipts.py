@@ -1,6 +1,7 @@
 """The note beside each cached file that says where it came from and what its bytes were."""
 
 import json
+from contextlib import suppress
 from pathlib import Path
 
 from prodselect.core.errors import InputError
@@ -15,8 +16,13 @@ def write_receipt(path: Path, source: InputFile) -> None:
 
 def cache_fault(path: Path, sha256: str | None, expected: Expected) -> str:
     """Why the cached file cannot be used, or nothing if it can."""
-    if not path.is_file():
-        return f"{path.name} is not in the cache."
+    with suppress(FileNotFoundError):  # another run may delete it at any moment
+        if path.is_file():
+            return _fault_in(path, sha256, expected)
+    return f"{path.name} is not in the cache."
+
+
+def _fault_in(path: Path, sha256: str | None, expected: Expected) -> str:
     if not sha256 and (receipt := read_receipt(path)):
         if receipt.sha256 == file_sha256(path):
             return ""  # verified when it arrived, and hashing is cheaper than inflating

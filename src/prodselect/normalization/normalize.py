@@ -33,11 +33,7 @@ def normalize_shard(arrays: Sequence[CelFile], references: References, keep_raw:
     store = ArrayStore(references)
     layout = load_layout(Path(references.layout), Path(references.cache))
     fetched = [array for array in arrays if not array.failure]
-    # An earlier attempt may have stored this shard and deleted its files before it was stopped.
-    if not all(Path(array.path).exists() for array in fetched):
-        fetched = store.lacking(fetched)
-    normalize = _by_rma if store.is_batch else _by_frozen_rma
-    entries, expression = normalize(fetched, layout, references)
+    entries, expression = _normalized(fetched, layout, references)
     if entries:
         store.add(layout.probe_sets, entries, expression)
     logger.info("Normalized %d of %d arrays.", len(entries), len(arrays))
@@ -46,6 +42,20 @@ def normalize_shard(arrays: Sequence[CelFile], references: References, keep_raw:
             logger.warning("Note: did not normalize %s: %s", array.sample, array.failure)
         elif array.is_disposable and not keep_raw:
             Path(array.path).unlink(missing_ok=True)
+
+
+def _normalized(
+    arrays: Sequence[CelFile], layout: Layout, references: References
+) -> tuple[Entries, list[np.ndarray]]:
+    """An earlier attempt, or a run that shares the cache, may store arrays and delete the files."""
+    store = ArrayStore(references)
+    try:
+        return (_by_rma if store.is_batch else _by_frozen_rma)(arrays, layout, references)
+    except UnavailableError:
+        lacking = store.lacking(arrays)
+        if len(lacking) == len({array.key for array in arrays}):
+            raise
+    return _normalized(lacking, layout, references)
 
 
 def _by_frozen_rma(
@@ -101,7 +111,8 @@ def _contents(arrays: Sequence[CelFile]) -> Iterator[tuple[CelFile, bytes]]:
         elif array.geo_name:
             raise UnavailableError(
                 f"{array.path} has left the cache since it was downloaded. Check that all nodes "
-                "see the same cache folder, then run again with --forcerun review_cohort."
+                "see the same cache folder, and set normalization.keep_raw to true in other runs "
+                "that use it at the same time. Then run again with --forcerun review_cohort."
             )
         else:
             array.failure = DropReason.of_error(content)
