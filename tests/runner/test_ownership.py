@@ -99,7 +99,7 @@ def test_simulations_spare_a_users_files_too():
 def test_a_folder_of_arrays_named_geo_is_seen_to_change_through_its_links():
     Path(put("geo/a.CEL")).with_name("more").symlink_to(Path(put("else/b.CEL")).parent.resolve())
     config = yaml.safe_load("datasets: [{name: a, cel: geo}]")
-    before = stages_of(plan_run(config, "a test"))["cohort/datasets/a"].job["stamp"]
+    before = contents_stamp(*stages_of(plan_run(config, "a test"))["cohort/datasets/a"].inputs)
     put("geo/notes.txt")
     assert contents_stamp("geo") == before
     put("else/b.CEL", "longer")

@@ -1,14 +1,16 @@
 """Results folders: those of earlier releases, and what a run first does to one."""
 
 import tarfile
+from contextlib import contextmanager
 from pathlib import Path
 
 import yaml
 from support.runs import QUICK, ROOT
 
-from prodselect.runner.records import clear_and_record
+from prodselect.runner.run import Run
 from prodselect.runner.stages import stages_of
 from prodselect.runner.survey import survey_outdir
+from prodselect.runner.switching import clear_and_record
 from prodselect.study.planning import plan_run
 
 RELEASED = ROOT / "tests/data/released"
@@ -23,10 +25,18 @@ def unpack(release, folder):
     return config
 
 
-def begin(config):
-    """Do as the Snakefile and the first job do, in the current folder. Return the stale stages."""
+@contextmanager
+def running(config):
+    """Do as the Snakefile and the first job do, in the current folder, and hold its lock."""
     settings = plan_run({"outdir": "out", **QUICK, **config}, "a test")
-    stages = stages_of(settings)
-    found = survey_outdir(settings, stages)
-    clear_and_record(Path(settings.outdir), found.stale, found.leftovers, list(stages))
-    return {stage.name for stage in found.stale}
+    out, found = Path(settings.outdir), survey_outdir(settings, stages_of(settings))
+    with Run(out, found) as run:
+        run.begin()
+        clear_and_record(out, found.stale, [record.stage for record in found.current])
+        yield run, found.stale
+
+
+def begin(config):
+    """Return the names of the stale stages."""
+    with running(config) as (_, stale):
+        return {stage.name for stage in stale}

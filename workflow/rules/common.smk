@@ -2,7 +2,9 @@
 #
 # A rule gives its script one dictionary of settings, `params.job`, from prodselect.runner.stages.
 
+import atexit
 import importlib.util
+import logging
 import re
 import sys
 import time
@@ -16,19 +18,32 @@ if SOURCE.joinpath("prodselect").is_dir():
 elif importlib.util.find_spec("prodselect") is None:
     sys.exit("Error: the prodselect library is missing. Run `pip install .` in a clone of it.")
 
+from prodselect.runner import interrupts
+
+# As a module, or in a cluster's job, the process is not ours to set up.
+IS_OURS = workflow.is_main_process and workflow.modifier.is_main_snakefile()
+if IS_OURS:
+    interrupts.stop_quietly()  # before the slow imports
+
+from snakemake.settings.enums import RerunTrigger
+
 from prodselect import __version__ as VERSION
 from prodselect.answer.tables import answer_tables
 from prodselect.comparison.tables import SCREEN, comparison_tables
-from prodselect.runner.cluster import check_job_age
+from prodselect.runner.cluster import check_job_age, explain_failures_of
 from prodselect.config.places import annotation_files, local_files
 from prodselect.config.settings import SimulationSettings
 from prodselect.core.errors import InputError
 from prodselect.core.install import ROOT
-from prodselect.runner.jobs import ERROR_MARK, input_errors_in, share_library_with_jobs
+from prodselect.runner.jobs import ERROR_MARK, causes_in, share_library_with_jobs
 from prodselect.methods.registry import methods_of, preparations_of
 from prodselect.runner import outputs, stages as outdir_stages
 from prodselect.runner.phases import TARGET_GROUP as SHARED_JOB
-from prodselect.runner.records import Dependents, fresh_signal, record_of
+from prodselect.runner.events import on_event
+from prodselect.runner.lock import check_not_overtaken
+from prodselect.runner.records import record_of
+from prodselect.runner.run import Run
+from prodselect.runner.switching import Dependents, fresh_signal
 from prodselect.runner.survey import Clearance, survey_outdir
 from prodselect.study.planning import plan_run
 from prodselect.runner.display import JOB_OUTPUT, ProgressDisplay
@@ -38,18 +53,22 @@ from prodselect.runner.workload import count_parts, is_light, parts_on_disk, tar
 try:
     SETTINGS = plan_run(config, ", ".join(map(str, workflow.configfiles)) or "the config")
     STAGES = outdir_stages.stages_of(SETTINGS)
-    # A cluster job reads this file again, in the middle of the run.
-    CLEARANCE = survey_outdir(SETTINGS, STAGES) if workflow.is_main_process else Clearance()
+    OUT, CLEARANCE = Path(SETTINGS.outdir), Clearance()
+    if workflow.is_main_process:
+        CLEARANCE = survey_outdir(SETTINGS, STAGES)
+    else:  # a cluster job reads this file again, in the middle of the run
+        check_not_overtaken(OUT)
 except InputError as error:
     sys.exit(f"{ERROR_MARK}{error}")
 
 share_library_with_jobs()
 STARTED = time.time()
 RESOURCES = ROOT / "resources"
-OUT = Path(SETTINGS.outdir)
+RUN = Run(OUT, CLEARANCE)
 WORK = OUT / outdir_stages.WORK
 LOGS = OUT / "logs"
 SNAKEMAKE_MEGABYTES = 250
+UNWRITTEN_MEGABYTES = 12  # of a file that a job's own group has yet to write; an answer has 11
 SIMULATES = isinstance(SETTINGS, SimulationSettings)
 # Steps of a second or two stay on a cluster's login node.
 LIGHT = not SIMULATES and is_light(SETTINGS)
@@ -67,7 +86,9 @@ def growing_with_input(base, per_mb):
 
     def amount(wildcards, input, attempt):
         # Not input.size_mb, which starts an event loop that `snakemake --report` cannot run.
-        megabytes = sum(Path(path).stat().st_size for path in input) / 1e6
+        written = [Path(path) for path in input if Path(path).exists()]
+        megabytes = sum(path.stat().st_size for path in written) / 1e6
+        megabytes += UNWRITTEN_MEGABYTES * (len(written) < len(input))
         return int(base + per_mb * megabytes) * 2 ** (attempt - 1)
 
     return amount
@@ -89,11 +110,7 @@ def job_of(stage):
 
 
 def dependents(stage, is_download):
-    def of_job(wildcards):
-        stages = outdir_stages.dependents_of(stage.format(**wildcards), STAGES)
-        return Dependents(OUT, stages if is_download else [])
-
-    return of_job
+    return lambda wildcards: Dependents(OUT, stage.format(**wildcards) if is_download else None)
 
 
 def one_of(names):
@@ -223,9 +240,9 @@ def final_results():
 def take_over_terminal():
     """Unless the user asked Snakemake for more, for less, or for another logger."""
     asked = workflow.output_settings
-    is_ours = workflow.is_main_process and workflow.modifier.is_main_snakefile()
-    terminals = [handler for handler in logger.handlers if handler.name == "DefaultStreamHandler"]
-    if not is_ours or not terminals or asked.dryrun or asked.verbose or asked.quiet:
+    streams = (own for own in logger.handlers if isinstance(own, logging.StreamHandler))
+    terminals = [own for own in streams if not isinstance(own, logging.FileHandler)]
+    if not IS_OURS or not terminals or asked.dryrun or asked.verbose or asked.quiet:
         return None
     display = ProgressDisplay(
         lambda: [job.rule.name for job in workflow.dag.needrun_jobs(False)],
@@ -237,7 +254,24 @@ def take_over_terminal():
     return display
 
 
-def check_cluster():
+def begin_run():
+    """Snakemake is about to plan jobs, as it is not for --lint or --report."""
+    if IS_OURS:
+        # The folder's own lock and records replace Snakemake's, which know only this working folder.
+        workflow.execution_settings.lock = False
+        workflow.execution_settings.ignore_incomplete = True
+        if workflow.dag_settings.rerun_triggers == RerunTrigger.all():
+            workflow.dag_settings.rerun_triggers = {RerunTrigger.MTIME, RerunTrigger.SOFTWARE_ENV}
+    if workflow.output_settings.dryrun:
+        RUN.preview()
+    elif workflow.is_main_process:
+        atexit.register(RUN.close)
+        RUN.begin()
+
+
+def watch_cluster():
+    if on_cluster():
+        explain_failures_of(workflow.executor_plugin.executor)
     if getattr(workflow.executor_settings, "status_command", None) == "squeue":
         try:
             check_job_age()
@@ -256,9 +290,12 @@ def show_summary():
     print(summaries_since(STARTED) or f"\nResults are in {OUT}", flush=True)
 
 
-def show_input_errors():
-    """Repeat what the user can fix below Snakemake's own account, and from cluster jobs too."""
+def end_in_failure():
+    """The cause comes last, below Snakemake's own account, and from cluster jobs too."""
     if DISPLAY:
-        return DISPLAY.explain_failure()
-    for message in input_errors_in(LOGS, STARTED - 1):
-        print(f"\n{ERROR_MARK}{message}", file=sys.stderr, flush=True)
+        DISPLAY.close()
+    if causes := causes_in(LOGS, STARTED - 1):  # a run that was only stopped has none
+        RUN.fail()
+    if not (DISPLAY and DISPLAY.explain_failure()):
+        for cause in causes:
+            print(f"\n{ERROR_MARK}{cause}", file=sys.stderr, flush=True)

@@ -1,12 +1,16 @@
 # Every job reads the record of its stage's settings. This job renews the records of stale stages,
 # which makes those stages run again, whether or not Snakemake remembers the earlier run.
 
+RENEWED = [stage.name for stage in CLEARANCE.stale]
+# A real run takes these from the shelf before it plans its jobs.
+RENEWED += CLEARANCE.returning if workflow.output_settings.dryrun else []
+
 
 rule prepare_outdir:
     input:
-        signal=fresh_signal() if CLEARANCE.stale else [],
+        signal=fresh_signal() if RENEWED else [],
     output:
-        records=[record_of(OUT, stage.name) for stage in CLEARANCE.stale],
+        records=list(map(record, RENEWED)),
     log:
         LOGS / "prepare_outdir.log",
     localrule: True
@@ -17,6 +21,6 @@ rule prepare_outdir:
         mem_mb=memory(200),
         runtime=growing(5),
     params:
-        job=dict(vars(CLEARANCE), outdir=SETTINGS.outdir, current=list(STAGES)),
+        job=dict(outdir=OUT, stale=CLEARANCE.stale, current=[r.stage for r in CLEARANCE.current]),
     script:
         "../../scripts/prepare_outdir.py"

@@ -12,6 +12,8 @@ from prodselect.cli.flags import config_of, parsed
 from prodselect.config.schema import checked_target, name_of_target
 from prodselect.core.errors import InputError
 from prodselect.runner import outputs
+from prodselect.runner.edits import keep_edited, mark_written
+from prodselect.runner.lock import locked
 from prodselect.runner.manifest import add_to_manifest
 from prodselect.runner.outputs import Output
 from prodselect.runner.ownership import check_ownership
@@ -38,7 +40,9 @@ def print_answer(arguments: argparse.Namespace) -> None:
     answer = study.find(entry)
     print(answer)
     if out:
-        _write(answer, study, out, results)
+        with locked(out):
+            _check_folder(out, results, ())  # a run may have begun there in the meantime
+            _write(answer, study, out, results)
         print(f"Report: {out / page.path}\nTables: {out / name}/")
 
 
@@ -80,11 +84,13 @@ def _check_folder(out: Path, results: Sequence[Output], tables: Sequence[str]) -
 def _write(answer: Answer, study: Study, out: Path, results: Sequence[Output]) -> None:
     try:
         add_to_manifest(out, results)
+        keep_edited(out)
         for result in results:  # so that none outlives the answer that it was part of
             (out / result.path).unlink(missing_ok=True)
         for table in answer_tables():
             if table.when(study.settings):
                 table.write(answer, out / answer.target)
+        mark_written(out, (out / result.path for result in results))
         answer.to_html(out / results[-1].path)
     except OSError as error:
         raise InputError(f"{out} cannot be written: {error.strerror}. Choose another.") from error

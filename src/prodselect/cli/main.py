@@ -1,6 +1,7 @@
 """Arguments and exit codes. Each command imports what it needs, so that --help is instant."""
 
 import argparse
+import re
 import sys
 from collections.abc import Sequence
 from pathlib import Path
@@ -9,15 +10,19 @@ from prodselect import __version__
 from prodselect.core.errors import InputError
 
 _TABLE = "TSV, CSV, Excel, Parquet or a GEO file; genes or probe sets by samples"
+_FILE_NAME = re.compile(r".*\.(tsv|csv|txt|gz|zip|xlsx?|parquet)", re.IGNORECASE)
 
 
 def main(argv: Sequence[str] | None = None) -> int:
     parser = _parser()
-    arguments, rest = parser.parse_known_args(argv)
+    words = list(sys.argv[1:] if argv is None else argv)
+    arguments, rest = parser.parse_known_args(words)
     if arguments.command == "find" and not any(word.startswith("-") for word in rest):
         arguments.tables, rest = arguments.tables + rest, []  # tables that follow a flag
     if rest and arguments.command != "run":
         parser.error(f"unrecognized arguments: {' '.join(rest)}")
+    if arguments.command in ("find", "select"):
+        _take_back_from_covariates(arguments, words, parser)
     try:
         if arguments.command == "run":
             from prodselect.cli.run import run_workflow
@@ -35,6 +40,26 @@ def main(argv: Sequence[str] | None = None) -> int:
     except KeyboardInterrupt:
         return 130
     return 0
+
+
+def _take_back_from_covariates(
+    arguments: argparse.Namespace, words: list[str], parser: argparse.ArgumentParser
+) -> None:
+    """--covariates takes all the words that follow it, even a table or a target."""
+    covariates, required = arguments.covariates or [], "table"
+    if arguments.command == "find":
+        tables, required = list(filter(_names_a_table, covariates[1:])), "target"
+        covariates[1:] = [word for word in covariates[1:] if word not in tables]
+        arguments.tables = sorted([*arguments.tables, *tables], key=words.index)
+    if getattr(arguments, required) is None:
+        if len(covariates) < 2:
+            parser.error(f"the following arguments are required: {required.upper()}")
+        setattr(arguments, required, covariates.pop())
+
+
+def _names_a_table(word: str) -> bool:
+    is_path = Path(word).is_file() or ("/" in word and Path(word).is_dir())
+    return is_path or bool(_FILE_NAME.fullmatch(word))
 
 
 def _analyse(arguments: argparse.Namespace) -> None:
@@ -89,7 +114,7 @@ def _parser() -> argparse.ArgumentParser:
         "target",
         metavar="TARGET",
         help="a gene by any of its names, or your name for a trait or a signature",
-    )
+    ).required = False  # it may be among the covariates
     find.add_argument("tables", metavar="TABLE", nargs="*", help=_TABLE)
     find.add_argument(
         "--output", metavar="DIR", type=Path, help="write the tables and the page to DIR/TARGET/"
@@ -121,7 +146,7 @@ def _parser() -> argparse.ArgumentParser:
         "nested prediction error, use `prodselect run`.",
     )
     add = select.add_argument
-    add("table", help=_TABLE)
+    add("table", help=_TABLE).required = False  # it may be among the covariates
     add("--target", required=True, metavar="GENE")
     add("--method", default="licm", help="such as licm (default), mixed_model, lasso, rgz_scad")
     add("--criterion", help="bic (default), gic, cv or cv_1se")

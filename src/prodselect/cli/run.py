@@ -2,6 +2,7 @@
 
 import hashlib
 import os
+import re
 import sys
 from collections.abc import Iterator, Sequence
 from pathlib import Path
@@ -11,16 +12,44 @@ import yaml
 
 from prodselect.core.errors import InputError
 from prodselect.core.install import ROOT
+from prodselect.runner.interrupts import held_back
 from prodselect.storage.atomic import atomic_path
 from prodselect.tables.text import decode_text
 
 _CONFIG_FLAGS = ("--configfile", "--configfiles")
+_PAIR_FLAGS = (
+    *("--config", "-C", "--resources", "--res", "--default-resources", "--default-res"),
+    *("--set-resources", "--set-threads", "--groups", "--group-components"),
+)
+_RESULT = re.compile(r".*(\.(html|tsv|parquet|png|svg)|provenance\.json)")
 
 
 def run_workflow(flags: Sequence[str]) -> NoReturn:
     """Become Snakemake, so that it gets the signals and sets the exit code."""
     command = [sys.executable, "-m", "snakemake", "--snakefile", str(ROOT / "Snakefile")]
-    os.execv(sys.executable, [*command, *_with_usable_files(flags)])
+    command += _with_usable_files(_targets_first(flags))
+    with held_back():
+        os.execv(sys.executable, command)
+
+
+def _targets_first(words: Sequence[str]) -> list[str]:
+    """After a flag that takes several values, Snakemake would take a target for one more."""
+    targets, others, flag, has_value = list[str](), list[str](), "", False
+    for word in words:
+        if word.startswith("-"):
+            flag, has_value = word.partition("=")[0], "=" in word
+            others.append(word)
+        else:
+            (targets if has_value and _is_target_after(flag, word) else others).append(word)
+            has_value = True
+    return [*targets, *others]
+
+
+def _is_target_after(flag: str, word: str) -> bool:
+    if flag in _CONFIG_FLAGS:
+        is_own_file = Path(word).is_file() and not _RESULT.fullmatch(word)
+        return not (is_own_file or word.lower().endswith((".yaml", ".yml")))
+    return flag in _PAIR_FLAGS and "=" not in word
 
 
 def _with_usable_files(words: Sequence[str]) -> Iterator[str]:

@@ -7,18 +7,23 @@ import os
 import resource
 import sys
 import traceback
+from collections.abc import Iterable
+from functools import partial
 from pathlib import Path
 from types import TracebackType
 
 from prodselect.core.errors import InputError
+from prodselect.runner.lock import check_not_overtaken
+from prodselect.storage.atomic import LAST_CHECKS
 
-ERROR_MARK = "Error: "
+ERROR_MARK, LOGS = "Error: ", "logs"
 
 
-def start_job(log: str) -> None:
+def start_job(log: str, outputs: Iterable[str] = ()) -> None:
     """Copy logging, warnings and any uncaught error to `log`.
 
     The terminal gets warnings and errors too, but an InputError comes without its traceback.
+    A job that writes tables names its `outputs`, so that a later edit of them shows.
     """
     terminal = logging.StreamHandler()
     terminal.setLevel(logging.WARNING)
@@ -30,6 +35,12 @@ def start_job(log: str) -> None:
     gc.set_threshold(100_000)  # jobs build large tables of small objects, and few cycles
     gc.freeze()
     atexit.register(_log_cost)
+    out = next(folder.parent for folder in Path(log).parents if folder.name == LOGS)
+    LAST_CHECKS.append(partial(check_not_overtaken, out))
+    if outputs:
+        from prodselect.runner.edits import mark_written
+
+        atexit.register(mark_written, out, outputs)
 
 
 def share_library_with_jobs() -> None:
@@ -39,10 +50,10 @@ def share_library_with_jobs() -> None:
         os.environ["PYTHONPATH"] = os.pathsep.join(dict.fromkeys(filter(None, paths)))
 
 
-def input_errors_in(logs: Path, since: float) -> list[str]:
-    """The distinct InputError messages of the logs written at or after the time `since`."""
+def causes_in(logs: Path, since: float) -> list[str]:
+    """The distinct causes of failure in the logs written at or after the time `since`."""
     recent = (path for path in sorted(logs.rglob("*.log")) if path.stat().st_mtime >= since)
-    return list(dict.fromkeys(filter(None, map(_input_error, map(_text_of, recent)))))
+    return list(dict.fromkeys(filter(None, map(cause_in, recent))))
 
 
 def cause_in(log: Path) -> str:
@@ -58,7 +69,8 @@ def _text_of(log: Path) -> str:
 
 
 def _input_error(text: str) -> str:
-    return text.partition("\n" + ERROR_MARK)[2].strip()
+    _, mark, message = text.rpartition("\n" + ERROR_MARK)
+    return message.strip() if mark else ""
 
 
 def _log_cost() -> None:

@@ -16,7 +16,8 @@ from prodselect.runner.outputs import (
     SIMULATION_PAGE,
     Output,
 )
-from prodselect.runner.records import FINISHED, SUPERSEDED
+from prodselect.runner.records import FINISHED
+from prodselect.runner.shelf import SHELF, SUPERSEDED
 from prodselect.runner.stages import WORK
 
 _SIGNATURES = {".parquet": b"prodselect", ".html": b"Made by prodselect", ".json": b'"prodselect"'}
@@ -54,7 +55,7 @@ def check_ownership(out: Path, results: Sequence[Output], inputs: Iterable[str])
 
 
 def _check_inputs(out: Path, results: Sequence[str], inputs: Iterable[str]) -> None:
-    written = {_real(out / path) for path in (*results, WORK, SUPERSEDED)}
+    written = {_real(out / path) for path in (*results, WORK, SHELF, SUPERSEDED)}
     for place in inputs:
         real = _real(Path(place))
         if written.intersection((real, *real.parents)):

@@ -1,135 +1,108 @@
-"""Each stage's settings, recorded beside its results, and clearing away what they no longer match.
-
-A run first clears every stale stage, and only then records the new settings. So whatever lies in
-the results folder belongs to the recorded settings, however the run ends.
-"""
+"""What each stage in a results folder was made from. The ledger lists these records."""
 
 import glob
-import logging
-import shutil
+import hashlib
+import os
+import time
 import uuid
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import Self
 
-from filelock import FileLock
-
-from prodselect.core.errors import listed
-from prodselect.runner.manifest import add_to_manifest
-from prodselect.runner.outputs import Output
+from prodselect.config.places import contents_stamp, files_at
+from prodselect.runner.manifest import stays_inside
 from prodselect.runner.stages import WORK, Stage
 from prodselect.sources.incomplete import INCOMPLETE
-from prodselect.storage.atomic import write_text
+from prodselect.storage.atomic import atomic_path
+from prodselect.storage.input_files import file_sha256
+from prodselect.storage.json_files import read_json, to_json
 
-SUPERSEDED = "work/superseded"
+LEDGER, FORMAT_VERSION = f"{WORK}/settings/ledger.json", 1
 FINISHED = ".snakemake_timestamp"  # Snakemake leaves it in a job's folder once the job succeeds
-logger = logging.getLogger(__name__)
 
 
-def record_of(out: Path, stage: str) -> Path:
-    return out / WORK / "settings" / f"{stage}.txt"
-
-
-def stale_stages(out: Path, stages: Mapping[str, Stage]) -> list[Stage]:
-    """Those whose settings changed, that were cut short, or that build on such a stage."""
-    stale: dict[str, Stage] = {}
-    for stage in stages.values():
-        if stale.keys() & stage.needs or (stage.job and not _is_current(out, stage)):
-            stale[stage.name] = stage
-    return list(stale.values())
-
-
-def fresh_signal() -> Path:
-    """A file that is newer than any result, as the input that makes Snakemake start a job."""
-    path = Path(".snakemake", "prodselect-signal")
-    path.parent.mkdir(exist_ok=True)
-    path.write_text(uuid.uuid4().hex)
-    return path
-
-
-def clear_and_record(
-    out: Path, stale: Sequence[Stage], leftovers: Sequence[Output], current: Sequence[str]
-) -> None:
-    """Set old results aside, delete old intermediate files, and record the new settings."""
-    add_to_manifest(out, (result for stage in stale for result in stage.results))
-    kept = {record_of(out, name) for name in current}
-    for record in set((out / WORK / "settings").rglob("*.txt")) - kept:
-        record.unlink()
-    clear(out, stale, leftovers)
-    for stage in stale:
-        write_text(record_of(out, stage.name), _text_of(stage))
-
-
-def clear(out: Path, stages: Sequence[Stage], leftovers: Sequence[Output] = ()) -> None:
-    # The report goes before the tables that it describes.
-    results = (*leftovers, *(own for stage in reversed(stages) for own in stage.results))
-    moved = [own.path for own in results if _set_aside(out, own.path)]
-    if names := dict.fromkeys(Path(path).parts[0] for path in moved if not path.endswith("/")):
-        logger.warning(
-            "Note: moved the earlier results in %s to %s, because they are not this run's.",
-            listed(names),
-            out / SUPERSEDED,
-        )
-    for path in [
-        path for own in stages for path in (*_work_of(out, own), *_half_written(out, own))
-    ]:
-        _remove(path)
+def new_id() -> str:
+    return uuid.uuid4().hex
 
 
 @dataclass(frozen=True)
-class Dependents:
-    """What a download makes stale, since it can bring new data under the same settings."""
+class Record:
+    """One making of a stage. A download can bring new data under the same settings, so a record
+    names the very records that it builds on."""
 
-    out: Path = field(repr=False)
-    stages: list[Stage] = field(repr=False)
+    stage: str
+    results: Sequence[str]
+    work: Sequence[str]  # as `Stage.work`, but from the results folder
+    settings: str = ""
+    built_on: Sequence[str] = ()
+    stamp: str = ""  # of the inputs' sizes and times, which is quick to check
+    contents: str = ""  # of their bytes, which survives a copy
+    id: str = field(default_factory=new_id)
 
-    def clear(self) -> None:
-        if self.stages:
-            with FileLock(self.out / WORK / "settings" / "clearing.lock"):
-                clear(self.out, self.stages)
+    @classmethod
+    def of(cls, stage: Stage, earlier: Mapping[str, "Record"]) -> Self:
+        return cls(
+            stage.name,
+            [result.path for result in stage.results],
+            work_of(stage),
+            settings_text(stage),
+            [earlier[name].id for name in stage.needs],
+            contents_stamp(*stage.inputs),
+            contents_digest(stage),
+        )
+
+    def results_in(self, root: Path) -> list[str]:
+        return [path for path in self.results if stays_inside(path) and (root / path).exists()]
+
+    def paths_in(self, root: Path) -> Iterator[Path]:
+        yield from (root / path for path in self.results_in(root))
+        for pattern in filter(stays_inside, self.work):
+            yield from root.glob("*".join(map(glob.escape, pattern.split("*"))))
+
+    def is_whole_in(self, root: Path) -> bool:
+        """Whether none of its jobs was cut short, or went on without a refused download."""
+        folders = filter(Path.is_dir, self.paths_in(root))
+        return all((own / FINISHED).exists() and not (own / INCOMPLETE).exists() for own in folders)
 
 
-def _is_current(out: Path, stage: Stage) -> bool:
-    record = record_of(out, stage.name)
-    if not record.is_file() or record.read_text("utf-8") != _text_of(stage):
-        return False
-    if _half_written(out, stage):
-        return False
-    folders = filter(Path.is_dir, (*_work_of(out, stage), *(out / r.path for r in stage.results)))
-    return all((own / FINISHED).exists() and not (own / INCOMPLETE).exists() for own in folders)
+@dataclass(frozen=True)
+class Ledger:
+    records: list[Record] = field(default_factory=list)  # each after those that it builds on
+    outdir: str = ""  # as the folder was called then
+    written: int = 0  # also set as the file's time, so that a copy without times shows
+    prodselect: int = FORMAT_VERSION
 
 
-def _text_of(stage: Stage) -> str:
+def read_ledger(out: Path) -> Ledger:
+    with suppress(OSError, ValueError):
+        if (ledger := read_json(out / LEDGER, Ledger)).prodselect == FORMAT_VERSION:
+            return ledger
+    return Ledger()
+
+
+def write_ledger(out: Path, records: Sequence[Record]) -> None:
+    moment = int(time.time()) // 2 * 2 - 2  # some disks keep only even seconds
+    with atomic_path(out / LEDGER) as scratch:
+        scratch.write_text(to_json(Ledger(list(records), str(out), moment)), encoding="utf-8")
+        os.utime(scratch, (moment, moment))
+
+
+def record_of(out: Path, stage: str) -> Path:
+    """The file with a stage's settings, which its jobs take as an input."""
+    return out / WORK / "settings" / f"{stage}.txt"
+
+
+def settings_text(stage: Stage) -> str:
     entries = {**stage.job, "results": [result.path for result in stage.results]}
     return "".join(f"{key}: {value!a}\n" for key, value in entries.items())
 
 
-def _work_of(out: Path, stage: Stage) -> Iterator[Path]:
-    for pattern in stage.work:
-        yield from (out / WORK).glob("*".join(map(glob.escape, pattern.split("*"))))
+def work_of(stage: Stage) -> list[str]:
+    return [os.path.normpath(f"{WORK}/{pattern}") for pattern in stage.work]
 
 
-def _half_written(out: Path, stage: Stage) -> list[Path]:
-    folders = {(out / result.path).parent for result in stage.results}
-    return [path for folder in folders for path in folder.glob(f".{'[0-9a-f]' * 32}.tmp")]
-
-
-def _set_aside(out: Path, result: str) -> bool:
-    path, place = out / result, out / SUPERSEDED / result
-    if not path.exists():
-        return False
-    _remove(place)
-    place.parent.mkdir(parents=True, exist_ok=True)
-    shutil.move(path, place)
-    for parent in Path(result).parents[:-1]:
-        with suppress(OSError):
-            (out / parent).rmdir()
-    return True
-
-
-def _remove(path: Path) -> None:
-    if path.is_dir():
-        shutil.rmtree(path)
-    else:
-        path.unlink(missing_ok=True)
+def contents_digest(stage: Stage) -> str:
+    listing = [(str(path), file_sha256(path)) for path in files_at(*stage.inputs)]
+    return hashlib.sha256(ascii(listing).encode()).hexdigest()

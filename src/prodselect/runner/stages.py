@@ -13,7 +13,7 @@ from typing import Any
 from prodselect import __version__
 from prodselect.answer.tables import answer_tables
 from prodselect.comparison.tables import SCREEN, comparison_tables
-from prodselect.config.places import annotation_files, contents_stamp, gene_set_files, local_files
+from prodselect.config.places import annotation_files, gene_set_files, local_files
 from prodselect.config.settings import (
     CohortSettings,
     Settings,
@@ -29,6 +29,7 @@ from prodselect.targets.registry import target_of
 
 # Raise the number when the form of a file in it changes, so that older ones are never read.
 WORK = "work/v3"
+SIMULATION = "simulation/"  # the start of its stages' names
 
 
 @dataclass(frozen=True)
@@ -38,6 +39,7 @@ class Stage:
     needs: Sequence[str] = ()  # the stages whose files it reads
     work: Sequence[str] = ()  # its intermediate files, within WORK; * stands for any round or part
     results: Sequence[Output] = ()  # its files for the user
+    inputs: Sequence[str] = ()  # the user's files and folders that it reads
 
 
 def stages_of(settings: Settings | SimulationSettings) -> dict[str, Stage]:
@@ -53,42 +55,36 @@ def stages_of(settings: Settings | SimulationSettings) -> dict[str, Stage]:
     return {stage.name: stage for stage in (*stages, report, *_network(settings))}
 
 
-def dependents_of(name: str, stages: Mapping[str, Stage]) -> list[Stage]:
-    """The stages that build on that one, directly or not."""
-    found: dict[str, Stage] = {}
-    for stage in stages.values():
-        if name in stage.needs or found.keys() & stage.needs:
-            found[stage.name] = stage
-    return list(found.values())
-
-
 def _membership(cohort: CohortSettings, settings: Settings) -> Iterator[Stage]:
     at, geo, needs = cohort.folder, settings.geo, []
 
-    def reading(*places: str, **job: Any) -> dict[str, Any]:
-        return {**job, "stamp": contents_stamp(*places), "version": __version__}
+    def reading(**job: Any) -> dict[str, Any]:
+        return {**job, "version": __version__}
 
     if sheet := cohort.sheet:
-        yield Stage(f"{at}/sheet", reading(sheet.path, sheet=sheet), work=[f"{at}/sheet.json"])
+        job = reading(sheet=sheet)
+        yield Stage(f"{at}/sheet", job, work=[f"{at}/sheet.json"], inputs=[sheet.path])
         needs.append(f"{at}/sheet")
     of_sheet = tuple(needs)
     for dataset in cohort.datasets:
         source, name = SOURCES[dataset.source], f"{at}/datasets/{dataset.name}"
         places = [dataset.place] if dataset.is_local else []
-        job = reading(*places, request=source.request(dataset, cohort, geo))
+        job = reading(request=source.request(dataset, cohort, geo))
         if source.uses_network and dataset.place.upper() == dataset.platform:
             job["offline"] = geo.offline  # which decides whether the list of series is today's
-        yield Stage(name, job, of_sheet if source.uses_known_names else (), [f"{name}/"])
+        waits_for = of_sheet if source.uses_known_names else ()
+        yield Stage(name, job, waits_for, [f"{name}/"], inputs=places)
         needs.append(name)
     references = cohort.references
     files = local_files(references.layout, references.frozen_vectors)
-    job = reading(*files, references=references, geo=geo)
-    yield Stage(f"{at}/references", job, work=[f"{at}/fetched/", f"{at}/references/"])
+    job = reading(references=references, geo=geo)
+    yield Stage(f"{at}/references", job, work=[f"{at}/fetched/", f"{at}/references/"], inputs=files)
     needs += [f"{at}/references"] if has_arrays(cohort) else []
     rounds = [f"{at}/review/*/", f"{at}/arrays/*/*.json"]
     yield Stage(f"{at}/review", {"membership": cohort.membership}, needs, rounds)
-    job = reading(*annotation_files(cohort.annotation.place), annotation=cohort.annotation, geo=geo)
-    yield Stage(f"{at}/annotation", job, [f"{at}/review"], [f"{at}/annotated/"])
+    job = reading(annotation=cohort.annotation, geo=geo)
+    files = annotation_files(cohort.annotation.place)
+    yield Stage(f"{at}/annotation", job, [f"{at}/review"], [f"{at}/annotated/"], inputs=files)
 
 
 def _cohorts(settings: Settings) -> Iterator[Stage]:
@@ -119,14 +115,15 @@ def _finished(settings: Settings) -> list[str]:
 def _analysis(settings: Settings) -> Iterator[Stage]:
     resampling, selection, cohorts = settings.resampling, settings.selection, _finished(settings)
     preparing = {"preparations": preparations_of(methods_of(selection)), "resampling": resampling}
+    gene_sets = gene_set_files(settings.answer.gene_sets)
     yield Stage("factors", preparing, ["cohort/genes"], ["prepared/*.npz"])
     for name, entry in settings.targets.items():
         at, target = f"targets/{name}", target_of(entry)
         job: dict[str, Any] = {"target": target, "answer": settings.answer, "cohorts": cohorts}
         job["compare_by"] = settings.compare_by
-        job["stamp"] = contents_stamp(*gene_set_files(settings.answer.gene_sets))
+        work = [f"{at}/answer.json", f"{at}/notes/"]
         tables = _written(answer_tables(), name, settings)
-        yield Stage(f"{at}/answer", job, cohorts, [f"{at}/answer.json", f"{at}/notes/"], tables)
+        yield Stage(f"{at}/answer", job, cohorts, work, tables, gene_sets)
         drawn = [f"{at}/answer"]
         if selection.methods and target.suits_selectors:
             job = {"target": target, "keep": selection.keep}

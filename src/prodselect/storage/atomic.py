@@ -1,9 +1,13 @@
 """Writing files so that readers and interrupted runs never see half of one."""
 
 import uuid
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
+
+SCRATCH_FILES = f".{'[0-9a-f]' * 32}.tmp"  # a pattern for what a killed write leaves behind
+# Each is called just before a file is put in place, and may raise to prevent that.
+LAST_CHECKS: list[Callable[[], None]] = []
 
 
 @contextmanager
@@ -13,6 +17,8 @@ def atomic_path(destination: Path) -> Iterator[Path]:
     scratch = destination.with_name(f".{uuid.uuid4().hex}.tmp")
     try:
         yield scratch
+        for check in LAST_CHECKS:
+            check()
         scratch.replace(destination)
     finally:
         scratch.unlink(missing_ok=True)
