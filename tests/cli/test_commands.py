@@ -98,3 +98,42 @@ def test_run_finds_the_bundled_configs_and_profiles():
         *("--configfile", str(ROOT / "config/paper.yaml")),
         *("--profile", str(ROOT / "profiles/slurm")),
     ]
+
+
+@pytest.mark.parametrize(
+    ("given", "passed"),
+    [
+        ("--configfile my.yaml network", "network --configfile my.yaml"),
+        ("--configfile=my.yaml network -n", "network --configfile my.yaml -n"),
+        ("--configfile my.yaml more cohort", "cohort --configfile my.yaml more"),
+        ("--configfile my.yaml provenance.json", "provenance.json --configfile my.yaml"),
+        ("--config seed=2 outdir=a network", "network --config seed=2 outdir=a"),
+        ("--forcerun a b -- cohort", "--forcerun a b -- cohort"),
+    ],
+)
+def test_run_tells_a_target_from_a_flags_values(tmp_path, given, passed):
+    for name in ("my.yaml", "more", "provenance.json"):
+        (tmp_path / name).write_text("seed: 2")
+    assert handed_to_snakemake(["run", *given.split()])[2:] == passed.split()
+
+
+@pytest.mark.parametrize(
+    ("given", "expected"),
+    [
+        ("select --target G --covariates lab t.tsv", {"table": "t.tsv", "covariates": ["lab"]}),
+        ("select t.tsv --target G --covariates a b", {"table": "t.tsv", "covariates": ["a", "b"]}),
+        ("find G --covariates a b.c t.tsv", {"tables": ["t.tsv"], "covariates": ["a", "b.c"]}),
+        ("find G --covariates a 1.csv --seed 1 2.csv", {"tables": ["1.csv", "2.csv"]}),
+        ("find --covariates a G t.tsv", {"target": "G", "tables": ["t.tsv"], "covariates": ["a"]}),
+    ],
+)
+def test_a_table_may_follow_the_covariates(monkeypatch, given, expected):
+    monkeypatch.setattr("prodselect.cli.main._analyse", (seen := []).append)
+    assert main(given.split()) == 0
+    assert {key: getattr(seen[0], key) for key in expected} == expected
+
+
+def test_a_missing_table_is_still_named(capsys):
+    with pytest.raises(SystemExit):
+        main(["select", "--target", "G", "--covariates", "lab"])
+    assert "required: TABLE" in capsys.readouterr().err

@@ -28,3 +28,8 @@ def test_every_job_has_a_log_an_environment_and_resources():
     assert len(jobs) == len(list(ROOT.glob("scripts/*.py")))
     for rule in jobs:
         assert all(part in rule for part in ("log:", "conda:", "threads:", "mem_mb=", "runtime="))
+
+
+def test_the_workflow_asks_for_the_snakemake_that_the_package_does():
+    (version,) = re.findall(r'min_version\("(.*)"\)', (ROOT / "workflow/Snakefile").read_text())
+    assert f"snakemake[reports]>={version},<10" in PROJECT["project"]["dependencies"]

@@ -76,8 +76,26 @@ def test_small_targets_share_jobs_and_equal_a_local_run(tmp_path):
     }
     run(tmp_path / "local", config)
     run(tmp_path / "cluster", config, "--profile", ROOT / "profiles/slurm")
-    assert len(jobs_of("select_genes", tmp_path / "cluster", "all")) == 2
+    requests = [memory for _, memory in jobs_of("select_genes", tmp_path / "cluster", "all")]
+    assert len(requests) == 2
+    assert min(requests) >= 950, "select_genes alone asks for that, though its input is unwritten"
     for target in config["targets"]:
         assert result_tables(tmp_path / "cluster", target) == result_tables(
             tmp_path / "local", target
         )
+
+
+@pytest.mark.parametrize(
+    ("targets", "flags", "said"),
+    [
+        (["BRCA1", "G1"], "--default-resources slurm_partition=nowhere", "specified: nowhere"),
+        (["BRCA1"], "--retries 0 --set-resources find_answer:mem_mb=60", "find_answer:mem_mb=120"),
+    ],
+)
+def test_a_refusal_and_a_memory_kill_end_in_slurms_words(tmp_path, targets, flags, said):
+    planted_cohort(genes=40).to_csv(tmp_path / "table.csv")
+    config = {"datasets": [{"name": "a", "table": "table.csv"}], "targets": targets, "methods": []}
+    profile = "--profile", ROOT / "profiles/slurm"
+    assert said in run(tmp_path, config, *profile, *flags.split(), succeeds=False)
+    (log,) = tmp_path.glob(".snakemake/log/*")
+    assert "Trying to restart" not in log.read_text()

@@ -1,17 +1,17 @@
 """What a run shows while it works, and when it fails."""
 
-import json
 import os
 import pty
 import shutil
 import signal
 import subprocess
+import sys
 import time
 from contextlib import suppress
 
 import pytest
 from support.own_study import CONFIG
-from support.runs import command, result_files, rules_run, run
+from support.runs import command, output_of, result_files, rules_run, run
 
 from prodselect.runner.stages import WORK
 
@@ -36,7 +36,7 @@ def test_a_failure_ends_with_its_cause_and_its_log(folder):
     assert printed.count("Error") == 1
 
 
-def test_a_failed_rerun_says_its_cause_once_leaves_no_old_result_and_loses_nothing(folder):
+def test_a_failed_rerun_says_its_cause_once_and_costs_nothing(folder):
     before = result_files(folder)
     printed = run(folder, CONFIG | {"targets": ["BRAC1"]}, "--keep-going", succeeds=False)
     *_, cause, log = printed.splitlines()
@@ -44,16 +44,23 @@ def test_a_failed_rerun_says_its_cause_once_leaves_no_old_result_and_loses_nothi
     assert log in {f"Log: out/logs/{rule}/BRAC1.log" for rule in ("screen_genes", "find_answer")}
     assert "Did you mean BRCA1" in (folder / "out/logs/screen_genes/BRAC1.log").read_text()
     assert printed.count("Error") == 1
-
-    assert "BRCA1, provenance.json, report.html to out/work/superseded" in printed
-    after, aside = result_files(folder), folder / "out/work/superseded"
-    assert {name.parts[0] for name in after} == {"cohort", "replication", "figures"}
-    assert all((aside / name).read_bytes() == before[name] for name in before.keys() - after)
-    assert json.loads((aside / "provenance.json").read_text())["config"]["targets"] == ["BRCA1"]
+    assert result_files(folder) == before
+    assert "Nothing to be done" in run(folder, CONFIG)
 
 
-def test_a_run_with_nothing_to_do_repeats_the_answer(folder):
-    shutil.rmtree(folder / ".snakemake")
+def test_ctrl_c_while_snakemake_starts_ends_in_a_sentence(tmp_path):
+    """It comes just as `prodselect run` becomes Snakemake."""
+    code = (
+        "import os, signal; from prodselect.cli.main import main; become = os.execv\n"
+        "os.execv = lambda *words: (signal.raise_signal(signal.SIGINT), become(*words))\n"
+        "main(['run'])"
+    )
+    assert "The run was stopped" in output_of([sys.executable, "-c", code], tmp_path, False)
+
+
+def test_a_copy_without_times_has_nothing_to_do_and_repeats_the_answer(finished, tmp_path):
+    options = {"copy_function": shutil.copy, "ignore": shutil.ignore_patterns(".snakemake")}
+    folder = shutil.copytree(finished, tmp_path / "copy", **options)
     summary, again = (folder / "out" / WORK / "summary.txt").read_text(), run(folder, CONFIG)
     assert "Nothing to be done" in again
     assert "BRCA1" in summary

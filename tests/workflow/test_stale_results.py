@@ -1,4 +1,4 @@
-"""Whatever was run, changed, killed or lost before, the results are those of a fresh run."""
+"""Whatever was changed, mistyped, killed or copied before, the results are a fresh run's."""
 
 import os
 import random
@@ -6,10 +6,10 @@ import shutil
 import signal
 import subprocess
 import time
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 
 import pytest
-from support.own_study import CONFIG, TABLE
+from support.own_study import CONFIG, TABLE, write_inputs
 from support.runs import command, module_command, output_of, planted_cohort, result_files, run
 
 pytestmark = pytest.mark.xdist_group("own study")  # one process, so one first run
@@ -22,36 +22,57 @@ CHANGES = [
     {"replication": []},
     {"screen": {"keep": 20}},
 ]
+TYPOS = [{"targets": ["BRAC1"]}, {"covariates": ["hospital"]}, {"network": {"targets": ["G0"]}}]
 
 
-def killed(folder, config, jobs):
-    """Kill the run as soon as that many of its jobs have begun."""
+@contextmanager
+def paused(folder, config, jobs):
+    """Pause the run as soon as that many of its jobs have begun, and later kill it."""
     started, quiet = time.time(), {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
     with subprocess.Popen(command(folder, config), start_new_session=True, **quiet) as process:
-        while process.poll() is None:
-            with suppress(FileNotFoundError):  # Snakemake removes a log just before its job
-                logs = folder.glob("out/logs/**/*.log")
-                if sum(path.stat().st_mtime > started for path in logs) >= jobs:
-                    os.killpg(process.pid, signal.SIGKILL)
-                    return
-            time.sleep(0.02)
+        try:
+            while process.poll() is None and begun(folder, started) < jobs:
+                time.sleep(0.02)
+            with suppress(ProcessLookupError):
+                os.killpg(process.pid, signal.SIGSTOP)
+            yield
+        finally:
+            with suppress(ProcessLookupError):
+                os.killpg(process.pid, signal.SIGKILL)
+
+
+def begun(folder, since):
+    with suppress(FileNotFoundError):  # Snakemake removes a log just before its job
+        return sum(path.stat().st_mtime > since for path in folder.glob("out/logs/**/*.log"))
+    return 0
 
 
 def test_a_random_history_ends_as_a_fresh_run_of_a_module_on_one_core_does(folder, tmp_path):
     rng = random.Random(int(os.environ.get("PRODSELECT_TEST_SEED", 1)))
-    config, changes, replaced = dict(CONFIG), rng.sample(CHANGES, len(CHANGES)), rng.randrange(3)
+    config, changes = dict(CONFIG), rng.sample(CHANGES, len(CHANGES))
+    replaced, overlapped, mistyped, copied = (rng.randrange(3) for _ in range(4))
     for step in range(3):
         config |= changes.pop() | changes.pop()
+        config["network"] = {"targets": rng.sample(["BRCA1", "G1", "G2", "G3"], 2)}
         if step == replaced:
             planted_cohort(genes=40, seed=9).to_csv(folder / TABLE)
             os.utime(folder / TABLE, (1e9, 1e9))
-        shutil.rmtree(folder / ".snakemake")
-        killed(folder, config, rng.randint(1, 8))
-    shutil.rmtree(folder / ".snakemake")
+        if step == copied:
+            folder = shutil.copytree(folder, tmp_path / "cp", copy_function=shutil.copy)
+        if rng.random() < 0.5:
+            shutil.rmtree(folder / ".snakemake")
+        if step == mistyped:
+            run(folder, config | rng.choice(TYPOS), succeeds=False)
+        with paused(folder, config, 1 if step == overlapped else rng.randint(1, 8)):
+            if step == overlapped:
+                write_inputs(other := tmp_path / "other")
+                rival = CONFIG | {"outdir": str(folder / "out")}
+                assert "Another run" in run(other, rival, succeeds=False)
     run(folder, config)
+    assert not (folder / "out/work/edited").exists()
 
     fresh = tmp_path / "fresh"
     shutil.copytree(folder, fresh, ignore=shutil.ignore_patterns("out", ".snakemake"))
     output_of(module_command(fresh, config, "prod_all", cores=1), fresh)
     assert result_files(folder) == result_files(fresh)
-    assert "G2" in {name.parts[0] for name in result_files(fresh)}
+    assert {"G2", "network"} <= {name.parts[0] for name in result_files(fresh)}

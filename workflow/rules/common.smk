@@ -294,7 +294,8 @@ def end_in_failure():
     """The cause comes last, below Snakemake's own account, and from cluster jobs too."""
     if DISPLAY:
         DISPLAY.close()
-    if causes := causes_in(LOGS, STARTED - 1):  # a run that was only stopped has none
+    causes = causes_in(LOGS, STARTED - 1)
+    if causes and not (DISPLAY and DISPLAY.is_stopped):  # a stopped run will be resumed
         RUN.fail()
     if not (DISPLAY and DISPLAY.explain_failure()):
         for cause in causes:

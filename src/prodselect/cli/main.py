@@ -115,7 +115,7 @@ def _parser() -> argparse.ArgumentParser:
         metavar="TARGET",
         help="a gene by any of its names, or your name for a trait or a signature",
     ).required = False  # it may be among the covariates
-    find.add_argument("tables", metavar="TABLE", nargs="*", help=_TABLE)
+    find.add_argument("tables", metavar="TABLE", nargs="*", default=[], help=_TABLE)
     find.add_argument(
         "--output", metavar="DIR", type=Path, help="write the tables and the page to DIR/TARGET/"
     )

@@ -64,7 +64,7 @@ class ProgressDisplay(logging.Filter):
         self._failures: dict[Path, str] = {}  # by the job's log, what Snakemake said of it
         self._exit = ""
         self._said: set[str] = set()
-        self._is_active = self._is_stopped = self._is_broken = False
+        self._is_active = self.is_stopped = self._is_broken = False
         self._closed, self._last_line = threading.Event(), time.monotonic()
 
     def filter(self, record: logging.LogRecord) -> bool:
@@ -81,9 +81,11 @@ class ProgressDisplay(logging.Filter):
     def explain_failure(self) -> bool:
         """Return whether it could."""
         self.close()
-        if self._is_broken or self._is_stopped:
-            self._say(STOPPED * self._is_stopped)
-            return self._is_stopped
+        if self._is_broken:
+            return False
+        if self.is_stopped:
+            self._say(STOPPED)
+            return True
         causes: list[str] = []
         for log in sorted(self._failures, key=lambda log: (not cause_in(log), len(cause_in(log)))):
             cause = cause_in(log) or cause_in(JOB_OUTPUT) or self._failures[log]
@@ -114,12 +116,12 @@ class ProgressDisplay(logging.Filter):
             threading.Thread(target=self._keep_refreshing, daemon=True).start()
         if not self._is_active:
             return True
-        self._is_stopped |= text.startswith(_STOPPING)
+        self.is_stopped |= text.startswith(_STOPPING)
         if event in ("job_info", "job_finished", "job_error", "group_error"):
-            return not self._follow(str(event), facts) and not self._is_stopped
+            return not self._follow(str(event), facts) and not self.is_stopped
         if "CalledProcessError" in text and (found := _EXIT.search(text)):
             self._exit = f"The job {found[0]}, and left no word. {_KILLED}"
-        if self._is_stopped or any(routine in text for routine in _ROUTINE):
+        if self.is_stopped or any(routine in text for routine in _ROUTINE):
             return False
         if _IDLE in text:
             self._say(f"{_IDLE}: the results are up to date.")
@@ -153,7 +155,7 @@ class ProgressDisplay(logging.Filter):
         logs = [Path(log) for job in jobs for log in job["log"][:1]]
         said = facts.get("rule_msg") or self._exit or _SILENT
         self._failures |= dict.fromkeys([log for log in logs if cause_in(log)] or logs[:1], said)
-        if self._running and not self._is_stopped:
+        if self._running and not self.is_stopped:
             self._say_once("A job has failed. The others go on, so that their work is kept.")
         return bool(logs)
 

@@ -22,7 +22,7 @@ from prodselect.runner.records import (
 from prodselect.runner.shelf import place_of, shelved
 from prodselect.runner.stages import SIMULATION, Stage
 
-_RESERVED = re.compile(r"<[a-z][a-z0-9_]*>|[{}]")  # Snakemake's path variables and wildcards
+_RESERVED = re.compile(r"<[a-z][a-z0-9_]*>")  # Snakemake's path variables
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,30 @@
+"""Compiled code on a cluster with several kinds of processor, and in a shared install."""
+
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+SOURCE = """
+from prodselect.regression.compiled import compiled
+
+@compiled
+def twice(x):
+    return 2 * x
+
+print(twice(2), len(twice.stats.cache_hits))
+"""
+
+
+def was_cached(**variables):
+    environment = os.environ | {"NUMBA_CACHE_DIR": ""} | variables
+    printed = subprocess.check_output([sys.executable, "-c", "import kernel"], env=environment)
+    return {b"4 0": False, b"4 1": True}[printed.strip()]
+
+
+def test_each_processor_has_its_own_files_and_the_installs_serve_another_cache(in_tmp_path):
+    Path("kernel.py").write_text(SOURCE)
+    assert not was_cached()
+    assert not was_cached(NUMBA_CPU_NAME="generic")
+    assert len(list(Path("__pycache__").glob("*.nbi"))) == 2
+    assert was_cached(NUMBA_CACHE_DIR="mine")  # as where the install is read-only
