@@ -26,18 +26,19 @@ def cancel_first_job(rule, folder, process):
     while process.poll() is None:
         for job, memory in jobs_of(rule, folder, "pending,running"):
             subprocess.run(["scancel", job], check=True)
-            return memory
+            return float(memory)
         time.sleep(0.1)
     pytest.fail(f"The run ended before {rule} was seen in the queue.")
 
 
-def jobs_of(rule, folder, states):
-    words = ["squeue", "--me", "--noheader", "--noconvert", "--states", states, "-o", "%i|%m|%k|%Z"]
+def jobs_of(rule, folder, states, field="%m"):
+    words = ["squeue", "--me", "--noheader", "--noconvert", "--states", states]
+    words += ["-o", f"%i|{field}|%k|%Z"]
     lines = subprocess.run(words, capture_output=True, text=True, check=True).stdout.splitlines()
     fields = (line.split("|") for line in lines)
     return [
-        (job, float(memory.rstrip("M")))
-        for job, memory, comment, place in fields
+        (job, value.rstrip("M"))
+        for job, value, comment, place in fields
         if rule in comment and place == str(folder)
     ]
 
@@ -62,7 +63,7 @@ def test_a_cluster_run_equals_a_local_one_and_retries_a_cancelled_job(tmp_path):
     assert process.returncode == 0, (tmp_path / "printed.txt").read_text()[-6000:]
     assert result_tables(cluster) == result_tables(local)
     ((_, retried),) = jobs_of("normalize_arrays", cluster, "completed")
-    assert retried == 2 * memory
+    assert float(retried) == 2 * memory
     for rule in ("import_geo", "fetch_references", "download_arrays", "annotate_rows"):
         assert not jobs_of(rule, cluster, "all"), "only the login node may need the internet"
 
@@ -76,9 +77,10 @@ def test_small_targets_share_jobs_and_equal_a_local_run(tmp_path):
     }
     run(tmp_path / "local", config)
     run(tmp_path / "cluster", config, "--profile", ROOT / "profiles/slurm")
-    requests = [memory for _, memory in jobs_of("select_genes", tmp_path / "cluster", "all")]
-    assert len(requests) == 2
-    assert min(requests) >= 950, "select_genes alone asks for that, though its input is unwritten"
+    jobs = jobs_of("select_genes", tmp_path / "cluster", "all", "%l")
+    assert len(jobs) == 2
+    # Selecting, judging and drawing each have their minutes, though their inputs were unwritten.
+    assert all(limit.count(":") == 2 or int(limit[:-3]) >= 30 for _, limit in jobs)
     for target in config["targets"]:
         assert result_tables(tmp_path / "cluster", target) == result_tables(
             tmp_path / "local", target
