@@ -37,7 +37,7 @@ OVER_MEMORY = "slurmstepd-n1: error: StepId=1.batch exceeded memory limit (9 > 1
     [
         (refusal("invalid partition: nowhere"), "", "", ["nowhere", "slurm_partition"], False),
         (refusal("Socket timed out on send/recv"), "", "", ["Socket timed out"], True),
-        (ending("TIMEOUT"), "", "", ["TIMEOUT", "10 minutes", "fit:runtime=20"], True),
+        (ending("TIMEOUT"), "", "", ["TIMEOUT", "10 min", "fit:runtime=20"], True),
         (ending("OUT_OF_MEMORY"), "", "", ["OUT_OF_MEMORY", "fit:mem_mb=200"], True),
         (ending("FAILED"), OVER_MEMORY, "", ["(9 > 1)", "fit:mem_mb=200"], True),
         (ending("NODE_FAIL"), "", "", ["NODE_FAIL", "slurm.log"], True),

@@ -164,8 +164,9 @@ def test_a_copy_without_times_needs_no_job_and_has_no_input_newer_than_an_output
     with chdir(copy):
         assert not attempt(CONFIG)
         made = [path for own in read_ledger(OUT).records for path in own.paths_in(OUT)]
-        (moment,) = {path.stat().st_mtime_ns for path in (*made, *OUT.glob("work/v*/**/*.txt"))}
-        assert moment >= Path("a.csv").stat().st_mtime_ns
+        (moment,) = {path.stat().st_mtime_ns for path in made}
+        inputs = Path("a.csv"), *OUT.glob(f"{WORK}/settings/**/*.txt")
+        assert moment >= max(path.stat().st_mtime_ns for path in inputs)
         attempt(CONFIG)
         assert (OUT / EDGES).stat().st_mtime_ns == moment
 

@@ -40,7 +40,9 @@ def test_the_jobs_give_the_tables_of_one_process(finished, folder, monkeypatch):
     assert result_files(folder) == {n: own for n, own in written if n.parts[0] == "BRCA1"}
 
 
-def test_without_snakemakes_memory_a_change_reruns_only_what_depends_on_it(folder):
+def test_in_a_bare_copy_a_change_reruns_only_what_depends_on_it(finished, tmp_path):
+    """It has neither the files' times nor Snakemake's memory."""
+    folder = shutil.copytree(finished, tmp_path / "copy", copy_function=shutil.copy)
     shutil.rmtree(folder / ".snakemake")
     rules = rules_run(run(folder, CONFIG | {"criterion": "gic"}, "--dry-run"))
     assert {"select_genes", "tabulate_results", "record_provenance", "write_report"} <= rules

@@ -5,7 +5,7 @@ import inspect
 import shutil
 import warnings
 from collections.abc import Callable
-from contextlib import AbstractContextManager, suppress
+from contextlib import ExitStack, suppress
 from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar, cast
@@ -51,13 +51,12 @@ def _compile(function: Function, fastmath: bool | set[str]) -> Function:
 
 def _copy_precompiled(names: str, installed: Path, kept: Path) -> None:
     """numba does not even read a cache that it cannot write, such as a shared install's."""
-    if installed == kept or any(kept.glob(f"{names}.nbi")):
+    if any(kept.glob(f"{names}.nbi")) or not any(installed.glob(f"{names}.nbi")):
         return
     with suppress(OSError), _lock(kept):
-        if not any(kept.glob(f"{names}.nbi")):
-            for path in (*installed.glob(f"{names}.nbc"), *installed.glob(f"{names}.nbi")):
-                with atomic_path(kept / path.name) as scratch:
-                    shutil.copyfile(path, scratch)
+        for path in (*installed.glob(f"{names}.nbc"), *installed.glob(f"{names}.nbi")):
+            with atomic_path(kept / path.name) as scratch:
+                shutil.copyfile(path, scratch)
 
 
 def _save_in_turn(store: Any, folder: Path) -> None:
@@ -71,10 +70,13 @@ def _save_in_turn(store: Any, folder: Path) -> None:
     store.save_overload = save_overload
 
 
-def _lock(folder: Path) -> AbstractContextManager[object]:
+def _lock(folder: Path) -> ExitStack:
     from filelock import FileLock
 
-    return FileLock(folder / "compiling.lock", timeout=30)
+    held = ExitStack()
+    with suppress(OSError, NotImplementedError):  # a disk without locks still gets its cache
+        held.enter_context(FileLock(folder / "compiling.lock", timeout=30))
+    return held
 
 
 @cache

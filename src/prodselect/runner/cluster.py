@@ -18,7 +18,7 @@ _OF_SLURM = re.compile(r"^(?:\[\S+\] |slurmstepd\S*: |srun: )error: (.*)", re.MU
 # What a job can run out of: the signs of that, the resource to raise, and its unit.
 _LIMITS = {
     "memory": (r"OUT_OF_MEMORY|oom[-_]kill|Out Of Memory|exceeded memory limit", "mem_mb", "MB"),
-    "time": (r"TIMEOUT|DUE TO TIME LIMIT", "runtime", "minutes"),
+    "time": (r"TIMEOUT|DUE TO TIME LIMIT", "runtime", "min"),
 }
 
 

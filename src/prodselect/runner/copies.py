@@ -25,8 +25,8 @@ def mend_copy(out: Path, clearance: Clearance) -> None:
     ledger = read_ledger(out)
     (out / LEDGER).touch()  # which asks the disk's own clock
     now = (out / LEDGER).stat().st_mtime_ns
-    tops = [out / WORK / "settings", out / SHELF]
-    tops += (path for record in ledger.records for path in record.paths_in(out))
+    # Not the files of settings: those of stale stages must stay older than the run's signal.
+    tops = [out / SHELF, *(path for record in ledger.records for path in record.paths_in(out))]
     for path in [path for top in tops for path in _tree(top)]:
         if ledger.outdir != str(out) and path.name == "samples.jsonl":
             _point_samples_at(out, path)
