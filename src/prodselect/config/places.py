@@ -29,16 +29,20 @@ def gene_set_files(places: Sequence[str]) -> list[str]:
     return [place for place in places if place != BUNDLED_SETS]
 
 
-def contents_stamp(*places: str) -> str:
-    """A digest that changes when one of these files does, or one in one of these folders.
-
-    Beside CEL files, nothing else counts. Snakemake alone misses a change within a folder, and a
-    file replaced by an older one.
-    """
+def files_at(*places: str) -> list[Path]:
+    """These files, and those in these folders. Beside CEL files, nothing else counts."""
     paths = list(map(Path, places))
     for folder in list(filter(Path.is_dir, paths)):
         files = walk_folder(folder).files
         paths += [path for path in files if _CEL_FILE.search(path.name)] or files
-    files = sorted(filter(Path.is_file, paths))
+    return sorted(filter(Path.is_file, paths))
+
+
+def contents_stamp(*places: str) -> str:
+    """A digest that changes when one of the files at these places does.
+
+    Snakemake alone misses a change within a folder, and a file replaced by an older one.
+    """
+    files = files_at(*places)
     listing = [(str(path), path.stat().st_size, path.stat().st_mtime_ns) for path in files]
     return hashlib.sha256(ascii(listing).encode()).hexdigest()
