@@ -18,6 +18,7 @@ from prodselect.regression.compiled import vectorized
 
 SIZE_DECAY = 0.7  # the prior of size k is this to the power k, shared among that size's supports
 LOG_NEGLIGIBLE = -600.0  # smaller powers would leave the range where floating point is quick
+LEAST_RESIDUAL = 1e-12  # as a share of u'u
 
 
 @vectorized
@@ -44,26 +45,32 @@ def log_evidence(gram: Floats, g: float, target_weight: float, m: int, scratch: 
 
 
 @vectorized
-def packed_grams(vectors: Floats, precisions: Floats) -> Floats:
-    """The Gram matrix of the rows of `vectors` under each row of `precisions`, as a triangle."""
-    count, length = vectors.shape
-    pairs = np.empty((count * (count + 1) // 2, length))
-    entry = 0
-    for row in range(count):
-        for column in range(row + 1):
-            for i in range(length):
-                pairs[entry, i] = vectors[row, i] * vectors[column, i]
+def packed_grams(vectors: Floats, columns: Indices, precisions: Floats, squares: Floats) -> Floats:
+    """The Gram matrix of those rows of `vectors`, as a triangle, with a column for each h.
+
+    `precisions` and `squares` have a column for each h too.
+    """
+    grams = np.empty((columns.size * (columns.size + 1) // 2, precisions.shape[1]))
+    pair, entry = np.empty(vectors.shape[1]), 0
+    for row, first in enumerate(columns):
+        for second in columns[:row]:
+            for i in range(pair.size):
+                pair[i] = vectors[first, i] * vectors[second, i]
+            np.dot(pair, precisions, grams[entry])
             entry += 1
-    return precisions @ pairs.T
+        for index in range(grams.shape[1]):
+            grams[entry, index] = squares[first, index]
+        entry += 1
+    return grams
 
 
 @vectorized
 def weigh_additions(
     squares: Floats,
-    target_products: Floats,
     target_square: float,
     members: Indices,
-    member_products: Floats,
+    products: np.ndarray,
+    rows: Indices,
     g: float,
     target_weight: float,
     m: int,
@@ -71,40 +78,58 @@ def weigh_additions(
 ) -> tuple[Floats, float]:
     """Weights in proportion to the posterior of a support with each column added, and with none.
 
-    The first three arguments are x' V^-1 x, x' V^-1 y and y' V^-1 y. `member_products` has a row
-    of products with every x for each of the support's `members`, and is overwritten. Members get
-    a weight of zero, as does any column whose square is infinite.
+    The first two arguments are x' V^-1 x and y' V^-1 y. The `rows` of `products` have x' V^-1 times
+    each of the support's `members`, and lastly times y. Members get a weight of zero, as does any
+    column whose square is infinite.
     """
     count, size = squares.size, members.size
-    left, shared, residual = squares + 1 / g, target_products.copy(), target_square
+    work, left, residual = np.empty((size + 1, count)), np.empty(count), target_square
+    shared, source, ridge = work[size], products[rows[size]], 1 / g
+    for j in range(count):  # numba copies slices several times more slowly
+        left[j], shared[j] = squares[j] + ridge, source[j]
     for position in range(size):  # eliminate the members one by one, from all columns at once
-        member, row = members[position], member_products[position]
+        member, row, source = members[position], work[position], products[rows[position]]
+        scale = 1 / math.sqrt(max(left[member], ridge))
+        for j in range(count):
+            row[j] = source[j] * scale
         for earlier in range(position):
-            above = member_products[earlier]
-            overlap = above[member]
+            above = work[earlier]
+            overlap = above[member] * scale
             for j in range(count):
                 row[j] -= overlap * above[j]
-        scale = 1 / math.sqrt(left[member])
         explained = shared[member] * scale
         residual -= explained * explained
         for j in range(count):
-            row[j] *= scale
             left[j] -= row[j] * row[j]
             shared[j] -= explained * row[j]
         left[member] = np.inf
 
-    kept = 1 - target_weight * residual
-    prior_odds = SIZE_DECAY * (size + 1) / max(p - size, 1)
+    # Only rounding could take a pivot below the ridge, or a residual below this.
+    least = LEAST_RESIDUAL * target_square
+    residual = max(residual, least)
+    kept, is_odd = 1 - target_weight * residual, m % 2 == 1
+    prior = SIZE_DECAY * (size + 1) / max(p - size, 1) * math.sqrt(kept * ridge)
     weights, fits = left, shared  # their storage is reused
-    for j in range(count):
-        new_residual = residual - shared[j] * shared[j] / left[j]
-        new_kept = 1 - target_weight * new_residual
-        weights[j] = prior_odds * math.sqrt(kept / (g * left[j] * new_kept))
-        fits[j] = math.sqrt(new_kept / new_residual)
-    best = fits.max()
-    _multiply_by_powers(weights, fits, best, m)
-    unchanged = math.exp(max(m * math.log(math.sqrt(kept / residual) / best), LOG_NEGLIGIBLE))
-    return weights, unchanged
+    for j in range(count):  # both are times the pivot, which saves divisions
+        is_open = left[j] < np.inf
+        pivot, overlap = (max(left[j], ridge), shared[j]) if is_open else (1.0, 0.0)
+        new_residual = max(residual * pivot - overlap * overlap, least * pivot)
+        new_kept = pivot - target_weight * new_residual
+        root = np.float32(1) / np.sqrt(np.float32(new_residual if is_odd else new_kept))
+        weights[j], fits[j] = prior * root * is_open, new_kept / new_residual
+    best, fit = _largest(fits), kept / residual
+    _multiply_by_powers(weights, fits, best, m // 2)
+    unchanged = math.exp(max(m // 2 * math.log(fit / best), LOG_NEGLIGIBLE))
+    return weights, unchanged * (math.sqrt(fit) if is_odd else 1)
+
+
+@vectorized
+def _largest(positive: Floats) -> float:
+    """Their bits are in the same order, and comparing those runs on vector instructions."""
+    bits, most = positive.view(np.int64), 0
+    for j in range(bits.size):
+        most = max(most, bits[j])
+    return np.int64(most).view(np.float64)
 
 
 @vectorized
@@ -113,15 +138,13 @@ def _multiply_by_powers(weights: Floats, bases: Floats, largest: float, power: i
 
     Repeated squaring runs on vector instructions, which a logarithm and an exponential do not.
     """
-    floor = math.exp(LOG_NEGLIGIBLE / power)
-    for j in range(bases.size):
-        bases[j] = max(bases[j] / largest, floor)
-    while True:
-        if power % 2:
-            for j in range(bases.size):
-                weights[j] *= bases[j]
-        power //= 2
-        if power == 0:
-            return
+    floor, scale = math.exp(LOG_NEGLIGIBLE / power), 1 / largest
+    while power:  # three bits of it at a time
+        one, two, four, is_last = power & 1 > 0, power & 2 > 0, power & 4 > 0, power < 8
         for j in range(bases.size):
-            bases[j] *= bases[j]
+            x = max(bases[j] * scale, floor)
+            square = x * x if power > 1 else 1.0
+            fourth = square * square if power > 3 else 1.0
+            weights[j] *= (x if one else 1.0) * (square if two else 1.0) * (fourth if four else 1.0)
+            bases[j] = 1.0 if is_last else fourth * fourth
+        power, floor, scale = power >> 3, 0.0, 1.0

@@ -11,58 +11,58 @@ import numpy as np
 from prodselect.regression.arraytypes import Floats, Indices
 from prodselect.regression.compiled import vectorized
 from prodselect.regression.mixed.evidence import log_evidence, packed_grams, weigh_additions
+from prodselect.regression.mixed.products import multiply
 
 EMPTY = -1
 G_GRID = np.geomspace(0.05, 5, 7)
 
 
+class Candidates(NamedTuple):
+    """The part of a rotation that a chain needs. The target comes after the last candidate."""
+
+    vectors: Floats  # a candidate a row
+    matrix: np.ndarray  # a candidate a column, in single precision and without the target
+    precisions: Floats  # an h a column
+    log_determinants: Floats
+    squares: Floats  # an h a row
+    target_weights: Floats
+    m: int
+    p: int  # all features, since the prior counts those that are not candidates too
+
+
 class ProductCache(NamedTuple):
-    """Members' products with all candidates, once they are computed. Chains write to it."""
+    """Products with all candidates, once they are computed. Chains write to it."""
 
     rows: Floats
     row_of: Indices  # by h and candidate, its row, or EMPTY
     used: Indices  # one number: how many rows are taken
 
 
-class Candidates(NamedTuple):
-    """The part of a rotation that a chain needs. Tables have a row for each value of h."""
-
-    vectors: Floats  # a candidate a row
-    target: Floats
-    precisions: Floats
-    log_determinants: Floats
-    squares: Floats
-    target_products: Floats
-    target_squares: Floats
-    target_weights: Floats
-    cache: ProductCache
-    m: int
-    p: int  # all features, since the prior counts those that are not candidates too
-
-
 @vectorized
 def run_chain(
-    model: Candidates, slots: Indices, warm_up: int, sweeps: int, generator: np.random.Generator
+    model: Candidates,
+    cache: ProductCache,
+    slots: Indices,
+    warm_up: int,
+    sweeps: int,
+    generator: np.random.Generator,
 ) -> tuple[Floats, Indices, Indices, Floats]:
     """Advance `slots` in place.
 
     Returns each candidate's probability, and the slots, the index of h, and g after each sweep.
     """
-    probabilities = np.zeros(model.vectors.shape[0])
+    probabilities = np.zeros(model.matrix.shape[1])
     supports = np.empty((sweeps, slots.size), dtype=np.int64)
     h_indices, g_values = np.empty(sweeps, dtype=np.int64), np.empty(sweeps)
-    products = np.empty((slots.size, probabilities.size))  # of each slot's member with all
-    h_index, g = -1, G_GRID[G_GRID.size // 2]
+    g = G_GRID[G_GRID.size // 2]
     for sweep in range(-warm_up, sweeps):
-        previous = h_index
         h_index, g = _draw_variances(model, slots, g, generator)
-        if h_index != previous:
-            for slot in np.flatnonzero(slots != EMPTY):
-                _fill_products(model, slots[slot], h_index, products[slot])
-        _redraw_slots(model, slots, products, h_index, g, generator)
+        _redraw_slots(model, cache, slots, h_index, g, generator)
         if sweep >= 0:
-            _add_probabilities(model, slots, products, h_index, g, probabilities)
-            supports[sweep], h_indices[sweep], g_values[sweep] = slots, h_index, g
+            _add_probabilities(model, cache, slots, h_index, g, probabilities)
+            h_indices[sweep], g_values[sweep] = h_index, g
+            for slot in range(slots.size):
+                supports[sweep, slot] = slots[slot]
     return probabilities / sweeps, supports, h_indices, g_values
 
 
@@ -71,11 +71,9 @@ def _draw_variances(
     model: Candidates, slots: Indices, g: float, generator: np.random.Generator
 ) -> tuple[int, float]:
     """Draw the index of h given g, and then g given h."""
-    members = slots[slots != EMPTY]
-    vectors = np.empty((members.size + 1, model.target.size))
-    vectors[:-1], vectors[-1] = model.vectors[members], model.target
-    grams = packed_grams(vectors, model.precisions)
-    scratch = np.empty((members.size + 1, members.size + 1))
+    columns = _members_and_target(slots, model.matrix.shape[1])
+    grams = packed_grams(model.vectors, columns, model.precisions, model.squares.T).T
+    scratch = np.empty((columns.size, columns.size))
 
     by_h = -model.log_determinants / 2
     for index in range(by_h.size):
@@ -92,8 +90,8 @@ def _draw_variances(
 @vectorized
 def _redraw_slots(
     model: Candidates,
+    cache: ProductCache,
     slots: Indices,
-    products: Floats,
     h_index: int,
     g: float,
     generator: np.random.Generator,
@@ -103,21 +101,18 @@ def _redraw_slots(
     for slot in range(slots.size):
         previous, slots[slot] = slots[slot], EMPTY
         if is_stale or previous != EMPTY:
-            weights, unchanged = _weigh(model, slots, products, h_index, g)
+            weights, total, unchanged = _weigh(model, cache, slots, h_index, g)
             # A support one larger shares its posterior among this many times more arrangements.
             stay_empty = unchanged * np.count_nonzero(slots == EMPTY)
-            total = weights.sum()
         point = generator.random() * (total + stay_empty)
         is_stale = point < total
         if is_stale:
             slots[slot] = _locate(weights, point)
-            if slots[slot] != previous:
-                _fill_products(model, slots[slot], h_index, products[slot])
 
 
 @vectorized
 def _add_probabilities(
-    model: Candidates, slots: Indices, products: Floats, h_index: int, g: float, sums: Floats
+    model: Candidates, cache: ProductCache, slots: Indices, h_index: int, g: float, sums: Floats
 ) -> None:
     """Add an unbiased estimate of each candidate's probability, from the present support.
 
@@ -127,51 +122,53 @@ def _add_probabilities(
     every support that holds the candidate. It is far less noisy than counting draws, or than
     averaging the slots' conditionals.
     """
-    for slot in np.flatnonzero(slots != EMPTY):
+    has_own = False
+    for slot in range(slots.size):
         member, slots[slot] = slots[slot], EMPTY
-        weights, unchanged = _weigh(model, slots, products, h_index, g)
-        sums += weights * (1 / (weights.sum() + unchanged))
+        if member != EMPTY or not has_own:  # the first empty slot gives the support's own family
+            has_own |= member == EMPTY
+            weights, total, unchanged = _weigh(model, cache, slots, h_index, g)
+            scale = 1 / (total + unchanged)
+            for j in range(sums.size):
+                sums[j] += weights[j] * scale
         slots[slot] = member
-    if (slots == EMPTY).any():
-        weights, unchanged = _weigh(model, slots, products, h_index, g)
-        sums += weights * (1 / (weights.sum() + unchanged))
 
 
 @vectorized
 def _weigh(
-    model: Candidates, slots: Indices, products: Floats, h_index: int, g: float
-) -> tuple[Floats, float]:
-    filled = np.flatnonzero(slots != EMPTY)
-    member_products = np.empty((filled.size, products.shape[1]))
-    for position, slot in enumerate(filled):
-        for j in range(products.shape[1]):  # numba copies slices several times more slowly
-            member_products[position, j] = products[slot, j]
-    return weigh_additions(
-        model.squares[h_index],
-        model.target_products[h_index],
-        model.target_squares[h_index],
-        slots[filled],
-        member_products,
-        g,
-        model.target_weights[h_index],
-        model.m,
-        model.p,
+    model: Candidates, cache: ProductCache, slots: Indices, h_index: int, g: float
+) -> tuple[Floats, float, float]:
+    """`weigh_additions`, with the sum of the weights in between."""
+    count = model.matrix.shape[1]
+    columns = _members_and_target(slots, count)
+    if cache.used[0] + columns.size > len(cache.rows):
+        cache.row_of[:], cache.used[0] = EMPTY, 0
+    rows, row_of = np.empty_like(columns), cache.row_of[h_index]
+    for position, column in enumerate(columns):
+        if row_of[column] == EMPTY:
+            row_of[column] = free = cache.used[0]
+            cache.used[0] += 1
+            vector = model.vectors[column] * model.precisions[:, h_index]
+            multiply(vector.reshape(1, -1), model.matrix, cache.rows[free : free + 1])
+        rows[position] = row_of[column]
+    squares, weight = model.squares[h_index], model.target_weights[h_index]
+    weights, unchanged = weigh_additions(
+        squares[:count], squares[count], columns[:-1], cache.rows, rows, g, weight, model.m, model.p
     )
+    total = 0.0
+    for j in range(count):
+        total += weights[j]
+    return weights, total, unchanged
 
 
 @vectorized
-def _fill_products(model: Candidates, member: int, h_index: int, products: Floats) -> None:
-    cache = model.cache
-    row, free = cache.row_of[h_index, member], cache.used[0]
-    if row != EMPTY:
-        for j in range(products.size):
-            products[j] = cache.rows[row, j]
-        return
-    np.dot(model.vectors, model.vectors[member] * model.precisions[h_index], products)
-    if free < len(cache.rows):
-        cache.row_of[h_index, member], cache.used[0] = free, free + 1
-        for j in range(products.size):
-            cache.rows[free, j] = products[j]
+def _members_and_target(slots: Indices, target: int) -> Indices:
+    columns, size = np.empty(slots.size + 1, np.int64), 0
+    for member in slots:
+        columns[size] = member
+        size += member != EMPTY
+    columns[size] = target
+    return columns[: size + 1]
 
 
 @vectorized

@@ -70,6 +70,12 @@ class Rotation:
         return np.hstack([self.precisions @ block**2 for block in column_blocks(self.coordinates)])
 
     @cached_property
+    def single(self) -> np.ndarray | None:
+        """The coordinates in single precision and row-major, unless memory is the greater care."""
+        is_small = self.coordinates.nbytes <= LARGE / 2
+        return np.ascontiguousarray(self.coordinates, np.float32) if is_small else None
+
+    @cached_property
     def column_weights(self) -> Floats:
         """The weight w = h / p with which each column x adds x x' to V."""
         return self.h_grid / max(self.p, 1)

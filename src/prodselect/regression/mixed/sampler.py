@@ -8,13 +8,14 @@ import numpy as np
 from prodselect.regression.arraytypes import Floats, Indices, Mask
 from prodselect.regression.mixed.evidence import weigh_additions
 from prodselect.regression.mixed.gibbs import EMPTY, G_GRID, Candidates, ProductCache, run_chain
+from prodselect.regression.mixed.products import multiply
 from prodselect.regression.mixed.rotation import Rotation
 from prodselect.regression.seeding import random_stream
 
 MOST_SLOTS = 20
 FORWARD_STEPS = 12
 MOST_SETBACKS = 3  # forward steps that lower the posterior; each reads the whole matrix
-CANDIDATES = 500
+CANDIDATES = 256
 MISSED_PROBABILITY = 0.02  # a feature this probable joins the candidates, and sampling restarts
 SWEEPS = (100, 400, 1600, 6400)  # of each chain, in successive rounds until they agree
 WARM_UP_SHARE = 0.2
@@ -43,71 +44,100 @@ class _Chain:
 
 
 def sample_posterior(
-    rotation: Rotation, target: int, seed: int, allowed: Mask | None = None
+    rotation: Rotation, target: int, seed: int, allowed: Mask | None = None, least_odds: float = 0
 ) -> Posterior:
-    """Sample which other columns `target` depends on: those `allowed`, or else any testable."""
+    """Sample which other columns `target` depends on: those `allowed`, or else any testable.
+
+    Every probability is left at 0 unless a greedy step adds a column at `least_odds` or better.
+    """
+    nothing = Posterior(np.zeros(rotation.varies.size), np.full((1, 1), EMPTY), 0, 0.0)
     if not rotation.can_model(target):
-        return Posterior(np.zeros(rotation.varies.size), np.full((1, 1), EMPTY), 0, 0.0)
-    generators = [random_stream(seed, f"mixed model chain {number}") for number in (1, 2)]
+        return nothing
     allowed = rotation.testable(target) if allowed is None else allowed
     slots = min(MOST_SLOTS, int(np.count_nonzero(allowed)), rotation.m // 2)
-    path, candidates = _search_forward(rotation, target, allowed, min(FORWARD_STEPS, slots))
+    path, candidates, odds = _search_forward(rotation, target, allowed, min(FORWARD_STEPS, slots))
+    if odds < least_odds:
+        return nothing
+    generators = [random_stream(seed, f"mixed model chain {number}") for number in (1, 2)]
     starts = [path, path[:0]]  # far apart, so that a chain which is stuck gives itself away
     for sweeps in SWEEPS:
-        model = _gather(rotation, target, candidates)
+        model, cache = _gather(rotation, target, candidates)
         first, second = chains = [
-            _run(slots, candidates, model, start, sweeps, generator)
+            _run(slots, candidates, model, cache, start, sweeps, generator)
             for start, generator in zip(starts, generators, strict=True)
         ]
-        estimates = _chances_of_joining(rotation, target, allowed, chains)
+        h_index = int(np.median([first.h_indices, second.h_indices]))
+        estimates = _chances_of_joining(rotation, target, allowed, chains, h_index)
         estimates[:, candidates] = first.probabilities, second.probabilities
-        gap, probabilities = float(np.ptp(estimates, axis=0).max()), estimates.mean(axis=0)
-        missed = np.setdiff1d(np.flatnonzero(probabilities > MISSED_PROBABILITY), candidates)
-        if gap <= LARGEST_GAP and missed.size == 0:
+        gap, probabilities = float(np.abs(np.subtract(*estimates)).max()), np.add(*estimates) / 2
+        is_missed = probabilities > MISSED_PROBABILITY
+        is_missed[candidates] = False
+        if gap <= LARGEST_GAP and not is_missed.any():
             break
-        candidates = np.union1d(candidates, missed)
+        candidates = np.union1d(candidates, np.flatnonzero(is_missed))
         starts = [first.last_support, second.last_support]
-    h_index = int(np.median([first.h_indices, second.h_indices]))
     return Posterior(probabilities, np.vstack([first.supports, second.supports]), h_index, gap)
 
 
 def _search_forward(
     rotation: Rotation, target: int, allowed: Mask, steps: int
-) -> tuple[Indices, Indices]:
-    """The features that greedy steps add, and in sorted order those that any step rated best."""
+) -> tuple[Indices, Indices, float]:
+    """The features that greedy steps add, those that any step rated best, and the best odds."""
     h_index, g = rotation.likeliest_h_index(target), G_GRID[G_GRID.size // 2]
-    products = np.empty((steps + 1, rotation.varies.size))
+    products = np.empty((steps + 1, rotation.varies.size), np.float32)
+    squares = np.where(allowed, rotation.squares[h_index], np.inf)
     best_shares = np.zeros(rotation.varies.size)
-    path, setbacks = [target], 0
+    path, odds = [target], list[float]()
     for step in range(steps):
-        products[step] = rotation.products(path[-1], h_index)
+        products[step] = _rough_products(rotation, path[-1:], h_index)
         weights, unchanged = _weigh_all(
-            rotation, allowed, path, products[: step + 1].copy(), h_index, g
+            rotation, squares, path, products, range(step + 1), h_index, g
         )
         path.append(int(np.argmax(weights)))
+        odds.append(weights[path[-1]] / unchanged)
         # Against the typical feature, since one overwhelming feature must not mask the runners-up.
-        typical = np.median(weights[weights > 0])
-        np.maximum(best_shares, weights / typical, out=best_shares)
-        setbacks += weights.max() < unchanged
-        if setbacks == MOST_SETBACKS:
+        rated = weights[weights > 0]
+        rated.partition(middle := rated.size // 2)
+        np.maximum(best_shares, weights * (1 / rated[middle]), out=best_shares)
+        if sum(own < 1 for own in odds) == MOST_SETBACKS:
             break
     members = np.array(path[1:], dtype=np.int64)
-    best = np.argsort(-best_shares)[: min(CANDIDATES, np.count_nonzero(best_shares))]
-    return members, np.union1d(best, members)
+    count = min(CANDIDATES, int(np.count_nonzero(best_shares > 0)))
+    is_best = np.zeros(best_shares.size, bool)
+    is_best[np.argpartition(-best_shares, count - 1)[:count]] = is_best[members] = True
+    return members, np.flatnonzero(is_best), max(odds)
+
+
+def _rough_products(rotation: Rotation, columns: list[int], h_index: int) -> np.ndarray:
+    """`Rotation.products` in single precision.
+
+    That is enough to choose the candidates, and to rate the features that are far from joining.
+    """
+    if rotation.single is None:
+        return rotation.products(np.array(columns, int), h_index).astype(np.float32)
+    vectors = rotation.coordinates.T[columns] * rotation.precisions[h_index]
+    products = np.empty((len(columns), rotation.varies.size), np.float32)
+    multiply(np.ascontiguousarray(vectors, np.float32), rotation.single, products)
+    return products
 
 
 def _weigh_all(
-    rotation: Rotation, allowed: Mask, columns: list[int], products: Floats, h_index: int, g: float
+    rotation: Rotation,
+    squares: Floats,
+    columns: list[int],
+    products: np.ndarray,
+    rows: Sequence[int],
+    h_index: int,
+    g: float,
 ) -> tuple[Floats, float]:
     """`weigh_additions` over every feature. `columns` are the target and then the members."""
     target, *members = columns
-    squares = np.where(allowed, rotation.squares[h_index], np.inf)
     return weigh_additions(
         squares,
-        products[0],
         rotation.squares[h_index, target],
-        np.array(members, dtype=np.int64),
-        products[1:],
+        np.array(members, np.int64),
+        products,
+        np.array([*rows[1:], rows[0]], np.int64),
         g,
         rotation.column_weights[h_index],
         rotation.m,
@@ -115,31 +145,30 @@ def _weigh_all(
     )
 
 
-def _gather(rotation: Rotation, target: int, candidates: Indices) -> Candidates:
-    vectors, y = rotation.coordinates.T[candidates], rotation.coordinates[:, target]
-    return Candidates(
+def _gather(
+    rotation: Rotation, target: int, candidates: Indices
+) -> tuple[Candidates, ProductCache]:
+    columns = np.append(candidates, target)
+    vectors = np.ascontiguousarray(rotation.coordinates.T[columns], np.float64)
+    model = Candidates(
         vectors=vectors,
-        target=y,
-        precisions=rotation.precisions,
+        matrix=np.ascontiguousarray(vectors[:-1].T, np.float32),
+        precisions=np.ascontiguousarray(rotation.precisions.T),
         log_determinants=rotation.log_determinants,
-        squares=rotation.squares.take(candidates, axis=1),
-        target_products=(rotation.precisions * y) @ vectors.T,
-        target_squares=rotation.squares[:, target].copy(),
+        squares=rotation.squares.take(columns, axis=1),
         target_weights=rotation.column_weights,
-        cache=ProductCache(
-            np.empty((REMEMBERED_ROWS, candidates.size)),
-            np.full((len(rotation.precisions), candidates.size), EMPTY),
-            np.zeros(1, np.int64),
-        ),
         m=rotation.m,
         p=rotation.p,
     )
+    rows, row_of = np.empty((REMEMBERED_ROWS, candidates.size)), np.full(model.squares.shape, EMPTY)
+    return model, ProductCache(rows, row_of, np.zeros(1, np.int64))
 
 
 def _run(
     slot_count: int,
     candidates: Indices,
     model: Candidates,
+    cache: ProductCache,
     start: Indices,
     sweeps: int,
     generator: np.random.Generator,
@@ -147,33 +176,31 @@ def _run(
     slots = np.full(slot_count, EMPTY, dtype=np.int64)
     slots[: start.size] = np.searchsorted(candidates, start)
     warm_up = round(WARM_UP_SHARE * sweeps)
-    sampled, draws, h_indices, g_values = run_chain(model, slots, warm_up, sweeps, generator)
+    sampled, draws, *variances = run_chain(model, cache, slots, warm_up, sweeps, generator)
     supports = np.where(draws == EMPTY, EMPTY, candidates[draws])
     last_support = candidates[slots[slots != EMPTY]]
-    return _Chain(np.minimum(sampled, 1), supports, h_indices, g_values, last_support)
+    return _Chain(np.minimum(sampled, 1), supports, variances[0], variances[1], last_support)
 
 
 def _chances_of_joining(
-    rotation: Rotation, target: int, allowed: Mask, chains: Sequence[_Chain]
+    rotation: Rotation, target: int, allowed: Mask, chains: Sequence[_Chain], h_index: int
 ) -> Floats:
     """For each chain, every feature's probability of a nonzero b, averaged over a few draws."""
     # One draw alone would be so noisy that longer chains could go on seeming to disagree.
     looks = range(len(chains[0].supports) - 1, -1, -SWEEPS_PER_FULL_LOOK)
     draws = [
-        (number, [target, *slots[slots != EMPTY]], chain.h_indices[look], chain.g_values[look])
+        (number, [target, *slots[slots != EMPTY]], chain.g_values[look])
         for number, chain in enumerate(chains)
         for look, slots in zip(looks, chain.supports[looks], strict=True)
         if EMPTY in slots
     ]
-    # The draws share most of their columns, so one pass over the matrix serves them all.
-    row_of: dict[tuple[int, int], int] = {}
-    rows = [
-        [row_of.setdefault((column, h_index), len(row_of)) for column in columns]
-        for _, columns, h_index, _ in draws
-    ]
-    products = rotation.products(*np.array(list(row_of), np.int64).reshape(-1, 2).T)
+    # At one h the draws share most of their products, so one pass over the matrix serves them all.
+    row_of: dict[int, int] = {}
+    rows = [[row_of.setdefault(own, len(row_of)) for own in columns] for _, columns, _ in draws]
+    products = _rough_products(rotation, list(row_of), h_index)
+    squares = np.where(allowed, rotation.squares[h_index], np.inf)
     totals = np.zeros((len(chains), rotation.varies.size))
-    for (number, columns, h_index, g), own in zip(draws, rows, strict=True):
-        weights, unchanged = _weigh_all(rotation, allowed, columns, products[own], h_index, g)
+    for (number, columns, g), own in zip(draws, rows, strict=True):
+        weights, unchanged = _weigh_all(rotation, squares, columns, products, own, h_index, g)
         totals[number] += weights / (weights + unchanged)
     return totals / len(looks)
