@@ -1,6 +1,7 @@
 """What an answer says of the cohorts behind it."""
 
 import math
+from dataclasses import replace
 
 import pandas as pd
 
@@ -44,4 +45,5 @@ def cohort_table(cohorts: CohortSet, outcomes: list[Outcome], evidence: Evidence
 def account_of(cohort: Cohort, evidence: Evidence) -> CohortAccount:
     """`evidence` is that of its own parts."""
     genes = [own.view.measured.gene for own in evidence.scans if own.view.measured.gene]
-    return CohortAccount.of(cohort, cohort.index.genes[genes[0]].probe_sets if genes else [])
+    account = cohort.shared("account", lambda: CohortAccount.of(cohort, []))
+    return replace(account, target_rows=cohort.index.genes[genes[0]].probe_sets if genes else [])

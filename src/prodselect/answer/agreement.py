@@ -9,7 +9,7 @@ import numpy as np
 from scipy.special import bdtr
 
 from prodselect.answer.evidence import Evidence
-from prodselect.answer.pooling import combine, q_values_of
+from prodselect.answer.pooling import combine, passing
 from prodselect.answer.scan import CohortScan
 from prodselect.answer.union import GeneUnion
 from prodselect.cohort.cohort import Cohort
@@ -52,7 +52,8 @@ def measure_agreement(
         scans = [CohortScan.of(view, settings.ranks) for view in views]
         evidence = Evidence(union, scans, settings.fdr, union.entries[place].human)
         for number, own in enumerate(np.where(evidence.is_neighbour, np.nan, evidence.z)):
-            found = np.flatnonzero((q_values_of(own) <= settings.fdr) & is_shared)
+            found = passing(own, settings.fdr)
+            found = found[is_shared[found]]
             found = found[np.argsort(-np.abs(own[found]))[:MOST_FROM_A_TARGET]]
             rest = np.delete(evidence.z[:, found], number, axis=0)
             products = own[found] * combine(rest, np.delete(evidence.sizes, number))

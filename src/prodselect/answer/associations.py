@@ -45,8 +45,8 @@ def association_table(
     ]
     table = pd.DataFrame(
         {
-            "current_symbol": [entry.current_symbol for entry in union.entries],
-            "band": [entry.human.band if entry.human else "" for entry in union.entries],
+            "current_symbol": union.table["symbol"],
+            "band": union.table["band"],
             **first_columns(first, needed_in_first),
             "combined_z": pooled.z_scores,
             "combined_q_value": pooled.q_values,
@@ -59,10 +59,12 @@ def association_table(
             "heterogeneity": heterogeneity(evidence.z, evidence.sizes),
             "combined_probability": needed.probabilities,
             "combined_credible_set": needed.credible_sets,
-            "status": np.select(conditions, list(map(str, Status))[:-1], str(Status.NONE)),
+            "status": pd.Index(map(str, Status)).take(
+                np.select(conditions, range(len(conditions)), len(conditions))
+            ),
             **effects,
         },
-        pd.Index(union.names, name="gene"),
+        union.table.index,
     )
     order = np.lexsort((-np.nan_to_num(np.abs(pooled.z_scores)), ~is_finding))
     return table.iloc[order[evidence.is_measured[order]]]
@@ -70,23 +72,29 @@ def association_table(
 
 def first_columns(first: Evidence, needed: Needed) -> dict[str, Floats]:
     """Of the first cohort alone. They are NaN for the genes that it does not measure."""
-    z = np.nan_to_num(first.combined_z)
+    z, q = first_tests(first)
     columns = {
         "adjusted_correlation": np.nan_to_num(
             pool_correlations(first.adjusted_correlations, first.sizes)
         ),
         "z": z,
         "p_value": 2 * ndtr(-np.abs(z)),
-        "q_value": np.nan_to_num(q_values_of(first.combined_z), nan=1),
+        "q_value": q,
         "probability": needed.probabilities,
         "credible_set": needed.credible_sets,
     }
     return {name: np.where(first.is_measured, own, np.nan) for name, own in columns.items()}
 
 
+def first_tests(first: Evidence) -> tuple[Floats, Floats]:
+    """The first cohort's z and q-value, which are 0 and 1 for a gene that it did not test."""
+    z, is_untested = first.combined_z, np.isnan(first.combined_z)
+    return np.where(is_untested, 0, z), np.where(is_untested, 1, q_values_of(z))
+
+
 def evidence_table(evidence: Evidence, genes: pd.Index, effects: dict[str, Floats]) -> pd.DataFrame:
     """A row for each gene in each cohort that measures it, with the genes in the order given."""
-    order = pd.Index(evidence.union.names).get_indexer(genes)
+    order = evidence.union.table.index.get_indexer(genes)
     is_measured = ~np.isnan(evidence.spread(lambda own: own.tests.z_scores))
     rank, scan = np.nonzero(is_measured[:, order].T)
     cells, views = (scan, order[rank]), [own.view for own in evidence.scans]
@@ -104,12 +112,4 @@ def evidence_table(evidence: Evidence, genes: pd.Index, effects: dict[str, Float
 
 
 def annotation_table(union: GeneUnion) -> pd.DataFrame:
-    return pd.DataFrame(
-        {
-            "symbol": [entry.current_symbol for entry in union.entries],
-            "title": [(entry.human or entry).title for entry in union.entries],
-            "chromosome": union.chromosomes,
-            "start": union.starts,
-        },
-        pd.Index(union.names, name="gene"),
-    )
+    return union.table.drop(columns="band")

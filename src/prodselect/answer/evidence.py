@@ -24,11 +24,18 @@ class Evidence:
     human: HumanGene | None  # the target's entry in the table of human genes
 
     def among(self, scans: Iterable[CohortScan]) -> "Evidence":
-        return Evidence(self.union, list(scans), self.fdr, self.human)
+        scans = list(scans)
+        return self if scans == self.scans else Evidence(self.union, scans, self.fdr, self.human)
 
     def places(self, scan: CohortScan) -> Indices:
         """In the union, of the scan's candidate rows."""
         return self.union.places_in(scan.view.seen)[scan.view.candidate_rows]
+
+    def rows_of(self, scan: CohortScan, is_wanted: Mask) -> Indices:
+        """Each gene's row in the scan, or -1 if it is no candidate there or not wanted."""
+        rows, wanted = np.full(len(self.union), -1), is_wanted[scan.view.candidate_rows]
+        rows[self.places(scan)[wanted]] = scan.view.candidate_rows[wanted]
+        return rows
 
     def spread(self, values_of: Callable[[CohortScan], np.ndarray]) -> Floats:
         """Lay each scan's values over the union, with NaN for the genes that it lacks."""

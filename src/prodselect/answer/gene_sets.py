@@ -1,8 +1,10 @@
 """Which sets of genes go with the target. A set's score is tested and pooled as a gene is."""
 
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache
+from itertools import chain, pairwise
 from pathlib import Path
 from typing import Self
 
@@ -19,6 +21,7 @@ from prodselect.genes.catalog import human_genes
 from prodselect.genes.gmt import GO_PROCESSES, read_gmt
 from prodselect.genes.names import parse_name
 from prodselect.regression.arraytypes import Floats, Indices
+from prodselect.regression.mixed.products import weighted_sums
 from prodselect.storage.notes import Notes
 
 FEWEST_GENES, MOST_LEADING, LEADS_ABOVE = 5, 10, 2
@@ -72,22 +75,29 @@ def score_sets(sets: SetMatrix, evidence: Evidence) -> pd.DataFrame:
     gene_z = np.where(evidence.is_neighbour, np.nan, evidence.combined_z)
     is_finding = pooled.confirmed if evidence.can_confirm else pooled.q_values <= evidence.fdr
     order = np.lexsort((-np.nan_to_num(np.abs(pooled.z_scores)), ~is_finding))
-    leading, carriers, themes = ([""] * order.size for _ in range(3))
+    signs = np.sign(pooled.z_scores)
+    names = evidence.union.names
+    carriers, themes = [""] * order.size, [""] * order.size
     shown: list[int] = []
-    for row in order:
-        genes, sign = sets.genes_of(row), np.sign(pooled.z_scores[row])
-        signal = np.nan_to_num(sign * gene_z[genes])
-        best = np.argsort(-signal, kind="stable")[: min(MOST_LEADING, np.sum(signal > LEADS_ABOVE))]
-        leading[row] = ",".join(evidence.union.names[gene] for gene in genes[best])
-        if is_finding[row]:
-            if best.size and 2 * signal[best[0]] > signal.sum():
-                carriers[row] = evidence.union.names[genes[best[0]]]
-            alike = (own for own in shown if sign * pooled.z_scores[own] > 0)
-            theme = next(
-                (own for own in alike if _holds_most(sets.genes_of(own), genes, signal)), row
-            )
-            shown += [row] if theme == row else []
-            themes[row] = sets.identifiers[theme]
+    # By direction and gene, the numbers of the shown sets that have it.
+    holders = defaultdict[tuple[float, int], list[int]](list)
+    for row in order[: np.count_nonzero(is_finding)]:
+        genes = sets.genes_of(row)
+        signal = np.where(np.isnan(gene_z[genes]), 0, signs[row] * gene_z[genes])
+        if signal.max() > max(LEADS_ABOVE, signal.sum() / 2):
+            carriers[row] = names[genes[signal.argmax()]]
+        # A set repeats the first one whose genes hold most of its signal.
+        strength, lists = (
+            np.maximum(signal, 0) ** 2,
+            [holders[signs[row], g] for g in genes.tolist()],
+        )
+        numbers = np.fromiter(chain.from_iterable(lists), int)
+        held = np.bincount(numbers, strength.repeat(list(map(len, lists))))
+        if not (alike := np.flatnonzero(2 * held > strength.sum())).size:
+            for own in lists:
+                own.append(len(shown))
+            shown.append(row)
+        themes[row] = sets.identifiers[shown[alike[0] if alike.size else -1]]
     table = pd.DataFrame(
         {
             "set": pd.Series(sets.identifiers, dtype=str),
@@ -95,7 +105,7 @@ def score_sets(sets: SetMatrix, evidence: Evidence) -> pd.DataFrame:
             "genes": (sets.members @ ~np.isnan(gene_z)).astype(int),
             "z": pooled.z_scores,
             "q_value": pooled.q_values,
-            "leading_genes": pd.Series(leading, dtype=str),
+            "leading_genes": pd.Series(_leading(sets, signs, gene_z, names), dtype=str),
             "broad_score": _broad_scores(sets, evidence.plain_z),
             "confirmed": pooled.confirmed,
             "carried_by": pd.Series(carriers, dtype=str),
@@ -107,23 +117,33 @@ def score_sets(sets: SetMatrix, evidence: Evidence) -> pd.DataFrame:
 
 def scan_sets(sets: SetMatrix, evidence: Evidence, scan: CohortScan) -> Floats:
     """Each set's z in one cohort: that of the sum of its whitened genes, each of length 1."""
-    z, places = np.full(len(sets.names), np.nan), evidence.union.places_in(scan.view.seen)
+    z = np.full(len(sets.names), np.nan)
     if not scan.is_tested.any():
         return z
-    lengths = scan.unit_lengths() * ~evidence.is_neighbour[places]
-    weights = csr_array(sets.members[:, places] * lengths)
-    weights.eliminate_zeros()
-    usable = np.flatnonzero(np.diff(weights.indptr) >= FEWEST_GENES)
+    rows = np.where(evidence.is_neighbour, -1, evidence.rows_of(scan, scan.is_tested))
+    rows = rows[sets.members.indices]
+    is_used, sizes = rows >= 0, np.diff(sets.members.indptr)
+    counts = np.diff(np.append(0, is_used.cumsum())[sets.members.indptr])
+    usable = np.flatnonzero(counts >= FEWEST_GENES)
+    rows = rows[is_used & (counts >= FEWEST_GENES).repeat(sizes)]
+    starts, weights = np.append(0, counts[usable].cumsum()), scan.unit_lengths()[rows]
+    vectors = np.ascontiguousarray(scan.rotation.coordinates.T)
     for start in range(0, usable.size, SETS_AT_ONCE):
-        some = usable[start : start + SETS_AT_ONCE]
-        z[some] = scan.z_scores_of((weights[some] @ scan.rotation.coordinates.T).T)
+        sums = weighted_sums(vectors, starts[start : start + SETS_AT_ONCE + 1], rows, weights)
+        z[usable[start : start + SETS_AT_ONCE]] = scan.z_scores_of(sums.T)
     return z
 
 
-def _holds_most(other: Indices, genes: Indices, signal: Floats) -> bool:
-    """Whether the genes of the `other` set hold most of a set's signal, so that it repeats it."""
-    strength = np.maximum(signal, 0) ** 2
-    return bool(2 * strength[np.isin(genes, other)].sum() > strength.sum())
+def _leading(sets: SetMatrix, signs: Floats, gene_z: Floats, names: list[str]) -> list[str]:
+    """Of each set, the genes that go most strongly in its direction."""
+    genes = sets.members.indices
+    rows = np.arange(signs.size).repeat(np.diff(sets.members.indptr))
+    signal = signs[rows] * gene_z[genes]
+    strong = np.flatnonzero(signal > LEADS_ABOVE)
+    strong = strong[np.lexsort((-signal[strong], rows[strong]))]
+    found = np.array(names, object)[genes[strong]].tolist()
+    starts = np.searchsorted(rows[strong], np.arange(signs.size + 1)).tolist()
+    return [",".join(found[start:stop][:MOST_LEADING]) for start, stop in pairwise(starts)]
 
 
 def _broad_scores(sets: SetMatrix, plain_z: Floats) -> Floats:

@@ -55,7 +55,7 @@ def layers_of(
     is_gene: bool,
 ) -> Layers:
     def having(*statuses: Status) -> list[str]:
-        return list(genes.index[genes["status"].isin(statuses)])
+        return genes.index[genes["status"].isin(statuses)].tolist()
 
     broad = genes.loc[genes["correlation_q_value"] <= fdr, "correlation_z"]
     probabilities = genes["combined_probability"].sort_values(ascending=False, kind="stable")
@@ -71,7 +71,7 @@ def layers_of(
     return Layers(
         partners=partners,
         neighbours=near,
-        broad=list(broad.abs().sort_values(ascending=False, kind="stable").index),
+        broad=broad.abs().sort_values(ascending=False, kind="stable").index.tolist(),
         unconfirmed=having(Status.ONE_COHORT, Status.ONE_SUPPORTER, Status.ISOLATED),
         needed=list(probabilities.index[probabilities > PROBABLE]),
         differing=[] if differences is None else list(differences.query("q_value <= @fdr").index),

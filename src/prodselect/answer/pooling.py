@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import ndtr, ndtri
 
-from prodselect.regression.arraytypes import Floats, Mask
+from prodselect.regression.arraytypes import Floats, Indices, Mask
 from prodselect.regression.mixed.significance import q_values
 
 SUPPORTS_ABOVE = float(ndtri(0.95))  # a cohort's z, in the direction of the combined one
@@ -47,8 +47,8 @@ def pool(z: Floats, sizes: Floats, fdr: float, is_apart: Mask | None = None) -> 
 
 def combine(z: Floats, sizes: Floats) -> Floats:
     """Stouffer's z with weights sqrt(n), which is a fixed-effect meta-analysis of z / sqrt(n)."""
-    total = sizes @ ~np.isnan(z)
-    return np.sqrt(sizes) @ np.nan_to_num(z) / np.sqrt(np.where(total > 0, total, np.nan))
+    total = sizes @ (known := ~np.isnan(z))
+    return np.sqrt(sizes) @ np.where(known, z, 0) / np.sqrt(np.where(total > 0, total, np.nan))
 
 
 def heterogeneity(z: Floats, sizes: Floats) -> Floats:
@@ -72,13 +72,25 @@ def q_values_of(z: Floats, apart: Mask | None = None) -> Floats:
     return q
 
 
+def passing(z: Floats, fdr: float, apart: Mask | None = None) -> Indices:
+    """Where `q_values_of` is at most `fdr`. Only p-values below that matter, which is quicker."""
+    known, is_large = ~np.isnan(z), np.abs(z) >= -ndtri(fdr / 2) - 1e-9
+    passes = np.zeros(z.size, bool)
+    for own in [known] if apart is None else [known & apart, known & ~apart]:
+        large = np.flatnonzero(own & is_large)
+        passes[large] = q_values(2 * ndtr(-np.abs(z[large])), np.count_nonzero(own)) <= fdr
+    return np.flatnonzero(passes)
+
+
 def _others_agree(z: Floats, sizes: Floats, finder: int, apart: Mask, fdr: float) -> bool:
     """Whether the other cohorts together agree, beyond chance, with what one finds on its own.
 
     A large cohort can carry a gene's combined test alone, and noise beside it would then confirm
     one in twenty of its genes. The mean z sees many weak agreements, and Simes's test a few strong.
     """
-    found = z[:, q_values_of(z[finder], apart) <= fdr]
+    if len(z) == 1:
+        return True
+    found = z[:, passing(z[finder], fdr, apart)]
     others = combine(np.delete(found, finder, axis=0), np.delete(sizes, finder))
     agreements = (np.sign(found[finder]) * others)[~np.isnan(others)]
     if not (k := agreements.size):

@@ -1,6 +1,8 @@
 """Which genes are needed to explain the target, in some cohorts taken together."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -9,8 +11,8 @@ from prodselect.answer.scan import CohortScan
 from prodselect.regression.arraytypes import Floats, Indices
 from prodselect.regression.mixed.credible_sets import find_credible_sets
 from prodselect.regression.mixed.rotation import Rotation
-from prodselect.regression.mixed.sampler import LARGEST_GAP, Posterior, sample_posterior
-from prodselect.regression.mixed.stack import stack
+from prodselect.regression.mixed.sampler import LARGEST_GAP, sample_posterior
+from prodselect.regression.mixed.stack import Block, stack
 
 # Of the stack. Beyond this, the genes of weakest combined z are left out of it.
 MOST_CELLS, FEWEST_STACKED = 20_000_000, 2000
@@ -21,27 +23,44 @@ class Needed:
     """The arrays have an entry for each gene of the union."""
 
     probabilities: Floats
-    credible_sets: Floats  # the number of each gene's, from 1; NaN if it is in none
+    find_sets: Callable[[], list[Indices]] = list  # the places of each credible set's genes
     chains_agree: bool = True
     h_index: int | None = None  # of the median draw, if there was one cohort
 
+    @cached_property
+    def credible_sets(self) -> Floats:
+        """The number of each gene's, from 1; NaN if it is in none."""
+        numbers = np.full(self.probabilities.size, np.nan)
+        for number, places in enumerate(self.find_sets(), 1):
+            numbers[places] = number
+        return numbers
 
-def find_needed(evidence: Evidence, seed: int) -> Needed:
-    """With one cohort, h is sampled too. With several, each is whitened with its likeliest h."""
-    size = len(evidence.union)
-    probabilities, numbers = np.zeros(size), np.full(size, np.nan)
+
+def find_needed(evidence: Evidence, seed: int, least_odds: float = 0) -> Needed:
+    """With one cohort, h is sampled too. With several, each is whitened with its likeliest h.
+
+    `least_odds` is that of `sample_posterior`.
+    """
+    probabilities = np.zeros(len(evidence.union))
     usable = [own for own in evidence.scans if own.is_sound.any()]
     if not usable:
-        return Needed(probabilities, numbers)
+        return Needed(probabilities)
     if len(usable) == 1:
-        rotation, places = usable[0].rotation, evidence.union.places_in(usable[0].view.seen)
-        posterior = sample_posterior(rotation, usable[0].view.row, seed, usable[0].is_sound)
+        (own,) = usable
+        rotation, places = own.rotation, evidence.union.places_in(own.view.seen)
+        posterior = sample_posterior(rotation, own.view.row, seed, own.is_sound, least_odds)
     else:
         rotation, places = stack_scans(evidence.among(sorted(usable, key=_name)))
-        posterior = sample_posterior(rotation, places.size, seed)
-    _fill(probabilities, numbers, posterior, rotation, places)
+        posterior = sample_posterior(rotation, places.size, seed, None, least_odds)
+    columns = np.flatnonzero(posterior.probabilities > 0)
+    probabilities[places[columns]] = posterior.probabilities[columns]
+
+    def find_sets() -> list[Indices]:
+        sets = find_credible_sets(posterior.probabilities, posterior.supports, rotation.coordinates)
+        return [places[list(found.columns)] for found in sets]
+
     h_index = posterior.h_index if len(usable) == 1 else None
-    return Needed(probabilities, numbers, posterior.chain_gap <= LARGEST_GAP, h_index)
+    return Needed(probabilities, find_sets, posterior.chain_gap <= LARGEST_GAP, h_index)
 
 
 def stack_scans(evidence: Evidence) -> tuple[Rotation, Indices]:
@@ -51,36 +70,16 @@ def stack_scans(evidence: Evidence) -> tuple[Rotation, Indices]:
     standard deviations of the gene and the target, is taken to be the same in all.
     """
     height = sum(len(own.rotation.coordinates) for own in evidence.scans)
-    is_sound = evidence.spread(lambda own: own.is_sound) == 1
-    genes = np.flatnonzero(is_sound.any(axis=0))
-    order = np.argsort(-np.abs(evidence.combined_z[genes]), kind="stable")
-    kept = np.sort(genes[order[: max(MOST_CELLS // height, FEWEST_STACKED)]])
-    column_of = np.full(len(evidence.union), -1)
-    column_of[kept] = np.arange(kept.size)
-
-    def block(own: CohortScan) -> tuple[Floats, Indices]:
-        rows, columns = own.view.candidate_rows, column_of[evidence.places(own)]
-        is_used = own.is_sound[rows] & (columns >= 0)
-        whitened = own.whitened(own.rotation.coordinates[:, np.append(rows[is_used], own.view.row)])
-        whitened *= np.sqrt(own.rotation.m / (whitened[:, -1] @ whitened[:, -1]))
-        return whitened, np.append(columns[is_used], kept.size)
-
-    m = sum(own.rotation.m for own in evidence.scans)
-    return stack(map(block, evidence.scans), (height, kept.size + 1), m, genes.size), kept
-
-
-def _fill(
-    probabilities: Floats,
-    numbers: Floats,
-    posterior: Posterior,
-    rotation: Rotation,
-    places: Indices,
-) -> None:
-    columns = np.flatnonzero(posterior.probabilities)
-    probabilities[places[columns]] = posterior.probabilities[columns]
-    sets = find_credible_sets(posterior.probabilities, posterior.supports, rotation.coordinates)
-    for number, found in enumerate(sets, 1):
-        numbers[places[list(found.columns)]] = number
+    rows = np.array([evidence.rows_of(own, own.is_sound) for own in evidence.scans])
+    genes = np.flatnonzero(rows.max(axis=0) >= 0)
+    kept, room = genes, max(MOST_CELLS // height, FEWEST_STACKED)
+    if genes.size > room:
+        kept = np.sort(genes[np.argsort(-np.abs(evidence.combined_z[genes]), kind="stable")[:room]])
+    blocks = [
+        Block(own.rotation, own.view.row, own.h_index, np.append(own_rows[kept], own.view.row))
+        for own, own_rows in zip(evidence.scans, rows, strict=True)
+    ]
+    return stack(blocks, genes.size), kept
 
 
 def _name(scan: CohortScan) -> str:

@@ -50,7 +50,7 @@ class CohortScan:
         robust = Scan(r, tests.z_scores / np.sqrt(inflation), tests.h, tests.m)
         return cls(view, model.plain, rotation, robust, uneven, inflation)
 
-    @property
+    @cached_property
     def is_tested(self) -> Mask:
         return self.tests.z_scores != 0
 
@@ -84,24 +84,26 @@ class CohortScan:
 
     def whitened(self, coordinates: Floats) -> Floats:
         """Columns of the rotation's kind, in units in which the target's noise is white."""
-        return self.rotation.whiten_coordinates(coordinates, self.view.row, self._h_index)
+        return self.rotation.whiten_coordinates(coordinates, self.view.row, self.h_index)
 
     def unit_lengths(self) -> Floats:
         """The factor that gives each whitened gene a length of 1, or 0 if it was not tested."""
-        squares = self.rotation.squares_without(self.view.row, self._h_index)
+        squares = self.rotation.squares_without(self.view.row, self.h_index)
         return self.is_tested / np.sqrt(np.where(self.is_tested, squares, 1))
 
     def z_scores_of(self, coordinates: Floats) -> Floats:
         """Test new columns, such as sums of genes, as the genes were tested."""
         assert self.unevenness
-        target, freedom = self.rotation.coordinates[:, self.view.row], self.rotation.m - 1
-        u, w = self.whitened(target[:, None])[:, 0], self.whitened(coordinates)
-        r = u @ w / np.linalg.norm(u) / np.linalg.norm(w, axis=0)
-        z = z_of_correlations(r, freedom)
+        rotation, target = self.rotation, self.rotation.coordinates[:, self.view.row]
+        scale, direction, stretch = rotation.whitening(self.view.row, self.h_index)
+        along = (direction * scale) @ coordinates
+        squares = np.einsum("ij,ij,i->j", coordinates, coordinates, scale**2)
+        r = stretch * along / np.sqrt(squares + (stretch**2 - 1) * along**2)
+        z = z_of_correlations(r, rotation.m - 1)
         large = np.abs(z) > NOTABLE
         z[large] /= np.sqrt(self.unevenness.inflation(target, r[large], coordinates[:, large]))
         return z
 
     @cached_property
-    def _h_index(self) -> int:
+    def h_index(self) -> int:
         return self.rotation.likeliest_h_index(self.view.row)

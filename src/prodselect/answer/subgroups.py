@@ -11,8 +11,7 @@ from typing import Self
 
 import numpy as np
 import pandas as pd
-from scipy.special import ndtri_exp
-from scipy.stats import chi2
+from scipy.special import chdtrc, ndtri_exp
 
 from prodselect.answer.evidence import Evidence
 from prodselect.answer.pooling import pool_correlations, q_values_of
@@ -191,7 +190,7 @@ def _test(values: Floats, weights: Floats) -> Floats:
     freedom = np.where(is_known.any(axis=1), is_known.sum(axis=1), np.nan)
     if values.shape[1] == 2:
         return np.sign(scores[:, 1]) * np.sqrt(squares / freedom)
-    return -ndtri_exp(np.maximum(chi2.logsf(squares, freedom), -700) - np.log(2))
+    return -ndtri_exp(np.log(np.maximum(chdtrc(freedom, squares), np.exp(-700)) / 2))
 
 
 def _common_names(levels: set[str]) -> dict[str, str]:

@@ -2,8 +2,10 @@
 
 import re
 from collections.abc import Sequence
+from functools import cached_property
 
 import numpy as np
+import pandas as pd
 
 from prodselect.cohort.cohort import Cohort
 from prodselect.cohort.gene_index import GeneEntry
@@ -48,6 +50,18 @@ class GeneUnion:
 
     def __len__(self) -> int:
         return len(self.names)
+
+    @cached_property
+    def table(self) -> pd.DataFrame:
+        """What is known of each gene, by its name."""
+        columns = {
+            "symbol": [entry.current_symbol for entry in self.entries],
+            "title": [(entry.human or entry).title for entry in self.entries],
+            "chromosome": self.chromosomes,
+            "start": self.starts,
+            "band": [entry.human.band if entry.human else "" for entry in self.entries],
+        }
+        return pd.DataFrame(columns, pd.Index(self.names, name="gene"))
 
     def places_in(self, cohort: Cohort) -> Indices:
         """Of each row of a cohort, or of a part of one. A row that is no gene gets -1."""

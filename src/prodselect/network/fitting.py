@@ -1,15 +1,17 @@
 """Finding the edges of some targets, with the scans and the pooling of the answer."""
 
 import logging
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import cache, partial
 
 import numpy as np
 from scipy.special import ndtr
 
-from prodselect.answer.associations import first_columns
+from prodselect.answer.associations import first_tests
 from prodselect.answer.cohort_set import CohortSet
 from prodselect.answer.evidence import Evidence
+from prodselect.answer.pooling import passing
 from prodselect.answer.probabilities import Needed, find_needed
 from prodselect.cohort.cohort import Cohort
 from prodselect.comparison.problems import prepared_for, whole_problem
@@ -25,6 +27,9 @@ from prodselect.regression.mixed.fit import SELECTED_ABOVE, regress
 from prodselect.targets.gene import GeneTarget
 from prodselect.targets.view import TargetView, views_of
 
+# A gene is selected at odds of 1. If the tests give a target no edge, and no greedy step finds a
+# gene within a tenth of those odds, the sampler has nothing to add and does not run.
+LEAST_ODDS = 0.1
 Edges = dict[int, Edge]  # by the gene's place in the union
 logger = logging.getLogger(__name__)
 
@@ -46,15 +51,13 @@ def fit_network(
     edges_of, places = {}, list[int]()
     for gene in with_progress(sorted(targets, key=patterns.__getitem__), len(targets), "targets"):
         target = GeneTarget(gene).settled([first])
-        view = TargetView.of(target, first, may_be_constant=True)
-        edges = {} if network.has_scan else _selected(view, cohorts, method)
+        view = cache(partial(TargetView.of, target, first, may_be_constant=True))
+        edges = {} if network.has_scan else _selected(view(), cohorts, method)
         if network.has_scan or edges:
             _, evidence = cohorts.scan(target)
             if network.has_scan:
-                own = cohorts.within(first, evidence)
-                needed = find_needed(own, cohorts.settings.seed)
-                edges = _scanned(gene, evidence, own, needed)
-                network.rough += [] if needed.chains_agree else [gene]
+                edges, is_rough = _scanned(gene, evidence, cohorts, first)
+                network.rough += [gene] * is_rough
             _add_pooling(edges, evidence)
             _replicate(edges, view, cohorts, evidence)
         edges_of[gene] = list(edges.values())
@@ -87,19 +90,28 @@ def _selected(view: TargetView, cohorts: CohortSet, method: Method) -> Edges:
     return {places[at]: Edge(view.name, view.matrix.genes[at], value) for at, value in pairs}
 
 
-def _scanned(target: str, evidence: Evidence, first: Evidence, needed: Needed) -> Edges:
-    """The answer's findings, and the genes that pass or are probable in the first cohort alone."""
-    columns, names = first_columns(first, needed), evidence.union.names
+def _scanned(
+    target: str, evidence: Evidence, cohorts: CohortSet, cohort: Cohort
+) -> tuple[Edges, bool]:
+    """The answer's findings, and the genes that pass or are probable in the first cohort alone.
+
+    Then whether their probabilities are rough.
+    """
+    first, names = cohorts.within(cohort, evidence), evidence.union.names
+    is_edge = evidence.is_finding.copy()
+    is_edge[passing(first.combined_z, first.fdr)] = True
+    needed = find_needed(first, cohorts.settings.seed, 0 if is_edge.any() else LEAST_ODDS)
     is_selected = needed.probabilities > SELECTED_ABOVE
+    if not (places := np.flatnonzero(is_edge | is_selected)).size:
+        return {}, not needed.chains_agree
     coefficients = np.zeros(len(names))
     if is_selected.any():
         coefficients[is_selected] = _coefficients(first, np.flatnonzero(is_selected), needed)
-    places = np.flatnonzero(evidence.is_finding | is_selected | (columns["q_value"] <= first.fdr))
-    z, q = columns["z"], columns["q_value"]
-    return {
-        at: Edge(target, names[at], coefficients[at], z[at], q[at], columns["probability"][at])
-        for at in places[np.argsort(-np.abs(evidence.combined_z[places]), kind="stable")]
-    }
+    places = places[np.argsort(-np.abs(evidence.combined_z[places]), kind="stable")]
+    own = np.array([*first_tests(first), needed.probabilities])[:, places]
+    numbers = np.vstack([coefficients[places], np.where(first.is_measured[places], own, np.nan)])
+    pairs = zip(places.tolist(), numbers.T.tolist(), strict=True)
+    return {at: Edge(target, names[at], *own) for at, own in pairs}, not needed.chains_agree
 
 
 def _coefficients(first: Evidence, places: Indices, needed: Needed) -> Floats:
@@ -124,7 +136,9 @@ def _add_pooling(edges: Edges, evidence: Evidence) -> None:
         edge.confirmed = bool(evidence.pooled.confirmed[at])
 
 
-def _replicate(edges: Edges, view: TargetView, cohorts: CohortSet, evidence: Evidence) -> None:
+def _replicate(
+    edges: Edges, view: Callable[[], TargetView], cohorts: CohortSet, evidence: Evidence
+) -> None:
     """Only edges that the first cohort finds alone can replicate, since the others chose the rest.
 
     One that passes by its z is tested by its z there. Others are tested as a list is.
@@ -133,8 +147,8 @@ def _replicate(edges: Edges, view: TargetView, cohorts: CohortSet, evidence: Evi
     chosen = {edge.gene: (at, edge) for at, edge in edges.items() if edge.coefficient}
     for other in cohorts.cohorts[1:]:
         if any(at not in by_z for at, _ in chosen.values()):
-            (there,) = views_of(view.target, [other])
-            for test in replicate_list(view, there, other.name, "", list(chosen)):
+            (there,) = views_of(view().target, [other])
+            for test in replicate_list(view(), there, other.name, "", list(chosen)):
                 at, edge = chosen[test.gene]
                 if test.measured and at not in by_z:
                     edge.replicates[other.name] = test.replicates

@@ -140,14 +140,17 @@ class Rotation:
 
     def whiten_coordinates(self, coordinates: Floats, target: int, h_index: int) -> Floats:
         """The same for columns that are given, and returned, in the rotation's coordinates."""
-        scale = np.sqrt(self.precisions[h_index])
+        scale, direction, stretch = self.whitening(target, h_index)
         on_axes = coordinates * scale[:, None]
-        # Taking the target out of V stretches its own direction, and no other.
-        square = self.squares[h_index, target]
-        direction = scale * self.coordinates[:, target] / np.sqrt(square)
-        stretch = (1 - self.column_weights[h_index] * square) ** -0.5
         on_axes += np.outer((stretch - 1) * direction, direction @ on_axes)
         return on_axes
+
+    def whitening(self, target: int, h_index: int) -> tuple[Floats, Floats, float]:
+        """The factor for each axis, and then a unit vector and the factor along it."""
+        scale, square = np.sqrt(self.precisions[h_index]), self.squares[h_index, target]
+        # Taking the target out of V stretches its own direction, and no other.
+        direction = scale * self.coordinates[:, target] / np.sqrt(square)
+        return scale, direction, (1 - self.column_weights[h_index] * square) ** -0.5
 
 
 def rotate(

@@ -176,10 +176,10 @@ def _run(
     slots = np.full(slot_count, EMPTY, dtype=np.int64)
     slots[: start.size] = np.searchsorted(candidates, start)
     warm_up = round(WARM_UP_SHARE * sweeps)
-    sampled, draws, *variances = run_chain(model, cache, slots, warm_up, sweeps, generator)
+    sampled, draws, h, g = run_chain(model, cache, slots, warm_up, sweeps, generator)
     supports = np.where(draws == EMPTY, EMPTY, candidates[draws])
     last_support = candidates[slots[slots != EMPTY]]
-    return _Chain(np.minimum(sampled, 1), supports, variances[0], variances[1], last_support)
+    return _Chain(np.minimum(sampled, 1), supports, h, g, last_support)
 
 
 def _chances_of_joining(

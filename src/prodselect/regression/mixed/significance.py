@@ -22,7 +22,7 @@ def t_to_z(t: Floats, df: float) -> Floats:
     position = np.abs(t) / STEP
     is_far = ~(position < KNOTS)
     knot = np.where(is_far, 0, position).astype(np.int64)
-    (a, b, c, d), x = _cubics(df)[:, knot], position - knot
+    (a, b, c, d), x = _cubics(df).take(knot, axis=1), position - knot
     z = np.copysign(a + x * (b + x * (c + x * d)), t)
     z[is_far] = _exact_z(t[is_far], df)
     return z
@@ -61,11 +61,15 @@ def _log_density(t: Floats, df: float) -> Floats:
     return -(df + 1) / 2 * np.log1p(t**2 / df) - np.log(df) / 2 - special.betaln(df / 2, 1 / 2)
 
 
-def q_values(p_values: Floats) -> Floats:
-    """The least false discovery rate at which Benjamini and Hochberg would reject each test."""
+def q_values(p_values: Floats, tests: int | np.integer | None = None) -> Floats:
+    """The least false discovery rate at which Benjamini and Hochberg would reject each test.
+
+    If there were more `tests`, those left out must have larger p-values.
+    """
     p_values = np.asarray(p_values, dtype=np.float64)
     descending = np.argsort(-p_values)
     ranks = np.arange(p_values.size, 0, -1)
     adjusted = np.empty(p_values.size)
-    adjusted[descending] = np.minimum.accumulate(p_values[descending] * (p_values.size / ranks))
+    factors = (p_values.size if tests is None else tests) / ranks
+    adjusted[descending] = np.minimum.accumulate(p_values[descending] * factors)
     return adjusted

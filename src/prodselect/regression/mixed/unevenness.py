@@ -29,8 +29,9 @@ class Unevenness:
         varying = np.flatnonzero(rotation.varies)
         some = varying[:: varying.size // TYPICAL_OF + 1]
         h_index = int(np.median([rotation.likeliest_h_index(column) for column in some]))
-        self._axes = rotation.axes
-        self._scale = np.sqrt(rotation.precisions[h_index])[:, None]
+        self._axes = np.multiply(
+            rotation.axes, np.sqrt(rotation.precisions[h_index]), dtype=np.float32
+        )
         self._excess = self.excess(rotation.coordinates)
         n = len(self._excess)
         count = min(MOST_PATTERNS, varying.size // COLUMNS_PER_PATTERN, n // SAMPLES_PER_PATTERN)
@@ -44,9 +45,9 @@ class Unevenness:
         """n w_i^2 - 1 for columns in the rotation's coordinates, with a row a sample."""
         excess: np.ndarray = np.empty((coordinates.shape[1], len(self._axes)), np.float32).T
         for block, own in zip(column_blocks(coordinates), column_blocks(excess), strict=True):
-            squares = (self._axes @ (self._scale * block)) ** 2
-            own[:] = squares / np.maximum(squares.mean(axis=0), 1e-300) - 1
-            own[:, ~block.any(axis=0)] = 0
+            squares = np.square(block.T.astype(np.float32) @ self._axes.T).T
+            means = squares.mean(axis=0)
+            own[:] = squares / np.where(means > 0, means, 1) - (means > 0)
         return excess
 
     def inflation(self, target: Floats, r: Floats, others: Floats | None = None) -> Floats:
