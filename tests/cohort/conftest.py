@@ -1,5 +1,6 @@
 import pytest
 
+from prodselect.cli.main import main
 from prodselect.cohort.steps import import_dataset
 from prodselect.sources.registry import SOURCES
 from prodselect.sources.samples import read_samples
@@ -20,3 +21,17 @@ def imported(tmp_path):
         return list(read_samples(tmp_path / name))
 
     return samples_of
+
+
+@pytest.fixture
+def select(capsys):
+    """The genes and the notes that `prodselect select` prints."""
+
+    def select(table, *flags, succeeds=True):
+        words = ["select", str(table), "--target", "BRCA1", "--method", "factor_adjusted", *flags]
+        code = main([*words, "--set", "geo.offline=true"])
+        out, err = capsys.readouterr()
+        assert (code == 0) == succeeds, err
+        return {line.split("\t")[0] for line in out.splitlines()[1:]}, err
+
+    return select

@@ -6,42 +6,11 @@ import shlex
 import numpy as np
 import pandas as pd
 import pytest
-from support.runs import ROOT
+from support.forms import CLEAN, FORMS, THREE, fields, names_like, saved
 
-from prodselect import load_genes
-from prodselect.cli.main import main
-from prodselect.study.load_genes import prepare_table
+from prodselect import MixedModelSelector, load_genes
 
-FORMS = ROOT / "tests/data/forms"
-CLEAN = pd.read_csv(FORMS / "clean.tsv", sep="\t", index_col=0)
-THREE = {"RAD51", "BARD1", "PALB2"}
-
-
-@pytest.fixture(autouse=True)
-def _in_an_empty_folder(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-
-
-@pytest.fixture
-def select(capsys):
-    def select(table, *flags, succeeds=True):
-        words = ["select", str(table), "--target", "BRCA1", "--method", "factor_adjusted", *flags]
-        code = main([*words, "--set", "geo.offline=true"])
-        out, err = capsys.readouterr()
-        assert (code == 0) == succeeds, err
-        return {line.split("\t")[0] for line in out.splitlines()[1:]}, err
-
-    return select
-
-
-def saved(values, name="table.tsv", **options):
-    values.to_csv(name, sep="\t", **options)
-    return name
-
-
-def fields(table, **config):
-    _, cohort = prepare_table(table, None, config)
-    return pd.DataFrame({sample.name: sample.fields for sample in cohort.samples}).T
+pytestmark = pytest.mark.usefixtures("in_tmp_path")
 
 
 @pytest.mark.parametrize(
@@ -53,6 +22,7 @@ def fields(table, **config):
         "salmon.tsv",
         "htseq.tsv",
         "tpm_low_target.tsv",
+        "long.tsv.gz",
     ],
 )
 def test_each_form_gives_the_three_genes_in_sixty_samples(select, name):
@@ -155,17 +125,52 @@ def test_a_sample_unlike_all_others_gets_a_warning(select):
 
 
 def by_id(pattern):
-    ids = pd.read_csv(ROOT / "resources/genes/human_genes.tsv.gz", sep="\t", dtype=str)
-    ids = ids.set_index("symbol").loc[CLEAN.index].reset_index()
-    return CLEAN.set_axis([pattern.format(**row) for row in ids.to_dict("records")])
+    return CLEAN.set_axis(names_like(pattern))
 
 
 @pytest.mark.parametrize(
-    "pattern", ["{ensembl_gene_id}.7", "{entrez_id}", "{ensembl_gene_id}|{symbol}"]
+    "pattern",
+    [
+        "{ensembl_gene_id}.7",
+        "{entrez_id}",
+        "{ensembl_gene_id}|{symbol}",
+        "{entrez_id}_at",
+        "{ensembl_gene_id}_at",
+        "X{entrez_id}",
+        "X{entrez_id}_at",
+        "hsa:{entrez_id}",
+        "gene:{ensembl_gene_id}",
+        "gene-{symbol}",
+    ],
 )
 def test_rows_named_by_ids_need_no_download(pattern):
     found = load_genes(saved(by_id(pattern)), "BRCA1", symbols=True, geo={"offline": True})
     np.testing.assert_array_equal(found[["BRCA1", "RAD51"]].T, CLEAN[:2])
+
+
+@pytest.mark.parametrize(
+    ("name", "config"),
+    [
+        ("brainarray.tsv", {}),
+        ("transcripts.tsv.gz", {}),
+        ("gdc_blocks.csv.gz", {}),
+        ("gene_st.tsv", {"annotation": FORMS / "gene_st.annotation.txt"}),
+    ],
+)
+def test_the_mixed_model_finds_the_three_genes_behind_their_ids(name, config):
+    X = load_genes(FORMS / name, "BRCA1", symbols=True, geo={"offline": True}, **config)
+    y = X.pop("BRCA1")
+    assert X.shape == (60, 299)
+    assert set(MixedModelSelector().fit(X, y).get_feature_names_out()) == THREE
+
+
+def test_probe_sets_behind_an_x_meet_their_annotation(select):
+    probes = [f"{200_000 + k}_s_at" for k in range(300)]
+    annotation = saved(
+        pd.DataFrame({"ID": probes, "Gene Symbol": CLEAN.index}), "a.tsv", index=False
+    )
+    table = saved(CLEAN.set_axis([f"X{probe}" for probe in probes]).T)
+    assert select(table, "--annotation", annotation)[0] == THREE
 
 
 def test_an_annotation_matches_ensembl_ids_whatever_their_version(select):
@@ -252,6 +257,12 @@ def with_cell(row, cells):
 RARE = (2**CLEAN).round().astype(int) * np.tile([1, 2, 4], 20)
 RARE.loc["BRCA1"] = (RARE.loc["BRCA1"] / 800).round()
 REFUSED = {
+    "thousands points": (
+        pd.read_csv(FORMS / "thousands_points.tsv", sep="\t", index_col=0, dtype=str),
+        (),
+        "",
+    ),
+    "unknown measure": (BESIDE["second measure"], ("--format", "assay=reads"), "signal"),
     "stray word": (with_cell(9, ["n.q."]), (), "n.q."),
     "many gaps": (with_cell(0, [None] * 9), (), ""),
     "rare counts": (RARE, (), ""),

@@ -39,13 +39,31 @@ def test_counts_equal_a_stored_answer_of_edger():
     np.testing.assert_allclose(found.loc[expected.index], expected, atol=1e-6, rtol=0)
 
 
-@pytest.mark.parametrize("name", ["TCGA_BRCA_counts", "Pickrell_counts"])
-def test_real_counts_equal_edger(shared_data, name, tmp_path):
+@pytest.fixture
+def edger(tmp_path):
     if not shutil.which("Rscript"):
         (pytest.fail if os.environ.get("CI") else pytest.skip)("needs Debian's r-bioc-edger")
-    path, answer = shared_data / f"cohorts/{name}.tsv.gz", tmp_path / "answer.tsv"
-    subprocess.run(["Rscript", REFERENCE / "log_cpm.R", path, answer], check=True)
-    expected, found = pd.read_csv(answer, sep="\t", index_col=0), load_genes(path).T
+
+    def log_cpm(path, min_count="10"):
+        answer = tmp_path / "answer.tsv"
+        subprocess.run(["Rscript", REFERENCE / "log_cpm.R", path, answer, min_count], check=True)
+        return pd.read_csv(answer, sep="\t", index_col=0)
+
+    return log_cpm
+
+
+def test_rows_of_zeros_do_not_choose_the_reference(load, edger, tmp_path):
+    counts = sequenced()
+    counts[150:] = 0
+    found = load(counts, cohort={"min_count": 0})
+    expected = edger(tmp_path / "table.tsv", "0").loc[found.index]
+    np.testing.assert_allclose(found, expected, atol=1e-6, rtol=0)
+
+
+@pytest.mark.parametrize("name", ["TCGA_BRCA_counts", "Pickrell_counts"])
+def test_real_counts_equal_edger(shared_data, name, edger):
+    path = shared_data / f"cohorts/{name}.tsv.gz"
+    expected, found = edger(path), load_genes(path).T
     copies = expected.index.difference(found.index)  # such as MATR3.1, which joins MATR3
     shared = found.index.difference(copies.str.removesuffix(".1"))
     assert len(shared) >= len(expected) - 20

@@ -9,8 +9,8 @@ from pathlib import Path
 from prodselect import __version__
 from prodselect.core.errors import InputError
 
-_TABLE = "TSV, CSV, Excel, Parquet or a GEO file; genes or probe sets by samples"
-_FILE_NAME = re.compile(r".*\.(tsv|csv|txt|gz|zip|xlsx?|parquet)", re.IGNORECASE)
+_TABLE = "TSV, CSV, Excel, Parquet, R, .h5ad or a GEO file, or a folder with a file a sample"
+_FILE_NAME = re.compile(r".*\.(tsv|csv|txt|gz|zip|xlsx?|parquet|rds|rda|rdata|h5ad)", re.IGNORECASE)
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -161,7 +161,7 @@ def _add_shared_flags(command: argparse.ArgumentParser) -> None:
     add("--seed", type=int, help="default: 1")
     add("--annotation", metavar="FILE", help="probe sets to genes, or `none`; default: GEO's")
     add("--platform", help="for GEO files and GEO's annotation (default: GPL96)")
-    add("--scale", help="of the values: auto (default), counts, tpm, linear or log2")
+    add("--scale", help="auto (default), counts, tpm, linear, log2, log_counts or zscores")
     add(
         "--covariates",
         metavar="A,B",

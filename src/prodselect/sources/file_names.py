@@ -58,7 +58,7 @@ def _spellings(paths: Sequence[Path]) -> Iterator[list[str]]:
     ending = commonprefix([name[::-1] for name in names])[::-1]  # noqa: RUF071
     ending = ending[ending.index(".") :] if "." in ending else ""
     stems = [name.removesuffix(ending) for name in names]
-    yield [without_endings(re.sub("ReadsPerGene$", "", stem)) for stem in stems]
+    yield [without_endings(re.sub("[_.-]?ReadsPerGene$", "", stem)) for stem in stems]
     yield stems
     depth = min(len(path.parts) for path in paths) - 1
     for level in range(depth):

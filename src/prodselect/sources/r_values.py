@@ -83,7 +83,8 @@ class RValue:
         return is_plain and len(self.slot("dim").text()) < 2
 
     def numbers(self) -> Floats:
-        return np.ma.filled(self._value.astype(np.float64, copy=False), np.nan)
+        values = np.ma.filled(self._value.astype(np.float64, copy=False), np.nan)
+        return np.where(np.isnan(values), np.nan, values)  # R's NA makes arithmetic warn
 
     def text(self) -> list[str]:
         """The cells of a vector, with "" for NA."""

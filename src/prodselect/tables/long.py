@@ -21,6 +21,9 @@ _GENE_HEADINGS = frozenset((*vocabulary.FEATURE, *vocabulary.TRANSCRIPT)) - {*vo
 
 def widened(opened: OpenTable, matrix: Matrix, labels: set[int], hints: Hints) -> Matrix | None:
     """None unless two columns of labels cross, as genes and samples do."""
+    if len(labels) == len(matrix.names) > 2:  # a first column of counts was taken for ids
+        matrix.values[:, 0], words = matrix.style.parse_list(matrix.text[0])
+        labels = labels if len(words) else labels - {0}
     numeric = [at for at in range(len(matrix.names)) if at not in labels]
     if len(labels) < 2 or not 0 < len(numeric) <= MOST_NUMERIC_COLUMNS:
         return None

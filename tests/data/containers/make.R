@@ -20,7 +20,7 @@ keep(as.data.frame(counts), "frame")
 keep(data.frame(sample = colnames(counts), fields[1:2], t(counts), row.names = NULL), "frame_on_its_side")
 keep(edgeR::DGEList(by_id(counts), samples = fields, genes = genes), "dge_list")
 keep(unname(counts), "nameless")
-keep(lm(age ~ arm, fields), "model")
+keep(letters, "words")
 save(logged, fields, counts, file = "workspace.RData", compress = "bzip2")
 
 probes <- paste0(200000 + 1:40, "_at")

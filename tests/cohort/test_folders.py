@@ -1,0 +1,187 @@
+"""A file for each sample, as each program leaves it, must give what one table of them gives."""
+
+import shutil
+import tarfile
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+from support.forms import COUNTS, FORMS, IDS, THREE, assert_same, fields, said, saved
+from support.outdir import begin
+
+from prodselect import load_genes
+from prodselect.cli.main import main
+from prodselect.core.errors import InputError
+
+pytestmark = pytest.mark.usefixtures("in_tmp_path")
+SOME = COUNTS.iloc[:, :12]
+TRANSCRIPTS = [f"ENST{k:011}.{k % 3 + 1}" for k in range(600)]
+LENGTHS = np.random.default_rng(0).integers(500, 5000, 600)
+GENES = np.repeat(SOME.index, 2)
+
+
+def split(counts):
+    """Two transcripts for each gene."""
+    return np.column_stack([counts * 0.25, counts * 0.75]).ravel()
+
+
+def per_million(counts):
+    rates = counts / LENGTHS[: len(counts)]
+    return np.round(1e6 * rates / rates.sum(), 3)
+
+
+def htseq(own):
+    return pd.concat([own, pd.Series({"__no_feature": 900, "__ambiguous": 50})]).reset_index()
+
+
+def star(own, shares=(1, 0.5, 0.5)):
+    own = pd.concat([pd.Series(900, ["N_unmapped", "N_noFeature"]), own])
+    return pd.concat([(own * share).astype(int) for share in shares], axis=1).reset_index()
+
+
+def rsem(own):
+    columns = {"gene_id": own.index, "transcript_id(s)": TRANSCRIPTS[:300], "length": LENGTHS[:300]}
+    columns |= {"effective_length": LENGTHS[:300] - own.iloc[0] % 50, "expected_count": own * 1.0}
+    return pd.DataFrame(columns | {"TPM": per_million(own), "FPKM": per_million(own) / 3})
+
+
+def salmon(own, names=TRANSCRIPTS):
+    columns = {"Name": names, "Length": LENGTHS, "EffectiveLength": LENGTHS - own.iloc[0] % 50.5}
+    return pd.DataFrame(columns | {"TPM": per_million(split(own)), "NumReads": split(own)})
+
+
+def kallisto(own):
+    pairs = zip(TRANSCRIPTS, np.repeat(IDS["ensembl_gene_id"], 2), GENES, strict=True)
+    names = [f"{tx}|{id}.1|-|-|{gene}-201|{gene}|900|protein_coding|" for tx, id, gene in pairs]
+    table = salmon(own, names).iloc[:, [0, 1, 2, 4, 3]]
+    return table.set_axis(["target_id", "length", "eff_length", "est_counts", "tpm"], axis=1)
+
+
+NAMED = [f"{gene}-20{k % 2 + 1}" for k, gene in enumerate(GENES)]
+PROGRAMS = {
+    "htseq": ("{}.htseq.counts.gz", htseq),
+    "STAR": ("{}_ReadsPerGene.out.tab", star),
+    "RSEM": ("{}.genes.results", rsem),
+    "salmon": ("{}/quant.sf", lambda own: salmon(own, NAMED)),
+    "kallisto": ("{}/abundance.tsv", kallisto),
+}
+
+
+def folder(pattern, table_of):
+    for sample, own in SOME.items():
+        path, table = Path("files", pattern.format(sample)), table_of(own)
+        path.parent.mkdir(parents=True, exist_ok=True)
+        saved(table, path, index=False, header=table.columns[0] != "index")
+        path.with_name(f"{sample}.log").write_text("Started job\nNumber of reads |\t12\n")
+    return "files"
+
+
+@pytest.mark.parametrize("program", PROGRAMS)
+def test_each_programs_files_equal_a_table_of_their_counts(program):
+    found = load_genes(folder(*PROGRAMS[program]), symbols=True)
+    assert_same(found, load_genes(saved(SOME)))
+
+
+def test_genes_go_before_transcripts_unless_files_says_otherwise():
+    folder("{}.isoforms.results", lambda own: salmon(own[::-1], NAMED))
+    expected = load_genes(saved(SOME))
+    assert_same(load_genes(folder(*PROGRAMS["RSEM"])), expected)
+    other = load_genes("files", format={"files": "*.isoforms.results"})
+    assert_same(other, load_genes(saved(SOME[::-1].set_axis(SOME.index))))
+
+
+def test_a_strand_can_be_chosen():
+    found = load_genes(
+        folder("{}.tab", lambda own: star(own, (2, 0.01, 1))), format={"assay": "column 4"}
+    )
+    assert_same(found, load_genes(saved(SOME)))
+
+
+def test_following_the_remedy_for_transcripts_without_genes_succeeds():
+    with pytest.raises(InputError, match=r"Set annotation to a table.*set annotation to none"):
+        load_genes(folder("{}/quant.sf", salmon))
+    assert load_genes("files", annotation="none").shape == (12, 600)
+    unversioned = [name.partition(".")[0] for name in TRANSCRIPTS]
+    for header in (["TXNAME", "GENEID"], False):
+        path = saved(
+            pd.Series(GENES, unversioned).reset_index(), "tx.tsv", index=False, header=header
+        )
+        assert_same(load_genes("files", annotation=path), load_genes(saved(SOME)))
+
+
+def test_an_annotation_of_other_transcripts_is_refused():
+    others = pd.DataFrame({"tx": [f"NM_{k:06}" for k in range(600)], "gene": GENES})
+    with pytest.raises(InputError, match="under half of the transcripts"):
+        load_genes(folder("{}/quant.sf", salmon), annotation=saved(others, index=False))
+
+
+def test_real_files_of_salmon_add_up_as_pandas_adds_them(shared_data):
+    place = shared_data / "containers/salmon"
+    reads = {own.parent.name: pd.read_csv(own, sep="\t", index_col=0) for own in place.glob("*/*")}
+    reads = pd.DataFrame({name: own["NumReads"] for name, own in reads.items()})
+    genes = pd.Series([f"G{k // 10}" for k in range(len(reads))], reads.index, name="gene")
+    found = load_genes(place, annotation=saved(genes.rename_axis("transcript"), "tx.tsv"))
+    assert_same(found, load_genes(saved(reads.groupby(genes).sum()), scale="counts"), 1e-6)
+
+
+@pytest.mark.parametrize("is_sheet_inside", [True, False])
+def test_gdcs_files_are_named_by_its_sheet(select, is_sheet_inside):
+    with tarfile.open(FORMS / "gdc_download.tar.xz") as archive:
+        archive.extractall(filter="data")
+    assert "put GDC's sample sheet into the folder" in said(load_genes("gdc_download"))
+    sheet, config = FORMS / "gdc_download.samples.tsv", {}
+    if is_sheet_inside:
+        shutil.copy(sheet, "gdc_download/gdc_sample_sheet.2026-01-01.tsv")
+    else:
+        config = {"sample_sheet": sheet}
+    assert_same(load_genes("gdc_download", **config), load_genes(FORMS / "gdc_blocks.csv.gz"))
+    assert fields("gdc_download", **config).loc["TCGA-ZZ-0002-01A", "case id"] == "TCGA-ZZ-0002"
+    assert select("gdc_download", "--method", "mixed_model")[0] == THREE
+
+
+@pytest.mark.parametrize("kept", [0, 9, 2000])
+def test_a_damaged_file_is_named_and_removing_it_succeeds(kept):
+    damaged = Path(folder(*PROGRAMS["RSEM"]), "S03.genes.results")
+    damaged.write_bytes(damaged.read_bytes()[:kept])
+    with pytest.raises(InputError, match=r"S03\.genes\.results"):
+        load_genes("files")
+    damaged.unlink()
+    assert len(load_genes("files")) == 11
+
+
+def test_rows_in_another_order_are_matched_by_name():
+    rng = np.random.default_rng(0)
+    found = load_genes(folder("{}.txt", lambda own: htseq(own.sample(frac=1, random_state=rng))))
+    assert_same(found, load_genes(saved(SOME)))
+
+
+def test_a_folder_without_values_is_refused():
+    Path("files").mkdir()
+    Path("files/a.CEL").write_bytes(b"\0\1")
+    with pytest.raises(InputError, match="under cel, not under table"):
+        load_genes("files")
+
+
+def test_find_takes_a_folder(capsys):
+    assert main(["find", "BRCA1", folder(*PROGRAMS["htseq"]) + "/", "--set", "gene_sets=[]"]) == 0
+    assert "12 samples" in capsys.readouterr().out
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        lambda path: path.write_text(path.read_text() + "\n"),
+        lambda path: shutil.copytree(path.parent, "files/S99"),
+        Path.unlink,
+        lambda _: Path("tx.tsv").write_text("tx\tgene\n"),
+    ],
+    ids=["edited", "added", "removed", "annotation"],
+)
+def test_any_changed_file_reruns_the_analysis(change):
+    table = {"name": "a", "table": folder("{}/quant.sf", salmon)}
+    config = {"datasets": [table], "annotation": saved(pd.Series(GENES, TRANSCRIPTS), "tx.tsv")}
+    begin(config)
+    assert not begin(config)
+    change(Path("files/S03/quant.sf"))
+    assert begin(config) >= {"cohort/datasets/a", "targets/BRCA1/answer"}

@@ -1,0 +1,65 @@
+"""Normal tissue among tumours, and tumours that were measured twice."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from support.forms import CLEAN, FORMS, fields, saved
+from support.runs import ROOT
+
+from prodselect import Study
+from prodselect.cohort.likeness import find_partners, profiles
+
+pytestmark = pytest.mark.usefixtures("in_tmp_path")
+WITH_NORMALS = {name: FORMS / f"none_with_normals_{name}.tsv.gz" for name in "ab"}
+
+
+def test_normal_tissue_gets_no_gene_confirmed():
+    study = Study(WITH_NORMALS, gene_sets=[])
+    layers = study.find("BRCA1").layers
+    assert not [*layers.partners, *layers.neighbours, *layers.broad]
+    assert sum("270 tumour" in own and "30 normal" in own for own in study.decisions) == 2
+
+
+def test_the_config_overrules_the_kinds_or_keeps_one():
+    as_one = Study(WITH_NORMALS, gene_sets=[], metadata={"sample_kind": "any"})
+    assert as_one.find("BRCA1").layers.broad
+    only = Study(WITH_NORMALS, gene_sets=[], cohort={"include": {"sample_kind": "tumour"}})
+    assert len(only.cohorts[0].members) == 270
+
+
+def test_the_kind_can_itself_be_the_target():
+    answer = Study(WITH_NORMALS, gene_sets=[]).find({"name": "kind", "field": "sample_kind"})
+    assert "BRCA1" in answer.layers.broad
+
+
+@pytest.mark.parametrize(
+    ("names", "tissues", "has_kinds"),
+    [
+        (["P{}T", "P{}N"], ["breast", "breast"], True),
+        (["a{}", "b{}"], ["Primary Tumor", "Solid Tissue Normal"], True),
+        (["a{}", "b{}"], ["carcinoma", "non-tumor"], True),
+        (["a{}", "b{}"], ["basal tumor", "normal-like tumor"], False),
+        (["TCGA-AA-00{}-01A", "TCGA-AB-00{}-01B"], ["x", "y"], False),
+    ],
+)
+def test_kinds_are_read_from_names_and_fields(names, tissues, has_kinds):
+    samples = [name.format(k) for k in range(10, 40) for name in names]
+    sheet = saved(pd.DataFrame({"sample": samples, "tissue": tissues * 30}), "s.tsv", index=False)
+    found = fields(saved(CLEAN, header=samples), sample_sheet=sheet).get("sample_kind", [])
+    assert list(found) == ["tumour", "normal"] * 30 * has_kinds
+
+
+@pytest.mark.parametrize("factors", [0, 1, 5])
+@pytest.mark.parametrize("samples", [12, 30, 100])
+def test_unrelated_samples_are_not_taken_for_pairs(samples, factors):
+    rng, alarms = np.random.default_rng(0), 0
+    for _ in range(40):
+        shared = rng.normal(size=(samples, factors)) @ rng.normal(size=(factors, 300))
+        alarms += find_partners(profiles(shared + rng.normal(size=shared.shape))).are_paired().any()
+    assert alarms <= 1
+
+
+def test_real_tumours_that_were_measured_twice_raise_a_warning(shared_data):
+    annotation = str(ROOT / "resources/example/GPL96.tsv.gz")
+    path = shared_data / "cohorts/Chowdary_GPL96.tsv.gz"
+    assert "same patient" in str(Study({"a": path}, annotation=annotation).find("BRCA1"))

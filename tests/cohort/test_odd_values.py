@@ -1,0 +1,83 @@
+"""Z-scores, logged counts, zeros that are gaps, two scales, and copies of the target."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from support.forms import CLEAN, COUNTS, FORMS, THREE, assert_same, said, saved
+from support.runs import ROOT
+from support.tumours import study_of, tumours
+
+from prodselect import Study, load_genes
+from prodselect.core.errors import InputError
+
+pytestmark = pytest.mark.usefixtures("in_tmp_path")
+
+
+def z_scores(values):
+    return values.sub(values.mean(axis=1), axis=0).div(values.std(axis=1), axis=0)
+
+
+def test_z_scores_of_real_tumours_give_the_genes_that_their_values_give():
+    values = load_genes(ROOT / "resources/example/TCGA_BRCA.tsv.gz")[:250]
+    z_scores(values.T).round(3).to_parquet("z.parquet")
+    study = Study({"z": "z.parquet"}, gene_sets=[])
+    assert any("as z-scores" in text for text in study.decisions)
+    found, expected = (set(own.find("MKI67").layers.partners) for own in (study, study_of(values)))
+    assert len(found & expected) >= 0.9 * len(found | expected) > 5
+
+
+@pytest.mark.parametrize("logarithm", [np.log2, np.log, np.log10])
+def test_logged_counts_are_counts_again(logarithm):
+    found = load_genes(saved(logarithm(COUNTS + 1).round(6), "logged.tsv"))
+    assert_same(found, load_genes(saved(COUNTS)), atol=1e-4)
+
+
+def test_the_depth_of_logged_counts_gives_no_gene(select):
+    table = FORMS / "none_logged_counts.tsv.gz"
+    assert abs(np.median(load_genes(table).corr())) < 0.03
+    assert np.median(load_genes(table, scale="log2").corr()) > 0.5
+    assert not select(table, "--method", "lasso")[0]
+
+
+def test_zeros_far_below_a_genes_other_values_are_gaps(select):
+    genes, notes = select(FORMS / "zeros_for_missing.tsv")
+    assert genes == THREE
+    assert "zeros as missing" in notes
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_plain_counts_and_logarithms_are_not_odd(seed):
+    rng = np.random.default_rng(seed)
+    means = rng.lognormal(3, 2.5, (300, 1)) * rng.lognormal(0, 0.4, 60)
+    counts = CLEAN * 0 + rng.poisson(means * rng.gamma(2, 0.5, means.shape))
+    text = said(load_genes(saved(counts)))
+    assert "as read counts" in text
+    assert "as missing" not in text
+    assert "as log2" in said(load_genes(saved(tumours(seed).T.round(2))))
+
+
+def test_samples_on_two_scales_are_refused_until_they_are_two_tables():
+    with pytest.raises(InputError, match=r"S31.* logarithms.*S01.* linear.*a table of its own"):
+        load_genes(FORMS / "half_logged.tsv")
+    values = pd.read_csv(FORMS / "half_logged.tsv", sep="\t", index_col=0)
+    parts = {"a": saved(values.iloc[:, :30], "a.tsv"), "b": saved(values.iloc[:, 30:], "b.tsv")}
+    assert set(Study(parts, gene_sets=[]).find("BRCA1").layers.partners) == THREE
+
+
+def test_a_copy_of_the_target_is_set_aside_with_a_note(select):
+    genes, notes = select(FORMS / "copied_target.tsv")
+    assert genes == THREE
+    assert "NBR2" in notes
+    assert select(FORMS / "copied_target.tsv", "--set", "cohort.copy_correlation=null")[0] == {
+        "NBR2"
+    }
+
+
+@pytest.mark.parametrize("copy", [lambda y: y, lambda y: (2 * y + 1).round(2), lambda y: 20 - y])
+def test_a_copy_is_no_partner_but_a_close_gene_is(copy):
+    values = tumours(0)
+    noise = np.random.default_rng(1).normal(0, 0.2, len(values))
+    values = values.assign(TP53=copy(values["BRCA1"]), MYC=values["BRCA1"] + noise)
+    partners = study_of(values).find("BRCA1").layers.partners
+    assert "MYC" in partners
+    assert "TP53" not in partners

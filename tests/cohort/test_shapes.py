@@ -1,0 +1,100 @@
+"""Long tables, blocks of measures and transcripts must give what a plain table gives."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from support.forms import CLEAN, COUNTS, assert_same, fields, said, saved
+
+from prodselect import load_genes
+from prodselect.core.errors import InputError
+
+pytestmark = pytest.mark.usefixtures("in_tmp_path")
+LENGTHS = np.random.default_rng(0).uniform(0.5, 5, (300, 1))
+TPM = (1e6 * (COUNTS / LENGTHS) / (COUNTS / LENGTHS).sum()).round(2)
+
+
+def long(**measures):
+    stacked = {
+        name: own.rename_axis(index="g", columns="s").stack() for name, own in measures.items()
+    }
+    return pd.DataFrame(stacked).reset_index()
+
+
+LONG = {
+    "genes first": long(value=COUNTS),
+    "samples first": long(value=COUNTS)[["s", "g", "value"]].sort_values("s"),
+    "values first": long(value=COUNTS)[["value", "g", "s"]],
+    "shuffled": long(value=COUNTS).sample(frac=1, random_state=0),
+    "two measures": long(first=TPM, second=COUNTS),
+    "a column of units": long(tpm=TPM, raw=COUNTS).melt(["g", "s"]),
+}
+
+
+@pytest.mark.parametrize("form", LONG)
+def test_a_long_table_equals_the_wide_one(form):
+    assert_same(load_genes(saved(LONG[form], "long.tsv", index=False)), load_genes(saved(COUNTS)))
+
+
+def test_a_long_tables_columns_about_samples_become_fields():
+    table = long(value=CLEAN).assign(age=lambda own: own["s"].str[1:].astype(int) + 30, arm="x")
+    assert list(fields(saved(table, index=False))["age"]) == list(map(str, range(31, 91)))
+
+
+def test_a_long_table_with_two_values_for_a_cell_is_refused_until_one_goes():
+    table = long(value=CLEAN)
+    with pytest.raises(InputError, match=r"gives BRCA1 several values in S01.*Keep one row"):
+        load_genes(saved(pd.concat([table, table[:1].assign(value=1)]), index=False))
+    assert load_genes(saved(pd.concat([table, table[:1]]), index=False)).shape == (60, 300)
+
+
+@pytest.mark.parametrize(
+    "patterns",
+    [("tpm_{}", "counts_{}"), ("{}.alpha", "{}.beta"), ("Wert {}", "{}"), ("{} (b)", "{} (a)")],
+)
+def test_blocks_are_told_apart_whatever_they_are_called(patterns):
+    blocks = [
+        own.rename(columns=name.format) for own, name in zip((TPM, COUNTS), patterns, strict=True)
+    ]
+    found = load_genes(saved(pd.concat(blocks, axis=1), "blocks.tsv"))
+    assert_same(found, load_genes(saved(COUNTS)))
+    assert "format.assay" in said(found)
+
+
+def test_assay_chooses_a_block_or_all():
+    table = saved(pd.concat([COUNTS.add_suffix("_a"), TPM.add_suffix("_b")], axis=1), "blocks.tsv")
+    assert_same(load_genes(table, format={"assay": "b"}), load_genes(saved(TPM)))
+    assert (
+        len(
+            load_genes(
+                table, format={"assay": "all"}, scale="tpm", cohort={"duplicate_correlation": None}
+            )
+        )
+        == 120
+    )
+
+
+@pytest.mark.parametrize("values", [CLEAN, COUNTS])
+def test_two_samples_of_each_patient_are_no_blocks(values):
+    names = [f"P{k % 30}_{'pre' if k < 30 else 'post'}" for k in range(60)]
+    assert list(load_genes(saved(values, header=names)).index) == names
+
+
+PARTS = pd.concat([COUNTS // 3, COUNTS - COUNTS // 3])
+TRANSCRIPTS = [f"ENST{k:011}" for k in range(600)]
+
+
+@pytest.mark.parametrize(
+    "table",
+    [
+        PARTS.set_axis([f"{gene}-20{k // 300 + 1}" for k, gene in enumerate(PARTS.index)]),
+        PARTS.rename_axis("gene_name").reset_index().set_axis(TRANSCRIPTS),
+    ],
+    ids=["names", "column"],
+)
+def test_transcripts_are_summed(table):
+    assert_same(load_genes(saved(table, "parts.tsv")), load_genes(saved(COUNTS)))
+
+
+def test_logarithms_of_transcripts_are_not_summed():
+    table = pd.concat([CLEAN, CLEAN - 1]).rename_axis("gene").reset_index().set_axis(TRANSCRIPTS)
+    assert_same(load_genes(saved(table, "parts.tsv")), load_genes(saved(CLEAN)))
