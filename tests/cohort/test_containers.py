@@ -151,8 +151,8 @@ def test_bioconductors_own_files(shared_data):
         scale="log2",
         normalization={"quantile": False},
     )
-    assert with_promise.shape == (26, 500)
-    assert with_promise.loc["A", "AFFX-MurIL2_at"] == pytest.approx(192.742)
+    assert with_promise.shape == (26, 433)  # without its 67 controls
+    assert with_promise.loc["A", "31307_at"] == pytest.approx(36.9832)
 
 
 def test_an_older_layout_of_anndata(shared_data):

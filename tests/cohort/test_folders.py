@@ -156,6 +156,12 @@ def test_rows_in_another_order_are_matched_by_name():
     assert_same(found, load_genes(saved(SOME)))
 
 
+def test_columns_in_another_order_are_matched_by_name():
+    folder(*PROGRAMS["RSEM"])
+    saved(rsem(SOME["S03"]).iloc[:, [0, 1, 2, 3, 6, 5, 4]], "files/S03.genes.results", index=False)
+    assert_same(load_genes("files"), load_genes(saved(SOME)))
+
+
 def test_a_folder_without_values_is_refused():
     Path("files").mkdir()
     Path("files/a.CEL").write_bytes(b"\0\1")

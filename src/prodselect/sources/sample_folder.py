@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from fnmatch import fnmatch
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -164,8 +165,9 @@ def _joined(opened: OpenTable, files: list[Path], samples: list[str]) -> Matrix:
     first, labels = _read(opened, files[0])
     ids, columns = first.text[0], _measure_columns(first, labels)
     check_size(opened, len(ids), len(files))
+    aligned = partial(_aligned, opened, files[0], first.names, ids)
     # A few files tell a length from a count, and one strand from the other.
-    looked_at = [_aligned(opened, path, files[0], ids) for path in files[:: len(files) // 4 + 1]]
+    looked_at = [aligned(path) for path in files[:: len(files) // 4 + 1]]
     is_gene = np.array([not re.match("N_|__", name) for name in ids])
     measures = {
         name: np.column_stack([own[is_gene, at] for own in looked_at]).copy
@@ -174,7 +176,7 @@ def _joined(opened: OpenTable, files: list[Path], samples: list[str]) -> Matrix:
     column, count = columns[choose_measure(opened, measures)], len(labels)
     values = np.full((len(ids), count + len(files)), np.nan)
     for at, path in enumerate(files, count):
-        values[:, at] = _aligned(opened, path, files[0], ids)[:, column]
+        values[:, at] = aligned(path)[:, column]
     names = [first.names[at] for at in labels]
     if _TRANSCRIPT_FILE.match(files[0].name) and not are_gene_names(ids):
         names[0] = "transcript"
@@ -197,10 +199,15 @@ def _read(opened: OpenTable, path: Path) -> tuple[Matrix, list[int]]:
     return matrix, labels
 
 
-def _aligned(opened: OpenTable, path: Path, first: Path, ids: list[str]) -> np.ndarray:
-    """Its values, in the order of the first file's rows."""
+def _aligned(
+    opened: OpenTable, first: Path, headings: list[str], ids: list[str], path: Path
+) -> np.ndarray:
+    """Its values, in the order of the first file's rows and columns."""
     matrix, _ = _read(opened, path)
     own = matrix.text[0]
+    # A heading may be the sample's name, and then its place must do.
+    if matrix.names != headings and sorted(matrix.names) == sorted(headings):
+        matrix.values = matrix.values[:, [matrix.names.index(name) for name in headings]]
     if own == ids:
         return matrix.values
     if Counter(own) != Counter(ids):
