@@ -1,7 +1,8 @@
 """Time whole runs, and find each one's largest job. Prints Markdown tables.
 
 default     the bundled example
-targets     the example with 20 targets
+targets     the example with 200 targets, and the mixed model as the only method
+series      the answer for 2,500 and 10,000 samples in series of 100, with split_by
 growth      2,000 and 10,000 samples that are like the example's
 arrays      frozen RMA of real CEL files on one core and on two (needs ../shared)
 compendium  40,000 arrays of generated metadata on a loopback mirror; about 8 GB of scratch space
@@ -37,10 +38,6 @@ ARRAYS = ROOT.parent / "shared/data/arrays"
 HEADER = (
     "| Run | Seconds | CPU seconds of jobs | Of those, selection | Largest job, MB |\n"
     "| --- | ---: | ---: | ---: | --- |"
-)
-TARGETS = (
-    "BRCA1 BRCA2 ERBB2 ESR1 PGR TP53 MKI67 AURKA FOXA1 GATA3 "
-    "CCND1 MYC PTEN RB1 CDH1 EGFR KRT5 BCL2 AR TOP2A"
 )
 
 
@@ -98,7 +95,19 @@ def larger_cohort(folder, count):
 
 def targets(scratch):
     run("", scratch, {}, "--", "cohort")
-    run("20 targets, once the cohort is made", scratch, {"targets": TARGETS.split()})
+    genes = pd.read_parquet(scratch / "out/cohort/genes.parquet").columns
+    drawn = np.random.default_rng(0).choice(genes[genes.str.isalnum()], 200, replace=False)
+    config = {"targets": drawn.tolist(), "methods": ["mixed_model"]}
+    run("200 targets, once the first cohort is made", scratch, config)
+
+
+def series(scratch):
+    for count in (2500, 10_000):
+        config = larger_cohort(scratch, count) | {"split_by": "series", "methods": []}
+        sheet = {"sample": [f"S{k}" for k in range(count)], "series": np.arange(count) // 100}
+        pd.DataFrame(sheet).to_csv(scratch / "sheet.csv", index=False)
+        config["sample_sheet"] = str(scratch / "sheet.csv")
+        run(f"{count:,} samples in {count // 100} series", scratch / str(count), config)
 
 
 def growth(scratch):
@@ -183,7 +192,7 @@ def _generated_series(series, size):
 
 
 def main():
-    parts = {part.__name__: part for part in (default, targets, growth, arrays, compendium)}
+    parts = {part.__name__: part for part in (default, targets, series, growth, arrays, compendium)}
     parser = argparse.ArgumentParser(
         description=__doc__, formatter_class=argparse.RawTextHelpFormatter
     )

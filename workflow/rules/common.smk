@@ -8,7 +8,7 @@ import logging
 import re
 import sys
 import time
-from functools import partial
+from functools import cache, partial
 from pathlib import Path
 
 # A checkout brings its own library. Snakemake passes sys.path on to jobs in conda environments.
@@ -32,7 +32,7 @@ from prodselect.answer.tables import answer_tables
 from prodselect.comparison.tables import SCREEN, comparison_tables
 from prodselect.runner.cluster import check_job_age, explain_failures_of
 from prodselect.config.places import annotation_files, local_files
-from prodselect.config.settings import SimulationSettings
+from prodselect.config.settings import FEW_TARGETS, SimulationSettings
 from prodselect.core.errors import InputError
 from prodselect.core.install import ROOT
 from prodselect.runner.jobs import ERROR_MARK, causes_in, share_library_with_jobs
@@ -48,7 +48,8 @@ from prodselect.runner.survey import Clearance, survey_outdir
 from prodselect.study.planning import plan_run
 from prodselect.runner.display import JOB_OUTPUT, ProgressDisplay
 from prodselect.sources.registry import SOURCES, has_arrays
-from prodselect.runner.workload import count_parts, is_light, parts_on_disk, target_batches
+from prodselect.runner.workload import count_parts, count_shares, is_light, parts_on_disk
+from prodselect.runner.workload import selects_quickly, target_batches
 
 try:
     SETTINGS = plan_run(config, ", ".join(map(str, workflow.configfiles)) or "the config")
@@ -186,11 +187,32 @@ def settled_review(cohort, wildcards):
     return WORK / cohort.folder / "review" / str(number)
 
 
+def workers():
+    limits = workflow.resource_settings
+    return (limits.nodes if on_cluster() else limits.cores) or 1
+
+
+def shares_of_targets(wildcards):
+    parts = count_shares(SETTINGS, workers(), on_cluster())
+    return expand(rules.answer_many.output, part=range(parts), parts=parts)
+
+
+@cache
+def has_many_to_answer():
+    """Not if the user names rules, which must then be among the jobs."""
+    asked, stale = workflow.dag_settings, {stage.name for stage in CLEARANCE.stale}
+    is_due = lambda at: f"{at}/answer" in stale or not (WORK / at / "answer.json").exists()
+    due = sum(is_due(at) or f"{at}/selection" in stale for at in map("targets/{}".format, TARGETS))
+    return due > FEW_TARGETS and not (
+        asked.until or asked.omit_from or asked.forcerun or asked.forceall
+    )
+
+
 def fit_files(wildcards):
     """A target's parts, as many as suit the work and the executor unless some exist already."""
-    folder, limits = WORK / "targets" / wildcards.target, workflow.resource_settings
-    is_cluster = on_cluster()
-    parts = count_parts(SETTINGS, (limits.nodes if is_cluster else limits.cores) or 1, is_cluster)
+    folder, parts = WORK / "targets" / wildcards.target, count_parts(
+        SETTINGS, workers(), on_cluster()
+    )
     stale = {stage.name for stage in CLEARANCE.stale}
     if "factors" not in stale:
         parts = parts_on_disk(WORK / "prepared") or parts
@@ -220,16 +242,18 @@ def refuse_network(wildcards):
     sys.exit(f"{ERROR_MARK}The config asks for no network. Add the line `network: {{}}` to it.")
 
 
-def final_results():
+def final_results(wildcards):
     if SIMULATES:
         return rules.simulation_report.output
+    if has_many_to_answer():
+        checkpoints.await_many.get()
     return [
         *rules.assemble_cohort.output,
         *rules.collapse_genes.output,
         *expand(rules.find_answer.output, target=TARGETS),
         *expand(rules.screen_genes.output, target=COMPARED),
         *expand(rules.tabulate_results.output, target=COMPARED),
-        *expand(rules.draw_target.output, target=TARGETS),
+        *expand(rules.draw_target.output, target=DRAWN),
         *rules.draw_cohort.output,
         *rules.record_provenance.output,
         *rules.write_report.output,

@@ -3,7 +3,9 @@
 
 PREPARATIONS = preparations_of(methods_of(SETTINGS.selection))
 COMPARED = [target for target in TARGETS if f"targets/{target}/tables" in STAGES]
-SCREENS_HERE = LIGHT and len(TARGETS) <= 8  # on a cluster's login node, at a second each
+SCREENS_HERE = (
+    LIGHT and not SETTINGS.has_many_targets
+)  # on a cluster's login node, at a second each
 
 
 wildcard_constraints:

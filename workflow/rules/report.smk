@@ -4,6 +4,7 @@
 report: "../report/workflow.rst"
 
 
+DRAWN = TARGETS if SETTINGS.draws_targets else []
 FORKS = LIGHT and sys.platform == "linux"  # elsewhere a forked process is not safe
 
 
@@ -112,7 +113,7 @@ rule write_report:
         settings=record("report"),
         answers=expand(rules.find_answer.output.answer, target=TARGETS),
         comparisons=expand(rules.tabulate_results.output.comparison, target=COMPARED),
-        target_figures=expand(rules.draw_target.output.folder, target=TARGETS),
+        target_figures=expand(rules.draw_target.output.folder, target=DRAWN),
         cohort_figures=rules.draw_cohort.output.folder,
         provenance=rules.record_provenance.output.record,
     output:
@@ -122,6 +123,7 @@ rule write_report:
             category="Report",
             labels={"page": "the whole report"},
         ),
+        target_pages=list(map(path_of, outdir_stages.target_pages(SETTINGS))),
         summary=WORK / "summary.txt",
     log:
         LOGS / "write_report.log",
@@ -130,8 +132,8 @@ rule write_report:
         "../../envs/prodselect.yaml"
     threads: 1
     resources:
-        mem_mb=memory(300, 8),
-        runtime=growing(5),
+        mem_mb=memory(800) if SETTINGS.has_many_targets else memory(300, 8),
+        runtime=growing(5 + len(TARGETS) // 50),
     params:
         job=job_of("report"),
     script:

@@ -145,6 +145,7 @@ properties:
   gene_sets: {<<: *names, default: [go]}
   split_by: *optional_text
   compare_by: *optional_text
+  figures: {type: [boolean, "null"], default: null}
   screen:
     type: object
     additionalProperties: false

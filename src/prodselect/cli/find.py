@@ -27,7 +27,7 @@ def print_answer(arguments: argparse.Namespace) -> None:
     entry = _entry_of(arguments)
     out, name = arguments.output, name_of_target(entry)
     target_of(entry)  # refuses flags that do not go together
-    page = Output(f"{name}/{outputs.REPORT.path}")
+    page = outputs.TARGET_PAGE.of(target=name)
     results = [*outputs.of_tables(answer_tables(), name), page]
     cohorts, sheets = _named(arguments.tables), arguments.sheets
     if len(sheets) > len(cohorts):

@@ -37,6 +37,8 @@ def select_part(
 ) -> list[SubsetFits]:
     """Run the methods on one of several parts. `stored` is the file that all targets share."""
     methods, subsets = methods_of(selection), _resamples(view, resampling).part(*part)
+    if not any(method.uses_subsamples for method in methods):
+        subsets = [subset for subset in subsets if not subset.is_subsample]
     prepared = prepared_for(view, preparations_of(methods), stored)
     return select_in_subsets(view, methods, subsets, prepared)
 

@@ -28,11 +28,13 @@ from prodselect.core.install import ROOT
 from prodselect.core.wording import shortened
 
 Config = Mapping[str, Any]
+MOST_DRAWN = 20  # targets; the figures of one take several times as long as its answer
 
 
 def analysis_settings(config: Config) -> Settings:
     resampling = {**config["resampling"], "group": _field_name(config["resampling"]["group"])}
     cohort = _cohort("", {**config, "group": resampling["group"]}, None)
+    figures = config["figures"]
     folders = {Path(dataset.place).resolve().parent for dataset in cohort.datasets}
     return Settings(
         outdir=config["outdir"],
@@ -53,6 +55,7 @@ def analysis_settings(config: Config) -> Settings:
             **config["mixed_model"],
         ),
         compare_by=_field_name(config["compare_by"]),
+        draws_targets=len(config["targets"]) <= MOST_DRAWN if figures is None else figures,
         is_example=folders == {ROOT / "resources/example"},
         config=config,
     )

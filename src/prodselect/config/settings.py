@@ -11,6 +11,7 @@ from typing import Any
 from prodselect.config.table_format import TableFormat
 
 Rules = Mapping[str, Sequence[str]]
+FEW_TARGETS = 8
 
 
 @dataclass(frozen=True)
@@ -203,8 +204,14 @@ class Settings:
     network: NetworkSettings = field(repr=False)  # the report does not depend on it
     answer: AnswerSettings
     compare_by: str | None
+    draws_targets: bool
     is_example: bool
     config: Mapping[str, Any] = field(repr=False)  # with every default, only to be shown to users
+
+    @property
+    def has_many_targets(self) -> bool:
+        """They then share jobs, and each has a page of its own."""
+        return len(self.targets) > FEW_TARGETS
 
     @property
     def cohorts(self) -> tuple[CohortSettings, ...]:

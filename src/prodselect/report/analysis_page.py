@@ -16,6 +16,7 @@ from prodselect.core.install import ROOT
 from prodselect.methods.method import RunFacts
 from prodselect.methods.registry import methods_of
 from prodselect.report.answer_page import answer_context, search_data
+from prodselect.report.answer_text import headline
 from prodselect.report.comparison_text import describe_comparison, why_skipped
 from prodselect.report.page import embed_figure, write_page
 from prodselect.report.paper_comparison import compare_with_paper
@@ -38,17 +39,22 @@ def write_analysis_page(
     comparisons: Mapping[str, Comparison],
     provenance: Mapping[str, Any],
     figures: Path,
+    is_index: bool = False,
 ) -> None:
-    """`figures` has a folder for each target, and in a run of the workflow one for the cohort."""
-    first = next(iter(comparisons.values()), None)
-    methods = methods_of(settings.selection) if first else []
-    run = RunFacts(methods, first.n_screened if first else 0, first.covariates if first else [])
+    """`figures` has a folder for each target, and in a run of the workflow one for the cohort.
+
+    An index only links to the targets' own pages, so the `answers` need not have their tables.
+    """
+    run = _facts(comparisons, settings)
     targets = [
         {
-            **answer_context(answer),
-            **_comparison_context(comparisons.get(answer.target), run, settings),
-            "figures": _embedded(figures / answer.target),
+            "answer": answer,
+            "headline": headline(answer),
+            "cohorts": answer.cohorts.to_dict("records"),
+            "result": comparisons.get(answer.target),
         }
+        if is_index
+        else _target_context(answer, comparisons.get(answer.target), run, settings, figures)
         for answer in answers
     ]
     places = [Path(cohort.datasets[0].place).resolve() for cohort in settings.cohorts]
@@ -57,16 +63,35 @@ def write_analysis_page(
         destination,
         targets=targets,
         skipped=why_skipped(answers, comparisons, settings),
-        search=search_data(answers),
+        is_index=is_index,
+        search=None if is_index else search_data(answers),
         cohorts=list(zip(answers[0].accounts, settings.cohorts, strict=True)),
         credits=[_CREDITS.get(p.name, "") if p.is_relative_to(ROOT) else "" for p in places],
         cohort_figures=_embedded(figures / "cohort"),
         is_workflow=(figures / "cohort").is_dir(),
-        terms=dict.fromkeys(term for method in methods for term in method.terms),
-        descriptions=dict.fromkeys(method.describe(run) for method in methods),
+        terms=_terms(run),
+        descriptions=dict.fromkeys(method.describe(run) for method in run.methods),
         provenance=provenance,
         settings=settings,
         settings_yaml=yaml.safe_dump(provenance["config"], sort_keys=False, allow_unicode=True),
+    )
+
+
+def write_target_page(
+    destination: Path, settings: Settings, answer: Answer, result: Comparison | None, figures: Path
+) -> None:
+    """One of many. The index, a folder further up, has what all targets share."""
+    run = _facts({answer.target: result} if result else {}, settings)
+    write_page(
+        "analysis.html",
+        destination,
+        home=f"../{destination.name}",
+        is_index=False,
+        targets=[_target_context(answer, result, run, settings, figures)],
+        search=search_data([answer]),
+        cohorts=list(zip(answer.accounts, settings.cohorts, strict=True)),
+        terms=_terms(run),
+        settings=settings,
     )
 
 
@@ -78,6 +103,23 @@ def write_answer_page(destination: Path, answer: Answer, settings: Settings, not
         draw_answer_figures(answer, Path(figures, answer.target))
         provenance = provenance_of(settings.config, notes)
         write_analysis_page(destination, settings, [answer], {}, provenance, Path(figures))
+
+
+def _facts(comparisons: Mapping[str, Comparison], settings: Settings) -> RunFacts:
+    if not (first := next(iter(comparisons.values()), None)):
+        return RunFacts([], 0, [])
+    return RunFacts(methods_of(settings.selection), first.n_screened, first.covariates)
+
+
+def _terms(run: RunFacts) -> dict[Any, None]:
+    return dict.fromkeys(term for method in run.methods for term in method.terms)
+
+
+def _target_context(
+    answer: Answer, result: Comparison | None, run: RunFacts, settings: Settings, figures: Path
+) -> dict[str, Any]:
+    context = answer_context(answer) | _comparison_context(result, run, settings)
+    return context | {"figures": _embedded(figures / answer.target)}
 
 
 def _comparison_context(

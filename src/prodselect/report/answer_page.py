@@ -2,6 +2,7 @@
 
 import base64
 from collections.abc import Sequence
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -92,7 +93,7 @@ class _Rows:
 
 def search_data(answers: Sequence[Answer]) -> dict[str, Any]:
     """For the search box. The answers of one run have the same genes."""
-    annotation, others = answers[0].annotation, human_genes().other_names()
+    annotation, others = answers[0].annotation, _other_names()
     symbols = annotation["symbol"].tolist()
     return {
         "names": annotation.index.tolist(),
@@ -101,6 +102,11 @@ def search_data(answers: Sequence[Answer]) -> dict[str, Any]:
         "why": [_WHY[status] for status in Status],
         "targets": list(map(_numbers_of, answers)),
     }
+
+
+@cache
+def _other_names() -> dict[str, list[str]]:
+    return human_genes().other_names()
 
 
 def _numbers_of(answer: Answer) -> dict[str, Any]:

@@ -1,6 +1,7 @@
 """Rendering a template to one HTML file that needs no other file and no network."""
 
 import base64
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -15,6 +16,12 @@ MEDIA_TYPES = {".png": "image/png", ".svg": "image/svg+xml"}
 
 def write_page(template: str, destination: Path, **context: Any) -> None:
     """Render a file of `templates/`. Values are escaped, and an undefined name is an error."""
+    html = _environment().get_template(template).render(version=__version__, **context)
+    write_text(destination, html)
+
+
+@cache
+def _environment() -> jinja2.Environment:
     environment = jinja2.Environment(
         loader=jinja2.PackageLoader("prodselect.report"),
         autoescape=True,
@@ -25,8 +32,7 @@ def write_page(template: str, destination: Path, **context: Any) -> None:
     environment.filters |= {"counted": count_of, "number": number, "percent": percent}
     environment.filters |= {"chance": chance, "signed": signed}
     environment.filters |= {"listing": listing, "change": change, "thousands": "{:,}".format}
-    html = environment.get_template(template).render(version=__version__, **context)
-    write_text(destination, html)
+    return environment
 
 
 def embed_figure(path: Path) -> str:

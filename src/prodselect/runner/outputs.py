@@ -28,6 +28,7 @@ TARGET_FIGURES = Output(
     "figures/{target}/", "leading forest gene_sets genome prediction correlations scree paths"
 )
 REPORT, PROVENANCE = Output("report.html"), Output("provenance.json")
+TARGET_PAGE = Output("{target}/report.html")
 
 EDGES = Output("network/edges.tsv", "target gene coefficient")
 EDGE_SHARES = Output("network/replication.tsv", "cohort edges measured")

@@ -51,8 +51,14 @@ def stages_of(settings: Settings | SimulationSettings) -> dict[str, Stage]:
     stages += _analysis(settings)
     names = [stage.name for stage in stages]
     job = _whole_config(settings, {**settings.config, "network": None})
-    report = Stage("report", job, names, ["summary.txt"], [outputs.PROVENANCE, outputs.REPORT])
+    results = [outputs.PROVENANCE, outputs.REPORT, *target_pages(settings)]
+    report = Stage("report", job, names, ["summary.txt", "many/*.json"], results)
     return {stage.name: stage for stage in (*stages, report, *_network(settings))}
+
+
+def target_pages(settings: Settings) -> list[Output]:
+    paged = settings.targets if settings.has_many_targets else ()
+    return [outputs.TARGET_PAGE.of(target=name) for name in paged]
 
 
 def _membership(cohort: CohortSettings, settings: Settings) -> Iterator[Stage]:
@@ -137,8 +143,9 @@ def _analysis(settings: Settings) -> Iterator[Stage]:
             tables = _written(comparison_tables(), name, settings)
             yield Stage(f"{at}/tables", job, needs, [f"{at}/comparison.json"], tables)
             drawn.append(f"{at}/tables")
-        figures = [outputs.TARGET_FIGURES.of(target=name)]
-        yield Stage(f"{at}/figures", {"of": drawn}, drawn, results=figures)
+        if settings.draws_targets:
+            figures = [outputs.TARGET_FIGURES.of(target=name)]
+            yield Stage(f"{at}/figures", {"of": drawn}, drawn, results=figures)
 
 
 def _written(tables: Sequence[Table[Any]], target: str, settings: Settings) -> list[Output]:

@@ -7,6 +7,7 @@ from pathlib import Path
 
 from prodselect.config.folders import walk_folder
 from prodselect.config.settings import CohortSettings, DatasetSettings, Settings
+from prodselect.methods.registry import methods_of
 from prodselect.sources.registry import has_arrays
 
 # A job must work this many seconds to be worth its start. A kill loses at most the longest.
@@ -33,9 +34,24 @@ def is_light(settings: Settings) -> bool:
 def target_batches(settings: Settings) -> list[Sequence[str]]:
     """The targets that share each cluster job. There are none if each is worth jobs of its own."""
     targets, size = list(settings.targets), TARGETS_IN_A_BATCH
-    if len(targets) == 1 or _selection_seconds(settings) >= SHORTEST_ON_CLUSTER:
+    if len(targets) == 1 or not (settings.draws_targets and selects_quickly(settings)):
         return []
     return [targets[start : start + size] for start in range(0, len(targets), size)]
+
+
+def selects_quickly(settings: Settings) -> bool:
+    return _selection_seconds(settings) < SHORTEST_ON_CLUSTER
+
+
+def count_shares(settings: Settings, workers: int, is_cluster: bool) -> int:
+    """How many jobs share many targets. Each has to prepare the cohorts first."""
+    samples = sum(map(expected_samples, settings.cohorts))
+    each = samples / 1000 + _selection_seconds(settings) * selects_quickly(settings)
+    seconds = len(settings.targets) * each
+    worthwhile = int(seconds / (SHORTEST_ON_CLUSTER if is_cluster else 4 * SHORTEST_LOCAL))
+    return min(
+        max(min(workers, worthwhile), math.ceil(seconds / LONGEST), 1), len(settings.targets)
+    )
 
 
 def count_parts(settings: Settings, workers: int, is_cluster: bool) -> int:
@@ -58,7 +74,9 @@ def _subsets(settings: Settings) -> int:
 
 def _selection_seconds(settings: Settings) -> float:
     # Measured with the default methods: 0.15 s a subset for 200 samples, and 1.8 s for 2,000.
-    return _subsets(settings) * 0.15 * (expected_samples(settings.cohort) / 200) ** 1.1
+    methods, subsets = methods_of(settings.selection), _subsets(settings)
+    subsets -= settings.resampling.subsamples * (not any(own.uses_subsamples for own in methods))
+    return bool(methods) * subsets * 0.15 * (expected_samples(settings.cohort) / 200) ** 1.1
 
 
 def _expected_samples(dataset: DatasetSettings) -> int:

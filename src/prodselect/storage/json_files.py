@@ -1,5 +1,6 @@
 """Typed records as JSON, which is how one job hands its work to the next."""
 
+import base64
 import json
 from pathlib import Path
 from typing import Any, TypeVar
@@ -29,14 +30,19 @@ def read_json(path: str | Path, kind: type[Record]) -> Record:
 
 
 def _plain(value: Any) -> Any:
-    """A number or an array of NumPy's, or a data frame."""
+    """A number or an array of NumPy's, or a data frame, which is slow to write as text."""
     if not hasattr(value, "columns"):
         return value.tolist()
-    flat = value.reset_index() if value.index.name else value
-    return value.index.name, flat.to_dict("list"), flat.dtypes.astype(str).to_dict()
+    import pyarrow as pa
+
+    table, sink = pa.Table.from_pandas(value, nthreads=1), pa.BufferOutputStream()
+    options = pa.ipc.IpcWriteOptions(compression="lz4", use_threads=False)
+    with pa.ipc.new_stream(sink, table.schema, options=options) as writer:
+        writer.write(table)
+    return base64.b64encode(sink.getvalue()).decode()
 
 
-def _frame(kind: Any, stored: Any) -> Any:
-    index, columns, types = stored
-    frame = kind(columns).astype(types)
-    return frame.set_index(index) if index else frame
+def _frame(kind: Any, stored: str) -> Any:
+    import pyarrow as pa
+
+    return pa.ipc.open_stream(base64.b64decode(stored)).read_all().to_pandas(use_threads=False)

@@ -6,7 +6,7 @@ from importlib.metadata import entry_points
 from pathlib import Path
 from typing import Any, Generic, TypeVar
 
-from prodselect.storage.tsv import write_tsv
+from prodselect.storage.tsv import write_frame, write_tsv
 
 Result = TypeVar("Result")
 
@@ -22,11 +22,11 @@ class Table(Generic[Result]):
     when: Callable[[Any], bool] = field(default=lambda settings: True, repr=False)
 
     def write(self, result: Result, folder: Path) -> None:
-        rows, columns = self.rows(result), self.columns.split()
+        rows, path = self.rows(result), folder / f"{self.name}.tsv"
         if hasattr(rows, "itertuples"):
-            frame = rows.reset_index() if rows.index.name else rows
-            rows, columns = frame.itertuples(index=False), list(frame.columns)
-        write_tsv(folder / f"{self.name}.tsv", columns, rows)
+            write_frame(path, rows.reset_index() if rows.index.name else rows)
+        else:
+            write_tsv(path, self.columns.split(), rows)
 
 
 def with_registered(tables: Iterable[Table[Result]], group: str) -> list[Table[Result]]:

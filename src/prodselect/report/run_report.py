@@ -1,0 +1,43 @@
+"""A run's report: one page, or for many targets an index and a page for each."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from prodselect.answer.answer import Answer
+from prodselect.comparison.comparison import Comparison
+from prodselect.config.settings import Settings
+from prodselect.report.analysis_page import write_analysis_page, write_target_page
+from prodselect.report.terminal import summary_text
+
+
+def write_report(
+    page: Path,
+    settings: Settings,
+    answers: Iterable[Answer],
+    comparisons: Mapping[str, Comparison],
+    provenance: Mapping[str, Any],
+    figures: Path,
+) -> str:
+    """Return the summary for the terminal. Of many answers, only one is whole at a time."""
+    kept, is_index = [], settings.has_many_targets
+    for answer in answers:
+        if is_index:
+            own, result = page.parent / answer.target / page.name, comparisons.get(answer.target)
+            write_target_page(own, settings, answer, result, figures)
+        kept.append(_without_tables(answer) if is_index else answer)
+    write_analysis_page(page, settings, kept, comparisons, provenance, figures, is_index)
+    return summary_text(kept, comparisons, settings)
+
+
+def _without_tables(answer: Answer) -> Answer:
+    return replace(
+        answer,
+        genes=answer.genes.drop_duplicates("place"),  # the headline asks which places there are
+        evidence=answer.evidence.iloc[[]],
+        gene_sets=answer.gene_sets.iloc[[]],
+        annotation=answer.annotation.loc[answer.layers.partners],
+        differences=None,
+        values=[],
+    )

@@ -1,0 +1,90 @@
+"""The jobs of many targets in one process, which loads and decomposes the cohorts only once.
+
+It writes the files that each target's own jobs would write, so Snakemake then finds nothing left
+for those to do. Snakemake is not told of the files, or a failure would cost the finished ones.
+"""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+
+from prodselect.answer.cohort_set import CohortSet
+from prodselect.answer.steps import find_answer
+from prodselect.answer.tables import answer_tables
+from prodselect.cohort.cohort import Cohort
+from prodselect.comparison.resampling import check_cohort_size
+from prodselect.comparison.screening import screen
+from prodselect.comparison.steps import as_the_methods_see, compare, first_view, select_part
+from prodselect.comparison.tables import SCREEN, comparison_tables
+from prodselect.config.settings import Settings
+from prodselect.runner.edits import mark_written
+from prodselect.runner.records import FINISHED
+from prodselect.runner.stages import WORK, Stage, stages_of
+from prodselect.runner.workload import selects_quickly
+from prodselect.storage.json_files import write_json
+from prodselect.storage.notes import Notes
+from prodselect.storage.table import write_tables
+from prodselect.targets.view import TargetView
+
+
+@dataclass
+class ManyTargets:
+    settings: Settings
+    load_cohorts: Callable[[], Sequence[Cohort]]
+    prepared: str | None  # the file of the methods' preparations in all subsets
+
+    def finish(self, target: str) -> None:
+        """Do what it still lacks. A long comparison is left to jobs that can share it out."""
+        at, work = f"targets/{target}", self._out / WORK / "targets" / target
+        if not self._is_done(answer := self._stages[f"{at}/answer"], work / "notes" / FINISHED):
+            self._answer(answer, work)
+        tables = self._stages.get(f"{at}/tables")
+        # Fits that are there already leave little for the target's own jobs to do.
+        if tables and selects_quickly(self.settings) and not any(work.glob("fits-*")):
+            self._compare(self._stages[f"{at}/screen"], tables, work)
+
+    def _answer(self, stage: Stage, work: Path) -> None:
+        answer = find_answer(stage.job["target"], self._set, stage.job["compare_by"])
+        write_tables(answer_tables(), answer, self._tables_of(stage))
+        mark_written(self._out, self._tables_of(stage))
+        write_json(work / "answer.json", answer)
+        Notes.joined([self._set.notes, Notes(answer.decisions)]).save(work / "notes")
+        (work / "notes" / FINISHED).touch()
+
+    def _compare(self, screening: Stage, tables: Stage, work: Path) -> None:
+        (first, *others), target = self._cohorts, tables.job["target"]
+        selection, resampling = self.settings.selection, self.settings.resampling
+        check_cohort_size(first.summary, resampling.folds, resampling.fraction)
+        view = first_view(target, first)
+        write_tables([SCREEN], screen(view, selection.keep), self._tables_of(screening))
+        mark_written(self._out, self._tables_of(screening))
+        fits = select_part(view, selection, resampling, stored=self.prepared)
+        write_json(work / "fits-0of1.json", fits)
+        view = TargetView.of(target, as_the_methods_see(first, tables.job["uses_covariates"]))
+        result = compare(view, others, selection, resampling, fits)
+        write_tables(comparison_tables(), result, self._tables_of(tables))
+        mark_written(self._out, self._tables_of(tables))
+        write_json(work / "comparison.json", result)
+
+    def _is_done(self, stage: Stage, last: Path) -> bool:
+        return all(Path(path).exists() for path in (*self._tables_of(stage), str(last)))
+
+    def _tables_of(self, stage: Stage) -> list[str]:
+        return [str(self._out / result.path) for result in stage.results]
+
+    @cached_property
+    def _out(self) -> Path:
+        return Path(self.settings.outdir)
+
+    @cached_property
+    def _stages(self) -> Mapping[str, Stage]:
+        return stages_of(self.settings)
+
+    @cached_property
+    def _cohorts(self) -> Sequence[Cohort]:
+        return self.load_cohorts()
+
+    @cached_property
+    def _set(self) -> CohortSet:
+        return CohortSet(self._cohorts, self.settings.answer)
