@@ -18,8 +18,11 @@ print(twice(2), len(twice.stats.cache_hits))
 
 def was_cached(**variables):
     environment = os.environ | {"NUMBA_CACHE_DIR": ""} | variables
-    printed = subprocess.check_output([sys.executable, "-c", "import kernel"], env=environment)
-    return {b"4 0": False, b"4 1": True}[printed.strip()]
+    command = [sys.executable, "-c", "import kernel"]
+    done = subprocess.run(command, env=environment, capture_output=True, check=True)
+    is_hit = {b"4 0": False, b"4 1": True}[done.stdout.strip()]
+    assert done.stderr.startswith(b"Note: compiling") != is_hit
+    return is_hit
 
 
 def test_each_processor_has_its_own_files_and_the_installs_serve_another_cache(in_tmp_path):

@@ -2,6 +2,7 @@
 
 import hashlib
 import inspect
+import logging
 import shutil
 import warnings
 from collections.abc import Callable
@@ -34,6 +35,7 @@ def _compile(function: Function, fastmath: bool | set[str]) -> Function:
     # changes, but not when a callee's does, and it lets all processors share their names.
     processor = hashlib.sha256(repr(dispatcher.targetctx.codegen().magic_tuple()).encode())
     function.__qualname__ += f"_{_digest_of_compiled_files(folder)}_{processor.hexdigest()[:8]}"
+    _announce_compiling(dispatcher._compiler)
     try:
         dispatcher.enable_caching()
     except RuntimeError:
@@ -47,6 +49,25 @@ def _compile(function: Function, fastmath: bool | set[str]) -> Function:
         _copy_precompiled(f"*.{function.__qualname__}-*", folder / "__pycache__", kept)
         _save_in_turn(dispatcher._cache, kept)
     return cast(Function, dispatcher)
+
+
+def _announce_compiling(compiler: Any) -> None:
+    """numba turns to its compiler only for what its cache lacks."""
+    compile_anew = compiler.compile
+
+    def announced(*signature: object) -> object:
+        _announce()
+        return compile_anew(*signature)
+
+    compiler.compile = announced
+
+
+@cache
+def _announce() -> None:
+    logging.getLogger(__name__).warning(
+        "Note: compiling the solvers for this processor, which takes up to a minute. Later runs "
+        "will not have to."
+    )
 
 
 def _copy_precompiled(names: str, installed: Path, kept: Path) -> None:
