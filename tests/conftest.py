@@ -24,6 +24,14 @@ def _fewer_garbage_collections():
         yield
 
 
+@pytest.fixture(scope="session", autouse=True)
+def _no_cohort_cache():
+    """So that no test writes to the user's own, or depends on another test."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("PRODSELECT_COHORT_CACHE", "off")
+        yield
+
+
 @pytest.fixture(scope="session")
 def shared_data():
     """Real arrays and GEO files, which may not be copied into the repository."""

@@ -1,13 +1,15 @@
 """The cohorts behind answers, with all that their targets share."""
 
-from collections.abc import Sequence
-from dataclasses import replace
+from collections.abc import Mapping, Sequence
+from dataclasses import astuple, replace
 from functools import cached_property
+
+import numpy as np
 
 from prodselect.answer.agreement import Agreement, measure_agreement
 from prodselect.answer.evidence import Evidence
 from prodselect.answer.gene_sets import SetMatrix
-from prodselect.answer.scan import CohortScan
+from prodselect.answer.scan import CohortScan, shared_model
 from prodselect.answer.splitting import split_cohort
 from prodselect.answer.subgroups import Subgroups
 from prodselect.answer.union import GeneUnion
@@ -56,6 +58,22 @@ class CohortSet:
         if field not in self._subgroups:
             self._subgroups[field] = Subgroups.of(self.parts, field)
         return self._subgroups[field]
+
+    def shared_work(self) -> dict[str, np.ndarray]:
+        """What answers have computed that serves any target. It is empty if that is little."""
+        arrays = {
+            f"{at}/{name}": array
+            for at, part in enumerate(self.parts)
+            for name, array in shared_model(part, self.settings.ranks).work().items()
+        }
+        return arrays and arrays | {"agreement": np.array(list(map(astuple, self.agreement)))}
+
+    def restore(self, work: Mapping[str, np.ndarray]) -> None:
+        """Take up the `shared_work` of a set with the same cohorts and settings."""
+        self.agreement = [Agreement(*own) for own in work["agreement"].tolist()]
+        for at, part in enumerate(self.parts):
+            own = {name.partition("/")[2]: work[name] for name in work if name.startswith(f"{at}/")}
+            shared_model(part, self.settings.ranks).restore(own)
 
     @cached_property
     def gene_sets(self) -> SetMatrix:

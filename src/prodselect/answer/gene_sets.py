@@ -3,7 +3,6 @@
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cache
 from itertools import chain, pairwise
 from pathlib import Path
 from typing import Self
@@ -37,16 +36,21 @@ class SetMatrix:
 
     @classmethod
     def read(cls, places: Sequence[str], union: GeneUnion, notes: Notes) -> Self:
-        place_of = cache(lambda gene: _place_of(gene, union))
         found: dict[str, tuple[str, list[int]]] = {}
         for place in places:
             is_bundled = place == BUNDLED_SETS
             sets, before = read_gmt(path := GO_PROCESSES if is_bundled else Path(place)), len(found)
             notes.read_local(path)
+            names = set[str]().union(*(own.genes for own in sets))
+            # A mouse's Brca1 is only the namesake of the human gene that GO lists.
+            place_of = {
+                name: at
+                for name in names
+                if (at := _place_of(name, union)) is not None
+                and (union.entries[at].human or not is_bundled)
+            }
             for own in sets:
-                genes = {at for at in map(place_of, own.genes) if at is not None}
-                # A mouse's Brca1 is only the namesake of the human gene that GO lists.
-                genes = {at for at in genes if union.entries[at].human or not is_bundled}
+                genes = {place_of[name] for name in own.genes if name in place_of}
                 identifier = own.identifier
                 while identifier in found:
                     identifier += " (again)"

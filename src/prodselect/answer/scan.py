@@ -5,6 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
+from prodselect.cohort.cohort import Cohort
 from prodselect.regression.arraytypes import Floats, Mask
 from prodselect.regression.mixed.rotation import Rotation
 from prodselect.regression.mixed.scan import Scan
@@ -18,11 +19,15 @@ NOTABLE = 2  # a smaller z is not worth correcting
 
 
 def model_of(view: TargetView, ranks: bool) -> SharedModel:
-    """All genes that see the same samples and genes share one decomposition of them."""
-    X, design, measured = view.matrix.values.T, view.design, view.measured
     # Ranking the residuals of survival would no longer give Cox's score test.
-    last = measured.events is not None, measured.is_of_patient
-    return view.seen.shared(
+    last = view.measured.events is not None, view.measured.is_of_patient
+    return shared_model(view.seen, ranks, *last)
+
+
+def shared_model(cohort: Cohort, ranks: bool, *last: bool) -> SharedModel:
+    """All genes that see the same samples and genes share one decomposition of them."""
+    X, design = cohort.matrix.values.T, cohort.design
+    return cohort.shared(
         ("model", ranks),
         lambda: SharedModel(X, design.covariates, ranks, design.strata, design.groups, *last),
     )

@@ -1,6 +1,8 @@
 """Arguments and exit codes. Each command imports what it needs, so that --help is instant."""
 
 import argparse
+import atexit
+import gc
 import re
 import sys
 from collections.abc import Sequence
@@ -66,6 +68,8 @@ def _analyse(arguments: argparse.Namespace) -> None:
     """Messages name config keys, which the user of these commands knows as flags."""
     from prodselect.cli.flags import notes_with_flags, with_flags
 
+    gc.set_threshold(100_000)  # as in jobs: many small objects, and few cycles
+    atexit.register(gc.freeze)  # or leaving would first search them all
     try:
         if arguments.command == "find":
             from prodselect.cli.find import print_answer
@@ -109,6 +113,8 @@ def _parser() -> argparse.ArgumentParser:
         description="Find the genes that go with a target. Each table is a cohort of its own. "
         "--annotation belongs to the first. With no table, the bundled breast "
         "tumours are used.",
+        epilog="Prepared cohorts are kept in ~/.cache/prodselect. Set the environment variable "
+        "PRODSELECT_COHORT_CACHE to another folder, or to off.",
     )
     find.add_argument(
         "target",

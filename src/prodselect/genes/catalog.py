@@ -3,11 +3,12 @@
 import gzip
 from collections import defaultdict
 from collections.abc import Iterable
-from functools import cache
+from functools import cache, cached_property
 from typing import NamedTuple
 
 from prodselect.core.install import ROOT
 
+HUMAN_GENES = ROOT / "resources/genes/human_genes.tsv.gz"
 _HYPHENS = str.maketrans("._", "--")
 
 
@@ -24,25 +25,42 @@ class GeneCatalog:
     """Symbols are looked up in any letter case."""
 
     def __init__(self, lines: Iterable[str]) -> None:
-        self._approved: dict[str, HumanGene] = {}
-        self._by_id: dict[str, HumanGene] = {}
-        self._previous: dict[str, list[HumanGene]] = defaultdict(list)
-        self._aliases: dict[str, list[HumanGene]] = defaultdict(list)
-        for line in lines:
-            cells = line.rstrip("\n").split("\t")
-            hgnc, symbol, title, kind, previous, aliases, entrez, ensembl = cells[:8]
-            band, chromosome, start = cells[8:]
-            gene = HumanGene(symbol, title, kind, band, chromosome, int(start) if start else None)
-            self._approved[symbol.upper()] = gene
-            for identifier in filter(None, (hgnc, entrez, ensembl)):
-                self._by_id.setdefault(identifier, gene)
-            for names, table in (previous, self._previous), (aliases, self._aliases):
+        self._lines = list(lines)  # most runs ask only for approved symbols, so the rest waits
+        self._genes = []
+        for line in self._lines:
+            _, symbol, title, kind, _, _, _, _, band, chromosome, start = line.split("\t")
+            place = int(start) if start.strip() else None
+            self._genes.append(HumanGene(symbol, title, kind, band, chromosome, place))
+        self._approved = {gene.symbol.upper(): gene for gene in self._genes}
+
+    @cached_property
+    def _by_id(self) -> dict[str, HumanGene]:
+        found: dict[str, HumanGene] = {}
+        for gene, line in zip(self._genes, self._lines, strict=True):
+            cells = line.split("\t")
+            for identifier in filter(None, (cells[0], *cells[6:8])):
+                found.setdefault(identifier, gene)
+        return found
+
+    @cached_property
+    def _previous(self) -> dict[str, list[HumanGene]]:
+        return self._by_names_in(4)
+
+    @cached_property
+    def _aliases(self) -> dict[str, list[HumanGene]]:
+        return self._by_names_in(5)
+
+    def _by_names_in(self, column: int) -> dict[str, list[HumanGene]]:
+        found = defaultdict(list)
+        for gene, line in zip(self._genes, self._lines, strict=True):
+            if names := line.split("\t", column + 1)[column]:
                 for name in set(names.upper().split("|")) - {""}:
-                    table[name].append(gene)
+                    found[name].append(gene)
+        return found
 
     def with_id(self, identifier: str) -> HumanGene | None:
         """By Entrez, Ensembl or HGNC id, without a version."""
-        return self._by_id.get(identifier)
+        return self._by_id.get(identifier) if identifier else None
 
     def approved(self, symbol: str) -> HumanGene | None:
         key = symbol.upper()
@@ -74,6 +92,6 @@ class GeneCatalog:
 
 @cache
 def human_genes() -> GeneCatalog:
-    with gzip.open(ROOT / "resources/genes/human_genes.tsv.gz", "rt", encoding="utf-8") as lines:
+    with gzip.open(HUMAN_GENES, "rt", encoding="utf-8") as lines:
         next(lines)
         return GeneCatalog(lines)

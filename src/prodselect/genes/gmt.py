@@ -24,8 +24,9 @@ def read_gmt(path: Path) -> list[GeneSet]:
         content = read_all(stream)
     encoding = "utf-16" if content[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig"
     sets = []
-    for number, line in enumerate(re.split("\r\n?|\n", content.decode(encoding, "replace")), 1):
-        name, *cells = (cell.strip(' "') for cell in line.split("\t"))
+    text = content.decode(encoding, "replace").replace("\r\n", "\n").replace("\r", "\n")
+    for number, line in enumerate(text.split("\n"), 1):
+        name, *cells = [cell.strip(' "') for cell in line.split("\t")]
         if name.startswith("#") or not (name or any(cells)):
             continue
         if not name or not cells:

@@ -28,25 +28,37 @@ def make_cohorts(
     known_features: Sequence[str] = (),
 ) -> list[Cohort]:
     """`values` and `sheets` stand in for the files of the datasets that they name."""
-    made: list[tuple[str, Path, Path]] = []
     with tempfile.TemporaryDirectory() as scratch:
-        for cohort in settings.cohorts:
-            at = Path(scratch, cohort.folder)
-            sheet = _sheet(cohort, sheets or {}, at / "sheet")
-            folders = [at / "datasets" / dataset.name for dataset in cohort.datasets]
-            for dataset, folder in zip(cohort.datasets, folders, strict=True):
-                if values and dataset.name in values:
-                    dataset_of_frame(values[dataset.name], dataset, folder).save(folder)
-                else:
-                    request = SOURCES[dataset.source].request(dataset, cohort, settings.geo)
-                    request = replace(request, known_features=known_features)
-                    steps.import_dataset(request, folder, sheet)
-            reviewed = _reviewed(cohort, settings.geo, folders, sheet, at)
-            steps.annotate_rows(cohort.annotation, settings.geo, reviewed, at / "annotated")
-            files = at / "matrix", at / "finished"
-            steps.finish_cohort(cohort.finish, reviewed, at / "annotated", made, at / "tsv", *files)
-            made.append((cohort.name or listing((own.name for own in cohort.datasets), 1), *files))
-        return [Cohort.load(*files) for _, *files in made]
+        places = write_cohorts(settings, Path(scratch), values, sheets, known_features)
+        return [Cohort.load(*own) for own in places]
+
+
+def write_cohorts(
+    settings: Settings,
+    scratch: Path,
+    values: Frames | None = None,
+    sheets: Frames | None = None,
+    known_features: Sequence[str] = (),
+) -> list[tuple[Path, Path]]:
+    """As `make_cohorts`, but it gives the arguments of `Cohort.load` for each."""
+    made: list[tuple[str, Path, Path]] = []
+    for cohort in settings.cohorts:
+        at = scratch / cohort.folder
+        sheet = _sheet(cohort, sheets or {}, at / "sheet")
+        folders = [at / "datasets" / dataset.name for dataset in cohort.datasets]
+        for dataset, folder in zip(cohort.datasets, folders, strict=True):
+            if values and dataset.name in values:
+                dataset_of_frame(values[dataset.name], dataset, folder).save(folder)
+            else:
+                request = SOURCES[dataset.source].request(dataset, cohort, settings.geo)
+                request = replace(request, known_features=known_features)
+                steps.import_dataset(request, folder, sheet)
+        reviewed = _reviewed(cohort, settings.geo, folders, sheet, at)
+        steps.annotate_rows(cohort.annotation, settings.geo, reviewed, at / "annotated")
+        files = at / "matrix", at / "finished"
+        steps.finish_cohort(cohort.finish, reviewed, at / "annotated", made, at / "tsv", *files)
+        made.append((cohort.name or listing((own.name for own in cohort.datasets), 1), *files))
+    return [(matrix, folder) for _, matrix, folder in made]
 
 
 def _sheet(cohort: CohortSettings, frames: Frames, parsed: Path) -> Path | None:

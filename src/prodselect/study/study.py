@@ -11,12 +11,16 @@ from prodselect.cohort.covariates import check_some_have
 from prodselect.config.schema import checked_target
 from prodselect.storage.notes import Notes
 from prodselect.study.arguments import ORIGIN, plan_study
+from prodselect.study.kept_work import KeptWork
 from prodselect.study.preparation import make_cohorts
 from prodselect.targets.registry import target_of
 
 
 class Study:
     """Cohorts that are prepared once, and can then answer for any target.
+
+    Cohorts that are made of local files are kept in `~/.cache/prodselect` for later processes. Set
+    the environment variable `PRODSELECT_COHORT_CACHE` to another folder, or to `off`.
 
     Parameters
     ----------
@@ -60,11 +64,16 @@ class Study:
     ) -> None:
         plan = plan_study(cohorts, {} if samples is None else samples, config)
         self.settings = plan.settings
-        self.cohorts = make_cohorts(plan.settings, plan.values, plan.sheets)
+        self._kept = kept = KeptWork.of(plan.settings)
+        self.cohorts = (
+            kept.cohorts() if kept else make_cohorts(plan.settings, plan.values, plan.sheets)
+        )
         members = [sample for cohort in self.cohorts for sample in cohort.members]
         for name in self.settings.cohort.design.shared_covariates.names:
             check_some_have(name, members)
         self._set = CohortSet(self.cohorts, self.settings.answer)
+        if kept:
+            kept.restore_shared(self._set)
         _ = self._set.gene_sets  # a faulty file is refused here
         self._notes = Notes.joined([*(cohort.notes for cohort in self.cohorts), self._set.notes])
         self.decisions = list(map(str, self._notes.decisions))
@@ -90,6 +99,8 @@ class Study:
         entry = checked_target(target, ORIGIN)
         compare_by = str(compare_by or self.settings.compare_by or "").strip().lower() or None
         answer = find_answer(target_of(entry), self._set, compare_by)
+        if self._kept:
+            self._kept.keep_shared(self._set)
         notes = Notes.joined([self._notes, Notes(answer.decisions)])
         config = {
             **self.settings.config,

@@ -1,5 +1,8 @@
 """The mixed model for many targets among the same columns, from one decomposition."""
 
+from collections.abc import Mapping
+from functools import cached_property
+
 import numpy as np
 
 from prodselect.regression.arraytypes import Floats, Indices
@@ -9,6 +12,8 @@ from prodselect.regression.mixed.rotation import Rotation
 from prodselect.regression.mixed.scan import Scan, scan_target
 from prodselect.regression.mixed.unevenness import Unevenness
 from prodselect.regression.submatrix import Submatrix
+
+_OF_A_ROTATION = ("coordinates", "eigenvalues", "axes", "fixed", "m", "p", "skews", "leading")
 
 
 class SharedModel:
@@ -27,13 +32,33 @@ class SharedModel:
         keeps_last: bool = False,
         is_trait: bool = False,
     ) -> None:
-        columns = Submatrix.of(np.asarray(X, np.float64)).take()
-        # With independent noise, whatever the groups.
-        self.plain = rotate_columns(columns, covariates, ranks, strata, keeps_last, is_trait)
+        self._preparation = covariates, ranks, strata, keeps_last, is_trait
         self._X, self._groups = X, groups
         self._choices: list[Rotation] = []
         self._last: tuple[int, Rotation] | None = None
         self._unevenness: dict[float, Unevenness] = {}  # by the correlation within groups
+
+    @cached_property
+    def plain(self) -> Rotation:
+        """With independent noise, whatever the groups."""
+        columns = Submatrix.of(np.asarray(self._X, np.float64)).take()
+        return rotate_columns(columns, *self._preparation)
+
+    def work(self) -> dict[str, np.ndarray]:
+        """The plain rotation and its unevenness, as far as they have been computed."""
+        if "plain" not in vars(self):
+            return {}
+        arrays = {name: np.asarray(getattr(self.plain, name)) for name in _OF_A_ROTATION}
+        return arrays | (self._unevenness[0]._asdict() if 0 in self._unevenness else {})
+
+    def restore(self, work: Mapping[str, np.ndarray]) -> None:
+        if work:
+            own = {
+                name: work[name] if work[name].ndim else int(work[name]) for name in _OF_A_ROTATION
+            }
+            self.plain = Rotation(**own)  # type: ignore[arg-type]
+        if "patterns" in work:
+            self._unevenness[0] = Unevenness(*(work[name] for name in Unevenness._fields))
 
     def rotation_for(self, target: int) -> Rotation:
         """With the correlation within groups that suits the target best."""
@@ -47,7 +72,7 @@ class SharedModel:
     def unevenness(self, rotation: Rotation) -> Unevenness:
         key = rotation.noise.correlation if rotation.noise else 0.0
         if key not in self._unevenness:
-            self._unevenness[key] = Unevenness(rotation)
+            self._unevenness[key] = Unevenness.of(rotation)
         return self._unevenness[key]
 
     def scan(self, target: int) -> Scan:

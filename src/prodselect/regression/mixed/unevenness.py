@@ -10,8 +10,9 @@ squares are smoothed over the columns, and that estimate is kept within about tw
 of v. The margin above v is wider, since a large v is less sure, and a false r holds it down.
 """
 
+from typing import NamedTuple, Self
+
 import numpy as np
-from scipy.sparse.linalg import eigsh
 
 from prodselect.regression.arraytypes import Floats
 from prodselect.regression.mixed.blocks import column_blocks
@@ -22,43 +23,50 @@ HARMLESS = 1.15  # true partners in sound data reach this; twice as far from 1, 
 TYPICAL_OF = 50  # columns, whose median h whitens all
 
 
-class Unevenness:
+class Unevenness(NamedTuple):
     """Of the columns of one rotation. v changes little with h, so one h serves every target."""
 
-    def __init__(self, rotation: Rotation) -> None:
+    whitener: np.ndarray  # from coordinates to whitened samples. All are in single precision
+    excess: np.ndarray
+    patterns: np.ndarray
+    loadings: np.ndarray
+
+    @classmethod
+    def of(cls, rotation: Rotation) -> Self:
         varying = np.flatnonzero(rotation.varies)
         some = varying[:: varying.size // TYPICAL_OF + 1]
         h_index = int(np.median([rotation.likeliest_h_index(column) for column in some]))
-        self._axes = np.multiply(
-            rotation.axes, np.sqrt(rotation.precisions[h_index]), dtype=np.float32
-        )
-        self._excess = self.excess(rotation.coordinates)
-        n = len(self._excess)
+        scale = np.sqrt(rotation.precisions[h_index])
+        whitener = np.multiply(rotation.axes, scale, dtype=np.float32)
+        excess, n = _excess(whitener, rotation.coordinates), len(whitener)
         count = min(MOST_PATTERNS, varying.size // COLUMNS_PER_PATTERN, n // SAMPLES_PER_PATTERN)
-        self._patterns = np.empty((n, 0), np.float32)
+        patterns = np.empty((n, 0), np.float32)
         if count:
-            gram = self._excess @ self._excess.T
-            self._patterns = eigsh(gram, count, v0=np.random.default_rng(0).normal(size=n))[1]
-        self._loadings = self._patterns.T @ self._excess
+            from scipy.sparse.linalg import eigsh
 
-    def excess(self, coordinates: Floats) -> np.ndarray:
-        """n w_i^2 - 1 for columns in the rotation's coordinates, with a row a sample."""
-        excess: np.ndarray = np.empty((coordinates.shape[1], len(self._axes)), np.float32).T
-        for block, own in zip(column_blocks(coordinates), column_blocks(excess), strict=True):
-            squares = np.square(block.T.astype(np.float32) @ self._axes.T).T
-            means = squares.mean(axis=0)
-            own[:] = squares / np.where(means > 0, means, 1) - (means > 0)
-        return excess
+            start = np.random.default_rng(0).normal(size=n)
+            patterns = np.ascontiguousarray(eigsh(excess @ excess.T, count, v0=start)[1])
+        return cls(whitener, excess, patterns, patterns.T @ excess)
 
     def inflation(self, target: Floats, r: Floats, others: Floats | None = None) -> Floats:
         """v, but at least 1, for each column of the rotation or else of `others`.
 
         `target` and `others` are coordinates, and `r` has the adjusted correlations.
         """
-        own = self.excess(target[:, None])[:, 0] / len(self._axes)
-        excess = self._excess if others is None else self.excess(others)
-        loadings = self._loadings if others is None else self._patterns.T @ excess
+        own = _excess(self.whitener, target[:, None])[:, 0] / len(self.whitener)
+        excess = self.excess if others is None else _excess(self.whitener, others)
+        loadings = self.loadings if others is None else self.patterns.T @ excess
         v, margin = (1 + own @ excess) / (1 + 2 * r**2), 4 / np.sqrt(own.size)
-        smooth = 1 + (own @ self._patterns) @ loadings
+        smooth = 1 + (own @ self.patterns) @ loadings
         v = np.clip(smooth, v - margin, v + margin * v**2)
         return np.maximum(np.minimum(v, 1 + 2 * (v - HARMLESS)), 1)
+
+
+def _excess(whitener: np.ndarray, coordinates: Floats) -> np.ndarray:
+    """n w_i^2 - 1 for columns in the rotation's coordinates, with a row a sample."""
+    excess: np.ndarray = np.empty((coordinates.shape[1], len(whitener)), np.float32).T
+    for block, own in zip(column_blocks(coordinates), column_blocks(excess), strict=True):
+        squares = np.square(block.T.astype(np.float32) @ whitener.T).T
+        means = squares.mean(axis=0)
+        own[:] = squares / np.where(means > 0, means, 1) - (means > 0)
+    return excess

@@ -1,0 +1,156 @@
+"""What a `Study` keeps in the cache: its cohorts, and the work on them that all targets share."""
+
+import hashlib
+import logging
+import platform
+import tempfile
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Self
+from zipfile import ZipFile
+
+import numpy as np
+import pandas as pd
+import scipy
+
+from prodselect import __version__
+from prodselect.answer.cohort_set import CohortSet
+from prodselect.cohort.cohort import Cohort
+from prodselect.config.places import IN_MEMORY, annotation_files, files_at
+from prodselect.config.settings import Settings
+from prodselect.genes.catalog import HUMAN_GENES
+from prodselect.sources.registry import has_arrays
+from prodselect.storage.input_files import file_sha256
+from prodselect.storage.json_files import from_json, to_json
+from prodselect.study.cache import Cache
+from prodselect.study.preparation import write_cohorts
+
+_CONTENTS = "contents.json"
+logger = logging.getLogger("prodselect")
+
+
+class KeptWork:
+    """For cohorts that are made of local tables alone, since only their content is known ahead."""
+
+    def __init__(self, cache: Cache, settings: Settings, inputs: dict[str, str]) -> None:
+        self._cache, self._settings, self._checksums = cache, settings, set(inputs.values())
+        answer = settings.answer
+        self._key = _digest(_library(), settings.cohorts, inputs)
+        self._shared_key = _digest(self._key, answer.fdr, answer.ranks, answer.split_by)
+        self._wants_shared = False
+
+    @classmethod
+    def of(cls, settings: Settings) -> Self | None:
+        places = []
+        for cohort in settings.cohorts:
+            if has_arrays(cohort) or not all(dataset.is_local for dataset in cohort.datasets):
+                return None
+            places += [dataset.place for dataset in cohort.datasets]
+            places += [cohort.sheet.path] if cohort.sheet else []
+            places += annotation_files(cohort.annotation.place)
+        if IN_MEMORY in places or not (cache := Cache.of_user()):
+            return None
+        try:
+            inputs = {str(path): file_sha256(path) for path in files_at(*places)}
+        except OSError:  # the table's reader says what is wrong
+            return None
+        return cls(cache, settings, inputs)
+
+    def cohorts(self) -> list[Cohort]:
+        """From the cache, with the warnings of their making. Or else they are made, and kept."""
+        if not (kept := self._cache.load(self._key, _read_cohorts)):
+            return self._make_cohorts()
+        self._wants_shared = True
+        for warning in kept[1]:
+            logger.warning("%s", warning)
+        return kept[0]
+
+    def restore_shared(self, cohorts: CohortSet) -> None:
+        if self._wants_shared and (arrays := self._cache.load(self._shared_key, _read_arrays)):
+            cohorts.restore(arrays)
+            self._wants_shared = False
+
+    def keep_shared(self, cohorts: CohortSet) -> None:
+        """Call this after an answer, which has done that work."""
+        if not self._wants_shared or not (arrays := cohorts.shared_work()):
+            return
+
+        def write(archive: ZipFile) -> None:
+            archive.writestr(_CONTENTS, to_json(list(arrays)))
+            for name, array in arrays.items():
+                with archive.open(f"{name}.npy", "w") as stream:
+                    np.save(stream, array, allow_pickle=False)
+
+        self._wants_shared = False
+        self._cache.store(self._shared_key, sum(own.nbytes for own in arrays.values()), write)
+
+    def _make_cohorts(self) -> list[Cohort]:
+        with tempfile.TemporaryDirectory() as scratch:
+            with _recorded_warnings() as warnings:
+                places = write_cohorts(self._settings, Path(scratch))
+            cohorts = [Cohort.load(*own) for own in places]
+            files = [path for matrix, folder in places for path in (matrix, *folder.iterdir())]
+
+            def name(path: Path) -> str:
+                return path.relative_to(scratch).as_posix()
+
+            def write(archive: ZipFile) -> None:
+                archive.writestr(_CONTENTS, to_json(([[*map(name, p)] for p in places], warnings)))
+                for path in files:
+                    archive.write(path, name(path))
+
+            # The key misses a download, a file beside a table, and one that has changed since.
+            read = {own.sha256 for cohort in cohorts for own in cohort.notes.inputs}
+            if read <= self._checksums and logger.isEnabledFor(logging.WARNING):
+                size = sum(path.stat().st_size for path in files)
+                self._wants_shared = self._cache.store(self._key, size, write)
+        return cohorts
+
+
+def _read_cohorts(archive: ZipFile) -> tuple[list[Cohort], list[str]]:
+    places, warnings = from_json(archive.read(_CONTENTS), tuple[list[list[str]], list[str]])
+    with tempfile.TemporaryDirectory() as scratch:
+        archive.extractall(scratch)
+        return [Cohort.load(*(Path(scratch, name) for name in own)) for own in places], warnings
+
+
+def _read_arrays(archive: ZipFile) -> dict[str, np.ndarray]:
+    names, arrays = from_json(archive.read(_CONTENTS), list[str]), {}
+    for name in names:
+        with archive.open(f"{name}.npy") as stream:
+            arrays[name] = np.lib.format.read_array(stream, allow_pickle=False)
+            if stream.read():  # only the end of a file sets off its check
+                raise ValueError(name)
+    return arrays
+
+
+@contextmanager
+def _recorded_warnings() -> Iterator[list[str]]:
+    warnings, thread = list[str](), threading.get_ident()
+    fallback = None if logger.hasHandlers() else logging.lastResort  # which a handler would silence
+
+    class Recorder(logging.Handler):
+        def emit(self, record: logging.LogRecord) -> None:
+            if record.thread == thread:
+                warnings.append(record.getMessage())
+            if fallback:
+                fallback.handle(record)
+
+    logger.addHandler(recorder := Recorder(logging.WARNING))
+    try:
+        yield warnings
+    finally:
+        logger.removeHandler(recorder)
+
+
+def _library() -> list[str]:
+    """Its files count too, since a checkout changes while its version stays."""
+    files = [*sorted(Path(__file__).parents[1].rglob("*.py")), HUMAN_GENES]
+    versions = [__version__, np.__version__, scipy.__version__, pd.__version__, platform.machine()]
+    return [*versions, hashlib.sha256(b"".join(map(Path.read_bytes, files))).hexdigest()]
+
+
+def _digest(*parts: object) -> str:
+    return hashlib.sha256(ascii(parts).encode()).hexdigest()
