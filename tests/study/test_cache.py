@@ -11,6 +11,7 @@ from zipfile import ZipFile
 import pandas as pd
 import pytest
 from support.runs import planted_cohort
+from support.tumours import tumours
 
 from prodselect import Study
 from prodselect.answer import cohort_set
@@ -77,6 +78,23 @@ def test_new_processes_print_and_write_the_same_bytes():
     assert all(miss)
     assert len(entries()) == 2
     assert run("hit") == miss
+
+
+def test_the_bundled_gene_sets_are_kept_and_a_users_own_are_read_again(monkeypatch):
+    for seed, path in enumerate(TABLES.values()):
+        tumours(seed).T.to_csv(path)
+
+    def sets(**config):
+        study = Study(TABLES, **config)
+        return study.decisions, study.find("BRCA1").gene_sets.to_csv()
+
+    for name in "first", "second":
+        Path("own.gmt").write_text("\t".join([name, "", *tumours(0).columns[1:20]]))
+        assert name in sets(gene_sets=["own.gmt"])[1]
+    miss = sets()
+    monkeypatch.delattr(cohort_set.SetMatrix, "read")
+    assert "GO:" in miss[1]
+    assert sets() == miss
 
 
 def test_warnings_reach_a_program_that_has_not_set_up_logging(monkeypatch, capsys):

@@ -15,6 +15,7 @@ from prodselect.answer.subgroups import Subgroups
 from prodselect.answer.union import GeneUnion
 from prodselect.cohort.cohort import Cohort
 from prodselect.cohort.covariates import check_some_have
+from prodselect.config.places import BUNDLED_SETS
 from prodselect.config.settings import AnswerSettings
 from prodselect.storage.notes import Notes
 from prodselect.targets.target import Target, UnusableCohortError
@@ -31,6 +32,7 @@ class CohortSet:
         if first.name in (other.name for other in others):  # it is named after its datasets
             first = replace(first, name=f"{first.name} (first)", label=f"{first.label} (first)")
         self.cohorts, self.settings, self.notes = [first, *others], settings, Notes()
+        self._bundled_sets: SetMatrix | None = None  # if they were restored
         self.union = GeneUnion(self.cohorts)
         self.parts, self._subgroups = list(self.cohorts), dict[str, Subgroups]()
         if field := settings.split_by:
@@ -66,18 +68,27 @@ class CohortSet:
             for at, part in enumerate(self.parts)
             for name, array in shared_model(part, self.settings.ranks).work().items()
         }
-        return arrays and arrays | {"agreement": np.array(list(map(astuple, self.agreement)))}
+        if not arrays:
+            return {}
+        if self.settings.gene_sets == (BUNDLED_SETS,):  # a user's files may change, or be warned of
+            arrays |= self.gene_sets.arrays()
+        return arrays | {"agreement": np.array(list(map(astuple, self.agreement)))}
 
     def restore(self, work: Mapping[str, np.ndarray]) -> None:
         """Take up the `shared_work` of a set with the same cohorts and settings."""
         self.agreement = [Agreement(*own) for own in work["agreement"].tolist()]
+        if "sets" in work:
+            self._bundled_sets = SetMatrix.of_arrays(work, len(self.union))
         for at, part in enumerate(self.parts):
             own = {name.partition("/")[2]: work[name] for name in work if name.startswith(f"{at}/")}
             shared_model(part, self.settings.ranks).restore(own)
 
     @cached_property
     def gene_sets(self) -> SetMatrix:
-        return SetMatrix.read(self.settings.gene_sets, self.union, self.notes)
+        sets = self._bundled_sets or SetMatrix.read(self.settings.gene_sets, self.union)
+        self.notes.decisions += sets.notes.decisions
+        self.notes.inputs += sets.notes.inputs
+        return sets
 
     @cached_property
     def agreement(self) -> list[Agreement]:

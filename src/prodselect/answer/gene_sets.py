@@ -1,9 +1,9 @@
 """Which sets of genes go with the target. A set's score is tested and pooled as a gene is."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from itertools import chain, pairwise
+from itertools import chain, pairwise, repeat
 from pathlib import Path
 from typing import Self
 
@@ -21,6 +21,7 @@ from prodselect.genes.gmt import GO_PROCESSES, read_gmt
 from prodselect.genes.names import parse_name
 from prodselect.regression.arraytypes import Floats, Indices
 from prodselect.regression.mixed.products import weighted_sums
+from prodselect.storage.json_files import from_json, to_json
 from prodselect.storage.notes import Notes
 
 FEWEST_GENES, MOST_LEADING, LEADS_ABOVE = 5, 10, 2
@@ -33,9 +34,11 @@ class SetMatrix:
     identifiers: list[str]
     names: list[str]
     members: csr_array  # a set a row, and a gene of the union a column
+    notes: Notes  # of reading them
 
     @classmethod
-    def read(cls, places: Sequence[str], union: GeneUnion, notes: Notes) -> Self:
+    def read(cls, places: Sequence[str], union: GeneUnion) -> Self:
+        notes = Notes()
         found: dict[str, tuple[str, list[int]]] = {}
         for place in places:
             is_bundled = place == BUNDLED_SETS
@@ -50,7 +53,7 @@ class SetMatrix:
                 and (union.entries[at].human or not is_bundled)
             }
             for own in sets:
-                genes = {place_of[name] for name in own.genes if name in place_of}
+                genes = set(map(place_of.get, own.genes, repeat(-1))) - {-1}
                 identifier = own.identifier
                 while identifier in found:
                     identifier += " (again)"
@@ -63,10 +66,21 @@ class SetMatrix:
                 f"a set needs {FEWEST_GENES} genes that the cohorts measure",
                 "gene_sets",
             )
-        columns = [at for _, genes in found.values() for at in genes]
+        columns = np.fromiter(chain.from_iterable(genes for _, genes in found.values()), int)
         starts = np.cumsum([0, *(len(genes) for _, genes in found.values())])
         members = csr_array((np.ones(len(columns)), columns, starts), (len(found), len(union)))
-        return cls(list(found), [name for name, _ in found.values()], members)
+        return cls(list(found), [name for name, _ in found.values()], members, notes)
+
+    def arrays(self) -> dict[str, np.ndarray]:
+        text = np.frombuffer(to_json((self.identifiers, self.names, self.notes)).encode(), np.uint8)
+        return {"sets": text, "members": self.members.indices, "starts": self.members.indptr}
+
+    @classmethod
+    def of_arrays(cls, arrays: Mapping[str, np.ndarray], genes: int) -> Self:
+        text, columns = arrays["sets"].tobytes(), arrays["members"]
+        identifiers, names, notes = from_json(text, tuple[list[str], list[str], Notes])
+        members = csr_array((np.ones(columns.size), columns, arrays["starts"]), (len(names), genes))
+        return cls(identifiers, names, members, notes)
 
     def genes_of(self, row: int) -> Indices:
         return self.members.indices[self.members.indptr[row] : self.members.indptr[row + 1]]

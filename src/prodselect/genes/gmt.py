@@ -26,15 +26,19 @@ def read_gmt(path: Path) -> list[GeneSet]:
     sets = []
     text = content.decode(encoding, "replace").replace("\r\n", "\n").replace("\r", "\n")
     for number, line in enumerate(text.split("\n"), 1):
-        name, *cells = [cell.strip(' "') for cell in line.split("\t")]
-        if name.startswith("#") or not (name or any(cells)):
+        name, *cells = (cell.strip(' "') for cell in line.split("\t", 2))
+        rest = cells[1] if cells[1:] else ""
+        genes = rest.split("\t")
+        if any(sign in rest for sign in ' ",'):  # Enrichr adds a weight after a comma
+            genes = [own.partition(",")[0] for cell in genes if (own := cell.strip(' "'))]
+        genes = list(filter(None, genes))
+        if name.startswith("#") or not (name or genes or any(cells[:1])):
             continue
         if not name or not cells:
             raise InputError(
                 f"Line {number} of {path} is no gene set. In a GMT file, each line has a set's "
                 "name, a description and then its genes, all separated by tabs."
             )
-        genes = [cell.partition(",")[0] for cell in cells[1:] if cell]  # Enrichr adds a weight
         sets.append(GeneSet(cells[0] if _TERM.fullmatch(cells[0]) else name, name, genes))
     if not any(own.genes for own in sets):
         raise InputError(f"{path} holds no gene set. Name a GMT file under gene_sets, or go.")

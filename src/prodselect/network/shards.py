@@ -7,7 +7,7 @@ from prodselect.cohort.gene_index import GeneIndex
 from prodselect.core.errors import InputError, listed
 
 # A job should work for far longer than it takes to start, and a kill should lose little.
-SAMPLES_TIMES_TARGETS, MOST_SHARDS = 200_000, 64
+SAMPLES_TIMES_TARGETS, MOST_SHARDS = 500_000, 64
 
 
 def split_targets(targets: Sequence[str] | None, index: GeneIndex, samples: int) -> list[list[str]]:

@@ -7,6 +7,7 @@ import tempfile
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 from typing import Self
 from zipfile import ZipFile
@@ -20,7 +21,9 @@ from prodselect.answer.cohort_set import CohortSet
 from prodselect.cohort.cohort import Cohort
 from prodselect.config.places import IN_MEMORY, annotation_files, files_at
 from prodselect.config.settings import Settings
+from prodselect.core.install import ROOT
 from prodselect.genes.catalog import HUMAN_GENES
+from prodselect.genes.gmt import GO_PROCESSES
 from prodselect.sources.registry import has_arrays
 from prodselect.storage.input_files import file_sha256
 from prodselect.storage.json_files import from_json, to_json
@@ -36,9 +39,8 @@ class KeptWork:
 
     def __init__(self, cache: Cache, settings: Settings, inputs: dict[str, str]) -> None:
         self._cache, self._settings, self._checksums = cache, settings, set(inputs.values())
-        answer = settings.answer
         self._key = _digest(_library(), settings.cohorts, inputs)
-        self._shared_key = _digest(self._key, answer.fdr, answer.ranks, answer.split_by)
+        self._shared_key = _digest(self._key, replace(settings.answer, seed=0))
         self._wants_shared = False
 
     @classmethod
@@ -147,9 +149,9 @@ def _recorded_warnings() -> Iterator[list[str]]:
 
 def _library() -> list[str]:
     """Its files count too, since a checkout changes while its version stays."""
-    files = [*sorted(Path(__file__).parents[1].rglob("*.py")), HUMAN_GENES]
+    files = [*sorted(Path(__file__).parents[1].rglob("*.py")), HUMAN_GENES, GO_PROCESSES]
     versions = [__version__, np.__version__, scipy.__version__, pd.__version__, platform.machine()]
-    return [*versions, hashlib.sha256(b"".join(map(Path.read_bytes, files))).hexdigest()]
+    return [*versions, str(ROOT), hashlib.sha256(b"".join(map(Path.read_bytes, files))).hexdigest()]
 
 
 def _digest(*parts: object) -> str:
