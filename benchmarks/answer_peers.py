@@ -27,20 +27,25 @@ def spearman_z(evidence):
     return combine(np.arctanh(r) * np.sqrt(precisions)[:, None], precisions)
 
 
+def write_cohorts(folder, cohorts, union):
+    """For R. A gene's name is its place in the union."""
+    for own in cohorts:
+        frame = pd.DataFrame(own.matrix.values, union.places_in(own))
+        frame[frame.std(axis=1) > 0].to_csv(
+            folder / f"{own.name}.tsv", sep="\t", index_label="gene"
+        )
+        known = np.linalg.svd(np.c_[np.ones(frame.shape[1]), own.design.covariates], False)
+        basis = pd.DataFrame(known.U[:, known.S > 1e-8])
+        basis.to_csv(folder / f"{own.name}.covariates.tsv", sep="\t", index_label="sample")
+    (folder / "cohorts.txt").write_text("".join(f"{own.name}\n" for own in cohorts))
+
+
 def limma_lists(bench, wanted):
     """`wanted` has rows of a target, a place, the length of its list, and the genes open to it."""
     place_of = bench.all.union.place_of
     with tempfile.TemporaryDirectory() as scratch:
         folder = Path(scratch)
-        for own in bench.bundled:
-            frame = pd.DataFrame(own.matrix.values, bench.all.union.places_in(own))
-            frame[frame.std(axis=1) > 0].to_csv(
-                folder / f"{own.name}.tsv", sep="\t", index_label="gene"
-            )
-            known = np.linalg.svd(np.c_[np.ones(frame.shape[1]), own.design.covariates], False)
-            basis = pd.DataFrame(known.U[:, known.S > 1e-8])
-            basis.to_csv(folder / f"{own.name}.covariates.tsv", sep="\t", index_label="sample")
-        (folder / "cohorts.txt").write_text("".join(f"{own.name}\n" for own in bench.bundled))
+        write_cohorts(folder, bench.bundled, bench.all.union)
         lists = pd.DataFrame(wanted, columns=["target", "place", "count", "genes"])
         lists["target"] = lists["target"].map(place_of)
         lists.to_csv(folder / "candidates.tsv", sep="\t", index=False)

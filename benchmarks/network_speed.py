@@ -1,5 +1,12 @@
-"""Time the network's parts beside their peers, and then whole networks. Prints Markdown tables."""
+"""Time the network's parts beside their peers, and then whole networks. Prints Markdown tables.
 
+With --beside, it only compares the sampler with that in another version's src folder.
+"""
+
+import argparse
+import os
+import subprocess
+import sys
 import tempfile
 import time
 from pathlib import Path
@@ -17,7 +24,7 @@ from prodselect.regression.mixed.sampler import sample_posterior
 from prodselect.targets.gene import GeneTarget
 from workflow import HEADER, run
 
-OUR_TARGETS, SUSIE_TARGETS = 200, 8
+OUR_TARGETS, SUSIE_TARGETS, COMPARED_TARGETS = 200, 8, 1000
 
 
 def seconds_of(work):
@@ -58,19 +65,48 @@ def parts():
     )
 
 
+def beside(source):
+    """Each run has its own seed, and is compared with the first."""
+    cohort, script = bundled_tumours(), Path(__file__).parent / "peers/sampler.py"
+    X, first = cohort.matrix.values.T, None
+    targets = np.random.default_rng(1).choice(X.shape[1], COMPARED_TARGETS, replace=False)
+    theirs = os.environ | {"PYTHONPATH": source}
+    runs = {"That version": theirs, "That, with another seed": theirs, "This version": None}
+    with tempfile.TemporaryDirectory() as scratch:
+        np.savez(Path(scratch, "given"), X=X, covariates=cohort.design.covariates, targets=targets)
+        for seed, (name, environment) in enumerate(runs.items(), 1):
+            command = [sys.executable, script, scratch, str(seed)]
+            seconds = float(subprocess.check_output(command, env=environment))
+            found = np.load(Path(scratch, "probabilities.npy"))
+            first = found if first is None else first
+            gaps = (found - first)[found + first > 0.1]
+            yield {
+                "Sampler": name,
+                "CPU ms a target": f"{1000 * seconds:.1f}",
+                "Genes above 0.5": np.sum(found > 0.5),
+                "On the other side of 0.5": np.sum((found > 0.5) != (first > 0.5)),
+                "Mean gap": f"{gaps.mean():.4f}",
+                "Root mean square gap": f"{np.sqrt(np.mean(gaps**2)):.4f}",
+            }
+
+
 def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--beside", metavar="SRC")
+    if source := parser.parse_args().beside:
+        print_table("Gaps are of the probabilities that average over 0.05", beside(source))
+        return
     rows = ({"Work": work, "Seconds": f"{seconds:.3g}"} for work, seconds in parts())
     print_table("On one thread", rows)
     print(f"\n{HEADER}")
-    for method in "mixed_model", "licm":
+    networks = {
+        "The `mixed_model` network of one cohort": ("mixed_model", {"replication": []}),
+        "The `mixed_model` network": ("mixed_model", {}),
+        "The `licm` network": ("licm", {}),
+    }
+    for label, (method, config) in networks.items():
         with tempfile.TemporaryDirectory() as scratch:
-            run(
-                f"The `{method}` network",
-                Path(scratch),
-                {"network": {"method": method}},
-                "--",
-                "network",
-            )
+            run(label, Path(scratch), config | {"network": {"method": method}}, "--", "network")
 
 
 if __name__ == "__main__":
