@@ -6,7 +6,14 @@ import pytest
 from scipy import special, stats
 from support.runs import ROOT
 
-from prodselect.answer.pooling import combine, heterogeneity, pool, pool_correlations
+from prodselect.answer.pooling import (
+    combine,
+    heterogeneity,
+    passing,
+    pool,
+    pool_correlations,
+    q_values_of,
+)
 from prodselect.regression.mixed.significance import t_to_z
 
 SIZES = np.array([40.0, 124, 198, 769])
@@ -76,3 +83,13 @@ def test_a_cohort_of_false_findings_does_not_spoil_what_two_others_confirm():
     assert pooled.isolated == [2]
     assert pooled.confirmed[:5].all()
     assert not pooled.confirmed[500:700].any()
+
+
+@pytest.mark.parametrize("fdr", [0.001, 0.05, 1])
+def test_the_quick_list_of_passing_genes_is_that_of_the_q_values(fdr):
+    z = np.random.default_rng(0).standard_t(3, 2000)
+    z[::7] = np.nan
+    for apart in None, np.arange(z.size) < 100:
+        expected = np.flatnonzero(q_values_of(z, apart) <= fdr)
+        assert expected.size
+        assert np.array_equal(passing(z, fdr, apart), expected)

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from scipy import linalg, special, stats
 
-from prodselect.regression.mixed import sampler
+from prodselect.regression.mixed import rotation, sampler
 from prodselect.regression.mixed.fit import fit_mixed_model
 from prodselect.regression.mixed.gibbs import G_GRID
 from prodselect.regression.mixed.model import rotate_with_target
@@ -121,6 +121,24 @@ def test_chains_disagree_when_either_of_two_pairs_explains_the_target():
 
     assert max(gaps((10,))) > 0.5
     assert max(gaps((10, 400, 6400))) < 0.25
+
+
+@pytest.mark.parametrize("n", [70, 71])
+@pytest.mark.parametrize(("name", "value"), [("REMEMBERED_ROWS", 21), ("LARGE", 0)])
+def test_saving_memory_changes_no_probability(monkeypatch, n, name, value):
+    X, y = noise(9, n, 1100)
+    y += X[:, :3].sum(axis=1)
+    expected = fit_mixed_model(X, y).probabilities
+    monkeypatch.setattr(rotation if name == "LARGE" else sampler, name, value)
+    np.testing.assert_allclose(fit_mixed_model(X, y).probabilities, expected, atol=1e-5)
+
+
+def test_single_precision_bears_a_perfect_fit_with_two_copies():
+    X, _ = noise(10, 3000, 30)
+    X[:, 1] = X[:, 0]
+    fit = fit_mixed_model(X, X[:, 0] + X[:, 2], ranks=False)
+    np.testing.assert_allclose(fit.probabilities[:3], 1)  # two halves of an effect suit its prior
+    assert fit.probabilities[3:].max() < 0.1
 
 
 def test_the_seed_fixes_the_result():

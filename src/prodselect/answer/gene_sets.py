@@ -158,10 +158,14 @@ def _leading(sets: SetMatrix, signs: Floats, gene_z: Floats, names: list[str]) -
     rows = np.arange(signs.size).repeat(np.diff(sets.members.indptr))
     signal = signs[rows] * gene_z[genes]
     strong = np.flatnonzero(signal > LEADS_ABOVE)
-    strong = strong[np.lexsort((-signal[strong], rows[strong]))]
+    ranks = np.argsort(np.argsort(-np.abs(gene_z), kind="stable"))
+    strong = strong[np.argsort(rows[strong] * ranks.size + ranks[genes[strong]])]
+    strong = strong[
+        np.arange(strong.size) - np.searchsorted(rows[strong], rows[strong]) < MOST_LEADING
+    ]
     found = np.array(names, object)[genes[strong]].tolist()
     starts = np.searchsorted(rows[strong], np.arange(signs.size + 1)).tolist()
-    return [",".join(found[start:stop][:MOST_LEADING]) for start, stop in pairwise(starts)]
+    return [",".join(found[start:stop]) for start, stop in pairwise(starts)]
 
 
 def _broad_scores(sets: SetMatrix, plain_z: Floats) -> Floats:

@@ -58,13 +58,13 @@ def layers_of(
         return genes.index[genes["status"].isin(statuses)].tolist()
 
     broad = genes.loc[genes["correlation_q_value"] <= fdr, "correlation_z"]
-    probabilities = genes["combined_probability"].sort_values(ascending=False, kind="stable")
-    scores = sets.set_index("set")["broad_score"]
+    needed = genes.loc[genes["combined_probability"] > PROBABLE, "combined_probability"]
+    scores = sets["broad_score"].dropna()
 
     def themes(sign: int) -> list[str]:
         is_enough = (sign * broad > 0).sum() >= FEWEST_FOR_A_THEME
         best = (sign * scores).nlargest(THEMES if is_enough else 0)
-        return list(best.index[best > THEME_SCORE])
+        return sets.loc[best.index[best > THEME_SCORE], "set"].tolist()
 
     partners, near = having(Status.PARTNER), having(Status.NEIGHBOUR)
     share = (genes["place"] == "neighbour").mean()
@@ -73,7 +73,7 @@ def layers_of(
         neighbours=near,
         broad=broad.abs().sort_values(ascending=False, kind="stable").index.tolist(),
         unconfirmed=having(Status.ONE_COHORT, Status.ONE_SUPPORTER, Status.ISOLATED),
-        needed=list(probabilities.index[probabilities > PROBABLE]),
+        needed=needed.sort_values(ascending=False, kind="stable").index.tolist(),
         differing=[] if differences is None else list(differences.query("q_value <= @fdr").index),
         is_gene=is_gene,
         gene_sets=list(sets.loc[sets["theme"] == sets["set"], "set"]),

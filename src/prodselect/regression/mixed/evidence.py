@@ -10,6 +10,7 @@ The V at hand includes the target. `rotation` says how Q and the determinant cha
 """
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
@@ -18,7 +19,8 @@ from prodselect.regression.compiled import vectorized
 
 SIZE_DECAY = 0.7  # the prior of size k is this to the power k, shared among that size's supports
 LOG_NEGLIGIBLE = -600.0  # smaller powers would leave the range where floating point is quick
-LEAST_RESIDUAL = 1e-12  # as a share of u'u
+LEAST_RESIDUAL = 1e-12  # as a share of u'u; rounding must not make Q negative
+NOBODY = -1
 
 
 @vectorized
@@ -48,71 +50,119 @@ def log_evidence(gram: Floats, g: float, target_weight: float, m: int, scratch: 
 def packed_grams(vectors: Floats, columns: Indices, precisions: Floats, squares: Floats) -> Floats:
     """The Gram matrix of those rows of `vectors`, as a triangle, with a column for each h.
 
-    `precisions` and `squares` have a column for each h too.
+    `precisions` and `squares` have a row for each h.
     """
-    grams = np.empty((columns.size * (columns.size + 1) // 2, precisions.shape[1]))
+    grams = np.empty((columns.size * (columns.size + 1) // 2, len(precisions)))
     pair, entry = np.empty(vectors.shape[1]), 0
     for row, first in enumerate(columns):
         for second in columns[:row]:
+            x, y = vectors[first], vectors[second]
             for i in range(pair.size):
-                pair[i] = vectors[first, i] * vectors[second, i]
-            np.dot(pair, precisions, grams[entry])
+                pair[i] = x[i] * y[i]
+            np.dot(precisions, pair, grams[entry])
             entry += 1
         for index in range(grams.shape[1]):
-            grams[entry, index] = squares[first, index]
+            grams[entry, index] = squares[index, first]
         entry += 1
     return grams
 
 
+class Support(NamedTuple):
+    """What is left of every column x, and of y, once some members are eliminated."""
+
+    members: Indices
+    factors: Floats  # the members' Cholesky factor, solved for each x and lastly for y
+    pivots: Floats  # the diagonal of that factor
+    left: Floats  # of x' V^-1 x + 1 / g
+    shared: Floats  # of x' V^-1 y
+    residual: float  # Q
+    least_residual: float
+    ridge: float  # 1 / g
+
+
 @vectorized
-def weigh_additions(
+def eliminate(
     squares: Floats,
     target_square: float,
     members: Indices,
     products: np.ndarray,
     rows: Indices,
     g: float,
-    target_weight: float,
-    m: int,
-    p: int,
-) -> tuple[Floats, float]:
-    """Weights in proportion to the posterior of a support with each column added, and with none.
+) -> Support:
+    """The first two arguments are x' V^-1 x and y' V^-1 y.
 
-    The first two arguments are x' V^-1 x and y' V^-1 y. The `rows` of `products` have x' V^-1 times
-    each of the support's `members`, and lastly times y. Members get a weight of zero, as does any
-    column whose square is infinite.
+    The `rows` of `products` have x' V^-1 times each of the `members`, and lastly times y.
     """
     count, size = squares.size, members.size
-    work, left, residual = np.empty((size + 1, count)), np.empty(count), target_square
-    shared, source, ridge = work[size], products[rows[size]], 1 / g
+    factors, pivots = np.empty((size, count + 1)), np.empty(size)
+    left, shared, residual = np.empty(count), np.empty(count), target_square
+    source, ridge = products[rows[size]], 1 / g
     for j in range(count):  # numba copies slices several times more slowly
         left[j], shared[j] = squares[j] + ridge, source[j]
-    for position in range(size):  # eliminate the members one by one, from all columns at once
-        member, row, source = members[position], work[position], products[rows[position]]
-        scale = 1 / math.sqrt(max(left[member], ridge))
+    for position in range(size):  # one by one, from all columns at once
+        member, row, source = members[position], factors[position], products[rows[position]]
+        pivots[position] = math.sqrt(max(left[member], ridge))  # only rounding could make it less
+        scale = 1 / pivots[position]
         for j in range(count):
             row[j] = source[j] * scale
         for earlier in range(position):
-            above = work[earlier]
+            above = factors[earlier]
             overlap = above[member] * scale
             for j in range(count):
                 row[j] -= overlap * above[j]
-        explained = shared[member] * scale
+        row[count] = explained = shared[member] * scale
         residual -= explained * explained
         for j in range(count):
             left[j] -= row[j] * row[j]
             shared[j] -= explained * row[j]
-        left[member] = np.inf
-
-    # Only rounding could take a pivot below the ridge, or a residual below this.
     least = LEAST_RESIDUAL * target_square
-    residual = max(residual, least)
+    return Support(members, factors, pivots, left, shared, residual, least, ridge)
+
+
+@vectorized
+def _share_of(support: Support, position: int) -> Floats:
+    """The row of `factors` that this member would have, had it been eliminated last."""
+    factors, members = support.factors, support.members
+    share, solved = np.zeros(factors.shape[1]), np.zeros(members.size)
+    if position == NOBODY:
+        return share
+    square = 0.0
+    for later in range(position, members.size):  # a column of the factor's inverse
+        entry = 1.0 if later == position else 0.0
+        for between in range(position, later):
+            entry -= factors[between, members[later]] * solved[between]
+        solved[later] = entry / support.pivots[later]
+        square += solved[later] ** 2
+    for later in range(position, members.size):
+        row, weight = factors[later], solved[later] / math.sqrt(square)
+        for j in range(share.size):
+            share[j] += weight * row[j]
+    return share
+
+
+@vectorized
+def weigh_additions(
+    support: Support, without: int, target_weight: float, m: int, p: int
+) -> tuple[Floats, float]:
+    """Weights in proportion to the posterior of a support with each column added, and with none.
+
+    The member at the position `without`, unless that is NOBODY, first leaves the support. The
+    others get a weight of zero, as does any column whose square is infinite.
+    """
+    left, shared, ridge, least = support.left, support.shared, support.ridge, support.least_residual
+    share, count = _share_of(support, without), left.size
+    explained, size = share[count], support.members.size - (without != NOBODY)
+    residual = max(support.residual + explained * explained, least)
+    for position, member in enumerate(support.members):
+        if position != without:
+            share[member] = np.inf
     kept, is_odd = 1 - target_weight * residual, m % 2 == 1
     prior = SIZE_DECAY * (size + 1) / max(p - size, 1) * math.sqrt(kept * ridge)
-    weights, fits = left, shared  # their storage is reused
-    for j in range(count):  # both are times the pivot, which saves divisions
-        is_open = left[j] < np.inf
-        pivot, overlap = (max(left[j], ridge), shared[j]) if is_open else (1.0, 0.0)
+    weights, fits = np.empty(count), np.empty(count)
+    for j in range(count):  # the new residual and kept share are times the pivot, to save divisions
+        pivot, overlap = left[j] + share[j] * share[j], shared[j] + explained * share[j]
+        is_open = pivot < np.inf
+        pivot, overlap = (max(pivot, ridge), overlap) if is_open else (1.0, 0.0)
         new_residual = max(residual * pivot - overlap * overlap, least * pivot)
         new_kept = pivot - target_weight * new_residual
         root = np.float32(1) / np.sqrt(np.float32(new_residual if is_odd else new_kept))

@@ -10,7 +10,14 @@ import numpy as np
 
 from prodselect.regression.arraytypes import Floats, Indices
 from prodselect.regression.compiled import vectorized
-from prodselect.regression.mixed.evidence import log_evidence, packed_grams, weigh_additions
+from prodselect.regression.mixed.evidence import (
+    NOBODY,
+    Support,
+    eliminate,
+    log_evidence,
+    packed_grams,
+    weigh_additions,
+)
 from prodselect.regression.mixed.products import multiply
 
 EMPTY = -1
@@ -18,13 +25,16 @@ G_GRID = np.geomspace(0.05, 5, 7)
 
 
 class Candidates(NamedTuple):
-    """The part of a rotation that a chain needs. The target comes after the last candidate."""
+    """The part of a rotation that a chain needs. Tables have a row for each value of h.
+
+    The target comes after the last candidate.
+    """
 
     vectors: Floats  # a candidate a row
     matrix: np.ndarray  # a candidate a column, in single precision and without the target
-    precisions: Floats  # an h a column
+    precisions: Floats
     log_determinants: Floats
-    squares: Floats  # an h a row
+    squares: Floats
     target_weights: Floats
     m: int
     p: int  # all features, since the prior counts those that are not candidates too
@@ -57,9 +67,10 @@ def run_chain(
     g = G_GRID[G_GRID.size // 2]
     for sweep in range(-warm_up, sweeps):
         h_index, g = _draw_variances(model, slots, g, generator)
-        _redraw_slots(model, cache, slots, h_index, g, generator)
+        support = _redraw_slots(model, cache, slots, h_index, g, generator)
         if sweep >= 0:
-            _add_probabilities(model, cache, slots, h_index, g, probabilities)
+            weight, has_room = model.target_weights[h_index], support.members.size < slots.size
+            _add_probabilities(support, has_room, weight, model.m, model.p, probabilities)
             h_indices[sweep], g_values[sweep] = h_index, g
             for slot in range(slots.size):
                 supports[sweep, slot] = slots[slot]
@@ -72,7 +83,7 @@ def _draw_variances(
 ) -> tuple[int, float]:
     """Draw the index of h given g, and then g given h."""
     columns = _members_and_target(slots, model.matrix.shape[1])
-    grams = packed_grams(model.vectors, columns, model.precisions, model.squares.T).T
+    grams = packed_grams(model.vectors, columns, model.precisions, model.squares).T
     scratch = np.empty((columns.size, columns.size))
 
     by_h = -model.log_determinants / 2
@@ -95,24 +106,33 @@ def _redraw_slots(
     h_index: int,
     g: float,
     generator: np.random.Generator,
-) -> None:
+) -> Support:
+    """Returns the new support."""
+    support, is_current = _eliminate(model, cache, slots, h_index, g), True
+    weight, m, p = model.target_weights[h_index], model.m, model.p
     weights, total, stay_empty = np.empty(0), 0.0, 0.0
     is_stale = True  # most slots are empty, and share one conditional until the support changes
-    for slot in range(slots.size):
-        previous, slots[slot] = slots[slot], EMPTY
+    position = 0  # among the members
+    for slot, previous in enumerate(slots):
         if is_stale or previous != EMPTY:
-            weights, total, unchanged = _weigh(model, cache, slots, h_index, g)
+            if not is_current:
+                support, is_current = _eliminate(model, cache, slots, h_index, g), True
+            without = NOBODY if previous == EMPTY else position
+            weights, unchanged = weigh_additions(support, without, weight, m, p)
             # A support one larger shares its posterior among this many times more arrangements.
-            stay_empty = unchanged * np.count_nonzero(slots == EMPTY)
+            stay_empty = unchanged * (slots.size - support.members.size + (previous != EMPTY))
+            total = _sum(weights)
         point = generator.random() * (total + stay_empty)
         is_stale = point < total
-        if is_stale:
-            slots[slot] = _locate(weights, point)
+        slots[slot] = _locate(weights, point) if is_stale else EMPTY
+        is_current &= slots[slot] == previous
+        position += is_stale
+    return support if is_current else _eliminate(model, cache, slots, h_index, g)
 
 
 @vectorized
 def _add_probabilities(
-    model: Candidates, cache: ProductCache, slots: Indices, h_index: int, g: float, sums: Floats
+    support: Support, has_room: bool, target_weight: float, m: int, p: int, sums: Floats
 ) -> None:
     """Add an unbiased estimate of each candidate's probability, from the present support.
 
@@ -122,23 +142,17 @@ def _add_probabilities(
     every support that holds the candidate. It is far less noisy than counting draws, or than
     averaging the slots' conditionals.
     """
-    has_own = False
-    for slot in range(slots.size):
-        member, slots[slot] = slots[slot], EMPTY
-        if member != EMPTY or not has_own:  # the first empty slot gives the support's own family
-            has_own |= member == EMPTY
-            weights, total, unchanged = _weigh(model, cache, slots, h_index, g)
-            scale = 1 / (total + unchanged)
-            for j in range(sums.size):
-                sums[j] += weights[j] * scale
-        slots[slot] = member
+    for without in range(NOBODY if has_room else 0, support.members.size):
+        weights, unchanged = weigh_additions(support, without, target_weight, m, p)
+        scale = 1 / (_sum(weights) + unchanged)
+        for j in range(sums.size):
+            sums[j] += weights[j] * scale
 
 
 @vectorized
-def _weigh(
+def _eliminate(
     model: Candidates, cache: ProductCache, slots: Indices, h_index: int, g: float
-) -> tuple[Floats, float, float]:
-    """`weigh_additions`, with the sum of the weights in between."""
+) -> Support:
     count = model.matrix.shape[1]
     columns = _members_and_target(slots, count)
     if cache.used[0] + columns.size > len(cache.rows):
@@ -148,17 +162,20 @@ def _weigh(
         if row_of[column] == EMPTY:
             row_of[column] = free = cache.used[0]
             cache.used[0] += 1
-            vector = model.vectors[column] * model.precisions[:, h_index]
+            vector = model.vectors[column] * model.precisions[h_index]
             multiply(vector.reshape(1, -1), model.matrix, cache.rows[free : free + 1])
         rows[position] = row_of[column]
-    squares, weight = model.squares[h_index], model.target_weights[h_index]
-    weights, unchanged = weigh_additions(
-        squares[:count], squares[count], columns[:-1], cache.rows, rows, g, weight, model.m, model.p
-    )
+    squares = model.squares[h_index]
+    return eliminate(squares[:count], squares[count], columns[:-1], cache.rows, rows, g)
+
+
+@vectorized
+def _sum(values: Floats) -> float:
+    """numba's own does not run on vector instructions."""
     total = 0.0
-    for j in range(count):
-        total += weights[j]
-    return weights, total, unchanged
+    for j in range(values.size):
+        total += values[j]
+    return total
 
 
 @vectorized

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from prodselect.regression.arraytypes import Floats, Indices, Mask
-from prodselect.regression.mixed.evidence import weigh_additions
+from prodselect.regression.mixed.evidence import NOBODY, eliminate, weigh_additions
 from prodselect.regression.mixed.gibbs import EMPTY, G_GRID, Candidates, ProductCache, run_chain
 from prodselect.regression.mixed.products import multiply
 from prodselect.regression.mixed.rotation import Rotation
@@ -132,16 +132,10 @@ def _weigh_all(
 ) -> tuple[Floats, float]:
     """`weigh_additions` over every feature. `columns` are the target and then the members."""
     target, *members = columns
+    order, square = np.array([*rows[1:], rows[0]], np.int64), rotation.squares[h_index, target]
+    support = eliminate(squares, square, np.array(members, np.int64), products, order, g)
     return weigh_additions(
-        squares,
-        rotation.squares[h_index, target],
-        np.array(members, np.int64),
-        products,
-        np.array([*rows[1:], rows[0]], np.int64),
-        g,
-        rotation.column_weights[h_index],
-        rotation.m,
-        rotation.p,
+        support, NOBODY, rotation.column_weights[h_index], rotation.m, rotation.p
     )
 
 
@@ -153,7 +147,7 @@ def _gather(
     model = Candidates(
         vectors=vectors,
         matrix=np.ascontiguousarray(vectors[:-1].T, np.float32),
-        precisions=np.ascontiguousarray(rotation.precisions.T),
+        precisions=rotation.precisions,
         log_determinants=rotation.log_determinants,
         squares=rotation.squares.take(columns, axis=1),
         target_weights=rotation.column_weights,
