@@ -15,10 +15,8 @@ from prodselect.comparison.problems import prepared_for, whole_problem
 from prodselect.core.errors import InputError
 from prodselect.genes.catalog import human_genes
 from prodselect.methods.registry import methods_of, preparations_of
-from prodselect.network import fitting
 from prodselect.network.fitting import fit_network
 from prodselect.network.shards import split_targets
-from prodselect.regression.mixed import sampler
 from prodselect.targets.gene import GeneTarget
 
 
@@ -94,16 +92,6 @@ def test_in_noise_about_one_target_in_twenty_has_an_edge():
     frame = planted_cohort(50, 300)[1:]
     network = network_of(list(frame.index), cohort_of(frame))
     assert len({edge.target for edge in network.edges}) <= 0.08 * len(frame)
-
-
-def test_skipping_the_sampler_for_hopeless_targets_changes_no_edge(monkeypatch):
-    frame, chains = planted_cohort(50, 120), []
-    run = sampler.run_chain
-    monkeypatch.setattr(sampler, "run_chain", lambda *given: chains.append(1) or run(*given))
-    quick, few = network_of(list(frame.index), cohort_of(frame)), len(chains)
-    monkeypatch.setattr(fitting, "LEAST_ODDS", 0)
-    assert network_of(list(frame.index), cohort_of(frame)).edges == quick.edges != []
-    assert few < len(chains) - few
 
 
 @pytest.mark.parametrize("samples", [10, 2000, 10**6])

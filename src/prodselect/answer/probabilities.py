@@ -36,11 +36,8 @@ class Needed:
         return numbers
 
 
-def find_needed(evidence: Evidence, seed: int, least_odds: float = 0) -> Needed:
-    """With one cohort, h is sampled too. With several, each is whitened with its likeliest h.
-
-    `least_odds` is that of `sample_posterior`.
-    """
+def find_needed(evidence: Evidence, seed: int) -> Needed:
+    """With one cohort, h is sampled too. With several, each is whitened with its likeliest h."""
     probabilities = np.zeros(len(evidence.union))
     usable = [own for own in evidence.scans if own.is_sound.any()]
     if not usable:
@@ -48,10 +45,10 @@ def find_needed(evidence: Evidence, seed: int, least_odds: float = 0) -> Needed:
     if len(usable) == 1:
         (own,) = usable
         rotation, places = own.rotation, evidence.union.places_in(own.view.seen)
-        posterior = sample_posterior(rotation, own.view.row, seed, own.is_sound, least_odds)
+        posterior = sample_posterior(rotation, own.view.row, seed, own.is_sound)
     else:
         rotation, places = stack_scans(evidence.among(sorted(usable, key=_name)))
-        posterior = sample_posterior(rotation, places.size, seed, None, least_odds)
+        posterior = sample_posterior(rotation, places.size, seed)
     columns = np.flatnonzero(posterior.probabilities > 0)
     probabilities[places[columns]] = posterior.probabilities[columns]
 

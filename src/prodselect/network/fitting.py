@@ -27,9 +27,6 @@ from prodselect.regression.mixed.fit import SELECTED_ABOVE, regress
 from prodselect.targets.gene import GeneTarget
 from prodselect.targets.view import TargetView, views_of
 
-# A gene is selected at odds of 1. If the tests give a target no edge, and no greedy step finds a
-# gene within a tenth of those odds, the sampler has nothing to add and does not run.
-LEAST_ODDS = 0.1
 Edges = dict[int, Edge]  # by the gene's place in the union
 logger = logging.getLogger(__name__)
 
@@ -98,11 +95,11 @@ def _scanned(
     Then whether their probabilities are rough.
     """
     first, names = cohorts.within(cohort, evidence), evidence.union.names
-    is_edge = evidence.is_finding.copy()
-    is_edge[passing(first.combined_z, first.fdr)] = True
-    needed = find_needed(first, cohorts.settings.seed, 0 if is_edge.any() else LEAST_ODDS)
+    needed = find_needed(first, cohorts.settings.seed)
     is_selected = needed.probabilities > SELECTED_ABOVE
-    if not (places := np.flatnonzero(is_edge | is_selected)).size:
+    is_edge = evidence.is_finding | is_selected
+    is_edge[passing(first.combined_z, first.fdr)] = True
+    if not (places := np.flatnonzero(is_edge)).size:
         return {}, not needed.chains_agree
     coefficients = np.zeros(len(names))
     if is_selected.any():

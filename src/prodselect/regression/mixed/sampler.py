@@ -44,20 +44,14 @@ class _Chain:
 
 
 def sample_posterior(
-    rotation: Rotation, target: int, seed: int, allowed: Mask | None = None, least_odds: float = 0
+    rotation: Rotation, target: int, seed: int, allowed: Mask | None = None
 ) -> Posterior:
-    """Sample which other columns `target` depends on: those `allowed`, or else any testable.
-
-    Every probability is left at 0 unless a greedy step adds a column at `least_odds` or better.
-    """
-    nothing = Posterior(np.zeros(rotation.varies.size), np.full((1, 1), EMPTY), 0, 0.0)
+    """Sample which other columns `target` depends on: those `allowed`, or else any testable."""
     if not rotation.can_model(target):
-        return nothing
+        return Posterior(np.zeros(rotation.varies.size), np.full((1, 1), EMPTY), 0, 0.0)
     allowed = rotation.testable(target) if allowed is None else allowed
     slots = min(MOST_SLOTS, int(np.count_nonzero(allowed)), rotation.m // 2)
-    path, candidates, odds = _search_forward(rotation, target, allowed, min(FORWARD_STEPS, slots))
-    if odds < least_odds:
-        return nothing
+    path, candidates = _search_forward(rotation, target, allowed, min(FORWARD_STEPS, slots))
     generators = [random_stream(seed, f"mixed model chain {number}") for number in (1, 2)]
     starts = [path, path[:0]]  # far apart, so that a chain which is stuck gives itself away
     for sweeps in SWEEPS:
@@ -81,31 +75,31 @@ def sample_posterior(
 
 def _search_forward(
     rotation: Rotation, target: int, allowed: Mask, steps: int
-) -> tuple[Indices, Indices, float]:
-    """The features that greedy steps add, those that any step rated best, and the best odds."""
+) -> tuple[Indices, Indices]:
+    """The features that greedy steps add, and in sorted order those that any step rated best."""
     h_index, g = rotation.likeliest_h_index(target), G_GRID[G_GRID.size // 2]
     products = np.empty((steps + 1, rotation.varies.size), np.float32)
     squares = np.where(allowed, rotation.squares[h_index], np.inf)
     best_shares = np.zeros(rotation.varies.size)
-    path, odds = [target], list[float]()
+    path, setbacks = [target], 0
     for step in range(steps):
         products[step] = _rough_products(rotation, path[-1:], h_index)
         weights, unchanged = _weigh_all(
             rotation, squares, path, products, range(step + 1), h_index, g
         )
         path.append(int(np.argmax(weights)))
-        odds.append(weights[path[-1]] / unchanged)
+        setbacks += weights[path[-1]] < unchanged
         # Against the typical feature, since one overwhelming feature must not mask the runners-up.
         rated = weights[weights > 0]
         rated.partition(middle := rated.size // 2)
         np.maximum(best_shares, weights * (1 / rated[middle]), out=best_shares)
-        if sum(own < 1 for own in odds) == MOST_SETBACKS:
+        if setbacks == MOST_SETBACKS:
             break
     members = np.array(path[1:], dtype=np.int64)
     count = min(CANDIDATES, int(np.count_nonzero(best_shares > 0)))
     is_best = np.zeros(best_shares.size, bool)
     is_best[np.argpartition(-best_shares, count - 1)[:count]] = is_best[members] = True
-    return members, np.flatnonzero(is_best), max(odds)
+    return members, np.flatnonzero(is_best)
 
 
 def _rough_products(rotation: Rotation, columns: list[int], h_index: int) -> np.ndarray:
