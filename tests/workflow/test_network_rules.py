@@ -4,7 +4,7 @@ from support.runs import planted_cohort, rules_run, run, table
 
 
 def test_the_workflow_writes_the_network_and_redoes_only_a_missing_shard(tmp_path):
-    planted_cohort(1000, 210).to_csv(tmp_path / "here.csv")
+    planted_cohort(1000, 510).to_csv(tmp_path / "here.csv")
     planted_cohort(60, 210, seed=1).drop("G2").to_csv(tmp_path / "there.csv")
     config = {
         "datasets": [{"name": "a", "table": "here.csv"}],
