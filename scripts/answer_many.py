@@ -8,6 +8,7 @@ inputs, wildcards, settings = snakemake.input, snakemake.wildcards, snakemake.pa
 jobs = ManyTargets(
     settings,
     lambda: list(map(Cohort.load, inputs.matrices, inputs.folders)),
+    inputs.series,
     inputs.prepared or None,
 )
 targets = list(settings.targets)[int(wildcards.part) :: int(wildcards.parts)]

@@ -49,7 +49,7 @@ from prodselect.study.planning import plan_run
 from prodselect.runner.display import JOB_OUTPUT, ProgressDisplay
 from prodselect.sources.registry import SOURCES, has_arrays
 from prodselect.runner.workload import count_parts, count_shares, is_light, parts_on_disk
-from prodselect.runner.workload import selects_quickly, target_batches
+from prodselect.runner.workload import count_series_jobs, selects_quickly, target_batches
 
 try:
     SETTINGS = plan_run(config, ", ".join(map(str, workflow.configfiles)) or "the config")
@@ -190,6 +190,13 @@ def settled_review(cohort, wildcards):
 def workers():
     limits = workflow.resource_settings
     return (limits.nodes if on_cluster() else limits.cores) or 1
+
+
+def series_folders(wildcards):
+    parts = count_series_jobs(SETTINGS, workers(), on_cluster())
+    if parts and "series" not in {stage.name for stage in CLEARANCE.stale}:
+        parts = parts_on_disk(WORK / "series") or parts
+    return expand(rules.scan_series.output, part=range(parts), parts=parts)
 
 
 def shares_of_targets(wildcards):

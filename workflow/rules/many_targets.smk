@@ -6,6 +6,7 @@ rule answer_many:
         settings=record("report"),
         matrices=MATRICES,
         folders=FOLDERS,
+        series=series_folders,
         prepared=(
             expand(rules.find_factors.output, part=0, parts=1)[0]
             if PREPARATIONS and selects_quickly(SETTINGS)

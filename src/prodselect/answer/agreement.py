@@ -2,18 +2,22 @@
 
 import hashlib
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from functools import reduce
+from typing import NamedTuple
 
 import numpy as np
 from scipy.special import bdtr
 
 from prodselect.answer.evidence import Evidence
-from prodselect.answer.pooling import combine, passing
+from prodselect.answer.pooling import passing
 from prodselect.answer.scan import CohortScan
 from prodselect.answer.union import GeneUnion
 from prodselect.cohort.cohort import Cohort
 from prodselect.config.settings import AnswerSettings
+from prodselect.regression.arraytypes import Floats
+from prodselect.regression.large_arrays import in_turn
 from prodselect.targets.view import FEWEST_SAMPLES, TargetView
 
 TARGETS = 200
@@ -36,29 +40,61 @@ class Agreement:
         return bool(self.tested >= FEWEST_TESTS and bdtr(self.kept, self.tested, SOUND) < 0.05)
 
 
+class Tally(NamedTuple):
+    """What some parts say of the drawn targets. Several jobs can each tally a few parts."""
+
+    sums: Floats  # by target and gene, of the parts' weighted z
+    counts: np.ndarray  # of the parts that add to each sum
+    found: Floats  # a row for each partner: its part, its target, its gene and its weighted z
+
+
 def measure_agreement(
     parts: Sequence[Cohort], union: GeneUnion, settings: AnswerSettings
 ) -> list[Agreement]:
-    counts = np.zeros((len(parts), 2), int)
+    return agreement_of([tally(parts, range(len(parts)), union, settings)], len(parts))
+
+
+def tally(
+    parts: Sequence[Cohort], numbers: Iterable[int], union: GeneUnion, settings: AnswerSettings
+) -> Tally:
     rows = np.full((len(parts), len(union)), -1)
     for own, part in zip(rows, parts, strict=True):
         if len(part.matrix.samples) >= FEWEST_SAMPLES:
             own[union.places_in(part)] = np.arange(len(part.matrix.genes))
     keys, is_shared = list(union.place_of), np.sum(rows >= 0, axis=0) > 1
-    shared = sorted(np.flatnonzero(is_shared), key=lambda at: _lot(keys[at]))
-    for place in shared[:TARGETS]:
-        having = np.flatnonzero(rows[:, place] >= 0).tolist()
-        views = (TargetView.of_row(parts[at], rows[at, place]) for at in having)
-        scans = [CohortScan.of(view, settings.ranks) for view in views]
-        evidence = Evidence(union, scans, settings.fdr, union.entries[place].human)
-        for number, own in enumerate(np.where(evidence.is_neighbour, np.nan, evidence.z)):
-            found = passing(own, settings.fdr)
-            found = found[is_shared[found]]
-            found = found[np.argsort(-np.abs(own[found]))[:MOST_FROM_A_TARGET]]
-            rest = np.delete(evidence.z[:, found], number, axis=0)
-            products = own[found] * combine(rest, np.delete(evidence.sizes, number))
-            counts[having[number]] += np.sum(~np.isnan(products)), np.sum(products > 0)
-    return [Agreement(*own) for own in counts.tolist()]
+    drawn = sorted(np.flatnonzero(is_shared), key=lambda at: _lot(keys[at]))[:TARGETS]
+    are_near = [union.neighbours_of(union.entries[place].human) for place in drawn]
+    sums, found = np.zeros((len(drawn), len(union))), []
+    counts = np.zeros(sums.shape, np.int16)
+    for number in in_turn(numbers):
+        for target in np.flatnonzero(rows[number, drawn] >= 0):
+            view = TargetView.of_row(parts[number], rows[number, drawn[target]])
+            (z,) = Evidence(union, [CohortScan.of(view, settings.ranks)], settings.fdr, None).z
+            is_known, weighted = ~np.isnan(z), z * view.size**0.5
+            sums[target] += np.where(is_known, weighted, 0)
+            counts[target] += is_known
+            genes = passing(np.where(are_near[target], np.nan, z), settings.fdr)
+            genes = genes[is_shared[genes]]
+            genes = genes[np.argsort(-np.abs(z[genes]))[:MOST_FROM_A_TARGET]]
+            found += [(number, target, gene, weighted[gene]) for gene in genes]
+    return Tally(sums, counts, np.array(found, float).reshape(-1, 4))
+
+
+def agreement_of(tallies: Iterable[Tally], parts: int) -> list[Agreement]:
+    """The tallies must cover every part once."""
+    total = reduce(_joined, tallies)
+    (numbers, *cells), own = total.found[:, :3].T.astype(int), total.found[:, 3]
+    is_tested = total.counts[*cells] > 1
+    is_kept = is_tested & (own * (total.sums[*cells] - own) > 0)
+    tested, kept = (
+        np.bincount(numbers[mask], minlength=parts).tolist() for mask in (is_tested, is_kept)
+    )
+    return list(map(Agreement, tested, kept))
+
+
+def _joined(first: Tally, second: Tally) -> Tally:
+    found = np.vstack([first.found, second.found])
+    return Tally(first.sums + second.sums, first.counts + second.counts, found)
 
 
 def _lot(key: str) -> bytes:

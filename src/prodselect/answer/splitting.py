@@ -8,10 +8,11 @@ import numpy as np
 
 from prodselect.cohort.cohort import Cohort
 from prodselect.cohort.covariates import read_covariate
-from prodselect.cohort.likeness import find_partners, profiles, spaced_rows
+from prodselect.cohort.likeness import evenly_spaced, find_partners, profiles
 from prodselect.core.errors import InputError, listed
 from prodselect.core.wording import count_of
 from prodselect.regression.arraytypes import Indices
+from prodselect.regression.large_arrays import set_aside
 from prodselect.storage.notes import Notes
 
 FEWEST_ALONE = 30  # samples; the mixed model learns too little of the patterns in fewer
@@ -43,9 +44,9 @@ def split_cohort(cohort: Cohort, field: str, is_only: bool, notes: Notes) -> lis
         choice = f"scanned {count_of(np.sum(is_kept & (names == '')), 'sample')} together"
         reason = f"{listed(rare)} of {field} had fewer than {FEWEST_ALONE} each, or no value"
         notes.decide(subject, choice, reason, "split_by")
-    parts = []
-    for name in sorted(set(names[is_kept].tolist()), key=lambda name: (not name, name)):
-        part = cohort.of_samples(np.flatnonzero(is_kept & (names == name)))
+    parts, order = [], sorted(set(names[is_kept].tolist()), key=lambda name: (not name, name))
+    pieces = cohort.split([np.flatnonzero(is_kept & (names == name)) for name in order])
+    for name, part in zip(order, pieces, strict=True):
         own = name or f"other {field}" + " (pooled)" * (f"other {field}" in names)
         start, label = ("", "") if is_only else (f"{cohort.name}: ", f"{cohort.label}: ")
         parts.append(replace(part, name=start + own, label=label + own))
@@ -62,7 +63,10 @@ def _homes(labels: Sequence[str], groups: Indices | None) -> np.ndarray:
 
 def _is_repeated(cohort: Cohort, homes: np.ndarray, strata: Indices, notes: Notes) -> np.ndarray:
     """The later of two samples, in different parts, that seem to be of one tumour."""
-    partners = find_partners(profiles(spaced_rows(cohort.matrix.values.T), strata))
+    values = cohort.matrix.values
+    compared = values[evenly_spaced(len(values))].T
+    set_aside(values)
+    partners = find_partners(profiles(compared, strata))
     is_close = partners.are_beyond_chance(homes.size**2) & (partners.closeness > 1)
     is_repeated = is_close & (homes > homes[partners.positions])
     if names := [cohort.matrix.samples[at] for at in np.flatnonzero(is_repeated)]:

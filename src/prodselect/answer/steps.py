@@ -25,6 +25,11 @@ DRAWN_GENES, DRAWN_COHORTS = 12, 4
 
 
 def find_answer(target: Target, cohorts: CohortSet, compare_by: str | None = None) -> Answer:
+    with cohorts.sparing_memory():
+        return _answer(target, cohorts, compare_by)
+
+
+def _answer(target: Target, cohorts: CohortSet, compare_by: str | None) -> Answer:
     subgroups = cohorts.subgroups(compare_by) if compare_by else None
     target = target.settled(cohorts.parts)
     outcomes, evidence = cohorts.scan(target)

@@ -1,6 +1,6 @@
 """A finished cohort, whatever its role in the analysis."""
 
-from collections.abc import Callable, Collection, Hashable
+from collections.abc import Callable, Collection, Hashable, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, Self, TypeVar
@@ -56,8 +56,14 @@ class Cohort:
 
     def of_samples(self, columns: Indices, barred: Collection[str] = ()) -> Self:
         """With only those members, and without the `barred` genes."""
-        members = self.members
-        matrix, design = self.matrix.part(columns, barred), self.design.of_rows(columns)
+        return self._with(columns, self.matrix.part(columns, barred))
+
+    def split(self, parts: Sequence[Indices]) -> list[Self]:
+        """As `of_samples` for each, but quicker."""
+        return list(map(self._with, parts, self.matrix.split(parts)))
+
+    def _with(self, columns: Indices, matrix: GeneMatrix) -> Self:
+        members, design = self.members, self.design.of_rows(columns)
         return replace(self, matrix=matrix, design=design, samples=[members[at] for at in columns])
 
     def narrowed(self, is_kept: Mask, barred: Collection[str]) -> Self:

@@ -75,11 +75,14 @@ def _fisher(r: Floats) -> Floats:
 
 
 def _nearest(ours: Floats, theirs: Floats | None) -> Iterator[tuple[np.ndarray, ...]]:
-    pool = ours if theirs is None else theirs
+    # Single precision is twice as quick, and the work grows with the square of the samples.
+    ours = ours.astype(np.float32)
+    pool = ours if theirs is None else theirs.astype(np.float32)
     rank = min(RIVAL, max(pool.shape[1] // 3, 2), pool.shape[1])
     for start in range(0, ours.shape[1], SAMPLES_AT_ONCE):
         r = ours[:, start : start + SAMPLES_AT_ONCE].T @ pool
         if theirs is None:
             np.fill_diagonal(r[:, start:], -1)
-        rival, spread = np.partition(r, -rank, axis=1)[:, -rank], np.median(np.abs(r), axis=1)
-        yield r.argmax(axis=1), r.max(axis=1), rival, _fisher(spread)
+        rival = np.partition(r, -rank, axis=1)[:, -rank].astype(float)
+        spread = np.median(np.abs(r[:, :: r.shape[1] // SAMPLES_AT_ONCE // 4 + 1]), axis=1)
+        yield r.argmax(axis=1), r.max(axis=1).astype(float), rival, _fisher(spread.astype(float))

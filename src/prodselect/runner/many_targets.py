@@ -10,6 +10,7 @@ from functools import cached_property
 from pathlib import Path
 
 from prodselect.answer.cohort_set import CohortSet
+from prodselect.answer.series_files import with_shares
 from prodselect.answer.steps import find_answer
 from prodselect.answer.tables import answer_tables
 from prodselect.cohort.cohort import Cohort
@@ -32,6 +33,7 @@ from prodselect.targets.view import TargetView
 class ManyTargets:
     settings: Settings
     load_cohorts: Callable[[], Sequence[Cohort]]
+    series: Sequence[str]  # the folders of the work on split cohorts
     prepared: str | None  # the file of the methods' preparations in all subsets
 
     def finish(self, target: str) -> None:
@@ -87,4 +89,4 @@ class ManyTargets:
 
     @cached_property
     def _set(self) -> CohortSet:
-        return CohortSet(self._cohorts, self.settings.answer)
+        return with_shares(CohortSet(self._cohorts, self.settings.answer), self.series)

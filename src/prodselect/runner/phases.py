@@ -22,7 +22,7 @@ _PHASES = {
         "record",
     ): "Making the cohort",
     ("screen_genes", "find_factors"): "Screening genes and finding shared patterns",
-    ("find_answer", "answer_many"): "Finding the answer",
+    ("scan_series", "find_answer", "answer_many"): "Finding the answer",
     ("select_genes", TARGET_GROUP): "Selecting genes",
     ("tabulate_results",): "Judging the genes",
     ("draw_target", "write_report", "simulation_report"): "Writing the report",

@@ -124,6 +124,10 @@ def _analysis(settings: Settings) -> Iterator[Stage]:
     preparing = {"preparations": preparations_of(methods_of(selection)), "resampling": resampling}
     gene_sets = gene_set_files(settings.answer.gene_sets)
     yield Stage("factors", preparing, ["cohort/genes"], ["prepared/*.npz"])
+    if settings.answer.split_by:
+        # No answer needs it as a stage, since it only saves work.
+        sharing = {"answer": replace(settings.answer, gene_sets=(), seed=0)}
+        yield Stage("series", sharing, cohorts, ["series/*/"])
     for name, entry in settings.targets.items():
         at, target = f"targets/{name}", target_of(entry)
         job: dict[str, Any] = {"target": target, "answer": settings.answer, "cohorts": cohorts}

@@ -43,6 +43,16 @@ def selects_quickly(settings: Settings) -> bool:
     return _selection_seconds(settings) < SHORTEST_ON_CLUSTER
 
 
+def count_series_jobs(settings: Settings, workers: int, is_cluster: bool) -> int:
+    """None unless the cohorts are split. A series of 100 samples takes about half a second."""
+    if not settings.answer.split_by:
+        return 0
+    seconds = sum(map(expected_samples, settings.cohorts)) / 200
+    return max(
+        min(workers, int(seconds / (4 * SHORTEST_LOCAL if is_cluster else SHORTEST_LOCAL))), 1
+    )
+
+
 def count_shares(settings: Settings, workers: int, is_cluster: bool) -> int:
     """How many jobs share many targets. Each has to prepare the cohorts first."""
     samples = sum(map(expected_samples, settings.cohorts))

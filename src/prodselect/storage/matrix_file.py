@@ -3,6 +3,7 @@
 import json
 import tempfile
 from collections.abc import Iterable, Iterator, Sequence
+from itertools import islice
 from pathlib import Path
 from typing import Any, Self
 
@@ -14,7 +15,7 @@ from prodselect.core.errors import InputError
 from prodselect.storage.atomic import atomic_path
 
 FORMAT_VERSION = 1
-VALUES_AT_ONCE = 1 << 22
+VALUES_AT_ONCE, SAMPLES_TRANSPOSED = 1 << 22, 64
 ROWS_IN_A_GROUP = 2048  # at least; the footer grows with samples times groups
 
 
@@ -48,8 +49,10 @@ class MatrixFile:
     def load(self, out: np.ndarray | None = None) -> np.ndarray:
         """All values, features by samples."""
         values = np.empty((self._file.metadata.num_rows, len(self.samples))) if out is None else out
-        for position, column in enumerate(self.columns()):
-            values[:, position] = column
+        columns = self.columns()
+        for start in range(0, len(self.samples), SAMPLES_TRANSPOSED):
+            block = list(islice(columns, SAMPLES_TRANSPOSED))
+            values[:, start : start + len(block)] = np.transpose(block)
         pa.default_memory_pool().release_unused()
         return values
 

@@ -14,7 +14,7 @@ import numpy as np
 from scipy import linalg, special
 
 from prodselect.regression.arraytypes import Floats, Indices, Mask
-from prodselect.regression.large_arrays import LARGE, set_aside
+from prodselect.regression.large_arrays import LARGE, set_aside, waiting_copy
 from prodselect.regression.mixed.blocks import column_blocks
 from prodselect.regression.mixed.groups import GroupedNoise
 from prodselect.regression.mixed.preparation import remove_basis
@@ -67,7 +67,8 @@ class Rotation:
     @cached_property
     def squares(self) -> Floats:
         """x' V^-1 x for every column x."""
-        return np.hstack([self.precisions @ block**2 for block in column_blocks(self.coordinates)])
+        blocks = [self.precisions @ block**2 for block in column_blocks(self.coordinates)]
+        return waiting_copy(np.hstack(blocks))
 
     @cached_property
     def single(self) -> np.ndarray | None:

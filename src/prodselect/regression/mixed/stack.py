@@ -9,9 +9,12 @@ import numpy as np
 
 from prodselect.regression.arraytypes import Floats, Indices
 from prodselect.regression.compiled import vectorized
+from prodselect.regression.large_arrays import in_turn
+from prodselect.regression.mixed.blocks import column_blocks
 from prodselect.regression.mixed.rotation import Rotation
 
 STRIP = 64  # columns that are transposed together
+TALL = 2  # rows for each column, beyond which it pays to shorten the stack
 
 
 class Block(NamedTuple):
@@ -44,16 +47,18 @@ def stack(blocks: Sequence[Block], p: int) -> Rotation:
     height, width = sum(len(own.rotation.coordinates) for own in blocks), blocks[0].columns.size
     stacked: np.ndarray = np.empty((height, width), np.float32)
     squares, start = np.zeros(width), 0
-    for rotation, target, h_index, columns in blocks:
+    for rotation, target, h_index, columns in in_turn(blocks):
         scale, direction, stretch = rotation.whitening(target, h_index)
         factor = np.sqrt(rotation.m / rotation.squares[h_index, target]) / stretch
         rows = stacked[start : (start := start + scale.size)]
         vectors = np.ascontiguousarray(rotation.coordinates.T)
         _whiten_into(rows, squares, vectors, columns, factor * scale, direction, stretch)
+    if height > TALL * width:
+        stacked = _shortened(stacked)
     m, nothing = sum(own.rotation.m for own in blocks), np.empty((0, 0))
     return _Stack(
         stacked,
-        np.zeros(height),
+        np.zeros(len(stacked)),
         nothing,
         nothing,
         m,
@@ -61,6 +66,15 @@ def stack(blocks: Sequence[Block], p: int) -> Rotation:
         h_grid=np.zeros(1),
         column_squares=squares,
     )
+
+
+def _shortened(stacked: np.ndarray) -> np.ndarray:
+    """A square matrix whose columns have the same products, which are all that the sampler uses."""
+    gram = np.zeros((stacked.shape[1],) * 2)
+    for block in column_blocks(stacked.T):
+        gram += (exact := block.astype(np.float64)) @ exact.T
+    gram[np.diag_indices_from(gram)] += 1e-10 * gram.max()  # some columns may be zero, or equal
+    return np.ascontiguousarray(np.linalg.cholesky(gram).T, np.float32)
 
 
 @vectorized
