@@ -95,8 +95,8 @@ def larger_cohort(folder, count):
 
 def targets(scratch):
     run("", scratch, {}, "--", "cohort")
-    genes = pd.read_parquet(scratch / "out/cohort/genes.parquet").columns
-    drawn = np.random.default_rng(0).choice(genes[genes.str.isalnum()], 200, replace=False)
+    genes = pd.read_parquet(scratch / "out/cohort/genes.parquet")["gene"]
+    drawn = genes[genes.str.isalnum()].sample(200, random_state=0)
     config = {"targets": drawn.tolist(), "methods": ["mixed_model"]}
     run("200 targets, once the first cohort is made", scratch, config)
 
@@ -107,7 +107,15 @@ def series(scratch):
         sheet = {"sample": [f"S{k}" for k in range(count)], "series": np.arange(count) // 100}
         pd.DataFrame(sheet).to_csv(scratch / "sheet.csv", index=False)
         config["sample_sheet"] = str(scratch / "sheet.csv")
-        run(f"{count:,} samples in {count // 100} series", scratch / str(count), config)
+        label, folder = f"{count:,} samples in {count // 100} series", scratch / str(count)
+        run(
+            f"{label}: from the table to the cohort",
+            folder,
+            config,
+            "--",
+            f"out/{stages.WORK}/design",
+        )
+        run(f"{label}: from the cohort to the report", folder, config)
 
 
 def growth(scratch):

@@ -10,7 +10,7 @@ from pathlib import Path
 
 import numpy as np
 
-from prodselect.arrays.quantiles import to_target
+from prodselect.arrays.quantiles import rank, target_by_rank
 from prodselect.cohort.sample_table import describe_metadata
 from prodselect.cohort.sequencing import LogTransform, plan_transform
 from prodselect.cohort.strangers import warn_of_strangers
@@ -75,7 +75,8 @@ def assemble_probe_sets(
             target = sum(map(np.sort, filled()), np.zeros(kept.sum())) / len(members)
             # Ranking would give a constant row the noise of its neighbours, and pass it as signal.
             flat, level = survey.is_constant[kept], means[kept]
-            vectors = (np.where(flat, level, to_target(values, target)) for values in vectors)
+            by_rank = target_by_rank(target, target.size)
+            vectors = (np.where(flat, level, by_rank[rank(values)[0]]) for values in vectors)
         write_matrix(path, "probe_set", names, [sample.name for sample in members], vectors)
         percentiles = list(map(_percentiles, raw.vectors()))
         lacking: dict[str, list[str]] = defaultdict(list)
@@ -153,8 +154,11 @@ def _survey(vectors: Iterable[np.ndarray], length: int) -> _Survey:
 
 
 def _percentiles(values: np.ndarray) -> list[float]:
-    present = values[~np.isnan(values)]
-    return np.percentile(present if present.size else [0], PERCENTILES).round(3).tolist()
+    present = np.sort(values[~np.isnan(values)])  # several times as quick as np.percentile
+    if not present.size:
+        return [0] * len(PERCENTILES)
+    places = np.divide(PERCENTILES, 100) * (present.size - 1)
+    return np.interp(places, np.arange(present.size), present).round(3).tolist()
 
 
 def _means_by_dataset(

@@ -16,6 +16,7 @@ from prodselect.storage.atomic import atomic_path
 
 FORMAT_VERSION = 1
 VALUES_AT_ONCE, SAMPLES_TRANSPOSED = 1 << 22, 64
+MOST_PACKED = 20_000_000  # values; packing saves little room, and takes much of the time
 ROWS_IN_A_GROUP = 2048  # at least; the footer grows with samples times groups
 
 
@@ -114,10 +115,11 @@ def write_matrix(
     schema = pa.schema(fields, metadata=metadata)
     step = max(ROWS_IN_A_GROUP, VALUES_AT_ONCE // max(len(samples), 1))
     options = {"use_dictionary": False, "write_statistics": False, "write_page_checksum": True}
+    packing = "snappy" if len(features) * len(samples) <= MOST_PACKED else "none"
     with (
         SpilledMatrix(path.parent, vectors) as spilled,
         atomic_path(path) as scratch,
-        pq.ParquetWriter(scratch, schema, **options) as writer,
+        pq.ParquetWriter(scratch, schema, compression=packing, **options) as writer,
     ):
         for start in range(0, len(features), step):
             names = _text_column(features[start : start + step])

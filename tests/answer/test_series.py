@@ -1,0 +1,60 @@
+"""Sharing a split cohort among jobs, or keeping it on disk, must change no answer."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from support.tumours import tumours
+
+from prodselect import Study
+from prodselect.answer.cohort_set import CohortSet
+from prodselect.answer.series_files import with_shares, write_share
+from prodselect.answer.steps import find_answer
+from prodselect.regression import large_arrays
+from prodselect.targets.registry import target_of
+
+TARGETS = ["BRCA1", {"name": "age", "field": "age"}]
+
+
+@pytest.fixture(scope="module")
+def study():
+    values = pd.concat([tumours(seed, 60, 100, effect=2) for seed in range(5)])
+    sheet = pd.DataFrame({"series": np.arange(300) // 60, "age": values["DTL"].round()})
+    return Study({"a": values}, {"a": sheet}, split_by="series")
+
+
+def fresh(study):
+    return CohortSet(study.cohorts, study.settings.answer)
+
+
+def assert_same(found, expected):
+    for table in ("genes", "evidence", "gene_sets", "cohorts"):
+        pd.testing.assert_frame_equal(getattr(found, table), getattr(expected, table))
+
+
+@pytest.mark.parametrize("shares", [1, 3, 6])
+def test_the_number_of_jobs_changes_nothing(study, shares, tmp_path):
+    folders = [tmp_path / str(share) for share in range(shares)]
+    for share, folder in enumerate(folders):
+        write_share(fresh(study), share, shares, folder)
+    cohorts = with_shares(fresh(study), folders)
+    assert cohorts.agreement == fresh(study).agreement
+    assert all(own.tested for own in cohorts.agreement)
+    assert_same(find_answer(target_of("BRCA1"), cohorts), study.find("BRCA1"))
+
+
+@pytest.mark.parametrize("target", TARGETS)
+def test_matrices_that_wait_on_disk_give_the_same_answer(study, target, monkeypatch):
+    expected = study.find(target)
+    monkeypatch.setattr(large_arrays, "LARGE", 200_000)
+    monkeypatch.setattr(large_arrays, "SMALL", 1000)
+    cohorts = fresh(study)
+    assert not any(part.matrix.values.flags.owndata for part in cohorts.parts)
+    assert_same(find_answer(target_of(target), cohorts), expected)
+
+
+def test_shortening_a_tall_stack_keeps_the_probabilities(study, monkeypatch):
+    shortened = study.find("BRCA1").genes["combined_probability"]
+    monkeypatch.setattr("prodselect.regression.mixed.stack.TALL", np.inf)
+    whole = study.find("BRCA1").genes["combined_probability"]
+    assert not shortened.equals(whole)
+    np.testing.assert_allclose(shortened, whole, atol=0.02)
