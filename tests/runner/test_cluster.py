@@ -1,3 +1,4 @@
+import logging
 import os
 from types import SimpleNamespace
 
@@ -68,3 +69,28 @@ def test_the_clusters_reason_reaches_the_log(
         Executor().report_job_error(SimpleNamespace(job=job), message, aux_logs=logs) == is_retried
     )
     assert all(words in cause_in(log) for words in said)
+
+
+def test_a_group_that_the_plugin_cannot_submit_fails_with_the_reason(tmp_path):
+    slurm = pytest.importorskip("snakemake_executor_plugin_slurm")
+    reported = []
+
+    class Executor(slurm.Executor):
+        def __init__(self):
+            self._main_event_loop = None
+
+        def __getattr__(self, name):  # the first step of a submission fails
+            if name == "logger":
+                return logging.getLogger()
+            raise ValueError("The account is invalid. Available accounts:\nlab1")
+
+        def report_job_error(self, job_info, msg=None):
+            reported.append(job_info.job)
+
+    member = SimpleNamespace(name="fit", log=[tmp_path / "fit.log"])
+    group = SimpleNamespace(name="g", jobs=[member], is_group=lambda: True, restart_times=2)
+    explain_failures_of(Executor)
+    Executor().run_job(group)
+    assert reported == [group]
+    assert group.attempt > group.restart_times
+    assert "Available accounts: lab1" in cause_in(member.log[0])

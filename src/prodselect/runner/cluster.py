@@ -11,7 +11,7 @@ from prodselect.core.errors import InputError
 from prodselect.runner.jobs import ERROR_MARK, cause_in
 
 LONGEST_POLL = 180  # seconds that Snakemake may wait between two questions to squeue
-_REFUSAL = re.compile(r"sbatch: error: [^\n]*?(?='?\.?$)|(?<=with exception: ).*", re.MULTILINE)
+_REFUSAL = re.compile(r"sbatch: error: .*?(?='?\.?$)|(?<=with exception: )(?s:.*)", re.MULTILINE)
 _BUSY = re.compile(r"Socket timed out|Unable to contact|temporarily|MaxSubmit", re.IGNORECASE)
 _STATE = re.compile(r"SLURM status is: '(\w+)'")
 _OF_SLURM = re.compile(r"^(?:\[\S+\] |slurmstepd\S*: |srun: )error: (.*)", re.MULTILINE)
@@ -51,13 +51,31 @@ def explain_failures_of(executor: Any) -> None:
         return report(self, job_info, msg, **facts)
 
     executor.report_job_error = explain_and_report
+    if hasattr(executor, "_report_job_error_threadsafe"):
+        _report_lost_submissions(executor)
+
+
+def _report_lost_submissions(executor: Any) -> None:
+    """The Slurm plugin trips over a group that it cannot submit, and would wait for it for ever."""
+    from snakemake_interface_executor_plugins.executors.base import SubmittedJobInfo
+
+    submit = executor.run_job
+
+    def submit_or_report(self: Any, job: Any) -> None:
+        try:
+            submit(self, job)
+        except Exception as error:
+            message = f"Job submission failed with exception: {error.__context__ or error}"
+            self._report_job_error_threadsafe(SubmittedJobInfo(job), message)
+
+    executor.run_job = submit_or_report
 
 
 def _explain(job: Any, message: str, slurm_logs: Iterable[str | None]) -> None:
     members = list(job.jobs) if job.is_group() else [job]
     rules = sorted({member.name for member in members if member.log})
     logs = sorted(Path(log) for member in members for log in member.log)
-    if refusal := " ".join(found[0].strip() for found in _REFUSAL.finditer(message)):
+    if refusal := " ".join(" ".join(_REFUSAL.findall(message)).split()):
         if not _BUSY.search(refusal):
             job.attempt = job.restart_times + 1
         cause = (
