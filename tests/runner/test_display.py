@@ -25,6 +25,19 @@ def test_an_error_that_it_does_not_know_is_shown(display):
     assert not display.explain_failure()
 
 
+@pytest.mark.parametrize(
+    ("text", "is_shown"),
+    [
+        ("WorkflowError:\nUnable to test the validity of the SLURM account 'a'", True),
+        ("WorkflowError:\nCould not ask squeue\nCalledProcessError: Command 'squeue'", True),
+        ("WorkflowError:\nAt least one job did not complete successfully.", False),
+        ("RuleException:\nCalledProcessError in file 'a.smk', line 3:", False),
+    ],
+)
+def test_an_error_is_not_hidden_for_resembling_a_routine_one(display, text, is_shown):
+    assert display.filter(record(text, logging.ERROR)) == is_shown
+
+
 def test_a_job_of_no_phase_that_left_no_word_ends_in_what_snakemake_said(display, capsys):
     facts = {"jobid": 1, "rule_name": "new", "indent": False, "log": ["new.log"]}
     assert not display.filter(record(event="job_info", **facts))

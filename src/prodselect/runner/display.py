@@ -29,17 +29,12 @@ _STOPPING = "Terminating processes on user request"
 _EXIT = re.compile(r"died with <[^>]*>|returned non-zero exit status \d+")
 _KILLED = "If the system killed it for lack of memory, try fewer --cores."
 _SILENT = f"The job ended without a word. {_KILLED}"
-# What Snakemake says of every failed job. The job's own log has the cause.
-_ROUTINE = (
-    "CalledProcessError",
-    "At least one job did not",
-    "Exiting because a job",
-    "output files of failed job",
-    "Shutting down",
-    "SLURM run ID",
-    "No SLURM account",
-    "No partition",
-    "SLURM account",
+# How Snakemake begins what it says of every failed job, whose own log has the cause, and how its
+# Slurm plugin begins its guesses. An error that merely has these words in it is shown.
+_ROUTINE = re.compile(
+    r"(RuleException:\s+)?CalledProcessError|(WorkflowError:\s+)?At least one job did not"
+    r"|Exiting because a job|Removing output files of failed job|No partition was given"
+    r"|(No|Guessed|Unable to guess) SLURM account|No account was given"
 )
 
 
@@ -121,7 +116,7 @@ class ProgressDisplay(logging.Filter):
             return not self._follow(str(event), facts) and not self.is_stopped
         if "CalledProcessError" in text and (found := _EXIT.search(text)):
             self._exit = f"The job {found[0]}, and left no word. {_KILLED}"
-        if self.is_stopped or any(routine in text for routine in _ROUTINE):
+        if self.is_stopped or _ROUTINE.match(text):
             return False
         if _IDLE in text:
             self._say(f"{_IDLE}: the results are up to date.")
