@@ -8,6 +8,7 @@ from snakemake.utils import available_cpu_count
 from support.runs import ROOT
 
 ALL = available_cpu_count()
+BUNDLED = (ROOT / "profiles/default/config.yaml").read_text()
 
 
 @pytest.mark.parametrize(
@@ -17,6 +18,9 @@ ALL = available_cpu_count()
         ("{cores: 1, scheduler: ilp, rerun-incomplete: false}", "", (1, "ilp", False)),
         ("jobs: 1", "--profile mine", (None, "greedy", True)),
         ("cores: 1", "--profile none", (ALL, "greedy", True)),
+        ("cores: 1", "--cores 3 --scheduler ilp", (3, "ilp", True)),
+        pytest.param(BUNDLED, "--profile mine", (ALL, "greedy", True), id="a copy"),
+        pytest.param(BUNDLED.replace('"all"', "7"), "", (7, "greedy", True), id="an edited copy"),
     ],
 )
 def test_it_sets_only_what_the_user_has_not(in_tmp_path, monkeypatch, own, flags, expected):
