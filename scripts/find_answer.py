@@ -7,7 +7,7 @@ from prodselect.storage.json_files import write_json
 from prodselect.storage.notes import Notes
 from prodselect.storage.table import write_tables
 
-start_job(snakemake.log[0], snakemake.output)
+start_job(snakemake.log[0])
 inputs, job = snakemake.input, snakemake.params.job
 cohorts = CohortSet(list(map(Cohort.load, inputs.matrices, inputs.folders)), job["answer"])
 answer = find_answer(job["target"], cohorts, job["compare_by"])

@@ -6,7 +6,7 @@ from prodselect.comparison.tables import SCREEN
 from prodselect.runner.jobs import start_job
 from prodselect.storage.table import write_tables
 
-start_job(snakemake.log[0], snakemake.output)
+start_job(snakemake.log[0])
 cohort, job = Cohort.load(snakemake.input.matrix, snakemake.input.folder), snakemake.params.job
 check_cohort_size(cohort.summary, job["folds"], job["fraction"])
 rows = screen(first_view(job["target"], cohort), job["keep"])

@@ -7,7 +7,7 @@ from prodselect.runner.jobs import start_job
 from prodselect.simulation.roc import roc_curves
 from prodselect.storage.atomic import write_text
 
-start_job(snakemake.log[0], snakemake.output)
+start_job(snakemake.log[0])
 curves = roc_curves(
     snakemake.params.study["seed"], range(1, snakemake.params.study["replicates"] + 1)
 )

@@ -7,7 +7,7 @@ from prodselect.runner.jobs import start_job
 from prodselect.simulation.cells import paper_cells
 from prodselect.simulation.rates import rates_beside_paper, read_picks, split_readings, write_rates
 
-start_job(snakemake.log[0], snakemake.output)
+start_job(snakemake.log[0])
 paper = paper_cells(Path(snakemake.input.paper), snakemake.params.tables)
 picks = read_picks([Path(block) for block in snakemake.input.picks])
 default, second = split_readings(rates_beside_paper(picks, paper))

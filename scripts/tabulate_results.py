@@ -7,7 +7,7 @@ from prodselect.storage.json_files import read_json, write_json
 from prodselect.storage.table import write_tables
 from prodselect.targets.view import TargetView
 
-start_job(snakemake.log[0], snakemake.output)
+start_job(snakemake.log[0])
 inputs, job = snakemake.input, snakemake.params.job
 first, *others = map(Cohort.load, inputs.matrices, inputs.folders)
 view = TargetView.of(job["target"], as_the_methods_see(first, job["uses_covariates"]))

@@ -12,7 +12,7 @@ from prodselect.storage.atomic import write_text
 from prodselect.storage.json_files import read_json
 from prodselect.storage.notes import Notes
 
-start_job(snakemake.log[0], snakemake.output)
+start_job(snakemake.log[0])
 inputs, output, settings = snakemake.input, snakemake.output, snakemake.params.job["settings"]
 network = Network.joined([read_json(path, Network) for path in inputs.shards])
 (method,), cohorts = methods_of(settings.network.selection), [c.name for c in settings.replication]

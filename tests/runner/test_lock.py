@@ -10,10 +10,12 @@ from support.runs import planted_cohort
 
 from prodselect.cli.main import main
 from prodselect.core.errors import InputError
+from prodselect.runner.edits import WRITTEN
 from prodselect.runner.lock import LOCK, SILENT_SECONDS, check_not_overtaken, locked
 from prodselect.runner.run import Run
 from prodselect.runner.stages import stages_of
 from prodselect.runner.survey import survey_outdir
+from prodselect.storage.input_files import file_sha256
 from prodselect.study.planning import plan_run
 
 pytestmark = pytest.mark.usefixtures("in_tmp_path")
@@ -74,6 +76,13 @@ def test_a_job_that_outlives_its_run_writes_nothing_among_a_later_runs_results()
     done = subprocess.run([*PYTHON, WRITE_LATE], env=of_first_run, capture_output=True, text=True)
     assert "A later run has taken over out" in done.stderr
     assert not (OUT / "table.tsv").exists()
+
+
+def test_a_job_that_is_killed_after_it_wrote_a_table_leaves_its_checksum():
+    (OUT / "logs").mkdir(parents=True)
+    take()
+    subprocess.run([*PYTHON, f"{WRITE_LATE}import os; os._exit(0)"], check=True)
+    assert (OUT / WRITTEN / file_sha256(OUT / "table.tsv")).exists()
 
 
 def test_a_run_whose_survey_another_has_outdated_does_not_begin():

@@ -13,7 +13,7 @@ from support.runs import planted_cohort, result_files
 
 from prodselect.cohort import steps
 from prodselect.core.errors import InputError
-from prodselect.runner.edits import mark_written
+from prodselect.runner.edits import mark_contents, mark_written
 from prodselect.runner.records import FINISHED, read_ledger
 from prodselect.runner.shelf import SHELF, SUPERSEDED
 from prodselect.runner.stages import WORK, stages_of
@@ -124,10 +124,13 @@ def test_a_success_empties_the_shelf_of_all_but_what_it_moved_itself():
 def test_a_failed_run_puts_a_releases_results_back(tmp_path, release):
     unpack(release, tmp_path)
     before = result_files(tmp_path)
-    with running(CONFIG) as (run, _):
-        assert not result_files(tmp_path)
-        run.fail()
-    assert result_files(tmp_path) == before
+    for _ in range(2):
+        with running(CONFIG) as (run, _):
+            assert not result_files(tmp_path)
+            mark_contents(OUT, Path("a.csv"))  # as the first job that writes a table does
+            run.fail()
+        assert result_files(tmp_path) == before
+    assert not (OUT / "work/edited").exists()
 
 
 def test_the_network_goes_with_a_cohort_even_if_its_key_goes_too():

@@ -16,8 +16,12 @@ logger = logging.getLogger(__name__)
 
 def mark_written(out: Path, paths: Iterable[str | Path]) -> None:
     for table in _tables(map(Path, paths)):
-        (out / WRITTEN).mkdir(parents=True, exist_ok=True)
-        (out / WRITTEN / file_sha256(table)).touch()
+        mark_contents(out, table)
+
+
+def mark_contents(out: Path, path: Path) -> None:
+    (out / WRITTEN).mkdir(parents=True, exist_ok=True)
+    (out / WRITTEN / file_sha256(path)).touch()
 
 
 def keep_edited(out: Path) -> None:

@@ -7,23 +7,21 @@ import os
 import resource
 import sys
 import traceback
-from collections.abc import Iterable
 from functools import partial
 from pathlib import Path
 from types import TracebackType
 
 from prodselect.core.errors import InputError
 from prodselect.runner.lock import check_not_overtaken
-from prodselect.storage.atomic import LAST_CHECKS
+from prodselect.storage.atomic import BEFORE_PLACING
 
 ERROR_MARK, LOGS = "Error: ", "logs"
 
 
-def start_job(log: str, outputs: Iterable[str] = ()) -> None:
+def start_job(log: str) -> None:
     """Copy logging, warnings and any uncaught error to `log`.
 
     The terminal gets warnings and errors too, but an InputError comes without its traceback.
-    A job that writes tables names its `outputs`, so that a later edit of them shows.
     """
     terminal = logging.StreamHandler()
     terminal.setLevel(logging.WARNING)
@@ -36,11 +34,7 @@ def start_job(log: str, outputs: Iterable[str] = ()) -> None:
     gc.freeze()
     atexit.register(_log_cost)
     out = next(folder.parent for folder in Path(log).parents if folder.name == LOGS)
-    LAST_CHECKS.append(partial(check_not_overtaken, out))
-    if outputs:
-        from prodselect.runner.edits import mark_written
-
-        atexit.register(mark_written, out, outputs)
+    BEFORE_PLACING.append(partial(_vouch_for, out))
 
 
 def share_library_with_jobs() -> None:
@@ -62,6 +56,15 @@ def cause_in(log: Path) -> str:
     if "\nTraceback " in text and not _input_error(text):
         return text.strip().splitlines()[-1]
     return _input_error(text)
+
+
+def _vouch_for(out: Path, scratch: Path, destination: Path) -> None:
+    """A table's checksum is noted first, so that no kill can make the table look edited."""
+    check_not_overtaken(out)
+    if destination.suffix == ".tsv":
+        from prodselect.runner.edits import mark_contents
+
+        mark_contents(out, scratch)
 
 
 def _text_of(log: Path) -> str:

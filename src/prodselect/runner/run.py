@@ -6,7 +6,7 @@ from pathlib import Path
 
 from prodselect.core.errors import InputError
 from prodselect.runner.copies import mend_copy, needs_mending
-from prodselect.runner.edits import keep_edited
+from prodselect.runner.edits import keep_edited, mark_written
 from prodselect.runner.lock import locked
 from prodselect.runner.records import Record, read_ledger, write_ledger
 from prodselect.runner.shelf import discard, place_of, shelved
@@ -37,6 +37,8 @@ class Run(ExitStack):
             for half_written in folder.glob(SCRATCH_FILES):
                 half_written.unlink()
         if clearance.unrecorded:
+            # They come without checksums, so only later edits can be told.
+            mark_written(out, (out / path for path in clearance.unrecorded.results))
             self._before.append(clearance.unrecorded)
             write_ledger(out, self._before)
         if clearance.returning:

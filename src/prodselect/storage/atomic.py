@@ -6,8 +6,8 @@ from contextlib import contextmanager
 from pathlib import Path
 
 SCRATCH_FILES = f".{'[0-9a-f]' * 32}.tmp"  # a pattern for what a killed write leaves behind
-# Each is called just before a file is put in place, and may raise to prevent that.
-LAST_CHECKS: list[Callable[[], None]] = []
+# Each gets a finished scratch file and its destination, and may raise to keep it from there.
+BEFORE_PLACING: list[Callable[[Path, Path], None]] = []
 
 
 @contextmanager
@@ -17,8 +17,8 @@ def atomic_path(destination: Path) -> Iterator[Path]:
     scratch = destination.with_name(f".{uuid.uuid4().hex}.tmp")
     try:
         yield scratch
-        for check in LAST_CHECKS:
-            check()
+        for step in BEFORE_PLACING:
+            step(scratch, destination)
         scratch.replace(destination)
     finally:
         scratch.unlink(missing_ok=True)
