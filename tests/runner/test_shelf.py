@@ -14,7 +14,9 @@ from support.runs import planted_cohort, result_files
 from prodselect.cohort import steps
 from prodselect.core.errors import InputError
 from prodselect.runner.edits import mark_contents, mark_written
+from prodselect.runner.lock import LOCK
 from prodselect.runner.records import FINISHED, read_ledger
+from prodselect.runner.run import Run
 from prodselect.runner.shelf import SHELF, SUPERSEDED
 from prodselect.runner.stages import WORK, stages_of
 from prodselect.runner.survey import survey_outdir
@@ -111,6 +113,26 @@ def test_a_failed_run_with_findings_keeps_them_in_place():
     assert (OUT / "G1/associations.tsv").exists()
     assert (OUT / SUPERSEDED / "BRCA1/associations.tsv").exists()
     assert not (OUT / "BRCA1").exists()
+
+
+def test_the_same_network_on_a_new_page_is_no_finding():
+    attempt(CONFIG)
+    before = result_files(Path())
+    with running(CONFIG | {"targets": ["BRAC1"]}) as (run, stale):
+        write(OUT, next(own for own in stale if own.name == "network/page"), "with the typo")
+        run.fail()
+    assert result_files(Path()) == before
+
+
+@pytest.mark.parametrize("end", [Run.fail, Run.succeed])
+def test_a_run_that_wakes_up_after_another_took_over_changes_nothing(end):
+    attempt(CONFIG | SMALL)
+    attempt(CONFIG)
+    with running(CONFIG | TYPO) as (run, _):
+        (OUT / LOCK / "latest").write_text(str(10**19))
+        before = files_in(OUT)
+        end(run)
+        assert files_in(OUT) == before
 
 
 def test_a_success_empties_the_shelf_of_all_but_what_it_moved_itself():

@@ -44,9 +44,13 @@ def locked(out: Path) -> Iterator[None]:
         yield
 
 
+def is_overtaken(out: Path) -> bool:
+    """A job can outlive its run, and a run that was suspended can outlive its claim."""
+    return _STARTED in os.environ and _latest(out / LOCK) > int(os.environ[_STARTED])
+
+
 def check_not_overtaken(out: Path) -> None:
-    """A job can outlive its run, as on a cluster. It must not write among a later run's results."""
-    if _STARTED in os.environ and _latest(out / LOCK) > int(os.environ[_STARTED]):
+    if is_overtaken(out):
         raise InputError(f"A later run has taken over {out}, so this job of an earlier one ends.")
 
 

@@ -7,7 +7,7 @@ from pathlib import Path
 from prodselect.core.errors import InputError
 from prodselect.runner.copies import mend_copy, needs_mending
 from prodselect.runner.edits import keep_edited, mark_written
-from prodselect.runner.lock import locked
+from prodselect.runner.lock import is_overtaken, locked
 from prodselect.runner.records import Record, read_ledger, write_ledger
 from prodselect.runner.shelf import discard, place_of, shelved
 from prodselect.runner.survey import Clearance
@@ -55,13 +55,15 @@ class Run(ExitStack):
 
     def succeed(self) -> None:
         """Only now is anything deleted: what earlier runs had shelved."""
-        discard(self._out, self._on_shelf)
+        if not is_overtaken(self._out):
+            discard(self._out, self._on_shelf)
 
     def fail(self) -> None:
         """Put back what it set aside, unless it has findings of its own. Its work is shelved."""
         out, earlier = self._out, {own.id for own in self._before}
-        new = (own for own in read_ledger(out).records if own.id not in earlier)
-        findings = (own for own in new if not own.stage.startswith(("cohort/", "replication/")))
+        if is_overtaken(out):
+            return
+        findings = (own for own in read_ledger(out).records if _is_finding(own, earlier))
         has_moved = any(own.results_in(place_of(out, own)) for own in self._before)
         if has_moved and not any(own.results_in(out) for own in findings):
             switch(out, self._before, supersedes=False)
@@ -70,3 +72,9 @@ class Run(ExitStack):
         self.enter_context(locked(self._out))
         if read_ledger(self._out).records != self._clearance.found:
             raise InputError(f"Another run changed {self._out} as this one began. Try again.")
+
+
+def _is_finding(record: Record, earlier: set[str]) -> bool:
+    if record.stage == "network/page":  # any change of the config, even a typo, writes it again
+        return not earlier.issuperset(record.built_on)
+    return record.id not in earlier and not record.stage.startswith(("cohort/", "replication/"))
