@@ -295,7 +295,8 @@ def end_in_failure():
     if DISPLAY:
         DISPLAY.close()
     causes = causes_in(LOGS, STARTED - 1)
-    if causes and not (DISPLAY and DISPLAY.is_stopped):  # a stopped run will be resumed
+    is_stopped = DISPLAY.is_stopped if DISPLAY else not causes
+    if not is_stopped:  # a stopped run will be resumed
         RUN.fail()
     if not (DISPLAY and DISPLAY.explain_failure()):
         for cause in causes:
