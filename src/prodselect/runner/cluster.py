@@ -5,6 +5,7 @@ import subprocess
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from pathlib import Path
+from types import SimpleNamespace
 from typing import Any
 
 from prodselect.core.errors import InputError
@@ -57,8 +58,6 @@ def explain_failures_of(executor: Any) -> None:
 
 def _report_lost_submissions(executor: Any) -> None:
     """The Slurm plugin trips over a group that it cannot submit, and would wait for it for ever."""
-    from snakemake_interface_executor_plugins.executors.base import SubmittedJobInfo
-
     submit = executor.run_job
 
     def submit_or_report(self: Any, job: Any) -> None:
@@ -66,7 +65,8 @@ def _report_lost_submissions(executor: Any) -> None:
             submit(self, job)
         except Exception as error:
             message = f"Job submission failed with exception: {error.__context__ or error}"
-            self._report_job_error_threadsafe(SubmittedJobInfo(job), message)
+            job_info = SimpleNamespace(job=job, external_jobid=None, aux=None)
+            self._report_job_error_threadsafe(job_info, message)
 
     executor.run_job = submit_or_report
 
