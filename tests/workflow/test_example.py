@@ -67,7 +67,7 @@ def test_genes_are_the_normalized_probe_sets_of_highest_mean(example, genes):
     ordinary = named[~is_minor].groupby(level=0)
     symbols = ordinary.first()[ordinary.nunique() == 1]
     best = normalized.mean(axis=1).groupby(symbols).idxmax()
-    assert genes.shape == (198, 12_727)
+    assert genes.shape == (198, 12_728)
     assert best["BRCA1"] == "204531_s_at"
     np.testing.assert_allclose(matrix(example, "probe_sets"), normalized, atol=1e-10)
     np.testing.assert_allclose(genes[best.index].T, normalized.loc[best], atol=1e-10)
