@@ -49,7 +49,12 @@ from prodselect.study.planning import plan_run
 from prodselect.runner.display import JOB_OUTPUT, ProgressDisplay
 from prodselect.sources.registry import SOURCES, has_arrays
 from prodselect.runner.workload import count_parts, count_shares, is_light, parts_on_disk
-from prodselect.runner.workload import count_series_jobs, selects_quickly, target_batches
+from prodselect.runner.workload import (
+    count_series_jobs,
+    megabytes_of,
+    selects_quickly,
+    target_batches,
+)
 
 try:
     SETTINGS = plan_run(config, ", ".join(map(str, workflow.configfiles)) or "the config")
@@ -88,7 +93,7 @@ def growing_with_input(base, per_mb):
     def amount(wildcards, input, attempt):
         # Not input.size_mb, which starts an event loop that `snakemake --report` cannot run.
         written = [Path(path) for path in input if Path(path).exists()]
-        megabytes = sum(path.stat().st_size for path in written) / 1e6
+        megabytes = sum(map(megabytes_of, written))
         megabytes += UNWRITTEN_MEGABYTES * (len(written) < len(input))
         return int(base + per_mb * megabytes) * 2 ** (attempt - 1)
 

@@ -1,7 +1,9 @@
 """Posing a target's problem on subsets of the samples, with the work that all targets share."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
+from functools import partial
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -15,6 +17,7 @@ from prodselect.regression.submatrix import Submatrix
 from prodselect.storage.atomic import atomic_path
 from prodselect.targets.view import TargetView
 
+MOST_SHARED = 5_000_000  # values of a cohort, for each of whose folds a model may be kept
 Prepared = Callable[[Subset], Mapping[str, Floats]]  # for a subset, each preparation by its name
 
 
@@ -22,6 +25,7 @@ def pose_problems(
     view: TargetView, subsets: Sequence[Subset], prepared: Prepared
 ) -> Iterator[Problem]:
     values, y, others, design = view.matrix.values, view.y, view.candidate_rows, view.design
+    is_small = values.size <= MOST_SHARED and design.groups is None and view.is_whole
     screens = correlations_in_subsets(values.T, y, [subset.rows for subset in subsets])
     for subset, correlations in zip(subsets, screens, strict=True):
         own = design.of_rows(subset.rows)
@@ -34,7 +38,12 @@ def pose_problems(
             own.strata,
             prepared=prepared(subset),
             is_whole_cohort=subset.rows.size == y.size,
+            among_targets=(view.row, partial(_shared, view, subset)) if is_small else None,
         )
+
+
+def _shared(view: TargetView, subset: Subset, key: Hashable, compute: Callable[[], Any]) -> Any:
+    return view.seen.shared((subset.rows.tobytes(), key), compute)
 
 
 def whole_problem(view: TargetView, prepared: Prepared = lambda _: {}) -> Problem:

@@ -1,6 +1,7 @@
 """The mixed model as a selector: the genes that are more likely needed than not."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from prodselect.methods.method import Method, Passage, RunFacts
@@ -8,6 +9,7 @@ from prodselect.methods.method import Method, Passage, RunFacts
 if TYPE_CHECKING:
     from prodselect.methods.problem import Problem, Selection
     from prodselect.regression.arraytypes import Floats, Mask
+    from prodselect.regression.mixed.fit import MixedFit
 
 
 class MixedModel(Method):
@@ -21,22 +23,33 @@ class MixedModel(Method):
         import numpy as np
 
         from prodselect.methods.problem import Selection
-        from prodselect.regression.mixed.fit import SELECTED_ABOVE, fit_mixed_model
+        from prodselect.regression.mixed.fit import SELECTED_ABOVE
 
-        fit = fit_mixed_model(
-            problem.candidates,
-            problem.y,
-            problem.covariates,
-            ranks=self.settings.ranks,
-            strata=problem.strata,
-            groups=problem.groups,
-            seed=self.settings.seed,
-        )
+        fit = self._fitted(problem)
         chosen = np.flatnonzero(fit.probabilities > SELECTED_ABOVE)
         chosen = chosen[np.argsort(-fit.probabilities[chosen], kind="stable")]
         ranking = np.lexsort((fit.scan.p_values, -fit.probabilities))
         stability = fit.probabilities[chosen]
         return Selection(chosen, fit.coef[chosen], ranking=ranking, stability=stability)
+
+    def _fitted(self, problem: "Problem") -> "MixedFit":
+        import numpy as np
+
+        from prodselect.regression.mixed.fit import fit_mixed_model
+        from prodselect.regression.mixed.shared import SharedModel
+
+        X, ranks, seed = problem.candidates, self.settings.ranks, self.settings.seed
+        covariates, strata, groups = problem.covariates, problem.strata, problem.groups
+        if not problem.among_targets:
+            return fit_mixed_model(
+                X, problem.y, covariates, ranks=ranks, strata=strata, groups=groups, seed=seed
+            )
+        target, shared = problem.among_targets
+        genes = replace(X, columns=np.insert(X.columns, target, target))
+        model = shared(
+            ("model", ranks), lambda: SharedModel(genes, covariates, ranks, strata, groups)
+        )
+        return model.fit(target, seed).without(target)
 
     def predict_from_all(self, problem: "Problem", folds: "Sequence[Mask]") -> "Floats":
         from prodselect.regression.mixed.prediction import predict_folds

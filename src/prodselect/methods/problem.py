@@ -27,6 +27,8 @@ class Problem:
     strata: Indices | None = None  # samples with the same number are of one dataset
     prepared: Mapping[str, Floats] = field(default_factory=dict)  # by `Preparation.name`
     is_whole_cohort: bool = True  # if not, only the selected genes will be looked at
+    # The place of y among all genes, and `shared` for all the targets with these samples and genes.
+    among_targets: tuple[int, Callable[[Hashable, Callable[[], Any]], Any]] | None = None
     _memory: dict[Hashable, Any] = field(default_factory=dict, init=False, repr=False)
 
     @property

@@ -94,10 +94,10 @@ class _Rows:
 def search_data(answers: Sequence[Answer]) -> dict[str, Any]:
     """For the search box. The answers of one run have the same genes."""
     annotation, others = answers[0].annotation, _other_names()
-    symbols = annotation["symbol"].tolist()
+    names, symbols = annotation.index.tolist(), annotation["symbol"].tolist()
     return {
-        "names": annotation.index.tolist(),
-        "symbols": ["" if own == name else own for name, own in annotation["symbol"].items()],
+        "names": names,
+        "symbols": ["" if own == name else own for name, own in zip(names, symbols, strict=True)],
         "aliases": ["|".join(others.get(symbol, ())) for symbol in symbols],
         "why": [_WHY[status] for status in Status],
         "targets": list(map(_numbers_of, answers)),
@@ -111,11 +111,12 @@ def _other_names() -> dict[str, list[str]]:
 
 def _numbers_of(answer: Answer) -> dict[str, Any]:
     everything, scanned = answer.annotation.index, answer.cohorts.query("obstacle == ''")
-    genes, by_cohort = answer.genes.reindex(everything), answer.evidence.groupby("cohort")
+    genes, evidence = answer.genes.reindex(everything), answer.evidence
+    places, rows_of = everything.get_indexer(evidence["gene"]), evidence.groupby("cohort").indices
 
     def of_cohort(name: str) -> dict[str, str]:
-        own = by_cohort.get_group(name).set_index("gene").reindex(everything)
-        scales = {"correlation": 100, "adjusted_correlation": 100, "z": 10}
+        scales, rows = {"correlation": 100, "adjusted_correlation": 100, "z": 10}, rows_of[name]
+        own = evidence[[*scales]].iloc[rows].set_axis(places[rows]).reindex(range(len(everything)))
         return {column: _packed(own[column], scale) for column, scale in scales.items()}
 
     ranks = genes["correlation_z"].abs().rank(ascending=False, method="first")

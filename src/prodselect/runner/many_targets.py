@@ -19,7 +19,6 @@ from prodselect.comparison.screening import screen
 from prodselect.comparison.steps import as_the_methods_see, compare, first_view, select_part
 from prodselect.comparison.tables import SCREEN, comparison_tables
 from prodselect.config.settings import Settings
-from prodselect.runner.edits import mark_written
 from prodselect.runner.records import FINISHED
 from prodselect.runner.stages import WORK, Stage, stages_of
 from prodselect.runner.workload import selects_quickly
@@ -49,7 +48,6 @@ class ManyTargets:
     def _answer(self, stage: Stage, work: Path) -> None:
         answer = find_answer(stage.job["target"], self._set, stage.job["compare_by"])
         write_tables(answer_tables(), answer, self._tables_of(stage))
-        mark_written(self._out, self._tables_of(stage))
         write_json(work / "answer.json", answer)
         Notes.joined([self._set.notes, Notes(answer.decisions)]).save(work / "notes")
         (work / "notes" / FINISHED).touch()
@@ -60,13 +58,11 @@ class ManyTargets:
         check_cohort_size(first.summary, resampling.folds, resampling.fraction)
         view = first_view(target, first)
         write_tables([SCREEN], screen(view, selection.keep), self._tables_of(screening))
-        mark_written(self._out, self._tables_of(screening))
         fits = select_part(view, selection, resampling, stored=self.prepared)
         write_json(work / "fits-0of1.json", fits)
         view = TargetView.of(target, as_the_methods_see(first, tables.job["uses_covariates"]))
         result = compare(view, others, selection, resampling, fits)
         write_tables(comparison_tables(), result, self._tables_of(tables))
-        mark_written(self._out, self._tables_of(tables))
         write_json(work / "comparison.json", result)
 
     def _is_done(self, stage: Stage, last: Path) -> bool:

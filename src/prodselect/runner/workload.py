@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from prodselect.config.folders import walk_folder
+from prodselect.config.places import files_at
 from prodselect.config.settings import CohortSettings, DatasetSettings, Settings
 from prodselect.methods.registry import methods_of
 from prodselect.sources.registry import has_arrays
@@ -70,6 +71,14 @@ def count_parts(settings: Settings, workers: int, is_cluster: bool) -> int:
     worthwhile = int(seconds / (SHORTEST_ON_CLUSTER if is_cluster else SHORTEST_LOCAL))
     parts = min(math.ceil(workers / len(settings.targets)), worthwhile)
     return min(max(parts, math.ceil(seconds / LONGEST), 1), _subsets(settings))
+
+
+def megabytes_of(path: Path) -> float:
+    """A sample's own file has many columns of text, of which one is kept."""
+    if not path.is_dir():
+        return path.stat().st_size / 1e6
+    is_ours = (path / ".snakemake_timestamp").exists()
+    return 0 if is_ours else sum(own.stat().st_size for own in files_at(str(path))) / 2e7
 
 
 def parts_on_disk(folder: Path) -> int | None:

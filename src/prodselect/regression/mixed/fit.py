@@ -33,6 +33,15 @@ class MixedFit:
         """If they do not, even after sampling for longer, the probabilities are rough."""
         return self.chain_gap <= LARGEST_GAP
 
+    def without(self, target: int) -> "MixedFit":
+        """Without the target's own column."""
+        sets = [
+            replace(own, columns=tuple(at - (at > target) for at in own.columns))
+            for own in self.credible_sets
+        ]
+        probabilities, coef = (np.delete(own, target) for own in (self.probabilities, self.coef))
+        return MixedFit(self.scan.without(target), probabilities, sets, coef, self.chain_gap)
+
 
 def fit_mixed_model(
     X: Floats | Submatrix,
@@ -51,10 +60,7 @@ def fit_mixed_model(
     """
     rotation = rotate_with_target(X, y, covariates, ranks, strata, groups)
     columns, target = Submatrix.of(X), X.shape[1]
-    fit = fit_target(rotation, target, seed, columns.take, y)
-    return replace(
-        fit, scan=fit.scan.without_last(), probabilities=fit.probabilities[:-1], coef=fit.coef[:-1]
-    )
+    return fit_target(rotation, target, seed, columns.take, y).without(target)
 
 
 def fit_target(

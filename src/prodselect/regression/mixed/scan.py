@@ -41,12 +41,12 @@ class Scan:
         q[tested] = q_values(self.p_values[tested])
         return q
 
-    def without_last(self) -> "Scan":
-        """The scan without its last column, where `rotate_with_target` puts the target."""
+    def without(self, target: int) -> "Scan":
+        """Without the target's own column."""
         return replace(
             self,
-            adjusted_correlations=self.adjusted_correlations[:-1],
-            z_scores=self.z_scores[:-1],
+            adjusted_correlations=np.delete(self.adjusted_correlations, target),
+            z_scores=np.delete(self.z_scores, target),
         )
 
 
@@ -80,7 +80,7 @@ def scan_features(
         A label for each sample. Samples with the same label may have correlated noise.
     """
     rotation = rotate_with_target(X, y, covariates, ranks, strata, groups)
-    return scan_target(rotation, target=X.shape[1]).without_last()
+    return scan_target(rotation, target=X.shape[1]).without(X.shape[1])
 
 
 def scan_target(rotation: Rotation, target: int) -> Scan:

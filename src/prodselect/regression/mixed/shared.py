@@ -24,7 +24,7 @@ class SharedModel:
 
     def __init__(
         self,
-        X: Floats,
+        X: Floats | Submatrix,
         covariates: Floats | None,
         ranks: bool,
         strata: Indices | None,
@@ -33,7 +33,7 @@ class SharedModel:
         is_trait: bool = False,
     ) -> None:
         self._preparation = covariates, ranks, strata, keeps_last, is_trait
-        self._X, self._groups = X, groups
+        self._X, self._groups = Submatrix.of(X), groups
         self._choices: list[Rotation] = []
         self._last: tuple[int, Rotation] | None = None
         self._unevenness: dict[float, Unevenness] = {}  # by the correlation within groups
@@ -41,8 +41,7 @@ class SharedModel:
     @cached_property
     def plain(self) -> Rotation:
         """With independent noise, whatever the groups."""
-        columns = Submatrix.of(np.asarray(self._X, np.float64)).take()
-        return rotate_columns(columns, *self._preparation)
+        return rotate_columns(self._X.take(), *self._preparation)
 
     def work(self) -> dict[str, np.ndarray]:
         """The plain rotation and its unevenness, as far as they have been computed."""
@@ -80,5 +79,5 @@ class SharedModel:
 
     def fit(self, target: int, seed: int) -> MixedFit:
         """What `fit_mixed_model` gives, with an entry for the target too."""
-        take, y = Submatrix.of(self._X).take, self._X[:, target]
+        take, y = self._X.take, self._X.take([target])[:, 0]
         return fit_target(self.rotation_for(target), target, seed, take, y)
