@@ -9,6 +9,7 @@ from support.tumours import study_of, tumours
 
 from prodselect import Study, load_genes
 from prodselect.core.errors import InputError
+from prodselect.sources.odd_values import zeros_are_gaps
 
 pytestmark = pytest.mark.usefixtures("in_tmp_path")
 
@@ -24,6 +25,20 @@ def test_z_scores_of_real_tumours_give_the_genes_that_their_values_give():
     assert any("as z-scores" in text for text in study.decisions)
     found, expected = (set(own.find("MKI67").layers.partners) for own in (study, study_of(values)))
     assert len(found & expected) >= 0.9 * len(found | expected) > 5
+
+
+def test_z_scores_against_other_samples_give_a_warning(caplog):
+    rng = np.random.default_rng(0)
+    centres, spreads = rng.normal(0, 1.5, (3000, 1)), rng.lognormal(0.6, 0.4, (3000, 1))
+    values = pd.DataFrame(rng.normal(centres, spreads, (3000, 60)), columns=CLEAN.columns)
+    values = values.rename(index="G{}".format).rename_axis("gene")
+    assert "as z-scores" in said(load_genes(saved(values)))
+    assert "as z-scores" in caplog.text
+
+
+def test_rows_that_are_only_centred_are_no_z_scores():
+    values = z_scores(CLEAN) * np.random.default_rng(0).uniform(0.8, 1.3, (300, 1))
+    assert "as log2" in said(load_genes(saved(values)))
 
 
 @pytest.mark.parametrize("logarithm", [np.log2, np.log, np.log10])
@@ -54,6 +69,23 @@ def test_plain_counts_and_logarithms_are_not_odd(seed):
     assert "as read counts" in text
     assert "as missing" not in text
     assert "as log2" in said(load_genes(saved(tumours(seed).T.round(2))))
+
+
+def test_a_genomes_zeros_are_gaps_only_if_bright_genes_have_them_too():
+    rng = np.random.default_rng(0)
+    scaled = 200.5 * rng.poisson(rng.lognormal(3, 2.5, (15_000, 1)), (15_000, 20))
+    assert not zeros_are_gaps(scaled, is_logged=False)
+    assert zeros_are_gaps(scaled * (rng.random(scaled.shape) > 0.1), is_logged=False)
+
+
+def test_one_sample_on_another_scale_is_named(caplog):
+    load_genes(saved(COUNTS.assign(S07=np.log2(COUNTS["S07"] + 1))))
+    assert "S07 are logarithms" in caplog.text
+
+
+def test_z_scores_beside_logarithms_are_refused():
+    with pytest.raises(InputError, match=r"S01.* centred on zero"):
+        load_genes(saved(z_scores(CLEAN).iloc[:, :30].join(CLEAN.iloc[:, 30:])))
 
 
 def test_samples_on_two_scales_are_refused_until_they_are_two_tables():

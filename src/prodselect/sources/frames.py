@@ -86,12 +86,14 @@ def _check_one_scale(
     is_first, (first, second) = found
     groups = (listed(compress(names, own), 3) for own in (is_first, ~is_first))
     fact = f"{next(groups)} are {first}, but {next(groups)} are {second}"
-    if is_from_geo:  # nobody can split GEO's table, and one series must not stop a compendium
+    # Nobody can split GEO's table, and one series or one sample must not stop a compendium.
+    if is_from_geo or min(is_first.sum(), (~is_first).sum()) == 1:
         notes.warn(subject, "kept samples that seem to be on two scales", fact, "cohort.exclude")
     else:
         raise InputError(
             f"{subject} has samples on two scales: the values of {fact}. Save each group as a "
-            "table of its own, and give both. If they are on one scale after all, set scale to it."
+            "table of its own, and give both, or only one if they are the same samples. If they "
+            "are on one scale after all, set scale to it."
         )
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from itertools import product
+from typing import Literal
 
 import numpy as np
 
@@ -9,6 +10,7 @@ from prodselect.regression.arraytypes import Floats, Mask
 
 FEWEST_ROWS, FEWEST_SAMPLES = 10, 5
 FEWEST_ROWS_FOR_DEPTH = 100  # a smaller panel's genes may rise together for biological reasons
+WHOLE_GENOME, MOST_PROTEINS = 3000, 12_000  # rows
 _ROWS_JUDGED = 3000
 
 
@@ -17,23 +19,30 @@ def _judged(values: Floats) -> Floats:
     return some[(~np.isnan(some)).sum(axis=1) >= min(FEWEST_SAMPLES, values.shape[1])]
 
 
-def are_standardized(values: Floats) -> bool:
+def standardization(values: Floats) -> Literal["exact", "rough"] | None:
     """Whether each row was put on one scale: as z-scores, or to one range."""
     some = _judged(values[:: len(values) // 500 + 1])
     some = some[np.nanmax(some, axis=1) > np.nanmin(some, axis=1)]
     if len(some) < FEWEST_ROWS or values.shape[1] < FEWEST_SAMPLES:
-        return False
+        return None
     low, first, middle, third, high = np.nanquantile(some, [0, 0.25, 0.5, 0.75, 1], axis=1)
     if all(
         np.ptp(np.quantile(own, [0.1, 0.9])) < 0.01 * np.median(high - low) for own in (low, high)
     ):
-        return bool(np.median(high) == 1 or np.median(low) < 0)
-    # Z-scores against some of the samples, or of a part of a cohort, are only roughly 0 and 1.
-    spreads = np.quantile(np.nanstd(some, axis=1), [0.25, 0.5, 0.75])
-    is_even = spreads[2] < 1.4 * spreads[0] and 0.7 < spreads[1] < 1.6
-    return bool(
-        is_even and np.median(np.abs(middle)) < 0.5 and np.median(first) < 0 < np.median(third)
-    )
+        return "exact" if np.median(high) == 1 or np.median(low) < 0 else None
+    spreads = np.nanstd(some, axis=1)
+    if any(np.quantile(np.abs(own), 0.9) < 0.006 for own in (middle, np.nanmean(some, axis=1))):
+        # Rows that were centred on these very samples would have been scaled on them too.
+        widths = spreads, third - first, np.nanmedian(np.abs(some - middle[:, None]), axis=1)
+        is_even = any(np.quantile(own, 0.75) < 1.05 * np.quantile(own, 0.25) for own in widths)
+        return "exact" if is_even else None
+    # In a part of a cohort, z-scores spread by about 1. Against normal tissue, they spread more.
+    narrow, usual, wide = np.quantile(spreads, [0.25, 0.5, 0.75])
+    is_even = wide < 1.5 * narrow and 0.7 < usual < 1.6 and np.median(np.abs(middle)) < 0.5
+    is_wide = narrow > 0.8 and usual > 0.95 and np.mean((low < 0) & (high > 0)) > 0.8
+    is_wide &= len(values) >= WHOLE_GENOME  # a panel of the most variable genes spreads as widely
+    is_centred = np.median(first) < 0 < np.median(third)
+    return "rough" if is_centred and (is_even or is_wide) else None
 
 
 def logarithm_of_counts(values: Floats) -> tuple[float, float] | None:
@@ -67,9 +76,15 @@ def move_with_depth(logs: Floats) -> bool:
 def zeros_are_gaps(values: Floats, is_logged: bool) -> bool:
     """Where a gene has true zeros, its other values come down close to zero too."""
     values = values[:, (values > 0).any(axis=0)]
-    rows = values[(values == 0).any(axis=1) & (values > 0).any(axis=1)]
+    values = values[(values > 0).any(axis=1)]
+    rows = values[(values == 0).any(axis=1)]
     if not len(rows) or (values < 0).any():
         return False
+    # One read can be a large number, as in FPKM-UQ. Then the zeros spare the brighter genes.
+    if len(values) > MOST_PROTEINS:
+        levels = np.nanmedian(np.where(values > 0, values, np.nan), axis=1)
+        if np.mean(values[levels > np.median(levels)] == 0) < 0.25 * np.mean(values == 0):
+            return False
     faintest = np.where(rows > 0, rows, np.inf).min(axis=1)
     bits = faintest if is_logged else np.log2(faintest)
     overall = values[values > 0].min()
@@ -86,7 +101,7 @@ def two_scales(values: Floats) -> tuple[Mask, Sequence[str]] | None:
         return None
     some = some[:, is_usable]
     for is_low, words in _splits(some):
-        if min(is_low.sum(), (~is_low).sum()) >= 2 and _measure_the_same(some, is_low):
+        if is_low.any() and not is_low.all() and _measure_the_same(some, is_low):
             found = np.zeros(is_usable.size, bool)
             found[is_usable] = is_low
             return found, words
@@ -94,7 +109,7 @@ def two_scales(values: Floats) -> tuple[Mask, Sequence[str]] | None:
 
 
 def _splits(values: Floats) -> Iterator[tuple[Mask, Sequence[str]]]:
-    low, top = np.nanquantile(values, [0.01, 0.99], axis=0)
+    low, middle, top = np.nanquantile(values, [0.01, 0.5, 0.99], axis=0)
     is_known = ~np.isnan(values) & (values != 0)
     wholes = (is_known & (values == values.round())).sum(axis=0) / np.maximum(
         is_known.sum(axis=0), 1
@@ -104,6 +119,9 @@ def _splits(values: Floats) -> Iterator[tuple[Mask, Sequence[str]]]:
         yield is_logged, ("logarithms", "linear values")
     if not ((wholes > 0.5) & (wholes < 0.999)).any():
         yield wholes > 0.5, ("whole numbers", "values with decimals")
+    is_centred = (np.abs(middle) < 1) & (low < 0)
+    if is_logged.all() and (is_centred | ((middle > 4) & (low >= 0))).all():
+        yield is_centred, ("centred on zero", "all positive")
     if is_logged.all() and (spreads := np.sort(top - low))[0] > 0:
         is_narrow = top - low <= spreads[np.argmax(spreads[1:] / spreads[:-1])]
         if _gap(top - low, is_narrow) > 2.2:

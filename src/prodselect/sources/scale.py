@@ -6,11 +6,11 @@ import numpy as np
 
 from prodselect.genes.names import are_probes, are_transcripts, parse_name
 from prodselect.sources import odd_values
+from prodselect.sources.odd_values import WHOLE_GENOME
 from prodselect.storage.notes import Notes
 
 LARGEST_LOG2 = 50
 SAMPLES_JUDGED = 250
-WHOLE_GENOME = 3000  # rows
 _CHOICES = {
     "log2": "took the values as log2",
     "linear": "took log2 of the values, with a floor of 1",
@@ -20,6 +20,8 @@ _CHOICES = {
     "zscores": "took the values as z-scores, which are used as they are",
 }
 _DEPTH = "all genes rise and fall together from sample to sample, as with sequencing depth"
+_EXACT = "nearly every row has the same centre and spread"
+_ROUGH = "the rows lie around zero and spread by about 1 or more, as log ratios seldom do"
 
 Verdict = tuple[str, str]  # a value of the setting `scale`, and the reason for it
 
@@ -40,8 +42,11 @@ def settle_scale(
             notes.warn(subject, choice, "their genes' other values are nowhere near zero", "scale")
             values, is_array = np.where(values == 0, np.nan, values), True
             some = _some_samples(values)
-        scale, reason = _detect(some, rows, is_array)
-    say = notes.warn if reason == _DEPTH else notes.decide
+        if likeness := odd_values.standardization(values):
+            scale, reason = "zscores", _EXACT if likeness == "exact" else _ROUGH
+        else:
+            scale, reason = _detect(some, rows, is_array)
+    say = notes.warn if reason in (_DEPTH, _ROUGH) else notes.decide
     say(subject, _CHOICES[scale], reason, "scale")
     if scale != "log_counts":
         return scale, values
@@ -58,12 +63,11 @@ def _some_samples(values: np.ndarray) -> np.ndarray:
 
 
 def _detect(values: np.ndarray, rows: Sequence[str], is_array: bool) -> Verdict:
-    if odd_values.are_standardized(values):
-        return "zscores", "nearly every row has the same centre and spread"
     if is_array:
         return _of_array(values)
     scale, reason = _of_genes(values, rows)
-    if scale == "log2" and (found := odd_values.logarithm_of_counts(values)):
+    is_small = scale == "log2" or np.nanmax(values) < LARGEST_LOG2
+    if is_small and (found := odd_values.logarithm_of_counts(values)):
         counts = (found[0] ** np.minimum(values, LARGEST_LOG2) - found[1]).round()
         if _of_genes(counts, rows)[0] == "counts":
             return "log_counts", "that gives whole numbers"
