@@ -26,6 +26,7 @@ LONG = {
     "values first": long(value=COUNTS)[["value", "g", "s"]],
     "shuffled": long(value=COUNTS).sample(frac=1, random_state=0),
     "two measures": long(first=TPM, second=COUNTS),
+    "beside ranks": long(place=COUNTS.rank(method="first"), value=COUNTS),
     "a column of units": long(tpm=TPM, raw=COUNTS).melt(["g", "s"]),
 }
 
@@ -33,6 +34,37 @@ LONG = {
 @pytest.mark.parametrize("form", LONG)
 def test_a_long_table_equals_the_wide_one(form):
     assert_same(load_genes(saved(LONG[form], "long.tsv", index=False)), load_genes(saved(COUNTS)))
+
+
+def test_a_long_tables_absent_rows_are_zeros_only_if_it_has_none():
+    sparse = COUNTS // 100
+    table = saved(long(value=sparse).query("value > 0"), "long.tsv", index=False)
+    assert_same(load_genes(table), load_genes(saved(sparse)))
+    assert "as zeros" not in said(load_genes(table, "BRCA1", format={"missing": [0]}))
+    holed = saved(long(value=sparse).sample(frac=0.99, random_state=0), index=False)
+    assert "as zeros" not in said(load_genes(holed, "BRCA1"))
+
+
+def test_a_long_tables_samples_may_be_bare_numbers():
+    table = long(value=CLEAN).assign(s=lambda own: own["s"].str[1:].astype(int))
+    assert list(load_genes(saved(table, index=False)).index) == list(map(str, range(1, 61)))
+
+
+def test_a_long_tables_visits_are_samples_and_not_measures():
+    visits = {"pre": COUNTS.iloc[:, :30], "post": COUNTS.iloc[:, 30:]}
+    visits["post"].columns = visits["pre"].columns
+    found = load_genes(saved(long(**visits).melt(["g", "s"]), "long.tsv", index=False))
+    assert list(found.index[[0, 30]]) == ["S01_pre", "S01_post"]
+    np.testing.assert_allclose(found, load_genes(saved(COUNTS)))
+
+
+def test_z_scores_and_errors_go_last_and_a_toss_up_gives_a_warning(caplog):
+    scaled = CLEAN.sub(CLEAN.mean(axis=1), axis=0).div(CLEAN.std(axis=1), axis=0)
+    table = saved(long(se=CLEAN / 20, first=scaled, second=CLEAN), "long.tsv", index=False)
+    assert_same(load_genes(table), load_genes(saved(CLEAN)))
+    assert "format.assay" not in caplog.text
+    load_genes(saved(long(first=CLEAN + 1, second=CLEAN), index=False))
+    assert "format.assay" in caplog.text
 
 
 def test_a_long_tables_columns_about_samples_become_fields():
@@ -58,6 +90,26 @@ def test_blocks_are_told_apart_whatever_they_are_called(patterns):
     found = load_genes(saved(pd.concat(blocks, axis=1), "blocks.tsv"))
     assert_same(found, load_genes(saved(COUNTS)))
     assert "format.assay" in said(found)
+
+
+@pytest.mark.parametrize(
+    "table",
+    [
+        TPM.add_prefix("norm").join(COUNTS.add_prefix("raw")),
+        TPM.add_suffix("_x").join(COUNTS.add_suffix("_y")).T,
+        pd.concat({"x": TPM, "y": COUNTS}, names=["unit", "gene"]),
+        pd.concat({"tpm": TPM.T, "counts": COUNTS.T}, names=["unit", "sample"]),
+    ],
+    ids=["no separator", "samples in rows", "stacked", "stacked on its side"],
+)
+def test_blocks_may_lie_in_any_way(table):
+    assert_same(load_genes(saved(table, "blocks.tsv")), load_genes(saved(COUNTS)))
+
+
+def test_shallower_libraries_of_the_same_cell_lines_are_no_second_measure():
+    rng, first = np.random.default_rng(0), COUNTS.iloc[:, :30]
+    second = first * 0 + rng.poisson(0.6 * first * rng.lognormal(0, 0.2, first.shape))
+    assert len(load_genes(saved(first.add_suffix("_dmso").join(second.add_suffix("_drug"))))) == 60
 
 
 def test_assay_chooses_a_block_or_all():

@@ -14,6 +14,7 @@ from prodselect.config.table_format import DETECT, TableFormat
 from prodselect.core.decisions import Decision
 from prodselect.core.errors import InputError, listed
 from prodselect.genes.names import (
+    are_gene_names,
     are_probes,
     are_transcripts,
     parse_name,
@@ -30,9 +31,10 @@ from prodselect.tables.gene_columns import (
     trusted_ids,
     with_assignments_split,
 )
-from prodselect.tables.long import widened
+from prodselect.tables.long import one_stack, widened
 from prodselect.tables.matrix import LABEL_NAMES, Matrix, declared_columns, read_matrix
 from prodselect.tables.measurements import facts_about_samples, sample_columns, without_summaries
+from prodselect.tables.measures import one_block
 from prodselect.tables.names import clean_sample_name
 from prodselect.tables.numbers import check_thousands
 from prodselect.tables.opening import OpenTable, open_table
@@ -83,6 +85,7 @@ def interpret(
     if not matrix.stated_labels and (wide := widened(opened, matrix, labels, hints)):
         opened.format = replace(opened.format, samples_in="columns", text_columns=())
         return interpret(opened, wide, hints, annotated)
+    matrix = matrix if matrix.stated_labels else one_stack(opened, matrix, labels)
     genes = _gene_columns(opened, matrix, labels, hints)
     id_column, gene_ids = genes.id_column, genes.ids
     notes = sorted(labels - {id_column})
@@ -99,7 +102,8 @@ def interpret(
         choice = f"kept {names} as sample metadata" if in_rows else f"set aside {names}"
         opened.decide(choice, "labels stand there, not measurements", "id_column")
     if in_rows:
-        values, features, samples, gene_ids = matrix.values.T, columns, ids, []
+        values, features, gene_ids = matrix.values.T, columns, []
+        samples = one_block(opened, ids, values)
         genes = _GeneColumns(id_column, [], [], columns if are_transcripts(columns) else [], False)
         fields = [(matrix.names[at], matrix.text[at]) for at in notes]
     else:
@@ -166,6 +170,7 @@ def _gene_columns(
     )
     names, columns = with_assignments_split(matrix.names, columns)
     is_stated = opened.kind == "container" and matrix.has_row_names
+    is_stated = is_stated and not are_gene_names(matrix.names)  # or the rows are samples
     if are_probes(rows):
         ids = _ids_in(columns, find_gene_ids(names, columns), id_column)
         # In a text file, Affymetrix's probe sets go by the platform's annotation.

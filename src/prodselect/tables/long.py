@@ -1,6 +1,7 @@
 """Tables with a row for each gene and sample, turned into the usual matrix."""
 
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -11,7 +12,7 @@ from prodselect.regression.arraytypes import Floats, Indices
 from prodselect.storage.tsv import format_cell
 from prodselect.tables import vocabulary
 from prodselect.tables.matrix import Matrix, check_size
-from prodselect.tables.measures import choose_measure
+from prodselect.tables.measures import EVERY_BLOCK, are_measures, choose_measure
 from prodselect.tables.opening import OpenTable
 from prodselect.tables.roles import Hints
 
@@ -25,11 +26,14 @@ def widened(opened: OpenTable, matrix: Matrix, labels: set[int], hints: Hints) -
         matrix.values[:, 0], words = matrix.style.parse_list(matrix.text[0])
         labels = labels if len(words) else labels - {0}
     numeric = [at for at in range(len(matrix.names)) if at not in labels]
-    if len(labels) < 2 or not 0 < len(numeric) <= MOST_NUMERIC_COLUMNS:
+    if not labels or not 0 < len(numeric) <= MOST_NUMERIC_COLUMNS:
         return None
     codes = {at: _numbered(np.array(matrix.text[at], object)) for at in sorted(labels)}
     if not (keys := _key_columns(matrix, codes, len(numeric), hints)):
-        return None
+        if (key := _numeric_key(matrix, codes, numeric)) is None:
+            return None
+        text = matrix.text | {key: list(map(format_cell, matrix.values[:, key].tolist()))}
+        return widened(opened, replace(matrix, text=text), labels | {key}, hints)
     genes, samples = codes[keys[0]], codes[keys[1]]
     for at in numeric:
         codes[at] = _numbered(matrix.values[:, at])
@@ -49,10 +53,16 @@ def widened(opened: OpenTable, matrix: Matrix, labels: set[int], hints: Hints) -
     if len(measured) == 1 and (unit := _column_of_measures(codes, labels, cells)) is not None:
         parts = (np.flatnonzero(codes[unit] == code) for code in range(codes[unit].max() + 1))
         measures = {matrix.text[unit][rows[0]]: spread(measured[0], rows) for rows in parts}
+        if opened.format.assay == EVERY_BLOCK or not (
+            opened.format.assay or are_measures(measures)
+        ):
+            joined = _with_joined(matrix, keys[1], unit)
+            return widened(opened, joined, labels | {len(matrix.names)}, hints)
     gene_name, sample_name = (matrix.names[at] or f"column {at + 1}" for at in keys)
     choice = f"took the genes from {gene_name} and the samples from {sample_name}"
     opened.decide(choice, "it has a row for each gene and sample", "text_columns")
     values = measures[choose_measure(opened, measures)]()
+    _restore_zeros(opened, values, cells)
     gene_rows, sample_rows = _first_rows(genes), _first_rows(samples)
 
     def text(at: int, rows: Indices) -> list[str]:
@@ -72,6 +82,64 @@ def widened(opened: OpenTable, matrix: Matrix, labels: set[int], hints: Hints) -
             (matrix.names[at], [""] * len(of_genes) + text(at, sample_rows)) for at in of_samples
         ],
     )
+
+
+def one_stack(opened: OpenTable, matrix: Matrix, labels: set[int]) -> Matrix:
+    """Of wide tables that lie one below the other, a measure each, the rows of the chosen one."""
+    codes = {at: _numbered(np.array(matrix.text[at], object)) for at in sorted(labels)}
+    numeric, height = [at for at in range(len(matrix.names)) if at not in labels], len(matrix.lines)
+    for ids in codes.values() if numeric and height > 2 * MOST_MEASURES else ():
+        unit = _column_of_measures(codes, labels, ids)
+        if unit is None or (ids.max() + 1) * (codes[unit].max() + 1) != height:
+            continue
+        order = np.lexsort((ids, codes[unit])).reshape(-1, ids.max() + 1)
+        rows = {matrix.text[unit][own[0]]: own for own in order}
+        parts = {name: matrix.values[np.ix_(own, numeric)].copy for name, own in rows.items()}
+        if opened.format.assay != EVERY_BLOCK and (opened.format.assay or are_measures(parts)):
+            kept = rows[choose_measure(opened, parts)]
+            text = {at: [cells[row] for row in kept] for at, cells in matrix.text.items()}
+            lines = [matrix.lines[row] for row in kept]
+            return replace(matrix, lines=lines, values=matrix.values[kept], text=text)
+    return matrix
+
+
+def _numeric_key(matrix: Matrix, codes: dict[int, Indices], numeric: list[int]) -> int | None:
+    """A column of whole numbers that crosses a column of labels, as no measurements would."""
+    height = len(matrix.lines)
+    repeated = [own for own in codes.values() if 1 <= own.max() < height / 2]
+    for at in numeric if repeated and len(numeric) > 1 else ():
+        own = _numbered(column := matrix.values[:, at])
+        count = own.max() + 1
+        if (column == column.round()).all() and any(
+            (other.max() + 1) * count < 2 * height and pd.unique(other * count + own).size == height
+            for other in repeated
+        ):
+            return at
+    return None
+
+
+def _with_joined(matrix: Matrix, first: int, second: int) -> Matrix:
+    """With a last column that joins two, such as a patient's and a visit's."""
+    cells = list(map("_".join, zip(matrix.text[first], matrix.text[second], strict=True)))
+    return replace(
+        matrix,
+        names=[*matrix.names, f"{matrix.names[first]} and {matrix.names[second]}"],
+        values=np.column_stack([matrix.values, np.full(len(cells), np.nan)]),
+        text=matrix.text | {len(matrix.names): cells},
+    )
+
+
+def _restore_zeros(opened: OpenTable, values: Floats, cells: Indices) -> None:
+    """A sparse table has no zero, and lacks rows only where a gene comes close to it."""
+    is_absent = np.ones(values.shape, bool)
+    is_absent.flat[cells] = False
+    if not is_absent.any() or (values <= 0).any() or not (values > 50).any():
+        return
+    faintest = np.fmin.reduce(values[is_absent.any(axis=1)], axis=1)
+    if np.mean(faintest <= 3) > 0.5 and "0" not in opened.format.missing:
+        values[is_absent] = 0
+        reason = "it has no zeros, and lacks only faint genes; list 0 as missing if they are gaps"
+        opened.warn(f"took {is_absent.sum():,} absent rows as zeros", reason, "missing")
 
 
 def _numbered(cells: np.ndarray) -> Indices:

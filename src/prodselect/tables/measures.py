@@ -13,7 +13,7 @@ from prodselect.tables.opening import OpenTable
 from prodselect.tables.vocabulary import MAYBE_STATISTIC, MEASURES, STATISTIC, name_key
 
 EVERY_BLOCK = "all"  # the value of `assay` that takes every column as a sample
-_SEPARATOR = re.compile(r"[\W_]+")
+_SEPARATOR = re.compile(r"[\W_]+|(?<=[a-z]{2})(?=[A-Z])")
 _ROWS_JUDGED, _SAMPLES_JUDGED, _FEWEST_ROWS = 2000, 100, 10
 
 Blocks = dict[str, dict[str, int]]  # by what their names share, each sample's column
@@ -26,23 +26,31 @@ def rank_of_measure(name: str) -> int | None:
 
 def choose_measure(opened: OpenTable, measures: Mapping[str, Callable[[], Floats]]) -> str:
     """The one that `assay` names, or else the rawest. Each gives its values, a column a sample."""
-    chosen = _rawest(opened, measures)
+    chosen, is_sure = _rawest(opened, measures)
     if len(measures) > 1:
-        _record(opened, chosen, list(measures))
+        _record(opened, chosen, list(measures), is_sure)
     return chosen
 
 
-def _rawest(opened: OpenTable, measures: Mapping[str, Callable[[], Floats]]) -> str:
+def are_measures(parts: Mapping[str, Callable[[], Floats]]) -> bool:
+    """Whether they hold the same samples, unlike the parts before and after a treatment."""
+    first, *others = (_thinned(load()) for load in parts.values())
+    is_named = len(set(map(rank_of_measure, parts))) > 1
+    return is_named or any(_compare(first, own).is_second for own in others)
+
+
+def _rawest(opened: OpenTable, measures: Mapping[str, Callable[[], Floats]]) -> tuple[str, bool]:
+    """Its name, and whether more than its place speaks for it."""
     if wanted := opened.format.assay:
         for name in sorted(measures, key=lambda name: name != wanted):
             if name_key(name) == name_key(wanted):
-                return name
+                return name, True
         raise InputError(
             f"{opened.name} has no values called {wanted!r}. Set {opened.format.setting('assay')} "
             f"to one of {listed(measures, 20)}."
         )
     if len(measures) == 1:
-        return next(iter(measures))
+        return next(iter(measures)), True
     merits, totals = {}, {}
     for name, load in measures.items():
         values = _thinned(load())
@@ -50,7 +58,8 @@ def _rawest(opened: OpenTable, measures: Mapping[str, Callable[[], Floats]]) -> 
     best = [name for name in measures if merits[name] == min(merits.values())]
     # Counts of one strand hold half of the reads, or hardly any.
     most = max(totals[name] for name in best) if _are_counts(_thinned(measures[best[0]]())) else 0
-    return next(name for name in best if not most or totals[name] >= 0.8 * most)
+    chosen = next(name for name in best if not most or totals[name] >= 0.8 * most)
+    return chosen, len(best) == 1 or merits[chosen][-1] < len(MEASURES)
 
 
 def _merit(name: str, values: Floats) -> tuple[bool, bool, float]:
@@ -60,13 +69,13 @@ def _merit(name: str, values: Floats) -> tuple[bool, bool, float]:
     if name == "exprs":  # Bioconductor's name for the values themselves
         order = -1.0
     elif rank is None:
-        order = 0.3 if are_counts else len(MEASURES)
+        order = 0.3 if are_counts else len(MEASURES) + _are_scaled(values)
     else:
         order = rank + 0.6 * (not rank and not are_counts)
     return bool(STATISTIC.search(name) or MAYBE_STATISTIC.search(name)), is_fixed, order
 
 
-def _record(opened: OpenTable, chosen: str, names: Sequence[str], is_sure: bool = True) -> None:
+def _record(opened: OpenTable, chosen: str, names: Sequence[str], is_sure: bool) -> None:
     others = listed((name or "the bare names" for name in names if name != chosen), 10)
     reason = "the config says so" if opened.format.assay else "they seem the least processed"
     choice = f"used the values under {chosen or 'the bare names'}, and not those under {others}"
@@ -85,7 +94,16 @@ def _are_whole(values: Floats) -> bool:
 
 
 def _are_counts(values: Floats) -> bool:
-    return _are_whole(values) and not (values < 0).any() and bool((values > 50).any())
+    """Ranks, row numbers and numbers of cells are whole too, but have no long tail."""
+    if not _are_whole(values) or (values < 0).any():
+        return False
+    return bool(np.nanmax(values) > max(50, 3 * np.median(values[values > 0])))
+
+
+def _are_scaled(values: Floats) -> bool:
+    """Whether the rows lie around zero at about the distance of z-scores."""
+    sizes = np.sqrt((np.nan_to_num(values) ** 2).mean(axis=1))
+    return bool(np.mean(values < 0) > 0.3 and np.median(np.abs(sizes - 1)) < 0.15)
 
 
 def one_block(opened: OpenTable, names: list[str], values: Floats) -> list[str]:
@@ -98,7 +116,7 @@ def one_block(opened: OpenTable, names: list[str], values: Floats) -> list[str]:
         return names
     samples = list(next(iter(blocks.values())))
     measures = {key: _thinned(rows[:, [own[s] for s in samples]]) for key, own in blocks.items()}
-    chosen = _rawest(opened, {key: own.copy for key, own in measures.items()})
+    chosen, _ = _rawest(opened, {key: own.copy for key, own in measures.items()})
     others = {key: _compare(measures[chosen], measures[key]) for key in blocks if key != chosen}
     ours = rank_of_measure(chosen)
     named = {key for key in others if rank_of_measure(key) not in (None, ours)}
@@ -163,9 +181,11 @@ def _compare(ours: Floats, theirs: Floats) -> _Comparison:
     levels = [np.nansum(np.abs(own)) + 1e-300 for own in (ours, theirs)]
     ratio = max(levels) / min(levels)
     is_unlike = ratio > 8 or _are_whole(ours) != _are_whole(theirs)
+    # One strand's counts never exceed the total. Those of a shallower library now and then do.
+    are_libraries = _are_whole(ours) and min(np.mean(ours > theirs), np.mean(ours < theirs)) > 0.002
     is_second = (
         twins > 0.999
-        or (twins > 0.8 and (is_unlike or ratio > 1.5))
+        or (twins > 0.8 and (is_unlike or (ratio > 1.5 and not are_libraries)))
         or (is_unlike and _correlation(first.mean(axis=1), second.mean(axis=1)) < 0.5)
     )
     return _Comparison(is_second, is_unlike or twins > 0.8)

@@ -22,7 +22,8 @@ STATISTIC = word(
 )
 # A sample's name can hold one of these too, so they count only beside values unlike a sample's.
 MAYBE_STATISTIC = word(
-    r"fdr|stat|score|^[tbfzp]$|^lr$|beads|chr|chrom|chromosome|start|end|position|length|strand|gc|id"
+    r"fdr|stat|score|^([tbfzp]|lr|s[de]m?)$|beads|chr|chrom|chromosome|start|end|position|length"
+    r"|strand|gc|id"
 )
 # Where a table has several measures of each sample, the first of these is the one to use.
 MEASURES = [
