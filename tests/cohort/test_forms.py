@@ -138,6 +138,8 @@ def by_id(pattern):
         "{ensembl_gene_id}_at",
         "X{entrez_id}",
         "X{entrez_id}_at",
+        "{symbol}.{entrez_id}",
+        "GRCh38___{symbol}",
         "hsa:{entrez_id}",
         "gene:{ensembl_gene_id}",
         "gene-{symbol}",

@@ -29,6 +29,7 @@ _PROBE = re.compile(r".*_[as]t|affx.*|ilmn_\d+|a_\d+_p\d+", re.IGNORECASE)
 _TRANSCRIPT = re.compile(r"(ENS[A-Z]*T\d{6,}|[NX][MR]_\d+|uc\d{3}[a-z]{3}(?=\.)).*", re.IGNORECASE)
 _NAMED_TRANSCRIPT = re.compile(r"(.+)-([02]\d\d)")  # BRCA1-201
 _DECORATED = re.compile(r"(\D*?)(ENS[A-Z]*G\d{6,}(?:\.\d+)?|\d+)(\D*)", re.IGNORECASE)
+_SYMBOL_AND_ID = re.compile(r"^(.+)[._:-](\d+)$")  # R turns BRCA1|672 into BRCA1.672
 _MINOR = re.compile(r"(MIRN?|MIRLET|SNOR[AD]|SCARNA)\d[\dA-Z-]*(?<!HG)|(HSA-MIR-|LOC)\d.*", re.I)
 
 
@@ -89,11 +90,14 @@ def are_gene_names(rows: Sequence[str]) -> bool:
 def undecorated(rows: Sequence[str]) -> dict[str, str]:
     """By row, its gene's id or symbol, if nearly all rows wrap one in the same way.
 
-    That is so of 672_at, X672, hsa:672 and gene-BRCA1. Otherwise the result is empty.
+    That is so of 672_at, X672, hsa:672, gene-BRCA1 and BRCA1.672. Otherwise the result is empty.
     """
-    judged = _judged(rows)
+    judged, catalog = _judged(rows), human_genes()
+    pairs = [found for row in judged if (found := _SYMBOL_AND_ID.fullmatch(row))]
+    if 2 * sum(catalog.with_id(own[2]) in catalog.meanings(own[1]) for own in pairs) > len(judged):
+        return {row: _SYMBOL_AND_ID.sub(r"\1|\2", row) for row in rows}
     wraps = Counter((found[1], found[3]) for row in judged if (found := _DECORATED.fullmatch(row)))
-    cuts = ((row, re.search(r"[\W_]", row)) for row in judged)
+    cuts = ((row, re.search(r"[\W_]+", row)) for row in judged)
     starts = Counter((row[: cut.end()], "") for row, cut in cuts if cut)
     ends = Counter(("", cut[0]) for row in judged if (cut := re.search(r"[\W_][^\W_]*$", row)))
     for counts in (wraps, starts, ends):
