@@ -38,6 +38,14 @@ def test_the_kind_can_itself_be_the_target():
         (["P{}T", "P{}N"], ["breast", "breast"], True),
         (["a{}", "b{}"], ["Primary Tumor", "Solid Tissue Normal"], True),
         (["a{}", "b{}"], ["carcinoma", "non-tumor"], True),
+        (["P{}_T_rna", "P{}_N1"], ["breast", "breast"], True),
+        (["XTCGA.AA.00{}.01A", "XTCGA.AA.00{}.11A"], ["x", "y"], True),
+        (["a{}", "b{}"], ["TP", "NT"], True),
+        (["a{}", "b{}"], ["glioblastoma", "control"], True),
+        (["a{}", "b{}"], ["TumorTissue", "NormalTissue"], True),
+        (["a{}", "b{}"], ["treated tumor", "control tumor"], False),
+        (["a{}", "b{}"], ["tumor", "tumor, adj. chemotherapy"], False),
+        (["a{}", "b{}"], ["LumA", "Normal"], False),
         (["a{}", "b{}"], ["basal tumor", "normal-like tumor"], False),
         (["TCGA-AA-00{}-01A", "TCGA-AB-00{}-01B"], ["x", "y"], False),
     ],
@@ -47,6 +55,19 @@ def test_kinds_are_read_from_names_and_fields(names, tissues, has_kinds):
     sheet = saved(pd.DataFrame({"sample": samples, "tissue": tissues * 30}), "s.tsv", index=False)
     found = fields(saved(CLEAN, header=samples), sample_sheet=sheet).get("sample_kind", [])
     assert list(found) == ["tumour", "normal"] * 30 * has_kinds
+
+
+@pytest.mark.parametrize(
+    ("field", "cells", "kinds"),
+    [
+        ("sample type", ["LUAD", "normal lung"], ["other", "normal"]),
+        ("karyotype", ["complex", "normal"], []),
+        ("cause of death", ["cancer", "non-cancer"], []),
+    ],
+)
+def test_a_fields_name_tells_whether_it_is_about_the_tissue(field, cells, kinds):
+    sheet = saved(pd.DataFrame({"sample": CLEAN.columns, field: cells * 30}), "s.tsv", index=False)
+    assert list(fields(saved(CLEAN), sample_sheet=sheet).get("sample_kind", [])) == kinds * 30
 
 
 @pytest.mark.parametrize("factors", [0, 1, 5])

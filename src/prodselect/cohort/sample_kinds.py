@@ -2,15 +2,16 @@
 
 import re
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from functools import lru_cache
 
 from prodselect.core.wording import listing
 from prodselect.sources.samples import Sample
 from prodselect.storage.notes import Notes
+from prodselect.tables.vocabulary import without_missing
 
 KIND_FIELD = "sample_kind"
-TUMOUR, NORMAL = "tumour", "normal"
+TUMOUR, NORMAL, OTHER = "tumour", "normal", "other"
 _BARCODE = re.compile(
     r"(?:TCGA[-._]\w\w[-._]\w{4}|TARGET[-._]\d\d[-._]\w{6})[-._](\d\d)(?!\d)", re.I
 )
@@ -22,12 +23,19 @@ _CODES = {
 }
 # Normal-like is a subtype of tumour.
 _NORMAL = re.compile(
-    r"(?<![a-z])(normal(?![a-z]|.*(like|subtype))|healthy|adjacent|adj(?![a-z])"
-    r"|(non|para|peri)[\W_]?(tumou?r|cancer|malignant|neoplastic))",
+    r"(?<![a-z])((?<!with matched )normal(?![a-z]|.*(like|subtype|weight|karyo))|healthy|adjacent"
+    r"|adj(?![a-z]|.*(chemo|therap))|(non?|para|peri)[\W_]?(tumou?r|cancer|malignant|neoplastic))",
     re.IGNORECASE,
 )
-_TUMOUR = re.compile(r"tumou?r|cancer|carcinoma|sarcoma|malignan|metasta|neoplas", re.IGNORECASE)
-_LETTER = re.compile(r"(?:.*\d[._ -]?([TN])|([TN])[._-]?\d+)")
+_TUMOUR = re.compile(
+    r"tumou?r|cancer|(?<!str)(?<!th)omas?(?![a-z])|leuka?em|malignan|metasta|neoplas", re.I
+)
+_MAYBE_NORMAL = re.compile(r"(?<![a-z])(control|benign|uninvolved|nat)(?![a-z])", re.IGNORECASE)
+_LETTERS = re.compile(r"(?<![A-Za-z])(?:(T|TP)|N|NT)(?![A-Za-z])", re.IGNORECASE)
+_WORD_BREAK = re.compile("(?<=[a-z]{2})(?=[A-Z])")
+_ABOUT_TISSUE = re.compile(r"tissue|source|histol|diagnos|disease.?stat|specimen|^sample(.?type)?$")
+_ABOUT_OTHER_THINGS = re.compile(r"death|cause|vital|outcome|history|subtype|pam50")
+_SUBTYPE = re.compile(r"basal|lum(inal|\W?[ab]\b)", re.IGNORECASE)
 _LEAST_SHARE = 0.9
 
 
@@ -52,36 +60,55 @@ def _kinds(samples: Sequence[Sample]) -> list[str]:
     coded = [_of_barcode(sample.name) for sample in samples]
     if len(set(coded) - {""}) > 1:
         return coded
-    for kinds in _readings(samples):
-        if {TUMOUR, NORMAL} <= set(kinds) and sum(map(bool, kinds)) >= _LEAST_SHARE * len(kinds):
-            return kinds
-    return coded
+    names = (*dict.fromkeys(name for own in samples for name in own.fields), "sample")
+    fields = {name: without_missing([own.value(name) for own in samples]) for name in names}
+    return next(filter(None, _readings(fields)), coded)
 
 
-def _readings(samples: Sequence[Sample]) -> Iterator[list[str]]:
-    for field in (*dict.fromkeys(name for own in samples for name in own.fields), "sample"):
-        yield [_of_words(sample.value(field)) for sample in samples]
-    letters = (_LETTER.fullmatch(sample.name) for sample in samples)
-    yield [{"T": TUMOUR, "N": NORMAL}[own[1] or own[2]] if own else "" for own in letters]
+def _readings(fields: Mapping[str, list[str]]) -> Iterator[list[str]]:
+    """The surest come first. One that does not tell the kinds apart is empty."""
+
+    def if_telling(kinds: list[str]) -> list[str]:
+        is_full = sum(map(bool, kinds)) >= _LEAST_SHARE * len(kinds)
+        return kinds if is_full and {TUMOUR, NORMAL} <= set(kinds) else []
+
+    fields = {name: own for name, own in fields.items() if not _ABOUT_OTHER_THINGS.search(name)}
+    worded = {name: list(map(_of_words, cells)) for name, cells in fields.items()}
+    yield from map(if_telling, worded.values())
+    for name in filter(_ABOUT_TISSUE.search, fields):
+        pairs = list(zip(worded[name], fields[name], strict=True))
+        yield if_telling([kind or NORMAL * bool(_MAYBE_NORMAL.search(own)) for kind, own in pairs])
+        yield if_telling(list(map(_of_letters, fields[name])))
+        # Beside normal tissue, the rest may go by any name, such as IDC or LUAD.
+        kinds = [kind or OTHER * bool(own) for kind, own in pairs]
+        if NORMAL in kinds and {TUMOUR, OTHER} & set(kinds):
+            yield [] if any(map(_SUBTYPE.search, set(fields[name]))) else kinds
+
+
+def _of_letters(text: str) -> str:
+    found = _LETTERS.findall(text)
+    return "" if len(found) != 1 else TUMOUR if found[0] else NORMAL
 
 
 def _of_barcode(name: str) -> str:
     if name.upper().startswith("GTEX"):
         return NORMAL
-    found = _BARCODE.match(name)
-    return _CODES.get(int(found[1]), "other") if found else ""
+    found = _BARCODE.search(name)
+    return _CODES.get(int(found[1]), OTHER) if found else ""
 
 
 @lru_cache(10_000)
 def _of_words(text: str) -> str:
     if len(text) > 200:  # a protocol, which speaks of every kind
         return ""
+    text = _WORD_BREAK.sub(" ", text)
     return NORMAL if _NORMAL.search(text) else TUMOUR if _TUMOUR.search(text) else ""
 
 
 def has_several_kinds(members: Sequence[Sample], notes: Notes) -> bool:
     counts = Counter(filter(None, (sample.value(KIND_FIELD) for sample in members)))
-    if len(counts) > 1:
+    is_mixed = len(counts) > 1 and counts.keys() != {TUMOUR, OTHER}
+    if is_mixed:
         kinds = listing(f"{count:,} {kind}" for kind, count in counts.most_common())
         notes.warn(
             "Kinds of sample",
@@ -89,4 +116,4 @@ def has_several_kinds(members: Sequence[Sample], notes: Notes) -> bool:
             f"the samples are {kinds}; to keep one kind, set cohort.include.{KIND_FIELD}",
             f"metadata.{KIND_FIELD}",
         )
-    return len(counts) > 1
+    return is_mixed
