@@ -17,7 +17,7 @@ from prodselect.core.errors import InputError
 pytestmark = pytest.mark.usefixtures("in_tmp_path")
 FILES = ROOT / "tests/data/containers"
 LOGGED = (np.log2(COUNTS[:40] + 1) + 0.123).round(2)
-BARE = ["matrix.rds", "matrix_as_text.rds", "sparse.rds", "frame.rds"]
+BARE = ["matrix.rds", "matrix_as_text.rds", "sparse.rds", "frame.rds", "network.RData"]
 WITH_FIELDS = [
     *("frame_on_its_side.rds", "dge_list.rds", "workspace.RData", "experiment.rds", "deseq.rds"),
     *("layers.h5ad", "raw.h5ad"),
@@ -108,11 +108,12 @@ def test_single_cells_are_known_by_their_barcodes():
         load_genes("changed.h5ad")
 
 
-def test_a_huge_matrix_is_refused_before_it_is_read():
+@pytest.mark.parametrize(("samples", "cause"), [(200_000, "limit"), (15_000, "than it stores")])
+def test_a_huge_matrix_is_refused_before_it_is_read(samples, cause):
     with changed_h5ad() as file:
         del file["X"]
-        file.create_dataset("X", (200_000, 60_000), "f4", chunks=True)
-    with pytest.raises(InputError, match=r"changed\.h5ad.*limit"):
+        file.create_dataset("X", (samples, 60_000), "f4", chunks=True)
+    with pytest.raises(InputError, match=rf"changed\.h5ad.*{cause}"):
         load_genes("changed.h5ad")
 
 

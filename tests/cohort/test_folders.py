@@ -162,6 +162,24 @@ def test_columns_in_another_order_are_matched_by_name():
     assert_same(load_genes("files"), load_genes(saved(SOME)))
 
 
+@pytest.mark.parametrize("tables", [1, 3])
+def test_tables_of_several_samples_are_refused_until_they_are_named(tables):
+    Path("batches").mkdir()
+    for k in range(tables):
+        saved(COUNTS.iloc[:, 12 * k : 12 * k + 12], f"batches/{k}.tsv")
+    with pytest.raises(InputError, match=r"0.tsv seems to hold several samples.*Give that file"):
+        load_genes("batches")
+    assert len(load_genes("batches/0.tsv")) == 12
+
+
+def test_counts_go_before_two_kinds_of_fpkm():
+    Path("gdc").mkdir()
+    for name, own in SOME.items():
+        for ending, factor in {"htseq.counts": 1, "FPKM.txt": 0.013, "FPKM-UQ.txt": 270.1}.items():
+            saved(own * factor, f"gdc/{name}.{ending}", header=False)
+    assert_same(load_genes("gdc"), load_genes(saved(SOME)))
+
+
 def test_a_folder_without_values_is_refused():
     Path("files").mkdir()
     Path("files/a.CEL").write_bytes(b"\0\1")

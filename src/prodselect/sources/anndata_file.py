@@ -17,6 +17,7 @@ from prodselect.tables.opening import OpenTable
 from prodselect.tables.records import MAX_RECORD_CELLS
 
 _REMEDY = "write the values as a table in Python, as with adata.to_df().to_csv('values.csv')"
+_BEST_PACKING = 1100  # values in a byte; gzip reaches 1,032
 _SHORTEST_DECIMALS = 5_000_000  # values; beyond that the digits past the seventh are left
 
 
@@ -66,6 +67,8 @@ def _check(opened: OpenTable, node: Any, obs: Any) -> None:
     names = as_text((index["values"] if _is_group(index) else index)[:100])
     check_for_cells(opened, names, samples, 1 - filled / max(samples * genes, 1))
     check_size(opened, genes, samples)
+    if not _is_group(node) and filled > max(_BEST_PACKING * node.id.get_storage_size(), 1e6):
+        raise ValueError("its matrix claims far more values than it stores")
     lengths = [len(node[key]) for key in ("data", "indices", "indptr")] if _is_group(node) else []
     if max(lengths, default=0) > samples * genes + 1:
         raise ValueError("its sparse matrix has more values than cells")

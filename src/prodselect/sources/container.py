@@ -35,6 +35,11 @@ def damage_reported(name: str, remedy: str) -> Iterator[None]:
         yield
     except InputError:
         raise
+    except MemoryError as error:
+        raise InputError(
+            f"{name} does not fit into this machine's memory, or is damaged. Save fewer genes or "
+            "samples, or get a fresh copy of it."
+        ) from error
     except Exception as error:
         cause = f"{type(error).__name__}: {str(error)[:100]}".removesuffix(": ")
         raise InputError(

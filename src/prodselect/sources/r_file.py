@@ -21,7 +21,7 @@ _STARTS = (
     (b"RDX", b"RDA", b"RDB"),
     (b"X\n\0\0\0", b"A\n2\n", b"A\n3\n", b"A\r\n", b"B\n\2", b"B\n\3"),
 )
-_REMEDY = "save only the values in R, as with saveRDS(as.matrix(values), 'values.rds')"
+_REMEDY = "write the values as a table in R, as with write.csv(values, 'values.csv')"
 _DEEPEST = 3  # lists within lists
 
 
@@ -72,6 +72,8 @@ def _size(value: RValue) -> int:
     height, width = value.shape or (0, 0)
     if value.is_frame:
         width = sum(own.is_numeric for own in value.entries().values())
+    elif height and len(set(map(tuple, value.sides()))) == 1:
+        return 1  # it lacks names, as weights do, or has one set twice, as correlations do
     return height * width
 
 

@@ -38,7 +38,7 @@ class _Layout:
 
     names_genes: bool
     has_transcripts: bool
-    measure: int  # by the file's name
+    measure: float  # by the file's name
     width: int
 
 
@@ -86,9 +86,9 @@ def _layout(opened: OpenTable, path: Path) -> _Layout | None:
         return None
     heading = vocabulary.name_key(headed.names[0])
     is_headed = heading in _HEADINGS and heading not in {*vocabulary.SAMPLE} - {"name", "id"}
-    measure = rank_of_measure(path.name)
+    measure = (rank_of_measure(path.name) or 0) + 0.5 * ("FPKM-UQ" in path.name)
     has_transcripts = are_transcripts(ids) or heading in vocabulary.TRANSCRIPT
-    return _Layout(is_headed or are_gene_names(ids), has_transcripts, measure or 0, width)
+    return _Layout(is_headed or are_gene_names(ids), has_transcripts, measure, width)
 
 
 def _sample_files(
@@ -165,6 +165,13 @@ def _joined(opened: OpenTable, files: list[Path], samples: list[str]) -> Matrix:
     first, labels = _read(opened, files[0])
     ids, columns = first.text[0], _measure_columns(first, labels)
     check_size(opened, len(ids), len(files))
+    # The files of one program share their headings, but for one that may name the sample.
+    shared = _read(opened, files[-1])[0].names if len(files) > 1 else ()
+    if len(own_names := [name for name in columns if name not in shared]) > 1:
+        raise InputError(
+            f"{files[0]} seems to hold several samples, such as {listed(own_names, 3)}. Give that "
+            "file as the table, and not its folder. Give each further table as a dataset too."
+        )
     aligned = partial(_aligned, opened, files[0], first.names, ids)
     # A few files tell a length from a count, and one strand from the other.
     looked_at = [aligned(path) for path in files[:: len(files) // 4 + 1]]

@@ -22,6 +22,10 @@ keep(edgeR::DGEList(by_id(counts), samples = fields, genes = genes), "dge_list")
 keep(unname(counts), "nameless")
 keep(letters, "words")
 save(logged, fields, counts, file = "workspace.RData", compress = "bzip2")
+on_its_side <- t(counts)
+responses <- data.frame(response = rep(c("PR", "SD"), 30), gene = "TP53", row.names = colnames(counts))
+correlations <- `dimnames<-`(diag(100), list(paste0("g", 1:100), paste0("g", 1:100)))
+save(correlations, on_its_side, responses, file = "network.RData", compress = "xz")
 
 probes <- paste0(200000 + 1:40, "_at")
 keep(ExpressionSet(
