@@ -70,6 +70,14 @@ def test_a_fields_name_tells_whether_it_is_about_the_tissue(field, cells, kinds)
     assert list(fields(saved(CLEAN), sample_sheet=sheet).get("sample_kind", [])) == kinds * 30
 
 
+@pytest.mark.parametrize(("study", "is_added"), [("arthritis", False), ("lung cancer", True)])
+def test_unnamed_kinds_are_allowed_for_only_among_tumours(study, is_added, caplog):
+    sheet = pd.DataFrame({"sample": CLEAN.columns, "tissue": ["x", "healthy"] * 30, "study": study})
+    found = Study({"a": saved(CLEAN)}, sample_sheet=saved(sheet, "s.tsv", index=False))
+    assert ("sample_kind" in found.cohorts[0].design.column_names) == is_added
+    assert "30 normal" in caplog.text
+
+
 @pytest.mark.parametrize("factors", [0, 1, 5])
 @pytest.mark.parametrize("samples", [12, 30, 100])
 def test_unrelated_samples_are_not_taken_for_pairs(samples, factors):

@@ -75,13 +75,14 @@ def _readings(fields: Mapping[str, list[str]]) -> Iterator[list[str]]:
     fields = {name: own for name, own in fields.items() if not _ABOUT_OTHER_THINGS.search(name)}
     worded = {name: list(map(_of_words, cells)) for name, cells in fields.items()}
     yield from map(if_telling, worded.values())
+    rest = TUMOUR if any(TUMOUR in own for own in worded.values()) else OTHER
     for name in filter(_ABOUT_TISSUE.search, fields):
         pairs = list(zip(worded[name], fields[name], strict=True))
         yield if_telling([kind or NORMAL * bool(_MAYBE_NORMAL.search(own)) for kind, own in pairs])
         yield if_telling(list(map(_of_letters, fields[name])))
         # Beside normal tissue, the rest may go by any name, such as IDC or LUAD.
-        kinds = [kind or OTHER * bool(own) for kind, own in pairs]
-        if NORMAL in kinds and {TUMOUR, OTHER} & set(kinds):
+        kinds = [kind or rest * bool(own) for kind, own in pairs]
+        if {NORMAL, rest} <= set(kinds):
             yield [] if any(map(_SUBTYPE.search, set(fields[name]))) else kinds
 
 
@@ -107,13 +108,18 @@ def _of_words(text: str) -> str:
 
 def has_several_kinds(members: Sequence[Sample], notes: Notes) -> bool:
     counts = Counter(filter(None, (sample.value(KIND_FIELD) for sample in members)))
-    is_mixed = len(counts) > 1 and counts.keys() != {TUMOUR, OTHER}
-    if is_mixed:
-        kinds = listing(f"{count:,} {kind}" for kind, count in counts.most_common())
-        notes.warn(
-            "Kinds of sample",
-            f"added {KIND_FIELD} to the covariates",
-            f"the samples are {kinds}; to keep one kind, set cohort.include.{KIND_FIELD}",
-            f"metadata.{KIND_FIELD}",
-        )
-    return is_mixed
+    if len(counts) < 2 or counts.keys() == {TUMOUR, OTHER}:
+        return False
+    kinds = "the samples are " + listing(f"{n:,} {kind}" for kind, n in counts.most_common())
+    # Where nothing speaks of tumours, the difference may be what the study is about.
+    if counts.keys() == {NORMAL, OTHER}:
+        reason = f"{kinds}; to allow for that, add {KIND_FIELD} to the covariates"
+        notes.warn("Kinds of sample", "may link genes that differ only by kind", reason)
+        return False
+    notes.warn(
+        "Kinds of sample",
+        f"added {KIND_FIELD} to the covariates",
+        f"{kinds}; to keep one kind, set cohort.include.{KIND_FIELD}",
+        f"metadata.{KIND_FIELD}",
+    )
+    return True
