@@ -49,6 +49,11 @@ def test_the_config_overrules_the_choice_of_values(name, format):
     assert_same(load_genes(FILES / name, format=format), load_genes(saved(LOGGED)), atol=0.011)
 
 
+def test_a_lone_matrix_leaves_nothing_to_choose():
+    found = load_genes(FILES / "matrix.rds", format={"object": "dds", "assay": "counts"})
+    assert found.shape == (60, 40)
+
+
 def test_the_choice_is_recorded_with_the_setting_that_overrules_it():
     text = said(load_genes(FILES / "experiment.rds"))
     assert "under reads, and not those under logged" in text
@@ -79,7 +84,6 @@ def test_a_container_is_known_by_its_contents_and_serves_a_study_and_the_command
             "format.object to one of .*counts",
             {"object": "counts"},
         ),
-        ("matrix.rds", {"object": "x"}, "format.object to null", {"object": None}),
     ],
 )
 def test_following_the_remedy_succeeds(name, format, cause, remedy):

@@ -150,3 +150,13 @@ def test_transcripts_are_summed(table):
 def test_logarithms_of_transcripts_are_not_summed():
     table = pd.concat([CLEAN, CLEAN - 1]).rename_axis("gene").reset_index().set_axis(TRANSCRIPTS)
     assert_same(load_genes(saved(table, "parts.tsv")), load_genes(saved(CLEAN)))
+
+
+@pytest.mark.parametrize("has_one_id", [True, False])
+def test_a_patients_facts_do_not_make_two_visits_one_sample(has_one_id):
+    patients, visits = [f"P{k}" for k in range(30)] * 2, ["rest"] * 30 + ["high intensity"] * 30
+    table = (CLEAN.T - 8).assign(os_days=np.tile(np.arange(30) * 300 + 0.5, 2))
+    table.index = [f"P{k % 30}_{'pre' if k < 30 else 'post'}" for k in range(60)]
+    if not has_one_id:
+        table = table.set_axis(CLEAN.columns).assign(patient=patients, visit=visits)
+    assert len(load_genes(saved(table), "BRCA1")) == 60

@@ -79,13 +79,12 @@ def _size(value: RValue) -> int:
 
 def _choose_object(opened: OpenTable, objects: dict[str, RValue]) -> str:
     sizes = {name: size for name, value in objects.items() if (size := _size(value))}
-    if wanted := opened.format.object:
+    if (wanted := opened.format.object) and any(sizes):  # one without a name leaves no choice
         inner = [name for name in sizes if name == wanted or name.startswith(f"{wanted}$")]
         if not inner:
-            names = listed(filter(None, sizes), 20)
             raise InputError(
                 f"{opened.name} has no values in an object called {wanted!r}. Set "
-                f"{opened.format.setting('object')} to {f'one of {names}' if names else 'null'}."
+                f"{opened.format.setting('object')} to one of {listed(sizes, 20)}."
             )
         sizes = {name: sizes[name] for name in inner}
     classes = sorted({kind for value in objects.values() for kind in value.classes})

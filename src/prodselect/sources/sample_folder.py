@@ -115,7 +115,7 @@ def _sample_files(
             f"{'Name a folder of CEL files under cel, not under table' if is_raw else remedy}."
         )
 
-    def merit(layout: _Layout) -> tuple[int, ...]:
+    def merit(layout: _Layout) -> tuple[float, ...]:
         own = groups[layout]
         size = own[0].stat().st_size
         return layout.names_genes, len(own), not layout.has_transcripts, -layout.measure, size

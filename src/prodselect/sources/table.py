@@ -106,7 +106,8 @@ def _object_to_transcripts(path: Path, example: str, notes: Notes) -> None:
         raise InputError(
             f"The files in {path} list transcripts, such as {example}, and do not name their "
             "genes. Set annotation to a table with a column of transcripts and one of genes, as "
-            "tximport's tx2gene has. To analyse the transcripts themselves, set annotation to none."
+            "tximport's tx2gene has. To analyse the transcripts themselves, set annotation to "
+            "none. A replication cohort needs its own, which only a config file can give."
         )
     reason = "nothing names their genes; a table of transcripts and genes would add them up"
     notes.warn(str(path), f"kept transcripts such as {example} apart", reason, "annotation")

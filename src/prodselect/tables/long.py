@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -32,8 +33,8 @@ def widened(opened: OpenTable, matrix: Matrix, labels: set[int], hints: Hints) -
     if not (keys := _key_columns(matrix, codes, len(numeric), hints)):
         if (key := _numeric_key(matrix, codes, numeric)) is None:
             return None
-        text = matrix.text | {key: list(map(format_cell, matrix.values[:, key].tolist()))}
-        return widened(opened, replace(matrix, text=text), labels | {key}, hints)
+        keyed = matrix.text | {key: list(map(format_cell, matrix.values[:, key].tolist()))}
+        return widened(opened, replace(matrix, text=keyed), labels | {key}, hints)
     genes, samples = codes[keys[0]], codes[keys[1]]
     for at in numeric:
         codes[at] = _numbered(matrix.values[:, at])
@@ -88,13 +89,17 @@ def one_stack(opened: OpenTable, matrix: Matrix, labels: set[int]) -> Matrix:
     """Of wide tables that lie one below the other, a measure each, the rows of the chosen one."""
     codes = {at: _numbered(np.array(matrix.text[at], object)) for at in sorted(labels)}
     numeric, height = [at for at in range(len(matrix.names)) if at not in labels], len(matrix.lines)
+
+    def numbers(rows: Indices) -> Floats:
+        return matrix.values[rows][:, numeric]
+
     for ids in codes.values() if numeric and height > 2 * MOST_MEASURES else ():
         unit = _column_of_measures(codes, labels, ids)
         if unit is None or (ids.max() + 1) * (codes[unit].max() + 1) != height:
             continue
         order = np.lexsort((ids, codes[unit])).reshape(-1, ids.max() + 1)
         rows = {matrix.text[unit][own[0]]: own for own in order}
-        parts = {name: matrix.values[np.ix_(own, numeric)].copy for name, own in rows.items()}
+        parts = {name: partial(numbers, own) for name, own in rows.items()}
         if opened.format.assay != EVERY_BLOCK and (opened.format.assay or are_measures(parts)):
             kept = rows[choose_measure(opened, parts)]
             text = {at: [cells[row] for row in kept] for at, cells in matrix.text.items()}

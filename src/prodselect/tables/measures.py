@@ -35,13 +35,13 @@ def choose_measure(opened: OpenTable, measures: Mapping[str, Callable[[], Floats
 def are_measures(parts: Mapping[str, Callable[[], Floats]]) -> bool:
     """Whether they hold the same samples, unlike the parts before and after a treatment."""
     first, *others = (_thinned(load()) for load in parts.values())
-    is_named = len(set(map(rank_of_measure, parts))) > 1
+    is_named = len(set(map(rank_of_measure, parts)) - {None}) > 1
     return is_named or any(_compare(first, own).is_second for own in others)
 
 
 def _rawest(opened: OpenTable, measures: Mapping[str, Callable[[], Floats]]) -> tuple[str, bool]:
     """Its name, and whether more than its place speaks for it."""
-    if wanted := opened.format.assay:
+    if (wanted := opened.format.assay) and any(measures):  # one without a name leaves no choice
         for name in sorted(measures, key=lambda name: name != wanted):
             if name_key(name) == name_key(wanted):
                 return name, True
@@ -197,7 +197,11 @@ def _logarithms(values: Floats) -> Floats:
 
 
 def _departures(values: Floats) -> Floats:
-    return values - values.mean(axis=0) - values.mean(axis=1, keepdims=True) + values.mean()
+    """Clipped, or a fact that a patient's samples share, such as survival, would outweigh all."""
+    values = values - values.mean(axis=1, keepdims=True)
+    limit = 10 * np.median(np.abs(values)) or np.inf
+    values = values.clip(-limit, limit)
+    return values - values.mean(axis=0)
 
 
 def _correlation(first: Floats, second: Floats) -> float:
