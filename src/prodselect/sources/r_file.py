@@ -21,7 +21,7 @@ _STARTS = (
     (b"RDX", b"RDA", b"RDB"),
     (b"X\n\0\0\0", b"A\n2\n", b"A\n3\n", b"A\r\n", b"B\n\2", b"B\n\3"),
 )
-_REMEDY = "save only the values in R, as with saveRDS(as.matrix(values), 'values.rds')"
+_REMEDY = "write the values as a table in R, as with write.csv(values, 'values.csv')"
 _DEEPEST = 3  # lists within lists
 
 
@@ -72,18 +72,19 @@ def _size(value: RValue) -> int:
     height, width = value.shape or (0, 0)
     if value.is_frame:
         width = sum(own.is_numeric for own in value.entries().values())
+    elif height and len(set(map(tuple, value.sides()))) == 1:
+        return 1  # it lacks names, as weights do, or has one set twice, as correlations do
     return height * width
 
 
 def _choose_object(opened: OpenTable, objects: dict[str, RValue]) -> str:
     sizes = {name: size for name, value in objects.items() if (size := _size(value))}
-    if wanted := opened.format.object:
+    if (wanted := opened.format.object) and any(sizes):  # one without a name leaves no choice
         inner = [name for name in sizes if name == wanted or name.startswith(f"{wanted}$")]
         if not inner:
-            names = listed(filter(None, sizes), 20)
             raise InputError(
                 f"{opened.name} has no values in an object called {wanted!r}. Set "
-                f"{opened.format.setting('object')} to {f'one of {names}' if names else 'null'}."
+                f"{opened.format.setting('object')} to one of {listed(sizes, 20)}."
             )
         sizes = {name: sizes[name] for name in inner}
     classes = sorted({kind for value in objects.values() for kind in value.classes})
