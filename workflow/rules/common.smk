@@ -49,7 +49,12 @@ from prodselect.study.planning import plan_run
 from prodselect.runner.display import JOB_OUTPUT, ProgressDisplay
 from prodselect.sources.registry import SOURCES, has_arrays
 from prodselect.runner.workload import count_parts, count_shares, is_light, parts_on_disk
-from prodselect.runner.workload import selects_quickly, target_batches
+from prodselect.runner.workload import (
+    count_series_jobs,
+    megabytes_of,
+    selects_quickly,
+    target_batches,
+)
 
 try:
     SETTINGS = plan_run(config, ", ".join(map(str, workflow.configfiles)) or "the config")
@@ -88,7 +93,7 @@ def growing_with_input(base, per_mb):
     def amount(wildcards, input, attempt):
         # Not input.size_mb, which starts an event loop that `snakemake --report` cannot run.
         written = [Path(path) for path in input if Path(path).exists()]
-        megabytes = sum(path.stat().st_size for path in written) / 1e6
+        megabytes = sum(map(megabytes_of, written))
         megabytes += UNWRITTEN_MEGABYTES * (len(written) < len(input))
         return int(base + per_mb * megabytes) * 2 ** (attempt - 1)
 
@@ -190,6 +195,13 @@ def settled_review(cohort, wildcards):
 def workers():
     limits = workflow.resource_settings
     return (limits.nodes if on_cluster() else limits.cores) or 1
+
+
+def series_folders(wildcards):
+    parts = count_series_jobs(SETTINGS, workers(), on_cluster())
+    if parts and "series" not in {stage.name for stage in CLEARANCE.stale}:
+        parts = parts_on_disk(WORK / "series") or parts
+    return expand(rules.scan_series.output, part=range(parts), parts=parts)
 
 
 def shares_of_targets(wildcards):
@@ -319,7 +331,8 @@ def end_in_failure():
     if DISPLAY:
         DISPLAY.close()
     causes = causes_in(LOGS, STARTED - 1)
-    if causes and not (DISPLAY and DISPLAY.is_stopped):  # a stopped run will be resumed
+    is_stopped = DISPLAY.is_stopped if DISPLAY else not causes
+    if not is_stopped:  # a stopped run will be resumed
         RUN.fail()
     if not (DISPLAY and DISPLAY.explain_failure()):
         for cause in causes:
