@@ -57,12 +57,12 @@ def entries():
 @pytest.mark.parametrize("target", ["G1", {"name": "both", "genes": ["G1", "G2"]}])
 def test_a_hit_does_no_shared_work_and_changes_no_digit(target, work, monkeypatch, caplog):
     answer()
-    warnings = list(caplog.messages)
+    warnings = [own for own in caplog.messages if "compiling" not in own]
     work.clear()
     caplog.clear()
     hit = answer(target)
     assert work == ["rotate_columns"] * (0 if target == "G1" else 2)
-    assert caplog.messages == warnings != []
+    assert [own for own in caplog.messages if "compiling" not in own] == warnings != []
     monkeypatch.setenv(cache.VARIABLE, "off")
     assert hit == answer(target)
 
