@@ -63,6 +63,7 @@ benchmark: install
 	$(ONE_THREAD) $(BIN)/python benchmarks/solvers.py
 	$(ONE_THREAD) $(BIN)/python benchmarks/cel_to_frma.py
 	$(ONE_THREAD) $(BIN)/python benchmarks/series_matrix.py
+	$(ONE_THREAD) $(BIN)/python benchmarks/answer_speed.py
 	$(ONE_THREAD) $(BIN)/python benchmarks/network_speed.py
 	$(BIN)/python benchmarks/workflow.py
 
@@ -70,7 +71,7 @@ planted: install
 	$(ONE_THREAD) $(firstword $(wildcard .venv-peers/bin/python) $(BIN)/python) \
 		benchmarks/planted.py $(ARGS)
 
-# The cohort that judges the genes. It is not bundled; docs/method.md describes it.
+# The cohort that judges the genes. It is not bundled; docs/validation.md describes it.
 SCANB ?= ../shared/data/cohorts/SCANB_GSE96058.tsv.gz
 
 replication: install

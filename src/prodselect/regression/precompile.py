@@ -6,6 +6,10 @@ python -m prodselect.regression.precompile
 import numpy as np
 
 from prodselect.regression.mixed.fit import fit_mixed_model
+from prodselect.regression.mixed.model import rotate_columns
+from prodselect.regression.mixed.products import weighted_sums
+from prodselect.regression.mixed.sampler import sample_posterior
+from prodselect.regression.mixed.stack import Block, stack
 from prodselect.regression.path import PATH_PENALTIES, penalized_path
 from prodselect.regression.solvers.stepwise import step_backward
 
@@ -15,3 +19,6 @@ if __name__ == "__main__":
     step_backward(np.eye(3), np.ones(3), 3.0)
     columns = np.random.default_rng(0).standard_normal((30, 20))
     fit_mixed_model(columns, columns[:, :2].sum(axis=1))
+    rotation, every = rotate_columns(np.asfortranarray(columns), None, True, None), np.arange(20)
+    sample_posterior(stack([Block(rotation, 19, 0, every)] * 2, 19), 19, 0)
+    weighted_sums(columns, every[:2], every, np.ones(20))

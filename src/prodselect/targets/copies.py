@@ -1,5 +1,7 @@
 """Rows whose values are the target's own, as when one probe is listed under two genes."""
 
+from collections.abc import Collection
+
 import numpy as np
 
 from prodselect.cohort.cohort import Cohort
@@ -9,8 +11,8 @@ from prodselect.regression.mixed.scores import normal_scores
 SKETCH_SIZE, FEWEST_SAMPLES = 16, 10
 
 
-def copies_of(y: Floats, cohort: Cohort) -> list[str]:
-    """The genes that correlate with `y` almost perfectly, wherever it has a value."""
+def copies_of(y: Floats, cohort: Cohort, itself: Collection[str]) -> list[str]:
+    """The other genes that correlate with `y` almost perfectly, wherever it has a value."""
     least, known = cohort.design.copy_correlation, ~np.isnan(y)
     if not least or known.sum() < FEWEST_SAMPLES or not np.ptp(y[known]):
         return []
@@ -22,8 +24,10 @@ def copies_of(y: Floats, cohort: Cohort) -> list[str]:
     ours = np.where(known, y - y[known].mean(), 0)
     ours = ours @ directions / np.linalg.norm(ours)
     # A sketch doubles a distance less than once in a million times, so no copy is missed.
-    distances = sketch[:, -1] + ours @ ours - 2 * np.abs(sketch[:, :-1] @ ours)
-    rows = np.flatnonzero(distances <= 4 * 2 * (1 - least) + 1e-9)
+    distances = sketch[-1] + ours @ ours - 2 * np.abs(ours @ sketch[:-1])
+    near = np.flatnonzero(distances <= 4 * 2 * (1 - least) + 1e-9)
+    if not (rows := near[[matrix.genes[row] not in itself for row in near]]).size:
+        return []
     both = np.column_stack([y[known], matrix.values[rows][:, known].T])
     # One outlier, or the means of several datasets, can make any two genes correlate.
     ranked = normal_scores(both, None if strata is None else strata[known])
@@ -42,7 +46,7 @@ def _sketch(values: Floats, known: np.ndarray) -> tuple[Floats, Floats]:
         np.einsum("ij,ij,j->i", values, values, weights) - (values @ weights) ** 2 / known.sum()
     )
     along = values @ directions / np.sqrt(np.maximum(squares, 1e-12))[:, None]
-    return directions, np.column_stack([along, (along**2).sum(axis=1)])
+    return directions, np.ascontiguousarray(np.vstack([along.T, (along**2).sum(axis=1)]))
 
 
 def _likeness(columns: Floats) -> Floats:

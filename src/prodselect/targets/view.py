@@ -50,8 +50,8 @@ class TargetView:
     ) -> Self:
         measured, subject = target.measure(cohort), f"Target {target.name}"
         known, decisions = ~np.isnan(measured.values), list(measured.decisions)
-        copies = [] if measured.events is not None else copies_of(measured.values, cohort)
-        if copies := [gene for gene in copies if gene not in (measured.gene, *measured.barred)]:
+        itself = measured.gene, *measured.barred
+        if measured.events is None and (copies := copies_of(measured.values, cohort, itself)):
             choice, reason = f"did not use {listed(copies)} to explain it", "the values are a copy"
             decisions.append(Decision(subject, choice, reason, "cohort.copy_correlation"))
             measured = replace(measured, barred=[*measured.barred, *copies])
