@@ -1,7 +1,6 @@
 """Select genes for random real targets in the bundled tumours, and judge them in another cohort.
 
-The other cohort is any table of genes by samples; docs/method.md uses SCAN-B. Prints the Markdown
-tables of that page and of the last section of docs/reproduction.md.
+The other cohort is any table of genes by samples; docs/validation.md uses SCAN-B. Prints Markdown.
 """
 
 import argparse
@@ -109,7 +108,7 @@ def main():
     add_run_options(parser, "replication")
     arguments = parser.parse_args()
     if not arguments.table.exists():
-        parser.error(f"{arguments.table} does not exist. docs/method.md says which table it used.")
+        parser.error(f"{arguments.table} does not exist. docs/validation.md describes one.")
     discovery, other = load_cohorts(arguments.table)
     shared = counterparts(discovery, other)
     print(f"{len(shared):,} genes are shared with {len(other.matrix.samples)} samples.")

@@ -177,7 +177,7 @@ def main():
     commands = {peer: peer.interpreter() for peer in PEERS}
     peers = {peer: command for peer, command in commands.items() if command}
     if absent := [peer.label for peer in PEERS if peer not in peers]:
-        print(f"Not installed: {', '.join(absent)}. See docs/performance.md.")
+        print(f"Not installed: {', '.join(absent)}. See docs/validation.md.")
     compare("lasso", peers, data)
     for penalty in ("scad", "mcp"):
         compare(penalty, {peer: command for peer, command in peers.items() if peer is SKGLM}, data)

@@ -3,7 +3,7 @@
 default     the bundled example
 targets     the example with 200 targets, and the mixed model as the only method
 series      the answer for 2,500 and 10,000 samples in series of 100, with split_by
-growth      2,000 and 10,000 samples that are like the example's
+growth      2,000 samples that are like the example's, with the comparison
 arrays      frozen RMA of real CEL files on one core and on two (needs ../shared)
 compendium  40,000 arrays of generated metadata on a loopback mirror; about 8 GB of scratch space
 """
@@ -120,8 +120,6 @@ def series(scratch):
 
 def growth(scratch):
     run("2,000 samples", scratch / "2000", larger_cohort(scratch, 2000))
-    short = {"resampling": {"subsamples": 2}}
-    run("10,000 samples, 2 subsamples", scratch / "10000", larger_cohort(scratch, 10_000) | short)
 
 
 def arrays(scratch, copies=20):
