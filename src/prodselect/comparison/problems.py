@@ -18,6 +18,7 @@ from prodselect.storage.atomic import atomic_path
 from prodselect.targets.view import TargetView
 
 MOST_SHARED = 5_000_000  # values of a cohort, for each of whose folds a model may be kept
+MOST_KEPT = 5 * MOST_SHARED  # over all folds, since memory must not grow with their number
 Prepared = Callable[[Subset], Mapping[str, Floats]]  # for a subset, each preparation by its name
 
 
@@ -43,6 +44,8 @@ def pose_problems(
 
 
 def _shared(view: TargetView, subset: Subset, key: Hashable, compute: Callable[[], Any]) -> Any:
+    if subset.number * view.matrix.values.size > MOST_KEPT:
+        return compute()
     return view.seen.shared((subset.rows.tobytes(), key), compute)
 
 
