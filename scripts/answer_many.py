@@ -1,5 +1,4 @@
 from prodselect.cohort.cohort import Cohort
-from prodselect.core.progress import with_progress
 from prodselect.runner.jobs import start_job
 from prodselect.runner.many_targets import ManyTargets
 
@@ -12,5 +11,4 @@ jobs = ManyTargets(
     inputs.prepared or None,
 )
 targets = list(settings.targets)[int(wildcards.part) :: int(wildcards.parts)]
-for target in with_progress(targets, len(targets), "targets"):
-    jobs.finish(target)
+jobs.finish(targets, snakemake.params.keeps_going)

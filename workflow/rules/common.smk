@@ -209,6 +209,11 @@ def shares_of_targets(wildcards):
     return expand(rules.answer_many.output, part=range(parts), parts=parts)
 
 
+def keeps_going(wildcards):
+    """A cluster's job is not told, but our profile asks for it."""
+    return not workflow.is_main_process or getattr(workflow.execution_settings, "keep_going", False)
+
+
 @cache
 def has_many_to_answer():
     """Not if the user names rules, which must then be among the jobs."""

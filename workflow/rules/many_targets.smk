@@ -24,6 +24,7 @@ rule answer_many:
         runtime=growing_with_input(30, 0.1),
     params:
         job=job_of("report"),
+        keeps_going=keeps_going,
     script:
         "../../scripts/answer_many.py"
 

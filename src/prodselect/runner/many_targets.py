@@ -14,15 +14,18 @@ from prodselect.answer.series_files import with_shares
 from prodselect.answer.steps import find_answer
 from prodselect.answer.tables import answer_tables
 from prodselect.cohort.cohort import Cohort
+from prodselect.comparison.comparison import SubsetFits
 from prodselect.comparison.resampling import check_cohort_size
 from prodselect.comparison.screening import screen
 from prodselect.comparison.steps import as_the_methods_see, compare, first_view, select_part
 from prodselect.comparison.tables import SCREEN, comparison_tables
 from prodselect.config.settings import Settings
+from prodselect.core.errors import InputError
+from prodselect.core.progress import with_progress
 from prodselect.runner.records import FINISHED
 from prodselect.runner.stages import WORK, Stage, stages_of
-from prodselect.runner.workload import selects_quickly
-from prodselect.storage.json_files import write_json
+from prodselect.runner.workload import parts_on_disk, selects_quickly
+from prodselect.storage.json_files import read_json, write_json
 from prodselect.storage.notes import Notes
 from prodselect.storage.table import write_tables
 from prodselect.targets.view import TargetView
@@ -35,15 +38,34 @@ class ManyTargets:
     series: Sequence[str]  # the folders of the work on split cohorts
     prepared: str | None  # the file of the methods' preparations in all subsets
 
-    def finish(self, target: str) -> None:
+    def finish(self, targets: Sequence[str], keeps_going: bool) -> None:
+        """A faulty target is refused before any work, or with `keeps_going` after all the rest."""
+        errors = []
+        for target in () if keeps_going else targets:
+            self._stages[f"targets/{target}/answer"].job["target"].settled(self._set.parts)
+        for target in with_progress(targets, len(targets), "targets"):
+            try:
+                self._finish(target)
+            except InputError as error:
+                if not keeps_going:
+                    raise
+                errors.append(str(error))
+        if errors:
+            raise InputError("\n".join(dict.fromkeys(errors)))
+
+    def _finish(self, target: str) -> None:
         """Do what it still lacks. A long comparison is left to jobs that can share it out."""
         at, work = f"targets/{target}", self._out / WORK / "targets" / target
         if not self._is_done(answer := self._stages[f"{at}/answer"], work / "notes" / FINISHED):
             self._answer(answer, work)
         tables = self._stages.get(f"{at}/tables")
-        # Fits that are there already leave little for the target's own jobs to do.
-        if tables and selects_quickly(self.settings) and not any(work.glob("fits-*")):
-            self._compare(self._stages[f"{at}/screen"], tables, work)
+        if not tables or self._is_done(tables, work / "comparison.json"):
+            return
+        if not any(work.glob("fits-*")) and selects_quickly(self.settings):
+            self._select(self._stages[f"{at}/screen"], work)
+        parts = parts_on_disk(work) or 1
+        if all(map(Path.exists, fits := [work / f"fits-{k}of{parts}.json" for k in range(parts)])):
+            self._compare(tables, fits, work)
 
     def _answer(self, stage: Stage, work: Path) -> None:
         answer = find_answer(stage.job["target"], self._set, stage.job["compare_by"])
@@ -52,16 +74,20 @@ class ManyTargets:
         Notes.joined([self._set.notes, Notes(answer.decisions)]).save(work / "notes")
         (work / "notes" / FINISHED).touch()
 
-    def _compare(self, screening: Stage, tables: Stage, work: Path) -> None:
-        (first, *others), target = self._cohorts, tables.job["target"]
+    def _select(self, screening: Stage, work: Path) -> None:
+        first, target = self._cohorts[0], screening.job["target"]
         selection, resampling = self.settings.selection, self.settings.resampling
         check_cohort_size(first.summary, resampling.folds, resampling.fraction)
         view = first_view(target, first)
         write_tables([SCREEN], screen(view, selection.keep), self._tables_of(screening))
         fits = select_part(view, selection, resampling, stored=self.prepared)
         write_json(work / "fits-0of1.json", fits)
-        view = TargetView.of(target, as_the_methods_see(first, tables.job["uses_covariates"]))
-        result = compare(view, others, selection, resampling, fits)
+
+    def _compare(self, tables: Stage, parts: Sequence[Path], work: Path) -> None:
+        (first, *others), job = self._cohorts, tables.job
+        view = TargetView.of(job["target"], as_the_methods_see(first, job["uses_covariates"]))
+        fits = [fit for path in parts for fit in read_json(path, list[SubsetFits])]
+        result = compare(view, others, job["selection"], job["resampling"], fits)
         write_tables(comparison_tables(), result, self._tables_of(tables))
         write_json(work / "comparison.json", result)
 
