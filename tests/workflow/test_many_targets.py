@@ -56,3 +56,8 @@ def test_one_more_target_gets_jobs_of_its_own_and_spares_the_others(finished):
     assert {"find_answer", "select_genes"} <= rules_run(printed)
     assert not rules_run(printed) & {"answer_many", "scan_series"}
     assert "wildcards: target=BRCA1" not in printed
+
+
+def test_the_network_is_planned_before_the_shared_jobs_end(finished):
+    printed = run(finished, CONFIG | {"gene_sets": [], "network": {}}, "--dry-run")
+    assert {"answer_many", "plan_network", "write_network"} <= rules_run(printed)

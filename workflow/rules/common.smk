@@ -274,8 +274,12 @@ def final_results(wildcards):
         *rules.draw_cohort.output,
         *rules.record_provenance.output,
         *rules.write_report.output,
-        *(rules.write_network.output if SETTINGS.config["network"] is not None else []),
     ]
+
+
+def network_results():
+    """Planned from the start: Snakemake overlooks a finished checkpoint that it meets mid-run."""
+    return [] if SIMULATES or SETTINGS.config["network"] is None else rules.write_network.output
 
 
 def take_over_terminal():
