@@ -161,6 +161,12 @@ def marked_table(path):
     return report(path, "../report/table.rst", "{target}", "Tables", labels)
 
 
+def marked_page(page):
+    """Within Snakemake's report, the index's links lead nowhere."""
+    path = path_of(page)
+    return report(path, category=path.parent.name, subcategory="Page", labels={"page": "answer"})
+
+
 def on_cluster():
     """It is not known until the rules have been read, so only input functions may ask."""
     return workflow.executor_plugin is not None and not workflow.local_exec

@@ -123,7 +123,7 @@ rule write_report:
             category="Report",
             labels={"page": "the whole report"},
         ),
-        target_pages=list(map(path_of, outdir_stages.target_pages(SETTINGS))),
+        target_pages=list(map(marked_page, outdir_stages.target_pages(SETTINGS))),
         summary=WORK / "summary.txt",
     log:
         LOGS / "write_report.log",
