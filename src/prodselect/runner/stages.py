@@ -28,7 +28,7 @@ from prodselect.storage.table import Table
 from prodselect.targets.registry import target_of
 
 # Raise the number when the form of a file in it changes, so that older ones are never read.
-WORK = "work/v4"
+WORK = "work/v5"
 SIMULATION = "simulation/"  # the start of its stages' names
 
 
