@@ -161,6 +161,12 @@ def marked_table(path):
     return report(path, "../report/table.rst", "{target}", "Tables", labels)
 
 
+def marked_page(page):
+    """Within Snakemake's report, the index's links lead nowhere."""
+    path = path_of(page)
+    return report(path, category=path.parent.name, subcategory="Page", labels={"page": "answer"})
+
+
 def on_cluster():
     """It is not known until the rules have been read, so only input functions may ask."""
     return workflow.executor_plugin is not None and not workflow.local_exec
@@ -207,6 +213,11 @@ def series_folders(wildcards):
 def shares_of_targets(wildcards):
     parts = count_shares(SETTINGS, workers(), on_cluster())
     return expand(rules.answer_many.output, part=range(parts), parts=parts)
+
+
+def keeps_going(wildcards):
+    """A cluster's job is not told, but our profile asks for it."""
+    return not workflow.is_main_process or getattr(workflow.execution_settings, "keep_going", False)
 
 
 @cache
@@ -269,8 +280,12 @@ def final_results(wildcards):
         *rules.draw_cohort.output,
         *rules.record_provenance.output,
         *rules.write_report.output,
-        *(rules.write_network.output if SETTINGS.config["network"] is not None else []),
     ]
+
+
+def network_results():
+    """Planned from the start: Snakemake overlooks a finished checkpoint that it meets mid-run."""
+    return [] if SIMULATES or SETTINGS.config["network"] is None else rules.write_network.output
 
 
 def take_over_terminal():
