@@ -143,7 +143,7 @@ def test_a_cohort_from_geo_has_frmas_values(arrays, packages, cache, tmp_path, i
     (cohort,) = analysis.cohorts
     values = expected(arrays, "frma_8arrays_one_at_a_time.tsv.gz").drop(columns="GSM60716")
     found = values_of(cohort).rename(lambda gene: cohort.index.genes[gene].probe_sets[0])
-    assert (cohort.summary.probe_sets, len(found)) == (len(values), 11_749)
+    assert (cohort.summary.probe_sets, len(found)) == (len(values), 11_750)
     assert_allclose(found[values.columns], values.loc[found.index], **CLOSE)
     reasons = reasons_of(cohort)
     assert "HG-U133B" in reasons["GSM60733"]

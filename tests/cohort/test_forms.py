@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from support.forms import CLEAN, FORMS, THREE, fields, names_like, saved
+from support.mirror import Mirror
 
 from prodselect import MixedModelSelector, load_genes
 
@@ -164,6 +165,21 @@ def test_the_mixed_model_finds_the_three_genes_behind_their_ids(name, config):
     y = X.pop("BRCA1")
     assert X.shape == (60, 299)
     assert set(MixedModelSelector().fit(X, y).get_feature_names_out()) == THREE
+
+
+def test_without_an_annotation_wrapped_ids_keep_their_names_and_are_known_as_genes():
+    found = load_genes(saved(by_id("{entrez_id}_at")), "BRCA1", annotation="none")
+    np.testing.assert_array_equal(found[["BRCA1", "5888_at"]].T, CLEAN[:2])
+
+
+def test_a_platforms_annotation_serves_wrapped_ids_only_if_it_lists_them(tmp_path):
+    table = saved(by_id("{entrez_id}_at"))
+    listed = pd.DataFrame({"probe_set": names_like("{entrez_id}_at"), "gene": CLEAN.index})
+    with Mirror(tmp_path / "mirror") as mirror:
+        mirror.add_annotation(listed.assign(entrez="", title=""), "GPL1")
+        mirror.add_annotation(listed.assign(entrez="", title="", gene="WRONG")[:40], "GPL2")
+        assert "RAD51" in load_genes(table, platform="GPL1", geo={"url": mirror.url})
+        assert "5888" in load_genes(table, platform="GPL2", geo={"url": mirror.url})
 
 
 def test_probe_sets_behind_an_x_meet_their_annotation(select):

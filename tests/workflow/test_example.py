@@ -66,6 +66,7 @@ def test_genes_are_the_normalized_probe_sets_of_highest_mean(example, genes):
     )
     ordinary = named[~is_minor].groupby(level=0)
     symbols = ordinary.first()[ordinary.nunique() == 1]
+    symbols["220798_x_at"] = "PRG2|79948"  # another gene that once had this symbol
     best = normalized.mean(axis=1).groupby(symbols).idxmax()
     assert genes.shape == (198, 12_728)
     assert best["BRCA1"] == "204531_s_at"

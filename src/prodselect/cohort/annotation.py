@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
+from prodselect.config.schema import load_schema
 from prodselect.config.settings import AnnotationSettings, GeoSettings
 from prodselect.core.errors import InputError, listed
 from prodselect.genes.catalog import human_genes
@@ -40,10 +41,12 @@ def annotate(
     geo: GeoSettings,
     notes: Notes,
     symbols: Mapping[str, str] | None = None,
+    is_of_platform: bool = False,
 ) -> RowGenes:
     """Find each row's gene in the user's table, in GEO's, or in the row's own name.
 
-    `symbols` are those that the datasets themselves give for their probes.
+    `symbols` are those that the datasets themselves give for their probes. `is_of_platform` says
+    that they are raw arrays or come from GEO.
     """
     place, platform = settings.place, settings.platform
     if place is None and symbols and any(symbols.values()):
@@ -51,19 +54,21 @@ def annotate(
             "Annotation", "used the symbols beside the probes", "no other is set", "annotation"
         )
         return {row: _row_gene(symbols.get(row, ""), "", "") for row in rows}
-    if place in (None, "none") and (cores := undecorated(rows)):
-        row, core = next(iter(cores.items()))
-        reason = "they then name genes"
-        notes.decide("Annotation", f"read rows such as {row} as {core}", reason, "annotation")
-        genes = _as_genes([cores.get(row, row) for row in rows], {}, notes)
-        return {row: genes[cores.get(row, row)] for row in rows}
+    cores = undecorated(rows) if place in (None, "none") else {}
+    # A platform that the user or GEO names may have an annotation of just such ids.
+    is_of_platform |= platform != load_schema()["properties"]["platform"]["default"]
+    if cores and place is None and not (is_of_platform and are_probes(rows)):
+        return _unwrapped(rows, cores, notes)
     if place is None:
         place = "geo" if are_probes(rows) else "none"
         choice = f"used GEO's for {platform}" if place == "geo" else "took the rows as genes"
         reason = f"rows such as {rows[0]} look like {'probe sets' if place == 'geo' else 'genes'}"
         notes.decide("Annotation", choice, reason, "annotation")
     if place == "none":
-        return _as_genes(rows, {}, notes)
+        genes = _as_genes(rows, {}, notes)
+        for row, core in cores.items():  # it keeps its name, but is known as that gene too
+            genes[row] = genes[row]._replace(identifier=parse_name(core).identifier)
+        return genes
     if place == "geo":
         access = GeoAccess(geo)
         try:
@@ -78,7 +83,18 @@ def annotate(
     else:
         path = Path(place)
         notes.read_local(path)
-    return _match(rows, _read(path, settings, notes), path, notes)
+    table = _read(path, settings, notes)
+    if cores and 2 * table["probe_set"].isin(rows).sum() < len(rows):
+        return _unwrapped(rows, cores, notes)
+    return _match(rows, table, path, notes)
+
+
+def _unwrapped(rows: Sequence[str], cores: Mapping[str, str], notes: Notes) -> RowGenes:
+    row, core = next(iter(cores.items()))
+    reason = "they then name genes"
+    notes.decide("Annotation", f"read rows such as {row} as {core}", reason, "annotation")
+    genes = _as_genes([cores.get(row, row) for row in rows], {}, notes)
+    return {row: genes[cores.get(row, row)] for row in rows}
 
 
 def _read(path: Path, settings: AnnotationSettings, notes: Notes) -> "pd.DataFrame":

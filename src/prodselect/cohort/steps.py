@@ -105,7 +105,8 @@ def annotate_rows(
 ) -> None:
     members, notes = members_of(read_samples(reviewed)), Notes()
     symbols, identifiers = read_row_labels(members)
-    genes = annotate(all_features(members), settings, geo, notes, symbols)
+    is_of_platform = any(own.array or "platform_id" in own.fields for own in members)
+    genes = annotate(all_features(members), settings, geo, notes, symbols, is_of_platform)
     for row, identifier in identifiers.items():
         if row in genes and not genes[row].identifier:
             genes[row] = genes[row]._replace(identifier=identifier)
