@@ -132,7 +132,7 @@ rule write_report:
         "../../envs/prodselect.yaml"
     threads: 1
     resources:
-        mem_mb=memory(800) if SETTINGS.has_many_targets else memory(300, 8),
+        mem_mb=memory(600 + 5 * len(TARGETS)) if SETTINGS.has_many_targets else memory(300, 8),
         runtime=growing(5 + len(TARGETS) // 50),
     params:
         job=job_of("report"),
