@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from pathlib import Path
+from statistics import NormalDist
 from typing import Any
 
 import pandas as pd
@@ -10,6 +11,9 @@ from prodselect.answer.layers import Layers
 from prodselect.cohort.account import CohortAccount
 from prodselect.core.decisions import Decision
 from prodselect.genes.catalog import HumanGene
+
+HAZARD_RATIO, DIFFERENCE, SLOPE = "hazard_ratio", "log2_difference", "log2_per_unit"
+REACH = NormalDist().inv_cdf(0.975)  # of a 95% interval, in standard errors
 
 
 @dataclass(frozen=True)

@@ -1,29 +1,15 @@
 """The tables of genes: `associations.tsv` and `evidence.tsv`. docs/results.md explains them."""
 
-from enum import StrEnum
-
 import numpy as np
 import pandas as pd
 from scipy.special import ndtr
 
 from prodselect.answer.evidence import Evidence
+from prodselect.answer.layers import Status
 from prodselect.answer.pooling import heterogeneity, pool_correlations, q_values_of
 from prodselect.answer.probabilities import Needed
 from prodselect.answer.union import GeneUnion
 from prodselect.regression.arraytypes import Floats
-
-
-class Status(StrEnum):
-    """Why a gene is a finding, or is none. The first that applies is given."""
-
-    PARTNER = "partner"
-    NEIGHBOUR = "neighbour"
-    ONE_COHORT = "tested in one cohort"
-    ONE_SUPPORTER = "supported by one cohort"
-    ISOLATED = "rests on an isolated cohort"
-    BROAD = "broad"
-    UNTESTED = "not tested"
-    NONE = "none"
 
 
 def association_table(

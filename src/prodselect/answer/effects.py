@@ -1,8 +1,8 @@
 """How large a gene's plain link with a trait is, in the units that readers expect."""
 
 import numpy as np
-from scipy.special import ndtri
 
+from prodselect.answer.answer import DIFFERENCE, HAZARD_RATIO, REACH, SLOPE
 from prodselect.answer.evidence import Evidence
 from prodselect.answer.scan import CohortScan
 from prodselect.regression.arraytypes import Floats
@@ -10,9 +10,6 @@ from prodselect.regression.large_arrays import in_turn
 from prodselect.regression.mixed.blocks import column_blocks
 from prodselect.regression.mixed.preparation import fixed_basis
 from prodselect.regression.survival import CoxModel
-
-HAZARD_RATIO, DIFFERENCE, SLOPE = "hazard_ratio", "log2_difference", "log2_per_unit"
-REACH = ndtri(0.975)  # of a 95% interval, in standard errors
 
 
 def effect_of(evidence: Evidence) -> str:

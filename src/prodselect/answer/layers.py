@@ -1,15 +1,26 @@
 """What an answer's tables show, judged once for the terminal, the page and the figures."""
 
 from dataclasses import dataclass
+from enum import StrEnum
 
 import pandas as pd
-from scipy.special import bdtrc
-
-from prodselect.answer.associations import Status
 
 SMALL_PANEL = 50  # genes; with fewer, a shared pattern cannot be told from a link between two
 FEWEST_FOR_A_THEME, THEME_SCORE, THEMES = 20, 3, 2
 PROBABLE = 0.5
+
+
+class Status(StrEnum):
+    """Why a gene is a finding, or is none. The first that applies is given."""
+
+    PARTNER = "partner"
+    NEIGHBOUR = "neighbour"
+    ONE_COHORT = "tested in one cohort"
+    ONE_SUPPORTER = "supported by one cohort"
+    ISOLATED = "rests on an isolated cohort"
+    BROAD = "broad"
+    UNTESTED = "not tested"
+    NONE = "none"
 
 
 @dataclass(frozen=True)
@@ -54,6 +65,8 @@ def layers_of(
     fdr: float,
     is_gene: bool,
 ) -> Layers:
+    from scipy.special import bdtrc
+
     def having(*statuses: Status) -> list[str]:
         return genes.index[genes["status"].isin(statuses)].tolist()
 

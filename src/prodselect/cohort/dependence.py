@@ -6,8 +6,6 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.sparse import coo_array
-from scipy.sparse.csgraph import connected_components
 
 from prodselect.cohort.covariates import read_covariate
 from prodselect.cohort.likeness import Partners
@@ -108,6 +106,9 @@ def _joined(
     groups: Indices, fields: Sequence[Sequence[str]], *pairs: tuple[Indices, Indices]
 ) -> Indices:
     """Groups that hold together the samples of a group, of a label in any field, and of a pair."""
+    from scipy.sparse import coo_array
+    from scipy.sparse.csgraph import connected_components
+
     everyone, links = np.arange(groups.size), list(pairs)
     for keys in (
         groups.tolist(),

@@ -2,9 +2,9 @@
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from statistics import NormalDist
 
 import numpy as np
-from scipy.special import ndtri
 
 from prodselect.regression.arraytypes import Floats, Indices, Mask
 from prodselect.regression.scaling import standardize_columns
@@ -34,7 +34,7 @@ class Partners:
 
     def are_beyond_chance(self, pairs: int) -> Mask:
         """Whether, among so many pairs of unrelated samples, hardly any would be as close."""
-        return self.deviates > -ndtri(FALSE_MATCH / pairs)
+        return self.deviates > -NormalDist().inv_cdf(FALSE_MATCH / pairs)
 
 
 def evenly_spaced(count: int) -> Indices:

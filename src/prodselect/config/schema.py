@@ -6,15 +6,18 @@ import math
 from collections.abc import Mapping
 from contextlib import suppress
 from functools import cache
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-import jsonschema
 import yaml
 
 from prodselect.core.errors import InputError
 from prodselect.core.install import ROOT
 
+if TYPE_CHECKING:
+    from jsonschema import ValidationError
+
 _SCHEMA = ROOT / "workflow/schemas/config.schema.yaml"
+_QUICK_LOADER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
 _KINDS = {
     "array": "a list",
     "boolean": "true or false",
@@ -28,7 +31,7 @@ _KINDS = {
 
 @cache
 def load_schema() -> dict[str, Any]:
-    schema: dict[str, Any] = yaml.safe_load(_SCHEMA.read_bytes())
+    schema: dict[str, Any] = yaml.load(_SCHEMA.read_bytes(), _QUICK_LOADER)
     return schema
 
 
@@ -54,9 +57,11 @@ def checked_target(entry: Any, origin: str) -> Any:
 
 def complete(config: Mapping[str, Any], origin: str) -> dict[str, Any]:
     """`config` with every default, or an error that names `origin` and each faulty key."""
+    from jsonschema import Draft202012Validator
+
     schema = load_schema()
     settings: dict[str, Any] = _conform(config, schema)
-    faults = [_explain(e) for e in jsonschema.Draft202012Validator(schema).iter_errors(settings)]
+    faults = [_explain(e) for e in Draft202012Validator(schema).iter_errors(settings)]
     if faults:
         raise InputError(f"In {origin}: {' '.join(faults)} config/README.md explains every key.")
     return settings
@@ -102,7 +107,7 @@ def _kinds(schema: Mapping[str, Any]) -> list[str]:
     return [kinds] if isinstance(kinds, str) else kinds
 
 
-def _explain(error: jsonschema.ValidationError) -> str:
+def _explain(error: "ValidationError") -> str:
     steps = (f"[{step}]" if isinstance(step, int) else f".{step}" for step in error.absolute_path)
     key = "".join(steps).lstrip(".")
     value: Any = error.instance

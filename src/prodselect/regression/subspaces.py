@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 
 import numpy as np
-from scipy import linalg
+import scipy  # which loads its parts only when they are used
 
 from prodselect.regression.arraytypes import Floats
 from prodselect.regression.scaling import standardize_columns
@@ -16,7 +16,7 @@ def centred_basis(Z: Floats) -> Floats:
     """Orthonormal columns that span the centred columns of Z, whatever its rank and units."""
     if Z.shape[1] == 0:
         return Z
-    return linalg.orth(standardize_columns(Z)[0], rcond=1e-10)
+    return scipy.linalg.orth(standardize_columns(Z)[0], rcond=1e-10)
 
 
 def project_out(X: Floats, basis: Floats) -> Floats:
@@ -27,7 +27,7 @@ def project_out(X: Floats, basis: Floats) -> Floats:
 
 def fill_with_products(gram: Floats, blocks: Iterable[Floats]) -> None:
     """Fill a column-major matrix of zeros with XX', given the columns of X in blocks."""
-    add_products = linalg.get_blas_funcs("syrk", [gram])
+    add_products = scipy.linalg.get_blas_funcs("syrk", [gram])
     for block in blocks:
         add_products(1.0, block, beta=1.0, c=gram, overwrite_c=True)
     for row in range(len(gram)):  # BLAS fills one triangle; this copy needs no second matrix
@@ -59,7 +59,7 @@ def leading_eigenpairs(gram: Floats, count: int) -> tuple[Floats, Floats]:
         start = np.random.default_rng(0).standard_normal(size)
         values, vectors = eigsh(gram, count, which="LA", v0=start, tol=max(1e-10, rounding))
     else:
-        values, vectors = linalg.eigh(gram, subset_by_index=(size - count, size - 1))
+        values, vectors = scipy.linalg.eigh(gram, subset_by_index=(size - count, size - 1))
     order = np.argsort(-values)
     order = order[values[order] > max(NEGLIGIBLE_EIGENVALUE, rounding) * values.max()]
     return np.asarray(values[order], np.float64), np.asarray(vectors[:, order], np.float64)

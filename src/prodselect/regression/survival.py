@@ -4,7 +4,7 @@ Libraries fit one model at a time, which takes minutes for all the genes of one 
 """
 
 import numpy as np
-from scipy.sparse import csr_array
+import scipy  # which loads its parts only when they are used
 
 from prodselect.regression.arraytypes import Floats, Indices, Mask
 from prodselect.regression.subspaces import centred_basis
@@ -90,7 +90,7 @@ class CoxModel:
         return risks * hazards[:, ::-1].cumsum(axis=1)[:, ::-1], totals
 
 
-def _risk_sums(times: Floats, events: Mask, strata: Indices) -> csr_array:
+def _risk_sums(times: Floats, events: Mask, strata: Indices) -> "scipy.sparse.csr_array":
     """The matrix that turns running sums over the sorted samples into sums over each risk set."""
     rows = np.flatnonzero(events)
     is_new = np.r_[True, (np.diff(times[rows]) != 0) | (np.diff(strata[rows]) != 0)]
@@ -100,7 +100,7 @@ def _risk_sums(times: Floats, events: Mask, strata: Indices) -> csr_array:
     ends = np.concatenate([firsts + sizes, firsts, np.searchsorted(strata, strata[rows])])
     weights = np.concatenate([1 - gone, gone, -np.ones(rows.size)])
     event = np.tile(np.arange(rows.size), 3)
-    return csr_array(
+    return scipy.sparse.csr_array(
         (weights[ends > 0], (event[ends > 0], ends[ends > 0] - 1)), (rows.size, times.size)
     )
 

@@ -8,8 +8,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
-from prodselect.answer.answer import Answer
-from prodselect.answer.effects import DIFFERENCE, HAZARD_RATIO, REACH, SLOPE
+from prodselect.answer.answer import DIFFERENCE, HAZARD_RATIO, REACH, SLOPE, Answer
 from prodselect.core.wording import short_label
 from prodselect.report.figure_style import GREY, PALETTE, png_and_svg, saved_figure
 from prodselect.report.genome_figure import draw_genome

@@ -8,9 +8,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from prodselect.answer.answer import Answer
-from prodselect.answer.associations import Status
-from prodselect.answer.effects import DIFFERENCE, HAZARD_RATIO, SLOPE
+from prodselect.answer.answer import DIFFERENCE, HAZARD_RATIO, SLOPE, Answer
+from prodselect.answer.layers import Status
 from prodselect.genes.catalog import human_genes
 from prodselect.report.answer_text import cautions, cohorts_sentence, headline, paragraphs
 

@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 import numpy as np
-from scipy.sparse import csr_array
+import scipy  # which loads its parts only when they are used
 
 from prodselect.cohort.cohort import Cohort
 from prodselect.cohort.design import Design
@@ -51,7 +51,8 @@ def _averaged(
     row_of = np.full(sizes.size, -1)
     row_of[kinds[firsts]] = np.arange(firsts.size)
     used = np.flatnonzero(row_of[kinds] >= 0)
-    means = csr_array((1 / sizes[kinds[used]], (row_of[kinds[used]], used)), (firsts.size, y.size))
+    shares = 1 / sizes[kinds[used]], (row_of[kinds[used]], used)
+    means = scipy.sparse.csr_array(shares, (firsts.size, y.size))
     kept, values = cohort.of_samples(firsts), (means @ cohort.matrix.values.T).T.copy()
     kept = replace(
         kept,
