@@ -96,6 +96,15 @@ def test_shared_components_leave_the_target_out(n, tolerance):
     assert subspace_angles(spectrum.vectors[:, :5], expected).max() > tolerance
 
 
+def test_targets_that_share_a_kernel_are_predicted_as_they_are_alone(monkeypatch):
+    rng = np.random.default_rng(0)
+    frame = planted_cohort(60) + np.outer(rng.normal(size=200), rng.normal(size=60))
+    shared = analysed(frame, ["mixed_model"])[0].all_genes
+    monkeypatch.setattr("prodselect.comparison.problems.MOST_SHARED", 0)
+    alone = analysed(frame, ["mixed_model"])[0].all_genes
+    assert shared.nested_cmse == pytest.approx(alone.nested_cmse, rel=1e-9)
+
+
 def test_the_prediction_from_all_genes_beats_the_mean_only_if_they_carry_the_target():
     rng = np.random.default_rng(0)
     frame = planted_cohort(60) + np.outer(rng.normal(size=200), pattern := rng.normal(size=60))

@@ -2,6 +2,7 @@
 
 import mmap
 import sys
+from functools import partial
 
 import numpy as np
 import pytest
@@ -108,7 +109,9 @@ def test_prediction_by_the_kernel_is_prediction_by_the_features(repeats):
     if repeats:
         X[1::9], y[1::9] = X[0:59:9], y[0:59:9]
     strata, is_training = np.arange(60) // 35, np.arange(60) % 5 > 0
-    by_kernel = prediction._ridge_on(Submatrix.of(X), True, strata)
+    by_kernel = partial(
+        prediction._fit_by_kernel, *prediction.Kernel.of(Submatrix.of(X), True, strata)
+    )
     prediction.prepare_columns(X, prediction.fixed_basis(60, None, strata), True, strata)
     fits = [
         prediction._predict(ridge, y, is_training, strata)

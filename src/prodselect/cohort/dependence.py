@@ -106,9 +106,6 @@ def _joined(
     groups: Indices, fields: Sequence[Sequence[str]], *pairs: tuple[Indices, Indices]
 ) -> Indices:
     """Groups that hold together the samples of a group, of a label in any field, and of a pair."""
-    from scipy.sparse import coo_array
-    from scipy.sparse.csgraph import connected_components
-
     everyone, links = np.arange(groups.size), list(pairs)
     for keys in (
         groups.tolist(),
@@ -119,6 +116,11 @@ def _joined(
             (everyone, np.array([first.setdefault(own, at) for at, own in enumerate(keys)]))
         )
     ours, theirs = np.hstack(links)
+    if (ours == theirs).all():  # the usual case, which can spare a slow import
+        return everyone
+    from scipy.sparse import coo_array
+    from scipy.sparse.csgraph import connected_components
+
     graph = coo_array((np.ones(ours.size), (ours, theirs)), (groups.size,) * 2)
     return connected_components(graph, directed=False)[1]
 

@@ -8,7 +8,7 @@ from prodselect.methods.method import Method, Passage, RunFacts
 
 if TYPE_CHECKING:
     from prodselect.methods.problem import Problem, Selection
-    from prodselect.regression.arraytypes import Floats, Mask
+    from prodselect.regression.arraytypes import Floats, Indices, Mask
     from prodselect.regression.mixed.fit import MixedFit
 
 
@@ -52,10 +52,23 @@ class MixedModel(Method):
         return model.fit(target, seed).without(target)
 
     def predict_from_all(self, problem: "Problem", folds: "Sequence[Mask]") -> "Floats":
-        from prodselect.regression.mixed.prediction import predict_folds
+        import numpy as np
 
-        X, ranks = problem.candidates, self.settings.ranks
-        return predict_folds(X, problem.y, folds, ranks=ranks, strata=problem.strata)
+        from prodselect.regression.mixed.prediction import Kernel, predict_folds
+
+        X, ranks, strata = problem.candidates, self.settings.ranks, problem.strata
+
+        def of_columns(columns: "Indices") -> Kernel:
+            return Kernel.of(replace(X, columns=columns), ranks, strata)
+
+        def kernel() -> Kernel:
+            if not problem.among_targets:
+                return of_columns(X.columns)
+            target, shared = problem.among_targets
+            whole = shared(("kernel", ranks), lambda: of_columns(np.arange(X.columns.size + 1)))
+            return whole.without(of_columns(np.array([target])))
+
+        return predict_folds(X, problem.y, folds, ranks=ranks, strata=strata, kernel=kernel)
 
     def why_empty(self, at_size_limit: bool, loss: str) -> str:
         return "none has a probability above 0.5 of being needed"

@@ -203,7 +203,7 @@ def _subgroups(answer: Answer) -> Paragraph:
 
 def _by_direction(answer: Answer, genes: Sequence[str], column: str) -> list[str]:
     values = answer.genes.loc[list(genes), column]
-    sides = {"Up": values.index[values > 0], "Down": values.index[values < 0]}
+    sides = {"Up": values.index[values > 0].tolist(), "Down": values.index[values < 0].tolist()}
     return [f"{word}: {_labels(answer, own, NAMED)}." for word, own in sides.items() if len(own)]
 
 

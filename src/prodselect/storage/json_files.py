@@ -18,7 +18,10 @@ def to_json(record: Any) -> str:
 
 
 def from_json(text: str | bytes, kind: type[Record]) -> Record:
-    return msgspec.convert(json.loads(text), kind, dec_hook=_frame)
+    try:
+        return msgspec.json.decode(text, type=kind, dec_hook=_frame)
+    except (msgspec.DecodeError, UnicodeError):  # the slower decoder also takes NaN and such names
+        return msgspec.convert(json.loads(text), kind, dec_hook=_frame)
 
 
 def write_json(path: str | Path, record: Any) -> None:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
+from typing import NamedTuple, Self
 
 import numpy as np
 
@@ -26,6 +27,27 @@ from prodselect.regression.submatrix import Submatrix
 from prodselect.regression.subspaces import fill_with_products
 
 
+class Kernel(NamedTuple):
+    """XX' of the prepared features. It is a sum over them, so any can be taken out again."""
+
+    products: Floats
+    p: int  # the features that vary
+
+    @classmethod
+    def of(cls, X: Submatrix, ranks: bool, strata: Indices | None) -> Self:
+        products, varying = zero_matrix(len(X), len(X)).T, []
+
+        def counted(block: Floats) -> Floats:
+            varying.append(np.count_nonzero(block.any(axis=0)))
+            return block
+
+        fill_with_products(products, map(counted, _prepared(X, ranks, strata)))
+        return cls(products, int(sum(varying)))
+
+    def without(self, other: "Kernel") -> "Kernel":
+        return Kernel(self.products - other.products, self.p - other.p)
+
+
 def predict_folds(
     X: Floats | Submatrix,
     y: Floats,
@@ -33,6 +55,7 @@ def predict_folds(
     *,
     ranks: bool = True,
     strata: Indices | None = None,
+    kernel: Callable[[], Kernel] | None = None,
 ) -> Floats:
     """The best linear unbiased prediction of y in each fold, with b = 0. It is NaN elsewhere.
 
@@ -40,9 +63,15 @@ def predict_folds(
     other rows. The features are ranked and standardized over all rows. y is not ranked, so that the
     prediction is of its mean in its own units, and its held-out values are never read. With too few
     training rows, the prediction is the training mean of the row's stratum.
+
+    With more features than samples, all folds share their `Kernel`. `kernel` may have a shortcut.
     """
     check_rows(X, y=y, strata=strata)
-    ridge, predictions = _ridge_on(Submatrix.of(X), ranks, strata), np.full(len(X), np.nan)
+    X, predictions = Submatrix.of(X), np.full(len(X), np.nan)
+    if X.shape[1] > len(X):
+        ridge = partial(_fit_by_kernel, *(kernel() if kernel else Kernel.of(X, ranks, strata)))
+    else:
+        ridge = partial(_fit_by_features, np.hstack(list(_prepared(X, ranks, strata))))
     for held_out in folds:
         predictions[held_out] = _predict(ridge, y, ~held_out, strata)[held_out]
     return predictions
@@ -65,21 +94,11 @@ def _predict(ridge: Ridge, y: Floats, is_training: Mask, strata: Indices | None)
     return fitted + offsets
 
 
-def _ridge_on(X: Submatrix, ranks: bool, strata: Indices | None) -> Ridge:
-    """With more features than samples, all folds share the smaller matrix XX'."""
-    fixed, varying = fixed_basis(len(X), None, strata), []
-
-    def prepared() -> Iterator[Floats]:
-        for block in X.blocks():
-            prepare_columns(block, fixed, ranks, strata)
-            varying.append(np.count_nonzero(block.any(axis=0)))
-            yield block
-
-    if X.shape[1] > len(X):
-        kernel = zero_matrix(len(X), len(X)).T
-        fill_with_products(kernel, prepared())
-        return partial(_fit_by_kernel, kernel, int(sum(varying)))
-    return partial(_fit_by_features, np.hstack(list(prepared())))
+def _prepared(X: Submatrix, ranks: bool, strata: Indices | None) -> Iterator[Floats]:
+    fixed = fixed_basis(len(X), None, strata)
+    for block in X.blocks():
+        prepare_columns(block, fixed, ranks, strata)
+        yield block
 
 
 def _fit_by_features(features: Floats, is_training: Mask, fixed: Floats, y: Floats) -> Floats:

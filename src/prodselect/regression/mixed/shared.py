@@ -48,6 +48,7 @@ class SharedModel:
         if "plain" not in vars(self):
             return {}
         arrays = {name: np.asarray(getattr(self.plain, name)) for name in _OF_A_ROTATION}
+        arrays["squares"] = self.plain.squares
         return arrays | (self._unevenness[0]._asdict() if 0 in self._unevenness else {})
 
     def restore(self, work: Mapping[str, np.ndarray]) -> None:
@@ -56,6 +57,8 @@ class SharedModel:
                 name: work[name] if work[name].ndim else int(work[name]) for name in _OF_A_ROTATION
             }
             self.plain = Rotation(**own)  # type: ignore[arg-type]
+        if "squares" in work:
+            vars(self.plain)["squares"] = work["squares"]
         if "patterns" in work:
             self._unevenness[0] = Unevenness(*(work[name] for name in Unevenness._fields))
 
