@@ -17,7 +17,10 @@ from prodselect.core.errors import InputError
 pytestmark = pytest.mark.usefixtures("in_tmp_path")
 FILES = ROOT / "tests/data/containers"
 LOGGED = (np.log2(COUNTS[:40] + 1) + 0.123).round(2)
-BARE = ["matrix.rds", "matrix_as_text.rds", "sparse.rds", "frame.rds", "network.RData"]
+BARE = [
+    *("matrix.rds", "matrix_as_text.rds", "sparse.rds", "frame.rds", "network.RData"),
+    *("characters.rds", "frame_of_characters.rds"),
+]
 WITH_FIELDS = [
     *("frame_on_its_side.rds", "dge_list.rds", "workspace.RData", "experiment.rds", "deseq.rds"),
     *("layers.h5ad", "raw.h5ad"),

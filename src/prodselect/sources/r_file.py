@@ -38,7 +38,7 @@ class RFile(Container):
             chosen = objects[name]
             if _is_experiment(chosen):
                 return _of_experiment(opened, chosen)
-            if chosen.is_frame:
+            if chosen.is_frame or not chosen.shape:
                 return _of_frame(opened, chosen, _neighbours(name, objects))
             return _of_matrix(opened, name, objects)
 
@@ -79,6 +79,9 @@ def _size(value: RValue) -> int:
 
 def _choose_object(opened: OpenTable, objects: dict[str, RValue]) -> str:
     sizes = {name: size for name, value in objects.items() if (size := _size(value))}
+    if not sizes:  # one column of names makes as.matrix and t turn all numbers into text
+        texts = ((name, value.text_columns()) for name, value in objects.items())
+        sizes = {name: len(own) * len(own[0][1]) for name, own in texts if own}
     if (wanted := opened.format.object) and any(sizes):  # one without a name leaves no choice
         inner = [name for name in sizes if name == wanted or name.startswith(f"{wanted}$")]
         if not inner:
@@ -161,9 +164,13 @@ def _fields_of(
 
 
 def _of_frame(opened: OpenTable, frame: RValue, neighbours: dict[str, RValue]) -> Matrix:
+    """A matrix of text is read as one too."""
     entries = {name: own for name, own in frame.entries().items() if own.is_vector}
     cells = [own.numbers() if own.is_numeric else own.text() for own in entries.values()]
     names, row_names = list(entries), frame.row_names()
+    if not frame.is_frame:
+        row_names, names = frame.sides()
+        cells = [own for _, own in frame.text_columns()]
     # Whole numbers as row names are what is left of an earlier numbering, if a column has text.
     is_numbering = frame.slot("row.names").is_numeric and not all(
         own.is_numeric for own in entries.values()

@@ -17,6 +17,7 @@ from prodselect.core.errors import InputError
 from prodselect.regression.arraytypes import Floats
 from prodselect.storage.compression import MEGABYTE, open_expanded
 from prodselect.tables.annotated import Labels, as_text
+from prodselect.tables.numbers import is_number
 
 MAX_R_BYTES, MAX_R_STRINGS = 4096 * MEGABYTE, 3_000_000  # a string takes 0.5 kB once parsed
 _STRING_MARKS = b"\x00\x04\x00\x09", b"\x00\x00\x80\x09"  # precede ASCII and UTF-8 text
@@ -108,6 +109,21 @@ class RValue:
         is_matrix = self.is_numeric or self.classes & {*SPARSE_CLASSES, "dgeMatrix"}
         sides = (self.slot("dim") or self.slot("Dim")).text() if is_matrix else []
         return (int(sides[0]), int(sides[1])) if len(sides) == 2 else None
+
+    def text_columns(self) -> list[tuple[str, list[str]]]:
+        """Of a data frame or a matrix of text, if most of its cells spell numbers."""
+        if self.is_frame:
+            columns = list(self._columns())
+        elif self._type is RObjectType.STR and (names := self.sides()[1]):
+            cells = self.text()
+            height = len(cells) // len(names)
+            columns = [
+                (own, cells[at * height : (at + 1) * height]) for at, own in enumerate(names)
+            ]
+        else:
+            return []
+        some = [cell for _, own in columns for cell in own[:20]]
+        return columns if 2 * sum(map(is_number, some)) > len(some) else []
 
     def matrix(self) -> Any:
         """The values of what has a `shape`: an array, or one of SciPy's sparse ones."""
