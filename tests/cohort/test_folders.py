@@ -209,3 +209,10 @@ def test_any_changed_file_reruns_the_analysis(change):
     assert not begin(config)
     change(Path("files/S03/quant.sf"))
     assert begin(config) >= {"cohort/datasets/a", "targets/BRCA1/answer"}
+
+
+def test_a_lone_heading_does_not_cost_the_first_gene():
+    Path("counts").mkdir()
+    for sample, own in SOME.items():
+        Path(f"counts/{sample}.txt").write_text("x\n" + own.to_csv(sep="\t", header=False))
+    assert_same(load_genes("counts"), load_genes(saved(SOME)))

@@ -6,7 +6,7 @@ import shlex
 import numpy as np
 import pandas as pd
 import pytest
-from support.forms import CLEAN, FORMS, THREE, fields, names_like, saved
+from support.forms import CLEAN, FORMS, THREE, assert_same, fields, names_like, saved
 from support.mirror import Mirror
 
 from prodselect import MixedModelSelector, load_genes
@@ -139,6 +139,9 @@ def by_id(pattern):
         "{ensembl_gene_id}_at",
         "X{entrez_id}",
         "X{entrez_id}_at",
+        "{entrez_id}_{symbol}",
+        "{ensembl_gene_id}.{symbol}",
+        "{symbol}|{ensembl_gene_id}|{entrez_id}",
         "{symbol}.{entrez_id}",
         "GRCh38___{symbol}",
         "hsa:{entrez_id}",
@@ -308,3 +311,15 @@ def test_set_takes_lists_and_mappings(select):
     notes = select(FORMS / "clean.tsv", *flags, *sets)[1]
     assert "taken as 3 categories" in notes
     assert "in 30 samples" in notes
+
+
+@pytest.mark.parametrize("is_on_its_side", [False, True])
+def test_ids_that_pandas_wrote_as_floats_need_no_heading(is_on_its_side):
+    table = by_id("{entrez_id}.0").rename_axis(None)
+    found = load_genes(saved(table.T if is_on_its_side else table), symbols=True)
+    assert_same(found, load_genes(saved(CLEAN)))
+
+
+def test_names_keep_their_parts_if_the_symbol_does_not_tell_them_apart():
+    sites = [f"{CLEAN.index[k // 2]}_S{k}" for k in range(300)]
+    assert set(load_genes(saved(CLEAN.set_axis(sites)))) == set(sites)

@@ -160,3 +160,16 @@ def test_a_patients_facts_do_not_make_two_visits_one_sample(has_one_id):
     if not has_one_id:
         table = table.set_axis(CLEAN.columns).assign(patient=patients, visit=visits)
     assert len(load_genes(saved(table), "BRCA1")) == 60
+
+
+@pytest.mark.parametrize("form", ["text", "named rows", "merged cells"])
+@pytest.mark.parametrize("has_samples_above", [True, False])
+def test_a_header_may_have_one_row_for_samples_and_one_for_measures(form, has_samples_above):
+    table = pd.concat({"TPM": TPM, "count": COUNTS}, axis=1, names=["unit", "sample"])
+    if has_samples_above:
+        table = table.swaplevel(axis=1).sort_index(axis=1)
+    if form != "named rows":
+        table = table.rename_axis(columns=[None, None])
+    table.to_excel("two.xlsx")
+    found = load_genes("two.xlsx" if form == "merged cells" else saved(table, "two.tsv"))
+    assert_same(found, load_genes(saved(COUNTS)))

@@ -15,7 +15,9 @@ _JOINED = [
     re.compile(
         rf"ENS[A-Z]*T[\d.]+\|{_ENSEMBL}(?:\|[^|]*){{3}}\|(?P<symbol>[^|]+)\|.*"
     ),  # GENCODE's
-    re.compile(rf"{_ENSEMBL}\s*[|_:;,/ (-]\s*(?P<symbol>[^|()]*)[|)]?.*", re.IGNORECASE),
+    re.compile(
+        rf"{_ENSEMBL}\s*(?:[|_:;,/ (-]|\.(?=[A-Z]))\s*(?P<symbol>[^|()]*)[|)]?.*", re.IGNORECASE
+    ),
     re.compile(rf"(?P<symbol>.+?)\s*[|_:;,/ (.-]+{_ENSEMBL}[).]?", re.IGNORECASE),
     re.compile(r"(?P<symbol>[^|]+)\|(?P<id>\d+)(?:_calculated)?"),
     re.compile(r"(?P<id>\d+)\|(?P<symbol>[^|]+)"),
@@ -30,6 +32,7 @@ _TRANSCRIPT = re.compile(r"(ENS[A-Z]*T\d{6,}|[NX][MR]_\d+|uc\d{3}[a-z]{3}(?=\.))
 _NAMED_TRANSCRIPT = re.compile(r"(.+)-([02]\d\d)")  # BRCA1-201
 _DECORATED = re.compile(r"(\D*?)(ENS[A-Z]*G\d{6,}(?:\.\d+)?|\d+)(\D*)", re.IGNORECASE)
 _SYMBOL_AND_ID = re.compile(r"^(.+)[._:-](\d+)$")  # R turns BRCA1|672 into BRCA1.672
+_PART = re.compile(r"[A-Za-z\d.-]+")
 _MINOR = re.compile(r"(MIRN?|MIRLET|SNOR[AD]|SCARNA)\d[\dA-Z-]*(?<!HG)|(HSA-MIR-|LOC)\d.*", re.I)
 
 
@@ -108,7 +111,21 @@ def undecorated(rows: Sequence[str]) -> dict[str, str]:
             cores = {row: row.removeprefix(start).removesuffix(end) for row in own}
             if _are_known(list(cores.values())) or share_of_symbols(list(cores.values())) > 0.7:
                 return cores
-    return {}
+    return _symbols_within(rows)
+
+
+def _symbols_within(rows: Sequence[str]) -> dict[str, str]:
+    """If one part of each name is a symbol, as in 672_BRCA1, and tells the rows apart by itself."""
+    judged = _judged(rows)
+    parts = [own for row in judged if len(own := _PART.findall(row)) > 1]
+    if len(parts) < max(0.8 * len(judged), 20) or share_of_symbols(judged) > 0.5:
+        return {}
+    places = [at for at in (0, 1) if share_of_symbols([own[at] for own in parts]) > 0.7]
+    if len(places) != 1:  # two symbols make a pair of genes
+        return {}
+    at = places[0]
+    cores = {row: own[at] for row in rows if len(own := _PART.findall(row)) > 1}
+    return cores if len(set(cores.values())) > 0.95 * len(cores) else {}
 
 
 def _are_known(cells: Sequence[str]) -> bool:
@@ -175,6 +192,14 @@ def are_entrez_ids(cells: Collection[str]) -> bool:
     if not numbers or max(numbers) - min(numbers) < 3 * len(numbers):
         return False
     return 2 * sum(bool(human_genes().with_id(str(number))) for number in numbers) > len(numbers)
+
+
+def are_float_ids(cells: Sequence[str]) -> bool:
+    """pandas writes Entrez ids as 672.0 if any is missing. Unlike counts, they seldom repeat."""
+    filled = [cell for cell in _judged(cells) if cell]
+    if not all(cell.endswith(".0") for cell in filled) or len(set(filled)) < 0.9 * len(filled):
+        return False
+    return _are_known(filled)
 
 
 def share_of_symbols(names: Sequence[str]) -> float:

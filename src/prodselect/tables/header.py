@@ -3,10 +3,11 @@
 import statistics
 import unicodedata
 from collections.abc import Callable, Collection, Iterator
-from dataclasses import dataclass
-from itertools import chain, filterfalse
+from dataclasses import dataclass, field
+from itertools import chain, dropwhile, filterfalse
 
 from prodselect.core.errors import InputError, listed
+from prodselect.genes.names import are_float_ids
 from prodselect.tables.delimited import COMMENT_MARKS, delimited_rows
 from prodselect.tables.numbers import is_fraction, is_number
 from prodselect.tables.opening import OpenTable, Row
@@ -23,6 +24,7 @@ class HeadedRows:
     names: list[str]
     head: list[Row]
     rows: Iterator[Row]
+    above: list[str] = field(default_factory=list)  # the cells of the row before the header
 
 
 def find_header(
@@ -40,7 +42,7 @@ def find_header(
     head = _take_head(rows, opened.format.header_row or 0)
     if not head:
         raise InputError(f"{opened.name} is empty. Check that it was saved or copied in full.")
-    body = [row for row in head if not _is_comment(row)]
+    body = list(dropwhile(lambda row: "\t" not in row.text, filterfalse(_is_comment, head)))
     if is_data and body and opened.format.header_row is None and is_data(body[0].cells):
         names = [f"column {at + 1}" for at in range(len(body[0].cells))]
         return HeadedRows(names, body, chain(body, filterfalse(_is_comment, rows)))
@@ -56,7 +58,8 @@ def find_header(
         )
     if _lacks_corner(opened, names, [row.cells for row in body], id_names):
         names.insert(0, "")
-    return HeadedRows(names, body, chain(body, filterfalse(_is_comment, rows)))
+    above = cells[position - 1] if position and not _is_comment(head[position - 1]) else []
+    return HeadedRows(names, body, chain(body, filterfalse(_is_comment, rows)), above)
 
 
 def _filled_rows(opened: OpenTable) -> Iterator[Row]:
@@ -146,7 +149,7 @@ def _header_position(
     # Of two header rows, the one with the sample names is the one that repeats nothing.
     distinct = (at for at in unmarked if numeric and len(set(cells[at]) - {""}) == filled[at])
     # Sample names may be numbers, but then they are whole ones.
-    numbered = [at for at in wide if at == first_values and not any(map(is_fraction, cells[at]))]
+    numbered = [at for at in wide if at == first_values and _may_be_names(cells[at])]
     if numbered and _names_ids(cells, numbered[0], id_names, anywhere=False):
         named = (at for at in numbered)
     position = next(chain(named, distinct, unmarked, numbered, reversed(above)), None)
@@ -165,6 +168,10 @@ def _header_position(
             "header_row",
         )
     return position
+
+
+def _may_be_names(cells: list[str]) -> bool:
+    return not any(map(is_fraction, cells)) or are_float_ids(cells[1:])
 
 
 def _names_ids(

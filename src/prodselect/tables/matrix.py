@@ -147,7 +147,10 @@ def matrix_of_rows(opened: OpenTable, headed: HeadedRows) -> Matrix:
     matrix = Matrix(names, [], np.empty((0, len(names))), {at: [] for at in labels}, style)
     matrix.stated_labels = int(shape[1]) + 1 if shape else 0
     matrix.sample_fields = [(cells[0], cells) for cells in described]
-    rows = islice(headed.rows, _count_heading_rows(opened, headed, labels, style), None)
+    below = _heading_rows(opened, headed, labels, style)
+    if not shape:
+        matrix.sample_fields = _use_second_header(opened, headed, below, labels)
+    rows = islice(headed.rows, len(below), None)
     for chunk in _chunks(_fitted(opened, rows, names)):
         share_read = opened.share_read() if opened.kind == "text" else 1.0
         check_size(opened, len(matrix.lines) + len(chunk), len(names), share_read)
@@ -155,24 +158,51 @@ def matrix_of_rows(opened: OpenTable, headed: HeadedRows) -> Matrix:
     return matrix
 
 
-def _count_heading_rows(
+def _heading_rows(
     opened: OpenTable, headed: HeadedRows, labels: set[int], style: NumberStyle
-) -> int:
-    """Count the rows of units or group names between the header and the first numbers."""
+) -> list[list[str]]:
+    """The rows of units or group names between the header and the first numbers."""
     head = headed.head
     first = next((at for at, row in enumerate(head) if any(map(is_number, row.cells[1:]))), 0)
-    for row in head[:first]:
+    for place, row in enumerate(head[:first]):
+        # Under several header rows, pandas gives the name of the index a row of its own.
+        has_several = place or (headed.above and len(set(headed.names)) < len(headed.names))
+        if has_several and place == first - 1 and not any(row.cells[1:]):
+            headed.names[0] = row.cells[0]
+            continue
         cells = (cell for at, cell in enumerate(row.cells) if at not in labels)
         words = sum(cell.lower() not in style.missing for cell in cells)
         if words <= max(1, (len(headed.names) - len(labels)) / 2) or "inf" in row.text.lower():
-            return 0
+            return []
     if first:
         lines = listed(opened.line(row.number) for row in head[:first])
         opened.decide(f"left out {lines}", "only words stand there, above the values", "header_row")
-        if len(set(headed.names)) < len(headed.names):  # then those words tell the columns apart
-            for at, word in enumerate(head[0].cells[: len(headed.names)]):
-                headed.names[at] += f" {word}" * (at not in labels)
-    return first
+    return [row.cells for row in head[:first]]
+
+
+def _use_second_header(
+    opened: OpenTable, headed: HeadedRows, below: list[list[str]], labels: set[int]
+) -> list[tuple[str, list[str]]]:
+    """Add it to the columns' names if those repeat. Otherwise it may be a field of theirs."""
+    names, is_below = headed.names, bool(below and any(below[0][1:]))
+    other = ((below[0] if is_below else headed.above) + [""] * len(names))[: len(names)]
+    upper, lower = (names, other) if is_below else (other, names)
+    columns = [at for at in range(len(names)) if at not in labels and lower[at]]
+    # A merged cell has its text in the first of its columns.
+    tops, last = dict[int, str](), ""
+    for at in columns:
+        tops[at] = last = upper[at] or last
+    own, others = ([row[at] for at in columns] for row in (names, other))
+    distinct = len(set(own))
+    if len(set(names)) < len(names) if is_below else 1.5 * distinct <= len(own):
+        for at, top in tops.items():
+            names[at] = f"{top} {lower[at]}".strip()
+        return []
+    if not 2 <= len(set(others) - {""}) <= len(columns) / 2:
+        return []
+    name = "group" if vocabulary.name_key(other[0]) in {"", *ID_NAMES} else other[0]
+    opened.decide(f"read a second header row as each column's {name}", "it repeats a few words")
+    return [(name, other if is_below else [tops.get(at, "") for at in range(len(names))])]
 
 
 def _fitted(opened: OpenTable, rows: Iterator[Row], names: list[str]) -> Iterator[Row]:

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 
 from prodselect.core.errors import InputError, listed
-from prodselect.genes.names import are_gene_names, share_of_symbols
+from prodselect.genes.names import are_float_ids, are_gene_names, share_of_symbols
 from prodselect.tables import vocabulary
 from prodselect.tables.matrix import (
     ID_NAMES,
@@ -65,7 +65,7 @@ def settle_text_columns(opened: OpenTable, matrix: Matrix) -> set[int]:
         # A sample column that is mostly "n.q." still has measurements, and must not vanish.
         measured = sum(map(is_fraction, cells))
         worded = len(words) > np.count_nonzero(~np.isnan(values)) and 10 * measured <= len(words)
-        if worded or (at == 0 and not measured):
+        if worded or (at == 0 and (not measured or are_float_ids(cells))):
             labels.add(at)
         elif len(words):
             refuse_word(opened, matrix.lines[words[0]], matrix.names[at], cells[words[0]])
