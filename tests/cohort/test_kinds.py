@@ -61,6 +61,10 @@ def test_kinds_are_read_from_names_and_fields(names, tissues, has_kinds):
     ("field", "cells", "kinds"),
     [
         ("sample type", ["LUAD", "normal lung"], ["other", "normal"]),
+        ("condition", ["Tumor", "Control"], ["tumour", "normal"]),
+        ("type", ["T", "N"], ["tumour", "normal"]),
+        ("group", ["LUAD", "Normal"], ["other", "normal"]),
+        ("condition", ["treated", "control"], []),
         ("karyotype", ["complex", "normal"], []),
         ("cause of death", ["cancer", "non-cancer"], []),
     ],
@@ -92,3 +96,10 @@ def test_real_tumours_that_were_measured_twice_raise_a_warning(shared_data):
     annotation = str(ROOT / "resources/example/GPL96.tsv.gz")
     path = shared_data / "cohorts/Chowdary_GPL96.tsv.gz"
     assert "same patient" in str(Study({"a": path}, annotation=annotation).find("BRCA1"))
+
+
+@pytest.mark.parametrize("is_above", [True, False])
+def test_kinds_are_read_from_a_second_header_row(is_above):
+    rows = [["Tumor"] * 40 + ["Normal"] * 20, CLEAN.columns][:: 1 if is_above else -1]
+    table = CLEAN.set_axis(pd.MultiIndex.from_arrays(rows), axis=1).rename_axis(None)
+    assert list(fields(saved(table))["sample_kind"]) == ["tumour"] * 40 + ["normal"] * 20

@@ -34,6 +34,7 @@ _MAYBE_NORMAL = re.compile(r"(?<![a-z])(control|benign|uninvolved|nat)(?![a-z])"
 _LETTERS = re.compile(r"(?<![A-Za-z])(?:(T|TP)|N|NT)(?![A-Za-z])", re.IGNORECASE)
 _WORD_BREAK = re.compile("(?<=[a-z]{2})(?=[A-Z])")
 _ABOUT_TISSUE = re.compile(r"tissue|source|histol|diagnos|disease.?stat|specimen|^sample(.?type)?$")
+_ABOUT_GROUPS = re.compile(r"(sample.?)?(group|condition|type|class)")
 _ABOUT_OTHER_THINGS = re.compile(r"death|cause|vital|outcome|history|subtype|pam50")
 _SUBTYPE = re.compile(r"basal|lum(inal|\W?[ab]\b)", re.IGNORECASE)
 _LEAST_SHARE = 0.9
@@ -75,12 +76,13 @@ def _readings(fields: Mapping[str, list[str]]) -> Iterator[list[str]]:
     fields = {name: own for name, own in fields.items() if not _ABOUT_OTHER_THINGS.search(name)}
     worded = {name: list(map(_of_words, cells)) for name, cells in fields.items()}
     yield from map(if_telling, worded.values())
-    rest = TUMOUR if any(TUMOUR in own for own in worded.values()) else OTHER
-    for name in filter(_ABOUT_TISSUE.search, fields):
+    has_tumours = any(TUMOUR in own for own in worded.values())
+    for name in (*filter(_ABOUT_TISSUE.search, fields), *filter(_ABOUT_GROUPS.fullmatch, fields)):
         pairs = list(zip(worded[name], fields[name], strict=True))
         yield if_telling([kind or NORMAL * bool(_MAYBE_NORMAL.search(own)) for kind, own in pairs])
         yield if_telling(list(map(_of_letters, fields[name])))
         # Beside normal tissue, the rest may go by any name, such as IDC or LUAD.
+        rest = TUMOUR if has_tumours and _ABOUT_TISSUE.search(name) else OTHER
         kinds = [kind or rest * bool(own) for kind, own in pairs]
         if {NORMAL, rest} <= set(kinds):
             yield [] if any(map(_SUBTYPE.search, set(fields[name]))) else kinds
