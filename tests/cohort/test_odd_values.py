@@ -9,7 +9,7 @@ from support.tumours import study_of, tumours
 
 from prodselect import Study, load_genes
 from prodselect.core.errors import InputError
-from prodselect.sources.odd_values import zeros_are_gaps
+from prodselect.sources.odd_values import standardization, zeros_are_gaps
 
 pytestmark = pytest.mark.usefixtures("in_tmp_path")
 
@@ -113,3 +113,74 @@ def test_a_copy_is_no_partner_but_a_close_gene_is(copy):
     partners = study_of(values).find("BRCA1").layers.partners
     assert "MYC" in partners
     assert "TP53" not in partners
+
+
+@pytest.mark.parametrize("places", [2, 4])
+def test_logged_estimates_of_counts_are_counts_again(places):
+    rng = np.random.default_rng(0)
+    counts = CLEAN * 0 + rng.poisson(rng.lognormal(3, 2, (300, 1)) * rng.lognormal(0, 0.2, 60))
+    estimates = counts * np.where(rng.random((300, 1)) < 0.5, rng.uniform(0.8, 1, (300, 60)), 1)
+    found = load_genes(saved(np.log2(estimates + 1).round(places), "logged.tsv"))
+    assert "many whole numbers" in said(found)
+
+
+def test_bright_logged_counts_are_known_at_two_decimals():
+    assert "gives whole numbers" in said(load_genes(saved(np.log2(COUNTS + 30).round(2))))
+
+
+@pytest.mark.parametrize(
+    ("level", "spread", "is_regulated", "choice"),
+    [
+        (9, 0.8, False, "as logged read counts"),
+        (9, 0.4, False, "log_counts corrects it"),
+        (9, 0.8, True, "log_counts corrects it"),
+        (27, 0.8, False, "log_counts corrects it"),
+    ],
+    ids=["depth", "slight depth", "one regulator", "Ct values"],
+)
+def test_a_panel_that_moves_together_is_corrected_only_if_that_is_depth(
+    level, spread, is_regulated, choice, caplog
+):
+    rng = np.random.default_rng(0)
+    slopes = rng.uniform(0.7, 1.3, (300, 1)) if is_regulated else 1
+    moves = slopes * rng.normal(0, spread, 60) + slopes * rng.normal(0, 0.4, (300, 60))
+    table = saved(CLEAN * 0 + rng.normal(level, 1, (300, 1)) + moves)
+    load_genes(table)
+    assert choice in caplog.text
+    assert abs(np.median(load_genes(table, scale="log_counts").corr())) < 0.05
+
+
+def test_the_most_variable_log_ratios_are_no_z_scores():
+    values = pd.read_csv(ROOT / "resources/example/GSE1992.tsv.gz", sep="\t", index_col=0)
+    values = values.sub(values.iloc[:, :60].median(axis=1), axis=0).iloc[:, 60:]
+    assert not standardization(values.loc[values.std(axis=1).nlargest(1000).index].to_numpy())
+
+
+def test_a_copy_is_known_despite_gaps_of_its_own():
+    y = CLEAN.loc["BRCA1"]
+    values = CLEAN.T.assign(NBR2=y.mask(y.rank() <= 3), MYC=(y + CLEAN.iloc[9] / 5)[3:])
+    found = load_genes(saved(values.T), "BRCA1")
+    assert "NBR2" not in found
+    assert "MYC" in found
+
+
+@pytest.mark.parametrize(("is_logged", "scale"), [(False, "as TPM"), (True, "as log2")])
+def test_a_shallow_panels_counts_per_million_keep_their_zeros(is_logged, scale):
+    rng = np.random.default_rng(0)
+    counts = CLEAN * 0 + rng.poisson(rng.lognormal(3, 2, (300, 1)) * rng.lognormal(0, 0.2, 60))
+    values = 1e6 * counts / counts.sum()
+    text = said(load_genes(saved((np.log2(values + 1) if is_logged else values).round(2))))
+    assert scale in text
+    assert "as missing" not in text
+
+
+@pytest.mark.parametrize(("values", "code"), [(CLEAN, -999), (COUNTS, -1)])
+def test_a_number_that_stands_for_gaps_is_known_by_lying_far_below(values, code, caplog):
+    is_gap = np.random.default_rng(0).random(values.shape) < 0.02
+    found = load_genes(saved(values.mask(is_gap, code)), "BRCA1")
+    assert f"values of {code} as missing" in caplog.text
+    assert_same(found, load_genes(saved(values.mask(is_gap)), "BRCA1"))
+
+
+def test_the_logarithm_of_a_half_is_no_gap():
+    assert "as missing" not in said(load_genes(saved(np.log2(COUNTS // 100 + 0.5))))

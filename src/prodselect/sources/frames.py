@@ -9,7 +9,7 @@ import pandas as pd
 
 from prodselect.core.errors import InputError, listed
 from prodselect.geo.errors import MissingError
-from prodselect.sources.odd_values import two_scales
+from prodselect.sources.odd_values import code_for_gaps, two_scales
 from prodselect.sources.samples import Sample, ValueKind, field_name
 from prodselect.sources.scale import (
     LARGEST_LOG2,
@@ -49,6 +49,10 @@ def store_values(
     if np.isnan(values).all():
         raise MissingError(f"{subject} holds no numbers. Check that it is the table you meant.")
     is_detected = scale == "auto"
+    if is_detected and (code := code_for_gaps(values)):
+        choice = f"took the {np.sum(values == code):,} values of {code:g} as missing"
+        notes.warn(subject, choice, "no other value is near that", "scale")
+        values = np.where(values == code, np.nan, values)
     if is_detected:
         _check_one_scale(values, names, is_array, subject, notes)
     scale, values = settle_scale(values, rows, scale, is_array, subject, notes)

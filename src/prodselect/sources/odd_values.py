@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from itertools import product
-from typing import Literal
+from typing import Literal, NamedTuple
 
 import numpy as np
 
@@ -12,6 +12,7 @@ FEWEST_ROWS, FEWEST_SAMPLES = 10, 5
 FEWEST_ROWS_FOR_DEPTH = 100  # a smaller panel's genes may rise together for biological reasons
 WHOLE_GENOME, MOST_PROTEINS = 3000, 12_000  # rows
 _ROWS_JUDGED = 3000
+_LOGARITHMS = list(product((2, np.e, 10), (1, 0.5, 0.25, 0.1, 2)))  # bases and offsets
 
 
 def _judged(values: Floats) -> Floats:
@@ -37,7 +38,9 @@ def standardization(values: Floats) -> Literal["exact", "rough"] | None:
         is_even = any(np.quantile(own, 0.75) < 1.05 * np.quantile(own, 0.25) for own in widths)
         return "exact" if is_even else None
     # In a part of a cohort, z-scores spread by about 1. Against normal tissue, they spread more.
-    narrow, usual, wide = np.quantile(spreads, [0.25, 0.5, 0.75])
+    least, narrow, usual, wide = np.quantile(spreads, [0.02, 0.25, 0.5, 0.75])
+    if len(some) >= 100 and usual < 1.6 and narrow / least < (wide / narrow) ** 0.35:
+        return None  # the spreads end at a sharp edge, which a filter on the variance leaves
     is_even = wide < 1.5 * narrow and 0.7 < usual < 1.6 and np.median(np.abs(middle)) < 0.5
     is_wide = narrow > 0.8 and usual > 0.95 and np.mean((low < 0) & (high > 0)) > 0.8
     is_wide &= len(values) >= WHOLE_GENOME  # a panel of the most variable genes spreads as widely
@@ -45,32 +48,70 @@ def standardization(values: Floats) -> Literal["exact", "rough"] | None:
     return "rough" if is_centred and (is_even or is_wide) else None
 
 
-def logarithm_of_counts(values: Floats) -> tuple[float, float] | None:
-    """The base and the offset, if undoing a logarithm gives whole numbers within the rounding."""
-    known = np.unique(values[~np.isnan(values)])
+class Logarithm(NamedTuple):
+    base: float
+    offset: float
+    is_whole: bool  # false of estimated counts, which are whole only where no read is shared
+
+
+def logarithm_of_counts(values: Floats) -> Logarithm | None:
+    """The one whose undoing gives more whole numbers, within the rounding, than chance would."""
+    known = np.unique(values[values < 25])
     rounded = (places for places in range(1, 5) if np.allclose(known, known.round(places), 0, 1e-6))
     slack = 0.6 * 10.0 ** -next(rounded, 5)
-    for base, offset in product((2, np.e, 10), (1, 0.5, 0.25, 0.1, 2)):
-        amounts = base ** known[known < 25][:300]
+
+    def undone(logs: Floats, base: float, offset: float) -> tuple[Floats, Mask, Floats]:
+        """The nearest counts, whether they fit, and how often they would by chance."""
+        amounts = base**logs
         counts, tolerance = amounts - offset, amounts * np.log(base) * slack
-        is_telling = tolerance < 0.1
         fits = (np.abs(counts - counts.round()) <= tolerance) & (counts > -0.5)
-        if is_telling.sum() >= 8 and fits[is_telling].all():
-            return base, offset
+        return counts.round(), fits, 2 * tolerance
+
+    for base, offset in _LOGARITHMS:
+        _, fits, chance = undone(known[:300], base, offset)
+        for told in (chance < 0.2, chance < 1):
+            if told.sum() >= 8 and fits[told].all() and np.log(chance[told]).sum() < -9:
+                return Logarithm(base, offset, is_whole=True)
+    some = values[:: values.size // 50_000 + 1]
+    for base, offset in _LOGARITHMS:
+        counts, fits, chance = undone(some[some < 5], base, offset)
+        # Each small count is judged alone, since a floor can pile values on one whole number.
+        is_small = (counts >= 1) & (counts <= 20)
+        groups = counts[is_small].astype(int)
+        cells, excess = np.bincount(groups), np.bincount(groups, (fits - chance)[is_small])
+        if np.sum((cells >= 5) & (excess > 0.25 * cells)) >= 12:
+            return Logarithm(base, offset, is_whole=False)
     return None
 
 
-def move_with_depth(logs: Floats) -> bool:
+def move_with_depth(logs: Floats) -> Literal["surely", "perhaps"] | None:
     """Whether the samples' levels differ widely, and all genes follow them alike."""
     logs = logs[~np.isnan(logs).any(axis=1)]
     if len(logs) < FEWEST_ROWS_FOR_DEPTH or logs.shape[1] < 10 or logs.min() < 0:
-        return False
+        return None
     departures = logs - logs.mean(axis=1, keepdims=True)
     levels = np.median(departures, axis=0)
-    if (levels := levels - levels.mean()).std() < 0.5:
-        return False
-    lowest, low, high = np.quantile(departures @ levels / (levels @ levels), [0.1, 0.25, 0.75])
-    return bool(lowest > 0.4 and low > 0.7 and high < 1.3)
+    if (levels := levels - levels.mean()).std() < 0.33:
+        return None
+    slopes = departures @ levels / (levels @ levels)
+    lowest, low, high = np.quantile(slopes, [0.1, 0.25, 0.75])
+    # Depth moves even the steadiest genes in full. A shared regulator moves those least.
+    noise = (departures - np.outer(slopes, levels)).std(axis=1)
+    is_full = np.median(slopes[noise <= np.quantile(noise, 0.25)]) > 0.92
+    are_reads = np.median(logs) < 20  # Ct values and protein intensities lie higher
+    if levels.std() >= 0.5 and lowest > 0.4 and low > 0.7 and high < 1.3 and is_full and are_reads:
+        return "surely"
+    return "perhaps" if low > 0.7 else None
+
+
+def code_for_gaps(values: Floats) -> float | None:
+    """A whole number far below all others, such as -999, or -1 among amounts."""
+    least = float(np.nanmin(values))
+    if least >= 0 or not least.is_integer() or ((values > least) & (values < least / 3)).any():
+        return None
+    if np.mean(values > 100) > 0.01:  # one far value may be an array's noise
+        return least if np.sum(values == least) > 1 else None
+    return least if least <= -99 and (values > least).any() else None  # -1 may be log2 of a half
 
 
 def zeros_are_gaps(values: Floats, is_logged: bool) -> bool:
@@ -80,10 +121,12 @@ def zeros_are_gaps(values: Floats, is_logged: bool) -> bool:
     rows = values[(values == 0).any(axis=1)]
     if not len(rows) or (values < 0).any():
         return False
-    # One read can be a large number, as in FPKM-UQ. Then the zeros spare the brighter genes.
-    if len(values) > MOST_PROTEINS:
+    # One read can be a large number, as in FPKM-UQ or a panel's CPM. Then the zeros spare the
+    # brighter genes. A panel shows its single reads by the genes that share a sample's least value.
+    ties = (values == np.where(values > 0, values, np.inf).min(axis=0)).sum(axis=0)
+    if len(values) > MOST_PROTEINS or np.median(ties) >= 3:
         levels = np.nanmedian(np.where(values > 0, values, np.nan), axis=1)
-        if np.mean(values[levels > np.median(levels)] == 0) < 0.25 * np.mean(values == 0):
+        if np.mean(values[levels >= np.median(levels)] == 0) < 0.25 * np.mean(values == 0):
             return False
     faintest = np.where(rows > 0, rows, np.inf).min(axis=1)
     bits = faintest if is_logged else np.log2(faintest)

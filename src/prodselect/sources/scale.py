@@ -20,6 +20,10 @@ _CHOICES = {
     "zscores": "took the values as z-scores, which are used as they are",
 }
 _DEPTH = "all genes rise and fall together from sample to sample, as with sequencing depth"
+_MAYBE_DEPTH = (
+    "nothing proves them logged counts, though most genes rise and fall together; if that is depth "
+    "or loading, log_counts corrects it"
+)
 _EXACT = "nearly every row has the same centre and spread"
 _ROUGH = "the rows lie around zero and spread by about 1 or more, as log ratios seldom do"
 
@@ -46,14 +50,14 @@ def settle_scale(
             scale, reason = "zscores", _EXACT if likeness == "exact" else _ROUGH
         else:
             scale, reason = _detect(some, rows, is_array)
-    say = notes.warn if reason in (_DEPTH, _ROUGH) else notes.decide
+    say = notes.warn if reason in (_DEPTH, _MAYBE_DEPTH, _ROUGH) else notes.decide
     say(subject, _CHOICES[scale], reason, "scale")
     if scale != "log_counts":
         return scale, values
     found = odd_values.logarithm_of_counts(_some_samples(values))
-    base, offset = found or (2, 1)
+    base, offset, is_whole = found or (2, 1, False)
     counts = np.maximum(base ** np.where(values > LARGEST_LOG2, np.nan, values) - offset, 0)
-    return "counts", counts.round() if found else counts
+    return "counts", counts.round() if is_whole else counts
 
 
 def _some_samples(values: np.ndarray) -> np.ndarray:
@@ -68,12 +72,13 @@ def _detect(values: np.ndarray, rows: Sequence[str], is_array: bool) -> Verdict:
     scale, reason = _of_genes(values, rows)
     is_small = scale == "log2" or np.nanmax(values) < LARGEST_LOG2
     if is_small and (found := odd_values.logarithm_of_counts(values)):
-        counts = (found[0] ** np.minimum(values, LARGEST_LOG2) - found[1]).round()
+        counts = (found.base ** np.minimum(values, LARGEST_LOG2) - found.offset).round()
         if _of_genes(counts, rows)[0] == "counts":
-            return "log_counts", "that gives whole numbers"
+            return "log_counts", f"that gives {'many ' * (not found.is_whole)}whole numbers"
     # Quantile normalization evens out the depth of a larger table.
-    if scale == "log2" and len(values) < WHOLE_GENOME and odd_values.move_with_depth(values):
-        return "log_counts", _DEPTH
+    is_panel = scale == "log2" and len(values) < WHOLE_GENOME
+    if is_panel and (sign := odd_values.move_with_depth(values)):
+        return ("log_counts", _DEPTH) if sign == "surely" else (scale, _MAYBE_DEPTH)
     return scale, reason
 
 

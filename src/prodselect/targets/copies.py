@@ -25,14 +25,30 @@ def copies_of(y: Floats, cohort: Cohort, itself: Collection[str]) -> list[str]:
     ours = ours @ directions / np.linalg.norm(ours)
     # A sketch doubles a distance less than once in a million times, so no copy is missed.
     distances = sketch[-1] + ours @ ours - 2 * np.abs(ours @ sketch[:-1])
-    near = np.flatnonzero(distances <= 4 * 2 * (1 - least) + 1e-9)
+    # A gap was filled with the row's mean, and so moves a copy away by about its share.
+    leeway = 1 - least + cohort.shared("gaps", lambda: _shares_of_gaps(cohort))
+    near = np.flatnonzero(distances <= 4 * 2 * leeway + 1e-9)
     if not (rows := near[[matrix.genes[row] not in itself for row in near]]).size:
         return []
-    both = np.column_stack([y[known], matrix.values[rows][:, known].T])
-    # One outlier, or the means of several datasets, can make any two genes correlate.
-    ranked = normal_scores(both, None if strata is None else strata[known])
-    is_copy = (_likeness(both) >= least - 1e-9) & (_likeness(ranked) >= min(least, 0.98))
-    return [matrix.genes[row] for row in rows[is_copy]]
+
+    def is_copy(row: int) -> bool:
+        used = known & ~np.isin(matrix.samples, cohort.index.genes[matrix.genes[row]].gaps)
+        both = np.column_stack([y[used], matrix.values[row, used]])
+        if len(both) < FEWEST_SAMPLES or _likeness(both)[0] < least - 1e-9:
+            return False
+        # One outlier, or the means of several datasets, can make any two genes correlate.
+        ranked = normal_scores(both, None if strata is None else strata[used])
+        return bool(_likeness(ranked)[0] >= min(least, 0.98))
+
+    likeness = _likeness(np.column_stack([y[known], matrix.values[rows][:, known].T]))
+    rows = rows[likeness >= 1 - 4 * leeway[rows] - 1e-9]
+    return [matrix.genes[row] for row in rows if is_copy(row)]
+
+
+def _shares_of_gaps(cohort: Cohort) -> Floats:
+    """With two to spare, since values that lie far out are the likeliest to be missing."""
+    gaps = np.array([len(cohort.index.genes[gene].gaps) for gene in cohort.matrix.genes])
+    return (gaps + 2 * (gaps > 0)) / cohort.summary.n_samples
 
 
 def _sketch(values: Floats, known: np.ndarray) -> tuple[Floats, Floats]:
