@@ -78,7 +78,7 @@ class Timing:
 def problems(cohort_folder):
     table = pd.read_csv(ROOT / "tests/data/solver/problem.tsv.gz", sep="\t", index_col=0).to_numpy()
     cohort = GeneMatrix.load(cohort_folder / "genes.parquet")
-    target = cohort.target_row("BRCA1")
+    (target,) = cohort.rows_of(["BRCA1"])
     raw = {
         "genes": (table[:, 1:], table[:, 0]),
         "all genes": (np.delete(cohort.values, target, axis=0).T, cohort.values[target]),
