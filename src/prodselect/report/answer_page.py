@@ -3,6 +3,7 @@
 import base64
 from collections.abc import Sequence
 from functools import cache
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -41,7 +42,20 @@ def answer_context(answer: Answer) -> dict[str, Any]:
     layers, sets = answer.layers, answer.gene_sets.set_index("set")
     scanned = answer.cohorts.query("obstacle == ''")
     columns = scanned if len(scanned) <= MOST_COLUMNS else scanned[:0]
-    rows, names = _Rows(answer, list(columns["cohort"])), answer.annotation["symbol"]
+    lists = {
+        "partners": layers.partners[:MOST_ROWS],
+        "neighbours": layers.neighbours[:MOST_ROWS],
+        "broad": layers.broad[:MOST_BROAD],
+        "unconfirmed": layers.unconfirmed[:MOST_BROAD],
+        "needed": layers.needed,
+    }
+    in_sets = answer.genes.dropna(subset="combined_credible_set")
+    credible = [
+        members.sort_values("combined_probability", ascending=False).index
+        for _, members in in_sets.groupby("combined_credible_set")
+    ]
+    shown = list(dict.fromkeys(chain(*lists.values(), *credible)))
+    rows, names = _rows_of(answer, shown, list(columns["cohort"])), answer.annotation["symbol"]
     found = sets.loc[layers.gene_sets[:MOST_SETS]].assign(alike=sets["theme"].value_counts() - 1)
     return {
         "answer": answer,
@@ -52,13 +66,7 @@ def answer_context(answer: Answer) -> dict[str, Any]:
         "cohorts": answer.cohorts.to_dict("records"),
         "effect": EFFECTS.get(answer.effect),
         "columns": list(columns["label"]),
-        "rows": {
-            "partners": rows.of(layers.partners[:MOST_ROWS]),
-            "neighbours": rows.of(layers.neighbours[:MOST_ROWS]),
-            "broad": rows.of(layers.broad[:MOST_BROAD]),
-            "unconfirmed": rows.of(layers.unconfirmed[:MOST_BROAD]),
-            "needed": rows.of(layers.needed),
-        },
+        "rows": {name: [rows[gene] for gene in genes] for name, genes in lists.items()},
         "differences": []
         if answer.differences is None
         else answer.differences.head(min(len(layers.differing) or 5, MOST_BROAD))
@@ -68,26 +76,19 @@ def answer_context(answer: Answer) -> dict[str, Any]:
             own | {"leading": [names.get(g) or g for g in own["leading_genes"].split(",") if g]}
             for own in found.loc[layers.gene_sets[:MOST_SETS]].reset_index().to_dict("records")
         ],
-        "credible_sets": [
-            rows.of(members.sort_values("combined_probability", ascending=False).index)
-            for _, members in answer.genes.groupby("combined_credible_set")
-        ],
+        "credible_sets": [[rows[gene] for gene in genes] for genes in credible],
     }
 
 
-class _Rows:
-    def __init__(self, answer: Answer, cohorts: list[str]) -> None:
-        self._genes = answer.genes.join(answer.annotation["title"])
-        self._evidence, self._cohorts = answer.evidence, cohorts
-
-    def of(self, genes: Sequence[str]) -> list[dict[str, Any]]:
-        """Each with its z and its plain correlation in each cohort."""
-        shown = self._evidence[self._evidence["gene"].isin(genes)]
-        each = {(own.gene, own.cohort): (own.z, own.correlation) for own in shown.itertuples()}
-        return [
-            row | {"each": [each.get((row["gene"], own), (np.nan,) * 2) for own in self._cohorts]}
-            for row in self._genes.loc[list(genes)].reset_index().to_dict("records")
-        ]
+def _rows_of(answer: Answer, genes: list[str], cohorts: list[str]) -> dict[str, dict[str, Any]]:
+    """By gene, its columns, and its z and its plain correlation in each cohort."""
+    shown = answer.evidence[answer.evidence["gene"].isin(genes)]
+    each = {(own.gene, own.cohort): (own.z, own.correlation) for own in shown.itertuples()}
+    table = answer.genes.loc[genes].assign(title=answer.annotation["title"].loc[genes])
+    return {
+        gene: row | {"each": [each.get((gene, own), (np.nan,) * 2) for own in cohorts]}
+        for gene, row in zip(genes, table.reset_index().to_dict("records"), strict=True)
+    }
 
 
 def search_data(answers: Sequence[Answer]) -> dict[str, Any]:
@@ -97,15 +98,15 @@ def search_data(answers: Sequence[Answer]) -> dict[str, Any]:
     return {
         "names": names,
         "symbols": ["" if own == name else own for name, own in zip(names, symbols, strict=True)],
-        "aliases": ["|".join(others.get(symbol, ())) for symbol in symbols],
+        "aliases": [others.get(symbol, "") for symbol in symbols],
         "why": [_WHY[status] for status in Status],
         "targets": list(map(_numbers_of, answers)),
     }
 
 
 @cache
-def _other_names() -> dict[str, list[str]]:
-    return human_genes().other_names()
+def _other_names() -> dict[str, str]:
+    return {symbol: "|".join(names) for symbol, names in human_genes().other_names().items()}
 
 
 def _numbers_of(answer: Answer) -> dict[str, Any]:

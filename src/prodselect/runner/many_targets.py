@@ -38,6 +38,9 @@ class ManyTargets:
     series: Sequence[str]  # the folders of the work on split cohorts
     prepared: str | None  # the file of the methods' preparations in all subsets
 
+    def __post_init__(self) -> None:
+        self._answer_tables, self._comparison_tables = answer_tables(), comparison_tables()
+
     def finish(self, targets: Sequence[str], keeps_going: bool) -> None:
         """A faulty target is refused before any work, or with `keeps_going` after all the rest."""
         errors = []
@@ -69,7 +72,7 @@ class ManyTargets:
 
     def _answer(self, stage: Stage, work: Path) -> None:
         answer = find_answer(stage.job["target"], self._set, stage.job["compare_by"])
-        write_tables(answer_tables(), answer, self._tables_of(stage))
+        write_tables(self._answer_tables, answer, self._tables_of(stage))
         write_json(work / "answer.json", answer)
         Notes.joined([self._set.notes, Notes(answer.decisions)]).save(work / "notes")
         (work / "notes" / FINISHED).touch()
@@ -88,7 +91,7 @@ class ManyTargets:
         view = TargetView.of(job["target"], as_the_methods_see(first, job["uses_covariates"]))
         fits = [fit for path in parts for fit in read_json(path, list[SubsetFits])]
         result = compare(view, others, job["selection"], job["resampling"], fits)
-        write_tables(comparison_tables(), result, self._tables_of(tables))
+        write_tables(self._comparison_tables, result, self._tables_of(tables))
         write_json(work / "comparison.json", result)
 
     def _is_done(self, stage: Stage, last: Path) -> bool:
