@@ -184,3 +184,11 @@ def test_a_number_that_stands_for_gaps_is_known_by_lying_far_below(values, code,
 
 def test_the_logarithm_of_a_half_is_no_gap():
     assert "as missing" not in said(load_genes(saved(np.log2(COUNTS // 100 + 0.5))))
+
+
+def test_a_minimum_that_only_faint_genes_reach_is_no_gap():
+    rng = np.random.default_rng(0)
+    amounts = rng.poisson(rng.lognormal(3, 3, (300, 1)) * rng.lognormal(0, 0.3, (300, 60)))
+    less_background = (CLEAN * 0 + amounts + rng.normal(0, 0.25, (300, 60))).round()
+    assert less_background.min(axis=None) == -1
+    assert "as missing" not in said(load_genes(saved(less_background)))

@@ -110,7 +110,12 @@ def code_for_gaps(values: Floats) -> float | None:
     if least >= 0 or not least.is_integer() or ((values > least) & (values < least / 3)).any():
         return None
     if np.mean(values > 100) > 0.01:  # one far value may be an array's noise
-        return least if np.sum(values == least) > 1 else None
+        if np.sum(values == least) < 2:
+            return None
+        # A true minimum is reached only by genes whose other values come down close to it.
+        rows = values[(values == least).any(axis=1)]
+        faintest = np.where(rows > least, rows, np.inf).min(axis=1)
+        return least if least <= -9 or np.mean(faintest > 10) > 0.1 else None
     return least if least <= -99 and (values > least).any() else None  # -1 may be log2 of a half
 
 
