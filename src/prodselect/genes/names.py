@@ -115,7 +115,7 @@ def undecorated(rows: Sequence[str]) -> dict[str, str]:
 
 
 def _symbols_within(rows: Sequence[str]) -> dict[str, str]:
-    """If one part of each name is a symbol, as in 672_BRCA1, and tells the rows apart by itself."""
+    """If one part of each name is a symbol: beside its id, as in 672_BRCA1, or in no other row."""
     judged = _judged(rows)
     parts = [own for row in judged if len(own := _PART.findall(row)) > 1]
     if len(parts) < max(0.8 * len(judged), 20) or share_of_symbols(judged) > 0.5:
@@ -124,8 +124,17 @@ def _symbols_within(rows: Sequence[str]) -> dict[str, str]:
     if len(places) != 1:  # two symbols make a pair of genes
         return {}
     at = places[0]
-    cores = {row: own[at] for row in rows if len(own := _PART.findall(row)) > 1}
-    return cores if len(set(cores.values())) > 0.95 * len(cores) else {}
+    split = {row: own for row in rows if len(own := _PART.findall(row)) > 1}
+    catalog = human_genes()
+    agreeing = sum(catalog.with_id(own[1 - at]) in catalog.meanings(own[at]) for own in parts)
+    if 2 * agreeing > len(parts):
+        return {
+            row: f"{own[at]}|{own[1 - at]}" if _ANY_ID.fullmatch(own[1 - at]) else own[at]
+            for row, own in split.items()
+        }
+    # Two rows under one symbol may be sites or isoforms, which must not become one.
+    cores = {row: own[at] for row, own in split.items()}
+    return cores if len(set(cores.values())) == len(cores) else {}
 
 
 def _are_known(cells: Sequence[str]) -> bool:
