@@ -28,10 +28,13 @@ _NORMAL = re.compile(
     re.IGNORECASE,
 )
 _TUMOUR = re.compile(
-    r"tumou?r|cancer|(?<!str)(?<!th)omas?(?![a-z])|leuka?em|malignan|metasta|neoplas", re.I
+    r"tumou?r(?!.?necrosis.?factor)|cancer|(?<!str)(?<!th)omas?(?![a-z])|leuka?em|malignan|metasta"
+    r"|neoplas",
+    re.IGNORECASE,
 )
 _MAYBE_NORMAL = re.compile(r"(?<![a-z])(control|benign|uninvolved|nat)(?![a-z])", re.IGNORECASE)
 _LETTERS = re.compile(r"(?<![A-Za-z])(?:(T|TP)|N|NT)(?![A-Za-z])", re.IGNORECASE)
+_LETTER_PAIRS = {"T", "N"}, {"TP", "NT"}
 _WORD_BREAK = re.compile("(?<=[a-z]{2})(?=[A-Z])")
 _ABOUT_TISSUE = re.compile(r"tissue|source|histol|diagnos|disease.?stat|specimen|^sample(.?type)?$")
 _ABOUT_GROUPS = re.compile(r"(sample.?)?(group|condition|type|class)")
@@ -80,7 +83,9 @@ def _readings(fields: Mapping[str, list[str]]) -> Iterator[list[str]]:
     for name in (*filter(_ABOUT_TISSUE.search, fields), *filter(_ABOUT_GROUPS.fullmatch, fields)):
         pairs = list(zip(worded[name], fields[name], strict=True))
         yield if_telling([kind or NORMAL * bool(_MAYBE_NORMAL.search(own)) for kind, own in pairs])
-        yield if_telling(list(map(_of_letters, fields[name])))
+        # Among groups, T and NT may mean treated or not, and T0 a time.
+        if _ABOUT_TISSUE.search(name) or {*map(str.upper, fields[name])} - {""} in _LETTER_PAIRS:
+            yield if_telling(list(map(_of_letters, fields[name])))
         # Beside normal tissue, the rest may go by any name, such as IDC or LUAD.
         rest = TUMOUR if has_tumours and _ABOUT_TISSUE.search(name) else OTHER
         kinds = [kind or rest * bool(own) for kind, own in pairs]
