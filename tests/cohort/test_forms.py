@@ -10,6 +10,7 @@ from support.forms import CLEAN, FORMS, THREE, assert_same, fields, names_like, 
 from support.mirror import Mirror
 
 from prodselect import MixedModelSelector, load_genes
+from prodselect.core.errors import InputError
 
 pytestmark = pytest.mark.usefixtures("in_tmp_path")
 
@@ -323,3 +324,20 @@ def test_ids_that_pandas_wrote_as_floats_need_no_heading(is_on_its_side):
 def test_names_keep_their_parts_if_the_symbol_does_not_tell_them_apart():
     sites = [f"{CLEAN.index[k // 2]}_S{k}" for k in range(300)]
     assert set(load_genes(saved(CLEAN.set_axis(sites)))) == set(sites)
+
+
+def test_two_sites_of_one_gene_stay_apart_though_all_other_genes_have_one():
+    sites = [f"cg{k:08}_{gene}" for k, gene in enumerate([*CLEAN.index[:-1], "BRCA1"])]
+    assert set(load_genes(saved(CLEAN.set_axis(sites)))) == set(sites)
+
+
+def test_wrapped_ids_tell_two_genes_of_one_symbol_apart():
+    names = [*names_like("{entrez_id}_{symbol}")[:-2], "5553_PRG2", "79948_PRG2"]
+    assert {"BRCA1", "PRG2", "PRG2|79948"} <= set(load_genes(saved(CLEAN.set_axis(names))))
+
+
+def test_counts_with_a_decimal_point_are_no_header_of_ids():
+    counts = (CLEAN * 100).round()
+    counts.iloc[0] = [float(own) for own in names_like("{entrez_id}")[:60]]
+    with pytest.raises(InputError, match="has no header"):
+        load_genes(saved(counts, header=False))

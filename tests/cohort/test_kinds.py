@@ -1,5 +1,7 @@
 """Normal tissue among tumours, and tumours that were measured twice."""
 
+from pathlib import Path
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -65,6 +67,9 @@ def test_kinds_are_read_from_names_and_fields(names, tissues, has_kinds):
         ("type", ["T", "N"], ["tumour", "normal"]),
         ("group", ["LUAD", "Normal"], ["other", "normal"]),
         ("condition", ["treated", "control"], []),
+        ("condition", ["T", "NT"], []),
+        ("group", ["T-ALL", "N-myc"], []),
+        ("condition", ["tumor necrosis factor", "control"], []),
         ("karyotype", ["complex", "normal"], []),
         ("cause of death", ["cancer", "non-cancer"], []),
     ],
@@ -103,3 +108,30 @@ def test_kinds_are_read_from_a_second_header_row(is_above):
     rows = [["Tumor"] * 40 + ["Normal"] * 20, CLEAN.columns][:: 1 if is_above else -1]
     table = CLEAN.set_axis(pd.MultiIndex.from_arrays(rows), axis=1).rename_axis(None)
     assert list(fields(saved(table))["sample_kind"]) == ["tumour"] * 40 + ["normal"] * 20
+
+
+def under(line, **options):
+    path = Path(saved(CLEAN, **options))
+    path.write_text("\t".join(line) + "\n" + path.read_text())
+    return str(path)
+
+
+@pytest.mark.parametrize("padding", [0, 58])
+def test_a_title_of_several_cells_is_no_row_of_groups(padding):
+    title = ["Table S1", "Breast tumours", "relative to adjacent normal", *[""] * padding]
+    assert fields(under(title)).empty
+
+
+def test_a_row_of_groups_may_lack_its_corner_as_the_header_does():
+    found = fields(under(["Tumor"] * 40 + ["Normal"] * 20, index_label=False))
+    assert list(found["sample_kind"]) == ["tumour"] * 40 + ["normal"] * 20
+
+
+@pytest.mark.parametrize(
+    ("cells", "groups"),
+    [("a" + " " * 29 + "b" + " " * 29, "a" * 30 + "b" * 30), ("a" * 29 + " " + "b" * 30,) * 2],
+    ids=["merged", "unknown"],
+)
+def test_a_blank_takes_its_neighbours_group_only_among_merged_cells(cells, groups):
+    found = fields(under(["", *map(str.strip, cells)]))
+    assert "".join(found["group"].fillna(" ")) == groups

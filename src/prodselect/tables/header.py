@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from itertools import chain, dropwhile, filterfalse
 
 from prodselect.core.errors import InputError, listed
-from prodselect.genes.names import are_float_ids
+from prodselect.genes.names import are_float_ids, are_gene_names
 from prodselect.tables.delimited import COMMENT_MARKS, delimited_rows
 from prodselect.tables.numbers import is_fraction, is_number
 from prodselect.tables.opening import OpenTable, Row
@@ -56,9 +56,11 @@ def find_header(
             f"{opened.name} has no rows under its header ({opened.line(head[position].number)}). "
             "Check that it was saved or copied in full."
         )
-    if _lacks_corner(opened, names, [row.cells for row in body], id_names):
-        names.insert(0, "")
     above = cells[position - 1] if position and not _is_comment(head[position - 1]) else []
+    if _lacks_corner(opened, names, [row.cells for row in body], id_names):
+        if _reach(above) == _reach(names) and above[0]:
+            above.insert(0, "")
+        names.insert(0, "")
     return HeadedRows(names, body, chain(body, filterfalse(_is_comment, rows)), above)
 
 
@@ -149,7 +151,7 @@ def _header_position(
     # Of two header rows, the one with the sample names is the one that repeats nothing.
     distinct = (at for at in unmarked if numeric and len(set(cells[at]) - {""}) == filled[at])
     # Sample names may be numbers, but then they are whole ones.
-    numbered = [at for at in wide if at == first_values and _may_be_names(cells[at])]
+    numbered = [at for at in wide if at == first_values and _may_be_names(cells[at:])]
     if numbered and _names_ids(cells, numbered[0], id_names, anywhere=False):
         named = (at for at in numbered)
     position = next(chain(named, distinct, unmarked, numbered, reversed(above)), None)
@@ -170,8 +172,11 @@ def _header_position(
     return position
 
 
-def _may_be_names(cells: list[str]) -> bool:
-    return not any(map(is_fraction, cells)) or are_float_ids(cells[1:])
+def _may_be_names(rows: list[list[str]]) -> bool:
+    """Of the first row. Counts can pass for genes' ids, but not if the rows are the genes."""
+    if not any(map(is_fraction, rows[0])):
+        return True
+    return are_float_ids(rows[0][1:]) and not are_gene_names([row[0] for row in rows])
 
 
 def _names_ids(

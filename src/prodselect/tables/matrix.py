@@ -4,7 +4,7 @@ import re
 import sys
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
-from itertools import chain, islice
+from itertools import chain, islice, pairwise
 from typing import NoReturn
 
 import numpy as np
@@ -188,10 +188,15 @@ def _use_second_header(
     other = ((below[0] if is_below else headed.above) + [""] * len(names))[: len(names)]
     upper, lower = (names, other) if is_below else (other, names)
     columns = [at for at in range(len(names)) if at not in labels and lower[at]]
-    # A merged cell has its text in the first of its columns.
+    cells = [upper[at] for at in columns]
+    filled = sum(map(bool, cells))
+    if not is_below and 2 * filled <= len(cells) and not any(cells[filled:]):
+        return []  # the few cells of a title stand together at the start
+    # A merged cell has its text in the first of its columns. Where words repeat, none is merged.
+    is_merged = not any(left and left == right for left, right in pairwise(cells))
     tops, last = dict[int, str](), ""
     for at in columns:
-        tops[at] = last = upper[at] or last
+        tops[at] = last = upper[at] or last * is_merged
     own, others = ([row[at] for at in columns] for row in (names, other))
     distinct = len(set(own))
     if len(set(names)) < len(names) if is_below else 1.5 * distinct <= len(own):
