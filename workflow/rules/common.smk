@@ -48,10 +48,13 @@ from prodselect.runner.survey import Clearance, survey_outdir
 from prodselect.study.planning import plan_run
 from prodselect.runner.display import JOB_OUTPUT, ProgressDisplay
 from prodselect.sources.registry import SOURCES, has_arrays
-from prodselect.runner.workload import count_parts, count_shares, is_light, parts_on_disk
 from prodselect.runner.workload import (
+    count_parts,
     count_series_jobs,
+    count_shares,
+    is_light,
     megabytes_of,
+    parts_on_disk,
     selects_quickly,
     target_batches,
 )
@@ -71,6 +74,7 @@ share_library_with_jobs()
 STARTED = time.time()
 RESOURCES = ROOT / "resources"
 RUN = Run(OUT, CLEARANCE)
+STALE = [stage.name for stage in CLEARANCE.stale]
 WORK = OUT / outdir_stages.WORK
 LOGS = OUT / "logs"
 SNAKEMAKE_MEGABYTES = 250
@@ -203,10 +207,14 @@ def workers():
     return (limits.nodes if on_cluster() else limits.cores) or 1
 
 
+def parts_kept(stage, folder):
+    """The count that an earlier run chose, if its parts still hold."""
+    return None if stage in STALE else parts_on_disk(folder)
+
+
 def series_folders(wildcards):
-    parts = count_series_jobs(SETTINGS, workers(), on_cluster())
-    if parts and "series" not in {stage.name for stage in CLEARANCE.stale}:
-        parts = parts_on_disk(WORK / "series") or parts
+    if parts := count_series_jobs(SETTINGS, workers(), on_cluster()):
+        parts = parts_kept("series", WORK / "series") or parts
     return expand(rules.scan_series.output, part=range(parts), parts=parts)
 
 
@@ -223,9 +231,9 @@ def keeps_going(wildcards):
 @cache
 def has_many_to_answer():
     """Not if the user names rules, which must then be among the jobs."""
-    asked, stale = workflow.dag_settings, {stage.name for stage in CLEARANCE.stale}
-    is_due = lambda at: f"{at}/answer" in stale or not (WORK / at / "answer.json").exists()
-    due = sum(is_due(at) or f"{at}/selection" in stale for at in map("targets/{}".format, TARGETS))
+    asked = workflow.dag_settings
+    is_due = lambda at: f"{at}/answer" in STALE or not (WORK / at / "answer.json").exists()
+    due = sum(is_due(at) or f"{at}/selection" in STALE for at in map("targets/{}".format, TARGETS))
     return due > FEW_TARGETS and not (
         asked.until or asked.omit_from or asked.forcerun or asked.forceall
     )
@@ -233,14 +241,12 @@ def has_many_to_answer():
 
 def fit_files(wildcards):
     """A target's parts, as many as suit the work and the executor unless some exist already."""
-    folder, parts = WORK / "targets" / wildcards.target, count_parts(
-        SETTINGS, workers(), on_cluster()
+    folder = WORK / "targets" / wildcards.target
+    parts = (
+        parts_kept(f"targets/{wildcards.target}/selection", folder)
+        or parts_kept("factors", WORK / "prepared")
+        or count_parts(SETTINGS, workers(), on_cluster())
     )
-    stale = {stage.name for stage in CLEARANCE.stale}
-    if "factors" not in stale:
-        parts = parts_on_disk(WORK / "prepared") or parts
-    if f"targets/{wildcards.target}/selection" not in stale:
-        parts = parts_on_disk(folder) or parts
     return [folder / f"fits-{part}of{parts}.json" for part in range(parts)]
 
 

@@ -3,9 +3,8 @@
 
 PREPARATIONS = preparations_of(methods_of(SETTINGS.selection))
 COMPARED = [target for target in TARGETS if f"targets/{target}/tables" in STAGES]
-SCREENS_HERE = (
-    LIGHT and not SETTINGS.has_many_targets
-)  # on a cluster's login node, at a second each
+# On a cluster's login node, at a second each.
+SCREENS_HERE = LIGHT and not SETTINGS.has_many_targets
 
 
 wildcard_constraints:

@@ -1,9 +1,8 @@
 # Every job reads the record of its stage's settings. This job renews the records of stale stages,
 # which makes those stages run again, whether or not Snakemake remembers the earlier run.
 
-RENEWED = [stage.name for stage in CLEARANCE.stale]
-# A real run takes these from the shelf before it plans its jobs.
-RENEWED += CLEARANCE.returning if workflow.output_settings.dryrun else []
+# A real run takes the returning stages from the shelf before it plans its jobs.
+RENEWED = [*STALE, *(CLEARANCE.returning if workflow.output_settings.dryrun else [])]
 
 
 rule prepare_outdir:
