@@ -39,13 +39,13 @@ def write_analysis_page(
     comparisons: Mapping[str, Comparison],
     provenance: Mapping[str, Any],
     figures: Path,
-    is_index: bool = False,
 ) -> None:
     """`figures` has a folder for each target, and in a run of the workflow one for the cohort.
 
-    An index only links to the targets' own pages, so the `answers` need not have their tables.
+    With many targets it is an index of their own pages, so the `answers` need not have tables.
     """
-    run = _facts(comparisons, settings)
+    run = _facts(next(iter(comparisons.values()), None), settings)
+    is_index = settings.has_many_targets
     targets = [
         {
             "answer": answer,
@@ -81,7 +81,7 @@ def write_target_page(
     destination: Path, settings: Settings, answer: Answer, result: Comparison | None, figures: Path
 ) -> None:
     """One of many. The index, a folder further up, has what all targets share."""
-    run = _facts({answer.target: result} if result else {}, settings)
+    run = _facts(result, settings)
     write_page(
         "analysis.html",
         destination,
@@ -105,10 +105,10 @@ def write_answer_page(destination: Path, answer: Answer, settings: Settings, not
         write_analysis_page(destination, settings, [answer], {}, provenance, Path(figures))
 
 
-def _facts(comparisons: Mapping[str, Comparison], settings: Settings) -> RunFacts:
-    if not (first := next(iter(comparisons.values()), None)):
+def _facts(result: Comparison | None, settings: Settings) -> RunFacts:
+    if not result:
         return RunFacts([], 0, [])
-    return RunFacts(methods_of(settings.selection), first.n_screened, first.covariates)
+    return RunFacts(methods_of(settings.selection), result.n_screened, result.covariates)
 
 
 def _terms(run: RunFacts) -> dict[Any, None]:

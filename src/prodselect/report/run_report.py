@@ -21,13 +21,15 @@ def write_report(
     figures: Path,
 ) -> str:
     """Return the summary for the terminal. Of many answers, only one is whole at a time."""
-    kept, is_index = [], settings.has_many_targets
+    kept = []
     for answer in answers:
-        if is_index:
+        if settings.has_many_targets:
             own, result = page.parent / answer.target / page.name, comparisons.get(answer.target)
             write_target_page(own, settings, answer, result, figures)
-        kept.append(_without_tables(answer) if is_index else answer)
-    write_analysis_page(page, settings, kept, comparisons, provenance, figures, is_index)
+            kept.append(_without_tables(answer))
+        else:
+            kept.append(answer)
+    write_analysis_page(page, settings, kept, comparisons, provenance, figures)
     return summary_text(kept, comparisons, settings)
 
 

@@ -103,8 +103,8 @@ class Rotation:
         testable[target] = False
         return testable
 
-    def products(self, columns: int | Indices, h_index: int | Indices) -> Floats:
-        """x' V^-1 times every column, with a row for each x among `columns`, and its own h."""
+    def products(self, columns: int | Indices, h_index: int) -> Floats:
+        """x' V^-1 times every column, with a row for each x among `columns`."""
         return (self.coordinates[:, columns].T * self.precisions[h_index]) @ self.coordinates
 
     def correlations(self, target: int) -> Floats:

@@ -57,7 +57,6 @@ class SharedModel:
                 name: work[name] if work[name].ndim else int(work[name]) for name in _OF_A_ROTATION
             }
             self.plain = Rotation(**own)  # type: ignore[arg-type]
-        if "squares" in work:
             vars(self.plain)["squares"] = work["squares"]
         if "patterns" in work:
             self._unevenness[0] = Unevenness(*(work[name] for name in Unevenness._fields))
