@@ -1,0 +1,1 @@
+"""Snakemake finds a logger plugin by the name of its package."""
