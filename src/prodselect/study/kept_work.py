@@ -1,4 +1,4 @@
-"""What a `Study` keeps in the cache: its cohorts, and the work on them that all targets share."""
+"""The cohorts of a `Study`, kept in the cache."""
 
 import hashlib
 import logging
@@ -7,7 +7,6 @@ import tempfile
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import replace
 from pathlib import Path
 from typing import Self
 from zipfile import ZipFile
@@ -17,7 +16,6 @@ import pandas as pd
 import scipy
 
 from prodselect import __version__
-from prodselect.answer.cohort_set import CohortSet
 from prodselect.cohort.cohort import Cohort
 from prodselect.config.places import IN_MEMORY, annotation_files, files_at
 from prodselect.config.settings import Settings
@@ -38,10 +36,9 @@ class KeptWork:
     """For cohorts that are made of local tables alone, since only their content is known ahead."""
 
     def __init__(self, cache: Cache, settings: Settings, inputs: dict[str, str]) -> None:
-        self._cache, self._settings, self._checksums = cache, settings, set(inputs.values())
-        self._key = _digest(_library(), settings.cohorts, inputs)
-        self._shared_key = _digest(self._key, replace(settings.answer, seed=0))
-        self._wants_shared = False
+        self.cache, self._settings, self._checksums = cache, settings, set(inputs.values())
+        self.key = _digest(_library(), settings.cohorts, inputs)
+        self.is_cached = False  # whether the cache holds the cohorts under that key
 
     @classmethod
     def of(cls, settings: Settings) -> Self | None:
@@ -62,31 +59,12 @@ class KeptWork:
 
     def cohorts(self) -> list[Cohort]:
         """From the cache, with the warnings of their making. Or else they are made, and kept."""
-        if not (kept := self._cache.load(self._key, _read_cohorts)):
+        if not (kept := self.cache.load(self.key, _read_cohorts)):
             return self._make_cohorts()
-        self._wants_shared = True
+        self.is_cached = True
         for warning in kept[1]:
             logger.warning("%s", warning)
         return kept[0]
-
-    def restore_shared(self, cohorts: CohortSet) -> None:
-        if self._wants_shared and (arrays := self._cache.load(self._shared_key, _read_arrays)):
-            cohorts.restore(arrays)
-            self._wants_shared = False
-
-    def keep_shared(self, cohorts: CohortSet) -> None:
-        """Call this after an answer, which has done that work."""
-        if not self._wants_shared or not (arrays := cohorts.shared_work()):
-            return
-
-        def write(archive: ZipFile) -> None:
-            archive.writestr(_CONTENTS, to_json(list(arrays)))
-            for name, array in arrays.items():
-                with archive.open(f"{name}.npy", "w") as stream:
-                    np.save(stream, array, allow_pickle=False)
-
-        self._wants_shared = False
-        self._cache.store(self._shared_key, sum(own.nbytes for own in arrays.values()), write)
 
     def _make_cohorts(self) -> list[Cohort]:
         with tempfile.TemporaryDirectory() as scratch:
@@ -107,7 +85,7 @@ class KeptWork:
             read = {own.sha256 for cohort in cohorts for own in cohort.notes.inputs}
             if read <= self._checksums and logger.isEnabledFor(logging.WARNING):
                 size = sum(path.stat().st_size for path in files)
-                self._wants_shared = self._cache.store(self._key, size, write)
+                self.is_cached = self.cache.store(self.key, size, write)
         return cohorts
 
 
@@ -116,16 +94,6 @@ def _read_cohorts(archive: ZipFile) -> tuple[list[Cohort], list[str]]:
     with tempfile.TemporaryDirectory() as scratch:
         archive.extractall(scratch)
         return [Cohort.load(*(Path(scratch, name) for name in own)) for own in places], warnings
-
-
-def _read_arrays(archive: ZipFile) -> dict[str, np.ndarray]:
-    names, arrays = from_json(archive.read(_CONTENTS), list[str]), {}
-    for name in names:
-        with archive.open(f"{name}.npy") as stream:
-            arrays[name] = np.lib.format.read_array(stream, allow_pickle=False)
-            if stream.read():  # only the end of a file sets off its check
-                raise ValueError(name)
-    return arrays
 
 
 @contextmanager

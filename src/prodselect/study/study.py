@@ -11,6 +11,7 @@ from prodselect.cohort.covariates import check_some_have
 from prodselect.config.schema import checked_target
 from prodselect.storage.notes import Notes
 from prodselect.study.arguments import ORIGIN, plan_study
+from prodselect.study.decomposition_cache import DecompositionCache
 from prodselect.study.kept_work import KeptWork
 from prodselect.study.preparation import make_cohorts
 from prodselect.targets.registry import target_of
@@ -64,7 +65,7 @@ class Study:
     ) -> None:
         plan = plan_study(cohorts, {} if samples is None else samples, config)
         self.settings = plan.settings
-        self._kept = kept = KeptWork.of(plan.settings)
+        kept = KeptWork.of(plan.settings)
         self.cohorts = (
             kept.cohorts() if kept else make_cohorts(plan.settings, plan.values, plan.sheets)
         )
@@ -72,8 +73,9 @@ class Study:
         for name in self.settings.cohort.design.shared_covariates.names:
             check_some_have(name, members)
         self._set = CohortSet(self.cohorts, self.settings.answer)
-        if kept:
-            kept.restore_shared(self._set)
+        self._decompositions = (
+            DecompositionCache(kept.cache, kept.key, self._set) if kept and kept.is_cached else None
+        )
         _ = self._set.gene_sets  # a faulty file is refused here
         self._notes = Notes.joined([*(cohort.notes for cohort in self.cohorts), self._set.notes])
         self.decisions = list(map(str, self._notes.decisions))
@@ -99,8 +101,8 @@ class Study:
         entry = checked_target(target, ORIGIN)
         compare_by = str(compare_by or self.settings.compare_by or "").strip().lower() or None
         answer = find_answer(target_of(entry), self._set, compare_by)
-        if self._kept:
-            self._kept.keep_shared(self._set)
+        if self._decompositions:
+            self._decompositions.store()
         notes = Notes.joined([self._notes, Notes(answer.decisions)])
         config = {
             **self.settings.config,
