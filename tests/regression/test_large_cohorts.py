@@ -121,7 +121,7 @@ def test_prediction_by_the_kernel_is_prediction_by_the_features(repeats):
     np.testing.assert_allclose(*fits, atol=1e-7)
 
 
-@pytest.mark.skipif(sys.platform != "linux", reason="matrices wait on disk only under Linux")
+@pytest.mark.skipif(sys.platform != "linux", reason="matrices are memory-mapped only under Linux")
 @pytest.mark.parametrize("p", [30, 200])
 def test_the_mixed_model_is_the_same_when_its_matrices_wait_on_disk(monkeypatch, p):
     X, y = cohort(7, n=80, p=p)

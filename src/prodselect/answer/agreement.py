@@ -17,7 +17,7 @@ from prodselect.answer.union import GeneUnion
 from prodselect.cohort.cohort import Cohort
 from prodselect.config.settings import AnswerSettings
 from prodselect.regression.arraytypes import Floats
-from prodselect.regression.large_arrays import in_turn
+from prodselect.regression.large_arrays import releasing_pages
 from prodselect.targets.view import FEWEST_SAMPLES, TargetView
 
 TARGETS = 200
@@ -66,7 +66,7 @@ def tally(
     are_near = [union.neighbours_of(union.entries[place].human) for place in drawn]
     sums, found = np.zeros((len(drawn), len(union))), []
     counts = np.zeros(sums.shape, np.int16)
-    for number in in_turn(numbers):
+    for number in releasing_pages(numbers):
         for target in np.flatnonzero(rows[number, drawn] >= 0):
             view = TargetView.of_row(parts[number], rows[number, drawn[target]])
             (z,) = Evidence(union, [CohortScan.of(view, settings.ranks)], settings.fdr, None).z

@@ -18,7 +18,7 @@ from prodselect.cohort.cohort import Cohort
 from prodselect.cohort.covariates import check_some_have
 from prodselect.config.places import BUNDLED_SETS
 from prodselect.config.settings import AnswerSettings
-from prodselect.regression.large_arrays import in_turn, many_matrices
+from prodselect.regression.large_arrays import pooled_mappings, releasing_pages
 from prodselect.storage.notes import Notes
 from prodselect.targets.target import Target, UnusableCohortError
 from prodselect.targets.view import TargetView, views_of
@@ -40,19 +40,19 @@ class CohortSet:
         if field := settings.split_by:
             check_some_have(field, [s for own in cohorts for s in own.members], "split_by")
             split = (split_cohort(own, field, not others, self.notes) for own in self.cohorts)
-            with self.sparing_memory():
+            with self.memory_mapped():
                 self.parts = [part for parts in split for part in parts]
 
-    def sparing_memory(self) -> AbstractContextManager[None]:
-        """Within it, the matrices of a large compendium's parts wait on disk."""
+    def memory_mapped(self) -> AbstractContextManager[None]:
+        """Within it, the matrices of a large compendium's parts are memory-mapped."""
         size = sum(cohort.matrix.values.nbytes for cohort in self.cohorts)
-        return many_matrices(2 * size if self.settings.split_by else 0)
+        return pooled_mappings(2 * size if self.settings.split_by else 0)
 
     def scan(self, target: Target) -> tuple[list[Outcome], Evidence]:
         """For each part, its scan or what stands in the way. Then the scans side by side."""
         outcomes = [
             CohortScan.of(view, self.settings.ranks) if isinstance(view, TargetView) else view
-            for view in in_turn(views_of(target, self.parts))
+            for view in releasing_pages(views_of(target, self.parts))
         ]
         scans = [own for own in outcomes if isinstance(own, CohortScan)]
         humans = filter(None, (own.view.human for own in scans))

@@ -6,7 +6,7 @@ from prodselect.answer.answer import DIFFERENCE, HAZARD_RATIO, REACH, SLOPE
 from prodselect.answer.evidence import Evidence
 from prodselect.answer.scan import CohortScan
 from prodselect.regression.arraytypes import Floats
-from prodselect.regression.large_arrays import in_turn
+from prodselect.regression.large_arrays import releasing_pages
 from prodselect.regression.mixed.blocks import column_blocks
 from prodselect.regression.mixed.preparation import fixed_basis
 from prodselect.regression.survival import CoxModel
@@ -26,7 +26,7 @@ def effect_columns(evidence: Evidence) -> tuple[dict[str, Floats], dict[str, Flo
     """The effect and its interval: with a row for each cohort, and pooled by inverse variance."""
     if not (name := effect_of(evidence)):
         return {}, {}
-    fits = {own: _fit(own) for own in in_turn(evidence.scans)}
+    fits = {own: _fit(own) for own in releasing_pages(evidence.scans)}
     effects, errors = (evidence.spread(lambda own, at=at: fits[own][at]) for at in (0, 1))  # type: ignore[misc]
     weights = np.nan_to_num(np.maximum(errors, 1e-12) ** -2.0)
     total = np.where(weights.any(axis=0), weights.sum(axis=0), np.nan)

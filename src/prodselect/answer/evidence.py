@@ -11,7 +11,7 @@ from prodselect.answer.scan import CohortScan
 from prodselect.answer.union import GeneUnion
 from prodselect.genes.catalog import HumanGene
 from prodselect.regression.arraytypes import Floats, Indices, Mask
-from prodselect.regression.large_arrays import in_turn
+from prodselect.regression.large_arrays import releasing_pages
 from prodselect.regression.mixed.significance import z_of_correlations
 
 
@@ -41,7 +41,7 @@ class Evidence:
     def spread(self, values_of: Callable[[CohortScan], np.ndarray]) -> Floats:
         """Lay each scan's values over the union, with NaN for the genes that it lacks."""
         matrix = np.full((len(self.scans), len(self.union)), np.nan)
-        for row, scan in zip(matrix, in_turn(self.scans), strict=True):
+        for row, scan in zip(matrix, releasing_pages(self.scans), strict=True):
             row[self.places(scan)] = values_of(scan)[scan.view.candidate_rows]
         return matrix
 

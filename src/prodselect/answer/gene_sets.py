@@ -20,7 +20,7 @@ from prodselect.genes.catalog import human_genes
 from prodselect.genes.gmt import GO_PROCESSES, read_gmt
 from prodselect.genes.names import parse_name
 from prodselect.regression.arraytypes import Floats, Indices
-from prodselect.regression.large_arrays import in_turn
+from prodselect.regression.large_arrays import releasing_pages
 from prodselect.regression.mixed.products import weighted_sums
 from prodselect.storage.json_files import from_json, to_json
 from prodselect.storage.notes import Notes
@@ -89,7 +89,7 @@ class SetMatrix:
 
 def score_sets(sets: SetMatrix, evidence: Evidence) -> pd.DataFrame:
     """`gene_sets.tsv`. Neighbours are left out, so that a cluster on one arm makes no finding."""
-    z = np.array([scan_sets(sets, evidence, own) for own in in_turn(evidence.scans)])
+    z = np.array([scan_sets(sets, evidence, own) for own in releasing_pages(evidence.scans)])
     pooled = pool(z, evidence.sizes, evidence.fdr)
     gene_z = np.where(evidence.is_neighbour, np.nan, evidence.combined_z)
     is_finding = pooled.confirmed if evidence.can_confirm else pooled.q_values <= evidence.fdr

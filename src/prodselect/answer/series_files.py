@@ -9,7 +9,7 @@ from prodselect.answer.agreement import Tally, agreement_of, tally
 from prodselect.answer.cohort_set import CohortSet
 from prodselect.answer.scan import shared_model
 from prodselect.core.progress import with_progress
-from prodselect.regression.large_arrays import in_turn, waiting_copy
+from prodselect.regression.large_arrays import memory_mapped_copy, releasing_pages
 
 _TALLY = "tally.npz"
 
@@ -18,10 +18,10 @@ def write_share(cohorts: CohortSet, share: int, shares: int, folder: Path) -> No
     """Decompose every `shares`-th part, and scan it for the targets that judge its agreement."""
     numbers, settings = range(share, len(cohorts.parts), shares), cohorts.settings
     folder.mkdir(parents=True, exist_ok=True)
-    with cohorts.sparing_memory():
+    with cohorts.memory_mapped():
         counted = with_progress(numbers, len(numbers), "series")
         np.savez(folder / _TALLY, *tally(cohorts.parts, counted, cohorts.union, settings))
-    for number in in_turn(numbers):
+    for number in releasing_pages(numbers):
         work = shared_model(cohorts.parts[number], settings.ranks).work()
         np.savez(folder / f"{number}.npz", allow_pickle=False, **work)
 
@@ -32,10 +32,10 @@ def with_shares(cohorts: CohortSet, folders: Sequence[str]) -> CohortSet:
         return cohorts
     tallies = (Tally(*_arrays(Path(folder, _TALLY)).values()) for folder in folders)
     cohorts.agreement = agreement_of(tallies, len(cohorts.parts))
-    with cohorts.sparing_memory():
-        for number, part in in_turn(enumerate(cohorts.parts)):
+    with cohorts.memory_mapped():
+        for number, part in releasing_pages(enumerate(cohorts.parts)):
             stored = _arrays(Path(folders[number % len(folders)], f"{number}.npz"))
-            work = {name: waiting_copy(array) for name, array in stored.items()}
+            work = {name: memory_mapped_copy(array) for name, array in stored.items()}
             shared_model(part, cohorts.settings.ranks).restore(work)
     return cohorts
 

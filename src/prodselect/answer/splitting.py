@@ -12,7 +12,7 @@ from prodselect.cohort.likeness import evenly_spaced, find_partners, profiles
 from prodselect.core.errors import InputError, listed
 from prodselect.core.wording import count_of
 from prodselect.regression.arraytypes import Indices
-from prodselect.regression.large_arrays import set_aside
+from prodselect.regression.large_arrays import release_pages
 from prodselect.storage.notes import Notes
 
 FEWEST_ALONE = 30  # samples; the mixed model learns too little of the patterns in fewer
@@ -65,7 +65,7 @@ def _is_repeated(cohort: Cohort, homes: np.ndarray, strata: Indices, notes: Note
     """The later of two samples, in different parts, that seem to be of one tumour."""
     values = cohort.matrix.values
     compared = values[evenly_spaced(len(values))].T
-    set_aside(values)
+    release_pages(values)
     partners = find_partners(profiles(compared, strata))
     is_close = partners.are_beyond_chance(homes.size**2) & (partners.closeness > 1)
     is_repeated = is_close & (homes > homes[partners.positions])

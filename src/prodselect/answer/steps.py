@@ -25,7 +25,7 @@ DRAWN_GENES, DRAWN_COHORTS = 12, 4
 
 
 def find_answer(target: Target, cohorts: CohortSet, compare_by: str | None = None) -> Answer:
-    with cohorts.sparing_memory():
+    with cohorts.memory_mapped():
         return _answer(target, cohorts, compare_by)
 
 

@@ -54,9 +54,9 @@ class Cohort:
         """A sentence for each sample that is out."""
         return [f"Left out {own.name}: {own.dropped}." for own in self.samples if own.dropped]
 
-    def of_samples(self, columns: Indices, barred: Collection[str] = ()) -> Self:
-        """With only those members, and without the `barred` genes."""
-        return self._with(columns, self.matrix.part(columns, barred))
+    def of_samples(self, columns: Indices, excluded: Collection[str] = ()) -> Self:
+        """With only those members, and without the `excluded` genes."""
+        return self._with(columns, self.matrix.part(columns, excluded))
 
     def split(self, parts: Sequence[Indices]) -> list[Self]:
         """As `of_samples` for each, but quicker."""
@@ -66,11 +66,11 @@ class Cohort:
         members, design = self.members, self.design.of_rows(columns)
         return replace(self, matrix=matrix, design=design, samples=[members[at] for at in columns])
 
-    def narrowed(self, is_kept: Mask, barred: Collection[str]) -> Self:
+    def narrowed(self, is_kept: Mask, excluded: Collection[str]) -> Self:
         """As `of_samples`. The last one is kept, so that like targets share the work on it."""
-        if is_kept.all() and not barred:
+        if is_kept.all() and not excluded:
             return self
-        key = is_kept.tobytes(), frozenset(barred)
+        key = is_kept.tobytes(), frozenset(excluded)
         if self._memory.get("narrowed", (None,))[0] != key:
             self._memory.pop("narrowed", None)
             self._memory["narrowed"] = key, self.of_samples(is_kept.nonzero()[0], key[1])

@@ -9,7 +9,7 @@ from typing import Self
 import numpy as np
 
 from prodselect.regression.arraytypes import Floats, Indices
-from prodselect.regression.large_arrays import in_turn, set_aside, zero_matrix
+from prodselect.regression.large_arrays import release_pages, releasing_pages, zero_matrix
 from prodselect.regression.submatrix import COLUMNS_AT_ONCE, Submatrix
 from prodselect.storage.matrix_file import MatrixFile
 
@@ -33,19 +33,19 @@ class GeneMatrix:
         values[:-1], values[-1] = self.values, row
         return GeneMatrix([*self.genes, name], self.samples, values)
 
-    def part(self, columns: Indices, barred: Collection[str]) -> "GeneMatrix":
-        rows = [at for at, gene in enumerate(self.genes) if gene not in barred]
+    def part(self, columns: Indices, excluded: Collection[str]) -> "GeneMatrix":
+        rows = [at for at, gene in enumerate(self.genes) if gene not in excluded]
         names = [self.genes[at] for at in rows], [self.samples[at] for at in columns]
         return GeneMatrix(*names, Submatrix(self.values.T, columns, np.array(rows, int)).take().T)
 
     def split(self, parts: Sequence[Indices]) -> list["GeneMatrix"]:
         """A matrix for each set of samples, from one reading of this one."""
         pieces = [zero_matrix(len(self.genes), columns.size) for columns in parts]
-        for start in in_turn(range(0, len(self.genes), COLUMNS_AT_ONCE)):
+        for start in releasing_pages(range(0, len(self.genes), COLUMNS_AT_ONCE)):
             rows = slice(start, start + COLUMNS_AT_ONCE)
             for piece, columns in zip(pieces, parts, strict=True):
                 piece[rows] = self.values[rows, columns]
-            set_aside(self.values)
+            release_pages(self.values)
         names = ([self.samples[at] for at in columns] for columns in parts)
         return [GeneMatrix(self.genes, *own) for own in zip(names, pieces, strict=True)]
 

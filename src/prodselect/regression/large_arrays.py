@@ -1,4 +1,4 @@
-"""Matrices that can wait on disk while other work needs the memory."""
+"""Memory-mapped matrices, whose pages can be released while other work needs the memory."""
 
 import mmap
 import os
@@ -23,52 +23,52 @@ Item = TypeVar("Item")
 
 def zero_matrix(rows: int, columns: int, dtype: DTypeLike = np.float64) -> Floats:
     """A row-major matrix. A large one lives in a nameless temporary file, if there is room."""
-    size, shared = np.dtype(dtype).itemsize * rows * columns, _SHARED_FILE.get()
+    size, pool = np.dtype(dtype).itemsize * rows * columns, _POOL.get()
     if size > LARGE and (mapping := _new_mapping(size)):
         return np.ndarray((rows, columns), dtype, mapping)
-    if shared and size > SMALL and (place := shared.room_for(size)):
+    if pool and size > SMALL and (place := pool.allocate(size)):
         return np.ndarray((rows, columns), dtype, *place)
     return np.zeros((rows, columns), dtype)
 
 
 @contextmanager
-def many_matrices(size: float) -> Iterator[None]:
-    """If those made in the block have a large `size` together, they wait on disk too.
+def pooled_mappings(size: float) -> Iterator[None]:
+    """If those made in the block have a large `size` together, they are memory-mapped too.
 
-    Loops over them should use `in_turn`.
+    Loops over them should use `releasing_pages`.
     """
-    token = _SHARED_FILE.set(_SHARED_FILE.get() or (_SharedFile() if size > LARGE else None))
+    token = _POOL.set(_POOL.get() or (_Pool() if size > LARGE else None))
     try:
         yield
     finally:
-        _SHARED_FILE.reset(token)
+        _POOL.reset(token)
 
 
-def in_turn(items: Iterable[Item]) -> Iterator[Item]:
-    """After each item, free the memory of the `many_matrices` that were read for it."""
+def releasing_pages(items: Iterable[Item]) -> Iterator[Item]:
+    """After each item, release the pages of the `pooled_mappings` that were read for it."""
     for item in items:
         yield item
-        for mapping in list(_SHARED_MAPPINGS):
+        for mapping in list(_POOLED_MAPPINGS):
             mapping.madvise(mmap.MADV_DONTNEED)
 
 
-def waiting_copy(matrix: np.ndarray) -> np.ndarray:
-    """One that can wait on disk, with the same order of its values."""
-    if matrix.ndim != 2 or not _SHARED_FILE.get():
+def memory_mapped_copy(matrix: np.ndarray) -> np.ndarray:
+    """Within `pooled_mappings`, a copy in the pool, with the same order of its values."""
+    if matrix.ndim != 2 or not _POOL.get():
         return matrix
     if not matrix.flags.c_contiguous:
-        return waiting_copy(np.ascontiguousarray(matrix.T)).T
+        return memory_mapped_copy(np.ascontiguousarray(matrix.T)).T
     copy = zero_matrix(len(matrix), matrix.shape[1], matrix.dtype)
     copy[:] = matrix
     return copy
 
 
-def set_aside(matrix: Floats) -> None:
+def release_pages(matrix: Floats) -> None:
     """Free the memory of a large `zero_matrix`, or a view of one, until it is next read."""
     owner: object = matrix
     while isinstance(owner, np.ndarray):
         owner = owner.base
-    if isinstance(owner, _Mapping) and owner not in _SHARED_MAPPINGS:
+    if isinstance(owner, _Mapping) and owner not in _POOLED_MAPPINGS:
         owner.madvise(mmap.MADV_DONTNEED)
 
 
@@ -77,24 +77,24 @@ class _Mapping(mmap.mmap):
 
 
 @dataclass
-class _SharedFile:
+class _Pool:
     """A file for each matrix would soon use up those that a process may have open."""
 
     mapping: _Mapping | None = None
     used: int = 0
 
-    def room_for(self, size: int) -> tuple[_Mapping, int] | None:
+    def allocate(self, size: int) -> tuple[_Mapping, int] | None:
         if not self.mapping or self.used + size > len(self.mapping):
             self.mapping, self.used = _new_mapping(int(LARGE)), 0
             if not self.mapping:
                 return None
-            _SHARED_MAPPINGS.add(self.mapping)
+            _POOLED_MAPPINGS.add(self.mapping)
         start, self.used = self.used, self.used + size + -size % mmap.PAGESIZE
         return self.mapping, start
 
 
-_SHARED_FILE = ContextVar[_SharedFile | None]("shared file", default=None)
-_SHARED_MAPPINGS = WeakSet[_Mapping]()
+_POOL = ContextVar[_Pool | None]("pool", default=None)
+_POOLED_MAPPINGS = WeakSet[_Mapping]()
 
 
 def _new_mapping(size: int) -> _Mapping | None:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from prodselect.regression.arraytypes import Floats, Indices
-from prodselect.regression.large_arrays import set_aside, zero_matrix
+from prodselect.regression.large_arrays import release_pages, zero_matrix
 
 COLUMNS_AT_ONCE = 512
 
@@ -39,7 +39,7 @@ class Submatrix:
         for start in range(0, chosen.size, COLUMNS_AT_ONCE):  # in pieces, to need no second copy
             span = slice(start, start + COLUMNS_AT_ONCE)
             self.whole.T[chosen[span]].take(self.rows, axis=1, out=copy[span], mode="clip")
-            set_aside(self.whole)
+            release_pages(self.whole)
         return copy.T
 
     def blocks(self) -> Iterator[Floats]:

@@ -39,11 +39,11 @@ class SignatureTarget(Target):
         scores = normal_scores(cohort.matrix.columns_of(used), cohort.design.strata)
         choice = f"took the mean of the normal scores of {listed(used)}"
         reason = f"no row stands for {listed(absent)}" if absent else "those are its genes"
-        barred = [*used, *(twin for gene in used for twin in index.twins_of(gene))]
+        excluded = [*used, *(twin for gene in used for twin in index.twins_of(gene))]
         decisions = [Decision(f"Target {self.name}", choice, reason)] if absent else []
         for gene in (gene for gene in used if gene.upper() in map(str.upper, map(str, self.genes))):
             decisions += meaning_of(gene, index.genes[gene], f"Target {self.name}")
-        return Measurement(scores.mean(axis=1), barred, decisions=decisions)
+        return Measurement(scores.mean(axis=1), excluded, decisions=decisions)
 
 
 def _identity(name: str, cohorts: Sequence["Cohort"]) -> str:

@@ -31,7 +31,7 @@ class Measurement:
     """A target in one cohort."""
 
     values: "Floats"  # one for each member; NaN if it has none
-    barred: Sequence[str] = ()  # genes that may not explain it
+    barred: Sequence[str] = ()  # the excluded predictors: genes that may not explain it
     gene: str = ""  # the cohort's name for the target, if it is one of the genes
     decisions: list[Decision] = field(default_factory=list)
     levels: Sequence[str] = ()  # the names of 0 and of 1, if those are its only values

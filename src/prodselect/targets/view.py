@@ -18,7 +18,7 @@ from prodselect.core.wording import count_of
 from prodselect.genes.catalog import HumanGene
 from prodselect.genes.names import parse_name
 from prodselect.regression.arraytypes import Floats, Indices
-from prodselect.regression.large_arrays import in_turn
+from prodselect.regression.large_arrays import releasing_pages
 from prodselect.regression.mixed.preparation import fixed_basis
 from prodselect.regression.survival import CoxModel
 from prodselect.targets.copies import copies_of
@@ -144,7 +144,7 @@ class TargetView:
 def views_of(target: Target, cohorts: Sequence[Cohort]) -> list[TargetView | UnusableCohortError]:
     """For each cohort, the target's view of it or what stands in the way."""
     target, views = target.settled(cohorts), list[TargetView | UnusableCohortError]()
-    for cohort in in_turn(cohorts):
+    for cohort in releasing_pages(cohorts):
         try:
             views.append(TargetView.of(target, cohort, FEWEST_SAMPLES))
         except UnusableCohortError as obstacle:

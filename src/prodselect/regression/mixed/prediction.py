@@ -7,7 +7,7 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from prodselect.regression.arraytypes import Floats, Indices, Mask
-from prodselect.regression.large_arrays import set_aside, zero_matrix
+from prodselect.regression.large_arrays import release_pages, zero_matrix
 from prodselect.regression.mixed.blocks import column_blocks
 from prodselect.regression.mixed.model import check_rows
 from prodselect.regression.mixed.preparation import (
@@ -119,7 +119,7 @@ def _fit_by_kernel(kernel: Floats, p: int, is_training: Mask, fixed: Floats, y: 
     if not p or not y.any():
         return weights
     gram = kernel.T[np.ix_(is_training, is_training)]
-    set_aside(kernel)
+    release_pages(kernel)
     remove_basis(gram, fixed)
     remove_basis(gram.T, fixed)
     for block, part in zip(column_blocks(gram), column_blocks(y[np.newaxis]), strict=True):

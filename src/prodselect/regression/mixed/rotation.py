@@ -14,7 +14,7 @@ import numpy as np
 from scipy import linalg, special
 
 from prodselect.regression.arraytypes import Floats, Indices, Mask
-from prodselect.regression.large_arrays import LARGE, set_aside, waiting_copy
+from prodselect.regression.large_arrays import LARGE, memory_mapped_copy, release_pages
 from prodselect.regression.mixed.blocks import column_blocks
 from prodselect.regression.mixed.groups import GroupedNoise
 from prodselect.regression.mixed.preparation import remove_basis
@@ -68,7 +68,7 @@ class Rotation:
     def squares(self) -> Floats:
         """x' V^-1 x for every column x."""
         blocks = [self.precisions @ block**2 for block in column_blocks(self.coordinates)]
-        return waiting_copy(np.hstack(blocks))
+        return memory_mapped_copy(np.hstack(blocks))
 
     @cached_property
     def single(self) -> np.ndarray | None:
@@ -198,7 +198,7 @@ def _principal_axes(columns: Floats) -> tuple[Floats, Floats]:
     """The nonzero eigenvalues of columns @ columns.T, largest first, and their vectors."""
     is_wide = columns.shape[0] <= columns.shape[1]
     gram = columns @ columns.T if is_wide else columns.T @ columns
-    set_aside(columns)
+    release_pages(columns)
     eigenvalues, vectors = nonzero_eigenpairs(gram)
     if not is_wide:
         vectors /= np.sqrt(eigenvalues)

@@ -9,7 +9,7 @@ import numpy as np
 
 from prodselect.regression.arraytypes import Floats, Indices
 from prodselect.regression.compiled import vectorized
-from prodselect.regression.large_arrays import in_turn
+from prodselect.regression.large_arrays import releasing_pages
 from prodselect.regression.mixed.blocks import column_blocks
 from prodselect.regression.mixed.rotation import Rotation
 
@@ -47,7 +47,7 @@ def stack(blocks: Sequence[Block], p: int) -> Rotation:
     height, width = sum(len(own.rotation.coordinates) for own in blocks), blocks[0].columns.size
     stacked: np.ndarray = np.empty((height, width), np.float32)
     squares, start = np.zeros(width), 0
-    for rotation, target, h_index, columns in in_turn(blocks):
+    for rotation, target, h_index, columns in releasing_pages(blocks):
         scale, direction, stretch = rotation.whitening(target, h_index)
         factor = np.sqrt(rotation.m / rotation.squares[h_index, target]) / stretch
         rows = stacked[start : (start := start + scale.size)]

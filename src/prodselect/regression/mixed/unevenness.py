@@ -15,7 +15,7 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from prodselect.regression.arraytypes import Floats
-from prodselect.regression.large_arrays import waiting_copy
+from prodselect.regression.large_arrays import memory_mapped_copy
 from prodselect.regression.mixed.blocks import column_blocks
 from prodselect.regression.mixed.rotation import Rotation
 
@@ -47,7 +47,7 @@ class Unevenness(NamedTuple):
 
             start = np.random.default_rng(0).normal(size=n)
             patterns = np.ascontiguousarray(eigsh(excess @ excess.T, count, v0=start)[1])
-        return cls(whitener, waiting_copy(excess), patterns, patterns.T @ excess)
+        return cls(whitener, memory_mapped_copy(excess), patterns, patterns.T @ excess)
 
     def inflation(self, target: Floats, r: Floats, others: Floats | None = None) -> Floats:
         """v, but at least 1, for each column of the rotation or else of `others`.
