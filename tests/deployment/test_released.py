@@ -1,6 +1,5 @@
 """What a released version stored, or let programs import, still works."""
 
-import importlib
 import pickle
 from pathlib import Path
 
@@ -92,46 +91,3 @@ def test_a_pickled_mixed_model_keeps_its_evidence():
     assert (selector.q_values_[:2] < 0.05).all()
     assert (selector.probabilities_[:2] > 0.5).all()
     assert {0, 1} <= {column for own in selector.credible_sets_ for column in own}
-
-
-SAME_NAME = (
-    "annotation delimited expression matrix names numbers parquet records repeats roles sheet "
-    "symbols text vocabulary workbook"
-)
-MOVED = {name: f"tables.{name}" for name in SAME_NAME.split()} | {
-    "layout": "tables.header",
-    "options": "config.table_format",
-    "source": "tables.opening",
-}
-
-
-@pytest.mark.parametrize("module", MOVED)
-def test_the_table_readers_keep_their_first_import_paths(module):
-    old = importlib.import_module(f"prodselect.cohort.tables.{module}")
-    new = importlib.import_module(f"prodselect.{MOVED[module]}")
-    public = {name: own for name, own in vars(new).items() if not name.startswith("_")}
-    assert public
-    assert all(getattr(old, name) is own for name, own in public.items())
-
-
-@pytest.mark.parametrize(
-    ("module", "name", "today"),
-    [
-        ("cohort.tables.expression", "read_expression", "read_expression"),
-        ("cohort.tables.sheet", "read_sample_sheet", "read_sample_sheet"),
-        ("cohort.tables.annotation", "read_annotation_table", "read_annotation_table"),
-        ("cohort.tables.options", "TableFormat", "TableFormat"),
-        ("cohort.tables.source", "open_source", "open_table"),
-        ("cohort.tables.source", "Source", "OpenTable"),
-        ("cohort.tables.layout", "find_layout", "find_header"),
-        ("cohort.tables.layout", "Layout", "HeadedRows"),
-        ("errors", "InputError", "InputError"),
-    ],
-)
-def test_an_old_name_leads_to_todays_object(module, name, today):
-    found = getattr(importlib.import_module(f"prodselect.{module}"), name)
-    assert found is getattr(importlib.import_module(found.__module__), today)
-
-
-def test_the_root_keeps_its_import_path():
-    assert RELEASED.parents[2] == importlib.import_module("prodselect.install").ROOT

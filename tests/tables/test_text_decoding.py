@@ -31,6 +31,6 @@ def test_other_code_pages_are_asked_for(word, encoding):
 
 
 def test_imports_stay_light():
-    modules = ", ".join(f"prodselect.cohort.tables.{name}" for name in ["text", "options", "names"])
-    code = f"import sys, {modules}; sys.exit('numpy' in sys.modules)"
+    modules = "prodselect.tables.text, prodselect.tables.names, prodselect.config.table_format"
+    code = f"import sys, {modules}, prodselect.cohort.tables; sys.exit('numpy' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0

@@ -1,1 +1,0 @@
-from prodselect.tables.annotation import *

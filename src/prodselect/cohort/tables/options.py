@@ -1,1 +1,0 @@
-from prodselect.config.table_format import *
