@@ -4,18 +4,24 @@ import hashlib
 import inspect
 import logging
 import shutil
+import tempfile
+import threading
 import warnings
 from collections.abc import Callable
 from contextlib import ExitStack, suppress
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+from llvmlite import binding as llvm
+from numba.core import event
 
 from prodselect.storage.atomic import atomic_path
 
+CACHE_BYTES = 5_000_000  # about what all the solvers take
 Function = TypeVar("Function", bound=Callable[..., object])
+_CACHE_FOLDERS: dict[object, Path | None] = {}  # of each function that is compiled here
 
 
 def compiled(function: Function) -> Function:
@@ -30,36 +36,68 @@ def vectorized(function: Function) -> Function:
 
 def _compile(function: Function, fastmath: bool | set[str]) -> Function:
     folder = Path(inspect.getfile(function)).parent
-    dispatcher: Any = numba.njit(fastmath=fastmath, error_model="numpy", nogil=True)(function)
     # numba names cache files after __qualname__. It renews them when the function's own file
     # changes, but not when a callee's does, and it lets all processors share their names.
-    processor = hashlib.sha256(repr(dispatcher.targetctx.codegen().magic_tuple()).encode())
-    function.__qualname__ += f"_{_digest_of_compiled_files(folder)}_{processor.hexdigest()[:8]}"
-    _announce_compiling(dispatcher._compiler)
-    try:
-        dispatcher.enable_caching()
-    except RuntimeError:
+    function.__qualname__ += f"_{_digest_of_compiled_files(folder)}_{_digest_of_processor()}"
+    njit: Any = partial(numba.njit, fastmath=fastmath, error_model="numpy", nogil=True)
+    names, cache_folder = f"*.{function.__qualname__}-*", None
+    with suppress(RuntimeError):  # numba found no folder to write to
+        dispatcher = njit(cache=True)(function)
+        cache_folder = Path(dispatcher.stats.cache_path)
+    if cache_folder and not any(cache_folder.glob(f"{names}.nbi")):
+        if _has_room(cache_folder):
+            _copy_precompiled(names, folder / "__pycache__", cache_folder)
+        else:
+            cache_folder = None
+    if not cache_folder:
+        dispatcher = njit()(function)
         warnings.warn(
             "Neither the install nor your home folder is writable, so every process compiles "
             "anew. Set NUMBA_CACHE_DIR to a writable folder.",
             stacklevel=1,
         )
-    else:
-        kept = Path(dispatcher.stats.cache_path)
-        _copy_precompiled(f"*.{function.__qualname__}-*", folder / "__pycache__", kept)
-        _save_in_turn(dispatcher._cache, kept)
+    _CACHE_FOLDERS[dispatcher] = cache_folder
     return cast(Function, dispatcher)
 
 
-def _announce_compiling(compiler: Any) -> None:
-    """numba turns to its compiler only for what its cache lacks."""
-    compile_anew = compiler.compile
+class _CacheLock(threading.local, event.Listener):
+    """Two processes could give one file name to the code for different types of argument.
 
-    def announced(*signature: object) -> object:
-        _announce()
-        return compile_anew(*signature)
+    numba saves code once it is compiled, and before it releases its compiler lock. So a lock on the
+    folder is taken at the first of those events, and released at the second.
+    """
 
-    compiler.compile = announced
+    held: ExitStack | None = None
+    depth = 0  # of the compiler lock, which is reentrant
+    depth_when_taken = 0
+
+    def take(self, folder: Path) -> None:
+        self.held, self.depth_when_taken = _lock(folder), self.depth
+
+    def on_start(self, _: event.Event) -> None:
+        self.depth += 1
+
+    def on_end(self, _: event.Event) -> None:
+        self.depth -= 1
+        if self.held and self.depth < self.depth_when_taken:
+            self.held.close()
+            self.held = None
+
+
+class _CompileListener(event.Listener):
+    """numba compiles only what its cache lacks."""
+
+    def on_start(self, compilation: event.Event) -> None:
+        if compilation.data["dispatcher"] in _CACHE_FOLDERS:
+            _announce()
+
+    def on_end(self, compilation: event.Event) -> None:
+        if folder := _CACHE_FOLDERS.get(compilation.data["dispatcher"]):
+            _CACHE_LOCK.take(folder)
+
+
+event.register("numba:compiler_lock", _CACHE_LOCK := _CacheLock())
+event.register("numba:compile", _CompileListener())
 
 
 @cache
@@ -70,25 +108,25 @@ def _announce() -> None:
     )
 
 
-def _copy_precompiled(names: str, installed: Path, kept: Path) -> None:
+@cache
+def _has_room(folder: Path) -> bool:
+    """On a full disk, or beyond a quota, numba would fail the call whose code it cannot save."""
+    try:
+        with tempfile.TemporaryFile(dir=folder) as probe:
+            probe.write(bytes(CACHE_BYTES))
+    except OSError:
+        return False
+    return True
+
+
+def _copy_precompiled(names: str, installed: Path, cache_folder: Path) -> None:
     """numba does not even read a cache that it cannot write, such as a shared install's."""
-    if any(kept.glob(f"{names}.nbi")) or not any(installed.glob(f"{names}.nbi")):
+    if not any(installed.glob(f"{names}.nbi")):
         return
-    with suppress(OSError), _lock(kept):
+    with suppress(OSError), _lock(cache_folder):
         for path in (*installed.glob(f"{names}.nbc"), *installed.glob(f"{names}.nbi")):
-            with atomic_path(kept / path.name) as scratch:
+            with atomic_path(cache_folder / path.name) as scratch:
                 shutil.copyfile(path, scratch)
-
-
-def _save_in_turn(store: Any, folder: Path) -> None:
-    """Two processes could give one name to the code for different types of argument."""
-    save = store.save_overload
-
-    def save_overload(signature: object, code: object) -> None:
-        with suppress(OSError), _lock(folder):  # unsaved code is only compiled again
-            save(signature, code)
-
-    store.save_overload = save_overload
 
 
 def _lock(folder: Path) -> ExitStack:
@@ -98,6 +136,17 @@ def _lock(folder: Path) -> ExitStack:
     with suppress(OSError, NotImplementedError):  # a disk without locks still gets its cache
         held.enter_context(FileLock(folder / "compiling.lock", timeout=30))
     return held
+
+
+@cache
+def _digest_of_processor() -> str:
+    config: Any = numba.config
+    features = config.CPU_FEATURES
+    if features is None:
+        with suppress(RuntimeError):  # LLVM cannot tell them on every platform
+            features = llvm.get_host_cpu_features().flatten(), bool(config.ENABLE_AVX)
+    processor = llvm.get_process_triple(), config.CPU_NAME or llvm.get_host_cpu_name(), features
+    return hashlib.sha256(repr(processor).encode()).hexdigest()[:8]
 
 
 @cache
