@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from prodselect.regression.arraytypes import Floats, Indices, as_dense
 from prodselect.regression.gram import Moments
 from prodselect.regression.solvers import concave, lasso
-from prodselect.regression.solvers.violators import new_watch
+from prodselect.regression.solvers.violators import new_bounds
 
 PATH_PENALTIES = ("lasso", "scad", "mcp")
 DEFAULT_CONCAVITY = {"scad": 3.7, "mcp": 3.0}
@@ -134,7 +134,7 @@ def penalized_path(
     coefs, rss = np.zeros((levels.size, p)), np.zeros(levels.size)
     converged = np.zeros(levels.size, dtype=bool)
     if penalty == "lasso":
-        state = lasso.new_active_set(n, p), new_watch(rms, start, y)
+        state = lasso.new_active_set(n, p), new_bounds(rms, start, y)
         done = lasso.fill_lasso_path(
             columns, y, known, start, levels, *limits, *state, coefs, rss, converged
         )
@@ -145,7 +145,7 @@ def penalized_path(
         done, capacity = concave.OUT_OF_ROOM, 2 * n + 16
         while done == concave.OUT_OF_ROOM:
             capacity = min(2 * capacity, p)
-            work = concave.new_working_set(n, capacity), new_watch(rms, start, y)
+            work = concave.new_working_set(n, capacity), new_bounds(rms, start, y)
             done = concave.fill_concave_path(
                 columns, y, known, levels, *shape, *limits, *work, coefs, rss, converged
             )
@@ -160,7 +160,7 @@ def lasso_coefs(data: Moments, lambdas: Floats) -> Floats:
     coefs, rss = np.zeros((lambdas.size, p)), np.zeros(lambdas.size)
     converged, y = np.zeros(lambdas.size, dtype=bool), np.sqrt([data.y_square])
     inputs = _read_only(None), y, _read_only(data.gram), data.with_y
-    state = lasso.new_active_set(data.n, p), new_watch(rms, data.with_y, y)
+    state = lasso.new_active_set(data.n, p), new_bounds(rms, data.with_y, y)
     lasso.fill_lasso_path(*inputs, lambdas, p, MAX_ITER, *state, coefs, rss, converged)
     if not converged.all():
         _warn_unconverged("lasso", lambdas[~converged], MAX_ITER)

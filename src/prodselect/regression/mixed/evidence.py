@@ -20,7 +20,7 @@ from prodselect.regression.compiled import vectorized
 SIZE_DECAY = 0.7  # the prior of size k is this to the power k, shared among that size's supports
 LOG_NEGLIGIBLE = -600.0  # smaller powers would leave the range where floating point is quick
 LEAST_RESIDUAL = 1e-12  # as a share of u'u; rounding must not make Q negative
-NOBODY = -1
+NO_MEMBER = -1
 
 
 @vectorized
@@ -74,7 +74,7 @@ class Support(NamedTuple):
     factors: Floats  # the members' Cholesky factor, solved for each x and lastly for y
     pivots: Floats  # the diagonal of that factor
     left: Floats  # of x' V^-1 x + 1 / g
-    shared: Floats  # of x' V^-1 y
+    with_y: Floats  # of x' V^-1 y
     residual: float  # Q
     least_residual: float
     ridge: float  # 1 / g
@@ -95,10 +95,10 @@ def eliminate(
     """
     count, size = squares.size, members.size
     factors, pivots = np.empty((size, count + 1)), np.empty(size)
-    left, shared, residual = np.empty(count), np.empty(count), target_square
+    left, with_y, residual = np.empty(count), np.empty(count), target_square
     source, ridge = products[rows[size]], 1 / g
     for j in range(count):  # numba copies slices several times more slowly
-        left[j], shared[j] = squares[j] + ridge, source[j]
+        left[j], with_y[j] = squares[j] + ridge, source[j]
     for position in range(size):  # one by one, from all columns at once
         member, row, source = members[position], factors[position], products[rows[position]]
         pivots[position] = math.sqrt(max(left[member], ridge))  # only rounding could make it less
@@ -110,22 +110,22 @@ def eliminate(
             overlap = above[member] * scale
             for j in range(count):
                 row[j] -= overlap * above[j]
-        row[count] = explained = shared[member] * scale
+        row[count] = explained = with_y[member] * scale
         residual -= explained * explained
         for j in range(count):
             left[j] -= row[j] * row[j]
-            shared[j] -= explained * row[j]
+            with_y[j] -= explained * row[j]
     least = LEAST_RESIDUAL * target_square
-    return Support(members, factors, pivots, left, shared, residual, least, ridge)
+    return Support(members, factors, pivots, left, with_y, residual, least, ridge)
 
 
 @vectorized
-def _share_of(support: Support, position: int) -> Floats:
+def _row_if_last(support: Support, position: int) -> Floats:
     """The row of `factors` that this member would have, had it been eliminated last."""
     factors, members = support.factors, support.members
-    share, solved = np.zeros(factors.shape[1]), np.zeros(members.size)
-    if position == NOBODY:
-        return share
+    last_row, solved = np.zeros(factors.shape[1]), np.zeros(members.size)
+    if position == NO_MEMBER:
+        return last_row
     square = 0.0
     for later in range(position, members.size):  # a column of the factor's inverse
         entry = 1.0 if later == position else 0.0
@@ -135,9 +135,9 @@ def _share_of(support: Support, position: int) -> Floats:
         square += solved[later] ** 2
     for later in range(position, members.size):
         row, weight = factors[later], solved[later] / math.sqrt(square)
-        for j in range(share.size):
-            share[j] += weight * row[j]
-    return share
+        for j in range(last_row.size):
+            last_row[j] += weight * row[j]
+    return last_row
 
 
 @vectorized
@@ -146,21 +146,21 @@ def weigh_additions(
 ) -> tuple[Floats, float]:
     """Weights in proportion to the posterior of a support with each column added, and with none.
 
-    The member at the position `without`, unless that is NOBODY, first leaves the support. The
+    The member at the position `without`, unless that is NO_MEMBER, first leaves the support. The
     others get a weight of zero, as does any column whose square is infinite.
     """
-    left, shared, ridge, least = support.left, support.shared, support.ridge, support.least_residual
-    share, count = _share_of(support, without), left.size
-    explained, size = share[count], support.members.size - (without != NOBODY)
+    left, with_y, ridge, least = support.left, support.with_y, support.ridge, support.least_residual
+    last_row, count = _row_if_last(support, without), left.size
+    explained, size = last_row[count], support.members.size - (without != NO_MEMBER)
     residual = max(support.residual + explained * explained, least)
     for position, member in enumerate(support.members):
         if position != without:
-            share[member] = np.inf
+            last_row[member] = np.inf
     kept, is_odd = 1 - target_weight * residual, m % 2 == 1
     prior = SIZE_DECAY * (size + 1) / max(p - size, 1) * math.sqrt(kept * ridge)
     weights, fits = np.empty(count), np.empty(count)
-    for j in range(count):  # the new residual and kept share are times the pivot, to save divisions
-        pivot, overlap = left[j] + share[j] * share[j], shared[j] + explained * share[j]
+    for j in range(count):  # `new_residual` and `new_kept` are times the pivot, to save divisions
+        pivot, overlap = left[j] + last_row[j] * last_row[j], with_y[j] + explained * last_row[j]
         is_open = pivot < np.inf
         pivot, overlap = (max(pivot, ridge), overlap) if is_open else (1.0, 0.0)
         new_residual = max(residual * pivot - overlap * overlap, least * pivot)

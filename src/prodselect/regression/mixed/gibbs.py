@@ -11,7 +11,7 @@ import numpy as np
 from prodselect.regression.arraytypes import Floats, Indices
 from prodselect.regression.compiled import vectorized
 from prodselect.regression.mixed.evidence import (
-    NOBODY,
+    NO_MEMBER,
     Support,
     eliminate,
     log_evidence,
@@ -25,7 +25,7 @@ G_GRID = np.geomspace(0.05, 5, 7)
 
 
 class Candidates(NamedTuple):
-    """The part of a rotation that a chain needs. Tables have a row for each value of h.
+    """What a chain needs of a rotation. Tables have a row for each value of h.
 
     The target comes after the last candidate.
     """
@@ -111,15 +111,15 @@ def _redraw_slots(
     support, is_current = _eliminate(model, cache, slots, h_index, g), True
     weight, m, p = model.target_weights[h_index], model.m, model.p
     weights, total, stay_empty = np.empty(0), 0.0, 0.0
-    is_stale = True  # most slots are empty, and share one conditional until the support changes
+    is_stale = True  # most slots are empty, with one conditional until the support changes
     position = 0  # among the members
     for slot, previous in enumerate(slots):
         if is_stale or previous != EMPTY:
             if not is_current:
                 support, is_current = _eliminate(model, cache, slots, h_index, g), True
-            without = NOBODY if previous == EMPTY else position
+            without = NO_MEMBER if previous == EMPTY else position
             weights, unchanged = weigh_additions(support, without, weight, m, p)
-            # A support one larger shares its posterior among this many times more arrangements.
+            # A support one larger spreads its posterior over this many times more arrangements.
             stay_empty = unchanged * (slots.size - support.members.size + (previous != EMPTY))
             total = _sum(weights)
         point = generator.random() * (total + stay_empty)
@@ -142,7 +142,7 @@ def _add_probabilities(
     every support that holds the candidate. It is far less noisy than counting draws, or than
     averaging the slots' conditionals.
     """
-    for without in range(NOBODY if has_room else 0, support.members.size):
+    for without in range(NO_MEMBER if has_room else 0, support.members.size):
         weights, unchanged = weigh_additions(support, without, target_weight, m, p)
         scale = 1 / (_sum(weights) + unchanged)
         for j in range(sums.size):

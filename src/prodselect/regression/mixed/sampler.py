@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from prodselect.regression.arraytypes import Floats, Indices, Mask
-from prodselect.regression.mixed.evidence import NOBODY, eliminate, weigh_additions
+from prodselect.regression.mixed.evidence import NO_MEMBER, eliminate, weigh_additions
 from prodselect.regression.mixed.gibbs import EMPTY, G_GRID, Candidates, ProductCache, run_chain
 from prodselect.regression.mixed.products import multiply
 from prodselect.regression.mixed.rotation import Rotation
@@ -129,7 +129,7 @@ def _weigh_all(
     order, square = np.array([*rows[1:], rows[0]], np.int64), rotation.squares[h_index, target]
     support = eliminate(squares, square, np.array(members, np.int64), products, order, g)
     return weigh_additions(
-        support, NOBODY, rotation.column_weights[h_index], rotation.m, rotation.p
+        support, NO_MEMBER, rotation.column_weights[h_index], rotation.m, rotation.p
     )
 
 

@@ -44,7 +44,7 @@ def stack(blocks: Sequence[Block], p: int) -> Rotation:
 
     The noise is then white, so h is 0. The sampler's prior counts `p` columns, stored or not.
     """
-    height, width = sum(len(own.rotation.coordinates) for own in blocks), blocks[0].columns.size
+    height, width = sum(len(block.rotation.coordinates) for block in blocks), blocks[0].columns.size
     stacked: np.ndarray = np.empty((height, width), np.float32)
     squares, start = np.zeros(width), 0
     for rotation, target, h_index, columns in releasing_pages(blocks):
@@ -55,7 +55,7 @@ def stack(blocks: Sequence[Block], p: int) -> Rotation:
         _whiten_into(rows, squares, vectors, columns, factor * scale, direction, stretch)
     if height > TALL * width:
         stacked = _shortened(stacked)
-    m, nothing = sum(own.rotation.m for own in blocks), np.empty((0, 0))
+    m, nothing = sum(block.rotation.m for block in blocks), np.empty((0, 0))
     return _Stack(
         stacked,
         np.zeros(len(stacked)),

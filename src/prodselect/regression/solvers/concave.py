@@ -16,7 +16,7 @@ from prodselect.regression.solvers.concave_penalty import Shape, best_coordinate
 from prodselect.regression.solvers.products import dot, gram_entries, set_residual
 from prodselect.regression.solvers.violators import (
     RELATIVE_TOLERANCE,
-    Watch,
+    ScreeningBounds,
     search_all,
     search_near,
 )
@@ -25,7 +25,7 @@ OUT_OF_ROOM = -1
 STEADY_SWEEPS = 3  # sweeps with no change of piece, after which a linear solve is tried
 SOLVES_IN_A_ROW = 4  # a sweep between two could undo the step over the edge of a piece
 LEAST_PIVOT = 1e-13
-ABSENT, PROVISIONAL = -1.0, -2.0  # in place of a curvature, in `bend_in_factor`
+ABSENT, PROVISIONAL = -1.0, -2.0  # in place of a concavity, in `concavity_in_factor`
 
 
 class WorkingSet(NamedTuple):
@@ -36,7 +36,7 @@ class WorkingSet(NamedTuple):
     coefs: Floats
     correlations: Floats  # x'r / n
     gram: Floats
-    bend_in_factor: Floats  # the curvature that a slot was factored with
+    concavity_in_factor: Floats  # the concavity that a slot was factored with
     factored: Indices  # the slots in `factor`
     factor: Floats  # R, with R'R the Hessian of the objective on the current pieces
     scratch: Floats
@@ -51,7 +51,7 @@ def new_working_set(n: int, capacity: int) -> WorkingSet:
         coefs=np.zeros(capacity),
         correlations=np.empty(capacity),
         gram=np.empty((capacity, capacity)),
-        bend_in_factor=np.full(capacity, ABSENT),
+        concavity_in_factor=np.full(capacity, ABSENT),
         factored=np.empty(capacity, np.int64),
         factor=np.empty((rank, rank)),
         scratch=np.empty(capacity),
@@ -70,7 +70,7 @@ def fill_concave_path(
     stop_above: int,
     max_sweeps: int,
     work: WorkingSet,
-    watch: Watch,
+    bounds: ScreeningBounds,
     coefs: Floats,
     rss: Floats,
     converged: Mask,
@@ -85,18 +85,18 @@ def fill_concave_path(
         lam = lambdas[step]
         shape = Shape(lam, knee * lam, end * lam, 1 / (end - knee))
         while True:
-            converged[step] = _minimise(work, shape, watch, max_sweeps)
+            converged[step] = _minimise(work, shape, bounds, max_sweeps)
             size = 0
             for slot in range(work.counts[0]):
                 support[size], values[size] = work.members[slot], work.coefs[slot]
                 size += work.coefs[slot] != 0
             set_residual(columns, support[:size], values, y, residual)
-            violators = search_near(watch, columns, residual, lam)
+            violators = search_near(bounds, columns, residual, lam)
             if violators == 0:
-                violators = search_all(watch, columns, residual, lam)
+                violators = search_all(bounds, columns, residual, lam)
             if violators == 0:
                 break
-            if not _admit(work, violators, columns, whole_gram, residual, shape, watch):
+            if not _admit(work, violators, columns, whole_gram, residual, shape, bounds):
                 return OUT_OF_ROOM
         for k in range(size):
             coefs[step, support[k]] = values[k]
@@ -114,18 +114,18 @@ def _admit(
     whole_gram: Floats,
     residual: Floats,
     shape: Shape,
-    watch: Watch,
+    bounds: ScreeningBounds,
 ) -> bool:
     """Give a slot and a first step to each violator that the steps before it leave violating."""
     members, order, gram = work.members, work.order, work.gram
-    for column in watch.found[:violators]:
+    for column in bounds.found[:violators]:
         correlation = dot(columns[column], residual) / residual.size
         slot = work.counts[0]
         if abs(correlation) <= shape.lam:
             continue
         if slot == members.size:
             return False
-        members[slot], work.correlations[slot], watch.inside[column] = column, correlation, True
+        members[slot], work.correlations[slot], bounds.inside[column] = column, correlation, True
         gram_entries(columns, whole_gram, members[: slot + 1], column, gram[slot])
         for other in range(slot):
             gram[other, slot] = gram[slot, other]
@@ -142,21 +142,21 @@ def _admit(
 
 
 @compiled
-def _minimise(work: WorkingSet, shape: Shape, watch: Watch, max_sweeps: int) -> bool:
+def _minimise(work: WorkingSet, shape: Shape, bounds: ScreeningBounds, max_sweeps: int) -> bool:
     """Reach a stationary point over the working set; False if the sweeps ran out."""
     steady = 0
     for _ in range(max_sweeps):
         steady = 0 if _sweep(work, shape) else steady + 1
-        if steady and _is_stationary(work, shape, watch):
+        if steady and _is_stationary(work, shape, bounds):
             return True
         if steady == STEADY_SWEEPS:
             steady = 0
             for _ in range(SOLVES_IN_A_ROW):
                 if _solve_pieces(work, shape):
                     break
-            if _is_stationary(work, shape, watch):
+            if _is_stationary(work, shape, bounds):
                 return True
-    return _is_stationary(work, shape, watch)
+    return _is_stationary(work, shape, bounds)
 
 
 @vectorized
@@ -176,14 +176,14 @@ def _sweep(work: WorkingSet, shape: Shape) -> bool:
 
 
 @compiled
-def _is_stationary(work: WorkingSet, shape: Shape, watch: Watch) -> bool:
+def _is_stationary(work: WorkingSet, shape: Shape, bounds: ScreeningBounds) -> bool:
     for slot in range(work.counts[0]):
         coef, correlation = work.coefs[slot], work.correlations[slot]
         if coef == 0:
             gap = abs(correlation) - shape.lam
         else:
             gap = abs(correlation - math.copysign(slope(shape, abs(coef)), coef))
-        rounding = watch.rounding * watch.rms[work.members[slot]]
+        rounding = bounds.rounding * bounds.rms[work.members[slot]]
         if gap > 2 * RELATIVE_TOLERANCE * shape.lam + rounding:
             return False
     return True
@@ -204,17 +204,17 @@ def _solve_pieces(work: WorkingSet, shape: Shape) -> bool:
     cholesky.solve_transposed(work.factor, size, move)
     cholesky.solve(work.factor, size, move)
     edges = (0.0, shape.knee, shape.end, math.inf)
-    reach, blocker, landing = 1.0, -1, 0.0
+    fraction, blocker, landing = 1.0, -1, 0.0
     for k in range(size):
         coef = coefs[slots[k]]
         growth, number = move[k] * math.copysign(1.0, coef), abs(piece(shape, coef))
         edge = edges[number - (growth < 0)]
-        if growth != 0 and (edge - abs(coef)) / growth < reach:
-            reach, blocker = (edge - abs(coef)) / growth, slots[k]
+        if growth != 0 and (edge - abs(coef)) / growth < fraction:
+            fraction, blocker = (edge - abs(coef)) / growth, slots[k]
             landing = math.copysign(edge, coef) * (1 + math.copysign(1e-15, growth))
     for k in range(size):
-        coefs[slots[k]] += reach * move[k]
-        _subtract_row(work.correlations, reach * move[k], work.gram, slots[k], work.counts[0])
+        coefs[slots[k]] += fraction * move[k]
+        _subtract_row(work.correlations, fraction * move[k], work.gram, slots[k], work.counts[0])
     if blocker >= 0:
         coefs[blocker] = landing if landing != 0 else 0.0
     return blocker < 0
@@ -227,36 +227,37 @@ def _update_factor(work: WorkingSet, shape: Shape) -> None:
     The column at which it stops being so gets a tiny pivot. The next move then runs downhill
     along the flat or concave direction, where coordinate descent would crawl.
     """
-    factor, factored, bends, entries = work.factor, work.factored, work.bend_in_factor, work.scratch
+    factor, factored, entries = work.factor, work.factored, work.scratch
+    concavities = work.concavity_in_factor
     for position in range(work.counts[1] - 1, -1, -1):
         slot = factored[position]
-        if bends[slot] != _bend_at(shape, work.coefs[slot]):
+        if concavities[slot] != _concavity_at(shape, work.coefs[slot]):
             cholesky.remove(factor, work.counts[1], position, factor[:0], entries)
-            bends[slot] = ABSENT
+            concavities[slot] = ABSENT
             work.counts[1] -= 1
             for k in range(position, work.counts[1]):
                 factored[k] = factored[k + 1]
     for slot in range(work.counts[0]):
-        bend, size = _bend_at(shape, work.coefs[slot]), work.counts[1]
-        if bends[slot] == bend:
+        concavity, size = _concavity_at(shape, work.coefs[slot]), work.counts[1]
+        if concavities[slot] == concavity:
             continue
         for k in range(size):
             entries[k] = work.gram[slot, factored[k]]
         square = work.gram[slot, slot]
-        pivot = square - bend - cholesky.solve_transposed(factor, size, entries)
+        pivot = square - concavity - cholesky.solve_transposed(factor, size, entries)
         cholesky.append(factor, size, entries, max(pivot, LEAST_PIVOT * square))
-        factored[size], bends[slot] = slot, bend
+        factored[size], concavities[slot] = slot, concavity
         work.counts[1] += 1
         if pivot < LEAST_PIVOT * square or size + 1 == factor.shape[0]:
-            bends[slot] = PROVISIONAL
+            concavities[slot] = PROVISIONAL
             return
 
 
 @compiled
-def _bend_at(shape: Shape, coef: float) -> float:
+def _concavity_at(shape: Shape, coef: float) -> float:
     if coef == 0:
         return ABSENT
-    return shape.bend if abs(piece(shape, coef)) == 2 else 0.0
+    return shape.concavity if abs(piece(shape, coef)) == 2 else 0.0
 
 
 @vectorized

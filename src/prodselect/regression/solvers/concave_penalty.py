@@ -13,12 +13,12 @@ class Shape(NamedTuple):
     lam: float
     knee: float
     end: float
-    bend: float  # how fast the slope falls between them
+    concavity: float  # how fast the slope falls between them
 
 
 @compiled
 def slope(shape: Shape, size: float) -> float:
-    return max(shape.lam - shape.bend * max(size - shape.knee, 0.0), 0.0)
+    return max(shape.lam - shape.concavity * max(size - shape.knee, 0.0), 0.0)
 
 
 @compiled
@@ -30,22 +30,22 @@ def piece(shape: Shape, coef: float) -> int:
 
 
 @compiled
-def best_coordinate(shape: Shape, square: float, pull: float) -> float:
-    """The t that minimises square t^2 / 2 - pull t + penalty(|t|)."""
-    lam, knee, end, bend = shape
-    force = abs(pull)
-    straight = max(force - lam, 0.0) / square
-    if square > bend:
+def best_coordinate(shape: Shape, square: float, product: float) -> float:
+    """The t that minimises square t^2 / 2 - product t + penalty(|t|)."""
+    lam, knee, end, concavity = shape
+    magnitude = abs(product)
+    straight = max(magnitude - lam, 0.0) / square
+    if square > concavity:
         if straight <= knee:
             size = straight
-        elif force < square * end:
-            size = (force - lam - bend * knee) / (square - bend)
+        elif magnitude < square * end:
+            size = (magnitude - lam - concavity * knee) / (square - concavity)
         else:
-            size = force / square
+            size = magnitude / square
     else:
         # So short a column makes the bending piece concave: the minimum lies to one side of it.
-        low, high = min(straight, knee), max(force / square, end)
-        low_value = (square * low / 2 - force + lam) * low
-        high_value = (square * high / 2 - force) * high + lam * (knee + end) / 2
+        low, high = min(straight, knee), max(magnitude / square, end)
+        low_value = (square * low / 2 - magnitude + lam) * low
+        high_value = (square * high / 2 - magnitude) * high + lam * (knee + end) / 2
         size = low if low_value <= high_value else high
-    return math.copysign(size, pull) if size > 0 else 0.0
+    return math.copysign(size, product) if size > 0 else 0.0

@@ -18,7 +18,7 @@ from prodselect.regression.compiled import compiled
 from prodselect.regression.solvers import cholesky
 from prodselect.regression.solvers.products import dot, gram_entries, set_residual
 from prodselect.regression.solvers.violators import (
-    Watch,
+    ScreeningBounds,
     release,
     search_all,
     search_given,
@@ -28,7 +28,7 @@ from prodselect.regression.solvers.violators import (
 # A column in the span of the active ones gets this pivot, as a share of its mean square. The next
 # move then runs along the null direction until an old coefficient reaches zero: an exchange.
 LEAST_PIVOT = 1e-12
-# Violators admitted together must bring this share of something new; look-alikes wait their turn.
+# Violators admitted together need at least this relative pivot; near copies are deferred.
 COMPANION_PIVOT = 1e-4
 BATCH = 8
 
@@ -64,7 +64,7 @@ def fill_lasso_path(
     stop_above: int,
     max_rounds: int,
     active: ActiveSet,
-    watch: Watch,
+    bounds: ScreeningBounds,
     coefs: Floats,
     rss: Floats,
     converged: Mask,
@@ -77,19 +77,19 @@ def fill_lasso_path(
     for step in range(lambdas.size):
         lam = lambdas[step]
         for _ in range(max_rounds):
-            size = _descend(active, size, lam, watch)
+            size = _descend(active, size, lam, bounds)
             if gram.size:
                 set_residual(gram, active.members[:size], active.coefs, with_y, correlations)
-                violators = search_given(watch, correlations, lam)
+                violators = search_given(bounds, correlations, lam)
             else:
                 set_residual(columns, active.members[:size], active.coefs, y, residual)
-                violators = search_near(watch, columns, residual, lam)
+                violators = search_near(bounds, columns, residual, lam)
                 if violators == 0:
-                    violators = search_all(watch, columns, residual, lam)
+                    violators = search_all(bounds, columns, residual, lam)
             if violators == 0:
                 converged[step] = True
                 break
-            size = _admit(active, size, violators, columns, gram, with_y, watch)
+            size = _admit(active, size, violators, columns, gram, with_y, bounds)
         for k in range(size):
             coefs[step, active.members[k]] = active.coefs[k]
         rss[step] = dot(residual, residual)
@@ -99,26 +99,26 @@ def fill_lasso_path(
 
 
 @compiled
-def _descend(active: ActiveSet, size: int, lam: float, watch: Watch) -> int:
+def _descend(active: ActiveSet, size: int, lam: float, bounds: ScreeningBounds) -> int:
     """Reach the best fit that keeps the active signs; return the size that is left."""
     members, signs, coefs, factor, solved, goal = active
     while True:
         for k in range(size):
             goal[k] = solved[0, k] - lam * solved[1, k]
         cholesky.solve(factor, size, goal)
-        reach, blocker = 1.0, -1
+        fraction, blocker = 1.0, -1
         for k in range(size):
             if goal[k] * signs[k] <= 0:
                 crossing = coefs[k] / (coefs[k] - goal[k]) if coefs[k] * signs[k] > 0 else 0.0
-                if crossing <= reach:
-                    reach, blocker = crossing, k
+                if crossing <= fraction:
+                    fraction, blocker = crossing, k
         if blocker < 0:
             for k in range(size):
                 coefs[k] = goal[k]
             return size
         for k in range(size):
-            coefs[k] += reach * (goal[k] - coefs[k])
-        release(watch, members[blocker])
+            coefs[k] += fraction * (goal[k] - coefs[k])
+        release(bounds, members[blocker])
         cholesky.remove(factor, size, blocker, solved, goal)
         size -= 1
         for k in range(blocker, size):
@@ -133,11 +133,11 @@ def _admit(
     columns: Floats,
     gram: Floats,
     with_y: Floats,
-    watch: Watch,
+    bounds: ScreeningBounds,
 ) -> int:
     """Add the worst violators with zero coefficients; return the new size."""
     members, signs, coefs, factor, solved, entries = active
-    found, correlations = watch.found, watch.correlations
+    found, correlations = bounds.found, bounds.correlations
     for turn in range(min(violators, BATCH, members.size - size)):
         worst = 0
         for k in range(violators):
@@ -146,7 +146,7 @@ def _admit(
         column, sign = found[worst], math.copysign(1.0, correlations[worst])
         correlations[worst] = 0.0
         gram_entries(columns, gram, members[:size], column, entries)
-        square = watch.rms[column] ** 2
+        square = bounds.rms[column] ** 2
         pivot = square - cholesky.solve_transposed(factor, size, entries)
         is_nearly_dependent = pivot < COMPANION_PIVOT * square
         if is_nearly_dependent and turn > 0:
@@ -155,7 +155,7 @@ def _admit(
         solved[0, size] = (with_y[column] - dot(entries[:size], solved[0])) / factor[size, size]
         solved[1, size] = (sign - dot(entries[:size], solved[1])) / factor[size, size]
         members[size], signs[size], coefs[size] = column, sign, 0.0
-        watch.inside[column] = True
+        bounds.inside[column] = True
         size += 1
         if is_nearly_dependent:
             break

@@ -69,7 +69,7 @@ def _eliminate(inverse: Floats, coefs: Floats, order: Indices, rss: Floats) -> N
             inverse[k, weakest], inverse[k, last] = inverse[k, last], inverse[k, weakest]
         dropped = inverse[last, :last].copy()
         for k in range(last):
-            share = dropped[k] / inverse[last, last]
-            coefs[k] -= share * coefs[last]
+            ratio = dropped[k] / inverse[last, last]
+            coefs[k] -= ratio * coefs[last]
             for i in range(last):
-                inverse[k, i] -= share * dropped[i]
+                inverse[k, i] -= ratio * dropped[i]

@@ -20,7 +20,7 @@ SNAPSHOTS = 32
 NEAR = 0.9  # columns this close to lambda are the likely next violators
 
 
-class Watch(NamedTuple):
+class ScreeningBounds(NamedTuple):
     """Bounds for finding violators: columns outside the fit that are too correlated with its
     residual to stay out.
     """
@@ -39,9 +39,9 @@ class Watch(NamedTuple):
     correlations: Floats  # and their x'r / n
 
 
-def new_watch(rms: Floats, start_correlations: Floats, y: Floats) -> Watch:
+def new_bounds(rms: Floats, start_correlations: Floats, y: Floats) -> ScreeningBounds:
     p = rms.size
-    return Watch(
+    return ScreeningBounds(
         rms=rms,
         rounding=ROUNDING * math.sqrt(y @ y / y.size),
         inside=rms == 0,
@@ -58,24 +58,24 @@ def new_watch(rms: Floats, start_correlations: Floats, y: Floats) -> Watch:
 
 
 @compiled
-def search_near(watch: Watch, columns: Floats, residual: Floats, lam: float) -> int:
+def search_near(bounds: ScreeningBounds, columns: Floats, residual: Floats, lam: float) -> int:
     """Count the violators among the columns that came close in the last full search."""
-    near, inside, found = watch.near, watch.inside, watch.found
+    near, inside, found = bounds.near, bounds.inside, bounds.found
     count = 0
-    for k in range(watch.counts[1]):
+    for k in range(bounds.counts[1]):
         found[count] = near[k]
         count += not inside[near[k]]
-    correlate(columns, found[:count], residual, watch.correlations)
-    return _keep_violators(watch, count, lam)
+    correlate(columns, found[:count], residual, bounds.correlations)
+    return _keep_violators(bounds, count, lam)
 
 
 @compiled
-def search_all(watch: Watch, columns: Floats, residual: Floats, lam: float) -> int:
+def search_all(bounds: ScreeningBounds, columns: Floats, residual: Floats, lam: float) -> int:
     """Count the violators among all columns."""
-    rms, inside, known, snapshot_of = watch.rms, watch.inside, watch.known, watch.snapshot_of
-    shrinkage, drift, found, near = watch.shrinkage, watch.drift, watch.found, watch.near
-    correlations = watch.correlations
-    newest = _take_snapshot(watch, residual)
+    rms, inside, known, snapshot_of = bounds.rms, bounds.inside, bounds.known, bounds.snapshot_of
+    shrinkage, drift, found, near = bounds.shrinkage, bounds.drift, bounds.found, bounds.near
+    correlations = bounds.correlations
+    newest = _take_snapshot(bounds, residual)
     count = 0
     for j in range(rms.size):
         snapshot = np.uint64(snapshot_of[j])
@@ -88,51 +88,51 @@ def search_all(watch: Watch, columns: Floats, residual: Floats, lam: float) -> i
         j = found[k]
         known[j], snapshot_of[j], near[close] = abs(correlations[k]), newest, j
         close += known[j] > NEAR * lam
-    watch.counts[1] = close
-    return _keep_violators(watch, count, lam)
+    bounds.counts[1] = close
+    return _keep_violators(bounds, count, lam)
 
 
 @compiled
-def search_given(watch: Watch, correlations: Floats, lam: float) -> int:
+def search_given(bounds: ScreeningBounds, correlations: Floats, lam: float) -> int:
     """Count the violators, given every column's correlation with the residual."""
     count = 0
     for j in range(correlations.size):
-        watch.found[count], watch.correlations[count] = j, correlations[j]
-        count += not watch.inside[j]
-    return _keep_violators(watch, count, lam)
+        bounds.found[count], bounds.correlations[count] = j, correlations[j]
+        count += not bounds.inside[j]
+    return _keep_violators(bounds, count, lam)
 
 
 @compiled
-def release(watch: Watch, column: int) -> None:
-    """Watch a column that has left the fit; the next full search computes it afresh."""
-    watch.inside[column] = False
-    watch.known[column] = math.inf
+def release(bounds: ScreeningBounds, column: int) -> None:
+    """For a column that has left the fit: the next full search computes it afresh."""
+    bounds.inside[column] = False
+    bounds.known[column] = math.inf
 
 
 @vectorized
-def _take_snapshot(watch: Watch, residual: Floats) -> int:
-    snapshots, n = watch.snapshots, residual.size
+def _take_snapshot(bounds: ScreeningBounds, residual: Floats) -> int:
+    snapshots, n = bounds.snapshots, residual.size
     for k in range(SNAPSHOTS):
         square = dot(snapshots[k], snapshots[k])
-        share = dot(snapshots[k], residual) / square if square > 0 else 0.0
+        slope = dot(snapshots[k], residual) / square if square > 0 else 0.0
         left = 0.0
         for i in range(n):
-            left += (residual[i] - share * snapshots[k, i]) ** 2
+            left += (residual[i] - slope * snapshots[k, i]) ** 2
         # Never 0, which would turn a released column's infinite bound into NaN.
-        watch.shrinkage[k], watch.drift[k] = max(abs(share), 1e-300), math.sqrt(left / n)
-    newest = watch.counts[0] = (watch.counts[0] + 1) % SNAPSHOTS
-    watch.drift[newest] = math.inf  # columns that relied on the overwritten residual are renewed
+        bounds.shrinkage[k], bounds.drift[k] = max(abs(slope), 1e-300), math.sqrt(left / n)
+    newest = bounds.counts[0] = (bounds.counts[0] + 1) % SNAPSHOTS
+    bounds.drift[newest] = math.inf  # columns that relied on the overwritten residual are renewed
     for i in range(n):
         snapshots[newest, i] = residual[i]
     return newest
 
 
 @compiled
-def _keep_violators(watch: Watch, count: int, lam: float) -> int:
-    found, correlations, rms = watch.found, watch.correlations, watch.rms
+def _keep_violators(bounds: ScreeningBounds, count: int, lam: float) -> int:
+    found, correlations, rms = bounds.found, bounds.correlations, bounds.rms
     threshold, kept = lam * (1 + RELATIVE_TOLERANCE), 0
     for k in range(count):
-        if abs(correlations[k]) > threshold + watch.rounding * rms[found[k]]:
+        if abs(correlations[k]) > threshold + bounds.rounding * rms[found[k]]:
             found[kept], correlations[kept] = found[k], correlations[k]
             kept += 1
     return kept
