@@ -22,7 +22,7 @@ from prodselect.answer.probabilities import find_needed
 from prodselect.comparison.replication import REPLICATES_BELOW, joint_z_scores
 from prodselect.targets.gene import GeneTarget
 
-TRAP = "prodselect, in GSE4335 alone"
+IMPUTED = "prodselect, in GSE4335 alone"
 PLACES = {"neighbours": True, "partners": False}
 ONE_SIDED = -ndtri(REPLICATES_BELOW)
 
@@ -31,42 +31,42 @@ class Bench:
     def __init__(self, folder, seed, count):
         study = Study()
         self.settings, self.bundled = study.settings.answer, study.cohorts
-        files = {"judge": "SCANB_GSE96058", "fourth": "GSE31448", "trap": "GSE4335"}
-        self.judge, self.fourth, self.trap = (
+        files = {"judge": "SCANB_GSE96058", "fourth": "GSE31448", "imputed": "GSE4335"}
+        self.judge, self.fourth, self.imputed = (
             replace(other_cohort(folder / f"{file}.tsv.gz"), name=file) for file in files.values()
         )
-        everything = [*self.bundled, self.fourth, self.trap, self.judge]
+        everything = [*self.bundled, self.fourth, self.imputed, self.judge]
         self.all = CohortSet(everything, self.settings)
         self.rng = np.random.default_rng(seed)
         self.keys = np.array(list(self.all.union.place_of))
         self.is_judged = np.isin(self.keys, list(self.judge.index.surest_rows))
-        having = sum(np.isin(self.keys, list(own.index.surest_rows)) for own in self.bundled)
+        having = sum(np.isin(self.keys, list(cohort.index.surest_rows)) for cohort in self.bundled)
         self.targets = self.rng.permutation(self.keys[self.is_judged & (having >= 2)])[:count]
 
     def scans(self, target, cohorts=None):
         """By the name of each cohort that has the target, its scan. Then all of them together."""
         _, evidence = (cohorts or self.all).scan(GeneTarget(target, (target, target)))
-        return {own.view.cohort.name: own for own in evidence.scans}, evidence
+        return {scan.view.cohort.name: scan for scan in evidence.scans}, evidence
 
 
 def among(evidence, scans, cohorts):
-    return evidence.among(scans[own.name] for own in cohorts if own.name in scans)
+    return evidence.among(scans[cohort.name] for cohort in cohorts if cohort.name in scans)
 
 
 def judged(bench, target):
-    """Rows for the genes that are confirmed, probable, found in the trap, or chosen by Spearman."""
+    """Rows for the genes confirmed, probable, chosen by Spearman, or found among imputed values."""
     scans, everything = bench.scans(target)
-    three, truth = (among(everything, scans, own) for own in (bench.bundled, [bench.judge]))
+    three, truth = (among(everything, scans, cohorts) for cohorts in (bench.bundled, [bench.judge]))
     plain = truth.plain_z
     verdicts = {"scan": truth.combined_z, "plain": plain}
 
     def rows(method, place, genes, signs):
-        own = {name: signs * z[genes] for name, z in verdicts.items()}
-        return pd.DataFrame({"target": target, "method": method, "place": place, **own})
+        signed = {name: signs * z[genes] for name, z in verdicts.items()}
+        return pd.DataFrame({"target": target, "method": method, "place": place, **signed})
 
     found, wanted, peer = [], [], spearman_z(three)
     is_open = bench.is_judged & (np.sum(~np.isnan(three.z), axis=0) >= 2)
-    trap = among(everything, scans, [bench.trap])
+    imputed = among(everything, scans, [bench.imputed])
     for place, is_near in PLACES.items():
         is_here = three.is_neighbour == is_near
         ours = np.flatnonzero(three.is_finding & bench.is_judged & is_here)
@@ -75,12 +75,16 @@ def judged(bench, target):
         best = open_genes[np.argsort(-np.abs(peer[open_genes]))[: ours.size]]
         found.append(rows("Pooled Spearman correlation", place, best, np.sign(peer[best])))
         wanted += [(target, place, ours.size, " ".join(map(str, open_genes)))] * bool(ours.size)
-        alone = np.flatnonzero(trap.is_finding & is_here)
-        found.append(rows(TRAP, place, alone, np.sign(trap.combined_z[alone])))
+        alone = np.flatnonzero(imputed.is_finding & is_here)
+        found.append(rows(IMPUTED, place, alone, np.sign(imputed.combined_z[alone])))
     four = among(everything, scans, [*bench.bundled, bench.fourth])
     probable = np.flatnonzero(find_needed(four, bench.settings.seed).probabilities > 0.5)
-    in_trap = np.sum(find_needed(trap, bench.settings.seed).probabilities > 0.5)
-    counts = {"probable": probable.size, "in_trap": in_trap, "has_trap": len(trap.scans)}
+    in_imputed = np.sum(find_needed(imputed, bench.settings.seed).probabilities > 0.5)
+    counts = {
+        "probable": probable.size,
+        "in_imputed": in_imputed,
+        "has_imputed": len(imputed.scans),
+    }
     probable = probable[~np.isnan(truth.combined_z[probable])]
     view = truth.scans[0].view
     names = [bench.judge.index.surest_rows[key] for key in bench.keys[probable]]
@@ -94,17 +98,17 @@ def print_real(bench):
     found, wanted, counts, _ = zip(*outcomes.values(), strict=True)
     peers = limma_lists(bench, [row for rows in wanted for row in rows])
     for name in "scan", "plain":
-        z = [outcomes[own.target][3][name][own.gene] for own in peers.itertuples()]
+        z = [outcomes[row.target][3][name][row.gene] for row in peers.itertuples()]
         peers[name] = np.sign(peers["z"]) * z
     found = pd.concat([*found, peers.assign(method="limma with 10 components, and metafor")])
     counts, rows = pd.DataFrame(counts).sum(), []
-    for (place, method), own in found.groupby(["place", "method"]):
-        targets = counts.has_trap if method == TRAP else len(outcomes)
-        scan, plain = own["scan"].dropna(), own["plain"].dropna()
+    for (place, method), genes in found.groupby(["place", "method"]):
+        targets = counts.has_imputed if method == IMPUTED else len(outcomes)
+        scan, plain = genes["scan"].dropna(), genes["plain"].dropna()
         rows.append(
             {
                 "List": f"{place.capitalize()}: {method}",
-                "Genes a target": f"{len(own) / targets:.1f}",
+                "Genes a target": f"{len(genes) / targets:.1f}",
                 "Same sign in its scan": f"{(scan > 0).mean():.1%}",
                 "Replicate in its scan": f"{(scan > ONE_SIDED).mean():.0%}",
                 "Replicate by plain correlation": f"{(plain > ONE_SIDED).mean():.0%}",
@@ -116,7 +120,7 @@ def print_real(bench):
         "a combined probability above 0.5. "
         f"SCAN-B measures {200 * counts.judged / len(outcomes):.0f}, "
         f"and {counts.hold / counts.judged:.1%} of those replicate. In GSE4335 alone, "
-        f"{counts.in_trap / counts.has_trap:.2f} genes a target have such a probability."
+        f"{counts.in_imputed / counts.has_imputed:.2f} genes a target have such a probability."
     )
 
 
@@ -133,17 +137,19 @@ def shuffled(cohort, keys, rng):
 def print_null(bench):
     four = [*bench.bundled, bench.fourth]
     is_everywhere = np.all(
-        [np.isin(bench.keys, list(own.index.surest_rows)) for own in four], axis=0
+        [np.isin(bench.keys, list(cohort.index.surest_rows)) for cohort in four], axis=0
     )
     targets = bench.rng.permutation(bench.keys[is_everywhere])[: len(bench.targets)]
-    first, tcga, *rest = (shuffled(own, targets, bench.rng) for own in four)
+    first, tcga, *rest = (shuffled(cohort, targets, bench.rng) for cohort in four)
     cohorts = CohortSet([four[1], first, *rest, tcga], bench.settings)
     cases = {f"Shuffled in {k} of {k}": list(range(1, k + 1)) for k in (1, 2, 3, 4)}
     cases |= {f"Real in TCGA, and shuffled in {k} more": list(range(k + 1)) for k in (1, 2, 3)}
     hits = {case: [] for case in cases}
     for target in targets:
         _, everything = bench.scans(target, cohorts)
-        sets = np.array([scan_sets(cohorts.gene_sets, everything, own) for own in everything.scans])
+        sets = np.array(
+            [scan_sets(cohorts.gene_sets, everything, scan) for scan in everything.scans]
+        )
         for case, used in cases.items():
             evidence = everything.among(everything.scans[at] for at in used)
             pooled = pool(sets[used], evidence.sizes, evidence.fdr)
@@ -159,8 +165,8 @@ def print_null(bench):
                 }
             )
     rows = (
-        {"Cohorts": case, **pd.DataFrame(own).mean().map("{:.1%}".format)}
-        for case, own in hits.items()
+        {"Cohorts": case, **pd.DataFrame(runs).mean().map("{:.1%}".format)}
+        for case, runs in hits.items()
     )
     print_table(f"The share of {len(targets)} runs with a finding", rows)
 

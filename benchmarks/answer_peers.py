@@ -29,15 +29,15 @@ def spearman_z(evidence):
 
 def write_cohorts(folder, cohorts, union):
     """For R. A gene's name is its place in the union."""
-    for own in cohorts:
-        frame = pd.DataFrame(own.matrix.values, union.places_in(own))
+    for cohort in cohorts:
+        frame = pd.DataFrame(cohort.matrix.values, union.places_in(cohort))
         frame[frame.std(axis=1) > 0].to_csv(
-            folder / f"{own.name}.tsv", sep="\t", index_label="gene"
+            folder / f"{cohort.name}.tsv", sep="\t", index_label="gene"
         )
-        known = np.linalg.svd(np.c_[np.ones(frame.shape[1]), own.design.covariates], False)
+        known = np.linalg.svd(np.c_[np.ones(frame.shape[1]), cohort.design.covariates], False)
         basis = pd.DataFrame(known.U[:, known.S > 1e-8])
-        basis.to_csv(folder / f"{own.name}.covariates.tsv", sep="\t", index_label="sample")
-    (folder / "cohorts.txt").write_text("".join(f"{own.name}\n" for own in cohorts))
+        basis.to_csv(folder / f"{cohort.name}.covariates.tsv", sep="\t", index_label="sample")
+    (folder / "cohorts.txt").write_text("".join(f"{cohort.name}\n" for cohort in cohorts))
 
 
 def limma_lists(bench, wanted):

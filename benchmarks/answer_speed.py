@@ -66,8 +66,8 @@ def main():
     study = Study()
     study.find("BRCA1")  # compiles, and does the work that all targets share
     rows = (
-        {"Work": name, "Median": f"{np.median(own):.2f}", "Longest": f"{max(own):.2f}"}
-        for name, own in further_targets(study)
+        {"Work": name, "Median": f"{np.median(times):.2f}", "Longest": f"{max(times):.2f}"}
+        for name, times in further_targets(study)
     )
     print_table(f"CPU seconds for each of {TARGETS} further targets", rows)
     with tempfile.TemporaryDirectory() as os.environ[VARIABLE]:

@@ -1,4 +1,4 @@
-"""Time the network's parts beside their peers, and then whole networks. Prints Markdown tables.
+"""Time the network's steps beside their peers, and then whole networks. Prints Markdown tables.
 
 With --beside, it only compares the sampler with that in another version's src folder.
 """
@@ -33,7 +33,7 @@ def seconds_of(work):
     return time.perf_counter() - began
 
 
-def parts():
+def timed_steps():
     matrix = bundled_tumours().matrix
     everything = np.arange(len(matrix.genes))
     targets = np.random.default_rng(1).choice(everything, OUR_TARGETS, replace=False)
@@ -96,7 +96,7 @@ def main():
     if source := parser.parse_args().beside:
         print_table("Gaps are of the probabilities that average over 0.05", beside(source))
         return
-    rows = ({"Work": work, "Seconds": f"{seconds:.3g}"} for work, seconds in parts())
+    rows = ({"Work": work, "Seconds": f"{seconds:.3g}"} for work, seconds in timed_steps())
     print_table("On one thread", rows)
     print(f"\n{HEADER}")
     networks = {

@@ -14,7 +14,7 @@ import numpy as np
 import pandas as pd
 from cohorts import bundled_tumours, view_of
 from markdown_table import print_table
-from odds import fit_odds
+from mixed_fit import full_fit
 from outcome_files import add_run_options, load_outcomes, save_outcomes
 from susie import has_susie, susie_genes
 from threadpoolctl import threadpool_limits
@@ -96,11 +96,11 @@ def replicate(number, seed, methods, with_abess, susie_replicates):
             planted = replace(cohort, matrix=matrix.with_row("planted", y), design=Design(known))
             view = view_of("planted", planted)
             problem = whole_problem(view, prepared_for(view, preparations_of(methods.values())))
-            picks, odds = {}, {}
+            picks, fits = {}, {}
             for label, method in methods.items():
                 if isinstance(method, MixedModel):
-                    odds[label] = fit_odds(method, problem)
-                    picks[label] = np.flatnonzero(odds[label].probabilities > SELECTED_ABOVE)
+                    fits[label] = full_fit(method, problem)
+                    picks[label] = np.flatnonzero(fits[label].probabilities > SELECTED_ABOVE)
                 else:
                     picks[label] = method.fit(problem).genes
             if with_abess:
@@ -110,8 +110,8 @@ def replicate(number, seed, methods, with_abess, susie_replicates):
             for label, picked in picks.items():
                 row = {"replicate": number, "n": n, "scenario": name, "method": label}
                 row |= {"true": true.size, "picked": len(picked), "hits": len({*picked} & {*true})}
-                if label in odds:
-                    row |= judge_odds(odds[label], true)
+                if label in fits:
+                    row |= calibration_of(fits[label], true)
                 outcomes.append(row)
     return outcomes
 
@@ -129,7 +129,7 @@ def labelled_methods(names, seed):
     return methods
 
 
-def judge_odds(fit, true):
+def calibration_of(fit, true):
     """What calibration needs from a fit that gives every gene a probability."""
     probabilities = fit.probabilities
     return {
@@ -160,11 +160,11 @@ def print_power(table):
         fdr=(table["picked"] - table["hits"]) / table["picked"].clip(lower=1),
         empty=table["picked"] == 0,
     )
-    for n, own in table.groupby("n"):
-        groups = own.groupby(["method", "scenario"], sort=False)[["power", "fdr", "empty"]]
+    for n, of_size in table.groupby("n"):
+        groups = of_size.groupby(["method", "scenario"], sort=False)[["power", "fdr", "empty"]]
         rates, errors = 100 * groups.mean(), 100 * groups.sem()
         rows = []
-        for method, runs in own.groupby("method", sort=False):
+        for method, runs in of_size.groupby("method", sort=False):
             row = {"Method": method}
             for name, scenario in SCENARIOS.items():
                 cell = "{power:.0f} / {fdr:.0f}" if scenario.genes else "{empty:.0f}"
@@ -181,7 +181,8 @@ def print_calibration(table):
     checks = []
     for (method, n), runs in table.groupby(["method", "n"]):
         genes, true, sums = (
-            np.sum(runs[f"band_{part}"].tolist(), axis=0) for part in ("genes", "true", "sums")
+            np.sum(runs[f"band_{measure}"].tolist(), axis=0)
+            for measure in ("genes", "true", "sums")
         )
         for band, count, hits, expected in zip(bands, genes, true, sums, strict=True):
             share = 100 / max(count, 1)

@@ -25,7 +25,9 @@ def tables(tumours, rows, rng):
 def false_findings(values):
     """With each of the brightest rows as the target: the share with a finding, and the least r."""
     reference = np.sort(values, axis=0).mean(axis=1)
-    scores = standardize_columns(np.array([to_target(own, reference) for own in values.T]))[0].T
+    scores = standardize_columns(np.array([to_target(sample, reference) for sample in values.T]))[
+        0
+    ].T
     targets = np.argsort(values.mean(axis=1))[-EXTREME:]
     r = scores[targets] @ scores.T / SAMPLES
     r[np.arange(EXTREME), targets] = 0

@@ -9,7 +9,7 @@ from pathlib import Path
 
 import numpy as np
 from cohorts import bundled_tumours, counterparts, other_cohort, view_of, with_values
-from odds import fit_odds
+from mixed_fit import full_fit
 from outcome_files import add_run_options, load_outcomes, save_outcomes
 from replication_tables import Judge, print_lists, print_prediction, print_scan
 from susie import has_susie, susie_genes
@@ -71,13 +71,13 @@ def fit_methods(view, settings, with_susie):
     mean_only = cmse([] for _ in training)
     for method in methods:
         fit = method.fit(whole)
-        odds = fit_odds(method, whole) if isinstance(method, MixedModel) else None
+        mixed = full_fit(method, whole) if isinstance(method, MixedModel) else None
         yield {
             "method": method.name,
             "genes": names[fit.genes].tolist(),
             "cmse": cmse(fit.genes for _ in training) / mean_only,
             "nested": cmse(method.fit(problem).genes for problem in training) / mean_only,
-            **(odds_of(odds, names, settings.answer.fdr) if odds else {}),
+            **(posterior_of(mixed, names, settings.answer.fdr) if mixed else {}),
         }
         predicted = method.predict_from_all(whole, [folds == k for k in range(len(training))])
         if predicted is not None:
@@ -87,7 +87,7 @@ def fit_methods(view, settings, with_susie):
         yield {"method": "susieR", "genes": names[susie_genes(whole)].tolist()}
 
 
-def odds_of(fit, names, fdr):
+def posterior_of(fit, names, fdr):
     best = np.argsort(-fit.probabilities, kind="stable")[:MOST_PROBABLE]
     return {
         "probabilities": {names[at]: fit.probabilities[at] for at in best},

@@ -35,7 +35,9 @@ class Judge:
         names = [target, *genes]
         values = self.discovery.matrix.columns_of(names)[samples].T
         ours = view_of(target, with_values(self.discovery, GeneMatrix(names, samples, values)))
-        views = (view_of(self.counterparts[target], own) for own in (self.other, self.adjusted))
+        views = (
+            view_of(self.counterparts[target], cohort) for cohort in (self.other, self.adjusted)
+        )
         plain, beyond = (
             [t for t in replicate_list(ours, theirs, "", "", genes) if t.measured]
             for theirs in views
@@ -61,11 +63,11 @@ def print_prediction(outcomes):
     """Errors are shares of the mean's, so that targets of large variance do not outweigh others."""
     rows = []
     lasso = outcomes[outcomes["method"] == "lasso"].set_index("target")
-    for method, own in outcomes.dropna(subset="nested").groupby("method", sort=False):
-        own, row = own.set_index("target"), {"Method": f"`{method}`"}
+    for method, runs in outcomes.dropna(subset="nested").groupby("method", sort=False):
+        runs, row = runs.set_index("target"), {"Method": f"`{method}`"}
         for column, name in (("cmse", "CMSE"), ("nested", "Nested CMSE")):
-            gap = (own[column] - lasso[column]).dropna()
-            row[name] = f"{own[column].mean():.3f}" if own[column].notna().any() else ""
+            gap = (runs[column] - lasso[column]).dropna()
+            row[name] = f"{runs[column].mean():.3f}" if runs[column].notna().any() else ""
             row[f"{name} less the Lasso's (standard error); targets where lower, higher"] = (
                 f"{gap.mean():+.3f} ({gap.sem():.3f}); {(gap < -1e-9).sum()}, {(gap > 1e-9).sum()}"
                 if gap.any()
@@ -77,13 +79,13 @@ def print_prediction(outcomes):
 
 def print_lists(outcomes, judge):
     reference, rows = outcomes[outcomes["method"] == REFERENCE].set_index("target"), []
-    for method, own in outcomes.dropna(subset="genes").groupby("method", sort=False):
-        own = own.set_index("target")
-        lengths = own["genes"].map(len)
-        counts = _counts(own, own["genes"], judge)
+    for method, runs in outcomes.dropna(subset="genes").groupby("method", sort=False):
+        runs = runs.set_index("target")
+        lengths = runs["genes"].map(len)
+        counts = _counts(runs, runs["genes"], judge)
         row = {
             "Method": f"`{method}`",
-            "Targets": len(own),
+            "Targets": len(runs),
             "With a gene": (lengths > 0).sum(),
             "Genes": f"{lengths.sum():,}",
             "Tested": f"{counts['tested'].sum():,}",
@@ -91,8 +93,8 @@ def print_lists(outcomes, judge):
             f"Beyond {COMPONENTS} components": _rate(counts, "beyond"),
         }
         if not reference.empty:
-            lists = _most_probable(reference.loc[own.index, "probabilities"], lengths.sum())
-            matched = _counts(own, lists, judge)
+            lists = _most_probable(reference.loc[runs.index, "probabilities"], lengths.sum())
+            matched = _counts(runs, lists, judge)
             row["Mixed model at that length"] = _rate(matched, "plain")
             row["The same, beyond"] = _rate(matched, "beyond")
             row["Lead in points"] = _lead(matched, counts)
@@ -101,33 +103,37 @@ def print_lists(outcomes, judge):
 
 
 def print_scan(outcomes, judge):
-    own = outcomes[outcomes["method"] == REFERENCE]
-    if own.empty:
+    runs = outcomes[outcomes["method"] == REFERENCE]
+    if runs.empty:
         return
-    lengths = own["found"].map(len)
-    signs = list(map(judge.same_signs, own["target"], own["found"]))
+    lengths = runs["found"].map(len)
+    signs = list(map(judge.same_signs, runs["target"], runs["found"]))
     counts = pd.DataFrame([{"tested": len(each), **each.sum()} for each in signs])
     row = {
         "Genes a target": f"{lengths.mean():.2f} ({lengths.sem():.2f})",
         "Median": f"{lengths.median():g}",
         "Targets with any": (lengths > 0).sum(),
         **{f"Same sign {way}": _rate(counts, way) for way in signs[0]},
-        "Chains agree": f"{own['chains_agree'].mean():.1%}",
+        "Chains agree": f"{runs['chains_agree'].mean():.1%}",
     }
     print_table("The mixed model's genes at the default false discovery rate", [row])
 
 
 def _most_probable(probabilities, length):
     """The `length` most probable pairs of a target and a gene, as each target's list."""
-    pairs = [(p, target, gene) for target, own in probabilities.items() for gene, p in own.items()]
+    pairs = [
+        (p, target, gene)
+        for target, by_gene in probabilities.items()
+        for gene, p in by_gene.items()
+    ]
     lists = defaultdict(list)
     for _, target, gene in sorted(pairs, reverse=True)[:length]:
         lists[target].append(gene)
     return lists
 
 
-def _counts(own, lists, judge):
-    counts = [judge.count(target, rows, lists[target]) for target, rows in own["samples"].items()]
+def _counts(runs, lists, judge):
+    counts = [judge.count(target, rows, lists[target]) for target, rows in runs["samples"].items()]
     return pd.DataFrame(counts, columns=["tested", "plain", "beyond"])
 
 

@@ -27,7 +27,7 @@ sys.path.insert(0, str(ROOT / "tests"))
 from support.optimality import objectives, worst_gap  # noqa: E402
 
 GOOD_ENOUGH = 2e-3
-PATIENCE = 3  # seconds a path, beyond which a peer is not tightened further
+TIME_LIMIT = 3  # seconds a path, beyond which a peer is not tightened further
 
 
 @dataclass(frozen=True)
@@ -121,7 +121,7 @@ def measure_ours(data, penalty):
 def tightened(solver, command, data, penalty):
     for tolerance in solver.tolerances:
         timing = measure(command, data, penalty, tolerance)
-        if timing.gap <= GOOD_ENOUGH or timing.seconds > PATIENCE:
+        if timing.gap <= GOOD_ENOUGH or timing.seconds > TIME_LIMIT:
             break
     return timing
 
@@ -140,18 +140,21 @@ def compare(penalty, peers, data_by_name):
         pairs = [
             (tightened(peer, command, one, penalty), measure_ours(one, penalty)) for one in data
         ]
-        rounds.append([own for _, own in pairs])
-        ratios.append([theirs.seconds / own.seconds for theirs, own in pairs])
+        rounds.append([ours for _, ours in pairs])
+        ratios.append([theirs.seconds / ours.seconds for theirs, ours in pairs])
         print_row(
-            peer.label, [f"{theirs}, {theirs.seconds / own.seconds:.1f}x" for theirs, own in pairs]
+            peer.label,
+            [f"{theirs}, {theirs.seconds / ours.seconds:.1f}x" for theirs, ours in pairs],
         )
         print_row(f"{peer.label}, defaults", [measure(command, one, penalty) for one in data])
         if penalty != "lasso":
-            excess = [f"{own.objective / theirs.objective - 1:+.2%}" for theirs, own in pairs]
+            excess = [f"{ours.objective / theirs.objective - 1:+.2%}" for theirs, ours in pairs]
             print_row("Our mean objective against its", excess)
     rounds = rounds or [[measure_ours(one, penalty) for one in data]]
-    by_time = [sorted(own, key=lambda timing: timing.seconds) for own in zip(*rounds, strict=True)]
-    print_row("prodselect", [own[len(own) // 2] for own in by_time])
+    by_time = [
+        sorted(timings, key=lambda timing: timing.seconds) for timings in zip(*rounds, strict=True)
+    ]
+    print_row("prodselect", [timings[len(timings) // 2] for timings in by_time])
     if ratios:
         least = np.min(ratios, axis=0)
         print_row("**Over the closest peer**", [f"**{ratio:.1f}x**" for ratio in least])

@@ -34,7 +34,7 @@ def layers_found(cohorts, **keys):
     }
 
 
-def shares(label, runs):
+def rates(label, runs):
     return {"Case": label, **pd.DataFrame(runs).mean().map("{:.1%}".format)}
 
 
@@ -53,7 +53,7 @@ def shuffled_traits(frame, rng, runs):
         times = {f"t{name}": np.ceil(rng.exponential(30, SAMPLES)) for name in sheet}
         cohorts, is_survival = prepared(frame, sheet | times), kind.startswith("Survival")
         keys = ({"time": f"t{f}", "event": f} if is_survival else {"field": f} for f in sheet)
-        yield shares(kind, [layers_found(cohorts, **own) for own in keys])
+        yield rates(kind, [layers_found(cohorts, **entry) for entry in keys])
 
 
 def batch_traits(frame, rng, runs):
@@ -64,7 +64,8 @@ def batch_traits(frame, rng, runs):
     for kind in "Numbers", "Two levels":
         values = 1.5 * batch + rng.normal(size=(runs, SAMPLES))
         sheet = {
-            f"f{k}": own if kind == "Numbers" else (own > 0.75) * 1 for k, own in enumerate(values)
+            f"f{k}": trait if kind == "Numbers" else (trait > 0.75) * 1
+            for k, trait in enumerate(values)
         }
         cohorts = prepared(frame, sheet)
         ours = [
@@ -76,7 +77,7 @@ def batch_traits(frame, rng, runs):
             pd.DataFrame(sheet).to_csv(Path(folder, "traits.tsv"), sep="\t")
             words = ["Rscript", Path(__file__).parent / "peers/limma_traits.R", folder]
             theirs = subprocess.run(words, check=True, capture_output=True).stdout.split()
-        yield shares(kind, {"A partner": ours, "A gene by limma": np.array(theirs, int) > 0})
+        yield rates(kind, {"A partner": ours, "A gene by limma": np.array(theirs, int) > 0})
 
 
 def random_subgroups(frame, rng, runs):
@@ -87,13 +88,13 @@ def random_subgroups(frame, rng, runs):
         cohorts = prepared(frame, sheet)
         for field in sheet:
             subgroups = Subgroups.of(cohorts.parts, field)
-            for own, genes in zip(
+            for found, genes in zip(
                 hits.values(), (rng.choice(frame.columns, len(STRONG)), STRONG), strict=True
             ):
                 for target in map(GeneTarget, genes):
                     table = compare_subgroups(target, subgroups, cohorts.scan(target)[1], True)[0]
-                    own.append((table["q_value"] <= 0.05).any())
-        yield shares(f"{sizes[0]} against {sizes[1]}", hits)
+                    found.append((table["q_value"] <= 0.05).any())
+        yield rates(f"{sizes[0]} against {sizes[1]}", hits)
 
 
 def print_real(folder):
@@ -115,7 +116,7 @@ def print_real(folder):
         for name in ("CHOP", "RCHOP")
     }
     target, rows = {"name": "survival", "time": "os_years", "event": "os_event"}, []
-    answers = {name: Study({name: own}).find(target) for name, own in cohorts.items()}
+    answers = {name: Study({name: dataset}).find(target) for name, dataset in cohorts.items()}
     for name, other in ("CHOP", "RCHOP"), ("RCHOP", "CHOP"):
         for layer, column in ("broad", "correlation_z"), ("partners", "combined_z"):
             genes = getattr(answers[name].layers, layer)

@@ -198,16 +198,19 @@ def _generated_series(series, size):
 
 
 def main():
-    parts = {part.__name__: part for part in (default, targets, series, growth, arrays, compendium)}
+    sections = {
+        section.__name__: section
+        for section in (default, targets, series, growth, arrays, compendium)
+    }
     parser = argparse.ArgumentParser(
         description=__doc__, formatter_class=argparse.RawTextHelpFormatter
     )
-    parser.add_argument("--only", nargs="+", choices=parts, default=list(parts))
+    parser.add_argument("--only", nargs="+", choices=sections, default=list(sections))
     chosen = parser.parse_args().only
     print(HEADER)
     for name in chosen:
         with tempfile.TemporaryDirectory() as scratch:
-            parts[name](Path(scratch))
+            sections[name](Path(scratch))
 
 
 if __name__ == "__main__":

@@ -17,6 +17,6 @@ given = np.load(folder / "given.npz")
 rotation = rotate_columns(np.array(given["X"], order="F"), given["covariates"], True, None)
 sample_posterior(rotation, 0, seed)  # loads the compiled code
 began = time.process_time()
-found = [sample_posterior(rotation, int(own), seed).probabilities for own in given["targets"]]
+found = [sample_posterior(rotation, int(target), seed).probabilities for target in given["targets"]]
 print((time.process_time() - began) / len(found))
 np.save(folder / "probabilities.npy", np.array(found, np.float32))

@@ -2,8 +2,8 @@
 suppressMessages(library(glmnet))
 arguments <- commandArgs(trailingOnly = TRUE)
 tolerance <- as.numeric(arguments[3])
-part <- function(name) file.path(arguments[4], name)
-doubles <- function(name) readBin(part(name), "double", file.size(part(name)) / 8)
+in_folder <- function(name) file.path(arguments[4], name)
+doubles <- function(name) readBin(in_folder(name), "double", file.size(in_folder(name)) / 8)
 
 y <- doubles("y")
 lambdas <- doubles("lambdas")
@@ -22,5 +22,5 @@ while (length(seconds) < 15 && sum(seconds) < 1) {
   path <- fit(lambdas)
   seconds <- c(seconds, as.numeric(Sys.time() - start, units = "secs"))
 }
-writeBin(as.vector(as.matrix(path$beta)), part("coefs"))
-writeBin(seconds, part("seconds"))
+writeBin(as.vector(as.matrix(path$beta)), in_folder("coefs"))
+writeBin(seconds, in_folder("seconds"))

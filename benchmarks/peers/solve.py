@@ -67,7 +67,7 @@ def adelie(X, y, lambdas, _penalty, tolerance):
 
 def main():
     name, penalty, tolerance, folder = sys.argv[1:]
-    y, lambdas = (np.fromfile(Path(folder, part)) for part in ("y", "lambdas"))
+    y, lambdas = (np.fromfile(Path(folder, file)) for file in ("y", "lambdas"))
     X = np.fromfile(Path(folder, "X")).reshape(-1, y.size).T
     solver = globals()[name]
     warnings.simplefilter("ignore")  # the optimality gap says how well each one converged

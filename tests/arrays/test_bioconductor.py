@@ -133,7 +133,9 @@ def test_a_cohort_from_geo_has_frmas_values(arrays, packages, cache, tmp_path, i
         )
         config = {
             "datasets": [{"name": "blood", "geo": "GSE2770"}],
-            "normalization": {key: mirror.add_file(own.name, own) for key, own in packages.items()},
+            "normalization": {
+                key: mirror.add_file(path.name, path) for key, path in packages.items()
+            },
             "geo": {"url": mirror.url},
             "cache": str(cache),
             "cohort": {"max_gnuse": 1.19},

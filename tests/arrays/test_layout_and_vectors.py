@@ -74,11 +74,11 @@ def test_a_cut_rda_is_refused(chip, tmp_path):
 
 
 def test_a_packages_own_vectors_win_over_its_other_ones(chip, layout, vectors, tmp_path):
-    own = chip.write_vectors(tmp_path / "own").read_bytes()
+    content = chip.write_vectors(tmp_path / "own").read_bytes()
     other = SyntheticChip(5).write_vectors(tmp_path / "other").read_bytes()
-    package = write_tar(tmp_path / "a.gz", {"p/data/other.rda": other, "p/data/p.rda": own})
+    package = write_tar(tmp_path / "a.gz", {"p/data/other.rda": other, "p/data/p.rda": content})
     assert load_frozen_vectors(package, layout, tmp_path).digest == vectors.digest
-    unclear = write_tar(tmp_path / "b.gz", {"p/data/other.rda": other, "p/data/own.rda": own})
+    unclear = write_tar(tmp_path / "b.gz", {"p/data/other.rda": other, "p/data/own.rda": content})
     with pytest.raises(InputError, match=r"holds 2 \.rda files"):
         load_frozen_vectors(unclear, layout, tmp_path)
 

@@ -51,7 +51,7 @@ def test_output_gets_the_tables_and_the_page_and_a_second_run_replaces_them(tmp_
     pd.testing.assert_frame_equal(found[stable], expected[stable])
     assert found.loc[["G1", "G2"], "confirmed"].all()
     assert "here_2" in Path("out/BRCA1/report.html").read_text("utf-8")
-    listed = {own.path for own in read_manifest(Path("out"))}
+    listed = {entry.path for entry in read_manifest(Path("out"))}
     assert set(map(str, result_files(tmp_path))) - listed == {"BRCA1/notes.txt"}
 
 

@@ -46,7 +46,7 @@ def conversions(tmp_path_factory):
 @pytest.fixture
 def make(study, conversions, tmp_path, monkeypatch):
     """Run the workflow's steps in turn. Returns the members, and the steps marked incomplete."""
-    monkeypatch.setattr("prodselect.geo.patience._FIRST_PAUSE", 0.01)
+    monkeypatch.setattr("prodselect.geo.retry_policy._FIRST_PAUSE", 0.01)
     for module in (layout, frozen):
         monkeypatch.setattr(
             module,

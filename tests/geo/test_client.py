@@ -50,11 +50,11 @@ def test_every_form_of_a_series_reads_alike(mirror, downloader, access, form, me
     base = {"folder": mirror.root, "file": mirror.root.as_uri()}.get(access, mirror.url + "/")
     client = GeoClient(base, downloader)
     table = client.samples("gse1001", "gpl96")
-    own = SAMPLES[:3] if metadata is MIXED else SAMPLES
+    expected = SAMPLES[:3] if metadata is MIXED else SAMPLES
     assert table.values is None
-    assert table.metadata["tissue"].to_dict() == dict.fromkeys(own, "breast")
+    assert table.metadata["tissue"].to_dict() == dict.fromkeys(expected, "breast")
     assert set(table.metadata["series_id"]) == {"GSE1001"}
-    assert list(table.skipped) == SAMPLES[len(own) :]
+    assert list(table.skipped) == SAMPLES[len(expected) :]
     assert len(table.sources) == form.get("parts", 1)
     assert bool(table.decisions) == ("soft" in form)
     # Without a listing, nothing proves that a matrix is absent, or that the last part was the last.
@@ -63,7 +63,7 @@ def test_every_form_of_a_series_reads_alike(mirror, downloader, access, form, me
     assert bool(client.locate("GSE1001", "GPL96").doubt) == is_doubtful
     mirror.requests.clear()
     pd.testing.assert_frame_equal(
-        client.values("GSE1001", "GPL96").values, VALUES[own], check_names=False
+        client.values("GSE1001", "GPL96").values, VALUES[expected], check_names=False
     )
     assert bool(mirror.requests) == is_doubtful
 

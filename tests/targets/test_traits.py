@@ -70,8 +70,11 @@ def view(study, **keys):
 @pytest.mark.parametrize(
     ("keys", "values"),
     [
-        *(({"field": own}, IS_HIGH) for own in ("er", "Signs", "coded", "truth", "twos", "arm")),
-        *(({"field": own}, GRADE + 1) for own in ("grade", "nhg", "stage")),
+        *(
+            ({"field": field}, IS_HIGH)
+            for field in ("er", "Signs", "coded", "truth", "twos", "arm")
+        ),
+        *(({"field": field}, GRADE + 1) for field in ("grade", "nhg", "stage")),
         ({"field": "er", "level": "negative"}, ~IS_HIGH),
         ({"field": "coded", "level": "deceased"}, IS_HIGH),
         ({"field": "truth", "level": False}, ~IS_HIGH),
@@ -86,9 +89,9 @@ def view(study, **keys):
     ],
 )
 def test_fields_are_read_as_they_were_meant_and_the_reading_is_recorded(study, keys, values):
-    own = view(study, **keys)
-    np.testing.assert_array_equal(own.y, values)
-    assert own.decisions[0].choice.startswith(f"read {keys['field']} as")
+    seen = view(study, **keys)
+    np.testing.assert_array_equal(seen.y, values)
+    assert seen.decisions[0].choice.startswith(f"read {keys['field']} as")
 
 
 @pytest.mark.parametrize(
@@ -185,7 +188,7 @@ def test_three_biopsies_of_each_patient_count_as_one(group, keys):
         Study({"a": frame}, {"a": sheet}, resampling={"group": group}, gene_sets=[]),
         Study({"a": FRAME}, {"a": SHEET}, gene_sets=[]),
     )
-    repeated, single = (own.find({"name": "it", **keys}).genes for own in studies)
+    repeated, single = (study.find({"name": "it", **keys}).genes for study in studies)
     pd.testing.assert_frame_equal(repeated, single, atol=1e-6)
 
 
@@ -193,8 +196,8 @@ def test_three_biopsies_of_each_patient_count_as_one(group, keys):
 def test_shuffled_traits_rarely_get_a_finding_in_any_layer(kind):
     rng, runs = np.random.default_rng(1), range(150)
     values = {"numbers": rng.exponential(size=100), "level of 8": np.arange(100) < 8}
-    own = values.get(kind, np.arange(100) < 10)
-    sheet = pd.DataFrame({f"f{k}": rng.permutation(own) for k in runs}, FRAME.index)
+    trait = values.get(kind, np.arange(100) < 10)
+    sheet = pd.DataFrame({f"f{k}": rng.permutation(trait) for k in runs}, FRAME.index)
     study = Study({"a": FRAME}, {"a": sheet.assign(time=rng.exponential(size=100))}, gene_sets=[])
     cohorts, hits = CohortSet(study.cohorts, study.settings.answer), []
     for field in sheet:
@@ -212,9 +215,9 @@ def test_the_papers_methods_run_on_all_but_survival():
     config = {"datasets": [{"name": "a", "table": "a.csv"}], "sample_sheet": "sheet.csv"}
     entries.append({"name": "two", "genes": ["BRCA1", "NBR1"]})
     analysis = Analysis(config | {"targets": entries, "methods": ["lasso"], "gene_sets": []})
-    lassos = {name: own.methods[0] for name, own in analysis.comparisons.items()}
+    lassos = {name: comparison.methods[0] for name, comparison in analysis.comparisons.items()}
     assert (list(lassos), lassos["er"].genes[0]) == (["er", "two"], DRIVER)
-    assert all(own.beats_mean for own in lassos.values())
+    assert all(lasso.beats_mean for lasso in lassos.values())
     assert analysis.said().count("methods were skipped for os") == 2
 
 
@@ -247,7 +250,7 @@ def test_one_cohorts_1_and_2_are_not_guessed_beside_anothers_yes_and_no():
         with pytest.raises(ValueError, match="not clear what its 1 means"):
             study.find({"name": "it", **keys})
     target = target_of({"name": "it", "field": "er", "level": ["yes", 2]}).settled(study.cohorts)
-    assert all((target.measure(own).values == IS_HIGH).all() for own in study.cohorts)
+    assert all((target.measure(cohort).values == IS_HIGH).all() for cohort in study.cohorts)
 
 
 def repeated(frame, patients, noise=0.3):
@@ -276,8 +279,8 @@ def test_a_few_patients_with_many_samples_give_no_broad_genes(is_gene):
     frame = frame.join(sheet) if is_gene else frame
     study = Study({"a": frame}, {"a": sheet.assign(patient=patients)}, gene_sets=[])
     cohorts = CohortSet(study.cohorts, study.settings.answer)
-    targets = (target_of(own if is_gene else {"name": "it", "field": own}) for own in noise)
-    assert sum((cohorts.scan(own)[1].plain_q_values <= 0.05).any() for own in targets) <= 4
+    targets = (target_of(name if is_gene else {"name": "it", "field": name}) for name in noise)
+    assert sum((cohorts.scan(target)[1].plain_q_values <= 0.05).any() for target in targets) <= 4
 
 
 def test_a_paired_trait_is_compared_within_patients():

@@ -73,7 +73,7 @@ def read_sources(sources: Iterable[CelSource]) -> Iterator[tuple[CelSource, byte
 
 def _is_cel(name: str) -> bool:
     # Hidden files include the `._name.CEL` that macOS leaves beside each file.
-    hidden = any(part.startswith(".") and part != ".." for part in PurePosixPath(name).parts)
+    hidden = any(piece.startswith(".") and piece != ".." for piece in PurePosixPath(name).parts)
     return not hidden and _EXTENSION.search(name) is not None
 
 

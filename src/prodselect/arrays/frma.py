@@ -74,10 +74,10 @@ def _robust_averages(
     estimates, standard_errors = np.empty(len(scales)), np.empty(len(scales))
     centred, weights = values - effects, np.empty(len(values))
     for i in range(len(scales)):
-        own = slice(offsets[i], offsets[i + 1])
+        probes = slice(offsets[i], offsets[i + 1])
         cutoff = _HUBER * scales[i] if scales[i] >= 1e-10 else np.inf
         estimates[i], standard_errors[i] = _robust_average(
-            values[own], centred[own], priors[own], cutoff, weights[own]
+            values[probes], centred[probes], priors[probes], cutoff, weights[probes]
         )
     return estimates, standard_errors
 

@@ -75,7 +75,7 @@ def with_flags(message: str) -> str:
     pattern = rf"(?<![\w/.-])(?:({lead}) )?((?(1)(?:{dotted}|{bare})|{dotted}))\b(?![/-]|\.\w)"
 
     def as_flag(found: re.Match[str]) -> str:
-        verb, key, word, to = (part or "" for part in found.groups())
+        verb, key, word, to = (group or "" for group in found.groups())
         start = f"{verb} " if verb else ""
         if key in _OWN_FLAGS or key in _NESTED_FLAGS:
             flag = _NESTED_FLAGS.get(key, f"--{key.replace('_', '-')}")

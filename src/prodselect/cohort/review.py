@@ -14,7 +14,7 @@ from prodselect.cohort.duplicates import find_duplicates
 from prodselect.cohort.sample_table import describe_metadata
 from prodselect.config.settings import MembershipSettings
 from prodselect.core.errors import InputError, listed
-from prodselect.geo.patience import SKIP_SETTING
+from prodselect.geo.retry_policy import SKIP_SETTING
 from prodselect.normalization.store import ArrayStore, digest_of_keys
 from prodselect.sources.drop_reasons import DropKind, DropReason
 from prodselect.sources.samples import CelFile, Sample, members_of

@@ -21,6 +21,7 @@ _RENAMED = {
     "Source": "OpenTable",
     "find_layout": "find_header",
     "open_source": "open_table",
+    "settle_text_columns": "classify_text_columns",
 }
 
 

@@ -33,7 +33,7 @@ def resolve(config: Mapping[str, Any], origin: str = "the config") -> dict[str, 
     settings = complete(_with_inherited(given), origin)
     for key in _SIMULATION_KEYS:
         del settings[key]
-    _settle_paths(settings)
+    _normalize_paths(settings)
     checks = _dataset_faults, _file_faults, _cohort_faults, _target_faults
     if faults := [fault for check in checks for fault in check(settings)]:
         raise InputError(f"In {origin}: {' '.join(faults)}")
@@ -96,7 +96,7 @@ def _paths(settings: dict[str, Any]) -> Iterator[tuple[Any, Any, str]]:
                 yield normalization, key, f"{prefix}normalization.{key}"
 
 
-def _settle_paths(settings: dict[str, Any]) -> None:
+def _normalize_paths(settings: dict[str, Any]) -> None:
     """Expand ~, and read the backslashes of a config written on Windows as slashes."""
     outputs = [(settings, "outdir", ""), (settings, "cache", "")]
     for holder, key, _ in (*_paths(settings), *outputs):

@@ -74,7 +74,7 @@ def _conform(value: Any, schema: Mapping[str, Any]) -> Any:
         value = schema["default"]
     if "object" in kinds and isinstance(value, Mapping):
         known, other = schema.get("properties", {}), schema.get("additionalProperties") or {}
-        defaults = {key: part["default"] for key, part in known.items() if "default" in part}
+        defaults = {key: rule["default"] for key, rule in known.items() if "default" in rule}
         entries = copy.deepcopy(defaults) | {str(key): entry for key, entry in value.items()}
         return {key: _conform(entry, known.get(key, other)) for key, entry in entries.items()}
     if "array" in kinds and value is not None:

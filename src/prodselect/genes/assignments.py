@@ -10,7 +10,9 @@ HEADINGS = ("Gene Symbol", "Gene Title", "Entrez ID")
 def are_assignments(heading: str, cells: Sequence[str]) -> bool:
     """`mrna_assignment` has the same form, but no symbols."""
     entries = [cell.split("//") for cell in cells[:: len(cells) // NAMES_JUDGED + 1]]
-    symbols = [own[1].strip() for own in entries if len(own) > 2 and not own[1].startswith("/")]
+    symbols = [
+        entry[1].strip() for entry in entries if len(entry) > 2 and not entry[1].startswith("/")
+    ]
     return bool(symbols) and ("gene" in heading.lower() or share_of_symbols(symbols) > 0.5)
 
 
@@ -24,5 +26,5 @@ def split_assignments(cells: Sequence[str]) -> list[list[str]]:
             identifier = rest[1] if len(rest) > 1 and rest[1].isdecimal() else ""
             if symbol.strip("-") and not genes.get(symbol, ("", "", ""))[2]:
                 genes[symbol] = symbol, title, identifier
-        rows.append([" /// ".join(gene[part] for gene in genes.values()) for part in range(3)])
+        rows.append([" /// ".join(gene[at] for gene in genes.values()) for at in range(3)])
     return [list(column) for column in zip(*rows, strict=True)]

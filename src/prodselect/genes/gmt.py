@@ -30,7 +30,7 @@ def read_gmt(path: Path) -> list[GeneSet]:
         rest = cells[1] if cells[1:] else ""
         genes = rest.split("\t")
         if any(sign in rest for sign in ' ",'):  # Enrichr adds a weight after a comma
-            genes = [own.partition(",")[0] for cell in genes if (own := cell.strip(' "'))]
+            genes = [member.partition(",")[0] for cell in genes if (member := cell.strip(' "'))]
         genes = list(filter(None, genes))
         if name.startswith("#") or not (name or genes or any(cells[:1])):
             continue
@@ -40,6 +40,6 @@ def read_gmt(path: Path) -> list[GeneSet]:
                 "name, a description and then its genes, all separated by tabs."
             )
         sets.append(GeneSet(cells[0] if _TERM.fullmatch(cells[0]) else name, name, genes))
-    if not any(own.genes for own in sets):
+    if not any(found.genes for found in sets):
         raise InputError(f"{path} holds no gene set. Name a GMT file under gene_sets, or go.")
     return sets

@@ -32,7 +32,7 @@ _TRANSCRIPT = re.compile(r"(ENS[A-Z]*T\d{6,}|[NX][MR]_\d+|uc\d{3}[a-z]{3}(?=\.))
 _NAMED_TRANSCRIPT = re.compile(r"(.+)-([02]\d\d)")  # BRCA1-201
 _DECORATED = re.compile(r"(\D*?)(ENS[A-Z]*G\d{6,}(?:\.\d+)?|\d+)(\D*)", re.IGNORECASE)
 _SYMBOL_AND_ID = re.compile(r"^(.+)[._:-](\d+)$")  # R turns BRCA1|672 into BRCA1.672
-_PART = re.compile(r"[A-Za-z\d.-]+")
+_WORD = re.compile(r"[A-Za-z\d.-]+")
 _MINOR = re.compile(r"(MIRN?|MIRLET|SNOR[AD]|SCARNA)\d[\dA-Z-]*(?<!HG)|(HSA-MIR-|LOC)\d.*", re.I)
 
 
@@ -65,7 +65,7 @@ def are_transcripts(rows: Sequence[str]) -> bool:
         return True
     named = [found for row in judged if (found := _NAMED_TRANSCRIPT.fullmatch(row))]
     # Names such as GENE-001 have one stem and many numbers.
-    stems, numbers = ({found[part] for found in named} for part in (1, 2))
+    stems, numbers = ({found[group] for found in named} for group in (1, 2))
     return 2 * len(named) > len(judged) and len(stems) > len(numbers)
 
 
@@ -97,7 +97,9 @@ def undecorated(rows: Sequence[str]) -> dict[str, str]:
     """
     judged, catalog = _judged(rows), human_genes()
     pairs = [found for row in judged if (found := _SYMBOL_AND_ID.fullmatch(row))]
-    if 2 * sum(catalog.with_id(own[2]) in catalog.meanings(own[1]) for own in pairs) > len(judged):
+    if 2 * sum(catalog.with_id(pair[2]) in catalog.meanings(pair[1]) for pair in pairs) > len(
+        judged
+    ):
         return {row: _SYMBOL_AND_ID.sub(r"\1|\2", row) for row in rows}
     wraps = Counter((found[1], found[3]) for row in judged if (found := _DECORATED.fullmatch(row)))
     cuts = ((row, re.search(r"[\W_]+", row)) for row in judged)
@@ -107,42 +109,44 @@ def undecorated(rows: Sequence[str]) -> dict[str, str]:
         for (start, end), count in counts.most_common(1):
             if count < 0.8 * len(judged) or not (start or end):
                 continue
-            own = (row for row in rows if row.startswith(start) and row.endswith(end))
-            cores = {row: row.removeprefix(start).removesuffix(end) for row in own}
+            wrapped = (row for row in rows if row.startswith(start) and row.endswith(end))
+            cores = {row: row.removeprefix(start).removesuffix(end) for row in wrapped}
             if _are_known(list(cores.values())) or share_of_symbols(list(cores.values())) > 0.7:
                 return cores
     return _symbols_within(rows)
 
 
 def _symbols_within(rows: Sequence[str]) -> dict[str, str]:
-    """If one part of each name is a symbol: beside its id, as in 672_BRCA1, or in no other row."""
+    """If one word of each name is a symbol: beside its id, as in 672_BRCA1, or in no other row."""
     judged = _judged(rows)
-    parts = [own for row in judged if len(own := _PART.findall(row)) > 1]
-    if len(parts) < max(0.8 * len(judged), 20) or share_of_symbols(judged) > 0.5:
+    splits = [words for row in judged if len(words := _WORD.findall(row)) > 1]
+    if len(splits) < max(0.8 * len(judged), 20) or share_of_symbols(judged) > 0.5:
         return {}
-    places = [at for at in (0, 1) if share_of_symbols([own[at] for own in parts]) > 0.7]
+    places = [at for at in (0, 1) if share_of_symbols([words[at] for words in splits]) > 0.7]
     if len(places) != 1:  # two symbols make a pair of genes
         return {}
     at = places[0]
-    split = {row: own for row in rows if len(own := _PART.findall(row)) > 1}
+    split = {row: words for row in rows if len(words := _WORD.findall(row)) > 1}
     catalog = human_genes()
-    agreeing = sum(catalog.with_id(own[1 - at]) in catalog.meanings(own[at]) for own in parts)
-    if 2 * agreeing > len(parts):
+    agreeing = sum(
+        catalog.with_id(words[1 - at]) in catalog.meanings(words[at]) for words in splits
+    )
+    if 2 * agreeing > len(splits):
         return {
-            row: f"{own[at]}|{own[1 - at]}" if _ANY_ID.fullmatch(own[1 - at]) else own[at]
-            for row, own in split.items()
+            row: f"{words[at]}|{words[1 - at]}" if _ANY_ID.fullmatch(words[1 - at]) else words[at]
+            for row, words in split.items()
         }
     # Two rows under one symbol may be sites or isoforms, which must not become one.
-    cores = {row: own[at] for row, own in split.items()}
+    cores = {row: words[at] for row, words in split.items()}
     return cores if len(set(cores.values())) == len(cores) else {}
 
 
 def _are_known(cells: Sequence[str]) -> bool:
     """Whether they are ids of genes. Numbers must mostly be those of human genes."""
     ids = [parse_name(cell).identifier for cell in cells]
-    if 2 * sum(own.startswith("ENS") for own in ids) > len(ids):
+    if 2 * sum(identifier.startswith("ENS") for identifier in ids) > len(ids):
         return True
-    known = sum(bool(human_genes().with_id(own)) for own in ids if own)
+    known = sum(bool(human_genes().with_id(identifier)) for identifier in ids if identifier)
     return known > 0.75 * len(ids) and are_entrez_ids(ids)
 
 
@@ -235,7 +239,7 @@ def identify_all(names: Sequence[str], identifiers: Sequence[str]) -> list[Human
         if len(meanings) == 1 and meanings[0].symbol.upper() in present:
             # SRC1 was once SRC, but beside a row called SRC it is more likely another gene.
             options = catalog.candidates(name.symbol)
-            others = [own for own in options if own.symbol.upper() not in present]
+            others = [option for option in options if option.symbol.upper() not in present]
             meanings = others if len(options) > 1 else meanings
         genes.append(meanings[0] if len(meanings) == 1 else gene)
     return genes

@@ -1,4 +1,4 @@
-"""GEO's clients, with the patience that the config gives them."""
+"""GEO's clients, with the retry policy that the config gives them."""
 
 import os
 from collections.abc import Sequence
@@ -10,8 +10,8 @@ from prodselect.geo.client import GeoClient
 from prodselect.geo.download import Downloader
 from prodselect.geo.errors import RecordError, RefusedError, UnavailableError, UnknownRecordError
 from prodselect.geo.eutils import list_series
-from prodselect.geo.patience import SKIP_SETTING, Patience, stop_for
 from prodselect.geo.record_files import RecordFiles
+from prodselect.geo.retry_policy import SKIP_SETTING, RetryPolicy, refusal_error
 from prodselect.storage.atomic import atomic_path
 from prodselect.storage.notes import Notes
 
@@ -79,14 +79,14 @@ class GeoAccess:
                     raise files.doubt
 
         skips = self._geo.skip_unavailable
-        patience = Patience(locate, self.patience, goes_on=skips, workers=self.workers)
-        if refusals := patience.lasting_refusals(accessions):
+        policy = RetryPolicy(locate, self.patience, goes_on=skips, workers=self.workers)
+        if refusals := policy.lasting_refusals(accessions):
             if not are_listed and any(isinstance(found[name], InputError) for name in refusals):
                 other_way = f"{SKIP_SETTING} never skips a whole dataset: take it out of datasets."
-                raise stop_for(refusals, self.patience, other_way)
+                raise refusal_error(refusals, self.patience, other_way)
             if not skips:
                 other_way = f"To go on with what the server does give, set {SKIP_SETTING} to true."
-                raise stop_for(refusals, self.patience, other_way)
+                raise refusal_error(refusals, self.patience, other_way)
             self.is_incomplete = True
         return found
 
@@ -103,10 +103,10 @@ class GeoAccess:
                 retries=geo.retries,
             )
 
-        patience = Patience(ask, geo.patience, goes_on=False)
-        if refusals := patience.lasting_refusals([f"The list of {platform}'s series"]):
+        policy = RetryPolicy(ask, geo.patience, goes_on=False)
+        if refusals := policy.lasting_refusals([f"The list of {platform}'s series"]):
             other_way = f"{SKIP_SETTING} can stand in only with a list from an earlier run."
-            raise stop_for(refusals, geo.patience, other_way)
+            raise refusal_error(refusals, geo.patience, other_way)
         with self.downloader.writing(), atomic_path(kept) as scratch:
             scratch.write_text("\n".join(series), encoding="utf-8")
         return series

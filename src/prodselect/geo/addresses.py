@@ -45,11 +45,11 @@ def split_url(location: str) -> SplitResult:
     if "://" not in location:
         location = Path(location).expanduser().absolute().as_uri()
     try:
-        parts = urlsplit(location)
-        valid = parts.port != 0 and (
-            parts.netloc in ("", "localhost")
-            if parts.scheme == "file"
-            else parts.scheme in ("http", "https") and parts.hostname
+        split = urlsplit(location)
+        valid = split.port != 0 and (
+            split.netloc in ("", "localhost")
+            if split.scheme == "file"
+            else split.scheme in ("http", "https") and split.hostname
         )
     except ValueError:
         valid = False
@@ -59,21 +59,21 @@ def split_url(location: str) -> SplitResult:
             f"{shown} is not an address that can be fetched. "
             "Use https://HOST/PATH, file:///PATH or a plain path."
         )
-    return parts
+    return split
 
 
 def public_address(url: str) -> str:
     """`url` without the parts that may hold a secret: user, password and query."""
-    parts = split_url(url)
-    return urlunsplit((parts.scheme, parts.netloc.rpartition("@")[2], parts.path, "", ""))
+    split = split_url(url)
+    return urlunsplit((split.scheme, split.netloc.rpartition("@")[2], split.path, "", ""))
 
 
 def local_path(url: str) -> Path | None:
     """The path behind a file URL, or None for a remote one."""
     from urllib.request import url2pathname
 
-    parts = split_url(url)
-    return Path(url2pathname(parts.path)) if parts.scheme == "file" else None
+    split = split_url(url)
+    return Path(url2pathname(split.path)) if split.scheme == "file" else None
 
 
 def is_loopback(url: str) -> bool:
@@ -86,12 +86,12 @@ def is_loopback(url: str) -> bool:
 
 def checked_server(url: str, setting: str) -> str:
     """Return a base URL without its last slash. GEO has no checksums, so insist on TLS."""
-    parts = split_url(url)
-    if parts.scheme == "http" and not is_loopback(url):
+    split = split_url(url)
+    if split.scheme == "http" and not is_loopback(url):
         raise InputError(
             f"{public_address(url)} is not encrypted. Set {setting} to an https address; "
             "http is accepted for this machine only."
         )
-    if parts.query or parts.fragment:
+    if split.query or split.fragment:
         raise InputError(f"{setting} must end with a path, without a part after ? or #.")
-    return parts.geturl().rstrip("/")
+    return split.geturl().rstrip("/")

@@ -15,6 +15,7 @@ from urllib.parse import unquote
 
 from prodselect.core.errors import InputError
 from prodselect.geo.addresses import checked_name, local_path, public_address, split_url
+from prodselect.geo.checksums import cache_fault, record_checksum, recorded_checksum
 from prodselect.geo.errors import (
     AbsentError,
     CorruptError,
@@ -23,7 +24,6 @@ from prodselect.geo.errors import (
     UnavailableError,
 )
 from prodselect.geo.integrity import Expected, local_source
-from prodselect.geo.receipts import cache_fault, read_receipt, write_receipt
 from prodselect.storage.input_files import InputFile, file_sha256
 
 if TYPE_CHECKING:
@@ -67,14 +67,14 @@ class Downloader:
 
     def source(self, path: Path) -> InputFile:
         """The origin of a file that `fetch` returned, even once that file has been deleted."""
-        receipt = read_receipt(path)
+        record = recorded_checksum(path)
         try:
             local = local_source(path)
         except FileNotFoundError:
-            if receipt:
-                return receipt
+            if record:
+                return record
             raise
-        return receipt if receipt and receipt.sha256 == local.sha256 else local
+        return record if record and record.sha256 == local.sha256 else local
 
     def fetch(
         self,
@@ -186,12 +186,12 @@ class Downloader:
                     from prodselect.geo.partial import PartialFile
 
                     self_checking = bool(sha256) or key.lower().endswith(".gz")
-                    part = PartialFile(scratch, address, expected, self_checking)
+                    partial_file = PartialFile(scratch, address, expected, self_checking)
                     with self._slot():
                         self._transport.get(
                             url,
-                            part.receive,
-                            headers=part.headers,
+                            partial_file.receive,
+                            headers=partial_file.headers,
                             guess=guess,
                             same_host=same_host,
                         )
@@ -200,7 +200,7 @@ class Downloader:
                 break
             except InputError as error:
                 is_damaged = received and not local and isinstance(error, CorruptError)
-                if is_damaged and part.is_stored_file():
+                if is_damaged and partial_file.is_stored_file():
                     stored_digests.append(file_sha256(scratch))
                 if received or not isinstance(error, UnavailableError):
                     scratch.unlink(missing_ok=True)
@@ -212,7 +212,7 @@ class Downloader:
                 logger.warning("Note: fetching a damaged download again. %s", error)
         with scratch.open("rb") as stream:
             os.fsync(stream.fileno())
-        write_receipt(path, InputFile(address, digest))
+        record_checksum(path, InputFile(address, digest))
         scratch.replace(path)
         scratch.with_suffix(".json").unlink(missing_ok=True)
         logger.info("Fetched %s (%.1f MB)", address, path.stat().st_size / 1e6)

@@ -74,7 +74,7 @@ def read_entities(path: Path, keep_table: Callable[[Entity], bool]) -> Iterator[
                     table_bytes += len(line) + _LINE_OVERHEAD
                 continue
             text = tidy(decode(line).lstrip("\ufeff"))
-            label, _, value = (part.strip() for part in text.partition("="))
+            label, _, value = (piece.strip() for piece in text.partition("="))
             label = label.lower()
             held += len(line) + _LINE_OVERHEAD
             if in_table:

@@ -95,7 +95,7 @@ def list_series(
 
 
 def _read_page(response: "requests.Response") -> tuple[int, list[str]]:
-    from prodselect.geo.transport import Setback, small_body
+    from prodselect.geo.transport import RetryableError, small_body
 
     body = small_body(response)
     refuse_web_page(body, public_address(response.url))
@@ -103,11 +103,11 @@ def _read_page(response: "requests.Response") -> tuple[int, list[str]]:
     try:
         reply = json.loads(body)
         if "error" in reply or "ERROR" in reply["esearchresult"]:
-            raise Setback("E-utilities reported an error with status 200")
+            raise RetryableError("E-utilities reported an error with status 200")
         result = reply["esearchresult"]
         return int(result["count"]), [accession_of_uid(int(uid)) for uid in result["idlist"]]
     except (ValueError, KeyError, TypeError):
-        raise Setback("the reply is not a search result") from None
+        raise RetryableError("the reply is not a search result") from None
 
 
 def _hide_key(record: logging.LogRecord) -> bool:

@@ -34,12 +34,12 @@ _BEGIN, _END = b"!series_matrix_table_begin", b"!series_matrix_table_end"
 _CELL = re.compile(r'\t(?:"(.*?)"(?=\t|\Z)|([^\t]*))', re.DOTALL)
 
 
-def read_matrix(parts: Sequence[Path], platform: str | None, *, values: bool = True) -> GeoTable:
+def read_matrix(paths: Sequence[Path], platform: str | None, *, values: bool = True) -> GeoTable:
     """Read a series matrix, or the parts of a split one, which hold different samples."""
     series: Fields = {}
     samples: dict[str, Fields] = {}
     frames = []
-    for path in parts:
+    for path in paths:
         with open_checked(path, MAX_EXPANDED) as stream:
             series, more = _read_header(stream, path)
             if repeated := samples.keys() & more.keys():
@@ -48,7 +48,7 @@ def read_matrix(parts: Sequence[Path], platform: str | None, *, values: bool = T
             if values:
                 frames.append(_read_values(stream, path, list(more)))
                 check_value_count(len(samples) * max(map(len, frames)), str(path))
-    name = parts[0].name
+    name = paths[0].name
     table = describe_samples(name, series, samples, platform)
     if values:
         joined = frames[0] if len(frames) == 1 else pd.concat(frames, axis=1, sort=False)

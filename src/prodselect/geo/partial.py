@@ -10,7 +10,7 @@ import requests
 from tqdm import tqdm
 
 from prodselect.geo.integrity import Expected
-from prodselect.geo.transport import Setback, body_chunks
+from prodselect.geo.transport import RetryableError, body_chunks
 
 _CONTENT_RANGE = re.compile(r"bytes (\d{1,18})-\d+/(\d{1,18})")
 
@@ -63,9 +63,9 @@ class PartialFile:
                     stream.flush()
                     progress.update(len(chunk))
             if total is not None and size < total:
-                raise Setback("the transfer was cut short")
-        except Setback as setback:
-            setback.advanced = size > self._most
+                raise RetryableError("the transfer was cut short")
+        except RetryableError as failure:
+            failure.advanced = size > self._most
             self._most = max(self._most, size)
             raise
 
@@ -87,7 +87,7 @@ class PartialFile:
         ):
             return int(span[1]), int(span[2])
         self._path.unlink()
-        raise Setback("the server could not continue the partial file", "restart")
+        raise RetryableError("the server could not continue the partial file", "restart")
 
     def _size(self) -> int:
         return self._path.stat().st_size if self._path.exists() else 0

@@ -33,7 +33,7 @@ class RecordFiles:
 
 
 class RecordSearch:
-    """One attempt to fetch a record's files. Only what is beyond doubt settles in the cache."""
+    """One attempt to fetch a record's files. Only what is beyond doubt stays in the cache."""
 
     def __init__(self, tree: GeoTree, accession: str, platform: str) -> None:
         self._tree, self._accession, self._platform = tree, accession, platform
@@ -48,7 +48,7 @@ class RecordSearch:
         series, record = self._accession.startswith("GSE"), (self._accession, self._platform)
         if series and soft and not self._tree.cached(self._soft_place).exists():
             # Or later runs would take this SOFT file to mean that the series has no matrix.
-            self._mark_unsettled("matrix")
+            self._mark_incomplete("matrix")
         if series and not soft and (paths := self._matrices()):
             return RecordFiles(*record, paths, doubt=self._doubt)
         path = self._soft()
@@ -71,10 +71,10 @@ class RecordSearch:
     def _matrices(self) -> list[Path]:
         """The platform's matrix or its parts; nothing if the SOFT file has to serve."""
         tree, marker = self._tree, self._marker(self._platform)
-        unsettled = marker.exists()  # looked at twice, as another job may be at work
+        incomplete = marker.exists()  # looked at twice, as another job may be at work
         cached = self._matrix_names(tree.downloader.list_folder(str(tree.cached(self._folder))))
         split = bool(cached) and not cached[0].endswith("_matrix.txt.gz")
-        if cached and not (split and (unsettled or marker.exists())):
+        if cached and not (split and (incomplete or marker.exists())):
             return [tree.fetch(f"{self._folder}/{name}", _MATRIX) for name in cached]
         if tree.is_out_of_reach and cached:
             raise UnavailableError(
@@ -87,13 +87,13 @@ class RecordSearch:
             return []
         if paths := self._search():
             return paths
-        self._mark_unsettled("matrix")
+        self._mark_incomplete("matrix")
         return []
 
     def _confirm_no_matrix(self) -> None:
         listed = self._tree.names_in(self._home)
         if self._tree.is_folder or ("soft" in listed and "matrix" not in listed):
-            self._settle("matrix")
+            self._mark_complete("matrix")
             return
         refusal = self._forbidden() or self._refusals[0]
         self._doubt = RefusedError(
@@ -115,7 +115,7 @@ class RecordSearch:
                 "Check the accession, or set platform."
             )
         # An interrupted run must not leave the first parts looking like the whole series.
-        self._mark_unsettled(platform)
+        self._mark_incomplete(platform)
         if names := self._matrix_names(listed):
             paths = [self._tree.fetch(f"{folder}/{name}", _MATRIX) for name in names]
         elif whole := self._first([f"{stem}.txt.gz" for stem in stems], guess=False):
@@ -123,7 +123,7 @@ class RecordSearch:
         else:
             paths = self._count_parts(stems[0]) or self._count_parts(stems[1])
         if not self._doubt:
-            self._settle(platform)
+            self._mark_complete(platform)
         return paths
 
     def _count_parts(self, stem: str) -> list[Path]:
@@ -167,13 +167,13 @@ class RecordSearch:
     def _marker(self, subject: str) -> Path:
         return self._tree.cached(self._home) / f".unsettled-{subject}"
 
-    def _mark_unsettled(self, subject: str) -> None:
+    def _mark_incomplete(self, subject: str) -> None:
         """Note that the cache alone cannot yet say which matrix files the server has."""
         if not self._tree.is_out_of_reach:
             with self._tree.downloader.writing():
                 self._marker(subject).parent.mkdir(parents=True, exist_ok=True)
                 self._marker(subject).touch()
 
-    def _settle(self, subject: str) -> None:
+    def _mark_complete(self, subject: str) -> None:
         with self._tree.downloader.writing():
             self._marker(subject).unlink(missing_ok=True)

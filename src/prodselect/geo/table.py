@@ -55,9 +55,9 @@ def describe_samples(
     if platform is None and len(found) > 1:
         raise MissingError(f"{name} mixes the platforms {', '.join(found)}. Set platform to one.")
     skipped = {
-        sample: f"on platform {own}, not {platform}"
-        for sample, own in platforms.items()
-        if platform and own not in (platform, "")
+        sample: f"on platform {stated}, not {platform}"
+        for sample, stated in platforms.items()
+        if platform and stated not in (platform, "")
     }
     kept = {sample: fields for sample, fields in samples.items() if sample not in skipped}
     if not kept:

@@ -37,7 +37,7 @@ _CONNECT_TIMEOUT = 10
 _MOST_RESUMES = 200
 
 
-class Setback(Exception):
+class RetryableError(Exception):
     """A failed attempt that another may mend. `advanced` means that it gained new bytes."""
 
     def __init__(self, reason: str, kind: str = "server", retry_after: float = 0) -> None:
@@ -52,9 +52,9 @@ def body_chunks(response: requests.Response) -> Iterator[bytes]:
         while chunk := response.raw.read1(MEGABYTE, decode_content=False):
             yield chunk
     except urllib3.exceptions.ReadTimeoutError:
-        raise Setback("the transfer stalled") from None
+        raise RetryableError("the transfer stalled") from None
     except urllib3.exceptions.HTTPError:
-        raise Setback("the transfer was cut short") from None
+        raise RetryableError("the transfer was cut short") from None
 
 
 def small_body(response: requests.Response, limit: int = 16 * MEGABYTE) -> bytes:
@@ -100,17 +100,17 @@ class Transport:
                     self._reached.add(host)
                     _check_status(response, address)
                     return receive(response)
-            except Setback as setback:
-                if setback.advanced and self.retries and resumes < _MOST_RESUMES:
+            except RetryableError as failure:
+                if failure.advanced and self.retries and resumes < _MOST_RESUMES:
                     resumes += 1
                     failures.clear()
-                failures[setback.kind] += 1
-                count = failures[setback.kind]
-                if count > self._allowed_failures(setback.kind, guess, host in self._reached):
-                    raise _final_error(setback, address, failures.total()) from None
-                wait = max(self._wait(setback, count), self._least_wait)
-                level = logging.INFO if setback.kind == "absent" else logging.WARNING
-                logger.log(level, "%s: %s; trying again in %.1f s", address, setback, wait)
+                failures[failure.kind] += 1
+                count = failures[failure.kind]
+                if count > self._allowed_failures(failure.kind, guess, host in self._reached):
+                    raise _final_error(failure, address, failures.total()) from None
+                wait = max(self._wait(failure, count), self._least_wait)
+                level = logging.INFO if failure.kind == "absent" else logging.WARNING
+                logger.log(level, "%s: %s; trying again in %.1f s", address, failure, wait)
                 time.sleep(wait)
 
     def _allowed_failures(self, kind: str, guess: bool, reached: bool) -> int:
@@ -124,11 +124,11 @@ class Transport:
             return self.retries + 1
         return min(self.retries, most.get(kind, self.retries))
 
-    def _wait(self, setback: Setback, count: int) -> float:
-        first = self.backoff / 5 if setback.kind == "absent" else self.backoff
+    def _wait(self, failure: RetryableError, count: int) -> float:
+        first = self.backoff / 5 if failure.kind == "absent" else self.backoff
         backoff = min(first * 2.0 ** min(count - 1, 30), _LONGEST_BACKOFF)
         # Jitter keeps jobs that were turned away together from returning together.
-        return setback.retry_after + backoff * random.SystemRandom().uniform(0.75, 1.25)
+        return failure.retry_after + backoff * random.SystemRandom().uniform(0.75, 1.25)
 
     def _send(
         self,
@@ -159,14 +159,14 @@ class Transport:
             raise
         except requests.exceptions.SSLError as error:
             check_bundle()
-            raise _tls_setback(ssl_cause(error)) from None
+            raise _tls_failure(ssl_cause(error)) from None
         except requests.ConnectionError as error:
             cause = error.args[0] if error.args else None
             if isinstance(cause, urllib3.exceptions.MaxRetryError):
-                raise Setback(_why_unreachable(cause.reason), "unreachable") from None
-            raise Setback("the server dropped the connection") from None
+                raise RetryableError(_why_unreachable(cause.reason), "unreachable") from None
+            raise RetryableError("the server dropped the connection") from None
         except requests.Timeout:
-            raise Setback(f"no answer within {self.timeout:g} s") from None
+            raise RetryableError(f"no answer within {self.timeout:g} s") from None
         except (OSError, urllib3.exceptions.HTTPError, ValueError) as error:
             if not isinstance(error, requests.RequestException):
                 check_bundle()  # requests raises a bare OSError if the file is missing
@@ -176,12 +176,14 @@ class Transport:
             ) from None
 
 
-def _tls_setback(cause: ssl.SSLError | None) -> Setback:
+def _tls_failure(cause: ssl.SSLError | None) -> RetryableError:
     if isinstance(cause, ssl.SSLCertVerificationError):
-        return Setback(why_untrusted(cause), "unreachable")
+        return RetryableError(why_untrusted(cause), "unreachable")
     if was_dropped(cause):
-        return Setback("the server dropped the connection during the TLS handshake")
-    return Setback(f"the TLS handshake failed ({getattr(cause, 'reason', 'no reason')})", "tls")
+        return RetryableError("the server dropped the connection during the TLS handshake")
+    return RetryableError(
+        f"the TLS handshake failed ({getattr(cause, 'reason', 'no reason')})", "tls"
+    )
 
 
 def _why_unreachable(cause: Exception | None) -> str:
@@ -213,7 +215,7 @@ def _check_status(response: requests.Response, address: str) -> None:
         return
     reason = f"HTTP status {status}"
     if status in (404, 410):
-        raise Setback(reason, "absent")
+        raise RetryableError(reason, "absent")
     if status not in (403, 408, 425, 429) and status < 500:
         raise UnavailableError(
             f"{address} was answered with {reason}. Check the address, and any password or key."
@@ -227,26 +229,26 @@ def _check_status(response: requests.Response, address: str) -> None:
             f"{address} was answered with {reason} and a request to wait {pause / 60:,.0f} "
             "minutes. Run again after that."
         )
-    raise Setback(reason, "forbidden" if status == 403 else "server", pause)
+    raise RetryableError(reason, "forbidden" if status == 403 else "server", pause)
 
 
-def _final_error(setback: Setback, address: str, attempts: int) -> Exception:
-    if setback.kind == "absent":
-        return AbsentError(f"{address} does not exist ({setback}).", "Check the name or accession.")
-    if setback.kind == "forbidden":
+def _final_error(failure: RetryableError, address: str, attempts: int) -> Exception:
+    if failure.kind == "absent":
+        return AbsentError(f"{address} does not exist ({failure}).", "Check the name or accession.")
+    if failure.kind == "forbidden":
         return ForbiddenError(
-            f"{address} is forbidden ({setback}).",
+            f"{address} is forbidden ({failure}).",
             "It is absent or private, or the server is turning this machine away for now. "
             "Check the accession, or try again later.",
-            setback.retry_after,
+            failure.retry_after,
         )
-    if setback.kind in ("unreachable", "tls"):
+    if failure.kind in ("unreachable", "tls"):
         return UnavailableError(
-            f"Cannot reach {address}: {setback}. Check the network; without one, fill the cache "
+            f"Cannot reach {address}: {failure}. Check the network; without one, fill the cache "
             "on another machine or use a local mirror."
         )
     return ServerError(
-        f"{address} still failed at attempt {attempts}: {setback}.",
+        f"{address} still failed at attempt {attempts}: {failure}.",
         "Run again later; finished and partial downloads are kept.",
-        setback.retry_after,
+        failure.retry_after,
     )

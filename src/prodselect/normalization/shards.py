@@ -7,7 +7,7 @@ from pathlib import Path
 from prodselect.config.settings import GeoSettings
 from prodselect.geo.access import GeoAccess
 from prodselect.geo.errors import RecordError, RefusedError
-from prodselect.geo.patience import SKIP_SETTING, Patience, stop_for
+from prodselect.geo.retry_policy import SKIP_SETTING, RetryPolicy, refusal_error
 from prodselect.sources.drop_reasons import DropKind, DropReason
 from prodselect.sources.samples import CelFile
 from prodselect.storage.json_files import read_json
@@ -52,15 +52,15 @@ def download_shard(arrays: Sequence[CelFile], settings: GeoSettings, tolerant: b
             array.is_disposable = path == geo.client.cel_path(key, array.geo_name)
 
     seconds = geo.patience if waits else 0
-    patience = Patience(download, seconds, goes_on=goes_on, workers=geo.workers)
-    refusals = patience.lasting_refusals(list(wanted))
+    policy = RetryPolicy(download, seconds, goes_on=goes_on, workers=geo.workers)
+    refusals = policy.lasting_refusals(list(wanted))
     if refusals and not goes_on:
         other_way = (
             f"To go on without whatever is refused, set {SKIP_SETTING} to true. If a file is gone "
             "for good, leave its sample out by adding "
             f"`sample: ^({'|'.join(list(refusals)[:10])})$` to cohort.exclude."
         )
-        raise stop_for(refusals, seconds, other_way)
+        raise refusal_error(refusals, seconds, other_way)
     for key, refusal in refusals.items():
         wanted[key].failure = DropReason.of(
             DropKind.REFUSED_ARRAY, error=refusal.fact, cause=refusal.cause

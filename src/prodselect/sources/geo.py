@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING
 from prodselect.config.settings import CohortSettings, DatasetSettings, GeoSettings
 from prodselect.core.errors import InputError
 from prodselect.geo.errors import RecordError, RefusedError
-from prodselect.geo.patience import SKIP_SETTING
+from prodselect.geo.retry_policy import SKIP_SETTING
 from prodselect.sources.drop_reasons import DropKind, DropReason
 from prodselect.sources.incomplete import mark_incomplete
 from prodselect.sources.samples import CelFile, Sample, ValueKind

@@ -24,7 +24,7 @@ from prodselect.tables.matrix import ID_NAMES, Matrix, check_size, matrix_of_row
 from prodselect.tables.measures import choose_measure, rank_of_measure
 from prodselect.tables.numbers import is_number
 from prodselect.tables.opening import OpenTable, open_table
-from prodselect.tables.roles import settle_text_columns
+from prodselect.tables.roles import classify_text_columns
 
 MAX_SAMPLE_BYTES, MOST_COLUMNS = 512 * MEGABYTE, 25
 _HEADINGS = ID_NAMES.union(vocabulary.TRANSCRIPT)
@@ -200,7 +200,7 @@ def _read(opened: OpenTable, path: Path) -> tuple[Matrix, list[int]]:
     """The file's cells, and its columns of labels."""
     with _headed(opened, path) as (own, headed):
         matrix = matrix_of_rows(own, headed)
-    labels = sorted(settle_text_columns(own, matrix) | {0})
+    labels = sorted(classify_text_columns(own, matrix) | {0})
     if not _measure_columns(matrix, labels):
         raise InputError(f"{path} has no column of numbers. Mend or remove it.")
     return matrix, labels

@@ -97,5 +97,5 @@ def matrix_of_array(
         NumberStyle(),
         stated_labels=count,
         has_row_names="" in labels,
-        sample_fields=[(name, [""] * count + own) for name, own in columns.fields.items()],
+        sample_fields=[(name, [""] * count + column) for name, column in columns.fields.items()],
     )

@@ -56,7 +56,7 @@ def read_annotation_table(path: str | Path, format: TableFormat = _DETECT) -> An
     genes = [_join(_BETWEEN_GENES.split(cell), missing) for cell in column(gene_column)]
     entrez = [
         # pandas writes 780.0 once a column of ids has a gap.
-        _join([part.removesuffix(".0") for part in _BETWEEN_GENES.split(cell)], missing)
+        _join([piece.removesuffix(".0") for piece in _BETWEEN_GENES.split(cell)], missing)
         for cell in column(
             vocabulary.find_column(others, (*vocabulary.ENTREZ, *vocabulary.GENE_ID))
         )
@@ -91,9 +91,9 @@ def _is_data(cells: list[str]) -> bool:
     return any(are_transcripts([cell]) for cell in cells)
 
 
-def _join(parts: list[str], missing: frozenset[str] = frozenset({""})) -> str:
-    stripped = (part.strip() for part in parts)
-    return _JOIN.join(dict.fromkeys(part for part in stripped if part.lower() not in missing))
+def _join(pieces: list[str], missing: frozenset[str] = frozenset({""})) -> str:
+    stripped = (piece.strip() for piece in pieces)
+    return _JOIN.join(dict.fromkeys(piece for piece in stripped if piece.lower() not in missing))
 
 
 def _gene_column(opened: OpenTable, records: Records) -> int:
@@ -107,7 +107,7 @@ def _gene_column(opened: OpenTable, records: Records) -> int:
     if found is None and (ids := find_transcripts(records.names, columns)) is not None:
         options = symbols_beside(records.names, columns, ids), find_gene_ids(records.names, columns)
         last = 1 - ids if len(columns) == 2 else None
-        found = next((own for own in (*options, last) if own not in (None, ids)), None)
+        found = next((column for column in (*options, last) if column not in (None, ids)), None)
     if found is None:
         raise InputError(
             f"{opened.name} has no column called 'Gene Symbol' or the like, only "

@@ -42,8 +42,8 @@ from prodselect.tables.repeats import unique_features, unique_samples
 from prodselect.tables.roles import (
     Hints,
     choose_id_column,
+    classify_text_columns,
     samples_are_rows,
-    settle_text_columns,
 )
 from prodselect.tables.sheet import tidy_fields
 from prodselect.tables.symbols import repair_date_symbols
@@ -81,7 +81,7 @@ def interpret(
     opened: OpenTable, matrix: Matrix, hints: Hints, annotated: Annotated | None = None
 ) -> ExpressionTable:
     """Find the genes, the samples and their fields among the cells, whatever file held them."""
-    labels = settle_text_columns(opened, matrix)
+    labels = classify_text_columns(opened, matrix)
     if not matrix.stated_labels and (wide := widened(opened, matrix, labels, hints)):
         opened.format = replace(opened.format, samples_in="columns", text_columns=())
         return interpret(opened, wide, hints, annotated)
@@ -93,7 +93,7 @@ def interpret(
     columns = _column_names(opened, matrix, {id_column, *notes})
     in_rows = samples_are_rows(opened, matrix.names[id_column], ids, _filled(columns), hints)
     _check_unnamed_rows(opened, matrix, id_column, in_rows)
-    _settle_infinite(opened, matrix)
+    _handle_infinite(opened, matrix)
     check_thousands(opened, matrix.values, ids, matrix.style.is_doubtful)
 
     notes = [at for at in notes if any(matrix.text[at])]
@@ -190,7 +190,7 @@ def _gene_columns(
     columns = {
         at: cells for at, cells in columns.items() if at in matrix.text and at != of_transcripts
     }
-    id_column, ids = _settle_gene_names(opened, matrix, columns, id_column, is_stated)
+    id_column, ids = _choose_gene_names(opened, matrix, columns, id_column, is_stated)
     return _GeneColumns(id_column, ids, [], transcripts, True)
 
 
@@ -199,7 +199,7 @@ def _ids_in(columns: Mapping[int, list[str]], at: int | None, id_column: int) ->
     return [parse_name(cell).identifier for cell in cells]
 
 
-def _settle_gene_names(
+def _choose_gene_names(
     opened: OpenTable, matrix: Matrix, columns: dict[int, list[str]], chosen: int, is_stated: bool
 ) -> tuple[int, list[str]]:
     """The column that names the rows, and any ids of their genes. A symbol goes before an id.
@@ -221,7 +221,7 @@ def _settle_gene_names(
     spare = chosen if symbols is not None else ids_at
     if spare is not None and spare != id_column and not opened.format.id_column:
         names, others = (vocabulary.without_missing(columns[at]) for at in (id_column, spare))
-        matrix.text[id_column] = [name or own for name, own in zip(names, others, strict=True)]
+        matrix.text[id_column] = [name or other for name, other in zip(names, others, strict=True)]
     return id_column, _ids_in(columns, ids_at, id_column)
 
 
@@ -298,7 +298,7 @@ def _check_unnamed_rows(opened: OpenTable, matrix: Matrix, id_column: int, in_ro
         opened.decide(f"left out {listed(lines)}", "the id is missing there", "id_column")
 
 
-def _settle_infinite(opened: OpenTable, matrix: Matrix) -> None:
+def _handle_infinite(opened: OpenTable, matrix: Matrix) -> None:
     infinite = np.isinf(matrix.values)
     if not infinite.any():
         return

@@ -22,8 +22,8 @@ def with_assignments_split(
     """Any column like Affymetrix's `gene_assignment` is given again at the end, in its parts."""
     for at, cells in columns.items():
         if are_assignments(names[at], cells):
-            parts = dict(enumerate(split_assignments(cells), len(names)))
-            return [*names, *HEADINGS], {**columns, **parts}
+            pieces = dict(enumerate(split_assignments(cells), len(names)))
+            return [*names, *HEADINGS], {**columns, **pieces}
     return list(names), dict(columns)
 
 

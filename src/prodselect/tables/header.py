@@ -58,7 +58,7 @@ def find_header(
         )
     above = cells[position - 1] if position and not _is_comment(head[position - 1]) else []
     if _lacks_corner(opened, names, [row.cells for row in body], id_names):
-        if _reach(above) == _reach(names) and above[0]:
+        if _filled_width(above) == _filled_width(names) and above[0]:
             above.insert(0, "")
         names.insert(0, "")
     return HeadedRows(names, body, chain(body, filterfalse(_is_comment, rows)), above)
@@ -100,7 +100,7 @@ def _is_comment(row: Row) -> bool:
     )
 
 
-def _reach(cells: list[str]) -> int:
+def _filled_width(cells: list[str]) -> int:
     """The number of cells up to the last that is filled."""
     return next((at for at in range(len(cells), 0, -1) if cells[at - 1]), 0)
 
@@ -128,12 +128,12 @@ def _header_position(
     plain = [at for at, row in enumerate(head) if not row.text.startswith(COMMENT_MARKS)] or [0]
     body = plain[len(plain) // 2 :]
     filled = [sum(map(bool, row)) for row in cells]
-    reach = statistics.median_high(_reach(cells[at]) for at in body)
+    reach = statistics.median_high(_filled_width(cells[at]) for at in body)
     usual = statistics.median_high(filled[at] for at in body)
     wide = [
         at
         for at, row in enumerate(cells)
-        if _reach(row) >= reach - 1
+        if _filled_width(row) >= reach - 1
         and filled[at] + (row[:1] == [""]) >= max(usual / 2, min(usual, 2))  # corners may be empty
     ]
     valued = (at for at in wide if numeric and at in plain and _mostly_numbers(cells[at]))
@@ -194,8 +194,8 @@ def _lacks_corner(
 ) -> bool:
     if opened.format.row_names is not None:
         return opened.format.row_names
-    width = _reach(names)
-    longer = [_reach(row) == width + 1 for row in body]
+    width = _filled_width(names)
+    longer = [_filled_width(row) == width + 1 for row in body]
     if not names[0] or not any(longer):
         return False
     short = all(len(row) == len(names) + 1 for row in body)

@@ -52,8 +52,8 @@ def widened(opened: OpenTable, matrix: Matrix, labels: set[int], hints: Hints) -
 
     measures = {matrix.names[at]: spread(at, np.arange(cells.size)) for at in measured}
     if len(measured) == 1 and (unit := _column_of_measures(codes, labels, cells)) is not None:
-        parts = (np.flatnonzero(codes[unit] == code) for code in range(codes[unit].max() + 1))
-        measures = {matrix.text[unit][rows[0]]: spread(measured[0], rows) for rows in parts}
+        stacks = (np.flatnonzero(codes[unit] == code) for code in range(codes[unit].max() + 1))
+        measures = {matrix.text[unit][rows[0]]: spread(measured[0], rows) for rows in stacks}
         if opened.format.assay == EVERY_BLOCK or not (
             opened.format.assay or are_measures(measures)
         ):
@@ -98,10 +98,10 @@ def one_stack(opened: OpenTable, matrix: Matrix, labels: set[int]) -> Matrix:
         if unit is None or (ids.max() + 1) * (codes[unit].max() + 1) != height:
             continue
         order = np.lexsort((ids, codes[unit])).reshape(-1, ids.max() + 1)
-        rows = {matrix.text[unit][own[0]]: own for own in order}
-        parts = {name: partial(numbers, own) for name, own in rows.items()}
-        if opened.format.assay != EVERY_BLOCK and (opened.format.assay or are_measures(parts)):
-            kept = rows[choose_measure(opened, parts)]
+        rows = {matrix.text[unit][stack[0]]: stack for stack in order}
+        stacks = {name: partial(numbers, stack) for name, stack in rows.items()}
+        if opened.format.assay != EVERY_BLOCK and (opened.format.assay or are_measures(stacks)):
+            kept = rows[choose_measure(opened, stacks)]
             text = {at: [cells[row] for row in kept] for at, cells in matrix.text.items()}
             lines = [matrix.lines[row] for row in kept]
             return replace(matrix, lines=lines, values=matrix.values[kept], text=text)
@@ -111,12 +111,13 @@ def one_stack(opened: OpenTable, matrix: Matrix, labels: set[int]) -> Matrix:
 def _numeric_key(matrix: Matrix, codes: dict[int, Indices], numeric: list[int]) -> int | None:
     """A column of whole numbers that crosses a column of labels, as no measurements would."""
     height = len(matrix.lines)
-    repeated = [own for own in codes.values() if 1 <= own.max() < height / 2]
+    repeated = [coded for coded in codes.values() if 1 <= coded.max() < height / 2]
     for at in numeric if repeated and len(numeric) > 1 else ():
-        own = _numbered(column := matrix.values[:, at])
-        count = own.max() + 1
+        numbered = _numbered(column := matrix.values[:, at])
+        count = numbered.max() + 1
         if (column == column.round()).all() and any(
-            (other.max() + 1) * count < 2 * height and pd.unique(other * count + own).size == height
+            (other.max() + 1) * count < 2 * height
+            and pd.unique(other * count + numbered).size == height
             for other in repeated
         ):
             return at
@@ -167,9 +168,9 @@ def _key_columns(
     """The columns of genes and of samples."""
     height = len(matrix.lines)
     levels = {
-        at: [matrix.text[at][row] for row in _first_rows(own)]
-        for at, own in codes.items()
-        if 1 <= own.max() < height / 2
+        at: [matrix.text[at][row] for row in _first_rows(coded)]
+        for at, coded in codes.items()
+        if 1 <= coded.max() < height / 2
     }
 
     def names_genes(at: int) -> tuple[bool, bool]:

@@ -197,9 +197,9 @@ def _use_second_header(
     tops, last = dict[int, str](), ""
     for at in columns:
         tops[at] = last = upper[at] or last * is_merged
-    own, others = ([row[at] for at in columns] for row in (names, other))
-    distinct = len(set(own))
-    if len(set(names)) < len(names) if is_below else 1.5 * distinct <= len(own):
+    named, others = ([row[at] for at in columns] for row in (names, other))
+    distinct = len(set(named))
+    if len(set(names)) < len(names) if is_below else 1.5 * distinct <= len(named):
         for at, top in tops.items():
             names[at] = f"{top} {lower[at]}".strip()
         return []

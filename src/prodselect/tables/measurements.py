@@ -41,11 +41,11 @@ def sample_columns(opened: OpenTable, names: list[str], values: NDArray[np.float
     if doubtful:
         sure = [at for at, name in enumerate(names) if name and name not in aside]
         usual = sorted(set(sure) - set(doubtful))
-        aside |= {names[at] for at in _unlike(values, doubtful, usual)} - kept
+        aside |= {names[at] for at in _uncorrelated(values, doubtful, usual)} - kept
     rest = ["" if name in aside else name for name in names]
     names = [
-        name if name in aside else own
-        for name, own in zip(names, one_block(opened, rest, values), strict=True)
+        name if name in aside else kept_as
+        for name, kept_as in zip(names, one_block(opened, rest, values), strict=True)
     ]
     # A measure that only some samples have forms no block, but its name can still tell.
     stems = [
@@ -56,9 +56,14 @@ def sample_columns(opened: OpenTable, names: list[str], values: NDArray[np.float
         }
         for measure in (MEASURES if opened.format.assay != EVERY_BLOCK else ())
     ]
-    first, *others = [own for own in stems if own] or [{}]
+    first, *others = [by_name for by_name in stems if by_name] or [{}]
     samples = set(first.values())
-    aside |= {name for own in others for name in own if own[name] in samples and name not in kept}
+    aside |= {
+        name
+        for by_name in others
+        for name in by_name
+        if by_name[name] in samples and name not in kept
+    }
     if not aside or aside >= set(names) - {""}:
         return names
     shown = listed(dict.fromkeys(name for name in names if name in aside), 3)
@@ -113,7 +118,7 @@ def _are_mostly_ids(features: Sequence[str]) -> bool:
     return 10 * sum(not parse_name(name).symbol for name in features) > 9 * len(features)
 
 
-def _unlike(values: NDArray[np.float64], doubtful: list[int], usual: list[int]) -> list[int]:
+def _uncorrelated(values: NDArray[np.float64], doubtful: list[int], usual: list[int]) -> list[int]:
     """Those of the `doubtful` columns that rank the genes far less as the `usual` ones do."""
     if len(usual) < 3 or len(values) < 20:
         return []
@@ -122,10 +127,10 @@ def _unlike(values: NDArray[np.float64], doubtful: list[int], usual: list[int]) 
         [np.unique(values[rows, at], return_inverse=True)[1] for at in (*doubtful, *usual)]
     )
     profiles = standardize_columns(ranks.T.astype(np.float64))[0]
-    likeness = np.median(profiles.T @ profiles[:, len(doubtful) :], axis=1) / len(profiles)
-    typical = np.median(likeness[len(doubtful) :])
-    pairs = zip(doubtful, likeness, strict=False)
-    return [at for at, own in pairs if own < typical / 2] if typical > 0.3 else []
+    correlations = np.median(profiles.T @ profiles[:, len(doubtful) :], axis=1) / len(profiles)
+    typical = np.median(correlations[len(doubtful) :])
+    pairs = zip(doubtful, correlations, strict=False)
+    return [at for at, r in pairs if r < typical / 2] if typical > 0.3 else []
 
 
 def _without(measure: re.Pattern[str], name: str) -> str:

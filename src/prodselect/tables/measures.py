@@ -26,20 +26,22 @@ def rank_of_measure(name: str) -> int | None:
 
 def choose_measure(opened: OpenTable, measures: Mapping[str, Callable[[], Floats]]) -> str:
     """The one that `assay` names, or else the rawest. Each gives its values, a column a sample."""
-    chosen, is_sure = _rawest(opened, measures)
+    chosen, is_sure = _least_processed(opened, measures)
     if len(measures) > 1:
         _record(opened, chosen, list(measures), is_sure)
     return chosen
 
 
-def are_measures(parts: Mapping[str, Callable[[], Floats]]) -> bool:
+def are_measures(blocks: Mapping[str, Callable[[], Floats]]) -> bool:
     """Whether they hold the same samples, unlike the parts before and after a treatment."""
-    first, *others = (_thinned(load()) for load in parts.values())
-    is_named = len(set(map(rank_of_measure, parts)) - {None}) > 1
-    return is_named or any(_compare(first, own).is_second for own in others)
+    first, *others = (_subsample(load()) for load in blocks.values())
+    is_named = len(set(map(rank_of_measure, blocks)) - {None}) > 1
+    return is_named or any(_compare(first, values).is_second for values in others)
 
 
-def _rawest(opened: OpenTable, measures: Mapping[str, Callable[[], Floats]]) -> tuple[str, bool]:
+def _least_processed(
+    opened: OpenTable, measures: Mapping[str, Callable[[], Floats]]
+) -> tuple[str, bool]:
     """Its name, and whether more than its place speaks for it."""
     if (wanted := opened.format.assay) and any(measures):  # one without a name leaves no choice
         for name in sorted(measures, key=lambda name: name != wanted):
@@ -51,18 +53,18 @@ def _rawest(opened: OpenTable, measures: Mapping[str, Callable[[], Floats]]) -> 
         )
     if len(measures) == 1:
         return next(iter(measures)), True
-    merits, totals = {}, {}
+    sort_keys, totals = {}, {}
     for name, load in measures.items():
-        values = _thinned(load())
-        merits[name], totals[name] = _merit(name, values), np.nansum(values)
-    best = [name for name in measures if merits[name] == min(merits.values())]
+        values = _subsample(load())
+        sort_keys[name], totals[name] = _sort_key(name, values), np.nansum(values)
+    best = [name for name in measures if sort_keys[name] == min(sort_keys.values())]
     # Counts of one strand hold half of the reads, or hardly any.
-    most = max(totals[name] for name in best) if _are_counts(_thinned(measures[best[0]]())) else 0
+    most = max(totals[name] for name in best) if _are_counts(_subsample(measures[best[0]]())) else 0
     chosen = next(name for name in best if not most or totals[name] >= 0.8 * most)
-    return chosen, len(best) == 1 or merits[chosen][-1] < len(MEASURES)
+    return chosen, len(best) == 1 or sort_keys[chosen][-1] < len(MEASURES)
 
 
-def _merit(name: str, values: Floats) -> tuple[bool, bool, float]:
+def _sort_key(name: str, values: Floats) -> tuple[bool, bool, float]:
     """The lowest is the best."""
     rank, are_counts = rank_of_measure(name), _are_counts(values)
     is_fixed = values.shape[1] > 1 and not np.nansum(np.abs(np.diff(values, axis=1)))
@@ -82,7 +84,7 @@ def _record(opened: OpenTable, chosen: str, names: Sequence[str], is_sure: bool)
     (opened.decide if is_sure or opened.format.assay else opened.warn)(choice, reason, "assay")
 
 
-def _thinned(values: Floats) -> Floats:
+def _subsample(values: Floats) -> Floats:
     steps = len(values) // _ROWS_JUDGED + 1, values.shape[1] // _SAMPLES_JUDGED + 1
     some = values[:: steps[0], :: steps[1]]
     return np.where(np.isfinite(some), some, np.nan)
@@ -115,17 +117,19 @@ def one_block(opened: OpenTable, names: list[str], values: Floats) -> list[str]:
     if opened.format.assay == EVERY_BLOCK or not (blocks := _blocks(names, rows)):
         return names
     samples = list(next(iter(blocks.values())))
-    measures = {key: _thinned(rows[:, [own[s] for s in samples]]) for key, own in blocks.items()}
-    chosen, _ = _rawest(opened, {key: own.copy for key, own in measures.items()})
+    measures = {
+        key: _subsample(rows[:, [block[s] for s in samples]]) for key, block in blocks.items()
+    }
+    chosen, _ = _least_processed(opened, {key: block.copy for key, block in measures.items()})
     others = {key: _compare(measures[chosen], measures[key]) for key in blocks if key != chosen}
     ours = rank_of_measure(chosen)
     named = {key for key in others if rank_of_measure(key) not in (None, ours)}
-    if not (opened.format.assay or named or any(own.is_second for own in others.values())):
+    if not (opened.format.assay or named or any(other.is_second for other in others.values())):
         return names
     aside = [
         key
-        for key, own in others.items()
-        if opened.format.assay or key in named or own.may_be_second
+        for key, other in others.items()
+        if opened.format.assay or key in named or other.may_be_second
     ]
     _record(opened, chosen, [chosen, *aside], is_sure=bool(named))
     renamed = {at: "" for key in aside for at in blocks[key].values()}
@@ -176,9 +180,9 @@ def _compare(ours: Floats, theirs: Floats) -> _Comparison:
     first, second = _logarithms(ours), _logarithms(theirs)
     is_bright = first.mean(axis=1) >= np.median(first.mean(axis=1))
     # Whether the samples depart from the typical one in the same genes. Two leave nothing to tell.
-    twins = _correlation(*(_departures(own[is_bright]) for own in (first, second)))
+    twins = _correlation(*(_residuals(logs[is_bright]) for logs in (first, second)))
     twins *= ours.shape[1] > 2
-    levels = [np.nansum(np.abs(own)) + 1e-300 for own in (ours, theirs)]
+    levels = [np.nansum(np.abs(block)) + 1e-300 for block in (ours, theirs)]
     ratio = max(levels) / min(levels)
     is_unlike = ratio > 8 or _are_whole(ours) != _are_whole(theirs)
     # One strand's counts never exceed the total. Those of a shallower library now and then do.
@@ -196,7 +200,7 @@ def _logarithms(values: Floats) -> Floats:
     return np.log2(values + 0.5) if values.min() >= 0 and values.max() > 50 else values
 
 
-def _departures(values: Floats) -> Floats:
+def _residuals(values: Floats) -> Floats:
     """Clipped, or a fact that a patient's samples share, such as survival, would outweigh all."""
     values = values - values.mean(axis=1, keepdims=True)
     limit = 10 * np.median(np.abs(values)) or np.inf
@@ -205,5 +209,5 @@ def _departures(values: Floats) -> Floats:
 
 
 def _correlation(first: Floats, second: Floats) -> float:
-    first, second = (own.ravel() - own.mean() for own in (first, second))
+    first, second = (values.ravel() - values.mean() for values in (first, second))
     return float(first @ second / (np.linalg.norm(first) * np.linalg.norm(second) or 1))

@@ -112,8 +112,10 @@ def _within_paths(paths: list[str], free: list[str], names: list[str]) -> dict[s
     for path in paths:
         stems = [stem for stem, ending in _file_stems(path) if 2 * endings[ending] > len(paths)]
         stem = [stem for stem in stems if comparable_name(stem) in known][-1:]
-        inner = {(part, known.get(comparable_name(part))) for part in (*_inner_names(path), *stem)}
-        held = {name for part, name in inner if name and not _differ_in_sign(part, name)}
+        inner = {
+            (piece, known.get(comparable_name(piece))) for piece in (*_inner_names(path), *stem)
+        }
+        held = {name for piece, name in inner if name and not _differ_in_sign(piece, name)}
         if len(held) == 1:
             found[path] = held.pop()
     claims, is_free = Counter(found.values()), set(free)
@@ -123,13 +125,13 @@ def _within_paths(paths: list[str], free: list[str], names: list[str]) -> dict[s
 def _inner_names(path: str) -> Iterator[str]:
     """Each folder's and the file's name, as the endings that programs add are taken off in turn."""
     *folders, file = re.split(r"[/\\]", path)
-    parts = [*(folder for folder in folders if not folder.isdecimal()), file]
+    pieces = [*(folder for folder in folders if not folder.isdecimal()), file]
     if not folders and path.lower().endswith(".bam"):  # R turns a path's slashes into points
-        parts += [path[found.end() :] for found in re.finditer(r"\.(?!\d+\.)", path)]
-    for part in parts:
-        yield part
-        while (shorter := _ADDED.sub("", part)) != part:
-            yield (part := shorter)
+        pieces += [path[found.end() :] for found in re.finditer(r"\.(?!\d+\.)", path)]
+    for piece in pieces:
+        yield piece
+        while (shorter := _ADDED.sub("", piece)) != piece:
+            yield (piece := shorter)
 
 
 def without_endings(name: str) -> str:

@@ -49,7 +49,7 @@ class Hints:
         return len(keys & self._features), len(keys & self._samples)
 
 
-def settle_text_columns(opened: OpenTable, matrix: Matrix) -> set[int]:
+def classify_text_columns(opened: OpenTable, matrix: Matrix) -> set[int]:
     """Move the kept columns that prove to be measurements into `values`; return the others.
 
     A first column of whole numbers is returned too, since ids may be numbers.

@@ -180,7 +180,9 @@ def _merged(
     cells = vocabulary.without_missing(cells, opened.format.missing)
     # For each sample, its different values and a row that has each.
     values = {key: {cells[row]: row for row in rows if cells[row]} for key, rows in rows_of.items()}
-    differing = [key for key, own in values.items() if len(set(map(clean_sample_name, own))) > 1]
+    differing = [
+        key for key, distinct in values.items() if len(set(map(clean_sample_name, distinct))) > 1
+    ]
     repeated, setting = sum(len(rows) > 1 for rows in rows_of.values()), opened.format.setting
     is_rule = len(differing) >= max(2, repeated / 2) and 2 * repeated >= len(rows_of)
     are_ids = len(rows_of) >= 5 and len(set(cells)) == sum(map(len, values.values()))
@@ -193,4 +195,4 @@ def _merged(
         )
     if differing:
         opened.decide(f"joined each sample's values of {name!r}", "its rows differ in them")
-    return [BETWEEN_VALUES.join(own) for own in values.values()]
+    return [BETWEEN_VALUES.join(distinct) for distinct in values.values()]

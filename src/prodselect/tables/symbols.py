@@ -66,7 +66,7 @@ def repair_date_symbols(
 ) -> tuple[list[str], list[Decision]]:
     """Turn dates such as 2-Sep back into symbols; a date that could be two genes becomes "".
 
-    `entrez` holds each symbol's Entrez id, which settles such cases. A cell that lists several
+    `entrez` holds each symbol's Entrez id, which decides such cases. A cell that lists several
     genes is left alone: a spreadsheet does not take it for a date.
     """
     repaired = list(symbols)

@@ -34,14 +34,14 @@ def copies_of(y: Floats, cohort: Cohort, itself: Collection[str]) -> list[str]:
     def is_copy(row: int) -> bool:
         used = known & ~np.isin(matrix.samples, cohort.index.genes[matrix.genes[row]].gaps)
         both = np.column_stack([y[used], matrix.values[row, used]])
-        if len(both) < FEWEST_SAMPLES or _likeness(both)[0] < least - 1e-9:
+        if len(both) < FEWEST_SAMPLES or _correlations(both)[0] < least - 1e-9:
             return False
         # One outlier, or the means of several datasets, can make any two genes correlate.
         ranked = normal_scores(both, None if strata is None else strata[used])
-        return bool(_likeness(ranked)[0] >= min(least, 0.98))
+        return bool(_correlations(ranked)[0] >= min(least, 0.98))
 
-    likeness = _likeness(np.column_stack([y[known], matrix.values[rows][:, known].T]))
-    rows = rows[likeness >= 1 - 4 * leeway[rows] - 1e-9]
+    correlations = _correlations(np.column_stack([y[known], matrix.values[rows][:, known].T]))
+    rows = rows[correlations >= 1 - 4 * leeway[rows] - 1e-9]
     return [matrix.genes[row] for row in rows if is_copy(row)]
 
 
@@ -65,7 +65,7 @@ def _sketch(values: Floats, known: np.ndarray) -> tuple[Floats, Floats]:
     return directions, np.ascontiguousarray(np.vstack([along.T, (along**2).sum(axis=1)]))
 
 
-def _likeness(columns: Floats) -> Floats:
+def _correlations(columns: Floats) -> Floats:
     """How closely each later column correlates with the first, in either direction."""
     centred = columns - columns.mean(axis=0)
     centred /= np.maximum(np.linalg.norm(centred, axis=0), 1e-12)

@@ -37,9 +37,11 @@ def read_field(cohort: "Cohort", field: str, key: str, wanted: Any = None) -> li
     from prodselect.tables.vocabulary import without_missing
 
     unknown = _UNKNOWN - set(map(canonical, as_list(wanted)))
-    cells = without_missing([own.value(field.strip().lower()) for own in cohort.members], unknown)
+    cells = without_missing(
+        [member.value(field.strip().lower()) for member in cohort.members], unknown
+    )
     cells = list(map(canonical, cells))
-    ungraded = {own for own, grade in grades_of(set(cells) - {""}).items() if math.isnan(grade)}
+    ungraded = {level for level, grade in grades_of(set(cells) - {""}).items() if math.isnan(grade)}
     cells = ["" if cell in ungraded else cell for cell in cells]
     if not any(cells):
         raise AbsentTargetError(
@@ -96,11 +98,11 @@ def matching(levels: Collection[str], wanted: Any) -> list[str]:
     whole = (name for name in names if (found := _GRADED.fullmatch(name)) and not found[3])
     numbers = {grades_of([name]).get(name) for name in whole} - {None}
     return [
-        own
-        for own in levels
-        if names & {own, *(coded.groups() if (coded := _CODED.fullmatch(own)) else ())}
-        or polarity(own) in signs
-        or grades.get(own) in numbers
+        level
+        for level in levels
+        if names & {level, *(coded.groups() if (coded := _CODED.fullmatch(level)) else ())}
+        or polarity(level) in signs
+        or grades.get(level) in numbers
     ]
 
 
@@ -119,7 +121,7 @@ def levels_by_cohort(cohorts: Sequence["Cohort"], field: str, wanted: Any) -> li
     is_answered = matching(["1", "2"], wanted) == ["2"]
     if (
         {"1", "2"} in found
-        and any(len(own) > 1 and is_yes_or_no(own) for own in found)
+        and any(len(level) > 1 and is_yes_or_no(level) for level in found)
         and not is_answered
     ):
         raise InputError(

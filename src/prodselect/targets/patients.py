@@ -51,8 +51,8 @@ def _averaged(
     row_of = np.full(sizes.size, -1)
     row_of[kinds[firsts]] = np.arange(firsts.size)
     used = np.flatnonzero(row_of[kinds] >= 0)
-    shares = 1 / sizes[kinds[used]], (row_of[kinds[used]], used)
-    means = scipy.sparse.csr_array(shares, (firsts.size, y.size))
+    weights = 1 / sizes[kinds[used]], (row_of[kinds[used]], used)
+    means = scipy.sparse.csr_array(weights, (firsts.size, y.size))
     kept, values = cohort.of_samples(firsts), (means @ cohort.matrix.values.T).T.copy()
     kept = replace(
         kept,

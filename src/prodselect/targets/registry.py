@@ -23,7 +23,7 @@ def target_of(entry: str | Mapping[str, Any]) -> Target:
     keys = {"name": entry} if isinstance(entry, str) else dict(entry)
     forms = []
     for kind in _kinds():
-        known = {own.name: own.default is MISSING for own in fields(kind) if own.repr}
+        known = {field.name: field.default is MISSING for field in fields(kind) if field.repr}
         if {key for key in known if known[key]} <= keys.keys() <= known.keys():
             try:
                 return msgspec.convert(keys, kind, strict=False)

@@ -74,22 +74,31 @@ class TraitTarget(Target):
         counts = Counter(filter(None, cells))
         if self.level is not None:
             chosen = fields.matching(counts, self.level)
-            return {own: float(own in chosen) for own in counts}, "", "its level says so"
-        numbers = {own: number for own in counts if (number := fields.number_of(own)) is not None}
-        words = [own for own in counts if own not in numbers]
+            return {value: float(value in chosen) for value in counts}, "", "its level says so"
+        numbers = {
+            value: number for value in counts if (number := fields.number_of(value)) is not None
+        }
+        words = [value for value in counts if value not in numbers]
         if not words:
             return numbers, "numbers", "all its values are numbers"
         if grades := fields.grades_of(counts):
-            shown = listed(f"{own} is {number:g}" for own, number in sorted(grades.items()))
+            shown = listed(f"{value} is {number:g}" for value, number in sorted(grades.items()))
             return grades, f"numbers ({shown})", "its values are written as grades"
-        if len(numbers) > 6 and sum(counts[own] for own in words) <= MOST_STRAY * counts.total():
+        if (
+            len(numbers) > 6
+            and sum(counts[value] for value in words) <= MOST_STRAY * counts.total()
+        ):
             return numbers, f"numbers, with {listed(words)} as missing", "most values are numbers"
-        if None not in (signs := {own: fields.polarity(own) for own in counts}).values():
-            return {own: float(bool(signs[own])) for own in counts}, "", "its values say yes or no"
+        if None not in (signs := {value: fields.polarity(value) for value in counts}).values():
+            return (
+                {value: float(bool(signs[value])) for value in counts},
+                "",
+                "its values say yes or no",
+            )
         if len(levels := sorted({*self.everywhere, *counts})) <= 2:
             why = "it has two levels, and that is the later in the alphabet"
-            return {own: float(levels.index(own)) for own in counts}, "", why
-        others = listed(own for own in levels if own not in counts)
+            return {value: float(levels.index(value)) for value in counts}, "", why
+        others = listed(value for value in levels if value not in counts)
         raise InputError(
             f"The field '{self.field}' has levels without an order: {fields.tally(cells)} in "
             f"{cohort.label}{others and f', and {others} elsewhere'}. "

@@ -180,11 +180,14 @@ def _response(name: str, measured: Measurement, cohort: Cohort) -> Floats:
             f"{FEWEST_IN_A_LEVEL}. Add samples, or check how its field is read under level.",
         )
     names = np.array(design.column_names)
-    causes = {"the dataset": names == "", **{f"the covariate {own}": names == own for own in names}}
+    causes = {
+        "the dataset": names == "",
+        **{f"the covariate {covariate}": names == covariate for covariate in names},
+    }
     for cause, columns in (causes | {"its covariates together": names != ""}).items():
         fixed = fixed_basis(values.size, design.covariates[:, columns], design.strata)
-        for own in [values, *([] if events is None or events.all() else [events * 1.0])]:
-            if np.linalg.norm(own - fixed @ (fixed.T @ own)) <= 1e-6 * own.std():
+        for response in [values, *([] if events is None or events.all() else [events * 1.0])]:
+            if np.linalg.norm(response - fixed @ (fixed.T @ response)) <= 1e-6 * response.std():
                 raise UnusableCohortError(
                     f"{name} is fully explained by {cause}",
                     f"In {cohort.label}, the target {name} is fully explained by {cause}, so no "

@@ -15,7 +15,7 @@ _FIRST_PAUSE, _LONGEST_PAUSE = 5.0, 60.0
 logger = logging.getLogger(__name__)
 
 
-class Patience:
+class RetryPolicy:
     """Calls `ask` with each name until it is not refused, or has been for `seconds`.
 
     Refused names share their pauses, so many take about as long as one. Unless the caller
@@ -82,7 +82,9 @@ class Patience:
         time.sleep(pause)
 
 
-def stop_for(refusals: dict[str, RefusedError], seconds: float, other_way: str) -> UnavailableError:
+def refusal_error(
+    refusals: dict[str, RefusedError], seconds: float, other_way: str
+) -> UnavailableError:
     """The error that ends a run. `other_way` is a sentence on how to do without them."""
     waited = f" within {seconds:g} s (geo.patience)" if seconds else ""
     facts = "".join(f"\n  {refusal.fact}" for refusal in list(refusals.values())[:10])

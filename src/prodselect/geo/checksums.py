@@ -10,8 +10,8 @@ from prodselect.storage.input_files import InputFile, file_sha256
 from prodselect.storage.json_files import write_json
 
 
-def write_receipt(path: Path, source: InputFile) -> None:
-    write_json(_receipt_path(path), source)
+def record_checksum(path: Path, source: InputFile) -> None:
+    write_json(_record_path(path), source)
 
 
 def cache_fault(path: Path, sha256: str | None, expected: Expected) -> str:
@@ -23,8 +23,8 @@ def cache_fault(path: Path, sha256: str | None, expected: Expected) -> str:
 
 
 def _fault_in(path: Path, sha256: str | None, expected: Expected) -> str:
-    if not sha256 and (receipt := read_receipt(path)):
-        if receipt.sha256 == file_sha256(path):
+    if not sha256 and (record := recorded_checksum(path)):
+        if record.sha256 == file_sha256(path):
             return ""  # verified when it arrived, and hashing is cheaper than inflating
         if path.suffix.lower() != ".gz":
             return f"{path} has changed since it was fetched."
@@ -35,12 +35,12 @@ def _fault_in(path: Path, sha256: str | None, expected: Expected) -> str:
     return ""
 
 
-def read_receipt(path: Path) -> InputFile | None:
+def recorded_checksum(path: Path) -> InputFile | None:
     try:
-        return InputFile(**json.loads(_receipt_path(path).read_text()))
+        return InputFile(**json.loads(_record_path(path).read_text()))
     except (OSError, ValueError, TypeError):
         return None
 
 
-def _receipt_path(path: Path) -> Path:
+def _record_path(path: Path) -> Path:
     return path.with_name(f".{path.name}.json")

@@ -3,7 +3,7 @@
 from prodselect.regression.mixed.fit import fit_mixed_model
 
 
-def fit_odds(method, problem):
+def full_fit(method, problem):
     """The fit that `MixedModel.fit` selects from."""
     return fit_mixed_model(
         problem.candidates,
