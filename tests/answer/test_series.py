@@ -1,4 +1,8 @@
-"""Sharing a split cohort among jobs, or keeping it on disk, must change no answer."""
+"""Sharding a split cohort, or keeping it on disk, must change no answer."""
+
+import mmap
+from io import BytesIO
+from zipfile import ZipFile
 
 import numpy as np
 import pandas as pd
@@ -7,7 +11,8 @@ from support.tumours import tumours
 
 from prodselect import Study
 from prodselect.answer.cohort_set import CohortSet
-from prodselect.answer.series_files import with_shares, write_share
+from prodselect.answer.decompositions import load_decompositions, save_decompositions
+from prodselect.answer.scan import shared_model
 from prodselect.answer.steps import find_answer
 from prodselect.regression import large_arrays
 from prodselect.targets.registry import target_of
@@ -31,19 +36,33 @@ def assert_same(found, expected):
         pd.testing.assert_frame_equal(getattr(found, table), getattr(expected, table))
 
 
-@pytest.mark.parametrize("shares", [1, 3, 6])
-def test_the_number_of_jobs_changes_nothing(study, shares, tmp_path):
-    folders = [tmp_path / str(share) for share in range(shares)]
-    for share, folder in enumerate(folders):
-        write_share(fresh(study), share, shares, folder)
-    cohorts = with_shares(fresh(study), folders)
+def saved(cohorts, *shard):
+    with ZipFile(file := BytesIO(), "w") as archive:
+        save_decompositions(cohorts, archive, *shard)
+    return ZipFile(file)
+
+
+@pytest.mark.parametrize("shards", [1, 3, 6])
+def test_the_number_of_jobs_changes_nothing(study, shards):
+    archives = (saved(fresh(study), shard, shards) for shard in range(shards))
+    cohorts = load_decompositions(fresh(study), archives)
     assert cohorts.agreement == fresh(study).agreement
     assert all(own.tested for own in cohorts.agreement)
     assert_same(find_answer(target_of("BRCA1"), cohorts), study.find("BRCA1"))
 
 
+def test_large_decompositions_are_loaded_into_mapped_memory(study, monkeypatch):
+    expected = find_answer(target_of("BRCA1"), used := fresh(study))
+    monkeypatch.setattr(large_arrays, "LARGE", 200_000)
+    monkeypatch.setattr(large_arrays, "SMALL", 1000)
+    cohorts = load_decompositions(fresh(study), [saved(used)])
+    for part in cohorts.parts:
+        assert isinstance(shared_model(part, True).arrays()["squares"].base, mmap.mmap)
+    assert_same(find_answer(target_of("BRCA1"), cohorts), expected)
+
+
 @pytest.mark.parametrize("target", TARGETS)
-def test_matrices_that_wait_on_disk_give_the_same_answer(study, target, monkeypatch):
+def test_memory_mapped_matrices_give_the_same_answer(study, target, monkeypatch):
     expected = study.find(target)
     monkeypatch.setattr(large_arrays, "LARGE", 200_000)
     monkeypatch.setattr(large_arrays, "SMALL", 1000)

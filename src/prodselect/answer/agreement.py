@@ -4,7 +4,6 @@ import hashlib
 import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from functools import reduce
 from typing import NamedTuple
 
 import numpy as np
@@ -47,11 +46,15 @@ class Tally(NamedTuple):
     counts: np.ndarray  # of the parts that add to each sum
     found: Floats  # a row for each partner: its part, its target, its gene and its weighted z
 
+    def joined(self, other: "Tally") -> "Tally":
+        found = np.vstack([self.found, other.found])
+        return Tally(self.sums + other.sums, self.counts + other.counts, found)
+
 
 def measure_agreement(
     parts: Sequence[Cohort], union: GeneUnion, settings: AnswerSettings
 ) -> list[Agreement]:
-    return agreement_of([tally(parts, range(len(parts)), union, settings)], len(parts))
+    return agreement_of(tally(parts, range(len(parts)), union, settings), len(parts))
 
 
 def tally(
@@ -80,9 +83,8 @@ def tally(
     return Tally(sums, counts, np.array(found, float).reshape(-1, 4))
 
 
-def agreement_of(tallies: Iterable[Tally], parts: int) -> list[Agreement]:
-    """The tallies must cover every part once."""
-    total = reduce(_joined, tallies)
+def agreement_of(total: Tally, parts: int) -> list[Agreement]:
+    """The tally must cover every part once."""
     (numbers, *cells), own = total.found[:, :3].T.astype(int), total.found[:, 3]
     is_tested = total.counts[*cells] > 1
     is_kept = is_tested & (own * (total.sums[*cells] - own) > 0)
@@ -90,11 +92,6 @@ def agreement_of(tallies: Iterable[Tally], parts: int) -> list[Agreement]:
         np.bincount(numbers[mask], minlength=parts).tolist() for mask in (is_tested, is_kept)
     )
     return list(map(Agreement, tested, kept))
-
-
-def _joined(first: Tally, second: Tally) -> Tally:
-    found = np.vstack([first.found, second.found])
-    return Tally(first.sums + second.sums, first.counts + second.counts, found)
 
 
 def _lot(key: str) -> bytes:

@@ -1,22 +1,19 @@
 """The cohorts behind answers, with all that their targets share."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from contextlib import AbstractContextManager
-from dataclasses import astuple, replace
+from dataclasses import replace
 from functools import cached_property
-
-import numpy as np
 
 from prodselect.answer.agreement import Agreement, measure_agreement
 from prodselect.answer.evidence import Evidence
 from prodselect.answer.gene_sets import SetMatrix
-from prodselect.answer.scan import CohortScan, shared_model
+from prodselect.answer.scan import CohortScan
 from prodselect.answer.splitting import split_cohort
 from prodselect.answer.subgroups import Subgroups
 from prodselect.answer.union import GeneUnion
 from prodselect.cohort.cohort import Cohort
 from prodselect.cohort.covariates import check_some_have
-from prodselect.config.places import BUNDLED_SETS
 from prodselect.config.settings import AnswerSettings
 from prodselect.regression.large_arrays import pooled_mappings, releasing_pages
 from prodselect.storage.notes import Notes
@@ -34,7 +31,7 @@ class CohortSet:
         if first.name in (other.name for other in others):  # it is named after its datasets
             first = replace(first, name=f"{first.name} (first)", label=f"{first.label} (first)")
         self.cohorts, self.settings, self.notes = [first, *others], settings, Notes()
-        self._bundled_sets: SetMatrix | None = None  # if they were restored
+        self.restored_sets: SetMatrix | None = None
         self.union = GeneUnion(self.cohorts)
         self.parts, self._subgroups = list(self.cohorts), dict[str, Subgroups]()
         if field := settings.split_by:
@@ -69,31 +66,9 @@ class CohortSet:
             self._subgroups[field] = Subgroups.of(self.parts, field)
         return self._subgroups[field]
 
-    def shared_work(self) -> dict[str, np.ndarray]:
-        """What answers have computed that serves any target. It is empty if that is little."""
-        arrays = {
-            f"{at}/{name}": array
-            for at, part in enumerate(self.parts)
-            for name, array in shared_model(part, self.settings.ranks).work().items()
-        }
-        if not arrays:
-            return {}
-        if self.settings.gene_sets == (BUNDLED_SETS,):  # a user's files may change, or be warned of
-            arrays |= self.gene_sets.arrays()
-        return arrays | {"agreement": np.array(list(map(astuple, self.agreement)))}
-
-    def restore(self, work: Mapping[str, np.ndarray]) -> None:
-        """Take up the `shared_work` of a set with the same cohorts and settings."""
-        self.agreement = [Agreement(*own) for own in work["agreement"].tolist()]
-        if "sets" in work:
-            self._bundled_sets = SetMatrix.of_arrays(work, len(self.union))
-        for at, part in enumerate(self.parts):
-            own = {name.partition("/")[2]: work[name] for name in work if name.startswith(f"{at}/")}
-            shared_model(part, self.settings.ranks).restore(own)
-
     @cached_property
     def gene_sets(self) -> SetMatrix:
-        sets = self._bundled_sets or SetMatrix.read(self.settings.gene_sets, self.union)
+        sets = self.restored_sets or SetMatrix.read(self.settings.gene_sets, self.union)
         self.notes.decisions += sets.notes.decisions
         self.notes.inputs += sets.notes.inputs
         return sets

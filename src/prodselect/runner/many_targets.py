@@ -10,7 +10,7 @@ from functools import cached_property
 from pathlib import Path
 
 from prodselect.answer.cohort_set import CohortSet
-from prodselect.answer.series_files import with_shares
+from prodselect.answer.decompositions import archives_in, load_decompositions
 from prodselect.answer.steps import find_answer
 from prodselect.answer.tables import answer_tables
 from prodselect.cohort.cohort import Cohort
@@ -114,4 +114,6 @@ class ManyTargets:
 
     @cached_property
     def _set(self) -> CohortSet:
-        return with_shares(CohortSet(self._cohorts, self.settings.answer), self.series)
+        return load_decompositions(
+            CohortSet(self._cohorts, self.settings.answer), archives_in(self.series)
+        )

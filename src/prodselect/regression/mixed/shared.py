@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -43,7 +44,7 @@ class SharedModel:
         """With independent noise, whatever the groups."""
         return rotate_columns(self._X.take(), *self._preparation)
 
-    def work(self) -> dict[str, np.ndarray]:
+    def arrays(self) -> dict[str, np.ndarray]:
         """The plain rotation and its unevenness, as far as they have been computed."""
         if "plain" not in vars(self):
             return {}
@@ -51,15 +52,14 @@ class SharedModel:
         arrays["squares"] = self.plain.squares
         return arrays | (self._unevenness[0]._asdict() if 0 in self._unevenness else {})
 
-    def restore(self, work: Mapping[str, np.ndarray]) -> None:
-        if work:
-            own = {
-                name: work[name] if work[name].ndim else int(work[name]) for name in _OF_A_ROTATION
-            }
-            self.plain = Rotation(**own)  # type: ignore[arg-type]
-            vars(self.plain)["squares"] = work["squares"]
-        if "patterns" in work:
-            self._unevenness[0] = Unevenness(*(work[name] for name in Unevenness._fields))
+    def restore(self, arrays: Mapping[str, np.ndarray]) -> None:
+        """From the `arrays` of a model of the same data."""
+        fields: dict[str, Any] = {name: arrays[name] for name in _OF_A_ROTATION}
+        fields.update(m=int(arrays["m"]), p=int(arrays["p"]))
+        self.plain = Rotation(**fields)
+        vars(self.plain)["squares"] = arrays["squares"]
+        if "patterns" in arrays:
+            self._unevenness[0] = Unevenness(*(arrays[name] for name in Unevenness._fields))
 
     def rotation_for(self, target: int) -> Rotation:
         """With the correlation within groups that suits the target best."""
