@@ -1,8 +1,8 @@
 from prodselect.answer.cohort_set import CohortSet
 from prodselect.answer.decompositions import archives_in, load_decompositions
-from prodselect.answer.steps import find_answer
 from prodselect.answer.tables import answer_tables
 from prodselect.cohort.cohort import Cohort
+from prodselect.pipeline.answer import find_answer
 from prodselect.runner.jobs import start_job
 from prodselect.storage.json_files import write_json
 from prodselect.storage.notes import Notes

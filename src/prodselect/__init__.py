@@ -7,11 +7,11 @@ from typing import TYPE_CHECKING, Any
 from prodselect.core import errors, install
 
 if TYPE_CHECKING:
-    from prodselect.answer.answer import Answer
     from prodselect.regression.diagnostics import irrepresentable_statistic, minimum_signal_constant
     from prodselect.regression.mixed.selector import MixedModelSelector
     from prodselect.regression.path import PenalizedPath, penalized_path
     from prodselect.regression.selectors import FactorAdjustedSelector, PRODSelector
+    from prodselect.study.answer import Answer
     from prodselect.study.load_genes import load_genes
     from prodselect.study.study import Study
 
@@ -31,7 +31,8 @@ __all__ = [
 
 # Imported on first use: every workflow job is a new process, and few of them need scikit-learn.
 _MODULE_OF = {
-    "Answer": "answer.answer",
+    "Answer": "study.answer",
+    "CohortValues": "answer.data",
     "FactorAdjustedSelector": "regression.selectors",
     "MixedModelSelector": "regression.mixed.selector",
     "PRODSelector": "regression.selectors",
@@ -45,6 +46,8 @@ _MODULE_OF = {
 
 # Programs import these two from where they first were.
 sys.modules.update({f"{__name__}.errors": errors, f"{__name__}.install": install})
+# Pickles look for Answer and CohortValues where they first were. This module finds both.
+sys.modules[f"{__name__}.answer.answer"] = sys.modules[__name__]
 
 
 def __getattr__(name: str) -> Any:

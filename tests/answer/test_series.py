@@ -13,7 +13,7 @@ from prodselect import Study
 from prodselect.answer.cohort_set import CohortSet
 from prodselect.answer.decompositions import load_decompositions, save_decompositions
 from prodselect.answer.scan import shared_model
-from prodselect.answer.steps import find_answer
+from prodselect.pipeline.answer import find_answer
 from prodselect.regression import large_arrays
 from prodselect.targets.registry import target_of
 

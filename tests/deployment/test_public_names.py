@@ -1,6 +1,7 @@
 import doctest
 import inspect
 import re
+from dataclasses import fields
 from operator import attrgetter
 
 import pytest
@@ -22,11 +23,10 @@ def test_a_public_name_explains_its_arguments(name):
         assert re.search(rf"^\s*\**{argument} : ", public.__doc__, re.M)
 
 
-def test_an_answer_has_the_attributes_that_it_explains():
+def test_an_answer_explains_every_field_and_the_workflow_has_the_same():
     explained = re.findall(r"^\s*(\w+) : ", prodselect.Answer.__doc__, re.M)
-    answer = planted_answer()
-    assert "genes" in explained
-    assert all(hasattr(answer, name) for name in explained)
+    public = [field.name for field in fields(prodselect.Answer) if not field.name.startswith("_")]
+    assert explained == public == list(vars(planted_answer()))
 
 
 @pytest.mark.xdist_group("example")

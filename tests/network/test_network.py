@@ -8,7 +8,6 @@ from support.runs import planted_cohort
 from support.tumours import study_of, tumours
 
 from prodselect.answer.cohort_set import CohortSet
-from prodselect.answer.steps import find_answer
 from prodselect.cohort.design import Design
 from prodselect.cohort.gene_index import GeneEntry, GeneIndex
 from prodselect.comparison.problems import prepared_for, whole_problem
@@ -17,6 +16,7 @@ from prodselect.genes.catalog import human_genes
 from prodselect.methods.registry import methods_of, preparations_of
 from prodselect.network.fitting import fit_network
 from prodselect.network.shards import split_targets
+from prodselect.pipeline.answer import find_answer
 from prodselect.targets.gene import GeneTarget
 
 

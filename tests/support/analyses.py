@@ -10,7 +10,6 @@ from support.made_up_results import DEFAULTS, settings
 from support.runs import QUICK, planted_cohort
 
 from prodselect.answer.cohort_set import CohortSet
-from prodselect.answer.steps import find_answer
 from prodselect.answer.tables import answer_tables
 from prodselect.cohort.cohort import Cohort
 from prodselect.cohort.design import Design
@@ -21,6 +20,7 @@ from prodselect.comparison.resampling import check_cohort_size, draw_resamples
 from prodselect.comparison.screening import screen
 from prodselect.comparison.steps import as_the_methods_see, compare, select_part
 from prodselect.comparison.tables import SCREEN, comparison_tables
+from prodselect.pipeline.answer import find_answer
 from prodselect.report.analysis_page import write_analysis_page
 from prodselect.report.provenance import provenance_of
 from prodselect.report.terminal import summary_text

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from prodselect.answer.answer import DIFFERENCE, HAZARD_RATIO, REACH, SLOPE
+from prodselect.answer.data import DIFFERENCE, HAZARD_RATIO, REACH, SLOPE
 from prodselect.answer.evidence import Evidence
 from prodselect.answer.scan import CohortScan
 from prodselect.regression.arraytypes import Floats

@@ -5,9 +5,9 @@ from typing import TYPE_CHECKING
 from prodselect.storage.table import Table, with_registered
 
 if TYPE_CHECKING:
-    from prodselect.answer.answer import Answer
+    from prodselect.answer.data import AnswerData
 
-TABLES: list["Table[Answer]"] = [
+TABLES: list["Table[AnswerData]"] = [
     Table("associations", "gene current_symbol band", lambda answer: answer.genes),
     Table("evidence", "gene cohort samples", lambda answer: answer.evidence),
     Table("gene_sets", "set name genes", lambda answer: answer.gene_sets),
@@ -21,5 +21,5 @@ TABLES: list["Table[Answer]"] = [
 ]
 
 
-def answer_tables() -> list["Table[Answer]"]:
+def answer_tables() -> list["Table[AnswerData]"]:
     return with_registered(TABLES, "prodselect.answer_tables")

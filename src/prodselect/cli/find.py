@@ -6,7 +6,6 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from prodselect.answer.answer import Answer
 from prodselect.answer.tables import answer_tables
 from prodselect.cli.flags import config_of, parsed
 from prodselect.config.schema import checked_target, name_of_target
@@ -17,6 +16,7 @@ from prodselect.runner.lock import locked
 from prodselect.runner.manifest import add_to_manifest
 from prodselect.runner.outputs import Output
 from prodselect.runner.ownership import check_ownership
+from prodselect.study.answer import Answer
 from prodselect.study.study import Study
 from prodselect.targets.registry import target_of
 

@@ -8,7 +8,7 @@ from typing import Any
 
 import yaml
 
-from prodselect.answer.answer import Answer
+from prodselect.answer.data import AnswerData
 from prodselect.comparison.comparison import Comparison
 from prodselect.comparison.judgement import judge
 from prodselect.config.settings import Settings
@@ -35,7 +35,7 @@ _CREDITS = {
 def write_analysis_page(
     destination: Path,
     settings: Settings,
-    answers: Sequence[Answer],
+    answers: Sequence[AnswerData],
     comparisons: Mapping[str, Comparison],
     provenance: Mapping[str, Any],
     figures: Path,
@@ -78,7 +78,11 @@ def write_analysis_page(
 
 
 def write_target_page(
-    destination: Path, settings: Settings, answer: Answer, result: Comparison | None, figures: Path
+    destination: Path,
+    settings: Settings,
+    answer: AnswerData,
+    result: Comparison | None,
+    figures: Path,
 ) -> None:
     """One of many. The index, a folder further up, has what all targets share."""
     run = _facts(result, settings)
@@ -95,7 +99,9 @@ def write_target_page(
     )
 
 
-def write_answer_page(destination: Path, answer: Answer, settings: Settings, notes: Notes) -> None:
+def write_answer_page(
+    destination: Path, answer: AnswerData, settings: Settings, notes: Notes
+) -> None:
     """The page for one answer that no workflow has drawn figures for."""
     from prodselect.report.answer_figures import draw_answer_figures  # brings matplotlib along
 
@@ -116,7 +122,7 @@ def _terms(run: RunFacts) -> dict[Any, None]:
 
 
 def _target_context(
-    answer: Answer, result: Comparison | None, run: RunFacts, settings: Settings, figures: Path
+    answer: AnswerData, result: Comparison | None, run: RunFacts, settings: Settings, figures: Path
 ) -> dict[str, Any]:
     context = answer_context(answer) | _comparison_context(result, run, settings)
     return context | {"figures": _embedded(figures / answer.target)}

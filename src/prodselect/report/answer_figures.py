@@ -8,7 +8,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
-from prodselect.answer.answer import DIFFERENCE, HAZARD_RATIO, REACH, SLOPE, Answer
+from prodselect.answer.data import DIFFERENCE, HAZARD_RATIO, REACH, SLOPE, AnswerData
 from prodselect.core.wording import short_label
 from prodselect.report.figure_style import GREY, PALETTE, png_and_svg, saved_figure
 from prodselect.report.genome_figure import draw_genome
@@ -26,14 +26,14 @@ AXES = {
 }
 
 
-def draw_answer_figures(answer: Answer, folder: Path) -> None:
+def draw_answer_figures(answer: AnswerData, folder: Path) -> None:
     draw_samples(answer, folder)
     _draw_forest(answer, folder)
     _draw_gene_sets(answer, folder)
     draw_genome(answer, folder)
 
 
-def _draw_forest(answer: Answer, folder: Path) -> None:
+def _draw_forest(answer: AnswerData, folder: Path) -> None:
     layers, adjusted = answer.layers, answer.effect or "adjusted_correlation"
     lists = {"Partners": (layers.partners, adjusted), "Neighbours": (layers.neighbours, adjusted)}
     if layers.leads_with_broad:
@@ -65,7 +65,7 @@ def _draw_forest(answer: Answer, folder: Path) -> None:
 
 
 def _intervals(
-    answer: Answer, genes: list[str], column: str, cohorts: pd.DataFrame
+    answer: AnswerData, genes: list[str], column: str, cohorts: pd.DataFrame
 ) -> tuple[np.ndarray, np.ndarray]:
     """The value and the ends of its 95% interval: by gene and cohort, and pooled by gene."""
     table = answer.evidence[answer.evidence["gene"].isin(genes)].set_index(["gene", "cohort"])
@@ -109,7 +109,7 @@ def _draw_intervals(panel: Axes, each: np.ndarray, pooled: np.ndarray, labels: p
         draw(rows + offsets[-1], pooled, color="black", marker="D", ms=4, label="Pooled")
 
 
-def _draw_gene_sets(answer: Answer, folder: Path) -> None:
+def _draw_gene_sets(answer: AnswerData, folder: Path) -> None:
     sets = answer.gene_sets.set_index("set").loc[answer.layers.gene_sets[:DRAWN_SETS]]
     if sets.empty:
         return

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from prodselect.answer.answer import DIFFERENCE, HAZARD_RATIO, SLOPE, Answer
+from prodselect.answer.data import DIFFERENCE, HAZARD_RATIO, SLOPE, AnswerData
 from prodselect.answer.layers import Status
 from prodselect.genes.catalog import human_genes
 from prodselect.report.answer_text import cautions, cohorts_sentence, headline, paragraphs
@@ -38,7 +38,7 @@ _WHY = {
 }
 
 
-def answer_context(answer: Answer) -> dict[str, Any]:
+def answer_context(answer: AnswerData) -> dict[str, Any]:
     layers, sets = answer.layers, answer.gene_sets.set_index("set")
     scanned = answer.cohorts.query("obstacle == ''")
     columns = scanned if len(scanned) <= MOST_COLUMNS else scanned[:0]
@@ -80,7 +80,7 @@ def answer_context(answer: Answer) -> dict[str, Any]:
     }
 
 
-def _rows_of(answer: Answer, genes: list[str], cohorts: list[str]) -> dict[str, dict[str, Any]]:
+def _rows_of(answer: AnswerData, genes: list[str], cohorts: list[str]) -> dict[str, dict[str, Any]]:
     """By gene, its columns, and its z and its plain correlation in each cohort."""
     shown = answer.evidence[answer.evidence["gene"].isin(genes)]
     each = {(own.gene, own.cohort): (own.z, own.correlation) for own in shown.itertuples()}
@@ -91,7 +91,7 @@ def _rows_of(answer: Answer, genes: list[str], cohorts: list[str]) -> dict[str, 
     }
 
 
-def search_data(answers: Sequence[Answer]) -> dict[str, Any]:
+def search_data(answers: Sequence[AnswerData]) -> dict[str, Any]:
     """For the search box. The answers of one run have the same genes."""
     annotation, others = answers[0].annotation, _other_names()
     names, symbols = annotation.index.tolist(), annotation["symbol"].tolist()
@@ -109,7 +109,7 @@ def _other_names() -> dict[str, str]:
     return {symbol: "|".join(names) for symbol, names in human_genes().other_names().items()}
 
 
-def _numbers_of(answer: Answer) -> dict[str, Any]:
+def _numbers_of(answer: AnswerData) -> dict[str, Any]:
     everything, scanned = answer.annotation.index, answer.cohorts.query("obstacle == ''")
     genes, evidence = answer.genes.reindex(everything), answer.evidence
     places, rows_of = everything.get_indexer(evidence["gene"]), evidence.groupby("cohort").indices

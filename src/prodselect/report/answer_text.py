@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from prodselect.answer.answer import Answer
+from prodselect.answer.data import AnswerData
 from prodselect.answer.union import arm_of
 from prodselect.core.wording import count_of, listing, percent
 
@@ -20,7 +20,7 @@ class Paragraph(NamedTuple):
     names: list[str]  # sentences that name its leading genes or sets
 
 
-def headline(answer: Answer) -> str:
+def headline(answer: AnswerData) -> str:
     layers, target = answer.layers, answer.label
     if layers.leads_with_broad:
         verb = "confirmed" if layers.can_confirm else "found"
@@ -42,7 +42,7 @@ def headline(answer: Answer) -> str:
     return f"{target} has {listing(counts)}, {where}."
 
 
-def cohorts_sentence(answer: Answer) -> str:
+def cohorts_sentence(answer: AnswerData) -> str:
     names = [
         f"{own.label} ({count_of(own.samples, 'sample')}"
         + (f", {count_of(int(own.events), 'event')}" if own.events > 0 else "")
@@ -54,7 +54,7 @@ def cohorts_sentence(answer: Answer) -> str:
     return f"{'Cohorts' if names[1:] else 'Cohort'}: {listing(names, 6)}. {rate}"
 
 
-def paragraphs(answer: Answer) -> list[Paragraph]:
+def paragraphs(answer: AnswerData) -> list[Paragraph]:
     """The layer that holds the story comes first."""
     layers, broad = answer.layers, [_broad(answer)]
     rest = [_partners(answer)] if layers.is_tested else []
@@ -64,13 +64,13 @@ def paragraphs(answer: Answer) -> list[Paragraph]:
     return [*broad, *rest, *last] if layers.leads_with_broad else [*rest, *broad, *last]
 
 
-def gene_label(answer: Answer, gene: str) -> str:
+def gene_label(answer: AnswerData, gene: str) -> str:
     """Today's symbol, and then the data's name for the gene if that differs."""
     symbol = answer.annotation.at[gene, "symbol"]
     return gene if symbol.casefold() in ("", gene.casefold()) else f"{symbol} ({gene})"
 
 
-def cautions(answer: Answer) -> Iterator[str]:
+def cautions(answer: AnswerData) -> Iterator[str]:
     """What a reader must know before acting on the answer."""
     layers, cohorts, target = answer.layers, answer.cohorts, answer.label
     yield from map(str, answer.decisions[:MOST_DECISIONS])
@@ -118,7 +118,7 @@ def cautions(answer: Answer) -> Iterator[str]:
         )
 
 
-def _partners(answer: Answer) -> Paragraph:
+def _partners(answer: AnswerData) -> Paragraph:
     layers, genes = answer.layers, answer.genes
     where = " elsewhere in the genome" * _has_place(answer)
     text = f"{_genes_go(layers.partners, where)} with {answer.label} beyond the shared patterns."
@@ -132,7 +132,7 @@ def _partners(answer: Answer) -> Paragraph:
     return Paragraph("partners", "Partners", text, names)
 
 
-def _neighbours(answer: Answer) -> Paragraph:
+def _neighbours(answer: AnswerData) -> Paragraph:
     genes, arm = answer.layers.neighbours, arm_of(answer.human)
     text = f"{_genes_go(genes, f' on or near {arm}' if arm else ' near it')} with it"
     text += (
@@ -144,13 +144,13 @@ def _neighbours(answer: Answer) -> Paragraph:
     return Paragraph("neighbours", "Neighbours", text, names)
 
 
-def _unconfirmed(answer: Answer, place: str) -> list[str]:
+def _unconfirmed(answer: AnswerData, place: str) -> list[str]:
     genes = [gene for gene in answer.layers.unconfirmed if answer.genes.at[gene, "place"] == place]
     start = f"{count_of(len(genes), 'gene')} passed, but mainly on one cohort's evidence"
     return [f"{start}: {_labels(answer, genes, 5)}."] if genes else []
 
 
-def _gene_sets(answer: Answer) -> Paragraph:
+def _gene_sets(answer: AnswerData) -> Paragraph:
     sets = answer.gene_sets.set_index("set").loc[answer.layers.gene_sets]
     if sets.empty:
         return Paragraph("gene_sets", "Gene sets", "None goes with it beyond those patterns.", [])
@@ -167,7 +167,7 @@ def _gene_sets(answer: Answer) -> Paragraph:
     return Paragraph("gene_sets", "Gene sets", text, names)
 
 
-def _broad(answer: Answer) -> Paragraph:
+def _broad(answer: AnswerData) -> Paragraph:
     layers, scanned = answer.layers, answer.cohorts.query("weight > 0")
     genes, verb = layers.broad, "correlate" if layers.broad[1:] else "correlates"
     text = f"{_count(genes, 'gene').capitalize()} {verb} with {answer.label}"
@@ -185,7 +185,7 @@ def _broad(answer: Answer) -> Paragraph:
     return Paragraph("broad", "Broad", text, names)
 
 
-def _subgroups(answer: Answer) -> Paragraph:
+def _subgroups(answer: AnswerData) -> Paragraph:
     genes, levels = answer.layers.differing, list(answer.subgroups)
     sizes = listing(f"{level} ({samples:,})" for level, samples in answer.subgroups.items())
     text = f"The link with {answer.label} differs for {_count(genes, 'gene')} between the samples "
@@ -201,13 +201,13 @@ def _subgroups(answer: Answer) -> Paragraph:
     return Paragraph("subgroups", "Subgroups", text, names)
 
 
-def _by_direction(answer: Answer, genes: Sequence[str], column: str) -> list[str]:
+def _by_direction(answer: AnswerData, genes: Sequence[str], column: str) -> list[str]:
     values = answer.genes.loc[list(genes), column]
     sides = {"Up": values.index[values > 0].tolist(), "Down": values.index[values < 0].tolist()}
     return [f"{word}: {_labels(answer, own, NAMED)}." for word, own in sides.items() if len(own)]
 
 
-def _labels(answer: Answer, genes: Sequence[str], most: int) -> str:
+def _labels(answer: AnswerData, genes: Sequence[str], most: int) -> str:
     return listing([*(gene_label(answer, gene) for gene in genes[:most]), *genes[most:]], most)
 
 
@@ -219,5 +219,5 @@ def _count(things: Sequence[str], noun: str) -> str:
     return count_of(len(things), noun) if things else f"no {noun}"
 
 
-def _has_place(answer: Answer) -> bool:
+def _has_place(answer: AnswerData) -> bool:
     return bool((answer.genes["place"] == "neighbour").any())

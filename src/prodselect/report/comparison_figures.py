@@ -10,7 +10,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
-from prodselect.answer.answer import Answer
+from prodselect.answer.data import AnswerData
 from prodselect.comparison.comparison import Comparison, MethodResult, NestedError
 from prodselect.comparison.judgement import selected_genes
 from prodselect.core.wording import count_of, short_label
@@ -23,7 +23,7 @@ BLUE, ORANGE = PALETTE[:2]
 
 
 def draw_target_figures(
-    answer: Answer, result: Comparison | None, folder: Path, processes: int = 1
+    answer: AnswerData, result: Comparison | None, folder: Path, processes: int = 1
 ) -> None:
     """A second process halves the time, at the end of a run when its core would be idle."""
     folder.mkdir(parents=True, exist_ok=True)

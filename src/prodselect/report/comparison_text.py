@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
 
-from prodselect.answer.answer import Answer
+from prodselect.answer.data import AnswerData
 from prodselect.comparison.comparison import Comparison, NestedError
 from prodselect.comparison.judgement import ALL_GENES, STABLE, UNSTABLE, Judgement
 from prodselect.config.settings import ResamplingSettings, Settings
@@ -211,7 +211,9 @@ def why_no_comparison(result: Comparison) -> str:
     return ""
 
 
-def why_skipped(answers: Sequence[Answer], compared: Collection[str], settings: Settings) -> str:
+def why_skipped(
+    answers: Sequence[AnswerData], compared: Collection[str], settings: Settings
+) -> str:
     """Of the targets for which the methods that the config names did not run."""
     skipped = [answer.label for answer in answers if answer.target not in compared]
     if not (skipped and settings.config["methods"]):

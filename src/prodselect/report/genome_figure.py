@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
-from prodselect.answer.answer import Answer
+from prodselect.answer.data import AnswerData
 from prodselect.core.wording import short_label
 from prodselect.report.figure_style import GREY, PALETTE, png_and_svg, saved_figure
 
@@ -17,7 +17,7 @@ FEWEST_PLACED, LABELLED = 10, 7  # of each list
 LETTER, LINE = 0.0088, 0.052
 
 
-def draw_genome(answer: Answer, folder: Path) -> None:
+def draw_genome(answer: AnswerData, folder: Path) -> None:
     number = {name: at for at, name in enumerate(CHROMOSOMES)}
     placed = answer.annotation.assign(
         chromosome=answer.annotation["chromosome"].map(number), z=answer.genes["combined_z"]

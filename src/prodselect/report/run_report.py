@@ -5,7 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from prodselect.answer.answer import Answer
+from prodselect.answer.data import AnswerData
 from prodselect.comparison.comparison import Comparison
 from prodselect.config.settings import Settings
 from prodselect.report.analysis_page import write_analysis_page, write_target_page
@@ -15,7 +15,7 @@ from prodselect.report.terminal import summary_text
 def write_report(
     page: Path,
     settings: Settings,
-    answers: Iterable[Answer],
+    answers: Iterable[AnswerData],
     comparisons: Mapping[str, Comparison],
     provenance: Mapping[str, Any],
     figures: Path,
@@ -33,7 +33,7 @@ def write_report(
     return summary_text(kept, comparisons, settings)
 
 
-def _without_tables(answer: Answer) -> Answer:
+def _without_tables(answer: AnswerData) -> AnswerData:
     return replace(
         answer,
         genes=answer.genes.drop_duplicates("place"),  # the headline asks which places there are

@@ -7,7 +7,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
-from prodselect.answer.answer import Answer, CohortValues
+from prodselect.answer.data import AnswerData, CohortValues
 from prodselect.core.wording import short_label
 from prodselect.regression.survival import kaplan_meier
 from prodselect.report.figure_style import GREY, PALETTE, png_and_svg, saved_figure
@@ -17,7 +17,7 @@ PANELS_IN_A_ROW, MOST_PANELS, OUTLYING, MOST_BOXES = 6, 18, 3, 5
 HALVES = {"Gene at or below its median": BLUE, "Gene above its median": ORANGE}
 
 
-def draw_samples(answer: Answer, folder: Path) -> None:
+def draw_samples(answer: AnswerData, folder: Path) -> None:
     cohorts = answer.values
     drawn = [gene for gene in answer.layers.leading[:12] if any(gene in c.genes for c in cohorts)]
     if not (genes := drawn[: MOST_PANELS // max(len(cohorts), 2)]):

@@ -4,7 +4,7 @@ import textwrap
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
 
-from prodselect.answer.answer import Answer
+from prodselect.answer.data import AnswerData
 from prodselect.comparison.comparison import Comparison
 from prodselect.comparison.judgement import judge
 from prodselect.config.settings import Settings
@@ -17,14 +17,14 @@ WIDTH = 100
 TABLES_UP_TO = 5  # targets; beyond that each gets only its headline
 
 
-def answer_summary(answer: Answer) -> str:
+def answer_summary(answer: AnswerData) -> str:
     layers = (" ".join([f"{own.heading}:", own.text, *own.names]) for own in paragraphs(answer))
     notes = (f"Note: {caution}" for caution in cautions(answer))
     return "\n".join(_wrapped([headline(answer), cohorts_sentence(answer), *layers, *notes]))
 
 
 def summary_text(
-    answers: Sequence[Answer], comparisons: Mapping[str, Comparison], settings: Settings
+    answers: Sequence[AnswerData], comparisons: Mapping[str, Comparison], settings: Settings
 ) -> str:
     lines: list[str] = []
     if len(answers) > TABLES_UP_TO:

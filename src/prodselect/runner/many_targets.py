@@ -11,7 +11,6 @@ from pathlib import Path
 
 from prodselect.answer.cohort_set import CohortSet
 from prodselect.answer.decompositions import archives_in, load_decompositions
-from prodselect.answer.steps import find_answer
 from prodselect.answer.tables import answer_tables
 from prodselect.cohort.cohort import Cohort
 from prodselect.comparison.comparison import SubsetFits
@@ -22,6 +21,7 @@ from prodselect.comparison.tables import SCREEN, comparison_tables
 from prodselect.config.settings import Settings
 from prodselect.core.errors import InputError
 from prodselect.core.progress import with_progress
+from prodselect.pipeline.answer import find_answer
 from prodselect.runner.records import FINISHED
 from prodselect.runner.stages import WORK, Stage, stages_of
 from prodselect.runner.workload import parts_on_disk, selects_quickly

@@ -4,12 +4,12 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
-from prodselect.answer.answer import Answer
 from prodselect.answer.cohort_set import CohortSet
-from prodselect.answer.steps import find_answer
 from prodselect.cohort.covariates import check_some_have
 from prodselect.config.schema import checked_target
+from prodselect.pipeline.answer import find_answer
 from prodselect.storage.notes import Notes
+from prodselect.study.answer import Answer
 from prodselect.study.arguments import ORIGIN, plan_study
 from prodselect.study.decomposition_cache import DecompositionCache
 from prodselect.study.kept_work import KeptWork
@@ -57,6 +57,8 @@ class Study:
     'GRB7'
     """
 
+    _decompositions: DecompositionCache | None = None
+
     def __init__(
         self,
         cohorts: Mapping[str, Any] | None = None,
@@ -73,9 +75,8 @@ class Study:
         for name in self.settings.cohort.design.shared_covariates.names:
             check_some_have(name, members)
         self._set = CohortSet(self.cohorts, self.settings.answer)
-        self._decompositions = (
-            DecompositionCache(kept.cache, kept.key, self._set) if kept and kept.is_cached else None
-        )
+        if kept and kept.is_cached:
+            self._decompositions = DecompositionCache(kept.cache, kept.key, self._set)
         _ = self._set.gene_sets  # a faulty file is refused here
         self._notes = Notes.joined([*(cohort.notes for cohort in self.cohorts), self._set.notes])
         self.decisions = list(map(str, self._notes.decisions))
@@ -110,15 +111,6 @@ class Study:
             "methods": [],
             "compare_by": compare_by,
         }
-        return replace(
-            answer,
-            study=(
-                replace(
-                    self.settings,
-                    config=config,
-                    targets={answer.target: entry},
-                    compare_by=compare_by,
-                ),
-                notes,
-            ),
-        )
+        targets = {answer.target: entry}
+        settings = replace(self.settings, config=config, targets=targets, compare_by=compare_by)
+        return Answer(**vars(answer), _settings=settings, _notes=notes)

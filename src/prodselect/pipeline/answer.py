@@ -3,13 +3,13 @@
 import numpy as np
 
 from prodselect.answer.accounts import account_of, cohort_table
-from prodselect.answer.answer import Answer, CohortValues
 from prodselect.answer.associations import (
     annotation_table,
     association_table,
     evidence_table,
 )
 from prodselect.answer.cohort_set import CohortSet, Outcome
+from prodselect.answer.data import AnswerData, CohortValues
 from prodselect.answer.effects import effect_columns, effect_of
 from prodselect.answer.evidence import Evidence
 from prodselect.answer.gene_sets import score_sets
@@ -24,12 +24,12 @@ from prodselect.targets.target import AbsentTargetError, Target, UnusableCohortE
 DRAWN_GENES, DRAWN_COHORTS = 12, 4
 
 
-def find_answer(target: Target, cohorts: CohortSet, compare_by: str | None = None) -> Answer:
+def find_answer(target: Target, cohorts: CohortSet, compare_by: str | None = None) -> AnswerData:
     with cohorts.memory_mapped():
         return _answer(target, cohorts, compare_by)
 
 
-def _answer(target: Target, cohorts: CohortSet, compare_by: str | None) -> Answer:
+def _answer(target: Target, cohorts: CohortSet, compare_by: str | None) -> AnswerData:
     subgroups = cohorts.subgroups(compare_by) if compare_by else None
     target = target.settled(cohorts.parts)
     outcomes, evidence = cohorts.scan(target)
@@ -51,7 +51,7 @@ def _answer(target: Target, cohorts: CohortSet, compare_by: str | None) -> Answe
     is_gene = bool(evidence.scans[0].view.measured.gene)
     layers = layers_of(genes, gene_sets, table, differences, evidence.fdr, is_gene)
     largest = sorted(evidence.scans, key=lambda own: -own.view.y.size)[:DRAWN_COHORTS]
-    return Answer(
+    return AnswerData(
         target=target.name,
         label=evidence.human.symbol if evidence.human else evidence.scans[0].view.label,
         human=evidence.human,

@@ -1,0 +1,60 @@
+"""The answer for a target. The result files, the terminal and the report all show this object."""
+
+from dataclasses import dataclass
+from statistics import NormalDist
+
+import pandas as pd
+
+from prodselect.answer.layers import Layers
+from prodselect.cohort.account import CohortAccount
+from prodselect.core.decisions import Decision
+from prodselect.genes.catalog import HumanGene
+
+HAZARD_RATIO, DIFFERENCE, SLOPE = "hazard_ratio", "log2_difference", "log2_per_unit"
+REACH = NormalDist().inv_cdf(0.975)  # of a 95% interval, in standard errors
+
+
+@dataclass(frozen=True)
+class CohortValues:
+    """The target and the first leading genes in each sample of one cohort."""
+
+    label: str
+    target: list[float]
+    genes: dict[str, list[float]]  # those that it measures, by their names in the answer
+    levels: list[str]  # the names of 0 and 1, if the target has two levels
+    events: list[bool]  # if the target's values are times
+
+
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
+class AnswerData:
+    """What jobs pass on, and plug-in tables are given. `prodselect.Answer` explains each field."""
+
+    target: str
+    label: str
+    human: HumanGene | None
+    fdr: float
+    genes: pd.DataFrame
+    evidence: pd.DataFrame
+    gene_sets: pd.DataFrame
+    cohorts: pd.DataFrame
+    differences: pd.DataFrame | None
+    layers: Layers
+    meaning: str
+    effect: str
+    compared_by: str
+    subgroups: dict[str, int]
+    annotation: pd.DataFrame
+    accounts: list[CohortAccount]
+    values: list[CohortValues]
+    decisions: list[Decision]
+    chains_agree: bool
+
+    def symbol_of(self, gene: str) -> str:
+        """Today's symbol of a gene, or its own name if it has none.
+
+        Parameters
+        ----------
+        gene : str
+            As the tables name it.
+        """
+        return str(self.annotation.at[gene, "symbol"] or gene)
