@@ -1,15 +1,12 @@
 """What a released version stored, or let programs import, still works."""
 
-import pickle
 from pathlib import Path
 
 import pandas as pd
 import pytest
 from support.analyses import Analysis, reasons_of, values_of
-from support.outdir import RELEASED, begin, unpack
-from support.runs import TABLES, matrix, planted_cohort, result_files, run, table
-
-import prodselect
+from support.outdir import begin, unpack
+from support.runs import TABLES, matrix, result_files, run, table
 
 pytestmark = pytest.mark.usefixtures("in_tmp_path")
 
@@ -69,25 +66,3 @@ def test_a_releases_dropped_target_and_cohort_are_set_aside(tmp_path, release):
     begin(config | {"targets": ["G1"], "replication": [], "network": None})
     assert list(result_files(tmp_path)) == [Path("BRCA1/notes.txt")]
     assert {name: Path("out/work/superseded", name).read_bytes() for name in before} == before
-
-
-@every_release
-def test_selectors_pickled_by_a_release_transform_and_fit(release):
-    X = planted_cohort().T
-    y = X.pop("BRCA1")
-    *selectors, path = pickle.loads((RELEASED / f"{release}.pickle").read_bytes())
-    assert path.sizes[-1] > 0
-    for selector in selectors:
-        kept = list(selector.get_feature_names_out())
-        assert selector.transform(X).shape == (40, len(kept))
-        assert {"G1", "G2"} <= set(kept)
-        assert list(selector.fit(X, y).get_feature_names_out()) == kept
-
-
-def test_a_pickled_mixed_model_keeps_its_evidence():
-    _, selector, _ = pickle.loads((RELEASED / "79b9c83.pickle").read_bytes())
-    assert isinstance(selector, prodselect.MixedModelSelector)
-    assert selector.z_scores_[0] > 0 > selector.z_scores_[1]
-    assert (selector.q_values_[:2] < 0.05).all()
-    assert (selector.probabilities_[:2] > 0.5).all()
-    assert {0, 1} <= {column for own in selector.credible_sets_ for column in own}

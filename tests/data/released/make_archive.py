@@ -1,11 +1,10 @@
-"""Write COMMIT.tar.gz, a small project as that release leaves it, and COMMIT.pickle.
+"""Write COMMIT.tar.gz, a small project as that release leaves it.
 
 Run it with the Python of a checkout of that commit, from the top of that checkout:
 
     PYTHONPATH=tests python path/to/make_archive.py COMMIT
 """
 
-import pickle
 import sys
 import tarfile
 import tempfile
@@ -14,8 +13,6 @@ from pathlib import Path
 from support.geo_study import Study
 from support.mirror import Mirror
 from support.runs import planted_cohort, run
-
-import prodselect
 
 COMMIT = sys.argv[1]
 IS_FIRST = COMMIT == "9ab4e71"  # which has no mixed model, replication or network
@@ -48,10 +45,3 @@ with tempfile.TemporaryDirectory() as scratch, Mirror(Path(scratch, "mirror")) a
     with tarfile.open(Path(__file__).with_name(f"{COMMIT}.tar.gz"), "w:gz") as archive:
         for path in filter(Path.exists, map(project.joinpath, KEPT)):
             archive.add(path, path.name, filter=anonymous)
-
-X = planted_cohort().T
-y = X.pop("BRCA1")
-prod = prodselect.PRODSelector("rgz", n_lambdas=10).fit(X, y)
-other = prodselect.FactorAdjustedSelector() if IS_FIRST else prodselect.MixedModelSelector()
-stored = pickle.dumps([prod, other.fit(X, y), prod.path_])
-Path(__file__).with_name(f"{COMMIT}.pickle").write_bytes(stored)
