@@ -5,19 +5,21 @@ import json
 from pathlib import Path
 from typing import Any, TypeVar
 
-import msgspec
-
 from prodselect.storage.atomic import write_text
 
 Record = TypeVar("Record")
 
 
 def to_json(record: Any) -> str:
+    import msgspec  # the workflow catalog reads the Snakefile without it
+
     # The standard encoder keeps NaN and undecodable file names, which msgspec's own does not.
     return json.dumps(msgspec.to_builtins(record, enc_hook=_plain))
 
 
 def from_json(text: str | bytes, kind: type[Record]) -> Record:
+    import msgspec
+
     try:
         return msgspec.json.decode(text, type=kind, dec_hook=_frame)
     except (msgspec.DecodeError, UnicodeError):  # the slower decoder also takes NaN and such names

@@ -5,8 +5,6 @@ from dataclasses import MISSING, fields
 from importlib.metadata import entry_points
 from typing import Any
 
-import msgspec
-
 from prodselect.core.errors import InputError
 from prodselect.targets.gene import GeneTarget
 from prodselect.targets.signature import SignatureTarget
@@ -20,8 +18,11 @@ ENTRY_POINTS = "prodselect.targets"  # where another package registers its own
 
 def target_of(entry: str | Mapping[str, Any]) -> Target:
     """A bare name is a gene. A mapping is of the kind whose fields are its keys."""
-    keys = {"name": entry} if isinstance(entry, str) else dict(entry)
-    forms = []
+    if isinstance(entry, str):
+        return GeneTarget(entry)
+    import msgspec  # the workflow catalog reads the Snakefile without it
+
+    keys, forms = dict(entry), []
     for kind in _kinds():
         known = {field.name: field.default is MISSING for field in fields(kind) if field.repr}
         if {key for key in known if known[key]} <= keys.keys() <= known.keys():
