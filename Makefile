@@ -3,6 +3,7 @@ BIN := .venv/bin
 PINNED := --quiet --constraint envs/requirements.txt
 ONE_THREAD := OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 MKL_NUM_THREADS=1 NUMBA_NUM_THREADS=1
 EXTRAS := slurm,test,lint
+PYTEST := $(ONE_THREAD) $(BIN)/pytest --numprocesses auto
 UV := $(shell command -v uv)
 
 # uv is several times as quick, but it does not read pip's settings, so pip stands behind it.
@@ -11,7 +12,8 @@ define install
 		$(BIN)/python -m pip install --disable-pip-version-check $(PINNED) --editable '$(1)'
 endef
 
-.PHONY: run install test lint format peers benchmark planted replication network-edges answer traits pins
+.PHONY: run install test test-slow test-all test-lowest lint lint-catalog format pins
+.PHONY: peers benchmark planted replication network-edges answer traits
 
 run: .venv/.runnable  # pass Snakemake's flags as ARGS="--configfile config/paper.yaml"
 	@$(BIN)/snakemake --cores all $(ARGS)
@@ -34,7 +36,23 @@ install: .venv/.installed
 	@touch $@
 
 test: install
-	$(ONE_THREAD) $(BIN)/pytest --numprocesses auto $(ARGS)
+	$(PYTEST) -m "not slow" $(ARGS)
+
+test-slow: install
+	$(PYTEST) -m slow $(ARGS)
+
+test-all: install
+	$(PYTEST) $(ARGS)
+
+# The installed wheel runs the example, with each dependency at the bound that pyproject.toml gives.
+test-lowest:
+	$(PYTHON) -m venv .venv-lowest
+	sed -n '/^dependencies/,/^]/s/^ *"\(.*\)>=\([^",]*\).*/\1==\2/p' pyproject.toml > .venv-lowest/pins.txt
+	.venv-lowest/bin/python -m pip install --quiet --requirement .venv-lowest/pins.txt .
+	rm -rf .venv-lowest/results .venv-lowest/cohorts
+	cd .venv-lowest && bin/prodselect run --cores all --config "geo={offline: true}"
+	cd .venv-lowest && for cache in empty filled; do PRODSELECT_COHORT_CACHE=cohorts bin/python -c \
+		'from prodselect import Study; assert "GRB7" in Study().find("HER2").layers.neighbours' || exit; done
 
 lint: install
 	$(BIN)/ruff check .
@@ -45,6 +63,13 @@ lint: install
 	$(BIN)/snakemake --lint
 	$(BIN)/snakemake --lint --configfile config/paper.yaml
 	$(BIN)/snakemake --lint --configfile config/simulations.yaml
+
+# As Snakemake's workflow catalog does it, with nothing but Snakemake installed.
+lint-catalog:
+	$(PYTHON) -m venv .venv-catalog
+	.venv-catalog/bin/python -m pip install $(PINNED) snakemake
+	.venv-catalog/bin/snakemake --lint
+	.venv-catalog/bin/snakemake --lint --snakefile workflow/Snakefile
 
 format: install
 	$(BIN)/ruff check --fix --quiet .
