@@ -1,8 +1,9 @@
-from prodselect.cohort import steps
+from prodselect.pipeline.cohort import check_design
+from prodselect.pipeline.cohort_records import Assembly, Genes
 from prodselect.runner.jobs import start_job
+from prodselect.storage.matrix_file import MatrixFile
 
 start_job(snakemake.log[0])
 design, inputs = snakemake.params.job["design"], snakemake.input
-steps.check_design(
-    design, inputs.assembled, inputs.matrix, inputs.collapsed, snakemake.output.folder
-)
+assembly, genes = Assembly.load(inputs.assembled), Genes.load(inputs.collapsed)
+check_design(design, assembly, MatrixFile(inputs.matrix), genes).save(snakemake.output.folder)

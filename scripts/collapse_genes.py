@@ -1,8 +1,13 @@
-from prodselect.cohort import steps
+from pathlib import Path
+
+from prodselect.pipeline.cohort import collapse
+from prodselect.pipeline.cohort_records import Annotation, Assembly
 from prodselect.runner.jobs import start_job
+from prodselect.storage.matrix_file import MatrixFile
 
 start_job(snakemake.log[0])
 rule, inputs, output = snakemake.params.job["rule"], snakemake.input, snakemake.output
-steps.collapse(
-    rule, inputs.matrix, inputs.assembled, inputs.annotated, output.matrix, output.folder
-)
+assembly, annotation = Assembly.load(inputs.assembled), Annotation.load(inputs.annotated)
+matrix, genes = collapse(rule, MatrixFile(inputs.matrix), assembly, annotation, Path(output.folder))
+matrix.save(output.matrix)
+genes.save(output.folder)

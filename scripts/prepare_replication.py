@@ -1,9 +1,22 @@
-from prodselect.cohort import steps
+from pathlib import Path
+
+from prodselect.cohort.overlap import EarlierCohort
+from prodselect.cohort.sample_table import write_sample_table
+from prodselect.pipeline.cohort import finish_cohort
+from prodselect.pipeline.cohort_records import Annotation, Membership
 from prodselect.runner.jobs import start_job
+from prodselect.sources.dataset import load_datasets
 
 start_job(snakemake.log[0])
-settings, inputs, output = snakemake.params.job["settings"], snakemake.input, snakemake.output
-earlier = list(zip(snakemake.params.job["earlier"], inputs.matrices, inputs.indexes, strict=True))
-steps.finish_cohort(
-    settings, inputs.review, inputs.annotated, earlier, output.table, output.matrix, output.folder
+job, inputs, output = snakemake.params.job, snakemake.input, snakemake.output
+matrix, record, samples = finish_cohort(
+    job["settings"],
+    Membership.load(inputs.review),
+    Annotation.load(inputs.annotated),
+    load_datasets(inputs.datasets),
+    list(map(EarlierCohort.in_files, job["earlier"], inputs.matrices, inputs.indexes)),
+    Path(output.folder),
 )
+matrix.save(output.matrix)
+record.save(output.folder)
+write_sample_table(Path(output.table), samples)

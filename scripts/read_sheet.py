@@ -1,5 +1,6 @@
-from prodselect.cohort import steps
+from prodselect.cohort.sheet import parse_sheet
 from prodselect.runner.jobs import start_job
+from prodselect.storage.json_files import write_json
 
 start_job(snakemake.log[0])
-steps.read_sheet(snakemake.params.job["sheet"], snakemake.output.sheet)
+write_json(snakemake.output.sheet, parse_sheet(snakemake.params.job["sheet"]))

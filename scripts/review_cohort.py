@@ -1,14 +1,17 @@
-from prodselect.cohort import steps
+from prodselect.cohort.sheet import ParsedSheet
+from prodselect.normalization.references import References
+from prodselect.pipeline.cohort import review
+from prodselect.pipeline.cohort_records import ArrayRequest
 from prodselect.runner.jobs import start_job
+from prodselect.sources.dataset import load_datasets
+from prodselect.storage.json_files import read_json
 
 start_job(snakemake.log[0])
 inputs = snakemake.input
-steps.review(
+review(
     snakemake.params.job["membership"],
-    inputs.datasets,
-    snakemake.output.folder,
-    sheet=inputs.sheet,
-    references=inputs.references,
-    earlier=inputs.earlier,
-    shards=inputs.shards,
-)
+    load_datasets(inputs.datasets),
+    read_json(inputs.sheet, ParsedSheet) if inputs.sheet else None,
+    References.load(inputs.references) if inputs.references else None,
+    ArrayRequest.load(inputs.earlier, inputs.shards) if inputs.earlier else None,
+).save(snakemake.output.folder)

@@ -1,14 +1,22 @@
+from dataclasses import replace
+
 import pytest
 
 from prodselect.cli.main import main
-from prodselect.cohort.steps import import_dataset
+from prodselect.pipeline.cohort import import_dataset
 from prodselect.sources.registry import SOURCES
-from prodselect.sources.samples import read_samples
+from prodselect.storage.matrix_store import MatrixStore
 from prodselect.study.planning import plan_analysis
 
 
 @pytest.fixture
-def imported(tmp_path):
+def datasets():
+    """By name, those that have been `imported`."""
+    return {}
+
+
+@pytest.fixture
+def imported(datasets, tmp_path):
     """Turn a frame of values into a dataset, and return its samples."""
 
     def samples_of(values, name="a", scale="auto"):
@@ -17,8 +25,9 @@ def imported(tmp_path):
         dataset = {"name": name, "table": path, "scale": scale, "format": {"samples_in": "columns"}}
         run = plan_analysis({"datasets": [dataset]})
         request = SOURCES["table"].request(run.cohort.datasets[0], run.cohort, run.geo)
-        import_dataset(request, tmp_path / name)
-        return list(read_samples(tmp_path / name))
+        made = import_dataset(request, None, MatrixStore())
+        datasets[name] = replace(made, samples=list(made.samples))
+        return datasets[name].samples
 
     return samples_of
 

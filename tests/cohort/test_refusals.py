@@ -2,6 +2,7 @@
 
 import tempfile
 import time
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
@@ -9,14 +10,13 @@ from support.mirror import Cut, Reply
 
 from prodselect.arrays import frozen, layout
 from prodselect.arrays.converted import convert_once
-from prodselect.cohort import steps
 from prodselect.core.errors import InputError
-from prodselect.normalization.normalize import normalize_shard
-from prodselect.normalization.references import References, convert_references, fetch_references
-from prodselect.normalization.shards import download_shard, read_shard
+from prodselect.pipeline.cohort import import_dataset
+from prodselect.pipeline.cohort_in_memory import review_in_rounds
+from prodselect.sources.dataset import Dataset
 from prodselect.sources.registry import SOURCES
-from prodselect.sources.samples import members_of, read_samples
-from prodselect.storage.json_files import write_json
+from prodselect.sources.samples import members_of
+from prodselect.storage.matrix_store import MatrixStore
 from prodselect.study.planning import plan_analysis
 
 FAULTS = {
@@ -45,7 +45,7 @@ def conversions(tmp_path_factory):
 
 @pytest.fixture
 def make(study, conversions, tmp_path, monkeypatch):
-    """Run the workflow's steps in turn. Returns the members, and the steps marked incomplete."""
+    """Import and review a cohort. Returns the members, and the steps marked incomplete."""
     monkeypatch.setattr("prodselect.geo.retry_policy._FIRST_PAUSE", 0.01)
     for module in (layout, frozen):
         monkeypatch.setattr(
@@ -58,31 +58,18 @@ def make(study, conversions, tmp_path, monkeypatch):
         config = study.config(accession, **normalization)
         config["geo"] |= {"retries": 0, "patience": 0.1, **(geo or {})}
         settings = plan_analysis(config | {"cache": str(tmp_path / cache), "cohort": cohort or {}})
-        work = Path(tempfile.mkdtemp(dir=tmp_path))
-        settled = settle(settings.cohort, settings.geo, work)
-        marks = {"data": work / "data", "review": settled}
-        members = [sample.name for sample in members_of(read_samples(settled))]
-        return members, [step for step, folder in marks.items() if (folder / "incomplete").exists()]
+        work, cohort = Path(tempfile.mkdtemp(dir=tmp_path)), replace(settings.cohort, keep_raw=True)
+        (entry,), data = cohort.datasets, work / "data"
+        request = SOURCES["geo"].request(entry, cohort, settings.geo)
+        import_dataset(request, None, MatrixStore(data)).save(data)
+        membership = review_in_rounds(cohort, settings.geo, {entry.name: Dataset.load(data)}, None)
+        membership.save(work / "review")
+        members = [sample.name for sample in members_of(membership.samples)]
+        return members, [
+            step for step in ("data", "review") if (work / step / "incomplete").exists()
+        ]
 
     return run
-
-
-def settle(cohort, geo, work):
-    data, references, earlier, shards = work / "data", work / "references", None, []
-    steps.import_dataset(SOURCES["geo"].request(cohort.datasets[0], cohort, geo), data)
-    fetch_references(cohort.references, geo, work / "fetched")
-    convert_references(cohort.references, geo.cache, work / "fetched", references)
-    for number in range(20):
-        folder = work / str(number)
-        steps.review(cohort.membership, [data], folder, None, references, earlier, shards)
-        earlier, shards = folder, sorted(folder.glob("shards/*.json"))
-        if not shards:
-            return folder
-        for shard in shards:
-            download_shard(arrays := read_shard(shard), geo, cohort.membership.all_arrays)
-            normalize_shard(arrays, References.load(references), keep_raw=True)
-            write_json(shard, arrays)
-    pytest.fail("The review never settled.")
 
 
 def names(*numbers):

@@ -11,7 +11,6 @@ import pytest
 from support.outdir import begin, running, unpack
 from support.runs import planted_cohort, result_files
 
-from prodselect.cohort import steps
 from prodselect.core.errors import InputError
 from prodselect.runner.edits import mark_contents, mark_written
 from prodselect.runner.lock import LOCK
@@ -21,7 +20,6 @@ from prodselect.runner.shelf import SHELF, SUPERSEDED
 from prodselect.runner.stages import WORK, stages_of
 from prodselect.runner.survey import survey_outdir
 from prodselect.runner.switching import Dependents
-from prodselect.sources.samples import read_samples
 from prodselect.study.planning import plan_run
 
 OUT, EDGES = Path("out"), "network/edges.tsv"
@@ -194,18 +192,6 @@ def test_a_copy_without_times_needs_no_job_and_has_no_input_newer_than_an_output
         assert moment >= max(path.stat().st_mtime_ns for path in inputs)
         attempt(CONFIG)
         assert (OUT / EDGES).stat().st_mtime_ns == moment
-
-
-def test_a_moved_folder_reads_its_own_values():
-    config = plan_run({"outdir": "out", **PLAIN}, "a test")
-    name = "cohort/datasets/a"
-    begin(PLAIN)
-    steps.import_dataset(stages_of(config)[name].job["request"], OUT / WORK / name)
-    (OUT / WORK / name / FINISHED).touch()
-    OUT.rename("moved")
-    assert begin(PLAIN | {"outdir": "moved"}) == {"report"}
-    (matrix,) = {sample.matrix for sample in read_samples(Path("moved", WORK, name))}
-    assert Path(matrix).is_file()
 
 
 @pytest.mark.parametrize("change", [{"targets": ["a<b>"]}, {"outdir": "<results>"}])

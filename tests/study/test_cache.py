@@ -33,7 +33,7 @@ def work(monkeypatch):
     """The names of the slow steps, as they are taken."""
     done = []
     steps = (
-        (kept_work, "write_cohorts"),
+        (kept_work, "make_cohorts"),
         (shared, "rotate_columns"),
         (cohort_set, "measure_agreement"),
     )
@@ -117,7 +117,7 @@ def test_only_what_decides_the_work_renews_it(change, work, monkeypatch):
         monkeypatch.setattr(kept_work, "__version__", "99")
     config = {"setting": {"collapse": "mean"}, "answer": {"mixed_model": {"ranks": False}}}
     answer(**config.get(change, {}))
-    assert ("write_cohorts" in work) == (change not in ("answer", "time"))
+    assert ("make_cohorts" in work) == (change not in ("answer", "time"))
     assert ("rotate_columns" in work) == (change != "time")
 
 
@@ -141,7 +141,7 @@ def test_a_full_or_read_only_folder_costs_only_time(code, monkeypatch, caplog):
     def refuse(*_):
         raise OSError(code, os.strerror(code))
 
-    monkeypatch.setattr(ZipFile, "write", refuse)
+    monkeypatch.setattr(ZipFile, "writestr", refuse)
     monkeypatch.setattr(os, "utime", refuse)
     assert answer() == expected
     assert cache.VARIABLE not in caplog.text
@@ -192,10 +192,10 @@ def test_data_frames_are_not_kept():
 
 
 def test_a_table_that_changes_while_it_is_read_is_not_kept(monkeypatch):
-    write = kept_work.write_cohorts
+    write = kept_work.make_cohorts
     monkeypatch.setattr(
         kept_work,
-        "write_cohorts",
+        "make_cohorts",
         lambda *a: planted_cohort(seed=9).to_csv("here.csv") or write(*a),
     )
     answer()

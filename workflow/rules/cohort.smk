@@ -1,5 +1,10 @@
 # Who is in each cohort, and the first cohort's matrices of probe sets and of genes.
 
+DATASETS = {
+    cohort.folder: [WORK / cohort.folder / "datasets" / entry.name for entry in cohort.datasets]
+    for cohort in SETTINGS.cohorts
+}
+
 for cohort in SETTINGS.cohorts:
     work = WORK / cohort.folder
 
@@ -8,7 +13,7 @@ for cohort in SETTINGS.cohorts:
             rule_name("review_cohort", cohort)
         input:
             settings=record(f"{cohort.folder}/review"),
-            datasets=[work / "datasets" / dataset.name for dataset in cohort.datasets],
+            datasets=DATASETS[cohort.folder],
             sheet=parsed_sheet(cohort),
             references=work / "references" if has_arrays(cohort) else [],
             earlier=partial(previous_review, cohort),
@@ -37,6 +42,7 @@ for cohort in SETTINGS.cohorts:
         input:
             settings=record(f"{cohort.folder}/annotation"),
             review=partial(settled_review, cohort),
+            datasets=DATASETS[cohort.folder],
             table=annotation_files(cohort.annotation.place),
         output:
             folder=directory(work / "annotated"),
@@ -59,6 +65,7 @@ rule assemble_cohort:
     input:
         settings=record("cohort/assembly"),
         review=partial(settled_review, SETTINGS.cohort),
+        datasets=DATASETS["cohort"],
     output:
         table=report(
             path_of(outputs.SAMPLES, cohort="cohort"),

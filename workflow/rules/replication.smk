@@ -12,6 +12,7 @@ for number, cohort in enumerate(SETTINGS.replication, 1):
         input:
             settings=record(f"{cohort.folder}/genes"),
             review=partial(settled_review, cohort),
+            datasets=DATASETS[cohort.folder],
             annotated=WORK / cohort.folder / "annotated",
             matrices=MATRICES[:number],
             indexes=[rules.collapse_genes.output.folder, *FOLDERS[1:number]],

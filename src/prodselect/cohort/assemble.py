@@ -3,7 +3,6 @@
 import math
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import contextmanager
 from dataclasses import dataclass
 from itertools import compress, groupby
 from pathlib import Path
@@ -18,9 +17,10 @@ from prodselect.cohort.summary import CohortSummary, LostValues
 from prodselect.cohort.values import read_values, shared_features
 from prodselect.config.settings import AssemblySettings
 from prodselect.core.errors import InputError, listed
+from prodselect.sources.dataset import Datasets
 from prodselect.sources.samples import Sample, ValueKind, members_of
 from prodselect.storage.input_files import InputFile
-from prodselect.storage.matrix_file import SpilledMatrix, write_matrix
+from prodselect.storage.matrix_file import SpooledMatrix
 from prodselect.storage.notes import Notes
 
 PERCENTILES = (5, 25, 50, 75, 95)
@@ -40,49 +40,53 @@ class _Survey:
 
 
 def assemble_probe_sets(
-    samples: Sequence[Sample], path: Path, settings: AssemblySettings, notes: Notes
-) -> tuple[CohortSummary, LostValues]:
-    """Write the matrix of those `samples` that are in."""
+    samples: Sequence[Sample],
+    datasets: Datasets,
+    settings: AssemblySettings,
+    notes: Notes,
+    scratch: Path | None = None,
+) -> tuple[SpooledMatrix, CohortSummary, LostValues]:
+    """The matrix has those `samples` that are in."""
     members, limit = members_of(samples), settings.max_missing_per_probe_set
-    features, most = shared_features(members)
+    features, most = shared_features(members, datasets)
     if len(features) < most:
         choice = f"kept {len(features):,} of up to {most:,} rows"
         say = notes.warn if len(features) < most / 2 else notes.decide
         say("Cohort", choice, "only those are in all its datasets")
     normalize = _decide_on_quantiles(members, len(features), settings.quantile, notes)
-    with _log2_values(members, features, settings.min_count, path.parent, notes) as (raw, plan):
-        filtered = {features[row]: remedy for row, remedy in plan.filtered.items()}
-        features = list(compress(features, plan.kept))
-        survey = _survey(raw.vectors(), len(features))
-        gaps, means = survey.gaps, survey.means
-        kept = (gaps <= limit * survey.count) & (gaps < survey.count)
-        names, dropped = list(compress(features, kept)), list(compress(features, ~kept))
-        _record_gaps(names, gaps[kept], dropped, limit, notes)
-        for name, count in zip(dropped, gaps[~kept], strict=True):
-            filtered[name] = (
-                f"It was dropped because {count:,} of the {survey.count:,} samples lack its value. "
-                f"To keep it, set {_MOST_MISSING} to {math.ceil(100 * count / survey.count) / 100}."
-            )
-        warn_of_strangers(members, raw.vectors, notes)
-        own_means = _means_by_dataset(members, raw.vectors(), means) if gaps[kept].any() else {}
+    raw, plan = _log2_values(members, datasets, features, settings.min_count, notes, scratch)
+    filtered = {features[row]: remedy for row, remedy in plan.filtered.items()}
+    features = raw.features
+    survey = _survey(raw.columns(), len(features))
+    gaps, means = survey.gaps, survey.means
+    kept = (gaps <= limit * survey.count) & (gaps < survey.count)
+    names, dropped = list(compress(features, kept)), list(compress(features, ~kept))
+    _record_gaps(names, gaps[kept], dropped, limit, notes)
+    for name, count in zip(dropped, gaps[~kept], strict=True):
+        filtered[name] = (
+            f"It was dropped because {count:,} of the {survey.count:,} samples lack its value. "
+            f"To keep it, set {_MOST_MISSING} to {math.ceil(100 * count / survey.count) / 100}."
+        )
+    warn_of_strangers(members, raw.columns, notes)
+    own_means = _means_by_dataset(members, raw.columns(), means) if gaps[kept].any() else {}
 
-        def filled() -> Iterator[np.ndarray]:
-            for sample, values in zip(members, raw.vectors(), strict=True):
-                yield np.where(np.isnan(values), own_means.get(sample.matrix, means), values)[kept]
+    def filled() -> Iterator[np.ndarray]:
+        for sample, values in zip(members, raw.columns(), strict=True):
+            yield np.where(np.isnan(values), own_means.get(sample.matrix, means), values)[kept]
 
-        vectors = filled()
-        if normalize:
-            target = sum(map(np.sort, filled()), np.zeros(kept.sum())) / len(members)
-            # Ranking would give a constant row the noise of its neighbours, and pass it as signal.
-            flat, level = survey.is_constant[kept], means[kept]
-            by_rank = target_by_rank(target, target.size)
-            vectors = (np.where(flat, level, by_rank[rank(values)[0]]) for values in vectors)
-        write_matrix(path, "probe_set", names, [sample.name for sample in members], vectors)
-        percentiles = list(map(_percentiles, raw.vectors()))
-        lacking: dict[str, list[str]] = defaultdict(list)
-        for sample, values in zip(members, raw.vectors() if gaps[kept].any() else (), strict=False):
-            for row in np.flatnonzero(np.isnan(values[kept])):
-                lacking[names[row]].append(sample.name)
+    vectors = filled()
+    if normalize:
+        target = sum(map(np.sort, filled()), np.zeros(kept.sum())) / len(members)
+        # Ranking would give a constant row the noise of its neighbours, and pass it as signal.
+        flat, level = survey.is_constant[kept], means[kept]
+        by_rank = target_by_rank(target, target.size)
+        vectors = (np.where(flat, level, by_rank[rank(values)[0]]) for values in vectors)
+    matrix = SpooledMatrix("probe_set", names, raw.samples, vectors, scratch)
+    percentiles = list(map(_percentiles, raw.columns()))
+    lacking: dict[str, list[str]] = defaultdict(list)
+    for sample, values in zip(members, raw.columns() if gaps[kept].any() else (), strict=False):
+        for row in np.flatnonzero(np.isnan(values[kept])):
+            lacking[names[row]].append(sample.name)
     notes.inputs += [
         InputFile(array.address or str(Path(array.path, array.member)), array.sha256)
         for sample in members
@@ -95,20 +99,27 @@ def assemble_probe_sets(
         percentiles=percentiles,
         metadata=describe_metadata(samples),
     )
-    return summary, LostValues(filtered, dict(lacking))
+    return matrix, summary, LostValues(filtered, dict(lacking))
 
 
-@contextmanager
 def _log2_values(
-    members: Sequence[Sample], features: list[str], min_count: float, folder: Path, notes: Notes
-) -> Iterator[tuple[SpilledMatrix, LogTransform]]:
-    with SpilledMatrix(folder, read_values(members, features)) as stored:
-        plan = plan_transform(members, stored.vectors, len(features), min_count, notes)
-        if not any(sample.kind in _SEQUENCED for sample in members):
-            yield stored, plan
-            return
-        with SpilledMatrix(folder, map(plan.apply, members, stored.vectors())) as logged:
-            yield logged, plan
+    members: Sequence[Sample],
+    datasets: Datasets,
+    features: list[str],
+    min_count: float,
+    notes: Notes,
+    scratch: Path | None,
+) -> tuple[SpooledMatrix, LogTransform]:
+    names, vectors = [sample.name for sample in members], read_values(members, datasets, features)
+    matrix = SpooledMatrix("probe_set", features, names, vectors, scratch)
+    plan = plan_transform(members, matrix.columns, len(features), min_count, notes)
+    if any(sample.kind in _SEQUENCED for sample in members):
+        kept, logged = (
+            list(compress(features, plan.kept)),
+            map(plan.apply, members, matrix.columns()),
+        )
+        matrix = SpooledMatrix("probe_set", kept, names, logged, scratch)
+    return matrix, plan
 
 
 def _decide_on_quantiles(

@@ -8,13 +8,13 @@ from typing import Any, Self, TypeVar
 from prodselect.cohort.design import Design
 from prodselect.cohort.gene_index import GeneIndex
 from prodselect.cohort.gene_matrix import GeneMatrix
+from prodselect.cohort.record import CohortRecord
 from prodselect.cohort.summary import CohortSummary
 from prodselect.regression.arraytypes import Indices, Mask
-from prodselect.sources.samples import Sample, members_of, read_samples
-from prodselect.storage.json_files import read_json
+from prodselect.sources.samples import Sample, members_of
+from prodselect.storage.matrix_file import Matrix, MatrixFile
 from prodselect.storage.notes import Notes
 
-NAME_FILE = "name.json"
 Shared = TypeVar("Shared")
 
 
@@ -32,17 +32,13 @@ class Cohort:
     _memory: dict[Hashable, Any] = field(default_factory=dict, init=False, repr=False)
 
     @classmethod
+    def of(cls, matrix: Matrix, record: CohortRecord) -> Self:
+        return cls(matrix=GeneMatrix.of(matrix), **vars(record))
+
+    @classmethod
     def load(cls, matrix: str | Path, folder: str | Path) -> Self:
-        """`folder` is what `steps.settle` wrote."""
-        return cls(
-            *read_json(Path(folder, NAME_FILE), tuple[str, str, str]),
-            GeneMatrix.load(matrix),
-            GeneIndex.load(folder),
-            list(read_samples(folder)),
-            Design.load(folder),
-            CohortSummary.load(folder),
-            Notes.load([folder]),
-        )
+        """From the files of its matrix of genes and of its `CohortRecord`."""
+        return cls.of(MatrixFile(matrix), CohortRecord.load(folder))
 
     @property
     def members(self) -> list[Sample]:

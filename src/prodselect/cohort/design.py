@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import filterfalse
 from pathlib import Path
-from typing import Self
+from typing import IO, NamedTuple, Self
 
 import numpy as np
 
@@ -20,8 +20,16 @@ from prodselect.sources.samples import Sample
 from prodselect.storage.json_files import read_json, write_json
 from prodselect.storage.notes import Notes
 
-_ARRAYS, _REST = "design.npz", "design.json"
+_ARRAYS, _FACTS = "design.npz", "design.json"
 FEWEST_FOR_COVARIATES = 10  # samples; fewer test no gene, so a faulty covariate does no harm
+
+
+class DesignFacts(NamedTuple):
+    """All of a design that is no array."""
+
+    column_names: list[str]
+    repeats: Repeats | None
+    copy_correlation: float | None
 
 
 @dataclass(frozen=True)
@@ -107,18 +115,26 @@ class Design:
             suspected=suspected,
         )
 
+    @property
+    def arrays(self) -> dict[str, np.ndarray]:
+        return {key: value for key, value in vars(self).items() if isinstance(value, np.ndarray)}
+
+    @property
+    def facts(self) -> DesignFacts:
+        return DesignFacts(self.column_names, self.repeats, self.copy_correlation)
+
     def save(self, folder: str | Path) -> None:
-        write_json(Path(folder, _REST), (self.column_names, self.repeats, self.copy_correlation))
-        arrays = {key: value for key, value in vars(self).items() if isinstance(value, np.ndarray)}
-        np.savez(Path(folder, _ARRAYS), allow_pickle=False, **arrays)
+        write_json(Path(folder, _FACTS), self.facts)
+        np.savez(Path(folder, _ARRAYS), allow_pickle=False, **self.arrays)
 
     @classmethod
     def load(cls, folder: str | Path) -> Self:
-        names, repeats, least = read_json(
-            Path(folder, _REST), tuple[list[str], Repeats | None, float | None]
-        )
-        with np.load(Path(folder, _ARRAYS)) as stored:
-            return cls(**stored, column_names=names, repeats=repeats, copy_correlation=least)
+        return cls.from_stored(read_json(Path(folder, _FACTS), DesignFacts), Path(folder, _ARRAYS))
+
+    @classmethod
+    def from_stored(cls, facts: DesignFacts, arrays: Path | IO[bytes]) -> Self:
+        with np.load(arrays) as stored:
+            return cls(**stored, **facts._asdict())
 
 
 def _with_shared(

@@ -6,6 +6,7 @@ import numpy as np
 
 from prodselect.arrays.quantiles import rank
 from prodselect.cohort.values import read_values, shared_features
+from prodselect.sources.dataset import Datasets
 from prodselect.sources.drop_reasons import DropKind, DropReason
 from prodselect.sources.samples import Sample
 
@@ -18,14 +19,14 @@ DEPARTURE_CORRELATION = 0.8
 
 
 def find_duplicates(
-    samples: Sequence[Sample], threshold: float
+    samples: Sequence[Sample], datasets: Datasets, threshold: float
 ) -> Iterator[tuple[Sample, DropReason]]:
     """Each sample whose rank correlation with an earlier, kept one reaches `threshold`."""
-    features, _ = shared_features(samples)
+    features, _ = shared_features(samples, datasets)
     features = features[:: len(features) // ROWS_COMPARED + 1]
     profiles = np.empty((len(samples), len(features)), np.float32)
     by_file = sorted(range(len(samples)), key=lambda position: samples[position].matrix)
-    vectors = read_values([samples[position] for position in by_file], features)
+    vectors = read_values([samples[position] for position in by_file], datasets, features)
     for position, values in zip(by_file, vectors, strict=True):
         profiles[position] = values
     if len(features) < FEWEST_ROWS:

@@ -11,7 +11,7 @@ import numpy as np
 from prodselect.regression.arraytypes import Floats, Indices
 from prodselect.regression.large_arrays import release_pages, releasing_pages, zero_matrix
 from prodselect.regression.submatrix import COLUMNS_AT_ONCE, Submatrix
-from prodselect.storage.matrix_file import MatrixFile
+from prodselect.storage.matrix_file import Matrix, MatrixFile
 
 
 @dataclass(frozen=True)
@@ -24,7 +24,10 @@ class GeneMatrix:
 
     @classmethod
     def load(cls, path: str | Path) -> Self:
-        matrix = MatrixFile(path)
+        return cls.of(MatrixFile(path))
+
+    @classmethod
+    def of(cls, matrix: Matrix) -> Self:
         genes, samples = matrix.features, matrix.samples
         return cls(genes, samples, matrix.load(zero_matrix(len(genes), len(samples))))
 

@@ -10,19 +10,19 @@ from prodselect.cohort.annotation import RowGenes
 from prodselect.cohort.gene_index import GeneEntry
 from prodselect.core.errors import InputError, listed
 from prodselect.genes.names import identify_all, parse_name, told_apart
-from prodselect.storage.matrix_file import MatrixFile, write_matrix
+from prodselect.storage.matrix_file import Matrix, SpooledMatrix
 from prodselect.storage.notes import Notes
 
 
 def collapse_to_genes(
-    probe_sets: MatrixFile,
+    probe_sets: Matrix,
     annotation: RowGenes,
     rule: str,
-    path: Path,
     notes: Notes,
     gaps: Mapping[str, Sequence[str]] | None = None,
-) -> dict[str, GeneEntry]:
-    """Write one row a gene, and return each gene's title and the probe sets behind it.
+    scratch: Path | None = None,
+) -> tuple[SpooledMatrix, dict[str, GeneEntry]]:
+    """A matrix with one row a gene, and each gene's title and the probe sets behind it.
 
     Controls, and probe sets with no gene or several, are dropped. So once the target's row is set
     aside, none of its probe sets is left among the predictors. `gaps` gives, by row, the samples
@@ -58,7 +58,7 @@ def collapse_to_genes(
     counts = np.array([len(rows_of[gene]) for gene in genes])
     starts = np.cumsum(counts) - counts
     vectors = (np.add.reduceat(column[rows], starts) / counts for column in probe_sets.columns())
-    write_matrix(path, "gene", genes, probe_sets.samples, vectors)
+    matrix = SpooledMatrix("gene", genes, probe_sets.samples, vectors, scratch)
     firsts = [annotation[features[rows_of[gene][0]]] for gene in genes]
     humans = identify_all(genes, [first.identifier for first in firsts])
     entries = {}
@@ -68,7 +68,7 @@ def collapse_to_genes(
         title = first.title or (human.title if human else "")
         identifier = parse_name(first.identifier).identifier
         entries[gene] = GeneEntry(title, own, human, identifier, sorted(unmeasured))
-    return entries
+    return matrix, entries
 
 
 def explain_absences(
@@ -103,7 +103,7 @@ def explain_absences(
     return reasons
 
 
-def _row_scores(probe_sets: MatrixFile, rule: str, length: int) -> np.ndarray:
+def _row_scores(probe_sets: Matrix, rule: str, length: int) -> np.ndarray:
     """Each row's mean, or its sum of squares about the mean (Welford's update)."""
     mean, squares = np.zeros(length), np.zeros(length)
     for count, column in enumerate(probe_sets.columns(), 1):

@@ -3,7 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Mapping, Sequence
-from pathlib import Path
+from dataclasses import replace
 
 from prodselect.cohort.rules import apply_rules
 from prodselect.cohort.sample_kinds import mark_kinds
@@ -11,24 +11,29 @@ from prodselect.cohort.sample_table import describe_metadata
 from prodselect.cohort.sheet import ParsedSheet, join_sheet
 from prodselect.config.settings import MembershipSettings
 from prodselect.core.errors import InputError, listed
+from prodselect.sources.dataset import Datasets
 from prodselect.sources.drop_reasons import DropKind, DropReason
-from prodselect.sources.samples import Sample, field_name, read_samples
+from prodselect.sources.samples import Sample, field_name
 from prodselect.storage.notes import Notes
 
 _ACCESSION = re.compile(r"GSM\d+", re.IGNORECASE)
 
 
 def gather_samples(
-    datasets: Sequence[str | Path],
+    datasets: Datasets,
     sheet: ParsedSheet | None,
     settings: MembershipSettings,
     notes: Notes,
 ) -> list[Sample]:
-    """Read the samples in the datasets' folders, complete their metadata and apply the rules.
+    """Copy the datasets' samples, complete their metadata and apply the rules.
 
     The sample sheet overrules a dataset's `metadata`, which overrules what its file says.
     """
-    samples = [sample for folder in datasets for sample in read_samples(folder)]
+    samples = [
+        replace(sample, fields=dict(sample.fields), array=sample.array and replace(sample.array))
+        for dataset in datasets.values()
+        for sample in dataset.samples
+    ]
     for sample in samples:
         given = settings.metadata[sample.dataset]
         sample.fields.update({field_name(name): value for name, value in given.items() if value})

@@ -1,9 +1,9 @@
 """Samples of a replication cohort that are in an earlier cohort too."""
 
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import astuple
-from pathlib import Path
+from typing import NamedTuple, Self
 
 import numpy as np
 
@@ -15,7 +15,7 @@ from prodselect.regression.arraytypes import Floats
 from prodselect.regression.scaling import standardize_columns
 from prodselect.sources.drop_reasons import DropKind, DropReason
 from prodselect.sources.samples import Sample, members_of
-from prodselect.storage.matrix_file import MatrixFile
+from prodselect.storage.matrix_file import Matrix, MatrixFile
 from prodselect.storage.notes import Notes
 
 FEWEST_GENES = 10  # with fewer in common, only names and equal values can tell
@@ -26,27 +26,35 @@ _ALIKE = "their centred values correlate at"
 _ACCESSION = re.compile(r"(GSM|[SED]R[RSX]|SAM[NED]A?)\d+", re.IGNORECASE)
 
 
+class EarlierCohort(NamedTuple):
+    name: str
+    # It gives the matrix of genes and `GeneIndex.surest_rows`, so only one cohort's are held.
+    load: Callable[[], tuple[Matrix, Mapping[str, str]]]
+
+    @classmethod
+    def in_files(cls, name: str, matrix: str, index: str) -> Self:
+        return cls(name, lambda: (MatrixFile(matrix), GeneIndex.load_surest_rows(index)))
+
+
 def drop_shared_samples(
     name: str,
     samples: Sequence[Sample],
-    matrix: MatrixFile,
-    folder: str | Path,
-    earlier: Sequence[tuple[str, str | Path, str | Path]],
+    matrix: Matrix,
+    ours: Mapping[str, str],
+    earlier: Sequence[EarlierCohort],
     notes: Notes,
 ) -> None:
     """Mark as out the members of the cohort `name` that an earlier one has too.
 
-    `folder` holds the index of its genes. `earlier` has each one's name, matrix and such a folder.
+    `ours` is the `GeneIndex.surest_rows` of its matrix.
     """
-    members, ours, unsure = members_of(samples), GeneIndex.load_surest_rows(folder), []
-    for other, place, index in earlier:
-        theirs, repeated, by_likeness = GeneIndex.load_surest_rows(index), [], 0
+    members, unsure = members_of(samples), []
+    for other, load in earlier:
+        (other_matrix, theirs), repeated, by_likeness = load(), [], 0
         genes = {gene: ours[identity] for identity, gene in theirs.items() if identity in ours}
         # Over all pairs of a study's cohorts, the chances of a false match stay small.
         tries = len(earlier) ** 3
-        for sample, original, evidence in find_overlap(
-            members, matrix, MatrixFile(place), genes, tries
-        ):
+        for sample, original, evidence in find_overlap(members, matrix, other_matrix, genes, tries):
             if not sample.dropped:
                 sample.dropped = DropReason.of(
                     DropKind.IN_OTHER_COHORT, cohort=other, original=original, evidence=evidence
@@ -65,8 +73,8 @@ def drop_shared_samples(
 
 def find_overlap(
     members: Sequence[Sample],
-    ours: MatrixFile,
-    earlier: MatrixFile,
+    ours: Matrix,
+    earlier: Matrix,
     genes: Mapping[str, str],
     tries: int = 1,
 ) -> Iterator[tuple[Sample, str, str]]:
@@ -109,7 +117,7 @@ def _public_id(name: str) -> str:
     return found[0].upper() if found else tcga_patient(name)
 
 
-def _shared_values(ours: MatrixFile, earlier: MatrixFile, genes: Mapping[str, str]) -> list[Floats]:
+def _shared_values(ours: Matrix, earlier: Matrix, genes: Mapping[str, str]) -> list[Floats]:
     pairs = [(here, there) for there, here in genes.items()]
     both = []
     for side, matrix in enumerate((ours, earlier)):

@@ -16,6 +16,7 @@ from prodselect.config.settings import MembershipSettings
 from prodselect.core.errors import InputError, listed
 from prodselect.geo.retry_policy import SKIP_SETTING
 from prodselect.normalization.store import ArrayStore, digest_of_keys
+from prodselect.sources.dataset import Datasets
 from prodselect.sources.drop_reasons import DropKind, DropReason
 from prodselect.sources.samples import CelFile, Sample, members_of
 from prodselect.storage.notes import Notes
@@ -61,6 +62,7 @@ class History:
 
 def review_cohort(
     samples: Sequence[Sample],
+    datasets: Datasets,
     settings: MembershipSettings,
     store: ArrayStore | None,
     history: History,
@@ -74,7 +76,7 @@ def review_cohort(
         elif not (sample.array and sample.array.key in history.refusals):
             usable.append(sample)  # a refused array is waited for only if the draw needs it
     missing = store.locate(usable) if store and settings.all_arrays else []
-    missing = missing or _draw_and_judge(samples, settings, store, history.failures)
+    missing = missing or _draw_and_judge(samples, datasets, settings, store, history.failures)
     if missing:
         history.add_request(missing)
     else:
@@ -88,6 +90,7 @@ def review_cohort(
 
 def _draw_and_judge(
     samples: Sequence[Sample],
+    datasets: Datasets,
     settings: MembershipSettings,
     store: ArrayStore | None,
     failures: Mapping[str, DropReason],
@@ -103,7 +106,7 @@ def _draw_and_judge(
         missing = store.locate(drawn) if store else []
         if missing or not {s.name for s in drawn} - {s.name for s in previous}:
             break
-        for sample, reason in _faults(drawn, settings):
+        for sample, reason in _faults(drawn, datasets, settings):
             sample.dropped = reason
     _check_failures(samples, failures, settings.max_failed, len(missing))
     _check_size(samples, len(drawn), settings)
@@ -114,7 +117,7 @@ def _draw_and_judge(
 
 
 def _faults(
-    drawn: Sequence[Sample], settings: MembershipSettings
+    drawn: Sequence[Sample], datasets: Datasets, settings: MembershipSettings
 ) -> Iterator[tuple[Sample, DropReason]]:
     most_missing, worst = settings.max_missing_per_sample, settings.max_gnuse
     sound, first_with = [], dict[str, Sample]()
@@ -129,7 +132,7 @@ def _faults(
         else:
             sound.append(sample)
     if sound and settings.duplicate_correlation:
-        yield from find_duplicates(sound, settings.duplicate_correlation)
+        yield from find_duplicates(sound, datasets, settings.duplicate_correlation)
 
 
 def _note_look_alikes(samples: Sequence[Sample], notes: Notes) -> None:

@@ -1,23 +1,25 @@
-"""The values of samples that lie in many matrix files, lined up on the rows they share."""
+"""The values of samples that lie in many matrices, lined up on the rows they share."""
 
 from collections.abc import Iterator, Sequence
 from itertools import compress, groupby
+from pathlib import Path
 
 import numpy as np
 
 from prodselect.core.errors import InputError, listed
 from prodselect.genes.names import are_probes, identify_all, parse_name
+from prodselect.sources.dataset import Datasets
 from prodselect.sources.samples import Sample
-from prodselect.storage.matrix_file import MatrixFile
+from prodselect.storage.matrix_file import Matrix, MatrixFile
 
 
-def shared_features(samples: Sequence[Sample]) -> tuple[list[str], int]:
+def shared_features(samples: Sequence[Sample], datasets: Datasets) -> tuple[list[str], int]:
     """The rows that every sample has, as the first one spells them, and the most that any has."""
     first, *others = {sample.matrix: sample for sample in samples}.values()
-    shared = MatrixFile(first.matrix).features
+    shared = _matrix_of(first, datasets).features
     most = len(shared)
     for sample in others:
-        features = MatrixFile(sample.matrix).features
+        features = _matrix_of(sample, datasets).features
         most = max(most, len(features))
         if features == shared:
             continue
@@ -32,19 +34,29 @@ def shared_features(samples: Sequence[Sample]) -> tuple[list[str], int]:
     return shared, most
 
 
-def all_features(samples: Sequence[Sample]) -> list[str]:
+def all_features(samples: Sequence[Sample], datasets: Datasets) -> list[str]:
     """The rows that any sample has."""
-    paths = dict.fromkeys(sample.matrix for sample in samples)
-    return list(dict.fromkeys(name for path in paths for name in MatrixFile(path).features))
+    one_each = {sample.matrix: sample for sample in samples}.values()
+    matrices = (_matrix_of(sample, datasets) for sample in one_each)
+    return list(dict.fromkeys(name for matrix in matrices for name in matrix.features))
 
 
-def read_values(samples: Sequence[Sample], features: Sequence[str]) -> Iterator[np.ndarray]:
+def read_values(
+    samples: Sequence[Sample], datasets: Datasets, features: Sequence[str]
+) -> Iterator[np.ndarray]:
     """Each sample's values at `features`, in turn."""
-    for path, group in groupby(samples, key=lambda sample: sample.matrix):
-        matrix = MatrixFile(path)
+    for _, run in groupby(samples, key=lambda sample: sample.matrix):
+        group = list(run)
+        matrix = _matrix_of(group[0], datasets)
         rows = _rows_of(features, matrix.features)
         for column in matrix.columns([sample.column for sample in group]):
             yield column[rows]
+
+
+def _matrix_of(sample: Sample, datasets: Datasets) -> Matrix:
+    if sample.array:
+        return MatrixFile(sample.matrix)
+    return datasets[sample.dataset].matrices.get(Path(sample.matrix).name)
 
 
 def _rows_of(wanted: Sequence[str], features: Sequence[str]) -> np.ndarray:

@@ -1,7 +1,7 @@
 """The chip layout and frozen vectors that a run normalizes with."""
 
 import hashlib
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from itertools import compress
 from pathlib import Path
 from typing import Self
@@ -19,6 +19,20 @@ _PACKAGES = {"layout": published.LAYOUT, "frozen_vectors": published.FROZEN_VECT
 
 
 @dataclass(frozen=True)
+class ReferenceFiles:
+    paths: dict[str, str]  # by config key, where the layout and any frozen vectors now are
+    notes: Notes
+
+    def save(self, folder: str | Path) -> None:
+        write_json(Path(folder, _PATHS), self.paths)
+        self.notes.save(folder)
+
+    @classmethod
+    def load(cls, folder: str | Path) -> Self:
+        return cls(read_json(Path(folder, _PATHS), dict[str, str]), Notes.load([folder]))
+
+
+@dataclass(frozen=True)
 class References:
     """`recipe` is a digest of everything but the arrays that their normalized values depend on."""
 
@@ -28,14 +42,19 @@ class References:
     frozen_vectors: str
     chip: str
     recipe: str
+    notes: Notes = field(default_factory=Notes)
+
+    def save(self, folder: str | Path) -> None:
+        write_json(Path(folder, _REFERENCES), replace(self, notes=Notes()))
+        self.notes.save(folder)
 
     @classmethod
     def load(cls, folder: str | Path) -> Self:
-        return read_json(Path(folder, _REFERENCES), cls)
+        return replace(read_json(Path(folder, _REFERENCES), cls), notes=Notes.load([folder]))
 
 
-def fetch_references(settings: ReferenceSettings, geo: GeoSettings, folder: str | Path) -> None:
-    """Download the layout and any frozen vectors, and write to `folder` where they now are."""
+def fetch_references(settings: ReferenceSettings, geo: GeoSettings) -> ReferenceFiles:
+    """Download the layout and any frozen vectors, unless they are local files."""
     downloader, notes, paths = GeoAccess(geo).downloader, Notes(), {}
     for key in _PACKAGES if settings.method == "frma" else ["layout"]:
         place, package = getattr(settings, key), _PACKAGES[key]
@@ -56,19 +75,18 @@ def fetch_references(settings: ReferenceSettings, geo: GeoSettings, folder: str 
             )
         paths[key] = str(path)
         notes.inputs.append(downloader.source(path))
-    write_json(Path(folder, _PATHS), paths)
-    notes.save(folder)
+    return ReferenceFiles(paths, notes)
 
 
 def convert_references(
-    settings: ReferenceSettings, cache: str, fetched: str | Path, folder: str | Path
-) -> None:
+    settings: ReferenceSettings, cache: str, files: ReferenceFiles
+) -> References:
     """Read both files once, so that later jobs find them converted in the cache."""
     from prodselect.arrays.frozen import load_frozen_vectors
     from prodselect.arrays.layout import load_layout
     from prodselect.arrays.probes import chip_decision, expected_chip
 
-    paths, notes = read_json(Path(fetched, _PATHS), dict[str, str]), Notes.load([fetched])
+    paths, notes = files.paths, Notes.joined([files.notes])
     layout = load_layout(Path(paths["layout"]), Path(cache))
     chip = settings.chip or expected_chip(layout, settings.platform)
     if not settings.chip:
@@ -86,6 +104,4 @@ def convert_references(
             reason = f"normVec lacks {frozen.target_gaps:,} of its values"
             notes.decide("Normalization", choice, reason, setting)
     recipe = hashlib.sha256(" ".join(parts).encode()).hexdigest()
-    references = References(settings.method, cache, paths["layout"], vectors, chip, recipe)
-    write_json(Path(folder, _REFERENCES), references)
-    notes.save(folder)
+    return References(settings.method, cache, paths["layout"], vectors, chip, recipe, notes)

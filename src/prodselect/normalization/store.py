@@ -15,7 +15,7 @@ import numpy as np
 from prodselect.core.errors import InputError
 from prodselect.normalization.references import References
 from prodselect.sources.samples import CelFile, Sample
-from prodselect.storage.matrix_file import MatrixFile, write_matrix
+from prodselect.storage.matrix_file import MatrixFile, SpooledMatrix
 
 STORE_VERSION = "v1"
 logger = logging.getLogger(__name__)
@@ -60,8 +60,8 @@ class ArrayStore:
         vectors: Iterable[np.ndarray],
     ) -> None:
         """`arrays` maps each array's key to its `sha256`, `address` and any `gnuse_*`."""
-        path = self._shard_path(arrays)
-        write_matrix(path, "probe_set", probe_sets, list(arrays), vectors, {"arrays": arrays})
+        matrix = SpooledMatrix("probe_set", probe_sets, list(arrays), vectors, self._folder)
+        matrix.save(self._shard_path(arrays), {"arrays": arrays})
 
     def _shard_path(self, keys: Iterable[str]) -> Path:
         return self._folder / f"{digest_of_keys(keys)}.parquet"

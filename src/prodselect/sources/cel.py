@@ -3,13 +3,18 @@
 import hashlib
 from collections.abc import Iterator
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from prodselect.config.settings import CohortSettings, DatasetSettings
 from prodselect.core.errors import InputError
+from prodselect.sources.dataset import Dataset
 from prodselect.sources.drop_reasons import DropReason
 from prodselect.sources.samples import CelFile, Sample, ValueKind
-from prodselect.sources.source import Dataset, Request, Source
+from prodselect.sources.source import Request, Source
 from prodselect.storage.notes import Notes
+
+if TYPE_CHECKING:
+    from prodselect.storage.matrix_store import MatrixStore
 
 
 class CelFolderSource(Source):
@@ -26,7 +31,7 @@ class CelFolderSource(Source):
                 f"Dataset {dataset.name} has CEL files, so set normalization.method to frma or rma."
             )
 
-    def read(self, request: Request, folder: Path) -> Dataset:
+    def read(self, request: Request, matrices: "MatrixStore") -> Dataset:
         from prodselect.arrays.finding import list_cel_files, read_sources
 
         samples, notes = [], Notes()
@@ -40,4 +45,4 @@ class CelFolderSource(Source):
                     sample.name, digest, path=file.path, member=file.member, sha256=digest
                 )
             samples.append(sample)
-        return Dataset(request.kind, sorted(samples, key=lambda sample: sample.name), notes)
+        return Dataset(sorted(samples, key=lambda sample: sample.name), notes, matrices)

@@ -1,8 +1,7 @@
-"""From the data frames that the readers give to samples, and to a matrix file of their values."""
+"""From the data frames that the readers give to samples, and to a matrix of their values."""
 
 import hashlib
 from itertools import compress
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -17,7 +16,8 @@ from prodselect.sources.scale import (
     log2_with_floor,
     settle_scale,
 )
-from prodselect.storage.matrix_file import write_matrix
+from prodselect.storage.matrix_file import SpooledMatrix
+from prodselect.storage.matrix_store import MatrixStore
 from prodselect.storage.notes import Notes
 
 _KINDS = {"counts": ValueKind.COUNTS, "tpm": ValueKind.TPM, "zscores": ValueKind.STANDARDIZED}
@@ -36,12 +36,12 @@ def store_values(
     table: pd.DataFrame,
     samples: list[Sample],
     scale: str,
-    folder: Path,
+    matrices: MatrixStore,
     subject: str,
     notes: Notes,
     is_array: bool = True,
 ) -> None:
-    """Write `table` (features by samples), and point the samples at it.
+    """Store `table` (features by samples), and point the samples at it.
 
     Sequencing values are stored as they are, since their log2 depends on who is in the cohort.
     """
@@ -71,15 +71,16 @@ def store_values(
     if not measured.all():
         notes.decide(subject, f"dropped {np.sum(~measured):,} rows", "they hold no value")
     convert = log2_with_floor if scale == "linear" else np.asarray
-    path = folder / f"values-{hashlib.sha256(subject.encode()).hexdigest()[:12]}.parquet"
+    name = f"values-{hashlib.sha256(subject.encode()).hexdigest()[:12]}.parquet"
     vectors = (convert(column[measured]) for column in values.T)
-    write_matrix(path, "probe_set", list(table.index[measured]), names, vectors)
+    features = list(table.index[measured])
+    matrices.add(name, SpooledMatrix("probe_set", features, names, vectors, matrices.folder))
     missing = (float(np.isnan(column[measured]).mean()) for column in values.T)
     shares = dict(zip(names, missing, strict=True))
     for sample in samples:
         if sample.name in shares:
-            sample.matrix, sample.column, sample.kind = str(path), sample.name, kind
-            sample.missing_share = shares[sample.name]
+            sample.matrix, sample.column = f"{sample.dataset}/{name}", sample.name
+            sample.kind, sample.missing_share = kind, shares[sample.name]
 
 
 def _check_one_scale(

@@ -5,21 +5,21 @@ from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import replace
-from pathlib import Path
 from typing import TYPE_CHECKING
 
 from prodselect.config.settings import CohortSettings, DatasetSettings, GeoSettings
 from prodselect.core.errors import InputError
 from prodselect.geo.errors import RecordError, RefusedError
 from prodselect.geo.retry_policy import SKIP_SETTING
+from prodselect.sources.dataset import Dataset
 from prodselect.sources.drop_reasons import DropKind, DropReason
-from prodselect.sources.incomplete import mark_incomplete
 from prodselect.sources.samples import CelFile, Sample, ValueKind
-from prodselect.sources.source import Dataset, Request, Source
+from prodselect.sources.source import Request, Source
 from prodselect.storage.notes import Notes
 
 if TYPE_CHECKING:
     from prodselect.geo.table import GeoTable
+    from prodselect.storage.matrix_store import MatrixStore
 
 Fetched = tuple[list[Sample], Notes]
 logger = logging.getLogger(__name__)
@@ -52,7 +52,7 @@ class GeoSource(Source):
             geo = replace(geo, skip_unavailable=True)
         return super().request(dataset, cohort, geo)
 
-    def read(self, request: Request, folder: Path) -> Dataset:
+    def read(self, request: Request, matrices: "MatrixStore") -> Dataset:
         from prodselect.geo.access import GeoAccess
 
         assert request.geo
@@ -61,8 +61,6 @@ class GeoSource(Source):
         is_platform = place == dataset.platform
         series = geo.series_of(place, notes) if is_platform else [place]
         records = geo.records(series, dataset.platform, dataset.soft, are_listed=is_platform)
-        if geo.is_incomplete:
-            mark_incomplete(folder)
 
         def fetch(accession: str) -> Fetched:
             if isinstance(files := records[accession], InputError):
@@ -72,16 +70,16 @@ class GeoSource(Source):
             if files.doubt:
                 choice = "went on with the files that the server gave"
                 own.warn(accession, choice, files.doubt.fact.rstrip("."), SKIP_SETTING)
-            return samples_of_record(record, request, folder, accession, own), own
+            return samples_of_record(record, request, matrices, accession, own), own
 
         if not is_platform:
-            return Dataset(request.kind, *fetch(place))
-        pending = _fetch_ahead(series, fetch, geo.workers)
-        return Dataset(request.kind, _samples_of_platform(pending, dataset, notes), notes)
+            return Dataset(*fetch(place), matrices, is_incomplete=geo.is_incomplete)
+        samples = _samples_of_platform(_fetch_ahead(series, fetch, geo.workers), dataset, notes)
+        return Dataset(samples, notes, matrices, is_incomplete=geo.is_incomplete)
 
 
 def samples_of_record(
-    record: "GeoTable", request: Request, folder: Path, subject: str, notes: Notes
+    record: "GeoTable", request: Request, matrices: "MatrixStore", subject: str, notes: Notes
 ) -> list[Sample]:
     """The samples of one GEO record, with their values or their CEL files as requested."""
     from prodselect.sources.frames import samples_of_frame, store_values
@@ -103,7 +101,7 @@ def samples_of_record(
         if record.values is None:
             notes.warn(subject, "left all samples out", "no values were deposited for them")
         else:
-            store_values(record.values, samples, dataset.scale, folder, subject, notes)
+            store_values(record.values, samples, dataset.scale, matrices, subject, notes)
         for sample in samples:
             if not sample.matrix:
                 sample.dropped = skipped(sample.name)

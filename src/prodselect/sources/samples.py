@@ -45,7 +45,8 @@ class Sample:
     dropped: DropReason | None = None  # None while the sample is in
     kind: ValueKind = ValueKind.DEPOSITED
     array: CelFile | None = None
-    # Its values, once it has any, are this column of this matrix file.
+    # Its values, once it has any, are this column of this matrix: for an array, the path of a
+    # file in the cache, and otherwise DATASET/NAME, for one of its dataset's matrices.
     matrix: str = ""
     column: str = ""
     missing_share: float = 0.0
@@ -86,3 +87,13 @@ def read_samples(folder: str | Path) -> Iterator[Sample]:
             # Most metadata repeats across a series, so one copy serves all its samples.
             sample.fields = {sys.intern(k): sys.intern(v) for k, v in sample.fields.items()}
             yield sample
+
+
+@dataclass(frozen=True)
+class StoredSamples:
+    """They are read anew for each loop, and so take no memory in a step that needs none."""
+
+    folder: str | Path
+
+    def __iter__(self) -> Iterator[Sample]:
+        return read_samples(self.folder)

@@ -1,9 +1,9 @@
 """What every source provides. docs/architecture.md shows how to add one."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field, replace
-from pathlib import Path
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
 
 from prodselect.config.settings import (
     AnnotationSettings,
@@ -11,8 +11,11 @@ from prodselect.config.settings import (
     DatasetSettings,
     GeoSettings,
 )
-from prodselect.sources.samples import Sample, ValueKind, write_samples
-from prodselect.storage.notes import Notes
+from prodselect.sources.dataset import Dataset
+from prodselect.sources.samples import ValueKind
+
+if TYPE_CHECKING:
+    from prodselect.storage.matrix_store import MatrixStore
 
 
 @dataclass(frozen=True)
@@ -26,21 +29,6 @@ class Request:
     # Names that help to tell a table's samples from its genes, and which file is whose.
     sheet_rows: Mapping[str, Mapping[str, str]] = field(default_factory=dict)
     known_features: Sequence[str] = ()
-
-
-@dataclass(frozen=True)
-class Dataset:
-    """`samples` may be a generator, which may add to `notes` until it is exhausted."""
-
-    kind: ValueKind
-    samples: Iterable[Sample]
-    notes: Notes
-
-    def save(self, folder: Path) -> None:
-        """Samples that come with values already know their kind."""
-        samples = (own if own.matrix else replace(own, kind=self.kind) for own in self.samples)
-        write_samples(folder, samples)
-        self.notes.save(folder)
 
 
 class Source(ABC):
@@ -68,5 +56,5 @@ class Source(ABC):
         return Request(dataset, self.kind(cohort), geo if self.uses_network else None)
 
     @abstractmethod
-    def read(self, request: Request, folder: Path) -> Dataset:
-        """Read the dataset, and write any matrix of values into `folder`."""
+    def read(self, request: Request, matrices: "MatrixStore") -> Dataset:
+        """Read the dataset, and add any matrix of its values to `matrices`."""

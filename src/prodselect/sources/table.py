@@ -15,13 +15,14 @@ from prodselect.config.settings import (
 )
 from prodselect.core.errors import InputError
 from prodselect.sources.container import Container
+from prodselect.sources.dataset import Dataset
 from prodselect.sources.geo import samples_of_record
-from prodselect.sources.row_labels import write_row_labels
-from prodselect.sources.source import Dataset, Request, Source
+from prodselect.sources.source import Request, Source
 from prodselect.storage.notes import Notes
 
 if TYPE_CHECKING:
     from prodselect.genes.names import GeneName
+    from prodselect.storage.matrix_store import MatrixStore
     from prodselect.tables.expression import ExpressionTable
 
 
@@ -44,24 +45,25 @@ class TableSource(Source):
     ) -> Request:
         return replace(super().request(dataset, cohort, geo), annotation=cohort.annotation)
 
-    def read(self, request: Request, folder: Path) -> Dataset:
+    def read(self, request: Request, matrices: "MatrixStore") -> Dataset:
         from prodselect.geo.files import is_geo_file, read_geo_file
         from prodselect.sources.frames import samples_of_frame, store_values
 
         dataset, path, notes = request.dataset, Path(request.dataset.place), Notes()
         if is_geo_file(path):
             record = read_geo_file(path, dataset.platform)
-            samples = samples_of_record(record, request, folder, str(path), notes)
+            samples = samples_of_record(record, request, matrices, str(path), notes)
             notes.read_local(path)
-            return Dataset(request.kind, samples, notes)
+            return Dataset(samples, notes, matrices)
         table = _read_values(path, request, notes)
         notes.decisions += table.decisions
         if table.are_transcripts and not (request.annotation and request.annotation.place):
             _object_to_transcripts(path, table.values.index[0], notes)
         samples = samples_of_frame(table.metadata, dataset.name)
-        store_values(table.values, samples, dataset.scale, folder, str(path), notes, is_array=False)
-        write_row_labels(folder, table.symbols, table.gene_ids)
-        return Dataset(request.kind, samples, notes)
+        store_values(
+            table.values, samples, dataset.scale, matrices, str(path), notes, is_array=False
+        )
+        return Dataset(samples, notes, matrices, table.symbols, table.gene_ids)
 
 
 def _read_values(path: Path, request: Request, notes: Notes) -> "ExpressionTable":

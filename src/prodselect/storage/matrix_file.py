@@ -1,11 +1,14 @@
-"""Parquet files with a row a feature and a column a sample, handled a few samples at a time."""
+"""Matrices with a row a feature and a column a sample, handled a few samples at a time."""
 
+import io
 import json
 import tempfile
+import weakref
+from abc import ABC, abstractmethod
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import islice
 from pathlib import Path
-from typing import Any, Self
+from typing import IO, Any
 
 import numpy as np
 import pyarrow as pa
@@ -17,11 +20,34 @@ from prodselect.storage.atomic import atomic_path
 FORMAT_VERSION = 1
 VALUES_AT_ONCE, SAMPLES_TRANSPOSED = 1 << 22, 64
 MOST_PACKED = 20_000_000  # values; packing saves little room, and takes much of the time
+MOST_IN_MEMORY = 64_000_000  # bytes: all genes of about 500 samples
 ROWS_IN_A_GROUP = 2048  # at least; the footer grows with samples times groups
 
 
-class MatrixFile:
-    """The first column names the features. `about` is whatever the writer wanted to add."""
+class Matrix(ABC):
+    samples: list[str]
+
+    @property
+    @abstractmethod
+    def features(self) -> list[str]: ...
+
+    @abstractmethod
+    def columns(self, samples: Sequence[str] | None = None) -> Iterator[np.ndarray]:
+        """The values of each sample in turn."""
+
+    def load(self, out: np.ndarray | None = None) -> np.ndarray:
+        """All values, features by samples."""
+        values = np.empty((len(self.features), len(self.samples))) if out is None else out
+        columns = self.columns()
+        for start in range(0, len(self.samples), SAMPLES_TRANSPOSED):
+            block = list(islice(columns, SAMPLES_TRANSPOSED))
+            values[:, start : start + len(block)] = np.transpose(block)
+        pa.default_memory_pool().release_unused()
+        return values
+
+
+class MatrixFile(Matrix):
+    """A Parquet file whose first column names the features. `about` is what its writer added."""
 
     def __init__(self, path: str | Path) -> None:
         self.path = Path(path)
@@ -39,23 +65,12 @@ class MatrixFile:
         return self._read([self._label]).column(0).to_pylist()
 
     def columns(self, samples: Sequence[str] | None = None) -> Iterator[np.ndarray]:
-        """The values of each sample in turn."""
         samples = self.samples if samples is None else samples
         step = max(1, VALUES_AT_ONCE // max(self._file.metadata.num_rows, 1))
         for start in range(0, len(samples), step):
             names = samples[start : start + step]
             table = self._read(list(dict.fromkeys(names)))
             yield from (_as_vector(table.column(name)) for name in names)
-
-    def load(self, out: np.ndarray | None = None) -> np.ndarray:
-        """All values, features by samples."""
-        values = np.empty((self._file.metadata.num_rows, len(self.samples))) if out is None else out
-        columns = self.columns()
-        for start in range(0, len(self.samples), SAMPLES_TRANSPOSED):
-            block = list(islice(columns, SAMPLES_TRANSPOSED))
-            values[:, start : start + len(block)] = np.transpose(block)
-        pa.default_memory_pool().release_unused()
-        return values
 
     def _read(self, names: Sequence[str]) -> pa.Table:
         try:
@@ -70,61 +85,66 @@ class MatrixFile:
         )
 
 
-class SpilledMatrix:
-    """Sample vectors in a nameless file, so that memory does not grow with their number."""
+class SpooledMatrix(Matrix):
+    """One of `vectors` for each of `samples`. `label` says what the features are.
 
-    def __init__(self, folder: Path, vectors: Iterable[np.ndarray]) -> None:
-        folder.mkdir(parents=True, exist_ok=True)
-        self._file = tempfile.TemporaryFile(dir=folder)  # noqa: SIM115 (closed on exit)
-        self._count = self._length = 0
-        try:
-            for vector in vectors:
-                self._file.write(np.ascontiguousarray(vector, dtype=np.float64).data)
-                self._count, self._length = self._count + 1, vector.size
-        except BaseException:
-            self._file.close()
-            raise
+    A small one is held in memory, and a large one in a nameless file in the folder `scratch`.
+    """
 
-    def __enter__(self) -> Self:
-        return self
+    def __init__(
+        self,
+        label: str,
+        features: Sequence[str],
+        samples: Sequence[str],
+        vectors: Iterable[np.ndarray],
+        scratch: Path | None = None,
+    ) -> None:
+        self._label, self._features, self.samples = label, list(features), list(samples)
+        if label in samples:
+            raise InputError(f"A sample is named '{label}', as the first column is. Rename it.")
+        self.nbytes = 8 * len(features) * len(samples)
+        self._file: IO[bytes] = io.BytesIO()
+        if self.nbytes > MOST_IN_MEMORY:
+            if scratch:
+                scratch.mkdir(parents=True, exist_ok=True)
+            self._file = tempfile.TemporaryFile(dir=scratch)  # noqa: SIM115
+            weakref.finalize(self, self._file.close)
+        for vector in vectors:
+            self._file.write(np.ascontiguousarray(vector, dtype=np.float64).data)
 
-    def __exit__(self, *_: object) -> None:
-        self._file.close()
+    @property
+    def features(self) -> list[str]:
+        return self._features
 
-    def vectors(self, start: int = 0, stop: int | None = None) -> Iterator[np.ndarray]:
-        """The features from `start` to `stop`, of each sample in turn."""
-        stop = self._length if stop is None else min(stop, self._length)
-        for sample in range(self._count):
-            self._file.seek(8 * (sample * self._length + start))
-            yield np.frombuffer(self._file.read(8 * (stop - start)))
+    def columns(self, samples: Sequence[str] | None = None) -> Iterator[np.ndarray]:
+        places: Iterable[int] = range(len(self.samples))
+        if samples is not None:
+            places = map(dict(zip(self.samples, places, strict=True)).__getitem__, samples)
+        return self._vectors(places, 0, len(self._features))
 
+    def save(self, path: str | Path, about: dict[str, Any] | None = None) -> None:
+        """Write it as a `MatrixFile`."""
+        features, count = self._features, len(self.samples)
+        fields = [(self._label, pa.string()), *((sample, pa.float64()) for sample in self.samples)]
+        metadata = {"prodselect": json.dumps({"version": FORMAT_VERSION, **(about or {})})}
+        schema = pa.schema(fields, metadata=metadata)
+        step = max(ROWS_IN_A_GROUP, VALUES_AT_ONCE // max(count, 1))
+        options = {"use_dictionary": False, "write_statistics": False, "write_page_checksum": True}
+        packing = "snappy" if len(features) * count <= MOST_PACKED else "none"
+        with (
+            atomic_path(Path(path)) as scratch,
+            pq.ParquetWriter(scratch, schema, compression=packing, **options) as writer,
+        ):
+            for start in range(0, len(features), step):
+                names = features[start : start + step]
+                vectors = self._vectors(range(count), start, len(names))
+                columns = [_text_column(names), *map(_number_column, vectors)]
+                writer.write_table(pa.Table.from_arrays(columns, schema=schema))
 
-def write_matrix(
-    path: Path,
-    label: str,
-    features: Sequence[str],
-    samples: Sequence[str],
-    vectors: Iterable[np.ndarray],
-    about: dict[str, Any] | None = None,
-) -> None:
-    """Write one of `vectors` for each of `samples`, after a column `label` of the features."""
-    if label in samples:
-        raise InputError(f"A sample is named '{label}', as the first column is. Rename it.")
-    fields = [(label, pa.string()), *((sample, pa.float64()) for sample in samples)]
-    metadata = {"prodselect": json.dumps({"version": FORMAT_VERSION, **(about or {})})}
-    schema = pa.schema(fields, metadata=metadata)
-    step = max(ROWS_IN_A_GROUP, VALUES_AT_ONCE // max(len(samples), 1))
-    options = {"use_dictionary": False, "write_statistics": False, "write_page_checksum": True}
-    packing = "snappy" if len(features) * len(samples) <= MOST_PACKED else "none"
-    with (
-        SpilledMatrix(path.parent, vectors) as spilled,
-        atomic_path(path) as scratch,
-        pq.ParquetWriter(scratch, schema, compression=packing, **options) as writer,
-    ):
-        for start in range(0, len(features), step):
-            names = _text_column(features[start : start + step])
-            columns = [names, *map(_number_column, spilled.vectors(start, start + step))]
-            writer.write_table(pa.Table.from_arrays(columns, schema=schema))
+    def _vectors(self, places: Iterable[int], start: int, length: int) -> Iterator[np.ndarray]:
+        for place in places:
+            self._file.seek(8 * (place * len(self._features) + start))
+            yield np.frombuffer(self._file.read(8 * length))
 
 
 # `pa.array` and `to_numpy` import pandas, which takes longer than writing or reading a cohort.

@@ -1,20 +1,19 @@
 """Data frames in place of a dataset's table and of its sample sheet."""
 
-from pathlib import Path
-
 import numpy as np
 import pandas as pd
 
 from prodselect.cohort.sheet import ParsedSheet
 from prodselect.config.settings import DatasetSettings, SheetSettings
 from prodselect.core.errors import InputError, listed
+from prodselect.sources.dataset import Dataset
 from prodselect.sources.frames import store_values
-from prodselect.sources.samples import Sample, ValueKind, field_name
-from prodselect.sources.source import Dataset
+from prodselect.sources.samples import Sample, field_name
+from prodselect.storage.matrix_store import MatrixStore
 from prodselect.storage.notes import Notes
 
 
-def dataset_of_frame(frame: pd.DataFrame, dataset: DatasetSettings, folder: Path) -> Dataset:
+def dataset_of_frame(frame: pd.DataFrame, dataset: DatasetSettings) -> Dataset:
     """`frame` has a row for each sample and a column for each gene."""
     subject, notes = f"The data frame of {dataset.name}", Notes()
     frame = _with_text_labels(frame, subject)
@@ -28,9 +27,9 @@ def dataset_of_frame(frame: pd.DataFrame, dataset: DatasetSettings, folder: Path
             f"{subject} {'is empty' if frame.empty else 'has infinite values'}. Give log2 values, "
             "and add a small number to zeros before you take logarithms."
         )
-    samples = [Sample(name, dataset.name) for name in frame.index]
-    store_values(frame.astype(float).T, samples, dataset.scale, folder, subject, notes, False)
-    return Dataset(ValueKind.DEPOSITED, samples, notes)
+    samples, matrices = [Sample(name, dataset.name) for name in frame.index], MatrixStore()
+    store_values(frame.astype(float).T, samples, dataset.scale, matrices, subject, notes, False)
+    return Dataset(samples, notes, matrices)
 
 
 def sheet_of_frame(frame: pd.DataFrame, cohort: str, settings: SheetSettings) -> ParsedSheet:

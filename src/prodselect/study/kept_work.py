@@ -3,7 +3,6 @@
 import hashlib
 import logging
 import platform
-import tempfile
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -26,7 +25,8 @@ from prodselect.sources.registry import has_arrays
 from prodselect.storage.input_files import file_sha256
 from prodselect.storage.json_files import from_json, to_json
 from prodselect.study.cache import Cache
-from prodselect.study.preparation import write_cohorts
+from prodselect.study.cohort_archive import read_cohort, stored_size, write_cohort
+from prodselect.study.preparation import make_cohorts
 
 _CONTENTS = "contents.json"
 logger = logging.getLogger("prodselect")
@@ -67,33 +67,25 @@ class KeptWork:
         return kept[0]
 
     def _make_cohorts(self) -> list[Cohort]:
-        with tempfile.TemporaryDirectory() as scratch:
-            with _recorded_warnings() as warnings:
-                places = write_cohorts(self._settings, Path(scratch))
-            cohorts = [Cohort.load(*own) for own in places]
-            files = [path for matrix, folder in places for path in (matrix, *folder.iterdir())]
+        with _recorded_warnings() as warnings:
+            cohorts = make_cohorts(self._settings)
 
-            def name(path: Path) -> str:
-                return path.relative_to(scratch).as_posix()
+        def write(archive: ZipFile) -> None:
+            archive.writestr(_CONTENTS, to_json((len(cohorts), warnings)))
+            for number, cohort in enumerate(cohorts):
+                write_cohort(archive, str(number), cohort)
 
-            def write(archive: ZipFile) -> None:
-                archive.writestr(_CONTENTS, to_json(([[*map(name, p)] for p in places], warnings)))
-                for path in files:
-                    archive.write(path, name(path))
-
-            # The key misses a download, a file beside a table, and one that has changed since.
-            read = {own.sha256 for cohort in cohorts for own in cohort.notes.inputs}
-            if read <= self._checksums and logger.isEnabledFor(logging.WARNING):
-                size = sum(path.stat().st_size for path in files)
-                self.is_cached = self.cache.store(self.key, size, write)
+        # The key misses a download, a file beside a table, and one that has changed since.
+        read = {file.sha256 for cohort in cohorts for file in cohort.notes.inputs}
+        if read <= self._checksums and logger.isEnabledFor(logging.WARNING):
+            size = sum(map(stored_size, cohorts))
+            self.is_cached = self.cache.store(self.key, size, write)
         return cohorts
 
 
 def _read_cohorts(archive: ZipFile) -> tuple[list[Cohort], list[str]]:
-    places, warnings = from_json(archive.read(_CONTENTS), tuple[list[list[str]], list[str]])
-    with tempfile.TemporaryDirectory() as scratch:
-        archive.extractall(scratch)
-        return [Cohort.load(*(Path(scratch, name) for name in own)) for own in places], warnings
+    count, warnings = from_json(archive.read(_CONTENTS), tuple[int, list[str]])
+    return [read_cohort(archive, str(number)) for number in range(count)], warnings
 
 
 @contextmanager

@@ -1,0 +1,34 @@
+"""Any number of named matrices, of which only a bounded amount is held in memory."""
+
+import shutil
+import tempfile
+import threading
+import weakref
+from pathlib import Path
+
+from prodselect.storage import matrix_file
+from prodselect.storage.matrix_file import Matrix, MatrixFile, SpooledMatrix
+
+
+class MatrixStore:
+    """With a `folder`, all are files in it. Without one, those that exceed the bound are temporary
+    files, which last as long as the store."""
+
+    def __init__(self, folder: str | Path | None = None) -> None:
+        self.folder = Path(folder) if folder else None
+        self._room = 0 if folder else matrix_file.MOST_IN_MEMORY
+        self._in_memory: dict[str, Matrix] = {}
+        self._lock = threading.Lock()  # a platform's series are read by several threads
+
+    def add(self, name: str, matrix: SpooledMatrix) -> None:
+        with self._lock:
+            if matrix.nbytes <= self._room:
+                self._in_memory[name], self._room = matrix, self._room - matrix.nbytes
+                return
+            if not self.folder:
+                self.folder = Path(tempfile.mkdtemp())
+                weakref.finalize(self, shutil.rmtree, self.folder, ignore_errors=True)
+        matrix.save(self.folder / name)
+
+    def get(self, name: str) -> Matrix:
+        return self._in_memory.get(name) or MatrixFile(Path(self.folder or "", name))
