@@ -34,8 +34,12 @@ class CohortAccount:
             counts=CohortCounts.of(cohort.samples),
             genes=len(cohort.index.genes),
             rows=cohort.summary.probe_sets,
-            has_probe_sets=are_probes([own.probe_sets[0] for own in cohort.index.genes.values()]),
-            has_gaps=any(own.subject.endswith("Missing values") for own in cohort.notes.decisions),
+            has_probe_sets=are_probes(
+                [entry.probe_sets[0] for entry in cohort.index.genes.values()]
+            ),
+            has_gaps=any(
+                decision.subject.endswith("Missing values") for decision in cohort.notes.decisions
+            ),
             quantile_normalized=cohort.summary.quantile_normalized,
             covariates=cohort.design.covariate_names,
             is_grouped=cohort.design.n_independent < len(cohort.matrix.samples),

@@ -149,7 +149,7 @@ def _row_gene(cell: str, title: str, identifier: str) -> RowGene:
     if not gene:
         return RowGene("", title, shared_by=cell)
 
-    def own(text: str) -> str:
+    def of_gene(text: str) -> str:
         parts = text.split("///")
         return parts[names.index(gene)].strip() if len(parts) == len(names) else ""
 
@@ -158,7 +158,7 @@ def _row_gene(cell: str, title: str, identifier: str) -> RowGene:
         catalog, ids = human_genes(), [part.strip() for part in identifier.split("///")]
         meanings = catalog.meanings(gene)
         fitting = next((part for part in ids if catalog.with_id(part) in meanings), "")
-        return RowGene(gene, own(title), fitting if meanings else own(identifier))
+        return RowGene(gene, of_gene(title), fitting if meanings else of_gene(identifier))
     return RowGene(gene, title, "" if "///" in identifier else identifier)
 
 

@@ -68,11 +68,11 @@ def assemble_probe_sets(
             f"To keep it, set {_MOST_MISSING} to {math.ceil(100 * count / survey.count) / 100}."
         )
     warn_of_strangers(members, raw.columns, notes)
-    own_means = _means_by_dataset(members, raw.columns(), means) if gaps[kept].any() else {}
+    dataset_means = _means_by_dataset(members, raw.columns(), means) if gaps[kept].any() else {}
 
     def filled() -> Iterator[np.ndarray]:
         for sample, values in zip(members, raw.columns(), strict=True):
-            yield np.where(np.isnan(values), own_means.get(sample.matrix, means), values)[kept]
+            yield np.where(np.isnan(values), dataset_means.get(sample.matrix, means), values)[kept]
 
     vectors = filled()
     if normalize:
@@ -178,9 +178,9 @@ def _means_by_dataset(
     """Row means within each file that has gaps, since datasets can lie on different levels."""
     means = {}
     for path, group in groupby(zip(members, vectors, strict=True), lambda pair: pair[0].matrix):
-        own = _survey((values for _, values in group), overall.size)
-        if own.gaps.any():
-            means[path] = np.where(own.gaps < own.count, own.means, overall)
+        survey = _survey((values for _, values in group), overall.size)
+        if survey.gaps.any():
+            means[path] = np.where(survey.gaps < survey.count, survey.means, overall)
     return means
 
 

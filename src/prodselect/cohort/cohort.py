@@ -48,7 +48,11 @@ class Cohort:
     @property
     def departures(self) -> list[str]:
         """A sentence for each sample that is out."""
-        return [f"Left out {own.name}: {own.dropped}." for own in self.samples if own.dropped]
+        return [
+            f"Left out {sample.name}: {sample.dropped}."
+            for sample in self.samples
+            if sample.dropped
+        ]
 
     def of_samples(self, columns: Indices, excluded: Collection[str] = ()) -> Self:
         """With only those members, and without the `excluded` genes."""

@@ -95,8 +95,8 @@ def find_repeats(
             groups, labels, (close, partners.positions[close])
         )
     patients = _joined(groups, list(named.values()))
-    for name, own in named.items():
-        if (count := _split(own, groups)) >= fewest:
+    for name, persons in named.items():
+        if (count := _split(persons, groups)) >= fewest:
             what = f"samples share their {name}" if name else "barcodes share their patient"
             return Repeats(f"{count:,} of the {n:,} {what} with another", name, key), patients
     return None, patients
@@ -109,11 +109,11 @@ def _joined(
     everyone, links = np.arange(groups.size), list(pairs)
     for keys in (
         groups.tolist(),
-        *([own or at for at, own in enumerate(labels)] for labels in fields),
+        *([label or at for at, label in enumerate(labels)] for labels in fields),
     ):
         first: dict[object, int] = {}
         links.append(
-            (everyone, np.array([first.setdefault(own, at) for at, own in enumerate(keys)]))
+            (everyone, np.array([first.setdefault(key, at) for at, key in enumerate(keys)]))
         )
     ours, theirs = np.hstack(links)
     if (ours == theirs).all():  # the usual case, which can spare a slow import

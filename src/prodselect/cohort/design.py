@@ -98,13 +98,13 @@ class Design:
         return replace(self, covariates=self.covariates[:, :0], column_names=[])
 
     def without(self, name: str) -> Self:
-        kept = [at for at, own in enumerate(self.column_names) if own != name]
+        kept = [at for at, column in enumerate(self.column_names) if column != name]
         names = [self.column_names[at] for at in kept]
         return replace(self, covariates=self.covariates[:, kept], column_names=names)
 
     def of_rows(self, rows: Indices) -> Self:
         arrays = self.strata, self.groups, self.suspected
-        strata, groups, suspected = (None if own is None else own[rows] for own in arrays)
+        strata, groups, suspected = (None if array is None else array[rows] for array in arrays)
         if groups is not None:
             groups = np.unique(groups, return_inverse=True)[1]
         return replace(
@@ -145,14 +145,14 @@ def _with_shared(
     def has(name: str | None) -> bool:
         return bool(name) and any(sample.value(name or "") for sample in members)
 
-    own, shared = settings.covariates, settings.shared_covariates
+    specific, shared = settings.covariates, settings.shared_covariates
     for name in filterfalse(has, shared.names):
         notes.decide(f"Covariate {name}", "left out", "no sample has it", "sample_sheet")
-    names = tuple(dict.fromkeys((*own.names, *filter(has, shared.names))))
+    names = tuple(dict.fromkeys((*specific.names, *filter(has, shared.names))))
     if KIND_FIELD not in names and has_several_kinds(members, notes):
         names += (KIND_FIELD,)
     group = settings.group or (settings.shared_group if has(settings.shared_group) else None)
-    return CovariateSettings(names, own.categorical + shared.categorical), group
+    return CovariateSettings(names, specific.categorical + shared.categorical), group
 
 
 def _checked_groups(members: Sequence[Sample], name: str | None, notes: Notes) -> Indices | None:

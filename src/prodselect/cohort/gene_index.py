@@ -60,7 +60,7 @@ class GeneIndex:
 
     def _is_another(self, name: str, gene: str, keys: tuple[str, ...]) -> bool:
         if are_other_genes(
-            parse_name(gene).symbol, *(self.genes[own].identifier for own in (name, gene))
+            parse_name(gene).symbol, *(self.genes[row].identifier for row in (name, gene))
         ):
             return True
         return self.identity(name) not in keys and bool(human_genes().meanings(name))
@@ -144,7 +144,9 @@ class GeneIndex:
         examples = f"They have names such as {', '.join(list(self.genes)[:3])}."
         if meanings and any(entry.human for entry in self.genes.values()):
             return f"No row stands for {meanings[0].symbol} under any of its names. {examples}"
-        names = (name for gene, own in self.genes.items() for name in (own.current_symbol, gene))
+        names = (
+            name for gene, entry in self.genes.items() for name in (entry.current_symbol, gene)
+        )
         spelling = {name.upper(): name for name in names}
         if near := difflib.get_close_matches(target.upper(), spelling, 5):
             return f"Did you mean {', '.join(spelling[name] for name in near)}?"

@@ -50,7 +50,7 @@ class GeneMatrix:
                 piece[rows] = self.values[rows, columns]
             release_pages(self.values)
         names = ([self.samples[at] for at in columns] for columns in parts)
-        return [GeneMatrix(self.genes, *own) for own in zip(names, pieces, strict=True)]
+        return [GeneMatrix(self.genes, *pair) for pair in zip(names, pieces, strict=True)]
 
     def has(self, gene: str) -> bool:
         return gene in self._row_of

@@ -63,11 +63,11 @@ def collapse_to_genes(
     humans = identify_all(genes, [first.identifier for first in firsts])
     entries = {}
     for gene, first, human in zip(genes, firsts, humans, strict=True):
-        own = [features[row] for row in rows_of[gene]]
-        unmeasured = set.intersection(*(set((gaps or {}).get(row, ())) for row in own))
+        row_names = [features[row] for row in rows_of[gene]]
+        unmeasured = set.intersection(*(set((gaps or {}).get(row, ())) for row in row_names))
         title = first.title or (human.title if human else "")
         identifier = parse_name(first.identifier).identifier
-        entries[gene] = GeneEntry(title, own, human, identifier, sorted(unmeasured))
+        entries[gene] = GeneEntry(title, row_names, human, identifier, sorted(unmeasured))
     return matrix, entries
 
 

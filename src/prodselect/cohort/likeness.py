@@ -44,7 +44,7 @@ def evenly_spaced(count: int) -> Indices:
 
 def spaced_rows(columns: Iterable[Floats]) -> Iterator[Floats]:
     """Of each sample's genes, those that are compared."""
-    return (own[:: own.size // GENES_COMPARED + 1].copy() for own in columns)
+    return (column[:: column.size // GENES_COMPARED + 1].copy() for column in columns)
 
 
 def profiles(values: Iterable[Floats], strata: Indices | None = None) -> Floats:

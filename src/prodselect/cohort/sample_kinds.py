@@ -50,8 +50,8 @@ def mark_kinds(samples: Sequence[Sample]) -> None:
         series[sample.dataset, sample.fields.get("series_id")].append(sample)
     found = [
         (sample, kind)
-        for own in series.values()
-        for sample, kind in zip(own, _kinds(own), strict=False)
+        for group in series.values()
+        for sample, kind in zip(group, _kinds(group), strict=False)
         if kind and KIND_FIELD not in sample.fields
     ]
     if len({kind for _, kind in found}) > 1:
@@ -64,8 +64,8 @@ def _kinds(samples: Sequence[Sample]) -> list[str]:
     coded = [_of_barcode(sample.name) for sample in samples]
     if len(set(coded) - {""}) > 1:
         return coded
-    names = (*dict.fromkeys(name for own in samples for name in own.fields), "sample")
-    fields = {name: without_missing([own.value(name) for own in samples]) for name in names}
+    names = (*dict.fromkeys(name for sample in samples for name in sample.fields), "sample")
+    fields = {name: without_missing([sample.value(name) for sample in samples]) for name in names}
     return next(filter(None, _readings(fields)), coded)
 
 
@@ -76,19 +76,21 @@ def _readings(fields: Mapping[str, list[str]]) -> Iterator[list[str]]:
         is_full = sum(map(bool, kinds)) >= _LEAST_SHARE * len(kinds)
         return kinds if is_full and {TUMOUR, NORMAL} <= set(kinds) else []
 
-    fields = {name: own for name, own in fields.items() if not _ABOUT_OTHER_THINGS.search(name)}
+    fields = {name: cells for name, cells in fields.items() if not _ABOUT_OTHER_THINGS.search(name)}
     worded = {name: list(map(_of_words, cells)) for name, cells in fields.items()}
     yield from map(if_telling, worded.values())
-    has_tumours = any(TUMOUR in own for own in worded.values())
+    has_tumours = any(TUMOUR in found for found in worded.values())
     for name in (*filter(_ABOUT_TISSUE.search, fields), *filter(_ABOUT_GROUPS.fullmatch, fields)):
         pairs = list(zip(worded[name], fields[name], strict=True))
-        yield if_telling([kind or NORMAL * bool(_MAYBE_NORMAL.search(own)) for kind, own in pairs])
+        yield if_telling(
+            [kind or NORMAL * bool(_MAYBE_NORMAL.search(cell)) for kind, cell in pairs]
+        )
         # Among groups, T and NT may mean treated or not, and T0 a time.
         if _ABOUT_TISSUE.search(name) or {*map(str.upper, fields[name])} - {""} in _LETTER_PAIRS:
             yield if_telling(list(map(_of_letters, fields[name])))
         # Beside normal tissue, the rest may go by any name, such as IDC or LUAD.
         rest = TUMOUR if has_tumours and _ABOUT_TISSUE.search(name) else OTHER
-        kinds = [kind or rest * bool(own) for kind, own in pairs]
+        kinds = [kind or rest * bool(cell) for kind, cell in pairs]
         if {NORMAL, rest} <= set(kinds):
             yield [] if any(map(_SUBTYPE.search, set(fields[name]))) else kinds
 

@@ -50,7 +50,9 @@ def plan_transform(
     """Values of other kinds than counts and TPM pass through unchanged."""
 
     def of_kind(kind: ValueKind) -> Iterable[np.ndarray]:
-        return (own for sample, own in zip(members, vectors(), strict=True) if sample.kind is kind)
+        return (
+            vector for sample, vector in zip(members, vectors(), strict=True) if sample.kind is kind
+        )
 
     kept, filtered, depths = np.ones(rows, bool), dict[int, str](), {}
     filters = {
@@ -83,19 +85,22 @@ def tmm_depths(counts: Vectors) -> np.ndarray:
     """Each library's total, times its factor. A missing count is treated as zero here."""
 
     # Rows of zeros would move the quartiles, and so the choice of the reference.
-    is_seen = np.asarray(sum(own > 0 for own in counts())) > 0
+    is_seen = np.asarray(sum(library > 0 for library in counts())) > 0
 
     def libraries() -> Iterable[np.ndarray]:
-        return (np.nan_to_num(own[is_seen]) for own in counts())
+        return (np.nan_to_num(library[is_seen]) for library in counts())
 
-    facts = [(own.sum(), np.quantile(own, 0.75), np.sqrt(own).sum()) for own in libraries()]
+    facts = [
+        (library.sum(), np.quantile(library, 0.75), np.sqrt(library).sum())
+        for library in libraries()
+    ]
     totals, quartiles, breadths = np.transpose(facts)
     totals[totals == 0] = 1
     shares = quartiles / totals
     # The reference is the most typical library or, if most counts are zero, the fullest.
     chosen = np.abs(shares - shares.mean()).argmin() if np.median(shares) else breadths.argmax()
-    reference = next(own for at, own in enumerate(libraries()) if at == chosen)
-    shifts = np.array([_trimmed_shift(own, reference) for own in libraries()])
+    reference = next(library for at, library in enumerate(libraries()) if at == chosen)
+    shifts = np.array([_trimmed_shift(library, reference) for library in libraries()])
     return totals * 2 ** (shifts - shifts.mean())
 
 

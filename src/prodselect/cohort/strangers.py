@@ -18,12 +18,12 @@ def warn_of_strangers(
     members: Sequence[Sample], vectors: Callable[[], Iterable[np.ndarray]], notes: Notes
 ) -> None:
     """Each sample is compared with the others of its dataset."""
-    values = np.array([own[evenly_spaced(own.size)] for own in vectors()], np.float32)
+    values = np.array([vector[evenly_spaced(vector.size)] for vector in vectors()], np.float32)
     datasets, strangers = np.array([sample.dataset for sample in members]), []
     for dataset in dict.fromkeys(datasets):
-        own = np.flatnonzero(datasets == dataset)
-        if own.size >= FEWEST_SAMPLES and values.shape[1] >= FEWEST_ROWS:
-            strangers += [members[at].name for at in own[_are_strange(values[own])]]
+        positions = np.flatnonzero(datasets == dataset)
+        if positions.size >= FEWEST_SAMPLES and values.shape[1] >= FEWEST_ROWS:
+            strangers += [members[at].name for at in positions[_are_strange(values[positions])]]
     if strangers:
         reason = "they may be real; a column that is no sample belongs under format.text_columns"
         choice = f"kept {listed(strangers, 20)}, whose values are wholly unlike the others'"

@@ -23,7 +23,9 @@ def name_samples(
 ) -> Labels:
     """`others` are the folder's other files, among which GDC's sheet may lie."""
     paths = [path.relative_to(opened.name) for path in files]
-    names = next(own for own in _spellings(paths) if len(set(own) - {""}) == len(paths))
+    names = next(
+        spelling for spelling in _spellings(paths) if len(set(spelling) - {""}) == len(paths)
+    )
     fields = {"file": list(map(str, paths))}
     if 2 * len(match_samples(names, sheet).mapping) > len(names):
         return Labels(names, fields)
@@ -41,10 +43,10 @@ def name_samples(
         if source:
             notes.read_local(source)
         for field in dict.fromkeys(field for row in rows.values() for field in row):
-            own = [
+            cells = [
                 rows[owners[at]].get(field, "") if at in owners else "" for at in range(len(paths))
             ]
-            fields.setdefault(field, own)
+            fields.setdefault(field, cells)
         return Labels(names, fields)
     if _RANDOM_ID.match(names[0]):
         choice = "named the samples by their files, and so cannot tell their patients or tissues"
@@ -81,20 +83,22 @@ def _owners(paths: Sequence[Path], rows: SheetRows) -> dict[int, str]:
     claims: dict[tuple[str, str], set[str]] = {}  # by field and file name
     for sample, row in rows.items():
         for field, cell in row.items():
-            for part in cell.split(BETWEEN_VALUES):
-                for spelling in {part, re.split(r"[/\\]", part)[-1]}:
+            for item in cell.split(BETWEEN_VALUES):
+                for spelling in {item, re.split(r"[/\\]", item)[-1]}:
                     claims.setdefault((field, spelling.removesuffix(".gz")), set()).add(sample)
     spellings = [
         (path.as_posix().removesuffix(".gz"), path.name.removesuffix(".gz"), path.parent.name)
         for path in paths
     ]
-    uses = Counter(own for three in spellings for own in set(three))
+    uses = Counter(name for three in spellings for name in set(three))
 
     def by(field: str) -> dict[int, str]:
         found = {}
         for at, three in enumerate(spellings):
-            usable = (own for own in three if uses[own] == 1 and not own.isdecimal())
-            samples = next((claims[field, own] for own in usable if (field, own) in claims), set())
+            usable = (name for name in three if uses[name] == 1 and not name.isdecimal())
+            samples = next(
+                (claims[field, name] for name in usable if (field, name) in claims), set()
+            )
             if len(samples) == 1:
                 found[at] = min(samples)
         return found

@@ -89,7 +89,7 @@ def _check_one_scale(
     if not (found := two_scales(values)):
         return
     is_first, (first, second) = found
-    groups = (listed(compress(names, own), 3) for own in (is_first, ~is_first))
+    groups = (listed(compress(names, mask), 3) for mask in (is_first, ~is_first))
     fact = f"{next(groups)} are {first}, but {next(groups)} are {second}"
     # Nobody can split GEO's table, and one series or one sample must not stop a compendium.
     if is_from_geo or min(is_first.sum(), (~is_first).sum()) == 1:

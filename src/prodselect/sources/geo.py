@@ -66,11 +66,13 @@ class GeoSource(Source):
             if isinstance(files := records[accession], InputError):
                 raise files
             record = geo.client.read(files, values=request.kind is not ValueKind.RAW_ARRAYS)
-            own = Notes(inputs=record.sources)
+            series_notes = Notes(inputs=record.sources)
             if files.doubt:
                 choice = "went on with the files that the server gave"
-                own.warn(accession, choice, files.doubt.fact.rstrip("."), SKIP_SETTING)
-            return samples_of_record(record, request, matrices, accession, own), own
+                series_notes.warn(accession, choice, files.doubt.fact.rstrip("."), SKIP_SETTING)
+            return samples_of_record(
+                record, request, matrices, accession, series_notes
+            ), series_notes
 
         if not is_platform:
             return Dataset(*fetch(place), matrices, is_incomplete=geo.is_incomplete)
@@ -130,7 +132,7 @@ def _samples_of_platform(
     for accession, fetched in pending:
         count += 1
         try:
-            samples, own = fetched.result()
+            samples, series_notes = fetched.result()
         except (RecordError, RefusedError) as error:
             cause = f"it failed: {str(error).rstrip('.')}"
             setting = SKIP_SETTING if isinstance(error, RefusedError) else ""
@@ -139,8 +141,8 @@ def _samples_of_platform(
             reason = DropReason.of_error(error, DropKind.SERIES_FAILED)
             yield Sample(accession, dataset.name, dropped=reason)
         else:
-            notes.decisions += own.decisions
-            notes.inputs += own.inputs
+            notes.decisions += series_notes.decisions
+            notes.inputs += series_notes.inputs
             logger.info("%s: %d samples", accession, len(samples))
             yield from samples
     if len(failures) == count:

@@ -28,14 +28,18 @@ def standardization(values: Floats) -> Literal["exact", "rough"] | None:
         return None
     low, first, middle, third, high = np.nanquantile(some, [0, 0.25, 0.5, 0.75, 1], axis=1)
     if all(
-        np.ptp(np.quantile(own, [0.1, 0.9])) < 0.01 * np.median(high - low) for own in (low, high)
+        np.ptp(np.quantile(end, [0.1, 0.9])) < 0.01 * np.median(high - low) for end in (low, high)
     ):
         return "exact" if np.median(high) == 1 or np.median(low) < 0 else None
     spreads = np.nanstd(some, axis=1)
-    if any(np.quantile(np.abs(own), 0.9) < 0.006 for own in (middle, np.nanmean(some, axis=1))):
+    if any(
+        np.quantile(np.abs(centre), 0.9) < 0.006 for centre in (middle, np.nanmean(some, axis=1))
+    ):
         # Rows that were centred on these very samples would have been scaled on them too.
         widths = spreads, third - first, np.nanmedian(np.abs(some - middle[:, None]), axis=1)
-        is_even = any(np.quantile(own, 0.75) < 1.05 * np.quantile(own, 0.25) for own in widths)
+        is_even = any(
+            np.quantile(width, 0.75) < 1.05 * np.quantile(width, 0.25) for width in widths
+        )
         return "exact" if is_even else None
     # In a part of a cohort, z-scores spread by about 1. Against normal tissue, they spread more.
     least, narrow, usual, wide = np.quantile(spreads, [0.02, 0.25, 0.5, 0.75])
@@ -184,7 +188,7 @@ def _gap(measures: Floats, is_low: Mask) -> float:
 
 def _measure_the_same(values: Floats, is_low: Mask) -> bool:
     """Columns that are no samples at all do not rank the genes as the samples do."""
-    means = (np.nanmedian(np.nan_to_num(values[:, own]), axis=1) for own in (is_low, ~is_low))
-    first, second = (own.argsort().argsort() for own in means)
+    means = (np.nanmedian(np.nan_to_num(values[:, mask]), axis=1) for mask in (is_low, ~is_low))
+    first, second = (mean.argsort().argsort() for mean in means)
     is_large = min(is_low.mean(), 1 - is_low.mean()) >= 0.2 and is_low.size >= 20
     return bool(is_large or np.corrcoef(first, second)[0, 1] > 0.5)

@@ -71,7 +71,7 @@ def _size(value: RValue) -> int:
         return max(map(_size, _assays(value).values()), default=0) or 1
     height, width = value.shape or (0, 0)
     if value.is_frame:
-        width = sum(own.is_numeric for own in value.entries().values())
+        width = sum(entry.is_numeric for entry in value.entries().values())
     elif height and len(set(map(tuple, value.sides()))) == 1:
         return 1  # it lacks names, as weights do, or has one set twice, as correlations do
     return height * width
@@ -81,7 +81,7 @@ def _choose_object(opened: OpenTable, objects: dict[str, RValue]) -> str:
     sizes = {name: size for name, value in objects.items() if (size := _size(value))}
     if not sizes:  # one column of names makes as.matrix and t turn all numbers into text
         texts = ((name, value.text_columns()) for name, value in objects.items())
-        sizes = {name: len(own) * len(own[0][1]) for name, own in texts if own}
+        sizes = {name: len(columns) * len(columns[0][1]) for name, columns in texts if columns}
     if (wanted := opened.format.object) and any(sizes):  # one without a name leaves no choice
         inner = [name for name in sizes if name == wanted or name.startswith(f"{wanted}$")]
         if not inner:
@@ -137,10 +137,12 @@ def _of_matrix(opened: OpenTable, name: str, objects: dict[str, RValue]) -> Matr
     alike = {name: objects[name]} if opened.format.object == name else _alike(name, objects)
     rows, columns = objects[name].sides()
     values = _chosen_values(
-        opened, {key.rpartition("$")[2]: own for key, own in alike.items()}, columns
+        opened, {key.rpartition("$")[2]: matrix for key, matrix in alike.items()}, columns
     )
-    frames = {key: own for key, own in _neighbours(name, objects).items() if own.is_frame}
-    of_rows, of_columns = (Labels(own, _fields_of(opened, own, frames)) for own in (rows, columns))
+    frames = {key: other for key, other in _neighbours(name, objects).items() if other.is_frame}
+    of_rows, of_columns = (
+        Labels(names, _fields_of(opened, names, frames)) for names in (rows, columns)
+    )
     return matrix_of_array(opened, values, of_rows, of_columns, has_genes_in_rows=False)
 
 
@@ -157,33 +159,39 @@ def _fields_of(
             row_of = {key: row for row, key in enumerate(keys)}
             if len(row_of) == len(keys) and row_of.keys() >= set(names):
                 opened.decide(f"took fields from the object {name}", f"it lists {listed(names, 2)}")
-                fields = ((key, own) for key, own in labels.fields.items() if own is not keys)
-                found = {key: [own[row_of[one]] for one in names] for key, own in fields} | found
+                fields = (
+                    (key, column) for key, column in labels.fields.items() if column is not keys
+                )
+                found = {
+                    key: [column[row_of[one]] for one in names] for key, column in fields
+                } | found
                 break
     return found
 
 
 def _of_frame(opened: OpenTable, frame: RValue, neighbours: dict[str, RValue]) -> Matrix:
     """A matrix of text is read as one too."""
-    entries = {name: own for name, own in frame.entries().items() if own.is_vector}
-    cells = [own.numbers() if own.is_numeric else own.text() for own in entries.values()]
+    entries = {name: entry for name, entry in frame.entries().items() if entry.is_vector}
+    cells = [entry.numbers() if entry.is_numeric else entry.text() for entry in entries.values()]
     names, row_names = list(entries), frame.row_names()
     if not frame.is_frame:
         row_names, names = frame.sides()
-        cells = [own for _, own in frame.text_columns()]
+        cells = [column for _, column in frame.text_columns()]
     # Whole numbers as row names are what is left of an earlier numbering, if a column has text.
     is_numbering = frame.slot("row.names").is_numeric and not all(
-        own.is_numeric for own in entries.values()
+        entry.is_numeric for entry in entries.values()
     )
     if row_names and not is_numbering:
         names, cells = ["", *names], [row_names, *cells]
-    columns = (pa.chunked_array([pa.array(own, from_pandas=True)]) for own in cells)
+    columns = (pa.chunked_array([pa.array(column, from_pandas=True)]) for column in cells)
     matrix = matrix_of_columns(opened, names, len(cells[0]), columns)
     samples = [name for at, name in enumerate(names) if at not in matrix.text]
     check_for_cells(opened, samples, len(samples), float(np.mean(matrix.values == 0)))
-    frames = {key: own for key, own in neighbours.items() if own.is_frame and own is not frame}
-    for field, own in _fields_of(opened, samples, frames).items():
-        cell_of = dict(zip(samples, own, strict=True))
+    frames = {
+        key: other for key, other in neighbours.items() if other.is_frame and other is not frame
+    }
+    for field, column in _fields_of(opened, samples, frames).items():
+        cell_of = dict(zip(samples, column, strict=True))
         matrix.sample_fields.append((field, [cell_of.get(name, "") for name in names]))
     return matrix
 
@@ -193,12 +201,12 @@ def _of_experiment(opened: OpenTable, value: RValue) -> Matrix:
         refuse_cells(opened, "it is a SingleCellExperiment")
     assays = _assays(value)
     readable = {
-        name: own
-        for name, own in assays.items()
-        if own.shape and (not own.is_frame or _size(own) == own.shape[0] * own.shape[1])
+        name: assay
+        for name, assay in assays.items()
+        if assay.shape and (not assay.is_frame or _size(assay) == assay.shape[0] * assay.shape[1])
     }
     if not readable:
-        kinds = listed(kind for own in assays.values() for kind in own.classes)
+        kinds = listed(kind for assay in assays.values() for kind in assay.classes)
         raise InputError(
             f"{opened.name} has no assay that is a matrix of numbers ({kinds or 'it has none'}). "
             "In R, turn the assay into one with as.matrix, and save it again."

@@ -55,7 +55,7 @@ class RValue:
         pairs: list[tuple[str, RObject]] = []
         if self._type is RObjectType.VEC:
             names = self.slot("names").text() or [""] * len(self._value)
-            pairs = [(names[at] or str(at + 1), own) for at, own in enumerate(self._value)]
+            pairs = [(names[at] or str(at + 1), item) for at, item in enumerate(self._value)]
         elif self._type is RObjectType.LIST:
             pairs = list(tagged_entries(self._item))
         elif self._type is RObjectType.ENV:
@@ -64,7 +64,7 @@ class RValue:
             pairs = [pair for chain in chains for pair in tagged_entries(chain)]
         elif inner := self.slot("listData") or self.slot(".xData"):
             return inner.entries()
-        return {name: RValue(own) for name, own in pairs}
+        return {name: RValue(item) for name, item in pairs}
 
     @property
     def is_frame(self) -> bool:
@@ -90,7 +90,7 @@ class RValue:
     def text(self) -> list[str]:
         """The cells of a vector, with "" for NA."""
         if self._type is RObjectType.STR:
-            return [_decoded(RValue(own)._value or b"").strip() for own in self._value]
+            return [_decoded(RValue(item)._value or b"").strip() for item in self._value]
         if self._type not in (*_NUMBERS, RObjectType.LGL):
             return []
         cells = np.ma.masked_invalid(self._value).tolist()
@@ -104,7 +104,7 @@ class RValue:
     def shape(self) -> tuple[int, int] | None:
         """Of a numeric matrix, dense or sparse, or of a data frame."""
         if self.is_frame:
-            columns = [own for own in self.entries().values() if own.is_vector]
+            columns = [entry for entry in self.entries().values() if entry.is_vector]
             return (len(columns[0]._value), len(columns)) if columns else None
         is_matrix = self.is_numeric or self.classes & {*SPARSE_CLASSES, "dgeMatrix"}
         sides = (self.slot("dim") or self.slot("Dim")).text() if is_matrix else []
@@ -118,11 +118,11 @@ class RValue:
             cells = self.text()
             height = len(cells) // len(names)
             columns = [
-                (own, cells[at * height : (at + 1) * height]) for at, own in enumerate(names)
+                (name, cells[at * height : (at + 1) * height]) for at, name in enumerate(names)
             ]
         else:
             return []
-        some = [cell for _, own in columns for cell in own[:20]]
+        some = [cell for _, column in columns for cell in column[:20]]
         return columns if 2 * sum(map(is_number, some)) > len(some) else []
 
     def matrix(self) -> Any:
@@ -130,7 +130,7 @@ class RValue:
         from scipy import sparse
 
         if self.is_frame:
-            return np.column_stack([own.numbers() for own in self.entries().values()])
+            return np.column_stack([entry.numbers() for entry in self.entries().values()])
         if not self.classes & SPARSE_CLASSES:
             return (self.slot("x") or self).numbers().reshape(self.shape, order="F")
         x, i, j, p = (self.slot(name)._value for name in "xijp")
@@ -159,7 +159,7 @@ class RValue:
         return Labels(self.row_names(), dict(self._columns()))
 
     def _columns(self) -> Iterator[tuple[str, list[str]]]:
-        return ((name, own.text()) for name, own in self.entries().items() if own.is_vector)
+        return ((name, entry.text()) for name, entry in self.entries().items() if entry.is_vector)
 
 
 def _decoded(text: bytes) -> str:

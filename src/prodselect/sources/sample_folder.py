@@ -58,7 +58,7 @@ class SampleFolder(Container):
             opened.format = replace(opened.format, samples_in="columns")
         matrix = _joined(opened, files, list(samples.names))
         blanks = [""] * matrix.stated_labels
-        matrix.sample_fields = [(name, blanks + own) for name, own in samples.fields.items()]
+        matrix.sample_fields = [(name, blanks + cells) for name, cells in samples.fields.items()]
         for path in files:
             notes.read_local(path)
         return matrix
@@ -70,10 +70,10 @@ def _headed(opened: OpenTable, path: Path) -> Iterator[tuple[OpenTable, HeadedRo
         is_heading = vocabulary.name_key(cells[0]) in {"", *_HEADINGS}
         return len(cells) > 1 and is_number(cells[-1]) and not is_heading
 
-    with open_table(path, opened.format, MAX_SAMPLE_BYTES) as own:
-        if own.kind != "text":
+    with open_table(path, opened.format, MAX_SAMPLE_BYTES) as table:
+        if table.kind != "text":
             raise InputError(f"{path} is no text file. Save it as one.")
-        yield own, find_header(own, _HEADINGS, numeric=True, is_data=is_data)
+        yield table, find_header(table, _HEADINGS, numeric=True, is_data=is_data)
 
 
 def _layout(opened: OpenTable, path: Path) -> _Layout | None:
@@ -99,7 +99,7 @@ def _sample_files(
     groups, faults = defaultdict[_Layout, list[Path]](list), dict[Path, InputError]()
     for path in sorted(present):
         if not pattern or any(
-            fnmatch(own, pattern) for own in (path.name, f"{path.relative_to(root)}")
+            fnmatch(name, pattern) for name in (path.name, f"{path.relative_to(root)}")
         ):
             try:
                 if layout := _layout(opened, path):
@@ -116,9 +116,9 @@ def _sample_files(
         )
 
     def merit(layout: _Layout) -> tuple[float, ...]:
-        own = groups[layout]
-        size = own[0].stat().st_size
-        return layout.names_genes, len(own), not layout.has_transcripts, -layout.measure, size
+        members = groups[layout]
+        size = members[0].stat().st_size
+        return layout.names_genes, len(members), not layout.has_transcripts, -layout.measure, size
 
     chosen = max(groups, key=merit)
     files = groups.pop(chosen)
@@ -167,9 +167,9 @@ def _joined(opened: OpenTable, files: list[Path], samples: list[str]) -> Matrix:
     check_size(opened, len(ids), len(files))
     # The files of one program share their headings, but for one that may name the sample.
     shared = _read(opened, files[-1])[0].names if len(files) > 1 else ()
-    if len(own_names := [name for name in columns if name not in shared]) > 1:
+    if len(unshared := [name for name in columns if name not in shared]) > 1:
         raise InputError(
-            f"{files[0]} seems to hold several samples, such as {listed(own_names, 3)}. Give that "
+            f"{files[0]} seems to hold several samples, such as {listed(unshared, 3)}. Give that "
             "file as the table, and not its folder. Give each further table as a dataset too."
         )
     aligned = partial(_aligned, opened, files[0], first.names, ids)
@@ -177,7 +177,7 @@ def _joined(opened: OpenTable, files: list[Path], samples: list[str]) -> Matrix:
     looked_at = [aligned(path) for path in files[:: len(files) // 4 + 1]]
     is_gene = np.array([not re.match("N_|__", name) for name in ids])
     measures = {
-        name: np.column_stack([own[is_gene, at] for own in looked_at]).copy
+        name: np.column_stack([block[is_gene, at] for block in looked_at]).copy
         for name, at in columns.items()
     }
     column, count = columns[choose_measure(opened, measures)], len(labels)
@@ -198,9 +198,9 @@ def _measure_columns(matrix: Matrix, labels: list[int]) -> dict[str, int]:
 
 def _read(opened: OpenTable, path: Path) -> tuple[Matrix, list[int]]:
     """The file's cells, and its columns of labels."""
-    with _headed(opened, path) as (own, headed):
-        matrix = matrix_of_rows(own, headed)
-    labels = sorted(classify_text_columns(own, matrix) | {0})
+    with _headed(opened, path) as (table, headed):
+        matrix = matrix_of_rows(table, headed)
+    labels = sorted(classify_text_columns(table, matrix) | {0})
     if not _measure_columns(matrix, labels):
         raise InputError(f"{path} has no column of numbers. Mend or remove it.")
     return matrix, labels
@@ -211,20 +211,20 @@ def _aligned(
 ) -> np.ndarray:
     """Its values, in the order of the first file's rows and columns."""
     matrix, _ = _read(opened, path)
-    own = matrix.text[0]
+    found = matrix.text[0]
     # A heading may be the sample's name, and then its place must do.
     if matrix.names != headings and sorted(matrix.names) == sorted(headings):
         matrix.values = matrix.values[:, [matrix.names.index(name) for name in headings]]
-    if own == ids:
+    if found == ids:
         return matrix.values
-    if Counter(own) != Counter(ids):
-        odd = sorted(set(own) ^ set(ids))
+    if Counter(found) != Counter(ids):
+        odd = sorted(set(found) ^ set(ids))
         raise InputError(
-            f"{path} and {first} do not list the same rows: they have {len(own):,} and {len(ids):,}"
+            f"{path} and {first} do not list the same rows: they have {len(found):,} and {len(ids):,}"
             f"{f', and only one has {listed(odd, 3)}' * bool(odd)}. If one is cut short, get a "
             "fresh copy of it. If they were counted with different gene models, put each kind in "
             "a folder of its own, and name each folder as a dataset."
         )
     order = np.empty(len(ids), int)
-    order[np.argsort(ids, kind="stable")] = np.argsort(own, kind="stable")
+    order[np.argsort(ids, kind="stable")] = np.argsort(found, kind="stable")
     return matrix.values[order]

@@ -76,7 +76,7 @@ def _read_values(path: Path, request: Request, notes: Notes) -> "ExpressionTable
     format, annotation, start = request.dataset.format, request.annotation, b""
     with suppress(InputError), open_expanded(path, 2 * MEGABYTE) as stream:
         start = stream.read(16)
-    if container := next((own for own in containers() if own.recognizes(path, start)), None):
+    if container := next((kind for kind in containers() if kind.recognizes(path, start)), None):
         opened = OpenTable.of_container(path, format)
         matrix = container.read(opened, request.sheet_rows, notes)
     else:
@@ -96,9 +96,9 @@ def _genes_by_row(settings: AnnotationSettings) -> dict[str, "GeneName"]:
     if is_geo_file(path := Path(settings.place or "")):
         return {}
     table, genes = read_annotation_table(path, settings.format).table, {}
-    for row, cell, own_id in table[["probe_set", "gene", "entrez"]].to_numpy():
+    for row, cell, given_id in table[["probe_set", "gene", "entrez"]].to_numpy():
         symbol, identifier = parse_name(main_gene(cell))
-        genes[row_key(row)] = GeneName(symbol, identifier or parse_name(own_id).identifier)
+        genes[row_key(row)] = GeneName(symbol, identifier or parse_name(given_id).identifier)
     return genes
 
 

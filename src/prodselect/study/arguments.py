@@ -46,7 +46,8 @@ def plan_study(
             f"cohorts are {listed(cohorts or ['the bundled ones, which have their own sheets'])}."
         )
     samples = {
-        k: own.to_frame() if isinstance(own, pd.Series) else own for k, own in samples.items()
+        k: sheet.to_frame() if isinstance(sheet, pd.Series) else sheet
+        for k, sheet in samples.items()
     }
     if cohorts is None:
         if given := [key for key in READING_KEYS if key in config]:
@@ -55,7 +56,7 @@ def plan_study(
     if "datasets" in config:
         raise InputError("Give either cohorts or datasets=, not both.")
     reading = {key: config[key] for key in READING_KEYS if key in config}
-    entries = [_entry(name, own, samples.get(name), reading) for name, own in cohorts.items()]
+    entries = [_entry(name, source, samples.get(name), reading) for name, source in cohorts.items()]
     rest = {key: config[key] for key in config if key not in (*reading, *_COVARIATE_KEYS)}
     shared = {key: config[key] for key in _COVARIATE_KEYS if key in config}
     settings = plan_analysis(_config(entries, rest), ORIGIN)
@@ -89,9 +90,9 @@ def _config(entries: list[dict[str, Any]], config: Mapping[str, Any]) -> dict[st
     """The first cohort's keys go to the top, so the others are given what they would inherit."""
     first, *others = entries
     of_dataset = load_schema()["properties"]["datasets"]["items"]["properties"]
-    own = {key: first[key] for key in first if key not in of_dataset}
-    if "group" in own:
-        own["resampling"] = {"group": own.pop("group")}
+    of_first = {key: first[key] for key in first if key not in of_dataset}
+    if "group" in of_first:
+        of_first["resampling"] = {"group": of_first.pop("group")}
     inherited = {
         "platform": config.get("platform"),
         "normalization": merged(
@@ -100,7 +101,7 @@ def _config(entries: list[dict[str, Any]], config: Mapping[str, Any]) -> dict[st
     }
     further = config.get("replication") or []
     others += [dict(further)] if isinstance(further, Mapping) else further
-    return merged(config, own) | {
+    return merged(config, of_first) | {
         "datasets": [{key: first[key] for key in first if key in of_dataset}],
         "replication": [merged(inherited, entry) for entry in others],
     }
@@ -111,4 +112,4 @@ def _sharing(cohort: CohortSettings, covariates: CovariateSettings) -> CohortSet
 
 
 def _frames(given: Mapping[str, Any]) -> dict[str, pd.DataFrame]:
-    return {str(name): own for name, own in given.items() if isinstance(own, pd.DataFrame)}
+    return {str(name): value for name, value in given.items() if isinstance(value, pd.DataFrame)}

@@ -78,6 +78,6 @@ class Cache:
                     files.append((found.st_mtime_ns, found.st_size, path))
                 elif path.match(SCRATCH_FILES) and time.time() - found.st_mtime > ABANDONED_AFTER:
                     path.unlink()
-        for _, own, path in sorted(files, reverse=True):
-            if (size := size + own) > MOST_BYTES:
+        for _, length, path in sorted(files, reverse=True):
+            if (size := size + length) > MOST_BYTES:
                 path.unlink(missing_ok=True)

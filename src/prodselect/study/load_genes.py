@@ -90,8 +90,8 @@ def load_genes(
         current = {gene: genes[gene].current_symbol for gene in surest}
         names |= {gene: new for gene, new in current.items() if new and new not in genes}
     if target:
-        own = TargetView.of(GeneTarget(target), cohort, may_be_constant=True)
-        matrix, decisions, names[own.name] = own.matrix, decisions + own.decisions, target
+        view = TargetView.of(GeneTarget(target), cohort, may_be_constant=True)
+        matrix, decisions, names[view.name] = view.matrix, decisions + view.decisions, target
     elif filled := [gene for gene, entry in genes.items() if entry.gaps]:
         warnings.warn(
             f"Missing values of {listed(filled)} were filled in with their means. If one of these "
