@@ -6,7 +6,7 @@ from support.runs import ROOT, planted_cohort
 
 from prodselect.cohort.covariates import covariate_columns
 from prodselect.cohort.dependence import find_repeats
-from prodselect.cohort.likeness import find_partners, profiles
+from prodselect.cohort.nearest_neighbours import find_nearest_neighbours, profiles
 from prodselect.core.errors import InputError
 from prodselect.sources.samples import Sample
 from prodselect.storage.notes import Notes
@@ -36,7 +36,9 @@ def repeats_in(values, **fields):
         Sample(name, "a", {key: str(column[at]) for key, column in fields.items()})
         for at, name in enumerate(values)
     ]
-    return find_repeats(members, find_partners(profiles(values.to_numpy().T)), None, "group")[0]
+    return find_repeats(
+        members, find_nearest_neighbours(profiles(values.to_numpy().T)), None, "group"
+    )[0]
 
 
 def test_repeats_are_seen_in_the_values_or_in_the_sheet():

@@ -9,7 +9,7 @@ from support.forms import CLEAN, FORMS, fields, saved
 from support.runs import ROOT
 
 from prodselect import Study
-from prodselect.cohort.likeness import find_partners, profiles
+from prodselect.cohort.nearest_neighbours import find_nearest_neighbours, profiles
 
 pytestmark = pytest.mark.usefixtures("in_tmp_path")
 WITH_NORMALS = {name: FORMS / f"none_with_normals_{name}.tsv.gz" for name in "ab"}
@@ -93,7 +93,11 @@ def test_unrelated_samples_are_not_taken_for_pairs(samples, factors):
     rng, alarms = np.random.default_rng(0), 0
     for _ in range(40):
         shared = rng.normal(size=(samples, factors)) @ rng.normal(size=(factors, 300))
-        alarms += find_partners(profiles(shared + rng.normal(size=shared.shape))).are_paired().any()
+        alarms += (
+            find_nearest_neighbours(profiles(shared + rng.normal(size=shared.shape)))
+            .are_mutual()
+            .any()
+        )
     assert alarms <= 1
 
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from prodselect.cohort.cohort import Cohort
 from prodselect.cohort.covariates import read_covariate
-from prodselect.cohort.likeness import evenly_spaced, find_partners, profiles
+from prodselect.cohort.nearest_neighbours import evenly_spaced, find_nearest_neighbours, profiles
 from prodselect.core.errors import InputError, listed
 from prodselect.core.wording import count_of
 from prodselect.regression.arraytypes import Indices
@@ -66,9 +66,9 @@ def _is_repeated(cohort: Cohort, homes: np.ndarray, strata: Indices, notes: Note
     values = cohort.matrix.values
     compared = values[evenly_spaced(len(values))].T
     release_pages(values)
-    partners = find_partners(profiles(compared, strata))
-    is_close = partners.are_beyond_chance(homes.size**2) & (partners.closeness > 1)
-    is_repeated = is_close & (homes > homes[partners.positions])
+    nearest = find_nearest_neighbours(profiles(compared, strata))
+    is_close = nearest.are_significant(homes.size**2) & (nearest.closeness > 1)
+    is_repeated = is_close & (homes > homes[nearest.positions])
     if names := [cohort.matrix.samples[at] for at in np.flatnonzero(is_repeated)]:
         reason = "each has a close match in another part"
         notes.warn(f"Cohort {cohort.name}", f"did not scan {listed(names)}", reason, "split_by")

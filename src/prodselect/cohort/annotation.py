@@ -150,14 +150,14 @@ def _row_gene(cell: str, title: str, identifier: str) -> RowGene:
         return RowGene("", title, shared_by=cell)
 
     def of_gene(text: str) -> str:
-        parts = text.split("///")
-        return parts[names.index(gene)].strip() if len(parts) == len(names) else ""
+        fields = text.split("///")
+        return fields[names.index(gene)].strip() if len(fields) == len(names) else ""
 
     if len(set(names)) > 1:
         # Affymetrix sorts symbols and ids apart, so their places need not agree.
-        catalog, ids = human_genes(), [part.strip() for part in identifier.split("///")]
+        catalog, ids = human_genes(), [item.strip() for item in identifier.split("///")]
         meanings = catalog.meanings(gene)
-        fitting = next((part for part in ids if catalog.with_id(part) in meanings), "")
+        fitting = next((item for item in ids if catalog.with_id(item) in meanings), "")
         return RowGene(gene, of_gene(title), fitting if meanings else of_gene(identifier))
     return RowGene(gene, title, "" if "///" in identifier else identifier)
 

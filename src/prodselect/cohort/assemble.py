@@ -10,9 +10,9 @@ from pathlib import Path
 import numpy as np
 
 from prodselect.arrays.quantiles import rank, target_by_rank
+from prodselect.cohort.outliers import warn_of_outlying_samples
 from prodselect.cohort.sample_table import describe_metadata
 from prodselect.cohort.sequencing import LogTransform, plan_transform
-from prodselect.cohort.strangers import warn_of_strangers
 from prodselect.cohort.summary import CohortSummary, LostValues
 from prodselect.cohort.values import read_values, shared_features
 from prodselect.config.settings import AssemblySettings
@@ -30,7 +30,7 @@ _MOST_MISSING = "cohort.max_missing_per_probe_set"
 
 
 @dataclass(frozen=True)
-class _Survey:
+class _RowStatistics:
     """Facts about each row, over `count` samples."""
 
     count: int
@@ -57,17 +57,17 @@ def assemble_probe_sets(
     raw, plan = _log2_values(members, datasets, features, settings.min_count, notes, scratch)
     filtered = {features[row]: remedy for row, remedy in plan.filtered.items()}
     features = raw.features
-    survey = _survey(raw.columns(), len(features))
-    gaps, means = survey.gaps, survey.means
-    kept = (gaps <= limit * survey.count) & (gaps < survey.count)
+    statistics = _row_statistics(raw.columns(), len(features))
+    gaps, means = statistics.gaps, statistics.means
+    kept = (gaps <= limit * statistics.count) & (gaps < statistics.count)
     names, dropped = list(compress(features, kept)), list(compress(features, ~kept))
     _record_gaps(names, gaps[kept], dropped, limit, notes)
     for name, count in zip(dropped, gaps[~kept], strict=True):
         filtered[name] = (
-            f"It was dropped because {count:,} of the {survey.count:,} samples lack its value. "
-            f"To keep it, set {_MOST_MISSING} to {math.ceil(100 * count / survey.count) / 100}."
+            f"It was dropped because {count:,} of the {statistics.count:,} samples lack its value. "
+            f"To keep it, set {_MOST_MISSING} to {math.ceil(100 * count / statistics.count) / 100}."
         )
-    warn_of_strangers(members, raw.columns, notes)
+    warn_of_outlying_samples(members, raw.columns, notes)
     dataset_means = _means_by_dataset(members, raw.columns(), means) if gaps[kept].any() else {}
 
     def filled() -> Iterator[np.ndarray]:
@@ -78,7 +78,7 @@ def assemble_probe_sets(
     if normalize:
         target = sum(map(np.sort, filled()), np.zeros(kept.sum())) / len(members)
         # Ranking would give a constant row the noise of its neighbours, and pass it as signal.
-        flat, level = survey.is_constant[kept], means[kept]
+        flat, level = statistics.is_constant[kept], means[kept]
         by_rank = target_by_rank(target, target.size)
         vectors = (np.where(flat, level, by_rank[rank(values)[0]]) for values in vectors)
     matrix = SpooledMatrix("probe_set", names, raw.samples, vectors, scratch)
@@ -150,7 +150,7 @@ def _decide_on_quantiles(
     return normalize
 
 
-def _survey(vectors: Iterable[np.ndarray], length: int) -> _Survey:
+def _row_statistics(vectors: Iterable[np.ndarray], length: int) -> _RowStatistics:
     count, gaps, total = 0, np.zeros(length, int), np.zeros(length)
     least, greatest = np.full(length, np.nan), np.full(length, np.nan)
     for values in vectors:
@@ -161,7 +161,7 @@ def _survey(vectors: Iterable[np.ndarray], length: int) -> _Survey:
         least, greatest = np.fmin(least, values), np.fmax(greatest, values)
     is_constant = least == greatest
     means = np.where(is_constant, least, total / np.maximum(count - gaps, 1))
-    return _Survey(count, gaps, means, is_constant)
+    return _RowStatistics(count, gaps, means, is_constant)
 
 
 def _percentiles(values: np.ndarray) -> list[float]:
@@ -178,9 +178,9 @@ def _means_by_dataset(
     """Row means within each file that has gaps, since datasets can lie on different levels."""
     means = {}
     for path, group in groupby(zip(members, vectors, strict=True), lambda pair: pair[0].matrix):
-        survey = _survey((values for _, values in group), overall.size)
-        if survey.gaps.any():
-            means[path] = np.where(survey.gaps < survey.count, survey.means, overall)
+        statistics = _row_statistics((values for _, values in group), overall.size)
+        if statistics.gaps.any():
+            means[path] = np.where(statistics.gaps < statistics.count, statistics.means, overall)
     return means
 
 

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from prodselect.cohort.covariates import read_covariate
-from prodselect.cohort.likeness import Partners
+from prodselect.cohort.nearest_neighbours import NearestNeighbours
 from prodselect.regression.arraytypes import Indices
 from prodselect.sources.samples import Sample
 
@@ -68,7 +68,7 @@ def tcga_patient(name: str) -> str:
 
 
 def find_repeats(
-    members: Sequence[Sample], partners: Partners, groups: Indices | None, key: str
+    members: Sequence[Sample], neighbours: NearestNeighbours, groups: Indices | None, key: str
 ) -> tuple[Repeats | None, Indices]:
     """Look in the values and the metadata for repeats that `groups` does not keep together.
 
@@ -78,8 +78,8 @@ def find_repeats(
     groups = np.arange(n) if groups is None else groups
     fewest = max(FEWEST_REPEATS, LEAST_SHARE * n)
     names = dict.fromkeys(name for sample in members for name in sample.fields)
-    is_close = (partners.closeness > 1) | partners.are_paired()
-    close = np.flatnonzero(is_close & (groups != groups[partners.positions]))
+    is_close = (neighbours.closeness > 1) | neighbours.are_mutual()
+    close = np.flatnonzero(is_close & (groups != groups[neighbours.positions]))
     named = {
         name: read_covariate(members, name, True).labels
         for name in filter(_PERSON.fullmatch, names)
@@ -89,10 +89,10 @@ def find_repeats(
     named[""] = [tcga_patient(sample.name) for sample in members]
     if close.size >= fewest:
         evidence = f"{close.size:,} of the {n:,} samples each have a close match among the others"
-        field = _field_shared_by(members, list(names), close, partners.positions)
+        field = _field_shared_by(members, list(names), close, neighbours.positions)
         labels = [*named.values(), read_covariate(members, field, True).labels]
         return Repeats(evidence, field, key), _joined(
-            groups, labels, (close, partners.positions[close])
+            groups, labels, (close, neighbours.positions[close])
         )
     patients = _joined(groups, list(named.values()))
     for name, persons in named.items():
@@ -132,13 +132,13 @@ def _split(labels: Sequence[str], groups: Indices) -> int:
 
 
 def _field_shared_by(
-    members: Sequence[Sample], names: Sequence[str], close: Indices, partner_of: Indices
+    members: Sequence[Sample], names: Sequence[str], close: Indices, neighbour_of: Indices
 ) -> str:
     """The field with the most values, of those in which nearly all close pairs agree."""
     best, most = "", close.size // 10
     for name in names:
         values = [sample.value(name).casefold() for sample in members]
-        agree = sum(bool(values[at]) and values[at] == values[partner_of[at]] for at in close)
+        agree = sum(bool(values[at]) and values[at] == values[neighbour_of[at]] for at in close)
         # Copies agree in age and stage too, but most who share those are no copies.
         sharing = _split(values, np.arange(len(values)))
         is_telling = 2 * agree >= sharing or _PERSON.fullmatch(name)

@@ -10,7 +10,7 @@ import numpy as np
 
 from prodselect.cohort.covariates import covariate_columns
 from prodselect.cohort.dependence import Repeats, find_repeats, groups_of, strata_of
-from prodselect.cohort.likeness import find_partners, profiles, spaced_rows
+from prodselect.cohort.nearest_neighbours import find_nearest_neighbours, profiles, spaced_rows
 from prodselect.cohort.sample_kinds import KIND_FIELD, has_several_kinds
 from prodselect.cohort.sample_table import describe_metadata
 from prodselect.config.settings import CovariateSettings, DesignSettings
@@ -60,8 +60,8 @@ class Design:
         is_lenient = settings.is_lenient or len(members) < FEWEST_FOR_COVARIATES
         blocks = covariate_columns(members, covariates, notes, is_lenient)
         strata, groups = strata_of(members), _checked_groups(members, group, notes)
-        partners = find_partners(profiles(spaced_rows(columns), strata))
-        repeats, suspected = find_repeats(members, partners, groups, group_key)
+        neighbours = find_nearest_neighbours(profiles(spaced_rows(columns), strata))
+        repeats, suspected = find_repeats(members, neighbours, groups, group_key)
         if repeats:
             choice = "doubted that the samples are independent, and so claimed no prediction"
             notes.warn("Repeated samples", choice, repeats.evidence, repeats.setting)

@@ -15,7 +15,7 @@ FEWEST_ROWS = 100  # with fewer, different samples can rank their rows alike by 
 SAMPLES_AT_ONCE = 256
 # Rows that differ far more than samples do make all samples correlate. Copies also agree in how
 # they depart from the average sample.
-DEPARTURE_CORRELATION = 0.8
+RESIDUAL_CORRELATION = 0.8
 
 
 def find_duplicates(
@@ -34,7 +34,7 @@ def find_duplicates(
             original = samples[earlier].name
             yield samples[later], DropReason.of(DropKind.SAME_VALUES, original=original)
     else:
-        for later, earlier, r in _alike(profiles, threshold):
+        for later, earlier, r in _correlated(profiles, threshold):
             original = samples[earlier].name
             reason = DropReason.of(DropKind.ALIKE_VALUES, original=original, correlation=r)
             yield samples[later], reason
@@ -47,7 +47,7 @@ def _equal(profiles: np.ndarray) -> Iterator[tuple[int, int]]:
             yield position, first
 
 
-def _alike(profiles: np.ndarray, threshold: float) -> Iterator[tuple[int, int, float]]:
+def _correlated(profiles: np.ndarray, threshold: float) -> Iterator[tuple[int, int, float]]:
     present = ~np.isnan(profiles)
     typical = np.zeros(profiles.shape[1])
     for profile, known in zip(profiles, present, strict=True):
@@ -69,9 +69,9 @@ def _alike(profiles: np.ndarray, threshold: float) -> Iterator[tuple[int, int, f
                 both = present[later] & present[earlier]
                 ours, theirs, usual = profiles[later, both], profiles[earlier, both], average[both]
                 correlation = float(_unit(ours) @ _unit(theirs))
-                departure = _unit(ours - usual) @ _unit(theirs - usual)
+                residual = _unit(ours - usual) @ _unit(theirs - usual)
                 if correlation >= threshold - 1e-9 and (
-                    departure >= DEPARTURE_CORRELATION or np.array_equal(ours, theirs)
+                    residual >= RESIDUAL_CORRELATION or np.array_equal(ours, theirs)
                 ):
                     kept[later] = False
                     yield later, int(earlier), correlation

@@ -37,7 +37,7 @@ def gather_samples(
     for sample in samples:
         given = settings.metadata[sample.dataset]
         sample.fields.update({field_name(name): value for name, value in given.items() if value})
-    _separate_namesakes(samples, notes)
+    _separate_repeated_names(samples, notes)
     if sheet:
         join_sheet(samples, sheet, notes)
     _rename_fields(samples, settings.fields)
@@ -73,7 +73,7 @@ def _keep_repeats_once(samples: Sequence[Sample]) -> None:
                 )
 
 
-def _separate_namesakes(samples: Sequence[Sample], notes: Notes) -> None:
+def _separate_repeated_names(samples: Sequence[Sample], notes: Notes) -> None:
     """Names such as S1 recur by chance, so only the values can tell whether samples repeat."""
     seen: Counter[str] = Counter()
     renamed = []

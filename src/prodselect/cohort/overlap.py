@@ -9,7 +9,12 @@ import numpy as np
 
 from prodselect.cohort.dependence import tcga_patient
 from prodselect.cohort.gene_index import GeneIndex
-from prodselect.cohort.likeness import Partners, evenly_spaced, find_partners, profiles
+from prodselect.cohort.nearest_neighbours import (
+    NearestNeighbours,
+    evenly_spaced,
+    find_nearest_neighbours,
+    profiles,
+)
 from prodselect.core.errors import listed
 from prodselect.regression.arraytypes import Floats
 from prodselect.regression.scaling import standardize_columns
@@ -50,7 +55,7 @@ def drop_shared_samples(
     """
     members, unsure = members_of(samples), []
     for other, load in earlier:
-        (other_matrix, theirs), repeated, by_likeness = load(), [], 0
+        (other_matrix, theirs), repeated, by_correlation = load(), [], 0
         genes = {gene: ours[identity] for identity, gene in theirs.items() if identity in ours}
         # Over all pairs of a study's cohorts, the chances of a false match stay small.
         tries = len(earlier) ** 3
@@ -60,9 +65,9 @@ def drop_shared_samples(
                     DropKind.IN_OTHER_COHORT, cohort=other, original=original, evidence=evidence
                 )
                 repeated.append(sample.name)
-                by_likeness += evidence.startswith(_ALIKE)
+                by_correlation += evidence.startswith(_ALIKE)
         if repeated:
-            doubt = ", and a few more may have gone unseen" * (by_likeness >= FEWEST_FOR_MORE)
+            doubt = ", and a few more may have gone unseen" * (by_correlation >= FEWEST_FOR_MORE)
             notes.warn(name, f"left out {listed(repeated)}", f"{other} has them too{doubt}")
         unsure += [other] if len(genes) < SURE_GENES else []
     if unsure:
@@ -87,26 +92,26 @@ def find_overlap(
     if not earlier.samples:
         return
     both = _shared_values(ours, earlier, genes) if genes else []
-    partners = _partners(both) if len(genes) >= FEWEST_GENES else None
+    neighbours = _neighbours(both) if len(genes) >= FEWEST_GENES else None
     by_values = dict(zip(map(bytes, both[1]), earlier.samples, strict=True)) if both else {}
-    if partners:
-        is_unusual = partners.are_beyond_chance(tries * len(members) * len(earlier.samples))
+    if neighbours:
+        is_unusual = neighbours.are_significant(tries * len(members) * len(earlier.samples))
         # Once several samples plainly repeat, weaker matches are likely to be repeats too.
-        is_likely = np.sum(is_unusual & (partners.closeness > 1)) >= FEWEST_FOR_MORE
+        is_likely = np.sum(is_unusual & (neighbours.closeness > 1)) >= FEWEST_FOR_MORE
     for at, sample in enumerate(members):
         if (identifier := _public_id(sample.name)) and identifier in by_id:
             original, evidence = by_id[identifier], "they have the same accession or patient"
         elif len(genes) > 1 and bytes(both[0][at]) in by_values:
             original, evidence = by_values[bytes(both[0][at])], "their values are equal"
-        elif partners:
-            original = earlier.samples[partners.positions[at]]
+        elif neighbours:
+            original = earlier.samples[neighbours.positions[at]]
             is_expected = is_likely or original.casefold() == sample.name.casefold()
             is_rare = (
-                partners.are_beyond_chance(tries * len(members)) if is_expected else is_unusual
+                neighbours.are_significant(tries * len(members)) if is_expected else is_unusual
             )
-            if not (is_rare[at] and partners.closeness[at] > (0.5 if is_expected else 1)):
+            if not (is_rare[at] and neighbours.closeness[at] > (0.5 if is_expected else 1)):
                 continue
-            evidence = f"{_ALIKE} {partners.correlations[at]:.2f}"
+            evidence = f"{_ALIKE} {neighbours.correlations[at]:.2f}"
         else:
             continue
         yield sample, original, evidence
@@ -127,11 +132,11 @@ def _shared_values(ours: Matrix, earlier: Matrix, genes: Mapping[str, str]) -> l
     return both
 
 
-def _partners(both: list[Floats]) -> Partners:
-    alike = find_partners(*map(profiles, both))
+def _neighbours(both: list[Floats]) -> NearestNeighbours:
+    alike = find_nearest_neighbours(*map(profiles, both))
     # Where a cohort pools several studies, its own means hide a copy, and the other's show it.
-    departures = (standardize_columns((values - both[1].mean(axis=0)).T)[0] for values in both)
-    copied = find_partners(*(columns / np.sqrt(len(columns)) for columns in departures))
+    residuals = (standardize_columns((values - both[1].mean(axis=0)).T)[0] for values in both)
+    copied = find_nearest_neighbours(*(columns / np.sqrt(len(columns)) for columns in residuals))
     is_copy = (copied.correlations > COPY_CORRELATION) & (copied.closeness > alike.closeness)
     pairs = zip(astuple(copied), astuple(alike), strict=True)
-    return Partners(*(np.where(is_copy, *pair) for pair in pairs))
+    return NearestNeighbours(*(np.where(is_copy, *pair) for pair in pairs))

@@ -1,7 +1,7 @@
-"""Settling who is in the cohort: the seeded draw, array quality, missing values and duplicates.
+"""Deciding who is in the cohort: the seeded draw, array quality, missing values and duplicates.
 
 An array can be judged only once it is normalized, and one that is dropped may need a replacement.
-So a review either settles the cohort, or asks for more arrays and is then repeated in another
+So a review either fixes the members, or asks for more arrays and is then repeated in another
 round. That way only the arrays that the cohort needs are ever downloaded.
 """
 
@@ -76,11 +76,11 @@ def review_cohort(
         elif not (sample.array and sample.array.key in history.refusals):
             usable.append(sample)  # a refused array is waited for only if the draw needs it
     missing = store.locate(usable) if store and settings.all_arrays else []
-    missing = missing or _draw_and_judge(samples, datasets, settings, store, history.failures)
+    missing = missing or _draw_and_check(samples, datasets, settings, store, history.failures)
     if missing:
         history.add_request(missing)
     else:
-        _note_look_alikes(samples, notes)
+        _note_near_duplicates(samples, notes)
         if refused := history.still_refused(samples):
             choice = f"went on without the arrays of {listed(dict.fromkeys(refused))}"
             reason = "the server refused them; the next run asks again"
@@ -88,7 +88,7 @@ def review_cohort(
     return [replace(array, failure=history.refusals.get(array.key)) for array in missing]
 
 
-def _draw_and_judge(
+def _draw_and_check(
     samples: Sequence[Sample],
     datasets: Datasets,
     settings: MembershipSettings,
@@ -135,7 +135,7 @@ def _faults(
         yield from find_duplicates(sound, datasets, settings.duplicate_correlation)
 
 
-def _note_look_alikes(samples: Sequence[Sample], notes: Notes) -> None:
+def _note_near_duplicates(samples: Sequence[Sample], notes: Notes) -> None:
     setting = "cohort.duplicate_correlation"
     copies = [s.name for s in samples if s.dropped and s.dropped.kind is DropKind.ALIKE_VALUES]
     if len(copies) >= MOST_COPIES * len(members_of(samples)):

@@ -100,22 +100,22 @@ def tmm_depths(counts: Vectors) -> np.ndarray:
     # The reference is the most typical library or, if most counts are zero, the fullest.
     chosen = np.abs(shares - shares.mean()).argmin() if np.median(shares) else breadths.argmax()
     reference = next(library for at, library in enumerate(libraries()) if at == chosen)
-    shifts = np.array([_trimmed_shift(library, reference) for library in libraries()])
+    shifts = np.array([_trimmed_mean_of_m(library, reference) for library in libraries()])
     return totals * 2 ** (shifts - shifts.mean())
 
 
-def _trimmed_shift(ours: np.ndarray, theirs: np.ndarray) -> float:
+def _trimmed_mean_of_m(ours: np.ndarray, theirs: np.ndarray) -> float:
     """The mean log2 ratio of two libraries' shares, over genes of middling ratio and abundance."""
     both = (ours > 0) & (theirs > 0)
     counts = np.array([ours[both], theirs[both]])
     shares = counts / [[ours.sum()], [theirs.sum()]]
     ratios = np.log2(shares[0] / shares[1])
     variances = ((1 - shares) / counts).sum(axis=0)
-    used = _is_middling(ratios, RATIO_TRIM) & _is_middling(np.log2(shares).sum(0), ABUNDANCE_TRIM)
+    used = _is_untrimmed(ratios, RATIO_TRIM) & _is_untrimmed(np.log2(shares).sum(0), ABUNDANCE_TRIM)
     used &= variances > 0
     return float(np.average(ratios[used], weights=1 / variances[used])) if used.any() else 0.0
 
 
-def _is_middling(values: np.ndarray, trim: float) -> np.ndarray:
+def _is_untrimmed(values: np.ndarray, trim: float) -> np.ndarray:
     places, cut = rank(values)[0] / 2, int(values.size * trim)
     return (places >= cut) & (places <= values.size - 1 - cut)

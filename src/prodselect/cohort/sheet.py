@@ -44,7 +44,7 @@ def parse_sheet(settings: SheetSettings, samples: Sequence[str] = ()) -> ParsedS
 
 
 def join_sheet(samples: Sequence[Sample], sheet: ParsedSheet, notes: Notes) -> None:
-    """Give each sample the fields of its row, and note whatever found no partner."""
+    """Give each sample the fields of its row, and note whatever found no match."""
     path, names = sheet.settings.path, [sample.name for sample in samples]
     if path != IN_MEMORY and not match_samples(names, sheet.rows).mapping:
         sheet = parse_sheet(sheet.settings, names)

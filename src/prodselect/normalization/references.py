@@ -91,10 +91,10 @@ def convert_references(
     chip = settings.chip or expected_chip(layout, settings.platform)
     if not settings.chip:
         notes.decisions.append(chip_decision(layout, settings.platform))
-    parts = [settings.method, chip, layout.digest]
+    ingredients = [settings.method, chip, layout.digest]
     if vectors := paths.get("frozen_vectors", ""):
         frozen = load_frozen_vectors(Path(vectors), layout, Path(cache))
-        parts.append(frozen.digest)
+        ingredients.append(frozen.digest)
         setting = "normalization.frozen_vectors"
         if lost := listed(compress(layout.probe_sets, frozen.is_lost)):
             reason = "the frozen vectors lack entries for them"
@@ -103,5 +103,5 @@ def convert_references(
             choice = "stretched the frozen quantiles over all probes, as frma does"
             reason = f"normVec lacks {frozen.target_gaps:,} of its values"
             notes.decide("Normalization", choice, reason, setting)
-    recipe = hashlib.sha256(" ".join(parts).encode()).hexdigest()
+    recipe = hashlib.sha256(" ".join(ingredients).encode()).hexdigest()
     return References(settings.method, cache, paths["layout"], vectors, chip, recipe, notes)

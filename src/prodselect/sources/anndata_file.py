@@ -81,8 +81,8 @@ def _values(node: Any) -> Floats:
     from scipy import sparse
 
     kind = {"csr_matrix": sparse.csr_array, "csc_matrix": sparse.csc_array}
-    parts = tuple(node[key][()] for key in ("data", "indices", "indptr"))
-    stored = kind[as_text([node.attrs["encoding-type"]])[0]](parts, _shape(node))
+    arrays = tuple(node[key][()] for key in ("data", "indices", "indptr"))
+    stored = kind[as_text([node.attrs["encoding-type"]])[0]](arrays, _shape(node))
     stored.check_format()
     return stored.toarray().T
 

@@ -8,14 +8,14 @@ import pandas as pd
 
 from prodselect.core.errors import InputError, listed
 from prodselect.geo.errors import MissingError
-from prodselect.sources.odd_values import code_for_gaps, two_scales
 from prodselect.sources.samples import Sample, ValueKind, field_name
 from prodselect.sources.scale import (
     LARGEST_LOG2,
+    decide_scale,
     has_stray_negatives,
     log2_with_floor,
-    settle_scale,
 )
+from prodselect.sources.scale_checks import missing_value_code, two_scales
 from prodselect.storage.matrix_file import SpooledMatrix
 from prodselect.storage.matrix_store import MatrixStore
 from prodselect.storage.notes import Notes
@@ -49,13 +49,13 @@ def store_values(
     if np.isnan(values).all():
         raise MissingError(f"{subject} holds no numbers. Check that it is the table you meant.")
     is_detected = scale == "auto"
-    if is_detected and (code := code_for_gaps(values)):
+    if is_detected and (code := missing_value_code(values)):
         choice = f"took the {np.sum(values == code):,} values of {code:g} as missing"
         notes.warn(subject, choice, "no other value is near that", "scale")
         values = np.where(values == code, np.nan, values)
     if is_detected:
         _check_one_scale(values, names, is_array, subject, notes)
-    scale, values = settle_scale(values, rows, scale, is_array, subject, notes)
+    scale, values = decide_scale(values, rows, scale, is_array, subject, notes)
     kind = _KINDS.get(scale, ValueKind.DEPOSITED)
     if kind in (ValueKind.COUNTS, ValueKind.TPM):
         values = _checked_sequencing(values, scale, subject, notes)

@@ -29,7 +29,7 @@ from prodselect.tables.roles import classify_text_columns
 MAX_SAMPLE_BYTES, MOST_COLUMNS = 512 * MEGABYTE, 25
 _HEADINGS = ID_NAMES.union(vocabulary.TRANSCRIPT)
 _TRANSCRIPT_FILE = re.compile(r"quant\.sf|abundance\.tsv")
-_ROWS_JUDGED = 60
+_ROWS_INSPECTED = 60
 
 
 @dataclass(frozen=True)
@@ -79,7 +79,7 @@ def _headed(opened: OpenTable, path: Path) -> Iterator[tuple[OpenTable, HeadedRo
 def _layout(opened: OpenTable, path: Path) -> _Layout | None:
     """None for a log, a list of files and whatever else has no number for each gene."""
     with _headed(opened, path) as (_, headed):
-        rows = [row.cells for row in headed.head[:_ROWS_JUDGED]]
+        rows = [row.cells for row in headed.head[:_ROWS_INSPECTED]]
     ids, width = [cells[0] for cells in rows], len(headed.names)
     numbers = sum(any(map(is_number, cells[1:])) for cells in rows)
     if width > MOST_COLUMNS or min(numbers, len(set(ids))) < 0.8 * len(rows):
@@ -123,7 +123,7 @@ def _sample_files(
     chosen = max(groups, key=merit)
     files = groups.pop(chosen)
     others = sorted(set(present) - set(files))
-    _check_namesakes(opened, files, others if not pattern else list(faults), faults)
+    _check_repeated_names(opened, files, others if not pattern else list(faults), faults)
     opened.decide(
         f"read {len(files):,} files such as {files[0].relative_to(root)}, one for each sample",
         f"they match {pattern}" if pattern else "they are the largest set of like files with genes",
@@ -137,7 +137,7 @@ def _sample_files(
     return files, others
 
 
-def _check_namesakes(
+def _check_repeated_names(
     opened: OpenTable, files: list[Path], others: list[Path], faults: dict[Path, InputError]
 ) -> None:
     """A damaged file must not pass for one of the folder's logs."""
@@ -211,20 +211,21 @@ def _aligned(
 ) -> np.ndarray:
     """Its values, in the order of the first file's rows and columns."""
     matrix, _ = _read(opened, path)
-    found = matrix.text[0]
+    rows = matrix.text[0]
     # A heading may be the sample's name, and then its place must do.
     if matrix.names != headings and sorted(matrix.names) == sorted(headings):
         matrix.values = matrix.values[:, [matrix.names.index(name) for name in headings]]
-    if found == ids:
+    if rows == ids:
         return matrix.values
-    if Counter(found) != Counter(ids):
-        odd = sorted(set(found) ^ set(ids))
+    if Counter(rows) != Counter(ids):
+        odd = sorted(set(rows) ^ set(ids))
+        sizes = f"{len(rows):,} and {len(ids):,}"
         raise InputError(
-            f"{path} and {first} do not list the same rows: they have {len(found):,} and {len(ids):,}"
+            f"{path} and {first} do not list the same rows: they have {sizes}"
             f"{f', and only one has {listed(odd, 3)}' * bool(odd)}. If one is cut short, get a "
             "fresh copy of it. If they were counted with different gene models, put each kind in "
             "a folder of its own, and name each folder as a dataset."
         )
     order = np.empty(len(ids), int)
-    order[np.argsort(ids, kind="stable")] = np.argsort(found, kind="stable")
+    order[np.argsort(ids, kind="stable")] = np.argsort(rows, kind="stable")
     return matrix.values[order]

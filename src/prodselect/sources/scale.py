@@ -5,12 +5,12 @@ from collections.abc import Sequence
 import numpy as np
 
 from prodselect.genes.names import are_probes, are_transcripts, parse_name
-from prodselect.sources import odd_values
-from prodselect.sources.odd_values import WHOLE_GENOME
+from prodselect.sources import scale_checks
+from prodselect.sources.scale_checks import WHOLE_GENOME
 from prodselect.storage.notes import Notes
 
 LARGEST_LOG2 = 50
-SAMPLES_JUDGED = 250
+SAMPLES_INSPECTED = 250
 _CHOICES = {
     "log2": "took the values as log2",
     "linear": "took log2 of the values, with a floor of 1",
@@ -30,7 +30,7 @@ _ROUGH = "the rows lie around zero and spread by about 1 or more, as log ratios 
 Verdict = tuple[str, str]  # a value of the setting `scale`, and the reason for it
 
 
-def settle_scale(
+def decide_scale(
     values: np.ndarray, rows: Sequence[str], scale: str, is_array: bool, subject: str, notes: Notes
 ) -> tuple[str, np.ndarray]:
     """Detect the scale, unless `scale` gives it, and record the decision.
@@ -41,20 +41,20 @@ def settle_scale(
     if scale == "auto":
         is_array, some = is_array or are_probes(rows), _some_samples(values)
         is_logged = _of_array(some)[0] == "log2"
-        if odd_values.zeros_are_gaps(some, is_logged):
+        if scale_checks.zeros_are_missing(some, is_logged):
             choice = f"took {np.sum(values == 0):,} zeros as missing"
             notes.warn(subject, choice, "their genes' other values are nowhere near zero", "scale")
             values, is_array = np.where(values == 0, np.nan, values), True
             some = _some_samples(values)
-        if likeness := odd_values.standardization(values):
-            scale, reason = "zscores", _EXACT if likeness == "exact" else _ROUGH
+        if evidence := scale_checks.standardization(values):
+            scale, reason = "zscores", _EXACT if evidence == "exact" else _ROUGH
         else:
             scale, reason = _detect(some, rows, is_array)
     say = notes.warn if reason in (_DEPTH, _MAYBE_DEPTH, _ROUGH) else notes.decide
     say(subject, _CHOICES[scale], reason, "scale")
     if scale != "log_counts":
         return scale, values
-    found = odd_values.logarithm_of_counts(_some_samples(values))
+    found = scale_checks.logarithm_of_counts(_some_samples(values))
     base, offset, is_whole = found or (2, 1, False)
     counts = np.maximum(base ** np.where(values > LARGEST_LOG2, np.nan, values) - offset, 0)
     return "counts", counts.round() if is_whole else counts
@@ -62,7 +62,7 @@ def settle_scale(
 
 def _some_samples(values: np.ndarray) -> np.ndarray:
     """A regular subset of the columns gives the same answer without a second full copy."""
-    some = values[:, :: values.shape[1] // SAMPLES_JUDGED + 1]
+    some = values[:, :: values.shape[1] // SAMPLES_INSPECTED + 1]
     return some[:, ~np.isnan(some).all(axis=0)]
 
 
@@ -71,13 +71,13 @@ def _detect(values: np.ndarray, rows: Sequence[str], is_array: bool) -> Verdict:
         return _of_array(values)
     scale, reason = _of_genes(values, rows)
     is_small = scale == "log2" or np.nanmax(values) < LARGEST_LOG2
-    if is_small and (found := odd_values.logarithm_of_counts(values)):
+    if is_small and (found := scale_checks.logarithm_of_counts(values)):
         counts = (found.base ** np.minimum(values, LARGEST_LOG2) - found.offset).round()
         if _of_genes(counts, rows)[0] == "counts":
             return "log_counts", f"that gives {'many ' * (not found.is_whole)}whole numbers"
     # Quantile normalization evens out the depth of a larger table.
     is_panel = scale == "log2" and len(values) < WHOLE_GENOME
-    if is_panel and (sign := odd_values.move_with_depth(values)):
+    if is_panel and (sign := scale_checks.library_size_effect(values)):
         return ("log_counts", _DEPTH) if sign == "surely" else (scale, _MAYBE_DEPTH)
     return scale, reason
 
@@ -87,7 +87,7 @@ def log2_with_floor(values: np.ndarray) -> np.ndarray:
 
 
 def _of_array(values: np.ndarray) -> Verdict:
-    """The rule of NCBI's GEO2R, made deaf to one stray row or column among log2 values."""
+    """The rule of NCBI's GEO2R, made robust to one outlying row or column among log2 values."""
     low, quartile, top, high = np.nanquantile(values, [0, 0.25, 0.99, 1])
     middle, usual_top = np.median(np.nanquantile(values, [0.5, 0.99], axis=0), axis=1)
     is_linear = top > 100 or (high - low > 50 and quartile > 0)

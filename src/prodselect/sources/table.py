@@ -58,7 +58,7 @@ class TableSource(Source):
         table = _read_values(path, request, notes)
         notes.decisions += table.decisions
         if table.are_transcripts and not (request.annotation and request.annotation.place):
-            _object_to_transcripts(path, table.values.index[0], notes)
+            _check_transcripts(path, table.values.index[0], notes)
         samples = samples_of_frame(table.metadata, dataset.name)
         store_values(
             table.values, samples, dataset.scale, matrices, str(path), notes, is_array=False
@@ -102,7 +102,7 @@ def _genes_by_row(settings: AnnotationSettings) -> dict[str, "GeneName"]:
     return genes
 
 
-def _object_to_transcripts(path: Path, example: str, notes: Notes) -> None:
+def _check_transcripts(path: Path, example: str, notes: Notes) -> None:
     """A table's transcripts can be targets themselves, but a quantifier's are seldom meant so."""
     if path.is_dir():
         raise InputError(

@@ -19,7 +19,7 @@ from prodselect.storage.atomic import atomic_path
 
 FORMAT_VERSION = 1
 VALUES_AT_ONCE, SAMPLES_TRANSPOSED = 1 << 22, 64
-MOST_PACKED = 20_000_000  # values; packing saves little room, and takes much of the time
+MOST_COMPRESSED = 20_000_000  # values; compression saves little room, and takes much of the time
 MOST_IN_MEMORY = 64_000_000  # bytes: all genes of about 500 samples
 ROWS_IN_A_GROUP = 2048  # at least; the footer grows with samples times groups
 
@@ -130,10 +130,10 @@ class SpooledMatrix(Matrix):
         schema = pa.schema(fields, metadata=metadata)
         step = max(ROWS_IN_A_GROUP, VALUES_AT_ONCE // max(count, 1))
         options = {"use_dictionary": False, "write_statistics": False, "write_page_checksum": True}
-        packing = "snappy" if len(features) * count <= MOST_PACKED else "none"
+        compression = "snappy" if len(features) * count <= MOST_COMPRESSED else "none"
         with (
             atomic_path(Path(path)) as scratch,
-            pq.ParquetWriter(scratch, schema, compression=packing, **options) as writer,
+            pq.ParquetWriter(scratch, schema, compression=compression, **options) as writer,
         ):
             for start in range(0, len(features), step):
                 names = features[start : start + step]

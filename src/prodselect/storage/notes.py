@@ -45,9 +45,9 @@ class Notes:
         return cls.joined(read_json(Path(folder, _FILE), cls) for folder in folders)
 
     @classmethod
-    def joined(cls, parts: Iterable["Notes"]) -> Self:
+    def joined(cls, several: Iterable["Notes"]) -> Self:
         """The notes of several steps, without repeats."""
-        stored = list(parts)
+        stored = list(several)
         decisions = (decision for notes in stored for decision in notes.decisions)
         inputs = (file for notes in stored for file in notes.inputs)
         return cls(list(dict.fromkeys(decisions)), list(dict.fromkeys(inputs)))

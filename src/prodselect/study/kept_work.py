@@ -114,5 +114,5 @@ def _library() -> list[str]:
     return [*versions, str(ROOT), hashlib.sha256(b"".join(map(Path.read_bytes, files))).hexdigest()]
 
 
-def _digest(*parts: object) -> str:
-    return hashlib.sha256(ascii(parts).encode()).hexdigest()
+def _digest(*values: object) -> str:
+    return hashlib.sha256(ascii(values).encode()).hexdigest()

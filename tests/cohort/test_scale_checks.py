@@ -9,7 +9,7 @@ from support.tumours import study_of, tumours
 
 from prodselect import Study, load_genes
 from prodselect.core.errors import InputError
-from prodselect.sources.odd_values import standardization, zeros_are_gaps
+from prodselect.sources.scale_checks import standardization, zeros_are_missing
 
 pytestmark = pytest.mark.usefixtures("in_tmp_path")
 
@@ -71,11 +71,11 @@ def test_plain_counts_and_logarithms_are_not_odd(seed):
     assert "as log2" in said(load_genes(saved(tumours(seed).T.round(2))))
 
 
-def test_a_genomes_zeros_are_gaps_only_if_bright_genes_have_them_too():
+def test_a_genomes_zeros_are_missing_only_if_bright_genes_have_them_too():
     rng = np.random.default_rng(0)
     scaled = 200.5 * rng.poisson(rng.lognormal(3, 2.5, (15_000, 1)), (15_000, 20))
-    assert not zeros_are_gaps(scaled, is_logged=False)
-    assert zeros_are_gaps(scaled * (rng.random(scaled.shape) > 0.1), is_logged=False)
+    assert not zeros_are_missing(scaled, is_logged=False)
+    assert zeros_are_missing(scaled * (rng.random(scaled.shape) > 0.1), is_logged=False)
 
 
 def test_one_sample_on_another_scale_is_named(caplog):

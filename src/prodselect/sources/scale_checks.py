@@ -11,18 +11,18 @@ from prodselect.regression.arraytypes import Floats, Mask
 FEWEST_ROWS, FEWEST_SAMPLES = 10, 5
 FEWEST_ROWS_FOR_DEPTH = 100  # a smaller panel's genes may rise together for biological reasons
 WHOLE_GENOME, MOST_PROTEINS = 3000, 12_000  # rows
-_ROWS_JUDGED = 3000
+_ROWS_INSPECTED = 3000
 _LOGARITHMS = list(product((2, np.e, 10), (1, 0.5, 0.25, 0.1, 2)))  # bases and offsets
 
 
-def _judged(values: Floats) -> Floats:
-    some = values[:: len(values) // _ROWS_JUDGED + 1]
+def _inspected_rows(values: Floats) -> Floats:
+    some = values[:: len(values) // _ROWS_INSPECTED + 1]
     return some[(~np.isnan(some)).sum(axis=1) >= min(FEWEST_SAMPLES, values.shape[1])]
 
 
 def standardization(values: Floats) -> Literal["exact", "rough"] | None:
     """Whether each row was put on one scale: as z-scores, or to one range."""
-    some = _judged(values[:: len(values) // 500 + 1])
+    some = _inspected_rows(values[:: len(values) // 500 + 1])
     some = some[np.nanmax(some, axis=1) > np.nanmin(some, axis=1)]
     if len(some) < FEWEST_ROWS or values.shape[1] < FEWEST_SAMPLES:
         return None
@@ -73,8 +73,12 @@ def logarithm_of_counts(values: Floats) -> Logarithm | None:
 
     for base, offset in _LOGARITHMS:
         _, fits, chance = undone(known[:300], base, offset)
-        for told in (chance < 0.2, chance < 1):
-            if told.sum() >= 8 and fits[told].all() and np.log(chance[told]).sum() < -9:
+        for is_precise in (chance < 0.2, chance < 1):
+            if (
+                is_precise.sum() >= 8
+                and fits[is_precise].all()
+                and np.log(chance[is_precise]).sum() < -9
+            ):
                 return Logarithm(base, offset, is_whole=True)
     some = values[:: values.size // 50_000 + 1]
     for base, offset in _LOGARITHMS:
@@ -88,19 +92,19 @@ def logarithm_of_counts(values: Floats) -> Logarithm | None:
     return None
 
 
-def move_with_depth(logs: Floats) -> Literal["surely", "perhaps"] | None:
+def library_size_effect(logs: Floats) -> Literal["surely", "perhaps"] | None:
     """Whether the samples' levels differ widely, and all genes follow them alike."""
     logs = logs[~np.isnan(logs).any(axis=1)]
     if len(logs) < FEWEST_ROWS_FOR_DEPTH or logs.shape[1] < 10 or logs.min() < 0:
         return None
-    departures = logs - logs.mean(axis=1, keepdims=True)
-    levels = np.median(departures, axis=0)
+    residuals = logs - logs.mean(axis=1, keepdims=True)
+    levels = np.median(residuals, axis=0)
     if (levels := levels - levels.mean()).std() < 0.33:
         return None
-    slopes = departures @ levels / (levels @ levels)
+    slopes = residuals @ levels / (levels @ levels)
     lowest, low, high = np.quantile(slopes, [0.1, 0.25, 0.75])
     # Depth moves even the steadiest genes in full. A shared regulator moves those least.
-    noise = (departures - np.outer(slopes, levels)).std(axis=1)
+    noise = (residuals - np.outer(slopes, levels)).std(axis=1)
     is_full = np.median(slopes[noise <= np.quantile(noise, 0.25)]) > 0.92
     are_reads = np.median(logs) < 20  # Ct values and protein intensities lie higher
     if levels.std() >= 0.5 and lowest > 0.4 and low > 0.7 and high < 1.3 and is_full and are_reads:
@@ -108,7 +112,7 @@ def move_with_depth(logs: Floats) -> Literal["surely", "perhaps"] | None:
     return "perhaps" if low > 0.7 else None
 
 
-def code_for_gaps(values: Floats) -> float | None:
+def missing_value_code(values: Floats) -> float | None:
     """A whole number far below all others, such as -999, or -1 among amounts."""
     least = float(np.nanmin(values))
     if least >= 0 or not least.is_integer() or ((values > least) & (values < least / 3)).any():
@@ -123,7 +127,7 @@ def code_for_gaps(values: Floats) -> float | None:
     return least if least <= -99 and (values > least).any() else None  # -1 may be log2 of a half
 
 
-def zeros_are_gaps(values: Floats, is_logged: bool) -> bool:
+def zeros_are_missing(values: Floats, is_logged: bool) -> bool:
     """Where a gene has true zeros, its other values come down close to zero too."""
     values = values[:, (values > 0).any(axis=0)]
     values = values[(values > 0).any(axis=1)]
@@ -147,7 +151,7 @@ def zeros_are_gaps(values: Floats, is_logged: bool) -> bool:
 
 def two_scales(values: Floats) -> tuple[Mask, Sequence[str]] | None:
     """Which samples form one of two groups on different scales, and words for it and the rest."""
-    some = _judged(values)
+    some = _inspected_rows(values)
     is_usable = (~np.isnan(some)).sum(axis=0) >= 2 * FEWEST_ROWS
     if is_usable.sum() < 4:
         return None
