@@ -68,9 +68,9 @@ def test_the_tables_agree_with_each_other_and_with_scipy(answer):
     z, weights = evidence["z"].unstack(0), answer.cohorts.set_index("cohort")["weight"]
     combined = (z * weights).sum(axis=1) / np.sqrt((z.notna() * weights**2).sum(axis=1))
     np.testing.assert_allclose(genes["combined_z"], combined[genes.index])
-    for _, own in genes.groupby("place"):
-        p = 2 * stats.norm.sf(own["combined_z"].abs())
-        np.testing.assert_allclose(own["combined_q_value"], stats.false_discovery_control(p))
+    for _, family in genes.groupby("place"):
+        p = 2 * stats.norm.sf(family["combined_z"].abs())
+        np.testing.assert_allclose(family["combined_q_value"], stats.false_discovery_control(p))
 
 
 def test_in_sound_data_the_first_cohorts_columns_are_nearly_the_public_selectors(answer):
@@ -136,9 +136,9 @@ def test_unrelated_targets_rarely_get_a_finding_in_any_layer(cohorts):
     study = study_of(*frames)
     prepared, found = CohortSet(study.cohorts, study.settings.answer), []
     for gene in frames[0].columns[6::2][:300]:  # these follow nothing
-        own = prepared.scan(GeneTarget(gene))[1]
+        found = prepared.scan(GeneTarget(gene))[1]
         found.append(
-            [(own.is_finding & near).any() for near in (own.is_neighbour, ~own.is_neighbour)]
+            [(found.is_finding & near).any() for near in (found.is_neighbour, ~found.is_neighbour)]
         )
     assert (np.mean(found, axis=0) <= 0.07).all()
 
@@ -160,8 +160,8 @@ def test_genes_that_were_filled_in_on_one_block_of_samples_are_no_partners():
     evidences = [prepared.scan(GeneTarget(gene))[1] for gene in targets]
     plain = scan_features(frame.to_numpy()[:, 1:], frame.to_numpy()[:, 0], ranks=False)
     assert np.sum(plain.q_values <= 0.05) > 5
-    assert sum(own.is_finding.any() for own in evidences) <= 3
-    assert not any((find_needed(own, 1).probabilities > 0.5).any() for own in evidences[:5])
+    assert sum(found.is_finding.any() for found in evidences) <= 3
+    assert not any((find_needed(found, 1).probabilities > 0.5).any() for found in evidences[:5])
 
 
 def paired(seed, order=None):
@@ -214,7 +214,9 @@ def test_split_by_scans_each_series_alone_and_the_small_ones_together():
 def test_among_many_small_panels_only_the_shared_samples_are_dropped(genes):
     frames = [tumours(k, 20, genes).set_axis([f"P{n}" for n in range(20)]) for k in range(12)]
     frames[-1].iloc[:2] = frames[4].iloc[5:7].to_numpy()
-    dropped = {own.name: own.departures for own in study_of(*frames).cohorts if own.departures}
+    dropped = {
+        cohort.name: cohort.departures for cohort in study_of(*frames).cohorts if cohort.departures
+    }
     assert list(dropped) == ["l"]
     assert [text.partition(": their")[0] for text in dropped["l"]] == [
         "Left out P0: it is in e too, as P5",

@@ -47,7 +47,7 @@ def test_the_number_of_jobs_changes_nothing(study, shards):
     archives = (saved(fresh(study), shard, shards) for shard in range(shards))
     cohorts = load_decompositions(fresh(study), archives)
     assert cohorts.agreement == fresh(study).agreement
-    assert all(own.tested for own in cohorts.agreement)
+    assert all(agreement.tested for agreement in cohorts.agreement)
     assert_same(find_answer(target_of("BRCA1"), cohorts), study.find("BRCA1"))
 
 

@@ -18,7 +18,7 @@ def cohort(seed, levels, size=70):
 
 
 def study_with(*cohorts):
-    frames, sheets = (dict(zip("abc", own, strict=False)) for own in zip(*cohorts, strict=True))
+    frames, sheets = (dict(zip("abc", items, strict=False)) for items in zip(*cohorts, strict=True))
     return Study(frames | {"plain": tumours(9, 30, 200)}, sheets, gene_sets=[])
 
 
@@ -36,7 +36,7 @@ def test_a_link_in_one_subgroup_differs_however_each_cohort_codes_the_field():
 
 def test_in_one_cohort_the_test_is_fishers_or_a_little_more_cautious():
     ours = study_with(cohort(1, ["x", "y"])).find("BRCA1", compare_by="ER").differences
-    x, y = (np.arctanh(ours[f"adjusted_correlation_{own}"]) for own in "xy")
+    x, y = (np.arctanh(ours[f"adjusted_correlation_{level}"]) for level in "xy")
     ratios = ours["z"] / ((y - x) / (2 / (70 - 3)) ** 0.5)
     assert 0.9 < ratios.median() <= ratios.max() < 1.001
     p = 2 * stats.norm.sf(ours["z"].abs())
@@ -61,8 +61,10 @@ def test_random_subgroups_rarely_differ(sizes):
     study = Study({"a": frame}, {"a": sheet}, gene_sets=[])
     cohorts, target = CohortSet(study.cohorts, study.settings.answer), GeneTarget("BRCA1")
     whole = cohorts.scan(target)[1]
-    tables = (compare_subgroups(target, cohorts.subgroups(own), whole, True)[0] for own in sheet)
-    assert sum((own["q_value"] <= 0.05).any() for own in tables) <= 7
+    tables = (
+        compare_subgroups(target, cohorts.subgroups(field), whole, True)[0] for field in sheet
+    )
+    assert sum((table["q_value"] <= 0.05).any() for table in tables) <= 7
 
 
 @pytest.mark.parametrize(

@@ -69,10 +69,10 @@ def test_a_target_gets_the_tests_of_its_own_answer(groups):
         passing = genes.query("q_value <= 0.05 or probability > 0.5")
         edges = {edge.gene: edge for edge in network.edges if edge.target == target}
         assert set(edges) == set(passing.index)
-        for own in passing.itertuples():
-            edge = edges[own.Index]
-            assert (edge.z, edge.q_value) == pytest.approx((own.z, own.q_value), rel=1e-6)
-            assert edge.probability == pytest.approx(own.probability, abs=0.1)
+        for row in passing.itertuples():
+            edge = edges[row.Index]
+            assert (edge.z, edge.q_value) == pytest.approx((row.z, row.q_value), rel=1e-6)
+            assert edge.probability == pytest.approx(row.probability, abs=0.1)
 
 
 @pytest.mark.parametrize("name", ["mixed_model", "lasso"])
@@ -82,10 +82,10 @@ def test_edges_are_pooled_as_the_answer_is(name):
     edges = {edge.gene: edge for edge in network.edges}
     assert {"NBR1", "PGAP1"} <= edges.keys()
     assert ("DTL" in edges) == (list(network.further) == ["DTL"]) == (name == "mixed_model")
-    for own in genes.loc[list(edges)].itertuples():
-        edge = edges[own.Index]
-        assert (edge.confirmed, edge.is_neighbour) == (own.confirmed, own.place == "neighbour")
-        assert (edge.combined_z, edge.combined_q_value) == (own.combined_z, own.combined_q_value)
+    for row in genes.loc[list(edges)].itertuples():
+        edge = edges[row.Index]
+        assert (edge.confirmed, edge.is_neighbour) == (row.confirmed, row.place == "neighbour")
+        assert (edge.combined_z, edge.combined_q_value) == (row.combined_z, row.combined_q_value)
 
 
 def test_in_noise_about_one_target_in_twenty_has_an_edge():
@@ -113,7 +113,9 @@ def test_the_page_knows_only_aliases_of_one_gene():
     names = human_genes().other_names()
     assert "HER2" in names["ERBB2"]
     assert "P53" in names["TP53"]
-    assert len(every := [name for own in names.values() for name in own]) == len(set(every))
+    assert len(every := [name for of_shard in names.values() for name in of_shard]) == len(
+        set(every)
+    )
 
 
 @pytest.mark.parametrize("is_shuffled", [False, True])

@@ -32,7 +32,7 @@ def test_the_lasso_from_a_gram_matrix_is_scikit_learns():
     data = standardize(*cohort(0))
     path = penalized_path(data.X, data.y, gram=data.gram)
     knots, _, exact = lars_path(data.X, data.y, method="lasso")
-    expected = np.transpose([np.interp(path.lambdas, knots[::-1], own[::-1]) for own in exact])
+    expected = np.transpose([np.interp(path.lambdas, knots[::-1], coefs[::-1]) for coefs in exact])
     np.testing.assert_allclose(path.coefs, expected, atol=1e-7)
     np.testing.assert_allclose(path.rss, np.sum((data.y - expected @ data.X.T) ** 2, axis=1))
     with pytest.raises(ValueError, match="gram must have the shape"):

@@ -68,8 +68,8 @@ def test_scan_is_generalized_least_squares_at_the_reml_h(p, leading, grouped):
 def test_a_targets_own_run_equals_its_run_in_a_shared_decomposition():
     X, _ = cohort(2, 60, 1500)
     shared = scan_target(rotate_columns(np.array(X, order="F"), None, True, None), 5)
-    own = scan_features(np.delete(X, 5, axis=1), X[:, 5])
-    np.testing.assert_allclose(own.q_values, np.delete(shared.q_values, 5), rtol=1e-8)
+    alone = scan_features(np.delete(X, 5, axis=1), X[:, 5])
+    np.testing.assert_allclose(alone.q_values, np.delete(shared.q_values, 5), rtol=1e-8)
 
 
 def test_normal_scores_are_of_average_ranks_within_strata():

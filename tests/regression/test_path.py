@@ -104,8 +104,8 @@ def test_orthogonal_columns_give_the_one_dimensional_minimum(penalty):
 def test_concave_fits_beat_the_lasso_on_their_own_objective(tumours, penalty):
     X, y, _ = tumours
     path, lasso = penalized_path(X, y, penalty), penalized_path(X, y)
-    own, borrowed = (objectives(X, y, path.lambdas, p.coefs, penalty) for p in (path, lasso))
-    assert own.mean() < borrowed.mean()
+    fitted, borrowed = (objectives(X, y, path.lambdas, p.coefs, penalty) for p in (path, lasso))
+    assert fitted.mean() < borrowed.mean()
 
 
 def test_default_lambdas_depend_on_the_shape(tumours):

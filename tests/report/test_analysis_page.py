@@ -55,7 +55,7 @@ def test_sections_about_methods_that_did_not_run_are_left_out(render):
     headings = "Where PROD and the Lasso differ", "Beside the paper", "How the genes were chosen"
     both = render(result(method("licm"), method("lasso"), gene="BRCA1")).text
     neither = render(result(method("mixed_model", lambdas=[]), gene="BRCA1")).text
-    assert [(own in both, own in neither) for own in headings] == [(True, False)] * 3
+    assert [(heading in both, heading in neither) for heading in headings] == [(True, False)] * 3
 
 
 def test_an_empty_selection_is_explained(render):

@@ -52,7 +52,7 @@ def test_the_search_box_is_given_each_genes_numbers_and_its_reason():
         return np.frombuffer(base64.b64decode(packed), "<i2")[data["names"].index(gene)]
 
     z = answer.evidence.set_index(["cohort", "gene"])["z"]
-    assert [value(own["z"], "DTL") for own in target["cohorts"]] == [
+    assert [value(cohort["z"], "DTL") for cohort in target["cohorts"]] == [
         round(10 * z["a", "DTL"]),
         MISSING,
     ]

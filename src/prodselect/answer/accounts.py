@@ -33,8 +33,8 @@ def cohort_table(cohorts: CohortSet, outcomes: list[Outcome], evidence: Evidence
                 "patterns_removed": len(scan.plain.leading) if scan else 0,
                 "label": part.label,
                 "filters": part.filters,
-                "events": int(own.sum())
-                if scan and (own := scan.view.measured.events) is not None
+                "events": int(events.sum())
+                if scan and (events := scan.view.measured.events) is not None
                 else math.nan,
                 "obstacle": "" if isinstance(outcome, CohortScan) else outcome.cause,
             }
@@ -44,6 +44,6 @@ def cohort_table(cohorts: CohortSet, outcomes: list[Outcome], evidence: Evidence
 
 def account_of(cohort: Cohort, evidence: Evidence) -> CohortAccount:
     """`evidence` is that of its own parts."""
-    genes = [own.view.measured.gene for own in evidence.scans if own.view.measured.gene]
+    genes = [scan.view.measured.gene for scan in evidence.scans if scan.view.measured.gene]
     account = cohort.shared("account", lambda: CohortAccount.of(cohort, []))
     return replace(account, target_rows=cohort.index.genes[genes[0]].probe_sets if genes else [])

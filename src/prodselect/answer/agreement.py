@@ -61,9 +61,9 @@ def tally(
     parts: Sequence[Cohort], numbers: Iterable[int], union: GeneUnion, settings: AnswerSettings
 ) -> Tally:
     rows = np.full((len(parts), len(union)), -1)
-    for own, part in zip(rows, parts, strict=True):
+    for row, part in zip(rows, parts, strict=True):
         if len(part.matrix.samples) >= FEWEST_SAMPLES:
-            own[union.places_in(part)] = np.arange(len(part.matrix.genes))
+            row[union.places_in(part)] = np.arange(len(part.matrix.genes))
     keys, is_shared = list(union.place_of), np.sum(rows >= 0, axis=0) > 1
     drawn = sorted(np.flatnonzero(is_shared), key=lambda at: _lot(keys[at]))[:TARGETS]
     are_near = [union.neighbours_of(union.entries[place].human) for place in drawn]
@@ -85,9 +85,9 @@ def tally(
 
 def agreement_of(total: Tally, parts: int) -> list[Agreement]:
     """The tally must cover every part once."""
-    (numbers, *cells), own = total.found[:, :3].T.astype(int), total.found[:, 3]
+    (numbers, *cells), weighted = total.found[:, :3].T.astype(int), total.found[:, 3]
     is_tested = total.counts[*cells] > 1
-    is_kept = is_tested & (own * (total.sums[*cells] - own) > 0)
+    is_kept = is_tested & (weighted * (total.sums[*cells] - weighted) > 0)
     tested, kept = (
         np.bincount(numbers[mask], minlength=parts).tolist() for mask in (is_tested, is_kept)
     )

@@ -69,7 +69,7 @@ def first_columns(first: Evidence, needed: Needed) -> dict[str, Floats]:
         "probability": needed.probabilities,
         "credible_set": needed.credible_sets,
     }
-    return {name: np.where(first.is_measured, own, np.nan) for name, own in columns.items()}
+    return {name: np.where(first.is_measured, column, np.nan) for name, column in columns.items()}
 
 
 def first_tests(first: Evidence) -> tuple[Floats, Floats]:
@@ -81,9 +81,9 @@ def first_tests(first: Evidence) -> tuple[Floats, Floats]:
 def evidence_table(evidence: Evidence, genes: pd.Index, effects: dict[str, Floats]) -> pd.DataFrame:
     """A row for each gene in each cohort that measures it, with the genes in the order given."""
     order = evidence.union.table.index.get_indexer(genes)
-    is_measured = ~np.isnan(evidence.spread(lambda own: own.tests.z_scores))
+    is_measured = ~np.isnan(evidence.spread(lambda cohort_scan: cohort_scan.tests.z_scores))
     rank, scan = np.nonzero(is_measured[:, order].T)
-    cells, views = (scan, order[rank]), [own.view for own in evidence.scans]
+    cells, views = (scan, order[rank]), [cohort_scan.view for cohort_scan in evidence.scans]
     return pd.DataFrame(
         {
             "gene": genes[rank],
@@ -92,7 +92,7 @@ def evidence_table(evidence: Evidence, genes: pd.Index, effects: dict[str, Float
             "correlation": evidence.correlations[cells],
             "adjusted_correlation": evidence.adjusted_correlations[cells],
             "z": evidence.z[cells],
-            **{name: own[cells] for name, own in effects.items()},
+            **{name: effect[cells] for name, effect in effects.items()},
         }
     )
 

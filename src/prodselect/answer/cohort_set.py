@@ -35,8 +35,8 @@ class CohortSet:
         self.union = GeneUnion(self.cohorts)
         self.parts, self._subgroups = list(self.cohorts), dict[str, Subgroups]()
         if field := settings.split_by:
-            check_some_have(field, [s for own in cohorts for s in own.members], "split_by")
-            split = (split_cohort(own, field, not others, self.notes) for own in self.cohorts)
+            check_some_have(field, [s for cohort in cohorts for s in cohort.members], "split_by")
+            split = (split_cohort(cohort, field, not others, self.notes) for cohort in self.cohorts)
             with self.memory_mapped():
                 self.parts = [part for parts in split for part in parts]
 
@@ -51,14 +51,14 @@ class CohortSet:
             CohortScan.of(view, self.settings.ranks) if isinstance(view, TargetView) else view
             for view in releasing_pages(views_of(target, self.parts))
         ]
-        scans = [own for own in outcomes if isinstance(own, CohortScan)]
-        humans = filter(None, (own.view.human for own in scans))
+        scans = [outcome for outcome in outcomes if isinstance(outcome, CohortScan)]
+        humans = filter(None, (scan.view.human for scan in scans))
         return outcomes, Evidence(self.union, scans, self.settings.fdr, next(humans, None))
 
     def within(self, cohort: Cohort, evidence: Evidence) -> Evidence:
         """The evidence of one cohort's parts alone."""
         return evidence.among(
-            own for own in evidence.scans if own.view.cohort.index is cohort.index
+            scan for scan in evidence.scans if scan.view.cohort.index is cohort.index
         )
 
     def subgroups(self, field: str) -> Subgroups:

@@ -14,10 +14,10 @@ from prodselect.regression.survival import CoxModel
 
 def effect_of(evidence: Evidence) -> str:
     """The name of its column. It is empty unless the target is a trait."""
-    measured = [own.view.measured for own in evidence.scans]
+    measured = [scan.view.measured for scan in evidence.scans]
     if measured[0].events is not None:
         return HAZARD_RATIO
-    if all(own.levels for own in measured):
+    if all(measurement.levels for measurement in measured):
         return DIFFERENCE
     return SLOPE if measured[0].is_of_patient else ""
 
@@ -26,8 +26,8 @@ def effect_columns(evidence: Evidence) -> tuple[dict[str, Floats], dict[str, Flo
     """The effect and its interval: with a row for each cohort, and pooled by inverse variance."""
     if not (name := effect_of(evidence)):
         return {}, {}
-    fits = {own: _fit(own) for own in releasing_pages(evidence.scans)}
-    effects, errors = (evidence.spread(lambda own, at=at: fits[own][at]) for at in (0, 1))  # type: ignore[misc]
+    fits = {scan: _fit(scan) for scan in releasing_pages(evidence.scans)}
+    effects, errors = (evidence.spread(lambda scan, at=at: fits[scan][at]) for at in (0, 1))  # type: ignore[misc]
     weights = np.nan_to_num(np.maximum(errors, 1e-12) ** -2.0)
     total = np.where(weights.any(axis=0), weights.sum(axis=0), np.nan)
 

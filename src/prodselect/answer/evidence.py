@@ -47,28 +47,28 @@ class Evidence:
 
     @cached_property
     def z(self) -> Floats:
-        return self.spread(lambda own: np.where(own.is_tested, own.tests.z_scores, np.nan))
+        return self.spread(lambda scan: np.where(scan.is_tested, scan.tests.z_scores, np.nan))
 
     @cached_property
     def adjusted_correlations(self) -> Floats:
-        r = self.spread(lambda own: own.tests.adjusted_correlations)
+        r = self.spread(lambda scan: scan.tests.adjusted_correlations)
         return np.where(np.isnan(self.z), np.nan, r)
 
     @cached_property
     def correlations(self) -> Floats:
         """The plain ones, of the broad layer."""
-        return self.spread(lambda own: own.correlations)
+        return self.spread(lambda scan: scan.correlations)
 
     @cached_property
     def precisions(self) -> Floats:
         """The inverse variances of their Fisher transforms. For survival, the events' share."""
-        shares = self.sizes / [own.view.design.n_independent for own in self.scans]
-        return shares * np.array([own.freedom - 1 for own in self.scans], float).clip(0)
+        shares = self.sizes / [scan.view.design.n_independent for scan in self.scans]
+        return shares * np.array([scan.freedom - 1 for scan in self.scans], float).clip(0)
 
     @cached_property
     def plain_z(self) -> Floats:
         """From each cohort's exact t test, since Fisher's z is too liberal far in the tail."""
-        z = self.spread(lambda own: z_of_correlations(own.correlations, max(own.freedom, 1)))
+        z = self.spread(lambda scan: z_of_correlations(scan.correlations, max(scan.freedom, 1)))
         return combine(z, self.precisions)
 
     @cached_property
@@ -78,12 +78,12 @@ class Evidence:
     @cached_property
     def is_measured(self) -> Mask:
         """Whether the gene is a candidate in any cohort."""
-        return np.sum(~np.isnan(self.spread(lambda own: own.tests.z_scores)), axis=0) > 0
+        return np.sum(~np.isnan(self.spread(lambda scan: scan.tests.z_scores)), axis=0) > 0
 
     @cached_property
     def sizes(self) -> Floats:
         """A cohort's weight is the square root of this."""
-        return np.array([own.view.size for own in self.scans], float)
+        return np.array([scan.view.size for scan in self.scans], float)
 
     @cached_property
     def is_neighbour(self) -> Mask:
@@ -99,7 +99,7 @@ class Evidence:
 
     @property
     def can_confirm(self) -> bool:
-        return sum(bool(own.is_tested.any()) for own in self.scans) > 1
+        return sum(bool(scan.is_tested.any()) for scan in self.scans) > 1
 
     @property
     def is_finding(self) -> Mask:

@@ -45,7 +45,7 @@ class SetMatrix:
             is_bundled = place == BUNDLED_SETS
             sets, before = read_gmt(path := GO_PROCESSES if is_bundled else Path(place)), len(found)
             notes.read_local(path)
-            names = set[str]().union(*(own.genes for own in sets))
+            names = set[str]().union(*(gene_set.genes for gene_set in sets))
             # A mouse's Brca1 is only the namesake of the human gene that GO lists.
             place_of = {
                 name: at
@@ -53,13 +53,13 @@ class SetMatrix:
                 if (at := _place_of(name, union)) is not None
                 and (union.entries[at].human or not is_bundled)
             }
-            for own in sets:
-                genes = set(map(place_of.get, own.genes, repeat(-1))) - {-1}
-                identifier = own.identifier
+            for gene_set in sets:
+                genes = set(map(place_of.get, gene_set.genes, repeat(-1))) - {-1}
+                identifier = gene_set.identifier
                 while identifier in found:
                     identifier += " (again)"
                 if len(genes) >= FEWEST_GENES:
-                    found[identifier] = own.name, sorted(genes)
+                    found[identifier] = gene_set.name, sorted(genes)
             usable = len(found) - before
             (notes.decide if usable or is_bundled else notes.warn)(
                 f"Gene sets of {place}",
@@ -89,7 +89,7 @@ class SetMatrix:
 
 def score_sets(sets: SetMatrix, evidence: Evidence) -> pd.DataFrame:
     """`gene_sets.tsv`. Neighbours are left out, so that a cluster on one arm makes no finding."""
-    z = np.array([scan_sets(sets, evidence, own) for own in releasing_pages(evidence.scans)])
+    z = np.array([scan_sets(sets, evidence, scan) for scan in releasing_pages(evidence.scans)])
     pooled = pool(z, evidence.sizes, evidence.fdr)
     gene_z = np.where(evidence.is_neighbour, np.nan, evidence.combined_z)
     is_finding = pooled.confirmed if evidence.can_confirm else pooled.q_values <= evidence.fdr
@@ -113,8 +113,8 @@ def score_sets(sets: SetMatrix, evidence: Evidence) -> pd.DataFrame:
         numbers = np.fromiter(chain.from_iterable(lists), int)
         held = np.bincount(numbers, strength.repeat(list(map(len, lists))))
         if not (alike := np.flatnonzero(2 * held > strength.sum())).size:
-            for own in lists:
-                own.append(len(shown))
+            for of_gene in lists:
+                of_gene.append(len(shown))
             shown.append(row)
         themes[row] = sets.identifiers[shown[alike[0] if alike.size else -1]]
     table = pd.DataFrame(

@@ -67,8 +67,8 @@ def pool_correlations(r: Floats, precisions: Floats) -> Floats:
 
 def q_values_of(z: Floats, apart: Mask | None = None) -> Floats:
     q, known = np.full(z.size, np.nan), ~np.isnan(z)
-    for own in [known] if apart is None else [known & apart, known & ~apart]:
-        q[own] = q_values(2 * ndtr(-np.abs(z[own])))
+    for family in [known] if apart is None else [known & apart, known & ~apart]:
+        q[family] = q_values(2 * ndtr(-np.abs(z[family])))
     return q
 
 
@@ -76,9 +76,9 @@ def passing(z: Floats, fdr: float, apart: Mask | None = None) -> Indices:
     """Where `q_values_of` is at most `fdr`. Only p-values below that matter, which is quicker."""
     known, is_large = ~np.isnan(z), np.abs(z) >= -ndtri(fdr / 2) - 1e-9
     passes = np.zeros(z.size, bool)
-    for own in [known] if apart is None else [known & apart, known & ~apart]:
-        large = np.flatnonzero(own & is_large)
-        passes[large] = q_values(2 * ndtr(-np.abs(z[large])), np.count_nonzero(own)) <= fdr
+    for family in [known] if apart is None else [known & apart, known & ~apart]:
+        large = np.flatnonzero(family & is_large)
+        passes[large] = q_values(2 * ndtr(-np.abs(z[large])), np.count_nonzero(family)) <= fdr
     return np.flatnonzero(passes)
 
 

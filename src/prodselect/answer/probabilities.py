@@ -39,13 +39,13 @@ class Needed:
 def find_needed(evidence: Evidence, seed: int) -> Needed:
     """With one cohort, h is sampled too. With several, each is whitened with its likeliest h."""
     probabilities = np.zeros(len(evidence.union))
-    usable = [own for own in evidence.scans if own.is_sound.any()]
+    usable = [scan for scan in evidence.scans if scan.is_sound.any()]
     if not usable:
         return Needed(probabilities)
     if len(usable) == 1:
-        (own,) = usable
-        rotation, places = own.rotation, evidence.union.places_in(own.view.seen)
-        posterior = sample_posterior(rotation, own.view.row, seed, own.is_sound)
+        (scan,) = usable
+        rotation, places = scan.rotation, evidence.union.places_in(scan.view.seen)
+        posterior = sample_posterior(rotation, scan.view.row, seed, scan.is_sound)
     else:
         rotation, places = stack_scans(evidence.among(sorted(usable, key=_name)))
         posterior = sample_posterior(rotation, places.size, seed)
@@ -66,15 +66,15 @@ def stack_scans(evidence: Evidence) -> tuple[Rotation, Indices]:
     Each cohort is scaled so that its target's noise has a variance of 1. A gene's effect, in
     standard deviations of the gene and the target, is taken to be the same in all.
     """
-    height = sum(len(own.rotation.coordinates) for own in evidence.scans)
-    rows = np.array([evidence.rows_of(own, own.is_sound) for own in evidence.scans])
+    height = sum(len(scan.rotation.coordinates) for scan in evidence.scans)
+    rows = np.array([evidence.rows_of(scan, scan.is_sound) for scan in evidence.scans])
     genes = np.flatnonzero(rows.max(axis=0) >= 0)
     kept, room = genes, max(MOST_CELLS // height, FEWEST_STACKED)
     if genes.size > room:
         kept = np.sort(genes[np.argsort(-np.abs(evidence.combined_z[genes]), kind="stable")[:room]])
     blocks = [
-        Block(own.rotation, own.view.row, own.h_index, np.append(own_rows[kept], own.view.row))
-        for own, own_rows in zip(evidence.scans, rows, strict=True)
+        Block(scan.rotation, scan.view.row, scan.h_index, np.append(scan_rows[kept], scan.view.row))
+        for scan, scan_rows in zip(evidence.scans, rows, strict=True)
     ]
     return stack(blocks, genes.size), kept
 

@@ -25,7 +25,9 @@ def split_cohort(cohort: Cohort, field: str, is_only: bool, notes: Notes) -> lis
     if not any(labels):
         notes.decide(subject, "scanned it whole", f"none of its samples has {field}", "split_by")
         return [cohort]
-    pairs = [f"{label} {own.dataset}" for label, own in zip(labels, cohort.members, strict=True)]
+    pairs = [
+        f"{label} {sample.dataset}" for label, sample in zip(labels, cohort.members, strict=True)
+    ]
     strata = np.unique(pairs, return_inverse=True)[1]
     cohort = replace(cohort, design=replace(cohort.design, strata=strata))
     homes = _homes(labels, cohort.design.groups)
@@ -47,9 +49,9 @@ def split_cohort(cohort: Cohort, field: str, is_only: bool, notes: Notes) -> lis
     parts, order = [], sorted(set(names[is_kept].tolist()), key=lambda name: (not name, name))
     pieces = cohort.split([np.flatnonzero(is_kept & (names == name)) for name in order])
     for name, part in zip(order, pieces, strict=True):
-        own = name or f"other {field}" + " (pooled)" * (f"other {field}" in names)
+        ending = name or f"other {field}" + " (pooled)" * (f"other {field}" in names)
         start, label = ("", "") if is_only else (f"{cohort.name}: ", f"{cohort.label}: ")
-        parts.append(replace(part, name=start + own, label=label + own))
+        parts.append(replace(part, name=start + ending, label=label + ending))
     return parts
 
 

@@ -53,11 +53,15 @@ class Subgroups:
         if not cells_of:
             raise errors[0]
         common = [
-            {own for own, count in Counter(cells).items() if own and count >= FEWEST_IN_A_SUBGROUP}
+            {
+                cell
+                for cell, count in Counter(cells).items()
+                if cell and count >= FEWEST_IN_A_SUBGROUP
+            }
             for cells in cells_of.values()
         ]
         name_of = _common_names(set().union(*common))
-        named = [set(map(name_of.__getitem__, own)) for own in common if len(own) > 1]
+        named = [set(map(name_of.__getitem__, cells)) for cells in common if len(cells) > 1]
         if named and len(everything := set().union(*named)) > max(map(len, named)):
             choice, reason = (
                 f"took {listed(sorted(everything), 8)} as different levels",
@@ -67,7 +71,7 @@ class Subgroups:
         for cohort, cells in cells_of.items():
             levels = np.array([name_of.get(cell, cell) for cell in cells])
             counts = Counter(filter(None, levels.tolist()))
-            large = sorted(own for own in counts if counts[own] >= FEWEST_IN_A_SUBGROUP)
+            large = sorted(level for level in counts if counts[level] >= FEWEST_IN_A_SUBGROUP)
             if large[1:]:
                 usable.append(_stratified(cohort, levels, np.flatnonzero(np.isin(levels, large))))
                 level_of.append(dict(zip(cohort.matrix.samples, levels.tolist(), strict=True)))
@@ -76,7 +80,9 @@ class Subgroups:
                 decisions.append(Decision(subject, choice, "they have no value for it"))
             if len(large) < max(len(counts), 2):
                 small = (
-                    fields.tally(own for own in levels if own not in large) if large[1:] else "all"
+                    fields.tally(level for level in levels if level not in large)
+                    if large[1:]
+                    else "all"
                 )
                 reason = f"it takes two subgroups of {FEWEST_IN_A_SUBGROUP} samples or more"
                 decisions.append(Decision(subject, f"left out {small} in {cohort.label}", reason))
@@ -111,12 +117,16 @@ def compare_subgroups(
         view = scan.view
         if view.measured.levels or view.measured.events is not None:
             # One odds or hazard ratio gives a weaker correlation where the level or event is rare.
-            scales[at, cells[0], 0] = [[view.y[own].std() / view.y.std()] for own in masks.values()]
+            scales[at, cells[0], 0] = [
+                [view.y[mask].std() / view.y.std()] for mask in masks.values()
+            ]
     z = _test(np.arctanh(r) / scales, weights * scales**2)
-    sizes = np.array([[np.sum(own.get(k, 0)) for k in levels] for own in scanned.values()], float)
+    sizes = np.array(
+        [[np.sum(masks.get(k, 0)) for k in levels] for masks in scanned.values()], float
+    )
     r[weights == 0] = np.nan
     pooled = {PREFIX + k: pool_correlations(r[:, at], sizes[:, at]) for at, k in enumerate(levels)}
-    symbols = [own.current_symbol for own in whole.union.entries]
+    symbols = [entry.current_symbol for entry in whole.union.entries]
     table = pd.DataFrame(
         pooled | {"z": z, "q_value": q_values_of(z), "current_symbol": symbols},
         pd.Index(whole.union.names, name="gene"),
@@ -160,10 +170,10 @@ def _correlations(scan: CohortScan, masks: list[Mask]) -> tuple[Floats, Floats]:
         some = slice(start, start + BLOCK_WIDTH)
         w = rotation.axes @ scan.whitened(rotation.coordinates[:, rows[some]])
         for at, mask in enumerate(masks):
-            x, y = (standardize_columns(own[mask])[0] for own in (w, u))
-            r[at, some] = own_r = np.mean(x * y, axis=0).clip(-0.999999, 0.999999)
-            influences = x * y - own_r * (x**2 + y**2) / 2
-            spread[at, some] = np.mean(influences**2, axis=0) / (1 - own_r**2) ** 2
+            x, y = (standardize_columns(columns[mask])[0] for columns in (w, u))
+            r[at, some] = in_level = np.mean(x * y, axis=0).clip(-0.999999, 0.999999)
+            influences = x * y - in_level * (x**2 + y**2) / 2
+            spread[at, some] = np.mean(influences**2, axis=0) / (1 - in_level**2) ** 2
     sizes = np.sum(masks, axis=1)
     freedom = (sizes * rotation.m / u.size - 2)[:, None]
     # A gene that is constant in a subgroup has only what the whitening spills into it.
@@ -197,9 +207,10 @@ def _common_names(levels: set[str]) -> dict[str, str]:
     """One cohort's 1 is another's positive, and its G2 another's 2."""
     if None not in map(fields.polarity, levels):
         longest = {
-            fields.polarity(own): own for own in sorted(levels, key=lambda own: (len(own), own))
+            fields.polarity(level): level
+            for level in sorted(levels, key=lambda level: (len(level), level))
         }
-        return {own: longest[fields.polarity(own)] for own in levels}
+        return {level: longest[fields.polarity(level)] for level in levels}
     grades = fields.grades_of(levels)
     is_mixed = len(set(grades.values())) < len(grades)
-    return {own: f"{grades[own]:g}" if is_mixed else own for own in levels}
+    return {level: f"{grades[level]:g}" if is_mixed else level for level in levels}

@@ -51,7 +51,7 @@ def _entry_of(arguments: argparse.Namespace) -> Any:
     entry = parsed(arguments.target) if arguments.target.startswith("{") else arguments.target
     keys = {key: value for key in _TARGET_FLAGS if (value := getattr(arguments, key))}
     keys |= {
-        key: [own.strip() for own in keys[key].split(",")]
+        key: [word.strip() for word in keys[key].split(",")]
         for key in ("level", "genes")
         if key in keys
     }

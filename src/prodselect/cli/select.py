@@ -72,7 +72,9 @@ def _scanned(method: Method, view: TargetView, settings: AnswerSettings) -> Rows
     """The selected genes, those of credible sets and those at the false discovery rate."""
     fit, names = model_of(view, settings.ranks).fit(view.row, settings.seed), view.matrix.genes
     z, passes = fit.scan.z_scores, fit.scan.q_values <= settings.fdr
-    set_of = {at: number for number, own in enumerate(fit.credible_sets, 1) for at in own.columns}
+    set_of = {
+        at: number for number, found in enumerate(fit.credible_sets, 1) for at in found.columns
+    }
     order = np.argsort(-np.abs(z), kind="stable")
     shown = [at for at in order if passes[at] or at in set_of or fit.coef[at]]
     _note_count(method, len(np.flatnonzero(fit.coef)), view)

@@ -35,7 +35,7 @@ def evaluate(
     """What one cohort says about the methods, from their fits in all its subsets."""
     cohort, design, row = view.matrix, view.design, view.row
     y, folds = cohort.values[row], resamples.folds
-    found = {(subset.subset, own.name): own for subset in fits for own in subset.methods}
+    found = {(subset.subset, fit.name): fit for subset in fits for fit in subset.methods}
 
     def errors(by_fold: Iterable[Sequence[str]]) -> HeldOutErrors:
         return held_out_errors(y, folds, map(cohort.columns_of, by_fold))

@@ -79,8 +79,10 @@ def selected_genes(result: Comparison, methods: list[MethodResult]) -> list[Sele
         for gene in method.genes:
             stability[gene][method.name] = method.stability.get(gene, 0.0)
     genes = (
-        SelectedGene(gene, result.target_correlations[gene], own, {m: _grade(own[m]) for m in own})
-        for gene, own in stability.items()
+        SelectedGene(
+            gene, result.target_correlations[gene], shares, {m: _grade(shares[m]) for m in shares}
+        )
+        for gene, shares in stability.items()
     )
     return sorted(genes, key=lambda gene: (-gene.best_stability, -len(gene.stability)))
 

@@ -29,14 +29,14 @@ def pose_problems(
     is_small = values.size <= MOST_SHARED and design.groups is None and view.is_whole
     screens = correlations_in_subsets(values.T, y, [subset.rows for subset in subsets])
     for subset, correlations in zip(subsets, screens, strict=True):
-        own = design.of_rows(subset.rows)
+        of_subset = design.of_rows(subset.rows)
         yield Problem(
             y[subset.rows],
             Submatrix(values.T, subset.rows, others),
             correlations[others],
-            own.covariates,
-            own.groups,
-            own.strata,
+            of_subset.covariates,
+            of_subset.groups,
+            of_subset.strata,
             prepared=prepared(subset),
             is_whole_cohort=subset.rows.size == y.size,
             among_targets=(view.row, partial(_shared, view, subset)) if is_small else None,

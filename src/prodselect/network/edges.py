@@ -57,11 +57,11 @@ def write_edges(path: Path, network: Network, has_replication: bool) -> None:
     numbers = ["coefficient", *(("z", "q_value", "probability") if network.has_scan else ())]
 
     def cells(edge: Edge) -> list[object]:
-        own = [_decimal(getattr(edge, name)) for name in numbers]
+        of_first = [_decimal(getattr(edge, name)) for name in numbers]
         place = "neighbour" if edge.is_neighbour else "elsewhere"
         pooled = place, _decimal(edge.combined_z), _decimal(edge.combined_q_value), edge.confirmed
         held = any(edge.replicates.values()) if edge.replicates else None
-        return [edge.target, edge.gene, *own, *[held] * has_replication, *pooled]
+        return [edge.target, edge.gene, *of_first, *[held] * has_replication, *pooled]
 
     columns = ["target", "gene", *numbers, *["replicates"] * has_replication]
     columns += ["place", "combined_z", "combined_q_value", "confirmed"]

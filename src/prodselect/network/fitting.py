@@ -72,8 +72,10 @@ def fit_network(
 def _pattern(gene: str, cohorts: Sequence[Cohort]) -> tuple[str, ...]:
     identity, index = cohorts[0].index.identity(gene), cohorts[0].index
     gaps = (
-        " ".join(own.index.genes[row].gaps) if (row := own.index.surest_rows.get(identity)) else ""
-        for own in cohorts[1:]
+        " ".join(other.index.genes[row].gaps)
+        if (row := other.index.surest_rows.get(identity))
+        else ""
+        for other in cohorts[1:]
     )
     return gene * bool(index.twins_of(gene)), " ".join(index.genes[gene].gaps), *gaps
 
@@ -105,17 +107,17 @@ def _scanned(
     if is_selected.any():
         coefficients[is_selected] = _coefficients(first, np.flatnonzero(is_selected), needed)
     places = places[np.argsort(-np.abs(evidence.combined_z[places]), kind="stable")]
-    own = np.array([*first_tests(first), needed.probabilities])[:, places]
-    numbers = np.vstack([coefficients[places], np.where(first.is_measured[places], own, np.nan)])
+    tests = np.array([*first_tests(first), needed.probabilities])[:, places]
+    numbers = np.vstack([coefficients[places], np.where(first.is_measured[places], tests, np.nan)])
     pairs = zip(places.tolist(), numbers.T.tolist(), strict=True)
-    return {at: Edge(target, names[at], *own) for at, own in pairs}, not needed.chains_agree
+    return {at: Edge(target, names[at], *row) for at, row in pairs}, not needed.chains_agree
 
 
 def _coefficients(first: Evidence, places: Indices, needed: Needed) -> Floats:
     """Of the selected genes together. Those of a split cohort's parts are averaged."""
     fits, sizes = [], []
-    for own in (own for own in first.scans if own.is_sound.any()):
-        view, rotation = own.view, own.rotation
+    for scan in (scan for scan in first.scans if scan.is_sound.any()):
+        view, rotation = scan.view, scan.rotation
         X = view.matrix.columns_of([first.union.names[at] for at in places])
         h_index = rotation.likeliest_h_index(view.row) if needed.h_index is None else needed.h_index
         varies, fit = np.ptp(X, axis=0) > 0, np.zeros(places.size)

@@ -34,7 +34,7 @@ def _answer(target: Target, cohorts: CohortSet, compare_by: str | None) -> Answe
     target = target.settled(cohorts.parts)
     outcomes, evidence = cohorts.scan(target)
     if not evidence.scans:
-        errors = (own for own in outcomes if isinstance(own, UnusableCohortError))
+        errors = (outcome for outcome in outcomes if isinstance(outcome, UnusableCohortError))
         raise min(errors, key=lambda error: isinstance(error, AbsentTargetError))
     differences, sizes, of_subgroups = None, dict[str, int](), list[Decision]()
     if subgroups:
@@ -50,7 +50,7 @@ def _answer(target: Target, cohorts: CohortSet, compare_by: str | None) -> Answe
     table = cohort_table(cohorts, outcomes, evidence)
     is_gene = bool(evidence.scans[0].view.measured.gene)
     layers = layers_of(genes, gene_sets, table, differences, evidence.fdr, is_gene)
-    largest = sorted(evidence.scans, key=lambda own: -own.view.y.size)[:DRAWN_COHORTS]
+    largest = sorted(evidence.scans, key=lambda scan: -scan.view.y.size)[:DRAWN_COHORTS]
     return AnswerData(
         target=target.name,
         label=evidence.human.symbol if evidence.human else evidence.scans[0].view.label,
@@ -67,11 +67,13 @@ def _answer(target: Target, cohorts: CohortSet, compare_by: str | None) -> Answe
         compared_by=compare_by or "",
         subgroups=sizes,
         annotation=annotation_table(cohorts.union),
-        accounts=[account_of(own, cohorts.within(own, evidence)) for own in cohorts.cohorts],
+        accounts=[
+            account_of(cohort, cohorts.within(cohort, evidence)) for cohort in cohorts.cohorts
+        ],
         values=[
-            _values(evidence, own, layers.leading[:DRAWN_GENES])
-            for own in evidence.scans
-            if own in largest
+            _values(evidence, scan, layers.leading[:DRAWN_GENES])
+            for scan in evidence.scans
+            if scan in largest
         ],
         decisions=[*of_subgroups[::-1], *_decisions(outcomes)],
         chains_agree=needed.chains_agree and in_first.chains_agree,
@@ -82,7 +84,7 @@ def _meaning(evidence: Evidence) -> str:
     view = evidence.scans[0].view
     if view.measured.events is not None:
         return "goes with an earlier event"
-    if all(own.view.measured.levels for own in evidence.scans):
+    if all(scan.view.measured.levels for scan in evidence.scans):
         low, high = view.measured.levels
         return f"is higher where {view.label} is {high} than where it is {low}"
     return f"rises with {view.label}"
@@ -92,17 +94,25 @@ def _values(evidence: Evidence, scan: CohortScan, genes: list[str]) -> CohortVal
     view, names = scan.view, np.array(evidence.union.names, object)[evidence.places(scan)]
     row_of = dict(zip(names, view.candidate_rows, strict=True))
     values = {gene: view.matrix.values[row_of[gene]].tolist() for gene in genes if gene in row_of}
-    own = view.measured
-    events = [] if own.events is None else own.events.tolist()
-    return CohortValues(view.cohort.label, own.values.tolist(), values, list(own.levels), events)
+    measured = view.measured
+    events = [] if measured.events is None else measured.events.tolist()
+    return CohortValues(
+        view.cohort.label, measured.values.tolist(), values, list(measured.levels), events
+    )
 
 
 def _decisions(outcomes: list[Outcome]) -> list[Decision]:
     """Each says which cohort it is about, unless all cohorts share it."""
-    views = [own.view for own in outcomes if isinstance(own, CohortScan)]
-    shared = [own for own in views[0].decisions if all(own in view.decisions for view in views)]
+    views = [outcome.view for outcome in outcomes if isinstance(outcome, CohortScan)]
+    shared = [
+        decision
+        for decision in views[0].decisions
+        if all(decision in view.decisions for view in views)
+    ]
     apart = (
-        Notes([own for own in view.decisions if own not in shared]).about(view.cohort.label)
+        Notes([decision for decision in view.decisions if decision not in shared]).about(
+            view.cohort.label
+        )
         for view in views
     )
     return [*shared, *Notes.joined(apart).decisions]

@@ -134,7 +134,9 @@ def _comparison_context(
     if not result:
         return {"result": None}
     judged, captions = judge(result), defaultdict[str, str](str)
-    entries = (entry for own in run.methods for entry in own.captions(result.label, run).items())
+    entries = (
+        entry for method in run.methods for entry in method.captions(result.label, run).items()
+    )
     for figure, text in dict.fromkeys(entries):
         captions[figure] += f"{text} "
     return {

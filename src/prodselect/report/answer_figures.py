@@ -38,7 +38,7 @@ def _draw_forest(answer: AnswerData, folder: Path) -> None:
     lists = {"Partners": (layers.partners, adjusted), "Neighbours": (layers.neighbours, adjusted)}
     if layers.leads_with_broad:
         lists = {"Broad layer": (layers.broad, answer.effect or "correlation"), **lists}
-    if not (lists := {title: own for title, own in lists.items() if own[0]}):
+    if not (lists := {title: panel for title, panel in lists.items() if panel[0]}):
         return
     cohorts = answer.cohorts.query("obstacle == ''")
     longest = min(max(len(genes) for genes, _ in lists.values()), FOREST_GENES)

@@ -73,8 +73,9 @@ def answer_context(answer: AnswerData) -> dict[str, Any]:
         .reset_index()
         .to_dict("records"),
         "sets": [
-            own | {"leading": [names.get(g) or g for g in own["leading_genes"].split(",") if g]}
-            for own in found.loc[layers.gene_sets[:MOST_SETS]].reset_index().to_dict("records")
+            gene_set
+            | {"leading": [names.get(g) or g for g in gene_set["leading_genes"].split(",") if g]}
+            for gene_set in found.loc[layers.gene_sets[:MOST_SETS]].reset_index().to_dict("records")
         ],
         "credible_sets": [[rows[gene] for gene in genes] for genes in credible],
     }
@@ -83,10 +84,10 @@ def answer_context(answer: AnswerData) -> dict[str, Any]:
 def _rows_of(answer: AnswerData, genes: list[str], cohorts: list[str]) -> dict[str, dict[str, Any]]:
     """By gene, its columns, and its z and its plain correlation in each cohort."""
     shown = answer.evidence[answer.evidence["gene"].isin(genes)]
-    each = {(own.gene, own.cohort): (own.z, own.correlation) for own in shown.itertuples()}
+    each = {(cell.gene, cell.cohort): (cell.z, cell.correlation) for cell in shown.itertuples()}
     table = answer.genes.loc[genes].assign(title=answer.annotation["title"].loc[genes])
     return {
-        gene: row | {"each": [each.get((gene, own), (np.nan,) * 2) for own in cohorts]}
+        gene: row | {"each": [each.get((gene, cohort), (np.nan,) * 2) for cohort in cohorts]}
         for gene, row in zip(genes, table.reset_index().to_dict("records"), strict=True)
     }
 
@@ -97,7 +98,9 @@ def search_data(answers: Sequence[AnswerData]) -> dict[str, Any]:
     names, symbols = annotation.index.tolist(), annotation["symbol"].tolist()
     return {
         "names": names,
-        "symbols": ["" if own == name else own for name, own in zip(names, symbols, strict=True)],
+        "symbols": [
+            "" if symbol == name else symbol for name, symbol in zip(names, symbols, strict=True)
+        ],
         "aliases": [others.get(symbol, "") for symbol in symbols],
         "why": [_WHY[status] for status in Status],
         "targets": list(map(_numbers_of, answers)),
@@ -116,14 +119,18 @@ def _numbers_of(answer: AnswerData) -> dict[str, Any]:
 
     def of_cohort(name: str) -> dict[str, str]:
         scales, rows = {"correlation": 100, "adjusted_correlation": 100, "z": 10}, rows_of[name]
-        own = evidence[[*scales]].iloc[rows].set_axis(places[rows]).reindex(range(len(everything)))
-        return {column: _packed(own[column], scale) for column, scale in scales.items()}
+        by_gene = (
+            evidence[[*scales]].iloc[rows].set_axis(places[rows]).reindex(range(len(everything)))
+        )
+        return {column: _packed(by_gene[column], scale) for column, scale in scales.items()}
 
     ranks = genes["correlation_z"].abs().rank(ascending=False, method="first")
     return {
         "label": answer.label,
         "canConfirm": answer.layers.can_confirm,
-        "status": _packed(genes["status"].map({str(own): at for at, own in enumerate(Status)}), 1),
+        "status": _packed(
+            genes["status"].map({str(status): at for at, status in enumerate(Status)}), 1
+        ),
         "rank": _packed(ranks.clip(upper=-MISSING - 1), 1),
         "correlation": _packed(genes["correlation"], 100),
         "z": _packed(genes["combined_z"], 10),
@@ -131,12 +138,12 @@ def _numbers_of(answer: AnswerData) -> dict[str, Any]:
         "probability": _packed(genes["combined_probability"], 100),
         "cohorts": [
             {
-                "label": own.label,
-                "filters": own.filters,
-                "samples": own.samples,
-                **of_cohort(own.cohort),
+                "label": cohort.label,
+                "filters": cohort.filters,
+                "samples": cohort.samples,
+                **of_cohort(cohort.cohort),
             }
-            for own in scanned.itertuples()
+            for cohort in scanned.itertuples()
         ],
     }
 

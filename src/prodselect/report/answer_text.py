@@ -44,10 +44,10 @@ def headline(answer: AnswerData) -> str:
 
 def cohorts_sentence(answer: AnswerData) -> str:
     names = [
-        f"{own.label} ({count_of(own.samples, 'sample')}"
-        + (f", {count_of(int(own.events), 'event')}" if own.events > 0 else "")
-        + f"{own.filters and '; '}{own.filters})"
-        for own in answer.cohorts.query("obstacle == ''").itertuples()
+        f"{cohort.label} ({count_of(cohort.samples, 'sample')}"
+        + (f", {count_of(int(cohort.events), 'event')}" if cohort.events > 0 else "")
+        + f"{cohort.filters and '; '}{cohort.filters})"
+        for cohort in answer.cohorts.query("obstacle == ''").itertuples()
     ]
     rate = f"The false discovery rate is {100 * answer.fdr:g}% in each list."
     rate += "" if answer.layers.is_gene else f' "Up" means that a gene {answer.meaning}.'
@@ -76,10 +76,12 @@ def cautions(answer: AnswerData) -> Iterator[str]:
     yield from map(str, answer.decisions[:MOST_DECISIONS])
     if rest := answer.decisions[MOST_DECISIONS:]:
         yield f"The report lists {count_of(len(rest), 'further decision')} about {target}."
-    for obstacle, own in cohorts.query("obstacle != ''").groupby("obstacle", sort=False):
-        yield f"Left out {listing(own['label'])}, {'each ' * (len(own) > 1)}because {obstacle}."
+    for obstacle, left_out in cohorts.query("obstacle != ''").groupby("obstacle", sort=False):
+        yield f"Left out {listing(left_out['label'])}, {'each ' * (len(left_out) > 1)}because {obstacle}."
     if not answer.effect:  # for a trait, a patient's samples were counted as one
-        yield from (own.repeats.warning(own.label) for own in answer.accounts if own.repeats)
+        yield from (
+            account.repeats.warning(account.label) for account in answer.accounts if account.repeats
+        )
     if layers.is_small_panel:
         largest = cohorts.query("obstacle == ''")["genes"].max()
         yield (
@@ -100,7 +102,7 @@ def cautions(answer: AnswerData) -> Iterator[str]:
             "have one value, such as zero, so often that they could match by chance."
         )
     if len(poor := cohorts.query("disagrees")):
-        shares = (f"{own.label} ({percent(own.agreement)})" for own in poor.itertuples())
+        shares = (f"{cohort.label} ({percent(cohort.agreement)})" for cohort in poor.itertuples())
         yield (
             f"Over many other targets, few partners found in {listing(shares)} keep their sign in "
             "the other cohorts. Chance would keep half. Check that all cohorts are of one tissue, "
@@ -158,10 +160,10 @@ def _gene_sets(answer: AnswerData) -> Paragraph:
     text = f"{count_of(count, 'set')} in {count_of(len(sets), 'theme')}"
     text += f" {'goes' if count == 1 else 'go'} with it beyond the shared patterns."
     names = []
-    for word, own in ("Up", sets.query("z > 0")), ("Down", sets.query("z < 0")):
+    for word, one_way in ("Up", sets.query("z > 0")), ("Down", sets.query("z < 0")):
         shown = [
             f"{name} (mostly {gene_label(answer, gene)})" if gene else name
-            for name, gene in own[["name", "carried_by"]].head(SETS_NAMED).to_numpy()
+            for name, gene in one_way[["name", "carried_by"]].head(SETS_NAMED).to_numpy()
         ]
         names += [f"{word}: {'; '.join(shown)}."] if shown else []
     return Paragraph("gene_sets", "Gene sets", text, names)
@@ -197,14 +199,16 @@ def _subgroups(answer: AnswerData) -> Paragraph:
             f"Higher in {levels[1]}:": z.index[z > 0],
             f"Higher in {levels[0]}:": z.index[z < 0],
         }
-    names = [f"{start} {_labels(answer, own, NAMED)}." for start, own in sides.items() if len(own)]
+    names = [
+        f"{start} {_labels(answer, side, NAMED)}." for start, side in sides.items() if len(side)
+    ]
     return Paragraph("subgroups", "Subgroups", text, names)
 
 
 def _by_direction(answer: AnswerData, genes: Sequence[str], column: str) -> list[str]:
     values = answer.genes.loc[list(genes), column]
     sides = {"Up": values.index[values > 0].tolist(), "Down": values.index[values < 0].tolist()}
-    return [f"{word}: {_labels(answer, own, NAMED)}." for word, own in sides.items() if len(own)]
+    return [f"{word}: {_labels(answer, side, NAMED)}." for word, side in sides.items() if len(side)]
 
 
 def _labels(answer: AnswerData, genes: Sequence[str], most: int) -> str:

@@ -137,14 +137,14 @@ def _empty_selections(
 ) -> list[str]:
     """Why each method that selected nothing did so. Methods with one reason share a sentence."""
     by_reason: dict[str, list[str]] = defaultdict(list)
-    for method, own in zip(methods, result.methods, strict=True):
+    for method, outcome in zip(methods, result.methods, strict=True):
         loss = (
-            f"it first removes {count_of(own.q, 'shared pattern')}, with "
-            f"{percent(own.target_share_removed)} of {result.label}'s variance"
+            f"it first removes {count_of(outcome.q, 'shared pattern')}, with "
+            f"{percent(outcome.target_share_removed)} of {result.label}'s variance"
         )
-        if not own.genes:
-            why = method.why_empty(own.at_size_limit, loss * (own.name in judged.losers))
-            by_reason[why].append(own.label)
+        if not outcome.genes:
+            why = method.why_empty(outcome.at_size_limit, loss * (outcome.name in judged.losers))
+            by_reason[why].append(outcome.label)
     return [f"{listing(names)} selected no gene: {why}." for why, names in by_reason.items()]
 
 

@@ -35,12 +35,12 @@ def draw_genome(answer: AnswerData, folder: Path) -> None:
     with saved_figure(*png_and_svg(folder, "genome"), size=(8, 3.2)) as figure:
         panel, labelled = figure.subplots(), []
         for parity, colour in enumerate(("#8c96a0", "#c4cad0")):
-            own = placed[chromosomes % 2 == parity]
-            panel.plot(own["x"], own["z"], "o", ms=2, mew=0, color=colour, rasterized=True)
+            points = placed[chromosomes % 2 == parity]
+            panel.plot(points["x"], points["z"], "o", ms=2, mew=0, color=colour, rasterized=True)
         for label, genes, colour in lists:
-            if len(own := placed.reindex(genes).dropna(subset="x")):
-                panel.plot(own["x"], own["z"], "o", ms=4, mew=0, color=colour, label=label)
-                labelled.append(own.head(LABELLED))
+            if len(points := placed.reindex(genes).dropna(subset="x")):
+                panel.plot(points["x"], points["z"], "o", ms=4, mew=0, color=colour, label=label)
+                labelled.append(points.head(LABELLED))
         if (target := answer.human) and target.start and target.chromosome in number:
             place, label = (
                 offsets[number[target.chromosome]] + target.start,
@@ -63,11 +63,11 @@ def _label(panel: Axes, genes: pd.DataFrame) -> None:
     """Each label takes the nearest free place beside its dot, or is left out."""
     (_, right), (low, high) = panel.get_xlim(), panel.get_ylim()
     taken: list[tuple[float, float, float]] = []
-    for own in genes.itertuples():
+    for gene in genes.itertuples():
         x, y, text = (
-            own.x / right,
-            (own.z - low) / (high - low),
-            short_label(own.symbol or own.Index, 12),
+            gene.x / right,
+            (gene.z - low) / (high - low),
+            short_label(gene.symbol or gene.Index, 12),
         )
         width = LETTER * len(text) + 0.004
         steps = ((step, side) for step in (0, 1, -1, 2, -2) for side in (0.012, -0.012 - width))

@@ -57,8 +57,8 @@ def write_network_page(
     entries, edges = index.genes | network.further, defaultdict(list)
     number_of = {gene: at for at, gene in enumerate(entries)}
     for edge in network.edges:
-        own = (edge.z, edge.q_value, edge.probability) if network.has_scan else ()
-        numbers = edge.combined_z, edge.combined_q_value, edge.coefficient, *own
+        of_scan = (edge.z, edge.q_value, edge.probability) if network.has_scan else ()
+        numbers = edge.combined_z, edge.combined_q_value, edge.coefficient, *of_scan
         held = int(any(edge.replicates.values())) if edge.replicates else None
         row: list[float | None] = [
             number_of[edge.gene],
@@ -70,8 +70,8 @@ def write_network_page(
             row + [None if math.isnan(number) else float(f"{number:.3g}") for number in numbers]
         )
     genes = [
-        [gene, own.current_symbol, own.human.band if own.human else "", own.title[:90]]
-        for gene, own in entries.items()
+        [gene, entry.current_symbol, entry.human.band if entry.human else "", entry.title[:90]]
+        for gene, entry in entries.items()
     ]
     targets = [number_of[target] for target in network.targets]
     others = human_genes().other_names()

@@ -24,8 +24,11 @@ def write_report(
     kept = []
     for answer in answers:
         if settings.has_many_targets:
-            own, result = page.parent / answer.target / page.name, comparisons.get(answer.target)
-            write_target_page(own, settings, answer, result, figures)
+            target_page, result = (
+                page.parent / answer.target / page.name,
+                comparisons.get(answer.target),
+            )
+            write_target_page(target_page, settings, answer, result, figures)
             kept.append(_without_tables(answer))
         else:
             kept.append(answer)

@@ -75,7 +75,7 @@ def _draw_boxes(panel: Axes, values: np.ndarray, cohort: CohortValues) -> None:
     boxes, places = [values[level_of == at] for at in range(levels.size)], range(levels.size)
     line = {"color": "black", "lw": 1.2}
     panel.boxplot(boxes, positions=places, widths=0.6, showfliers=False, medianprops=line)
-    names = [short_label(name, 11) for name in cohort.levels] or [f"{own:g}" for own in levels]
+    names = [short_label(name, 11) for name in cohort.levels] or [f"{level:g}" for level in levels]
     panel.set_xticks(places, names)
 
 

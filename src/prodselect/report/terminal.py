@@ -18,7 +18,9 @@ TABLES_UP_TO = 5  # targets; beyond that each gets only its headline
 
 
 def answer_summary(answer: AnswerData) -> str:
-    layers = (" ".join([f"{own.heading}:", own.text, *own.names]) for own in paragraphs(answer))
+    layers = (
+        " ".join([f"{layer.heading}:", layer.text, *layer.names]) for layer in paragraphs(answer)
+    )
     notes = (f"Note: {caution}" for caution in cautions(answer))
     return "\n".join(_wrapped([headline(answer), cohorts_sentence(answer), *layers, *notes]))
 
@@ -30,7 +32,9 @@ def summary_text(
     if len(answers) > TABLES_UP_TO:
         lines += _wrapped(map(headline, answers))
         lines += _wrapped(
-            own.repeats.warning(own.label) for own in answers[0].accounts if own.repeats
+            account.repeats.warning(account.label)
+            for account in answers[0].accounts
+            if account.repeats
         )
     else:
         for answer in answers:

@@ -36,10 +36,12 @@ class MixedFit:
     def without(self, target: int) -> "MixedFit":
         """Without the target's own column."""
         sets = [
-            replace(own, columns=tuple(at - (at > target) for at in own.columns))
-            for own in self.credible_sets
+            replace(found, columns=tuple(at - (at > target) for at in found.columns))
+            for found in self.credible_sets
         ]
-        probabilities, coef = (np.delete(own, target) for own in (self.probabilities, self.coef))
+        probabilities, coef = (
+            np.delete(array, target) for array in (self.probabilities, self.coef)
+        )
         return MixedFit(self.scan.without(target), probabilities, sets, coef, self.chain_gap)
 
 

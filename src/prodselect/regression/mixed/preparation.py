@@ -32,7 +32,9 @@ def fixed_basis(
     effects = [np.empty((n, 0))]
     if covariates is not None:
         effects.append(covariates)
-        if ranks and (quantities := [own for own in covariates.T if np.unique(own).size > 2]):
+        if ranks and (
+            quantities := [column for column in covariates.T if np.unique(column).size > 2]
+        ):
             effects.append(normal_scores(np.transpose(quantities), strata))
     if strata is not None:
         effects.append(np.equal.outer(strata, np.unique(strata)))

@@ -184,11 +184,11 @@ def _chances_of_joining(
     ]
     # At one h the draws share most of their products, so one pass over the matrix serves them all.
     row_of: dict[int, int] = {}
-    rows = [[row_of.setdefault(own, len(row_of)) for own in columns] for _, columns, _ in draws]
+    rows = [[row_of.setdefault(at, len(row_of)) for at in columns] for _, columns, _ in draws]
     products = _rough_products(rotation, list(row_of), h_index)
     squares = np.where(allowed, rotation.squares[h_index], np.inf)
     totals = np.zeros((len(chains), rotation.varies.size))
-    for (number, columns, g), own in zip(draws, rows, strict=True):
-        weights, unchanged = _weigh_all(rotation, squares, columns, products, own, h_index, g)
+    for (number, columns, g), draw_rows in zip(draws, rows, strict=True):
+        weights, unchanged = _weigh_all(rotation, squares, columns, products, draw_rows, h_index, g)
         totals[number] += weights / (weights + unchanged)
     return totals / len(looks)

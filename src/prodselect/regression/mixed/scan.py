@@ -111,10 +111,10 @@ def _squared_statistics(
     weight, squares = rotation.column_weights[h_index], rotation.squares[h_index]
     kept = 1 - weight * squares[target]
     shared = products * products * (tested / kept)
-    own = squares + weight * shared + ~tested
-    cosines = shared / (squares[target] * own)
+    without_target = squares + weight * shared + ~tested
+    cosines = shared / (squares[target] * without_target)
     t = (rotation.m - 1) * cosines / np.maximum(1 - cosines, LEAST_UNEXPLAINED)
-    unshrunk = t / (1 - weight * own * tested)
+    unshrunk = t / (1 - weight * without_target * tested)
     bulk = unshrunk[tested]
     bulk.partition(middle := bulk.size // 2)
     return np.maximum(t, unshrunk / max(1, bulk[middle] * (CAUTION / MEDIAN_NORMAL_SIZE) ** 2))

@@ -54,11 +54,11 @@ class Unevenness(NamedTuple):
 
         `target` and `others` are coordinates, and `r` has the adjusted correlations.
         """
-        own = _excess(self.whitener, target[:, None])[:, 0] / len(self.whitener)
+        of_target = _excess(self.whitener, target[:, None])[:, 0] / len(self.whitener)
         excess = self.excess if others is None else _excess(self.whitener, others)
         loadings = self.loadings if others is None else self.patterns.T @ excess
-        v, margin = (1 + own @ excess) / (1 + 2 * r**2), 4 / np.sqrt(own.size)
-        smooth = 1 + (own @ self.patterns) @ loadings
+        v, margin = (1 + of_target @ excess) / (1 + 2 * r**2), 4 / np.sqrt(of_target.size)
+        smooth = 1 + (of_target @ self.patterns) @ loadings
         v = np.clip(smooth, v - margin, v + margin * v**2)
         return np.maximum(np.minimum(v, 1 + 2 * (v - HARMLESS)), 1)
 
@@ -66,8 +66,8 @@ class Unevenness(NamedTuple):
 def _excess(whitener: np.ndarray, coordinates: Floats) -> np.ndarray:
     """n w_i^2 - 1 for columns in the rotation's coordinates, with a row a sample."""
     excess: np.ndarray = np.empty((coordinates.shape[1], len(whitener)), np.float32).T
-    for block, own in zip(column_blocks(coordinates), column_blocks(excess), strict=True):
+    for block, out in zip(column_blocks(coordinates), column_blocks(excess), strict=True):
         squares = np.square(block.T.astype(np.float32) @ whitener.T).T
         means = squares.mean(axis=0)
-        own[:] = squares / np.where(means > 0, means, 1) - (means > 0)
+        out[:] = squares / np.where(means > 0, means, 1) - (means > 0)
     return excess
