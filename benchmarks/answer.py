@@ -18,7 +18,7 @@ from prodselect import Study
 from prodselect.answer.cohort_set import CohortSet
 from prodselect.answer.gene_sets import scan_sets
 from prodselect.answer.pooling import pool
-from prodselect.answer.probabilities import find_needed
+from prodselect.answer.probabilities import inclusion_probabilities
 from prodselect.comparison.replication import REPLICATES_BELOW, joint_z_scores
 from prodselect.targets.gene import GeneTarget
 
@@ -78,8 +78,10 @@ def judged(bench, target):
         alone = np.flatnonzero(imputed.is_finding & is_here)
         found.append(rows(IMPUTED, place, alone, np.sign(imputed.combined_z[alone])))
     four = among(everything, scans, [*bench.bundled, bench.fourth])
-    probable = np.flatnonzero(find_needed(four, bench.settings.seed).probabilities > 0.5)
-    in_imputed = np.sum(find_needed(imputed, bench.settings.seed).probabilities > 0.5)
+    probable = np.flatnonzero(
+        inclusion_probabilities(four, bench.settings.seed).probabilities > 0.5
+    )
+    in_imputed = np.sum(inclusion_probabilities(imputed, bench.settings.seed).probabilities > 0.5)
     counts = {
         "probable": probable.size,
         "in_imputed": in_imputed,

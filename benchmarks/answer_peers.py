@@ -23,7 +23,7 @@ def spearman_z(evidence):
         return ranks[:, scan.view.row] @ ranks / len(ranks)
 
     precisions = evidence.sizes - 3
-    r = evidence.spread(correlations).clip(-0.999, 0.999)
+    r = evidence.aligned(correlations).clip(-0.999, 0.999)
     return combine(np.arctanh(r) * np.sqrt(precisions)[:, None], precisions)
 
 

@@ -10,7 +10,7 @@ from support.tumours import BROAD, NEIGHBOURS, PARTNERS, shuffled, study_of, tum
 
 from prodselect import MixedModelSelector, Study
 from prodselect.answer.cohort_set import CohortSet
-from prodselect.answer.probabilities import find_needed
+from prodselect.answer.probabilities import inclusion_probabilities
 from prodselect.answer.union import GeneUnion
 from prodselect.genes.catalog import human_genes
 from prodselect.regression.mixed import sampler
@@ -115,7 +115,7 @@ def test_combined_probabilities_are_those_of_exact_enumeration(monkeypatch):
         whitened = pd.DataFrame(
             linalg.solve(linalg.cholesky(V, lower=True), values), None, frame.columns
         )
-        assert scan.is_sound.sum() == X.shape[1]
+        assert scan.is_homoscedastic.sum() == X.shape[1]
         blocks.append(whitened / np.sqrt(np.mean(whitened["BRCA1"] ** 2)))
     stacked = pd.concat(blocks).fillna(0)
     W, u = stacked[names].to_numpy(), stacked["BRCA1"].to_numpy()
@@ -125,7 +125,8 @@ def test_combined_probabilities_are_those_of_exact_enumeration(monkeypatch):
         fit = -(np.linalg.slogdet(V)[1] + u.size * np.log(np.linalg.solve(V, u) @ u)) / 2
         prior = 0.7 ** support.sum() / special.comb(6, support.sum())
         logs.append(special.logsumexp(fit) + np.log(prior))
-    ours = pd.Series(find_needed(evidence, 1).probabilities, evidence.union.names)[names]
+    sampled = inclusion_probabilities(evidence, 1).probabilities
+    ours = pd.Series(sampled, evidence.union.names)[names]
     assert ours.between(0.1, 0.9).any()
     np.testing.assert_allclose(ours, special.softmax(logs) @ supports, atol=0.025)
 
@@ -136,10 +137,9 @@ def test_unrelated_targets_rarely_get_a_finding_in_any_layer(cohorts):
     study = study_of(*frames)
     prepared, found = CohortSet(study.cohorts, study.settings.answer), []
     for gene in frames[0].columns[6::2][:300]:  # these follow nothing
-        found = prepared.scan(GeneTarget(gene))[1]
-        found.append(
-            [(found.is_finding & near).any() for near in (found.is_neighbour, ~found.is_neighbour)]
-        )
+        evidence = prepared.scan(GeneTarget(gene))[1]
+        near = evidence.is_neighbour
+        found.append([(evidence.is_finding & family).any() for family in (near, ~near)])
     assert (np.mean(found, axis=0) <= 0.07).all()
 
 
@@ -161,7 +161,9 @@ def test_genes_that_were_filled_in_on_one_block_of_samples_are_no_partners():
     plain = scan_features(frame.to_numpy()[:, 1:], frame.to_numpy()[:, 0], ranks=False)
     assert np.sum(plain.q_values <= 0.05) > 5
     assert sum(found.is_finding.any() for found in evidences) <= 3
-    assert not any((find_needed(found, 1).probabilities > 0.5).any() for found in evidences[:5])
+    assert not any(
+        (inclusion_probabilities(found, 1).probabilities > 0.5).any() for found in evidences[:5]
+    )
 
 
 def paired(seed, order=None):

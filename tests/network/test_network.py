@@ -113,9 +113,8 @@ def test_the_page_knows_only_aliases_of_one_gene():
     names = human_genes().other_names()
     assert "HER2" in names["ERBB2"]
     assert "P53" in names["TP53"]
-    assert len(every := [name for of_shard in names.values() for name in of_shard]) == len(
-        set(every)
-    )
+    every = [name for aliases in names.values() for name in aliases]
+    assert len(every) == len(set(every))
 
 
 @pytest.mark.parametrize("is_shuffled", [False, True])

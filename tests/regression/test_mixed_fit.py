@@ -124,7 +124,7 @@ def test_chains_disagree_when_either_of_two_pairs_explains_the_target():
 
 
 @pytest.mark.parametrize("n", [70, 71])
-@pytest.mark.parametrize(("name", "value"), [("REMEMBERED_ROWS", 21), ("LARGE", 0)])
+@pytest.mark.parametrize(("name", "value"), [("CACHED_ROWS", 21), ("LARGE", 0)])
 def test_saving_memory_changes_no_probability(monkeypatch, n, name, value):
     X, y = noise(9, n, 1100)
     y += X[:, :3].sum(axis=1)

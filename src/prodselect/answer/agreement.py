@@ -22,7 +22,7 @@ from prodselect.targets.view import FEWEST_SAMPLES, TargetView
 TARGETS = 200
 MOST_FROM_A_TARGET = 10  # partners, so that one large module cannot decide
 FEWEST_TESTS = 20
-SOUND = 0.75  # sound cohorts of one tissue keep at least this share of signs; chance keeps half
+LEAST_CONCORDANCE = 0.75  # of signs, between sound cohorts of one tissue; chance gives half
 
 
 @dataclass(frozen=True)
@@ -36,7 +36,9 @@ class Agreement:
 
     @property
     def is_poor(self) -> bool:
-        return bool(self.tested >= FEWEST_TESTS and bdtr(self.kept, self.tested, SOUND) < 0.05)
+        return bool(
+            self.tested >= FEWEST_TESTS and bdtr(self.kept, self.tested, LEAST_CONCORDANCE) < 0.05
+        )
 
 
 class Tally(NamedTuple):
@@ -65,7 +67,7 @@ def tally(
         if len(part.matrix.samples) >= FEWEST_SAMPLES:
             row[union.places_in(part)] = np.arange(len(part.matrix.genes))
     keys, is_shared = list(union.place_of), np.sum(rows >= 0, axis=0) > 1
-    drawn = sorted(np.flatnonzero(is_shared), key=lambda at: _lot(keys[at]))[:TARGETS]
+    drawn = sorted(np.flatnonzero(is_shared), key=lambda at: _draw_order(keys[at]))[:TARGETS]
     are_near = [union.neighbours_of(union.entries[place].human) for place in drawn]
     sums, found = np.zeros((len(drawn), len(union))), []
     counts = np.zeros(sums.shape, np.int16)
@@ -94,6 +96,6 @@ def agreement_of(total: Tally, parts: int) -> list[Agreement]:
     return list(map(Agreement, tested, kept))
 
 
-def _lot(key: str) -> bytes:
+def _draw_order(key: str) -> bytes:
     """The same genes are drawn whatever the seed, and whichever other cohorts there are."""
     return hashlib.sha256(key.encode(errors="replace")).digest()

@@ -7,16 +7,16 @@ from scipy.special import ndtr
 from prodselect.answer.evidence import Evidence
 from prodselect.answer.layers import Status
 from prodselect.answer.pooling import heterogeneity, pool_correlations, q_values_of
-from prodselect.answer.probabilities import Needed
+from prodselect.answer.probabilities import InclusionProbabilities
 from prodselect.answer.union import GeneUnion
 from prodselect.regression.arraytypes import Floats
 
 
 def association_table(
     evidence: Evidence,
-    needed: Needed,
+    inclusion: InclusionProbabilities,
     first: Evidence,
-    needed_in_first: Needed,
+    inclusion_in_first: InclusionProbabilities,
     effects: dict[str, Floats],
 ) -> pd.DataFrame:
     """The findings come first, and within them and the rest, the strongest."""
@@ -33,7 +33,7 @@ def association_table(
         {
             "current_symbol": union.table["symbol"],
             "band": union.table["band"],
-            **first_columns(first, needed_in_first),
+            **first_columns(first, inclusion_in_first),
             "combined_z": pooled.z_scores,
             "combined_q_value": pooled.q_values,
             "confirmed": pooled.confirmed,
@@ -43,8 +43,8 @@ def association_table(
             "correlation_z": plain_z,
             "correlation_q_value": broad_q,
             "heterogeneity": heterogeneity(evidence.z, evidence.sizes),
-            "combined_probability": needed.probabilities,
-            "combined_credible_set": needed.credible_sets,
+            "combined_probability": inclusion.probabilities,
+            "combined_credible_set": inclusion.credible_sets,
             "status": pd.Index(map(str, Status)).take(
                 np.select(conditions, range(len(conditions)), len(conditions))
             ),
@@ -56,7 +56,7 @@ def association_table(
     return table.iloc[order[evidence.is_measured[order]]]
 
 
-def first_columns(first: Evidence, needed: Needed) -> dict[str, Floats]:
+def first_columns(first: Evidence, inclusion: InclusionProbabilities) -> dict[str, Floats]:
     """Of the first cohort alone. They are NaN for the genes that it does not measure."""
     z, q = first_tests(first)
     columns = {
@@ -66,8 +66,8 @@ def first_columns(first: Evidence, needed: Needed) -> dict[str, Floats]:
         "z": z,
         "p_value": 2 * ndtr(-np.abs(z)),
         "q_value": q,
-        "probability": needed.probabilities,
-        "credible_set": needed.credible_sets,
+        "probability": inclusion.probabilities,
+        "credible_set": inclusion.credible_sets,
     }
     return {name: np.where(first.is_measured, column, np.nan) for name, column in columns.items()}
 
@@ -81,7 +81,7 @@ def first_tests(first: Evidence) -> tuple[Floats, Floats]:
 def evidence_table(evidence: Evidence, genes: pd.Index, effects: dict[str, Floats]) -> pd.DataFrame:
     """A row for each gene in each cohort that measures it, with the genes in the order given."""
     order = evidence.union.table.index.get_indexer(genes)
-    is_measured = ~np.isnan(evidence.spread(lambda cohort_scan: cohort_scan.tests.z_scores))
+    is_measured = ~np.isnan(evidence.aligned(lambda cohort_scan: cohort_scan.tests.z_scores))
     rank, scan = np.nonzero(is_measured[:, order].T)
     cells, views = (scan, order[rank]), [cohort_scan.view for cohort_scan in evidence.scans]
     return pd.DataFrame(

@@ -11,7 +11,7 @@ from prodselect.core.decisions import Decision
 from prodselect.genes.catalog import HumanGene
 
 HAZARD_RATIO, DIFFERENCE, SLOPE = "hazard_ratio", "log2_difference", "log2_per_unit"
-REACH = NormalDist().inv_cdf(0.975)  # of a 95% interval, in standard errors
+CRITICAL_VALUE = NormalDist().inv_cdf(0.975)  # of a 95% interval, in standard errors
 
 
 @dataclass(frozen=True)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from prodselect.answer.data import DIFFERENCE, HAZARD_RATIO, REACH, SLOPE
+from prodselect.answer.data import CRITICAL_VALUE, DIFFERENCE, HAZARD_RATIO, SLOPE
 from prodselect.answer.evidence import Evidence
 from prodselect.answer.scan import CohortScan
 from prodselect.regression.arraytypes import Floats
@@ -27,12 +27,12 @@ def effect_columns(evidence: Evidence) -> tuple[dict[str, Floats], dict[str, Flo
     if not (name := effect_of(evidence)):
         return {}, {}
     fits = {scan: _fit(scan) for scan in releasing_pages(evidence.scans)}
-    effects, errors = (evidence.spread(lambda scan, at=at: fits[scan][at]) for at in (0, 1))  # type: ignore[misc]
+    effects, errors = (evidence.aligned(lambda scan, at=at: fits[scan][at]) for at in (0, 1))  # type: ignore[misc]
     weights = np.nan_to_num(np.maximum(errors, 1e-12) ** -2.0)
     total = np.where(weights.any(axis=0), weights.sum(axis=0), np.nan)
 
     def columns(centre: Floats, error: Floats) -> dict[str, Floats]:
-        sides = {name: 0, f"{name}_low": -REACH, f"{name}_high": REACH}
+        sides = {name: 0, f"{name}_low": -CRITICAL_VALUE, f"{name}_high": CRITICAL_VALUE}
         scale = np.exp if name == HAZARD_RATIO else np.asarray
         return {column: scale(centre + side * error) for column, side in sides.items()}
 

@@ -38,7 +38,7 @@ class Evidence:
         rows[self.places(scan)[wanted]] = scan.view.candidate_rows[wanted]
         return rows
 
-    def spread(self, values_of: Callable[[CohortScan], np.ndarray]) -> Floats:
+    def aligned(self, values_of: Callable[[CohortScan], np.ndarray]) -> Floats:
         """Lay each scan's values over the union, with NaN for the genes that it lacks."""
         matrix = np.full((len(self.scans), len(self.union)), np.nan)
         for row, scan in zip(matrix, releasing_pages(self.scans), strict=True):
@@ -47,28 +47,28 @@ class Evidence:
 
     @cached_property
     def z(self) -> Floats:
-        return self.spread(lambda scan: np.where(scan.is_tested, scan.tests.z_scores, np.nan))
+        return self.aligned(lambda scan: np.where(scan.is_tested, scan.tests.z_scores, np.nan))
 
     @cached_property
     def adjusted_correlations(self) -> Floats:
-        r = self.spread(lambda scan: scan.tests.adjusted_correlations)
+        r = self.aligned(lambda scan: scan.tests.adjusted_correlations)
         return np.where(np.isnan(self.z), np.nan, r)
 
     @cached_property
     def correlations(self) -> Floats:
         """The plain ones, of the broad layer."""
-        return self.spread(lambda scan: scan.correlations)
+        return self.aligned(lambda scan: scan.correlations)
 
     @cached_property
     def precisions(self) -> Floats:
         """The inverse variances of their Fisher transforms. For survival, the events' share."""
         shares = self.sizes / [scan.view.design.n_independent for scan in self.scans]
-        return shares * np.array([scan.freedom - 1 for scan in self.scans], float).clip(0)
+        return shares * np.array([scan.df - 1 for scan in self.scans], float).clip(0)
 
     @cached_property
     def plain_z(self) -> Floats:
         """From each cohort's exact t test, since Fisher's z is too liberal far in the tail."""
-        z = self.spread(lambda scan: z_of_correlations(scan.correlations, max(scan.freedom, 1)))
+        z = self.aligned(lambda scan: z_of_correlations(scan.correlations, max(scan.df, 1)))
         return combine(z, self.precisions)
 
     @cached_property
@@ -78,7 +78,7 @@ class Evidence:
     @cached_property
     def is_measured(self) -> Mask:
         """Whether the gene is a candidate in any cohort."""
-        return np.sum(~np.isnan(self.spread(lambda scan: scan.tests.z_scores)), axis=0) > 0
+        return np.sum(~np.isnan(self.aligned(lambda scan: scan.tests.z_scores)), axis=0) > 0
 
     @cached_property
     def sizes(self) -> Floats:

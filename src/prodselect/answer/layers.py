@@ -31,7 +31,7 @@ class Layers:
     neighbours: list[str]
     broad: list[str]
     unconfirmed: list[str]  # they pass when pooled, but two cohorts do not support them
-    needed: list[str]  # more likely than not, given all the others
+    needed: list[str]  # with a posterior inclusion probability above one half
     differing: list[str]  # between subgroups
     gene_sets: list[str]  # one of each theme
     rising_themes: list[str]  # of the broad layer

@@ -1,4 +1,4 @@
-"""Which genes are needed to explain the target, in some cohorts taken together."""
+"""The genes' posterior inclusion probabilities, in some cohorts taken together."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -19,7 +19,7 @@ MOST_CELLS, FEWEST_STACKED = 20_000_000, 2000
 
 
 @dataclass(frozen=True)
-class Needed:
+class InclusionProbabilities:
     """The arrays have an entry for each gene of the union."""
 
     probabilities: Floats
@@ -36,16 +36,16 @@ class Needed:
         return numbers
 
 
-def find_needed(evidence: Evidence, seed: int) -> Needed:
+def inclusion_probabilities(evidence: Evidence, seed: int) -> InclusionProbabilities:
     """With one cohort, h is sampled too. With several, each is whitened with its likeliest h."""
     probabilities = np.zeros(len(evidence.union))
-    usable = [scan for scan in evidence.scans if scan.is_sound.any()]
+    usable = [scan for scan in evidence.scans if scan.is_homoscedastic.any()]
     if not usable:
-        return Needed(probabilities)
+        return InclusionProbabilities(probabilities)
     if len(usable) == 1:
         (scan,) = usable
         rotation, places = scan.rotation, evidence.union.places_in(scan.view.seen)
-        posterior = sample_posterior(rotation, scan.view.row, seed, scan.is_sound)
+        posterior = sample_posterior(rotation, scan.view.row, seed, scan.is_homoscedastic)
     else:
         rotation, places = stack_scans(evidence.among(sorted(usable, key=_name)))
         posterior = sample_posterior(rotation, places.size, seed)
@@ -57,7 +57,9 @@ def find_needed(evidence: Evidence, seed: int) -> Needed:
         return [places[list(found.columns)] for found in sets]
 
     h_index = posterior.h_index if len(usable) == 1 else None
-    return Needed(probabilities, find_sets, posterior.chain_gap <= LARGEST_GAP, h_index)
+    return InclusionProbabilities(
+        probabilities, find_sets, posterior.chain_gap <= LARGEST_GAP, h_index
+    )
 
 
 def stack_scans(evidence: Evidence) -> tuple[Rotation, Indices]:
@@ -67,7 +69,7 @@ def stack_scans(evidence: Evidence) -> tuple[Rotation, Indices]:
     standard deviations of the gene and the target, is taken to be the same in all.
     """
     height = sum(len(scan.rotation.coordinates) for scan in evidence.scans)
-    rows = np.array([evidence.rows_of(scan, scan.is_sound) for scan in evidence.scans])
+    rows = np.array([evidence.rows_of(scan, scan.is_homoscedastic) for scan in evidence.scans])
     genes = np.flatnonzero(rows.max(axis=0) >= 0)
     kept, room = genes, max(MOST_CELLS // height, FEWEST_STACKED)
     if genes.size > room:

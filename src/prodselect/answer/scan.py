@@ -11,11 +11,11 @@ from prodselect.regression.mixed.rotation import Rotation
 from prodselect.regression.mixed.scan import Scan
 from prodselect.regression.mixed.shared import SharedModel
 from prodselect.regression.mixed.significance import z_of_correlations
-from prodselect.regression.mixed.unevenness import Unevenness
+from prodselect.regression.mixed.unevenness import VarianceInflation
 from prodselect.targets.view import TargetView
 
 MOST_INFLATION = 1.5  # a gene whose z is spread more widely than this gets no probability
-NOTABLE = 2  # a smaller z is not worth correcting
+CORRECTED_ABOVE = 2  # a smaller z is not worth correcting
 
 
 def model_of(view: TargetView, ranks: bool) -> SharedModel:
@@ -41,7 +41,7 @@ class CohortScan:
     plain: Rotation  # without any correlation within groups
     rotation: Rotation
     tests: Scan  # with the robust z
-    unevenness: Unevenness | None = None  # if any gene could be tested
+    variance_inflation: VarianceInflation | None = None  # if any gene could be tested
     inflation: Floats | None = None
 
     @classmethod
@@ -50,17 +50,17 @@ class CohortScan:
         rotation, tests = model.rotation_for(view.row), model.scan(view.row)
         if not tests.z_scores.any():
             return cls(view, model.plain, rotation, tests)
-        uneven, r = model.unevenness(rotation), tests.adjusted_correlations
-        inflation = uneven.inflation(rotation.coordinates[:, view.row], r)
+        estimator, r = model.variance_inflation(rotation), tests.adjusted_correlations
+        inflation = estimator.inflation(rotation.coordinates[:, view.row], r)
         robust = Scan(r, tests.z_scores / np.sqrt(inflation), tests.h, tests.m)
-        return cls(view, model.plain, rotation, robust, uneven, inflation)
+        return cls(view, model.plain, rotation, robust, estimator, inflation)
 
     @cached_property
     def is_tested(self) -> Mask:
         return self.tests.z_scores != 0
 
     @property
-    def is_sound(self) -> Mask:
+    def is_homoscedastic(self) -> Mask:
         """Whether the sampler, which assumes even noise, may use the gene."""
         if self.inflation is None:
             return self.is_tested
@@ -73,7 +73,7 @@ class CohortScan:
         return np.where(testable, self.plain.correlations(self.view.row), np.nan)
 
     @cached_property
-    def freedom(self) -> int:
+    def df(self) -> int:
         """The degrees of freedom of those, if one patient's samples told no more than one does."""
         fixed = self.plain.fixed[:, : self.plain.fixed.shape[1] - len(self.plain.leading)]
         _, patients, sizes = np.unique(self.view.design.patients, False, True, True)
@@ -98,15 +98,17 @@ class CohortScan:
 
     def z_scores_of(self, coordinates: Floats) -> Floats:
         """Test new columns, such as sums of genes, as the genes were tested."""
-        assert self.unevenness
+        assert self.variance_inflation
         rotation, target = self.rotation, self.rotation.coordinates[:, self.view.row]
         scale, direction, stretch = rotation.whitening(self.view.row, self.h_index)
         along = (direction * scale) @ coordinates
         squares = np.einsum("ij,ij,i->j", coordinates, coordinates, scale**2)
         r = stretch * along / np.sqrt(squares + (stretch**2 - 1) * along**2)
         z = z_of_correlations(r, rotation.m - 1)
-        large = np.abs(z) > NOTABLE
-        z[large] /= np.sqrt(self.unevenness.inflation(target, r[large], coordinates[:, large]))
+        large = np.abs(z) > CORRECTED_ABOVE
+        z[large] /= np.sqrt(
+            self.variance_inflation.inflation(target, r[large], coordinates[:, large])
+        )
         return z
 
     @cached_property

@@ -30,8 +30,8 @@ def split_cohort(cohort: Cohort, field: str, is_only: bool, notes: Notes) -> lis
     ]
     strata = np.unique(pairs, return_inverse=True)[1]
     cohort = replace(cohort, design=replace(cohort.design, strata=strata))
-    homes = _homes(labels, cohort.design.groups)
-    if (moved := np.sum(homes != np.array(labels))) > len(labels) / 10:
+    assigned = _assigned_parts(labels, cohort.design.groups)
+    if (moved := np.sum(assigned != np.array(labels))) > len(labels) / 10:
         raise InputError(
             f"In {cohort.label}, one patient's samples often differ in '{field}', so its values "
             "are no separate cohorts. Name it under covariates or compare_by instead."
@@ -39,10 +39,12 @@ def split_cohort(cohort: Cohort, field: str, is_only: bool, notes: Notes) -> lis
     if moved:
         choice = f"scanned {count_of(moved, 'sample')} with another {field}"
         notes.decide(subject, choice, "their patient's first sample is there", "split_by")
-    is_kept = ~_is_repeated(cohort, homes, strata, notes)
-    sizes = Counter(homes[is_kept].tolist())
-    names = np.array([home if home and sizes[home] >= FEWEST_ALONE else "" for home in homes])
-    if rare := [home or "no value" for home in sizes if home not in names or not home]:
+    is_kept = ~_is_repeated(cohort, assigned, strata, notes)
+    sizes = Counter(assigned[is_kept].tolist())
+    names = np.array(
+        [value if value and sizes[value] >= FEWEST_ALONE else "" for value in assigned]
+    )
+    if rare := [value or "no value" for value in sizes if value not in names or not value]:
         choice = f"scanned {count_of(np.sum(is_kept & (names == '')), 'sample')} together"
         reason = f"{listed(rare)} of {field} had fewer than {FEWEST_ALONE} each, or no value"
         notes.decide(subject, choice, reason, "split_by")
@@ -55,7 +57,7 @@ def split_cohort(cohort: Cohort, field: str, is_only: bool, notes: Notes) -> lis
     return parts
 
 
-def _homes(labels: Sequence[str], groups: Indices | None) -> np.ndarray:
+def _assigned_parts(labels: Sequence[str], groups: Indices | None) -> np.ndarray:
     """One patient's samples stay with the first of them, so that they cannot confirm each other."""
     if groups is None:
         return np.array(labels)
@@ -63,14 +65,14 @@ def _homes(labels: Sequence[str], groups: Indices | None) -> np.ndarray:
     return np.array(labels)[firsts[group_of]]
 
 
-def _is_repeated(cohort: Cohort, homes: np.ndarray, strata: Indices, notes: Notes) -> np.ndarray:
+def _is_repeated(cohort: Cohort, assigned: np.ndarray, strata: Indices, notes: Notes) -> np.ndarray:
     """The later of two samples, in different parts, that seem to be of one tumour."""
     values = cohort.matrix.values
     compared = values[evenly_spaced(len(values))].T
     release_pages(values)
     nearest = find_nearest_neighbours(profiles(compared, strata))
-    is_close = nearest.are_significant(homes.size**2) & (nearest.closeness > 1)
-    is_repeated = is_close & (homes > homes[nearest.positions])
+    is_close = nearest.are_significant(assigned.size**2) & (nearest.closeness > 1)
+    is_repeated = is_close & (assigned > assigned[nearest.positions])
     if names := [cohort.matrix.samples[at] for at in np.flatnonzero(is_repeated)]:
         reason = "each has a close match in another part"
         notes.warn(f"Cohort {cohort.name}", f"did not scan {listed(names)}", reason, "split_by")

@@ -28,7 +28,7 @@ from prodselect.targets.target import Target, UnusableCohortError
 from prodselect.targets.view import TargetView, views_of
 
 FEWEST_IN_A_SUBGROUP = 20
-UNEVEN_ABOVE = 1.5  # times, between the target's spreads in two subgroups
+MOST_SD_RATIO = 1.5  # times, between the target's spreads in two subgroups
 PREFIX = "adjusted_correlation_"
 
 
@@ -133,7 +133,7 @@ def compare_subgroups(
     )
     table = table.dropna(subset="z").sort_values("z", key=abs, ascending=False, kind="stable")
     decisions = list(subgroups.decisions)
-    if scales.max() > UNEVEN_ABOVE * scales.min():
+    if scales.max() > MOST_SD_RATIO * scales.min():
         choice = "may find a difference for a gene whose effect is strong but the same in all"
         reason = f"{target.name}'s events or levels are far rarer in one subgroup"
         decisions.append(Decision(f"Subgroups by {subgroups.field}", choice, reason))
@@ -151,8 +151,8 @@ def _usable_levels(view: TargetView, level_of: dict[str, str]) -> dict[str, Mask
     levels, masks = np.array([level_of[sample] for sample in view.matrix.samples]), {}
     for level in np.unique(levels).tolist():
         values, events = view.measured.values[mask := levels == level], view.measured.events
-        telling = np.sum(values != np.median(values) if events is None else events[mask])
-        if values.size >= FEWEST_IN_A_SUBGROUP and telling >= fields.FEWEST_IN_A_LEVEL:
+        informative = np.sum(values != np.median(values) if events is None else events[mask])
+        if values.size >= FEWEST_IN_A_SUBGROUP and informative >= fields.FEWEST_IN_A_LEVEL:
             masks[level] = mask
     return masks
 
@@ -165,7 +165,7 @@ def _correlations(scan: CohortScan, masks: list[Mask]) -> tuple[Floats, Floats]:
     """
     rotation, rows = scan.rotation, scan.view.candidate_rows
     u = rotation.axes @ scan.whitened(rotation.coordinates[:, [scan.view.row]])
-    r, spread = np.zeros((2, len(masks), rows.size))
+    r, variance = np.zeros((2, len(masks), rows.size))
     for start in range(0, rows.size, BLOCK_WIDTH):
         some = slice(start, start + BLOCK_WIDTH)
         w = rotation.axes @ scan.whitened(rotation.coordinates[:, rows[some]])
@@ -173,13 +173,13 @@ def _correlations(scan: CohortScan, masks: list[Mask]) -> tuple[Floats, Floats]:
             x, y = (standardize_columns(columns[mask])[0] for columns in (w, u))
             r[at, some] = in_level = np.mean(x * y, axis=0).clip(-0.999999, 0.999999)
             influences = x * y - in_level * (x**2 + y**2) / 2
-            spread[at, some] = np.mean(influences**2, axis=0) / (1 - in_level**2) ** 2
+            variance[at, some] = np.mean(influences**2, axis=0) / (1 - in_level**2) ** 2
     sizes = np.sum(masks, axis=1)
-    freedom = (sizes * rotation.m / u.size - 2)[:, None]
+    df = (sizes * rotation.m / u.size - 2)[:, None]
     # A gene that is constant in a subgroup has only what the whitening spills into it.
     varies = [np.ptp(scan.view.matrix.values[:, mask], axis=1)[rows] > 0 for mask in masks]
-    excess = np.maximum(np.maximum(spread, sizes @ spread / sizes.sum()), 1)
-    return r, freedom.clip(0) * varies * scan.is_tested[rows] / excess
+    excess = np.maximum(np.maximum(variance, sizes @ variance / sizes.sum()), 1)
+    return r, df.clip(0) * varies * scan.is_tested[rows] / excess
 
 
 def _test(values: Floats, weights: Floats) -> Floats:
@@ -197,10 +197,10 @@ def _test(values: Floats, weights: Floats) -> Floats:
     squares = np.sum(
         (scores[:, None] @ axes)[:, 0] ** 2 / np.where(is_known, sizes, np.inf), axis=1
     )
-    freedom = np.where(is_known.any(axis=1), is_known.sum(axis=1), np.nan)
+    df = np.where(is_known.any(axis=1), is_known.sum(axis=1), np.nan)
     if values.shape[1] == 2:
-        return np.sign(scores[:, 1]) * np.sqrt(squares / freedom)
-    return -ndtri_exp(np.log(np.maximum(chdtrc(freedom, squares), np.exp(-700)) / 2))
+        return np.sign(scores[:, 1]) * np.sqrt(squares / df)
+    return -ndtri_exp(np.log(np.maximum(chdtrc(df, squares), np.exp(-700)) / 2))
 
 
 def _common_names(levels: set[str]) -> dict[str, str]:

@@ -24,7 +24,7 @@ class SelectedGene:
 
 @dataclass(frozen=True)
 class Judgement:
-    """Methods are given by their labels, except in `gains` and `losers`."""
+    """Methods are given by their labels, except in `gains` and `overadjusted`."""
 
     selected: list[SelectedGene]  # by any method, the most stable first
     stable: list[str]  # under a method that this cohort does not mislead
@@ -32,7 +32,7 @@ class Judgement:
     main_causes: dict[str, list[str]]
     misled: list[str]  # this cohort breaks their assumptions, so their genes are no finding
     gains: dict[str, float]  # the share of the mean's error saved, by those that clearly predict
-    losers: list[str]  # those whose removal of patterns may be why they found nothing
+    overadjusted: list[str]  # those whose removal of patterns may be why they found nothing
     rests_on_outliers: bool
 
 
@@ -64,7 +64,7 @@ def judge(result: Comparison) -> Judgement:
             for name, error in (errors | {ALL_GENES: result.all_genes}).items()
             if error and error.beats_mean and (error.beats_design or not causes)
         },
-        losers=[
+        overadjusted=[
             method.name
             for method in methods
             if method.target_share_removed >= LARGE_SHARE and (any(intact) or not intact)

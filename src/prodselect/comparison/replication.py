@@ -55,14 +55,12 @@ def joint_z_scores(columns: Floats, design: Design) -> Floats:
     y, X = scores[:, 0], scores[:, 1:]
     inverse = np.linalg.pinv(X, rtol=1e-8)
     leverages = np.vecdot(inverse, X.T)  # 1 for a column that the others do not explain
-    freedom = y.size - 1 - basis.shape[1] - round(leverages.sum())
+    df = y.size - 1 - basis.shape[1] - round(leverages.sum())
     z = np.full(X.shape[1], math.nan)
-    if freedom >= 1 and y @ y > 1e-12:
+    if df >= 1 and y @ y > 1e-12:
         coef, known = inverse @ y, leverages > 1 - 1e-6
-        noise = max(np.sum((y - X @ coef) ** 2) / freedom, 1e-24)
-        z[known] = t_to_z(
-            coef[known] / np.sqrt(noise * np.vecdot(inverse, inverse)[known]), freedom
-        )
+        noise = max(np.sum((y - X @ coef) ** 2) / df, 1e-24)
+        z[known] = t_to_z(coef[known] / np.sqrt(noise * np.vecdot(inverse, inverse)[known]), df)
     return z
 
 

@@ -12,7 +12,7 @@ from prodselect.answer.associations import first_tests
 from prodselect.answer.cohort_set import CohortSet
 from prodselect.answer.evidence import Evidence
 from prodselect.answer.pooling import passing
-from prodselect.answer.probabilities import Needed, find_needed
+from prodselect.answer.probabilities import InclusionProbabilities, inclusion_probabilities
 from prodselect.cohort.cohort import Cohort
 from prodselect.comparison.problems import prepared_for, whole_problem
 from prodselect.comparison.replication import REPLICATES_BELOW, replicate_list
@@ -97,29 +97,31 @@ def _scanned(
     Then whether their probabilities are rough.
     """
     first, names = cohorts.within(cohort, evidence), evidence.union.names
-    needed = find_needed(first, cohorts.settings.seed)
-    is_selected = needed.probabilities > SELECTED_ABOVE
+    inclusion = inclusion_probabilities(first, cohorts.settings.seed)
+    is_selected = inclusion.probabilities > SELECTED_ABOVE
     is_edge = evidence.is_finding | is_selected
     is_edge[passing(first.combined_z, first.fdr)] = True
     if not (places := np.flatnonzero(is_edge)).size:
-        return {}, not needed.chains_agree
+        return {}, not inclusion.chains_agree
     coefficients = np.zeros(len(names))
     if is_selected.any():
-        coefficients[is_selected] = _coefficients(first, np.flatnonzero(is_selected), needed)
+        coefficients[is_selected] = _coefficients(first, np.flatnonzero(is_selected), inclusion)
     places = places[np.argsort(-np.abs(evidence.combined_z[places]), kind="stable")]
-    tests = np.array([*first_tests(first), needed.probabilities])[:, places]
+    tests = np.array([*first_tests(first), inclusion.probabilities])[:, places]
     numbers = np.vstack([coefficients[places], np.where(first.is_measured[places], tests, np.nan)])
     pairs = zip(places.tolist(), numbers.T.tolist(), strict=True)
-    return {at: Edge(target, names[at], *row) for at, row in pairs}, not needed.chains_agree
+    return {at: Edge(target, names[at], *row) for at, row in pairs}, not inclusion.chains_agree
 
 
-def _coefficients(first: Evidence, places: Indices, needed: Needed) -> Floats:
+def _coefficients(first: Evidence, places: Indices, inclusion: InclusionProbabilities) -> Floats:
     """Of the selected genes together. Those of a split cohort's parts are averaged."""
     fits, sizes = [], []
-    for scan in (scan for scan in first.scans if scan.is_sound.any()):
+    for scan in (scan for scan in first.scans if scan.is_homoscedastic.any()):
         view, rotation = scan.view, scan.rotation
         X = view.matrix.columns_of([first.union.names[at] for at in places])
-        h_index = rotation.likeliest_h_index(view.row) if needed.h_index is None else needed.h_index
+        h_index = (
+            rotation.likeliest_h_index(view.row) if inclusion.h_index is None else inclusion.h_index
+        )
         varies, fit = np.ptp(X, axis=0) > 0, np.zeros(places.size)
         fit[varies] = regress(X[:, varies], view.y, rotation, view.row, h_index)
         fits.append(fit)

@@ -14,7 +14,7 @@ from prodselect.answer.effects import effect_columns, effect_of
 from prodselect.answer.evidence import Evidence
 from prodselect.answer.gene_sets import score_sets
 from prodselect.answer.layers import layers_of
-from prodselect.answer.probabilities import find_needed
+from prodselect.answer.probabilities import inclusion_probabilities
 from prodselect.answer.scan import CohortScan
 from prodselect.answer.subgroups import compare_subgroups
 from prodselect.core.decisions import Decision
@@ -42,10 +42,10 @@ def _answer(target: Target, cohorts: CohortSet, compare_by: str | None) -> Answe
             target, subgroups, evidence, cohorts.settings.ranks
         )
     seed, first = cohorts.settings.seed, cohorts.within(cohorts.cohorts[0], evidence)
-    needed = find_needed(evidence, seed)
-    in_first = needed if first.scans == evidence.scans else find_needed(first, seed)
+    inclusion = inclusion_probabilities(evidence, seed)
+    in_first = inclusion if first.scans == evidence.scans else inclusion_probabilities(first, seed)
     effects, pooled_effects = effect_columns(evidence)
-    genes = association_table(evidence, needed, first, in_first, pooled_effects)
+    genes = association_table(evidence, inclusion, first, in_first, pooled_effects)
     gene_sets = score_sets(cohorts.gene_sets, evidence)
     table = cohort_table(cohorts, outcomes, evidence)
     is_gene = bool(evidence.scans[0].view.measured.gene)
@@ -76,7 +76,7 @@ def _answer(target: Target, cohorts: CohortSet, compare_by: str | None) -> Answe
             if scan in largest
         ],
         decisions=[*of_subgroups[::-1], *_decisions(outcomes)],
-        chains_agree=needed.chains_agree and in_first.chains_agree,
+        chains_agree=inclusion.chains_agree and in_first.chains_agree,
     )
 
 

@@ -83,12 +83,12 @@ def adjust_columns(
     W, spread = np.empty((n, columns.size), order="F"), np.empty(columns.size)
     with_constant = np.column_stack([np.full(n, n**-0.5), basis])
     for start in range(0, columns.size, COLUMNS_AT_ONCE):
-        part = slice(start, start + COLUMNS_AT_ONCE)
-        block = X.T[columns[part]] if rows is None else X.T[columns[part]].take(rows, axis=1)
+        some = slice(start, start + COLUMNS_AT_ONCE)
+        block = X.T[columns[some]] if rows is None else X.T[columns[some]].take(rows, axis=1)
         block -= block[:, :1].copy()  # a constant column becomes exactly zero
         floor = REMOVED * np.sqrt(np.vecdot(block, block) / n)
-        np.subtract(block, (block @ with_constant) @ with_constant.T, out=W.T[part])
-        spread[part] = rescale_columns(W[:, part], floor)
+        np.subtract(block, (block @ with_constant) @ with_constant.T, out=W.T[some])
+        spread[some] = rescale_columns(W[:, some], floor)
     return W, spread
 
 
@@ -123,8 +123,8 @@ def fit_adjusted(
     search.try_subsets(path.coefs[path.sizes <= largest_start] != 0)
     start = np.empty(0, np.int64)
     while True:
-        reach = min(limit, max(THOROUGH_SIZE, 2 * search.support.size))
-        forward = step_forward(W.T, adjusted, start, reach, gram)
+        most = min(limit, max(THOROUGH_SIZE, 2 * search.support.size))
+        forward = step_forward(W.T, adjusted, start, most, gram)
         search.try_prefixes(forward)
         if set(search.support) == set(start):
             break

@@ -8,7 +8,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
-from prodselect.answer.data import DIFFERENCE, HAZARD_RATIO, REACH, SLOPE, AnswerData
+from prodselect.answer.data import CRITICAL_VALUE, DIFFERENCE, HAZARD_RATIO, SLOPE, AnswerData
 from prodselect.core.wording import short_label
 from prodselect.report.figure_style import GREY, PALETTE, png_and_svg, saved_figure
 from prodselect.report.genome_figure import draw_genome
@@ -87,8 +87,8 @@ def _intervals(
     centre = np.nansum(weights * centres, axis=1)
     error = np.sqrt(np.nansum((weights * errors) ** 2, axis=1))
     return (
-        np.tanh([centres + side * errors for side in (0, -REACH, REACH)]),
-        np.tanh([centre + side * error for side in (0, -REACH, REACH)]),
+        np.tanh([centres + side * errors for side in (0, -CRITICAL_VALUE, CRITICAL_VALUE)]),
+        np.tanh([centre + side * error for side in (0, -CRITICAL_VALUE, CRITICAL_VALUE)]),
     )
 
 

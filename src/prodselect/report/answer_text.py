@@ -76,8 +76,8 @@ def cautions(answer: AnswerData) -> Iterator[str]:
     yield from map(str, answer.decisions[:MOST_DECISIONS])
     if rest := answer.decisions[MOST_DECISIONS:]:
         yield f"The report lists {count_of(len(rest), 'further decision')} about {target}."
-    for obstacle, left_out in cohorts.query("obstacle != ''").groupby("obstacle", sort=False):
-        yield f"Left out {listing(left_out['label'])}, {'each ' * (len(left_out) > 1)}because {obstacle}."
+    for obstacle, out in cohorts.query("obstacle != ''").groupby("obstacle", sort=False):
+        yield f"Left out {listing(out['label'])}, {'each ' * (len(out) > 1)}because {obstacle}."
     if not answer.effect:  # for a trait, a patient's samples were counted as one
         yield from (
             account.repeats.warning(account.label) for account in answer.accounts if account.repeats

@@ -143,7 +143,9 @@ def _empty_selections(
             f"{percent(outcome.target_share_removed)} of {result.label}'s variance"
         )
         if not outcome.genes:
-            why = method.why_empty(outcome.at_size_limit, loss * (outcome.name in judged.losers))
+            why = method.why_empty(
+                outcome.at_size_limit, loss * (outcome.name in judged.overadjusted)
+            )
             by_reason[why].append(outcome.label)
     return [f"{listing(names)} selected no gene: {why}." for why, names in by_reason.items()]
 

@@ -122,8 +122,8 @@ def _fit_by_kernel(kernel: Floats, p: int, is_training: Mask, fixed: Floats, y: 
     release_pages(kernel)
     remove_basis(gram, fixed)
     remove_basis(gram.T, fixed)
-    for block, part in zip(column_blocks(gram), column_blocks(y[np.newaxis]), strict=True):
-        block += np.outer(y, part)
+    for block, of_y in zip(column_blocks(gram), column_blocks(y[np.newaxis]), strict=True):
+        block += np.outer(y, of_y)
     eigenvalues, axes = nonzero_eigenpairs(gram)
     m, along = eigenvalues.size if p >= m else m, y @ axes
     if m < FEWEST_DIMENSIONS:

@@ -14,13 +14,13 @@ from prodselect.regression.seeding import random_stream
 
 MOST_SLOTS = 20
 FORWARD_STEPS = 12
-MOST_SETBACKS = 3  # forward steps that lower the posterior; each reads the whole matrix
+MOST_DECREASES = 3  # forward steps that lower the posterior; each reads the whole matrix
 CANDIDATES = 256
 MISSED_PROBABILITY = 0.02  # a feature this probable joins the candidates, and sampling restarts
 SWEEPS = (100, 400, 1600, 6400)  # of each chain, in successive rounds until they agree
 WARM_UP_SHARE = 0.2
-SWEEPS_PER_FULL_LOOK = 25  # a look at the features that are not candidates reads the whole matrix
-REMEMBERED_ROWS = 1000  # of products; chains keep returning to the same members and h
+THINNING = 25  # of the draws at which all features are rated, since that reads the whole matrix
+CACHED_ROWS = 1000  # of products; chains keep returning to the same members and h
 LARGEST_GAP = 0.1  # between the probabilities of two chains that agree
 
 
@@ -61,7 +61,7 @@ def sample_posterior(
             for start, generator in zip(starts, generators, strict=True)
         ]
         h_index = int(np.median([first.h_indices, second.h_indices]))
-        estimates = _chances_of_joining(rotation, target, allowed, chains, h_index)
+        estimates = _inclusion_probabilities(rotation, target, allowed, chains, h_index)
         estimates[:, candidates] = first.probabilities, second.probabilities
         gap, probabilities = float(np.abs(np.subtract(*estimates)).max()), np.add(*estimates) / 2
         is_missed = probabilities > MISSED_PROBABILITY
@@ -80,29 +80,29 @@ def _search_forward(
     h_index, g = rotation.likeliest_h_index(target), G_GRID[G_GRID.size // 2]
     products = np.empty((steps + 1, rotation.varies.size), np.float32)
     squares = np.where(allowed, rotation.squares[h_index], np.inf)
-    best_shares = np.zeros(rotation.varies.size)
-    path, setbacks = [target], 0
+    best_ratios = np.zeros(rotation.varies.size)
+    path, decreases = [target], 0
     for step in range(steps):
-        products[step] = _rough_products(rotation, path[-1:], h_index)
+        products[step] = _single_precision_products(rotation, path[-1:], h_index)
         weights, unchanged = _weigh_all(
             rotation, squares, path, products, range(step + 1), h_index, g
         )
         path.append(int(np.argmax(weights)))
-        setbacks += weights[path[-1]] < unchanged
+        decreases += weights[path[-1]] < unchanged
         # Against the typical feature, since one overwhelming feature must not mask the runners-up.
         rated = weights[weights > 0]
         rated.partition(middle := rated.size // 2)
-        np.maximum(best_shares, weights * (1 / rated[middle]), out=best_shares)
-        if setbacks == MOST_SETBACKS:
+        np.maximum(best_ratios, weights * (1 / rated[middle]), out=best_ratios)
+        if decreases == MOST_DECREASES:
             break
     members = np.array(path[1:], dtype=np.int64)
-    count = min(CANDIDATES, int(np.count_nonzero(best_shares > 0)))
-    is_best = np.zeros(best_shares.size, bool)
-    is_best[np.argpartition(-best_shares, count - 1)[:count]] = is_best[members] = True
+    count = min(CANDIDATES, int(np.count_nonzero(best_ratios > 0)))
+    is_best = np.zeros(best_ratios.size, bool)
+    is_best[np.argpartition(-best_ratios, count - 1)[:count]] = is_best[members] = True
     return members, np.flatnonzero(is_best)
 
 
-def _rough_products(rotation: Rotation, columns: list[int], h_index: int) -> np.ndarray:
+def _single_precision_products(rotation: Rotation, columns: list[int], h_index: int) -> np.ndarray:
     """`Rotation.products` in single precision.
 
     That is enough to choose the candidates, and to rate the features that are far from joining.
@@ -148,7 +148,7 @@ def _gather(
         m=rotation.m,
         p=rotation.p,
     )
-    rows, row_of = np.empty((REMEMBERED_ROWS, candidates.size)), np.full(model.squares.shape, EMPTY)
+    rows, row_of = np.empty((CACHED_ROWS, candidates.size)), np.full(model.squares.shape, EMPTY)
     return model, ProductCache(rows, row_of, np.zeros(1, np.int64))
 
 
@@ -170,25 +170,25 @@ def _run(
     return _Chain(np.minimum(sampled, 1), supports, h, g, last_support)
 
 
-def _chances_of_joining(
+def _inclusion_probabilities(
     rotation: Rotation, target: int, allowed: Mask, chains: Sequence[_Chain], h_index: int
 ) -> Floats:
     """For each chain, every feature's probability of a nonzero b, averaged over a few draws."""
     # One draw alone would be so noisy that longer chains could go on seeming to disagree.
-    looks = range(len(chains[0].supports) - 1, -1, -SWEEPS_PER_FULL_LOOK)
+    thinned = range(len(chains[0].supports) - 1, -1, -THINNING)
     draws = [
-        (number, [target, *slots[slots != EMPTY]], chain.g_values[look])
+        (number, [target, *slots[slots != EMPTY]], chain.g_values[sweep])
         for number, chain in enumerate(chains)
-        for look, slots in zip(looks, chain.supports[looks], strict=True)
+        for sweep, slots in zip(thinned, chain.supports[thinned], strict=True)
         if EMPTY in slots
     ]
     # At one h the draws share most of their products, so one pass over the matrix serves them all.
     row_of: dict[int, int] = {}
     rows = [[row_of.setdefault(at, len(row_of)) for at in columns] for _, columns, _ in draws]
-    products = _rough_products(rotation, list(row_of), h_index)
+    products = _single_precision_products(rotation, list(row_of), h_index)
     squares = np.where(allowed, rotation.squares[h_index], np.inf)
     totals = np.zeros((len(chains), rotation.varies.size))
     for (number, columns, g), draw_rows in zip(draws, rows, strict=True):
         weights, unchanged = _weigh_all(rotation, squares, columns, products, draw_rows, h_index, g)
         totals[number] += weights / (weights + unchanged)
-    return totals / len(looks)
+    return totals / len(thinned)

@@ -14,7 +14,7 @@ from prodselect.regression.submatrix import Submatrix
 
 LEAST_UNEXPLAINED = 1e-12  # of 1 - r^2; less is rounding, and zero would make z infinite
 MEDIAN_NORMAL_SIZE = 0.6745  # the median of |z|
-CAUTION = 1.5  # a spread judged from the median of a few statistics can be out by this factor
+SAFETY_FACTOR = 1.5  # a spread judged from the median of a few statistics can be out by this factor
 
 
 @dataclass(frozen=True)
@@ -110,11 +110,13 @@ def _squared_statistics(
     """
     weight, squares = rotation.column_weights[h_index], rotation.squares[h_index]
     kept = 1 - weight * squares[target]
-    shared = products * products * (tested / kept)
-    without_target = squares + weight * shared + ~tested
-    cosines = shared / (squares[target] * without_target)
+    cross_squares = products * products * (tested / kept)
+    without_target = squares + weight * cross_squares + ~tested
+    cosines = cross_squares / (squares[target] * without_target)
     t = (rotation.m - 1) * cosines / np.maximum(1 - cosines, LEAST_UNEXPLAINED)
     unshrunk = t / (1 - weight * without_target * tested)
     bulk = unshrunk[tested]
     bulk.partition(middle := bulk.size // 2)
-    return np.maximum(t, unshrunk / max(1, bulk[middle] * (CAUTION / MEDIAN_NORMAL_SIZE) ** 2))
+    return np.maximum(
+        t, unshrunk / max(1, bulk[middle] * (SAFETY_FACTOR / MEDIAN_NORMAL_SIZE) ** 2)
+    )

@@ -11,7 +11,7 @@ from prodselect.regression.mixed.fit import MixedFit, fit_target
 from prodselect.regression.mixed.model import likeliest, noise_choices, rotate_columns
 from prodselect.regression.mixed.rotation import Rotation
 from prodselect.regression.mixed.scan import Scan, scan_target
-from prodselect.regression.mixed.unevenness import Unevenness
+from prodselect.regression.mixed.unevenness import VarianceInflation
 from prodselect.regression.submatrix import Submatrix
 
 _OF_A_ROTATION = ("coordinates", "eigenvalues", "axes", "fixed", "m", "p", "skews", "leading")
@@ -37,7 +37,11 @@ class SharedModel:
         self._X, self._groups = Submatrix.of(X), groups
         self._choices: list[Rotation] = []
         self._last: tuple[int, Rotation] | None = None
-        self._unevenness: dict[float, Unevenness] = {}  # by the correlation within groups
+
+    @cached_property
+    def _inflations(self) -> dict[float, VarianceInflation]:
+        """By the correlation within groups. It is no field, since released pickles lack it."""
+        return {}
 
     @cached_property
     def plain(self) -> Rotation:
@@ -45,12 +49,12 @@ class SharedModel:
         return rotate_columns(self._X.take(), *self._preparation)
 
     def arrays(self) -> dict[str, np.ndarray]:
-        """The plain rotation and its unevenness, as far as they have been computed."""
+        """The plain rotation and its variance inflation, as far as they have been computed."""
         if "plain" not in vars(self):
             return {}
         arrays = {name: np.asarray(getattr(self.plain, name)) for name in _OF_A_ROTATION}
         arrays["squares"] = self.plain.squares
-        return arrays | (self._unevenness[0]._asdict() if 0 in self._unevenness else {})
+        return arrays | (self._inflations[0]._asdict() if 0 in self._inflations else {})
 
     def restore(self, arrays: Mapping[str, np.ndarray]) -> None:
         """From the `arrays` of a model of the same data."""
@@ -59,7 +63,9 @@ class SharedModel:
         self.plain = Rotation(**fields)
         vars(self.plain)["squares"] = arrays["squares"]
         if "patterns" in arrays:
-            self._unevenness[0] = Unevenness(*(arrays[name] for name in Unevenness._fields))
+            self._inflations[0] = VarianceInflation(
+                *(arrays[name] for name in VarianceInflation._fields)
+            )
 
     def rotation_for(self, target: int) -> Rotation:
         """With the correlation within groups that suits the target best."""
@@ -70,11 +76,11 @@ class SharedModel:
             self._last = target, likeliest(choices, target)
         return self._last[1]
 
-    def unevenness(self, rotation: Rotation) -> Unevenness:
+    def variance_inflation(self, rotation: Rotation) -> VarianceInflation:
         key = rotation.noise.correlation if rotation.noise else 0.0
-        if key not in self._unevenness:
-            self._unevenness[key] = Unevenness.of(rotation)
-        return self._unevenness[key]
+        if key not in self._inflations:
+            self._inflations[key] = VarianceInflation.of(rotation)
+        return self._inflations[key]
 
     def scan(self, target: int) -> Scan:
         return scan_target(self.rotation_for(target), target)

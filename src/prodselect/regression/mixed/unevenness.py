@@ -1,4 +1,4 @@
-"""How much wider a z is spread because a column and the target vary in the same samples.
+"""The inflation of a z's variance because a column and the target vary in the same samples.
 
 That happens if both were missing on a block of arrays, and were filled in. With the whitened target
 u and column w at unit length in the samples' own coordinates, the variance of z is about
@@ -20,11 +20,11 @@ from prodselect.regression.mixed.blocks import column_blocks
 from prodselect.regression.mixed.rotation import Rotation
 
 MOST_PATTERNS, COLUMNS_PER_PATTERN, SAMPLES_PER_PATTERN = 5, 200, 20
-HARMLESS = 1.15  # true partners in sound data reach this; twice as far from 1, v counts in full
+TOLERATED = 1.15  # true partners in sound data reach this; twice as far from 1, v counts in full
 TYPICAL_OF = 50  # columns, whose median h whitens all
 
 
-class Unevenness(NamedTuple):
+class VarianceInflation(NamedTuple):
     """Of the columns of one rotation. v changes little with h, so one h serves every target."""
 
     whitener: np.ndarray  # from coordinates to whitened samples. All are in single precision
@@ -60,7 +60,10 @@ class Unevenness(NamedTuple):
         v, margin = (1 + of_target @ excess) / (1 + 2 * r**2), 4 / np.sqrt(of_target.size)
         smooth = 1 + (of_target @ self.patterns) @ loadings
         v = np.clip(smooth, v - margin, v + margin * v**2)
-        return np.maximum(np.minimum(v, 1 + 2 * (v - HARMLESS)), 1)
+        return np.maximum(np.minimum(v, 1 + 2 * (v - TOLERATED)), 1)
+
+
+Unevenness = VarianceInflation  # as released pickles name it
 
 
 def _excess(whitener: np.ndarray, coordinates: Floats) -> np.ndarray:
