@@ -10,6 +10,7 @@ from matplotlib.ticker import MaxNLocator
 
 from prodselect.answer.data import CRITICAL_VALUE, DIFFERENCE, HAZARD_RATIO, SLOPE, AnswerData
 from prodselect.core.wording import short_label
+from prodselect.report.answer_text import scanned_cohorts
 from prodselect.report.figure_style import GREY, PALETTE, png_and_svg, saved_figure
 from prodselect.report.genome_figure import draw_genome
 from prodselect.report.sample_figure import draw_samples
@@ -40,7 +41,7 @@ def _draw_forest(answer: AnswerData, folder: Path) -> None:
         lists = {"Broad layer": (layers.broad, answer.effect or "correlation"), **lists}
     if not (lists := {title: panel for title, panel in lists.items() if panel[0]}):
         return
-    cohorts = answer.cohorts.query("obstacle == ''")
+    cohorts = scanned_cohorts(answer)
     longest = min(max(len(genes) for genes, _ in lists.values()), FOREST_GENES)
     size = (
         0.6 + 3.5 * len(lists),

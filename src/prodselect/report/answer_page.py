@@ -12,7 +12,13 @@ import pandas as pd
 from prodselect.answer.data import DIFFERENCE, HAZARD_RATIO, SLOPE, AnswerData
 from prodselect.answer.layers import Status
 from prodselect.genes.catalog import human_genes
-from prodselect.report.answer_text import cautions, cohorts_sentence, headline, paragraphs
+from prodselect.report.answer_text import (
+    cautions,
+    cohorts_sentence,
+    headline,
+    paragraphs,
+    scanned_cohorts,
+)
 
 MOST_ROWS, MOST_BROAD, MOST_SETS, MOST_COLUMNS = 200, 50, 40, 6
 MISSING = -(2**15)  # among the whole numbers that the search box is given
@@ -40,7 +46,7 @@ _WHY = {
 
 def answer_context(answer: AnswerData) -> dict[str, Any]:
     layers, sets = answer.layers, answer.gene_sets.set_index("set")
-    scanned = answer.cohorts.query("obstacle == ''")
+    scanned = scanned_cohorts(answer)
     columns = scanned if len(scanned) <= MOST_COLUMNS else scanned[:0]
     lists = {
         "partners": layers.partners[:MOST_ROWS],
@@ -113,7 +119,7 @@ def _other_names() -> dict[str, str]:
 
 
 def _numbers_of(answer: AnswerData) -> dict[str, Any]:
-    everything, scanned = answer.annotation.index, answer.cohorts.query("obstacle == ''")
+    everything, scanned = answer.annotation.index, scanned_cohorts(answer)
     genes, evidence = answer.genes.reindex(everything), answer.evidence
     places, rows_of = everything.get_indexer(evidence["gene"]), evidence.groupby("cohort").indices
 

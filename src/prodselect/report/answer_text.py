@@ -3,6 +3,8 @@
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
+import pandas as pd
+
 from prodselect.answer.data import AnswerData
 from prodselect.answer.union import arm_of
 from prodselect.core.wording import count_of, listing, percent
@@ -42,12 +44,16 @@ def headline(answer: AnswerData) -> str:
     return f"{target} has {listing(counts)}, {where}."
 
 
+def scanned_cohorts(answer: AnswerData) -> pd.DataFrame:
+    return answer.cohorts[answer.cohorts["obstacle"] == ""]
+
+
 def cohorts_sentence(answer: AnswerData) -> str:
     names = [
         f"{cohort.label} ({count_of(cohort.samples, 'sample')}"
         + (f", {count_of(int(cohort.events), 'event')}" if cohort.events > 0 else "")
         + f"{cohort.filters and '; '}{cohort.filters})"
-        for cohort in answer.cohorts.query("obstacle == ''").itertuples()
+        for cohort in scanned_cohorts(answer).itertuples()
     ]
     rate = f"The false discovery rate is {100 * answer.fdr:g}% in each list."
     rate += "" if answer.layers.is_gene else f' "Up" means that a gene {answer.meaning}.'
@@ -76,14 +82,14 @@ def cautions(answer: AnswerData) -> Iterator[str]:
     yield from map(str, answer.decisions[:MOST_DECISIONS])
     if rest := answer.decisions[MOST_DECISIONS:]:
         yield f"The report lists {count_of(len(rest), 'further decision')} about {target}."
-    for obstacle, out in cohorts.query("obstacle != ''").groupby("obstacle", sort=False):
+    for obstacle, out in cohorts[cohorts["obstacle"] != ""].groupby("obstacle", sort=False):
         yield f"Left out {listing(out['label'])}, {'each ' * (len(out) > 1)}because {obstacle}."
     if not answer.effect:  # for a trait, a patient's samples were counted as one
         yield from (
             account.repeats.warning(account.label) for account in answer.accounts if account.repeats
         )
     if layers.is_small_panel:
-        largest = cohorts.query("obstacle == ''")["genes"].max()
+        largest = scanned_cohorts(answer)["genes"].max()
         yield (
             f"This panel of {largest} genes is too small for the mixed model, which "
             "cannot tell a shared pattern from a link between two of so few genes. It may miss "
@@ -94,21 +100,21 @@ def cautions(answer: AnswerData) -> Iterator[str]:
             f"Too few samples, or too little of {target}, is left for the mixed model once the "
             "datasets' means and the covariates are removed. Add samples, or drop a covariate."
         )
-    elif len(idle := cohorts.query("obstacle == '' and tested_genes == 0")):
+    elif len(idle := cohorts[(cohorts["obstacle"] == "") & (cohorts["tested_genes"] == 0)]):
         yield f"The mixed model could test no gene in {listing(idle['label'])}."
     elif 10 * (untested := (answer.genes["cohorts"] == 0).sum()) > len(answer.genes):
         yield (
             f"{untested:,} genes were not tested. They never vary, or they and the target both "
             "have one value, such as zero, so often that they could match by chance."
         )
-    if len(poor := cohorts.query("disagrees")):
+    if len(poor := cohorts[cohorts["disagrees"]]):
         shares = (f"{cohort.label} ({percent(cohort.agreement)})" for cohort in poor.itertuples())
         yield (
             f"Over many other targets, few partners found in {listing(shares)} keep their sign in "
             "the other cohorts. Chance would keep half. Check that all cohorts are of one tissue, "
             "and that no table's genes are mixed up."
         )
-    if len(isolated := cohorts.query("isolated")) and not (layers.partners or layers.neighbours):
+    if len(isolated := cohorts[cohorts["isolated"]]) and not (layers.partners or layers.neighbours):
         yield (
             f"The other cohorts do not bear out what is found for {target} in "
             f"{listing(isolated['label'])}, so no gene is confirmed mainly on that evidence."
@@ -160,7 +166,7 @@ def _gene_sets(answer: AnswerData) -> Paragraph:
     text = f"{count_of(count, 'set')} in {count_of(len(sets), 'theme')}"
     text += f" {'goes' if count == 1 else 'go'} with it beyond the shared patterns."
     names = []
-    for word, one_way in ("Up", sets.query("z > 0")), ("Down", sets.query("z < 0")):
+    for word, one_way in ("Up", sets[sets["z"] > 0]), ("Down", sets[sets["z"] < 0]):
         shown = [
             f"{name} (mostly {gene_label(answer, gene)})" if gene else name
             for name, gene in one_way[["name", "carried_by"]].head(SETS_NAMED).to_numpy()
@@ -170,7 +176,7 @@ def _gene_sets(answer: AnswerData) -> Paragraph:
 
 
 def _broad(answer: AnswerData) -> Paragraph:
-    layers, scanned = answer.layers, answer.cohorts.query("weight > 0")
+    layers, scanned = answer.layers, answer.cohorts[answer.cohorts["weight"] > 0]
     genes, verb = layers.broad, "correlate" if layers.broad[1:] else "correlates"
     text = f"{_count(genes, 'gene').capitalize()} {verb} with {answer.label}"
     text += ", whatever the cause." if genes else " at all."
