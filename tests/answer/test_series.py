@@ -27,8 +27,21 @@ def study():
     return Study({"a": values}, {"a": sheet}, split_by="series")
 
 
-def fresh(study):
-    return CohortSet(study.cohorts, study.settings.answer)
+@pytest.fixture(scope="module")
+def used(study):
+    """The cohorts after an answer, and that answer."""
+    cohorts = CohortSet(study.cohorts, study.settings.answer)
+    return cohorts, find_answer(target_of("BRCA1"), cohorts)
+
+
+@pytest.fixture
+def fresh(study, used):
+    def cohort_set():
+        cohorts = CohortSet(study.cohorts, study.settings.answer)
+        cohorts.restored_sets = used[0].gene_sets  # which are slow to read
+        return cohorts
+
+    return cohort_set
 
 
 def assert_same(found, expected):
@@ -43,37 +56,36 @@ def saved(cohorts, *shard):
 
 
 @pytest.mark.parametrize("shards", [1, 3, 6])
-def test_the_number_of_jobs_changes_nothing(study, shards):
-    archives = (saved(fresh(study), shard, shards) for shard in range(shards))
-    cohorts = load_decompositions(fresh(study), archives)
-    assert cohorts.agreement == fresh(study).agreement
+def test_the_number_of_jobs_changes_nothing(fresh, used, shards):
+    archives = (saved(fresh(), shard, shards) for shard in range(shards))
+    cohorts = load_decompositions(fresh(), archives)
+    assert cohorts.agreement == used[0].agreement
     assert all(agreement.tested for agreement in cohorts.agreement)
-    assert_same(find_answer(target_of("BRCA1"), cohorts), study.find("BRCA1"))
+    assert_same(find_answer(target_of("BRCA1"), cohorts), used[1])
 
 
-def test_large_decompositions_are_loaded_into_mapped_memory(study, monkeypatch):
-    expected = find_answer(target_of("BRCA1"), used := fresh(study))
+def test_large_decompositions_are_loaded_into_mapped_memory(fresh, used, monkeypatch):
     monkeypatch.setattr(large_arrays, "LARGE", 200_000)
     monkeypatch.setattr(large_arrays, "SMALL", 1000)
-    cohorts = load_decompositions(fresh(study), [saved(used)])
+    cohorts = load_decompositions(fresh(), [saved(used[0])])
     for part in cohorts.parts:
         assert isinstance(shared_model(part, True).arrays()["squares"].base, mmap.mmap)
-    assert_same(find_answer(target_of("BRCA1"), cohorts), expected)
+    assert_same(find_answer(target_of("BRCA1"), cohorts), used[1])
 
 
 @pytest.mark.parametrize("target", TARGETS)
-def test_memory_mapped_matrices_give_the_same_answer(study, target, monkeypatch):
-    expected = study.find(target)
+def test_memory_mapped_matrices_give_the_same_answer(fresh, used, target, monkeypatch):
+    expected = find_answer(target_of(target), used[0])
     monkeypatch.setattr(large_arrays, "LARGE", 200_000)
     monkeypatch.setattr(large_arrays, "SMALL", 1000)
-    cohorts = fresh(study)
+    cohorts = fresh()
     assert not any(part.matrix.values.flags.owndata for part in cohorts.parts)
     assert_same(find_answer(target_of(target), cohorts), expected)
 
 
-def test_shortening_a_tall_stack_keeps_the_probabilities(study, monkeypatch):
-    shortened = study.find("BRCA1").genes["combined_probability"]
+def test_shortening_a_tall_stack_keeps_the_probabilities(used, monkeypatch):
+    shortened = used[1].genes["combined_probability"]
     monkeypatch.setattr("prodselect.regression.mixed.stack.TALL", np.inf)
-    whole = study.find("BRCA1").genes["combined_probability"]
+    whole = find_answer(target_of("BRCA1"), used[0]).genes["combined_probability"]
     assert not shortened.equals(whole)
     np.testing.assert_allclose(shortened, whole, atol=0.02)

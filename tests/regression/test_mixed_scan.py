@@ -163,6 +163,7 @@ def test_bad_input_is_refused_by_name():
         scan_features(X, np.append(y[1:], np.nan))
 
 
+@pytest.mark.slow
 def test_scan_and_prediction_import_nothing_slow():
     code = (
         "import sys, prodselect.regression.mixed.scan, prodselect.regression.mixed.prediction;"

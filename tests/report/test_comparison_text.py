@@ -109,9 +109,14 @@ def answers():
     return [planted_answer()]
 
 
+@pytest.fixture(scope="module")
+def answer_lines(answers):
+    return summary_text(answers, {}, DEFAULTS).split("\n")
+
+
 @given(st.lists(st.text(min_size=1, max_size=60), max_size=12))
-def test_the_comparison_fits_a_terminal_whatever_the_names(answers, names):
+def test_the_comparison_fits_a_terminal_whatever_the_names(answers, answer_lines, names):
     methods = [method(name, dict.fromkeys(names, 1.0), 1.0) for name in DEFAULTS.selection.methods]
     lines = summary_text(answers, {"TP53": result(*methods)}, DEFAULTS).split("\n")
-    assert len(lines) - len(summary_text(answers, {}, DEFAULTS).split("\n")) <= 18
+    assert len(lines) - len(answer_lines) <= 18
     assert all(len(line) <= 100 and line.isprintable() for line in lines)

@@ -13,13 +13,16 @@ PARTNERS, NEIGHBOURS, BROAD = ["DTL", "PGAP1"], ["NBR1", "BECN1"], "GATA3"
 
 
 @cache
+def _placed_genes():
+    known = sorted({gene for process in read_gmt(GO_PROCESSES)[:400] for gene in process.genes})
+    return [gene for gene in known if (human := human_genes().approved(gene)) and human.start]
+
+
+@cache
 def gene_names(count):
     """The planted genes, then others that lie all over the genome."""
     planted = ["BRCA1", *PARTNERS, *NEIGHBOURS, BROAD]
-    known = sorted({gene for own in read_gmt(GO_PROCESSES)[:400] for gene in own.genes})
-    known = [
-        g for g in known if g not in planted and (own := human_genes().approved(g)) and own.start
-    ]
+    known = [gene for gene in _placed_genes() if gene not in planted]
     return [*planted, *known[:: len(known) // count]][:count]
 
 
