@@ -25,7 +25,7 @@ import yaml
 from prodselect.normalization.references import References
 from prodselect.normalization.shards import read_shard
 from prodselect.normalization.store import ArrayStore
-from prodselect.runner import stages
+from prodselect.runner import outputs
 
 ROOT = Path(__file__).resolve().parents[1]
 sys.path.insert(0, str(ROOT / "tests"))
@@ -33,7 +33,7 @@ from support.chips import SyntheticChip  # noqa: E402
 from support.mirror import Mirror  # noqa: E402
 
 EXAMPLE = ROOT / "resources/example"
-WORK = f"out/{stages.WORK}/cohort"
+WORK = f"out/{outputs.WORK}/cohort"
 ARRAYS = ROOT.parent / "shared/data/arrays"
 HEADER = (
     "| Run | Seconds | CPU seconds of jobs | Of those, selection | Largest job, MB |\n"
@@ -113,7 +113,7 @@ def series(scratch):
             folder,
             config,
             "--",
-            f"out/{stages.WORK}/design",
+            f"out/{outputs.WORK}/cohort/design",
         )
         run(f"{label}: from the cohort to the report", folder, config)
 
@@ -145,7 +145,7 @@ def arrays(scratch, copies=20):
         shutil.rmtree(scratch / "cache/normalized", ignore_errors=True)
         run("", folder, config, "--", f"{WORK}/review/0")
         shards = [path.stem for path in folder.glob(f"{WORK}/review/0/shards/*")]
-        wanted = [f"{WORK}/arrays/0/{shard}.normalized.json" for shard in shards]
+        wanted = [f"{WORK}/review/arrays/0/{shard}.normalized.json" for shard in shards]
         label = f"Frozen RMA of {20 * copies} arrays, {cores} core{'s' * (cores > 1)}"
         run(label, folder, config, "--", *wanted, cores=cores)
 
@@ -175,7 +175,7 @@ def compendium(scratch, count=40_000, per_series=40):
             f"{WORK}/review/0",
         )
     run("Compendium: dry run", scratch, config, "--dry-run")
-    store = ArrayStore(References.load(scratch / WORK / "references"))
+    store = ArrayStore(References.load(scratch / WORK / "references/converted"))
     for shard in scratch.glob(f"{WORK}/review/0/shards/*"):
         keys = [array.key for array in read_shard(shard)]
         about = {key: {"sha256": key, "address": key, "gnuse_median": 1.0} for key in keys}

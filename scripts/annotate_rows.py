@@ -1,9 +1,9 @@
 from prodselect.pipeline.cohort import annotate_rows
 from prodselect.pipeline.cohort_records import Membership
-from prodselect.runner.jobs import start_job
+from prodselect.runner.jobs import job
 from prodselect.sources.dataset import load_datasets
 
-start_job(snakemake.log[0])
-job, inputs = snakemake.params.job, snakemake.input
-membership, datasets = Membership.load(inputs.review), load_datasets(inputs.datasets)
-annotate_rows(job["annotation"], job["geo"], membership, datasets).save(snakemake.output.folder)
+with job(snakemake, "Making the cohort") as output:
+    params, inputs = snakemake.params.job, snakemake.input
+    membership, datasets = Membership.load(inputs.review), load_datasets(inputs.datasets)
+    annotate_rows(params["annotation"], params["geo"], membership, datasets).save(output.folder)

@@ -1,14 +1,19 @@
+from prodselect.answer.cohort_set import CohortSet
+from prodselect.answer.decompositions import archives_in, load_decompositions
 from prodselect.cohort.cohort import Cohort
-from prodselect.runner.jobs import start_job
-from prodselect.runner.many_targets import ManyTargets
+from prodselect.core.progress import with_progress
+from prodselect.pipeline.answer import find_answer
+from prodselect.pipeline.checks import check_answerable, check_each, targets_named
+from prodselect.runner.jobs import job
+from prodselect.runner.target_files import write_answer
 
-start_job(snakemake.log[0])
-inputs, wildcards, settings = snakemake.input, snakemake.wildcards, snakemake.params.job["settings"]
-jobs = ManyTargets(
-    settings,
-    lambda: list(map(Cohort.load, inputs.matrices, inputs.folders)),
-    inputs.series,
-    inputs.prepared or None,
-)
-targets = list(settings.targets)[int(wildcards.part) :: int(wildcards.parts)]
-jobs.finish(targets, snakemake.params.keeps_going)
+with job(snakemake, "Finding the answer") as output:
+    inputs, settings = snakemake.input, snakemake.params.settings
+    targets = targets_named(snakemake.params.batch.targets, settings)
+    cohorts = CohortSet(list(map(Cohort.load, inputs.matrices, inputs.folders)), settings.answer)
+    check_each(check_answerable, targets, cohorts.parts)
+    load_decompositions(cohorts, archives_in(inputs.series))
+    for at, target in with_progress(enumerate(targets), len(targets), "targets"):
+        answer = find_answer(target, cohorts, settings.compare_by)
+        tables = [path for path in output.tables if path.parent.name == target.name]
+        write_answer(answer, cohorts, tables, output.answers[at], output.notes[at])

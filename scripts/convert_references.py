@@ -1,6 +1,6 @@
 from prodselect.normalization.references import ReferenceFiles, convert_references
-from prodselect.runner.jobs import start_job
+from prodselect.runner.jobs import job
 
-start_job(snakemake.log[0])
-job, files = snakemake.params.job, ReferenceFiles.load(snakemake.input.fetched)
-convert_references(job["references"], job["geo"].cache, files).save(snakemake.output.folder)
+with job(snakemake, "Normalizing arrays") as output:
+    params, files = snakemake.params.job, ReferenceFiles.load(snakemake.input.fetched)
+    convert_references(params["references"], params["geo"].cache, files).save(output.folder)

@@ -1,6 +1,6 @@
 from prodselect.normalization.references import fetch_references
-from prodselect.runner.jobs import start_job
+from prodselect.runner.jobs import job
 
-start_job(snakemake.log[0])
-job = snakemake.params.job
-fetch_references(job["references"], job["geo"]).save(snakemake.output.folder)
+with job(snakemake, "Asking Bioconductor for files") as output:
+    params = snakemake.params.job
+    fetch_references(params["references"], params["geo"]).save(output.folder)

@@ -1,18 +1,13 @@
 from prodselect.answer.cohort_set import CohortSet
 from prodselect.answer.decompositions import archives_in, load_decompositions
-from prodselect.answer.tables import answer_tables
 from prodselect.cohort.cohort import Cohort
 from prodselect.pipeline.answer import find_answer
-from prodselect.runner.jobs import start_job
-from prodselect.storage.json_files import write_json
-from prodselect.storage.notes import Notes
-from prodselect.storage.table import write_tables
+from prodselect.runner.jobs import job
+from prodselect.runner.target_files import write_answer
 
-start_job(snakemake.log[0])
-inputs, job = snakemake.input, snakemake.params.job
-cohorts = CohortSet(list(map(Cohort.load, inputs.matrices, inputs.folders)), job["answer"])
-load_decompositions(cohorts, archives_in(inputs.series))
-answer = find_answer(job["target"], cohorts, job["compare_by"])
-write_tables(answer_tables(), answer, snakemake.output.tables)
-write_json(snakemake.output.answer, answer)
-Notes.joined([cohorts.notes, Notes(answer.decisions)]).save(snakemake.output.notes)
+with job(snakemake, "Finding the answer") as output:
+    inputs, settings = snakemake.input, snakemake.params.job
+    cohorts = CohortSet(list(map(Cohort.load, inputs.matrices, inputs.folders)), settings["answer"])
+    load_decompositions(cohorts, archives_in(inputs.series))
+    answer = find_answer(settings["target"], cohorts, settings["compare_by"])
+    write_answer(answer, cohorts, output.tables, output.answer, output.notes)

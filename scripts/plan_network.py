@@ -1,13 +1,11 @@
-from pathlib import Path
-
 from prodselect.cohort.gene_index import GeneIndex
 from prodselect.cohort.summary import CohortSummary
 from prodselect.network.shards import split_targets
-from prodselect.runner.jobs import start_job
+from prodselect.runner.jobs import job
 from prodselect.storage.json_files import write_json
 
-start_job(snakemake.log[0])
-inputs, targets = snakemake.input, snakemake.params.job["network"].targets
-samples = CohortSummary.load(inputs.assembled).n_samples
-for number, shard in enumerate(split_targets(targets, GeneIndex.load(inputs.index), samples)):
-    write_json(Path(snakemake.output.folder, f"{number:02}.json"), shard)
+with job(snakemake, "Fitting the network") as output:
+    inputs, targets = snakemake.input, snakemake.params.job["network"].targets
+    samples = CohortSummary.load(inputs.assembled).n_samples
+    for number, shard in enumerate(split_targets(targets, GeneIndex.load(inputs.index), samples)):
+        write_json(output.folder / f"{number:02}.json", shard)

@@ -1,6 +1,15 @@
-from prodselect.runner.jobs import start_job
-from prodselect.runner.switching import clear_and_record
+from prodselect.runner.batches import drop_other_batches
+from prodselect.runner.jobs import job
+from prodselect.runner.typos import refuse_typos
+from prodselect.storage.atomic import write_text
+from prodselect.storage.json_files import write_json
 
-start_job(snakemake.log[0])
-job = snakemake.params.job
-clear_and_record(job["outdir"], job["stale"], job["current"])
+with job(snakemake, "Reading the data") as output:
+    outdir, params = snakemake.params.outdir, snakemake.params
+    refuse_typos(outdir, params.cohorts)
+    outdir.clear_stale()
+    drop_other_batches(outdir.path, params.batches)
+    for stage, path in zip(outdir.stale, output.settings, strict=True):
+        write_text(path, stage.text)
+    for batch, path in zip(params.new_batches, output.batches, strict=True):
+        write_json(path, batch)

@@ -1,9 +1,10 @@
 from pathlib import Path
 
 from prodselect.report.provenance import write_provenance
-from prodselect.runner.jobs import start_job
+from prodselect.runner.jobs import job
 from prodselect.storage.notes import Notes
 
-start_job(snakemake.log[0])
-notes = Notes.load(snakemake.input.notes)
-write_provenance(Path(snakemake.output.record), snakemake.params.job["settings"].config, notes)
+with job(snakemake, "Writing the report") as output:
+    inputs = snakemake.input
+    notes = Notes.load([*inputs.cohorts, *(Path(path).parent for path in inputs.targets)])
+    write_provenance(output.record, snakemake.params.job["settings"].config, notes)

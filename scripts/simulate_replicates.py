@@ -2,13 +2,14 @@
 
 from pathlib import Path
 
-from prodselect.runner.jobs import start_job
+from prodselect.runner.jobs import job
 from prodselect.simulation.blocks import replicates_in
 from prodselect.simulation.cells import paper_cells
 from prodselect.simulation.study import run_replicates
 from prodselect.storage.atomic import write_text
 
-start_job(snakemake.log[0])
-cells = paper_cells(Path(snakemake.input.paper), snakemake.params.tables)
-picks = run_replicates(cells, snakemake.params.seed, replicates_in(snakemake.wildcards.block))
-write_text(snakemake.output.picks, picks.to_csv(sep="\t", index=False))
+with job(snakemake, "Simulating") as output:
+    params = snakemake.params.job
+    cells = paper_cells(Path(snakemake.input.paper), params["tables"])
+    picks = run_replicates(cells, params["seed"], replicates_in(snakemake.wildcards.block))
+    write_text(output.picks, picks.to_csv(sep="\t", index=False))

@@ -7,22 +7,26 @@ from prodselect.network.edges import Network, write_edges, write_replication_sha
 from prodselect.report.network_page import describe_network, write_network_page
 from prodselect.report.provenance import write_provenance
 from prodselect.report.terminal import network_text
-from prodselect.runner.jobs import start_job
+from prodselect.runner.jobs import job
 from prodselect.storage.atomic import write_text
 from prodselect.storage.json_files import read_json
 from prodselect.storage.notes import Notes
 
-start_job(snakemake.log[0])
-inputs, output, settings = snakemake.input, snakemake.output, snakemake.params.job["settings"]
-network = Network.joined([read_json(path, Network) for path in inputs.shards])
-(method,), cohorts = methods_of(settings.network.selection), [c.name for c in settings.replication]
-write_edges(Path(output.edges), network, bool(cohorts))
-if cohorts:
-    write_replication_shares(Path(output.shares), network, cohorts)
-repeats = Design.load(inputs.folders[0]).repeats
-sentences = list(describe_network(network, method, settings.answer.fdr, cohorts, repeats))
-index = GeneIndex.load(inputs.folders[0])
-write_network_page(Path(output.page), network, index, sentences)
-notes = Notes.joined([Notes.load(inputs.folders), Notes(network.decisions)])
-write_provenance(Path(output.provenance), settings.config, notes)
-write_text(output.summary, network_text(sentences, Path(output.page), Path(output.edges)))
+with job(snakemake, "Writing the network") as output:
+    inputs, settings = snakemake.input, snakemake.params.job["settings"]
+    network = Network.joined([read_json(path, Network) for path in inputs.shards])
+    (method,), cohorts = (
+        methods_of(settings.network.selection),
+        [c.name for c in settings.replication],
+    )
+    write_edges(output.edges, network, bool(cohorts))
+    if cohorts:
+        write_replication_shares(output.shares, network, cohorts)
+    repeats = Design.load(inputs.folders[0]).repeats
+    sentences = list(describe_network(network, method, settings.answer.fdr, cohorts, repeats))
+    index = GeneIndex.load(inputs.folders[0])
+    write_network_page(output.page, network, index, sentences)
+    notes = Notes.joined([Notes.load(inputs.folders), Notes(network.decisions)])
+    write_provenance(output.provenance, settings.config, notes)
+    page, edges = Path(snakemake.output.page), Path(snakemake.output.edges)
+    write_text(output.summary, network_text(sentences, page, edges))

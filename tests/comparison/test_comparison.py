@@ -16,9 +16,9 @@ from prodselect.cohort.summary import CohortSummary
 from prodselect.comparison.evaluation import outlying_samples
 from prodselect.comparison.problems import preparing, store_prepared
 from prodselect.comparison.resampling import check_cohort_size, draw_resamples
-from prodselect.comparison.steps import compare, select_part
 from prodselect.core.errors import InputError
 from prodselect.methods.registry import methods_of, preparations_of
+from prodselect.pipeline.comparison import compare_methods, select_genes
 from prodselect.regression.screening import correlations_in_subsets
 from prodselect.regression.spectrum import spectrum_of
 from prodselect.regression.submatrix import Submatrix
@@ -186,10 +186,10 @@ def test_mistakes_end_in_a_sentence(own_table, change, message):
 def test_the_parts_and_the_stored_preparations_change_no_result(own_table):
     analysis = Analysis(own_table)
     selection, resampling = analysis.settings.selection, analysis.settings.resampling
-    view, fits = analysis.view("BRCA1"), []
-    prepared = preparing(view.matrix.values, preparations_of(methods_of(selection)))
+    target, (first,), fits = analysis.targets["BRCA1"], analysis.cohorts, []
+    prepared = preparing(first.matrix.values, preparations_of(methods_of(selection)))
     for number in range(3):
         store_prepared("part.npz", draw_resamples(40, resampling).part(number, 3), prepared)
-        fits += select_part(view, selection, resampling, (number, 3), "part.npz")
-    in_parts = compare(view, [], selection, resampling, fits)
+        fits += select_genes(target, first, selection, resampling, (number, 3), "part.npz")
+    in_parts = compare_methods(target, [first], fits, selection, resampling, True)
     assert to_json(in_parts) == to_json(analysis.comparisons["BRCA1"])

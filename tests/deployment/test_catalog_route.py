@@ -6,6 +6,8 @@ import sys
 import pytest
 from support.runs import ROOT, output_of, rules_run
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture
 def dry_run(tmp_path):

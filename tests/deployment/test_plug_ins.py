@@ -26,6 +26,7 @@ def toys(tmp_path, in_tmp_path, monkeypatch):
         sys.modules.pop(module, None)
 
 
+@pytest.mark.slow
 def test_all_three_run_through_prodselect_run_to_the_report(toys, tmp_path):
     values = planted_cohort()
     values.loc["G1", "S3"] = None

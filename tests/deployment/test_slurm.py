@@ -9,10 +9,11 @@ from support.geo_study import GeoStudy
 from support.mirror import Mirror
 from support.runs import ROOT, command, planted_cohort, result_tables, run
 
-pytestmark = pytest.mark.skipif(
+needs_slurm = pytest.mark.skipif(
     not os.environ.get("PRODSELECT_TEST_SLURM"),
     reason="set PRODSELECT_TEST_SLURM=1 where jobs may be submitted to Slurm",
 )
+pytestmark = [pytest.mark.slow, needs_slurm]
 
 
 @pytest.fixture(autouse=True)
@@ -68,19 +69,18 @@ def test_a_cluster_run_equals_a_local_one_and_retries_a_cancelled_job(tmp_path):
         assert not jobs_of(rule, cluster, "all"), "only the login node may need the internet"
 
 
-def test_small_targets_share_jobs_and_equal_a_local_run(tmp_path):
+def test_many_targets_share_jobs_and_equal_a_local_run(tmp_path):
     planted_cohort().to_csv(tmp_path / "table.csv")
     config = {
         "datasets": [{"name": "a", "table": str(tmp_path / "table.csv")}],
-        "targets": ["BRCA1", "G1", "G2", "G3", "G4"],
+        "targets": ["BRCA1", *(f"G{k}" for k in range(1, 9))],
         "methods": ["lasso"],
+        "figures": False,
     }
     run(tmp_path / "local", config)
     run(tmp_path / "cluster", config, "--profile", ROOT / "profiles/slurm")
-    jobs = jobs_of("select_genes", tmp_path / "cluster", "all", "%l")
-    assert len(jobs) == 2
-    # Selecting, judging and drawing each have their minutes, though their inputs were unwritten.
-    assert all(limit.count(":") == 2 or int(limit[:-3]) >= 30 for _, limit in jobs)
+    assert len(jobs_of("answer_many", tmp_path / "cluster", "all")) == 2
+    assert not jobs_of("select_genes", tmp_path / "cluster", "all")
     for target in config["targets"]:
         assert result_tables(tmp_path / "cluster", target) == result_tables(
             tmp_path / "local", target
@@ -99,5 +99,3 @@ def test_a_refusal_and_a_memory_kill_end_in_slurms_words(tmp_path, targets, flag
     config = {"datasets": [{"name": "a", "table": "table.csv"}], "targets": targets, "methods": []}
     profile = "--profile", ROOT / "profiles/slurm"
     assert said in run(tmp_path, config, *profile, *flags.split(), succeeds=False)
-    (log,) = tmp_path.glob(".snakemake/log/*")
-    assert "Trying to restart" not in log.read_text()

@@ -3,36 +3,40 @@ import os
 import subprocess
 import sys
 from pathlib import Path
+from unittest import mock
 
 import pytest
-from support.outdir import begin
+from support.outdir import begin, running, survey
 from support.runs import planted_cohort
 
 from prodselect.cli.main import main
 from prodselect.core.errors import InputError
 from prodselect.runner.edits import WRITTEN
-from prodselect.runner.lock import LOCK, SILENT_SECONDS, check_not_overtaken, locked
-from prodselect.runner.run import Run
-from prodselect.runner.stages import stages_of
-from prodselect.runner.survey import survey_outdir
+from prodselect.runner.jobs import cause_in
+from prodselect.runner.lock import LOCK, SILENT_SECONDS, locked
 from prodselect.storage.input_files import file_sha256
-from prodselect.study.planning import plan_run
 
-pytestmark = pytest.mark.usefixtures("in_tmp_path")
-
-OUT = Path("out")
+OUT, CONFIG = Path("out"), {"datasets": [{"name": "a", "table": "a.csv"}]}
 PYTHON = [sys.executable, "-c"]
 HOLD = """
 import pathlib, prodselect.runner.lock as lock
 with lock.locked(pathlib.Path("out")):
     input("held\\n")
 """
-WRITE_LATE = """
-from prodselect.runner.jobs import start_job
-from prodselect.storage.atomic import write_text
-start_job("out/logs/job.log")
-write_text("out/table.tsv", "old settings")
-"""
+JOB = """
+import os, shutil, types
+from snakemake.iocontainers import Namedlist
+from prodselect.runner.jobs import job
+outputs = Namedlist(fromdict={"table": "out/table.tsv", "folder": "out/folder"})
+with job(types.SimpleNamespace(log=["out/logs/job.log"], output=outputs), "Testing") as output:
+    output.table.write_text("old settings")
+    output.folder.mkdir()
+    """
+
+
+@pytest.fixture(autouse=True)
+def _table(in_tmp_path):
+    planted_cohort(genes=40).to_csv("a.csv")
 
 
 def take(out=OUT):
@@ -67,36 +71,46 @@ def test_a_run_on_another_machine_holds_it_until_it_falls_silent(monkeypatch, ha
         assert claim not in take()
 
 
-def test_a_job_that_outlives_its_run_writes_nothing_among_a_later_runs_results():
+def job_ending_in(code):
     (OUT / "logs").mkdir(parents=True)
     take()
-    check_not_overtaken(OUT)
-    of_first_run = dict(os.environ)
-    take()
-    done = subprocess.run([*PYTHON, WRITE_LATE], env=of_first_run, capture_output=True, text=True)
-    assert "A later run has taken over out" in done.stderr
+    return subprocess.run([*PYTHON, JOB + code], capture_output=True, text=True).stderr
+
+
+def test_a_job_that_outlives_its_run_writes_nothing_among_a_later_runs_results():
+    said = job_ending_in(f"open('out/{LOCK}/latest', 'w').write('9' * 20)")
+    assert "A later run has taken over out" in said
     assert not (OUT / "table.tsv").exists()
 
 
+@pytest.mark.parametrize("end", ["os._exit(0)", "1 / 0"])
+def test_a_job_that_is_killed_or_fails_leaves_no_output(end):
+    job_ending_in(end)
+    assert {path.name for path in OUT.iterdir()} == {"logs", "work"}
+    assert ("ZeroDivisionError" in cause_in(OUT / "logs/job.log")) == (end == "1 / 0")
+
+
 def test_a_job_that_is_killed_after_it_wrote_a_table_leaves_its_checksum():
-    (OUT / "logs").mkdir(parents=True)
-    take()
-    subprocess.run([*PYTHON, f"{WRITE_LATE}import os; os._exit(0)"], check=True)
+    job_ending_in("shutil.move = lambda *paths: (os.rename(*paths), os._exit(0))")
     assert (OUT / WRITTEN / file_sha256(OUT / "table.tsv")).exists()
 
 
 def test_a_run_whose_survey_another_has_outdated_does_not_begin():
-    planted_cohort(12, 5).to_csv("a.csv")
-    config = {"outdir": "out", "datasets": [{"name": "a", "table": "a.csv"}]}
-    settings = plan_run(config, "a test")
-    with Run(OUT, survey_outdir(settings, stages_of(settings))) as run:
-        begin(config)
-        with pytest.raises(InputError, match="Another run changed out"):
-            run.begin()
+    late = survey(CONFIG)
+    begin(CONFIG)
+    with pytest.raises(InputError, match="Another run changed out"):
+        late.begin()
+    assert take()
+
+
+def test_a_whole_run_holds_a_folder_on_a_disk_without_locks(monkeypatch):
+    monkeypatch.setattr("fcntl.flock", mock.Mock(side_effect=OSError(errno.ENOSYS, "No locks")))
+    with running(CONFIG), pytest.raises(InputError, match="Another run"):
+        begin(CONFIG)
+    assert not begin(CONFIG)
 
 
 def test_find_takes_the_lock_and_keeps_an_edited_table(capsys):
-    planted_cohort(genes=40).to_csv("a.csv")
     words = ["find", "BRCA1", "a.csv", "--output", "out"]
     with locked(OUT):
         assert main(words) == 1

@@ -3,13 +3,14 @@ from pathlib import Path
 
 import pytest
 import yaml
+from support.outdir import survey as survey_outdir
 from support.outdir import unpack
 from support.runs import planted_cohort
 
 from prodselect.config.places import contents_stamp
 from prodselect.core.errors import InputError
-from prodselect.runner.stages import WORK, stages_of
-from prodselect.runner.survey import survey_outdir
+from prodselect.runner.outputs import WORK
+from prodselect.runner.stages import stages_of
 from prodselect.study.planning import plan_run
 
 
@@ -21,9 +22,7 @@ def _beside_the_first_releases_results(tmp_path, monkeypatch):
 
 
 def survey(**changes):
-    config = {"outdir": "out", "datasets": [{"name": "a", "table": "table.csv"}], **changes}
-    settings = plan_run(config, "a test")
-    return survey_outdir(settings, stages_of(settings))
+    return survey_outdir({"datasets": [{"name": "a", "table": "table.csv"}], **changes})
 
 
 def put(path, text="mine"):
@@ -36,9 +35,9 @@ def test_the_first_releases_results_are_ours_and_a_dropped_target_is_left_over()
     put("out/figures/BRCA1/paths.png")
     put("out/BRCA1/my notes.txt")
     shutil.copytree("out/BRCA1", "out/my copy")
-    assert not survey().leftovers
-    leftovers = survey(targets=["G1"]).leftovers
-    assert {own.path.split("/")[0] for own in leftovers} == {"BRCA1", "figures"}
+    assert not survey().leftovers()
+    leftovers = survey(targets=["G1"]).leftovers()
+    assert {result.path.split("/")[0] for result in leftovers} == {"BRCA1", "figures"}
 
 
 @pytest.mark.parametrize(
@@ -90,10 +89,9 @@ def test_a_link_in_place_of_a_result_is_refused():
 
 
 def test_simulations_spare_a_users_files_too():
-    settings = plan_run({"outdir": ".", "roc": True}, "a test")
     put("roc.tsv")
     with pytest.raises(InputError, match=r"roc\.tsv"):
-        survey_outdir(settings, stages_of(settings))
+        survey_outdir({"outdir": ".", "roc": True})
 
 
 def test_a_folder_of_arrays_named_geo_is_seen_to_change_through_its_links():

@@ -8,8 +8,7 @@ from support.outdir import begin
 from support.own_study import CONFIG, TABLE, write_inputs
 from support.runs import planted_cohort
 
-from prodselect.runner.records import FINISHED
-from prodselect.runner.stages import WORK
+from prodselect.runner.outputs import WORK
 from prodselect.sources.incomplete import mark_incomplete
 
 
@@ -19,8 +18,8 @@ def of_target(*stages, target="BRCA1"):
 
 SELECTION, ANSWER = of_target("selection", "tables"), of_target("answer", "tables")
 TARGET = SELECTION | ANSWER | of_target("screen")
-DESIGN = TARGET | {"design", "cohort/figures"}
-REVIEW = DESIGN | {"factors", "replication/b/genes"}
+DESIGN = TARGET | {"series", "cohort/design", "cohort/figures"}
+REVIEW = DESIGN | {"factors", "replication/b/design"}
 REVIEW |= {f"cohort/{stage}" for stage in ("review", "annotation", "assembly", "genes")}
 DATASET = "cohort/datasets/mes données"
 
@@ -38,8 +37,8 @@ def _after_a_first_run(in_tmp_path):
         ({"criterion": "gic"}, SELECTION),
         ({"seed": 2}, SELECTION | ANSWER | {"factors"}),
         ({"screen": {"keep": 9}}, SELECTION | of_target("screen")),
-        ({"mixed_model": {"fdr": 0.1}}, ANSWER),
-        ({"replication": []}, ANSWER),
+        ({"mixed_model": {"fdr": 0.1}}, of_target("answer") | {"series"}),
+        ({"replication": []}, ANSWER | {"series"}),
         ({"covariates": [], "categorical_covariates": CONFIG["covariates"]}, DESIGN),
         ({"covariates": []}, DESIGN),
         ({"geo": {"timeout": 5}}, {"report"}),
@@ -62,19 +61,14 @@ def test_a_table_replaced_by_an_older_file_is_read_again():
     assert begin(CONFIG) == REVIEW | {DATASET}
 
 
-@pytest.mark.parametrize("fault", [mark_incomplete, lambda folder: (folder / FINISHED).unlink()])
-def test_a_job_that_skipped_a_download_or_was_cut_short_is_done_again(fault):
-    folder = Path("out", WORK, DATASET)
-    folder.mkdir(parents=True)
-    (folder / FINISHED).touch()
-    assert not begin(CONFIG)
-    fault(folder)
+def test_a_job_that_skipped_a_download_is_done_again():
+    mark_incomplete(folder := Path("out", WORK, DATASET))
     assert begin(CONFIG) == REVIEW | {DATASET}
     assert not folder.exists()
 
 
 def test_the_network_and_the_report_leave_each_other_alone_until_the_cohort_changes():
-    network = {"network/edges", "network/page"}
+    network = {"network", "network/edges", "network/page"}
     assert begin(CONFIG | {"network": {"method": "lasso"}}) == network
     page = Path("out/network/network.html")
     page.parent.mkdir()
@@ -82,5 +76,5 @@ def test_the_network_and_the_report_leave_each_other_alone_until_the_cohort_chan
     assert not begin(CONFIG)
     assert begin(CONFIG | {"criterion": "gic"}) == SELECTION
     assert page.exists()
-    assert begin(CONFIG | {"cohort": {"size": 30}}) >= REVIEW | network
+    assert begin(CONFIG | {"cohort": {"size": 30}}) == REVIEW | {"network"}
     assert not page.exists()

@@ -2,6 +2,7 @@
 
 import re
 import runpy
+from contextlib import nullcontext
 from pathlib import Path
 from types import SimpleNamespace
 
@@ -16,17 +17,15 @@ SCRIPTS = Path(__file__).resolve().parents[2] / "scripts"
 
 @pytest.fixture
 def run_study(tmp_path, monkeypatch):
-    monkeypatch.setattr(
-        "prodselect.runner.jobs.start_job", lambda log: None
-    )  # it takes over logging
+    # The real one takes over logging.
+    monkeypatch.setattr("prodselect.runner.jobs.job", lambda given, _: nullcontext(given.output))
 
     def run(script, **parts):
         job = SimpleNamespace(**{name: SimpleNamespace(**part) for name, part in parts.items()})
-        job.log = [tmp_path / "log"]
         runpy.run_path(str(SCRIPTS / script), {"snakemake": job})
 
     def study(paper, tables, blocks, replicates, roc):
-        params = {"tables": tables, "seed": 1, "study": {"replicates": replicates, "seed": 1}}
+        params = {"job": {"tables": tables, "seed": 1, "replicates": replicates}}
         for block in blocks:
             run(
                 "simulate_replicates.py",

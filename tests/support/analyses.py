@@ -16,11 +16,10 @@ from prodselect.cohort.design import Design
 from prodselect.cohort.gene_index import GeneEntry, GeneIndex
 from prodselect.cohort.gene_matrix import GeneMatrix
 from prodselect.cohort.summary import CohortSummary
-from prodselect.comparison.resampling import check_cohort_size, draw_resamples
-from prodselect.comparison.screening import screen
-from prodselect.comparison.steps import as_the_methods_see, compare, select_part
+from prodselect.comparison.resampling import draw_resamples
 from prodselect.comparison.tables import SCREEN, comparison_tables
 from prodselect.pipeline.answer import find_answer
+from prodselect.pipeline.comparison import run_comparison
 from prodselect.report.analysis_page import write_analysis_page
 from prodselect.report.provenance import provenance_of
 from prodselect.report.terminal import summary_text
@@ -41,28 +40,26 @@ class Analysis:
         self.cohorts, self.out = make_cohorts(self.settings), Path(self.settings.outdir)
         self.targets = {name: target_of(entry) for name, entry in self.settings.targets.items()}
 
-    def view(self, name):
-        uses_covariates = not self.settings.cohort.design.is_lenient
-        first = as_the_methods_see(self.cohorts[0], uses_covariates)
-        return TargetView.of(self.targets[name], first)
-
     @cached_property
     def answers(self):
         asked = CohortSet(self.cohorts, self.settings.answer), self.settings.compare_by
         return {name: find_answer(target, *asked) for name, target in self.targets.items()}
 
     @cached_property
+    def screens_and_comparisons(self):
+        return {
+            name: run_comparison(target, self.cohorts, self.settings)
+            for name, target in self.targets.items()
+            if self.settings.selection.methods and target.suits_selectors
+        }
+
+    @property
     def comparisons(self):
-        run, others = self.settings, self.cohorts[1:]
-        if not run.selection.methods:
-            return {}
-        check_cohort_size(self.cohorts[0].summary, run.resampling.folds, run.resampling.fraction)
-        names = (name for name, target in self.targets.items() if target.suits_selectors)
-        return {name: _compared(self.view(name), others, run) for name in names}
+        return {name: result for name, (_, result) in self.screens_and_comparisons.items()}
 
     def write_tables(self):
-        for name, result in self.comparisons.items():
-            SCREEN.write(screen(self.view(name), self.settings.selection.keep), self.out / name)
+        for name, (screen, result) in self.screens_and_comparisons.items():
+            SCREEN.write(screen, self.out / name)
             self._write(comparison_tables(), result, name)
         for name, answer in self.answers.items():
             self._write(answer_tables(), answer, name)
@@ -81,11 +78,6 @@ class Analysis:
         for table in tables:
             if table.when(self.settings):
                 table.write(result, self.out / name)
-
-
-def _compared(view, others, run):
-    fits = select_part(view, run.selection, run.resampling)
-    return compare(view, others, run.selection, run.resampling, fits)
 
 
 def cohort_of(frame, name="mine", design=None, gaps=None):
@@ -125,7 +117,8 @@ def view_of(cohort, target="BRCA1"):
 def analysed(frame, methods, subsamples=1, target="BRCA1", design=None, **config):
     run = settings(methods=methods, resampling={"subsamples": subsamples}, **config)
     view = view_of(cohort_of(frame, design=design), target)
-    return _compared(view, [], run), draw_resamples(view.y.size, run.resampling, view.design.groups)
+    _, result = run_comparison(view.target, [view.cohort], run)
+    return result, draw_resamples(view.y.size, run.resampling, view.design.groups)
 
 
 def planted_answer(target="TP53", samples=None, names=None):

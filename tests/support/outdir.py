@@ -2,18 +2,16 @@
 
 import tarfile
 from contextlib import contextmanager
-from pathlib import Path
 
 import yaml
 from support.runs import QUICK, ROOT
 
-from prodselect.runner.run import Run
-from prodselect.runner.stages import stages_of
-from prodselect.runner.survey import survey_outdir
-from prodselect.runner.switching import clear_and_record
+from prodselect.runner.outdir import Outdir
+from prodselect.storage.atomic import write_text
 from prodselect.study.planning import plan_run
 
 RELEASED = ROOT / "tests/data/released"
+RELEASES = ["9ab4e71", "79b9c83", "380d658"]
 
 
 def unpack(release, folder):
@@ -25,18 +23,27 @@ def unpack(release, folder):
     return config
 
 
+def survey(config):
+    """Do as the Snakefile does, in the current folder."""
+    outdir = Outdir(
+        plan_run({"outdir": "out", **({} if "roc" in config else QUICK), **config}, "a test")
+    )
+    outdir.check()
+    return outdir
+
+
 @contextmanager
 def running(config):
-    """Do as the Snakefile and the first job do, in the current folder, and hold its lock."""
-    settings = plan_run({"outdir": "out", **QUICK, **config}, "a test")
-    out, found = Path(settings.outdir), survey_outdir(settings, stages_of(settings))
-    with Run(out, found) as run:
-        run.begin()
-        clear_and_record(out, found.stale, [record.stage for record in found.current])
-        yield run, found.stale
+    """Hold the folder's lock, and prepare it as a run's first job does."""
+    outdir = survey(config)
+    with outdir.begin():
+        outdir.clear_stale()
+        for stage in outdir.stale:
+            write_text(stage.settings_file(outdir.path), stage.text)
+        yield outdir
 
 
 def begin(config):
     """Return the names of the stale stages."""
-    with running(config) as (_, stale):
-        return {stage.name for stage in stale}
+    with running(config) as outdir:
+        return {stage.name for stage in outdir.stale}

@@ -4,19 +4,19 @@ import pytest
 from support.own_study import CONFIG, write_inputs
 from support.runs import run
 
-from prodselect.runner.stages import WORK
+from prodselect.runner.outputs import WORK
 
 
 @pytest.fixture(scope="session")
 def finished(tmp_path_factory):
     """A run of `own_study`, whose tests share the xdist group `own study`.
 
-    It is first asked for its fits in two parts, though it would choose one, and then for the rest.
+    It is first asked for its fits in two shards, though it would choose one, and then for the rest.
     """
     folder = tmp_path_factory.mktemp("own") / "my stüdy"
     write_inputs(folder)
-    parts = (f"out/{WORK}/targets/BRCA1/fits-{part}of2.json" for part in range(2))
-    (folder / "first.txt").write_text(run(folder, CONFIG, "--", *parts))
+    shards = (f"out/{WORK}/targets/BRCA1/selection/{shard}of2.json" for shard in range(2))
+    (folder / "first.txt").write_text(run(folder, CONFIG, "--", *shards))
     (folder / "second.txt").write_text(run(folder, CONFIG))
     return folder
 

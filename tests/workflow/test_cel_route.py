@@ -19,9 +19,9 @@ from support.mirror import Mirror, Stall
 from support.runs import matrix, module_command, output_of, result_files, table
 
 from prodselect.answer.tables import answer_tables
-from prodselect.runner.stages import WORK
+from prodselect.runner.outputs import WORK
 
-pytestmark = pytest.mark.xdist_group("cel route")  # one process, so one run
+pytestmark = [pytest.mark.slow, pytest.mark.xdist_group("cel route")]
 
 
 @pytest.fixture(scope="module")

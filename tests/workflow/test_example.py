@@ -126,7 +126,7 @@ def test_a_study_gives_the_workflows_tables(example, bundled_once, tmp_path):
 
 
 def test_the_manifest_lists_exactly_what_was_written(example):
-    listed = {own.path for own in read_manifest(example / "out")}
+    listed = {r.path for r in read_manifest(example / "out")}
     written = {f"{n.parent}/" if n.parts[0] == "figures" else str(n) for n in result_files(example)}
     assert listed == written
 
@@ -223,6 +223,7 @@ def test_provenance_names_each_input(example):
     assert record["versions"]["numpy"] == np.__version__
 
 
+@pytest.mark.slow
 def test_snakemake_report(example):
     run(example, EXAMPLE_CONFIG, "--report", "browse.html")
     assert "selected_genes.tsv" in (example / "browse.html").read_text()

@@ -2,6 +2,8 @@ import numpy as np
 import pytest
 from support.runs import planted_cohort, rules_run, run, table
 
+pytestmark = pytest.mark.slow
+
 
 def test_the_workflow_writes_the_network_and_redoes_only_a_missing_shard(tmp_path):
     planted_cohort(1000, 510).to_csv(tmp_path / "here.csv")
@@ -22,7 +24,7 @@ def test_the_workflow_writes_the_network_and_redoes_only_a_missing_shard(tmp_pat
     assert "://" not in (tmp_path / "out/network/network.html").read_text()
     assert not (tmp_path / "out/BRCA1").exists()
 
-    kept, lost = sorted(tmp_path.glob("out/work/*/network/edges-*.json"))
+    kept, lost = sorted(tmp_path.glob("out/work/*/network/edges/*.json"))
     written = kept.stat().st_mtime_ns
     for path in lost, tmp_path / "out/network/edges.tsv":
         path.unlink()

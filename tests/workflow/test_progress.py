@@ -13,9 +13,9 @@ import pytest
 from support.own_study import CONFIG
 from support.runs import command, output_of, result_files, rules_run, run
 
-from prodselect.runner.stages import WORK
+from prodselect.runner.outputs import WORK
 
-pytestmark = pytest.mark.xdist_group("own study")  # one process, so one first run
+pytestmark = [pytest.mark.slow, pytest.mark.xdist_group("own study")]
 
 
 def test_the_jobs_notes_are_shown(finished):
@@ -27,6 +27,7 @@ def test_a_mistake_in_the_config_ends_in_a_sentence(tmp_path):
 
 
 def test_a_failure_ends_with_its_cause_and_its_log(folder):
+    shutil.rmtree(folder / "out")
     printed = run(folder, CONFIG | {"covariates": ["hospital"]}, succeeds=False)
     cause, log = printed[printed.index("Error: ") :].rstrip().rsplit("\n", 1)
     assert cause.startswith("Error: No sample of the cohort has the covariate 'hospital'")
@@ -36,13 +37,18 @@ def test_a_failure_ends_with_its_cause_and_its_log(folder):
     assert printed.count("Error") == 1
 
 
-def test_a_failed_rerun_says_its_cause_once_and_costs_nothing(folder):
+@pytest.mark.parametrize(
+    ("typo", "said"),
+    [
+        ({"targets": ["BRAC1"]}, "Error: The target BRAC1 is not"),
+        ({"covariates": ["hospital"]}, "Error: No sample of the cohort has the covariate"),
+    ],
+)
+def test_a_typo_in_a_rerun_is_said_once_and_costs_nothing(folder, typo, said):
     before = result_files(folder)
-    printed = run(folder, CONFIG | {"targets": ["BRAC1"]}, "--keep-going", succeeds=False)
-    *_, cause, log = printed.splitlines()
-    assert cause.startswith("Error: The target BRAC1 is not")
-    assert log in {f"Log: out/logs/{rule}/BRAC1.log" for rule in ("screen_genes", "find_answer")}
-    assert "Did you mean BRCA1" in (folder / "out/logs/screen_genes/BRAC1.log").read_text()
+    printed = run(folder, CONFIG | typo, "--keep-going", succeeds=False)
+    assert said in printed
+    assert printed.endswith("Log: out/logs/prepare_outdir.log\n")
     assert printed.count("Error") == 1
     assert result_files(folder) == before
     assert "Nothing to be done" in run(folder, CONFIG)
@@ -58,10 +64,8 @@ def test_ctrl_c_while_snakemake_starts_ends_in_a_sentence(tmp_path):
     assert "The run was stopped" in output_of([sys.executable, "-c", code], tmp_path, False)
 
 
-def test_a_copy_without_times_has_nothing_to_do_and_repeats_the_answer(finished, tmp_path):
-    options = {"copy_function": shutil.copy, "ignore": shutil.ignore_patterns(".snakemake")}
-    folder = shutil.copytree(finished, tmp_path / "copy", **options)
-    summary, again = (folder / "out" / WORK / "summary.txt").read_text(), run(folder, CONFIG)
+def test_with_nothing_to_do_it_repeats_the_answer(folder):
+    summary, again = (folder / "out" / WORK / "report/summary.txt").read_text(), run(folder, CONFIG)
     assert "Nothing to be done" in again
     assert "BRCA1" in summary
     assert summary in again

@@ -12,7 +12,7 @@ import pytest
 from support.own_study import CONFIG, TABLE, write_inputs
 from support.runs import command, module_command, output_of, planted_cohort, result_files, run
 
-pytestmark = pytest.mark.xdist_group("own study")  # one process, so one first run
+pytestmark = [pytest.mark.slow, pytest.mark.xdist_group("own study")]
 
 CHANGES = [
     {"methods": ["mcp", "mixed_model"]},

@@ -5,24 +5,26 @@ TARGETS = list(SETTINGS.targets)
 
 wildcard_constraints:
     target=one_of(TARGETS),
+    shard=r"\d+",
+    shards=r"\d+",
 
 
 # With split_by, the work on each series that serves every target.
 rule scan_series:
     input:
-        settings=record("series"),
+        settings=settings_file("series"),
         matrices=MATRICES,
         folders=FOLDERS,
     output:
-        folder=directory(WORK / "series" / "{part}of{parts}.share"),
+        folder=directory(WORK / "series" / "{shard}of{shards}"),
     log:
-        LOGS / "scan_series" / "{part}of{parts}.log",
+        LOGS / "scan_series" / "{shard}of{shards}.log",
     conda:
         "../../envs/prodselect.yaml"
     threads: 1
     resources:
         mem_mb=memory(700, 6),
-        runtime=growing_with_input(10, 0.1),
+        runtime=growing(10, 0.1),
     params:
         job=job_of("series"),
     script:
@@ -31,24 +33,22 @@ rule scan_series:
 
 rule find_answer:
     input:
-        settings=record("targets/{target}/answer"),
+        settings=settings_file("targets/{target}/answer"),
         matrices=MATRICES,
         folders=FOLDERS,
         series=series_folders,
     output:
         tables=target_tables(answer_tables()),
-        answer=WORK / "targets" / "{target}" / "answer.json",
-        notes=directory(WORK / "targets" / "{target}" / "notes"),
+        answer=WORK / "targets" / "{target}" / "answer" / "answer.json",
+        notes=WORK / "targets" / "{target}" / "answer" / "notes.json",
     log:
         LOGS / "find_answer" / "{target}.log",
-    group:
-        TARGET_GROUP
     conda:
         "../../envs/prodselect.yaml"
     threads: 1
     resources:
         mem_mb=memory(700, 6),
-        runtime=growing_with_input(10, 0.1),
+        runtime=growing(10, 0.1),
     params:
         job=job_of("targets/{target}/answer"),
     script:

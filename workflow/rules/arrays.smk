@@ -8,10 +8,10 @@ for cohort in SETTINGS.cohorts:
         name:
             rule_name("fetch_references", cohort)
         input:
-            settings=record(f"{cohort.folder}/references"),
+            settings=settings_file(f"{cohort.folder}/references"),
             files=reference_files,
         output:
-            folder=directory(work / "fetched"),
+            folder=directory(work / "references" / "fetched"),
         log:
             log_of("fetch_references", cohort),
         localrule: True
@@ -30,10 +30,10 @@ for cohort in SETTINGS.cohorts:
         name:
             rule_name("convert_references", cohort)
         input:
-            settings=record(f"{cohort.folder}/references"),
-            fetched=work / "fetched",
+            settings=settings_file(f"{cohort.folder}/references"),
+            fetched=work / "references" / "fetched",
         output:
-            folder=directory(work / "references"),
+            folder=directory(work / "references" / "converted"),
         log:
             log_of("convert_references", cohort),
         conda:
@@ -53,7 +53,7 @@ for cohort in SETTINGS.cohorts:
         input:
             review=work / "review" / "{round}",
         output:
-            shard=work / "arrays" / "{round}" / "{shard}.downloaded.json",
+            shard=work / "review" / "arrays" / "{round}" / "{shard}.downloaded.json",
         log:
             log_of("download_arrays", cohort, "{round}-{shard}"),
         localrule: True
@@ -72,10 +72,10 @@ for cohort in SETTINGS.cohorts:
         name:
             rule_name("normalize_arrays", cohort)
         input:
-            shard=work / "arrays" / "{round}" / "{shard}.downloaded.json",
-            references=work / "references",
+            shard=work / "review" / "arrays" / "{round}" / "{shard}.downloaded.json",
+            references=work / "references" / "converted",
         output:
-            shard=work / "arrays" / "{round}" / "{shard}.normalized.json",
+            shard=work / "review" / "arrays" / "{round}" / "{shard}.normalized.json",
         log:
             log_of("normalize_arrays", cohort, "{round}-{shard}"),
         # Ahead of more downloads, so that raw files do not pile up.
@@ -86,7 +86,7 @@ for cohort in SETTINGS.cohorts:
         resources:
             # The input lists the arrays, about 2,000 to the megabyte. Only RMA's one shard is large.
             mem_mb=memory(600, 600),
-            runtime=growing_with_input(10, 15),
+            runtime=growing(10, 15),
         params:
             job=dict(keep_raw=cohort.keep_raw),
         script:

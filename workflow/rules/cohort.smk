@@ -12,10 +12,10 @@ for cohort in SETTINGS.cohorts:
         name:
             rule_name("review_cohort", cohort)
         input:
-            settings=record(f"{cohort.folder}/review"),
+            settings=settings_file(f"{cohort.folder}/review"),
             datasets=DATASETS[cohort.folder],
             sheet=parsed_sheet(cohort),
-            references=work / "references" if has_arrays(cohort) else [],
+            references=work / "references" / "converted" if has_arrays(cohort) else [],
             earlier=partial(previous_review, cohort),
             shards=partial(previous_shards, cohort),
         output:
@@ -40,12 +40,12 @@ for cohort in SETTINGS.cohorts:
         name:
             rule_name("annotate_rows", cohort)
         input:
-            settings=record(f"{cohort.folder}/annotation"),
-            review=partial(settled_review, cohort),
+            settings=settings_file(f"{cohort.folder}/annotation"),
+            review=partial(final_review, cohort),
             datasets=DATASETS[cohort.folder],
             table=annotation_files(cohort.annotation.place),
         output:
-            folder=directory(work / "annotated"),
+            folder=directory(work / "annotation"),
         log:
             log_of("annotate_rows", cohort),
         localrule: True
@@ -63,8 +63,8 @@ for cohort in SETTINGS.cohorts:
 
 rule assemble_cohort:
     input:
-        settings=record("cohort/assembly"),
-        review=partial(settled_review, SETTINGS.cohort),
+        settings=settings_file("cohort/assembly"),
+        review=partial(final_review, SETTINGS.cohort),
         datasets=DATASETS["cohort"],
     output:
         table=report(
@@ -73,7 +73,7 @@ rule assemble_cohort:
             labels={"table": "samples"},
         ),
         matrix=path_of(outputs.PROBE_SETS),
-        folder=directory(WORK / "cohort" / "assembled"),
+        folder=directory(WORK / "cohort" / "assembly"),
     log:
         LOGS / "assemble_cohort.log",
     localrule: LIGHT
@@ -91,10 +91,10 @@ rule assemble_cohort:
 
 rule collapse_genes:
     input:
-        settings=record("cohort/genes"),
+        settings=settings_file("cohort/genes"),
         matrix=path_of(outputs.PROBE_SETS),
-        assembled=WORK / "cohort" / "assembled",
-        annotated=WORK / "cohort" / "annotated",
+        assembled=WORK / "cohort" / "assembly",
+        annotated=WORK / "cohort" / "annotation",
     output:
         matrix=path_of(outputs.GENES, cohort="cohort"),
         folder=directory(WORK / "cohort" / "genes"),
@@ -116,12 +116,12 @@ rule collapse_genes:
 # Are the first cohort's covariates usable, and are its samples independent?
 rule check_design:
     input:
-        settings=record("design"),
+        settings=settings_file("cohort/design"),
         assembled=rules.assemble_cohort.output.folder,
         matrix=rules.collapse_genes.output.matrix,
         collapsed=rules.collapse_genes.output.folder,
     output:
-        folder=directory(WORK / "design"),
+        folder=directory(WORK / "cohort" / "design"),
     log:
         LOGS / "check_design.log",
     priority: 2
@@ -133,7 +133,7 @@ rule check_design:
         mem_mb=memory(400, 0.7),
         runtime=growing(10),
     params:
-        job=job_of("design"),
+        job=job_of("cohort/design"),
     script:
         "../../scripts/check_design.py"
 

@@ -1,14 +1,12 @@
 # The settings, and the few functions that rules need while the job graph is built.
-#
-# A rule gives its script one dictionary of settings, `params.job`, from prodselect.runner.stages.
 
 import atexit
 import importlib.util
-import logging
 import re
 import sys
 import time
-from functools import cache, partial
+from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
 
 # A checkout brings its own library. Snakemake passes sys.path on to jobs in conda environments.
@@ -19,108 +17,75 @@ elif importlib.util.find_spec("prodselect") is None:
     sys.exit("Error: the prodselect library is missing. Run `pip install .` in a clone of it.")
 
 from prodselect.runner import interrupts
+from prodselect.runner.invocation import Invocation
 
-# As a module, or in a cluster's job, the process is not ours to set up.
-IS_OURS = workflow.is_main_process and workflow.modifier.is_main_snakefile()
-if IS_OURS:
+INVOKED, STARTED = Invocation(workflow), time.time()
+if not (INVOKED.is_module or INVOKED.is_cluster_job):
     interrupts.stop_quietly()  # before the slow imports
 
-from snakemake.settings.enums import RerunTrigger
-
-from prodselect import __version__ as VERSION
 from prodselect.answer.tables import answer_tables
 from prodselect.comparison.tables import SCREEN, comparison_tables
-from prodselect.runner.cluster import check_job_age, explain_failures_of
 from prodselect.config.places import annotation_files, local_files
-from prodselect.config.settings import FEW_TARGETS, SimulationSettings
+from prodselect.config.settings import SimulationSettings
 from prodselect.core.errors import InputError
 from prodselect.core.install import ROOT
+from prodselect.runner import outputs, workload
+from prodselect.runner.batches import plan_batches
+from prodselect.runner.cluster import check_job_age
 from prodselect.runner.jobs import ERROR_MARK, causes_in, share_library_with_jobs
-from prodselect.methods.registry import methods_of, preparations_of
-from prodselect.runner import outputs, stages as outdir_stages
-from prodselect.runner.phases import TARGET_GROUP as SHARED_JOB
-from prodselect.runner.events import on_event
-from prodselect.runner.lock import check_not_overtaken
-from prodselect.runner.records import record_of
-from prodselect.runner.run import Run
-from prodselect.runner.switching import Dependents, fresh_signal
-from prodselect.runner.survey import Clearance, survey_outdir
-from prodselect.study.planning import plan_run
-from prodselect.runner.display import JOB_OUTPUT, ProgressDisplay
+from prodselect.runner.lock import check_not_overtaken, is_held_here
+from prodselect.runner.outdir import Outdir, fresh_signal
 from prodselect.sources.registry import SOURCES, has_arrays
-from prodselect.runner.workload import (
-    count_parts,
-    count_series_jobs,
-    count_shares,
-    is_light,
-    megabytes_of,
-    parts_on_disk,
-    selects_quickly,
-    target_batches,
-)
+from prodselect.study.planning import plan_run
 
-try:
-    SETTINGS = plan_run(config, ", ".join(map(str, workflow.configfiles)) or "the config")
-    STAGES = outdir_stages.stages_of(SETTINGS)
-    OUT, CLEARANCE = Path(SETTINGS.outdir), Clearance()
-    if workflow.is_main_process:
-        CLEARANCE = survey_outdir(SETTINGS, STAGES)
-    else:  # a cluster job reads this file again, in the middle of the run
-        check_not_overtaken(OUT)
-except InputError as error:
-    sys.exit(f"{ERROR_MARK}{error}")
+SNAKEMAKE_MEGABYTES = 250
+
+
+@contextmanager
+def plain_errors():
+    try:
+        yield
+    except InputError as error:
+        sys.exit(f"{ERROR_MARK}{error}")
+
+
+with plain_errors():
+    SETTINGS = plan_run(config, INVOKED.config_files or "the config")
+    OUTDIR = Outdir(SETTINGS)
+    check_not_overtaken(OUTDIR.path) if INVOKED.is_cluster_job else OUTDIR.check()
 
 share_library_with_jobs()
-STARTED = time.time()
-RESOURCES = ROOT / "resources"
-RUN = Run(OUT, CLEARANCE)
-STALE = [stage.name for stage in CLEARANCE.stale]
-WORK = OUT / outdir_stages.WORK
-LOGS = OUT / "logs"
-SNAKEMAKE_MEGABYTES = 250
-UNWRITTEN_MEGABYTES = 12  # of a file that a job's own group has yet to write; an answer has 11
+OUT, STAGES, STALE = OUTDIR.path, OUTDIR.stages, {stage.name for stage in OUTDIR.stale}
+WORK, LOGS = OUT / outputs.WORK, OUT / "logs"
 SIMULATES = isinstance(SETTINGS, SimulationSettings)
 # Steps of a second or two stay on a cluster's login node.
-LIGHT = not SIMULATES and is_light(SETTINGS)
-BATCHES = [] if SIMULATES else target_batches(SETTINGS)
-TARGET_GROUP = SHARED_JOB if BATCHES else None
+LIGHT = not SIMULATES and workload.is_light(SETTINGS)
+BATCHES = [] if SIMULATES else plan_batches(SETTINGS, STAGES, STALE)
 
 
-def growing(amount):
-    """A resource that doubles with each retry."""
-    return lambda wildcards, attempt: amount * 2 ** (attempt - 1)
+def growing(amount, per_mb=0):
+    """A resource that doubles with each retry. `per_mb` is added for each megabyte of input."""
 
-
-def growing_with_input(base, per_mb):
-    """A resource of `base` plus `per_mb` for each megabyte of input, doubling with each retry."""
-
-    def amount(wildcards, input, attempt):
+    def grown(wildcards, input, attempt):
         # Not input.size_mb, which starts an event loop that `snakemake --report` cannot run.
-        written = [Path(path) for path in input if Path(path).exists()]
-        megabytes = sum(map(megabytes_of, written))
-        megabytes += UNWRITTEN_MEGABYTES * (len(written) < len(input))
-        return int(base + per_mb * megabytes) * 2 ** (attempt - 1)
+        megabytes = sum(map(workload.megabytes_of, filter(Path.exists, map(Path, input))))
+        return int(amount + per_mb * megabytes) * 2 ** (attempt - 1)
 
-    return amount
+    return grown if per_mb else lambda wildcards, attempt: amount * 2 ** (attempt - 1)
 
 
 def memory(base, per_mb=0):
     """The megabytes of a job's own work, and of the Snakemake processes that a cluster adds."""
-    total = base + SNAKEMAKE_MEGABYTES
-    return growing_with_input(total, per_mb) if per_mb else growing(total)
+    return growing(base + SNAKEMAKE_MEGABYTES, per_mb)
 
 
-def record(stage):
-    """The file with a stage's settings. Its name may hold wildcards, here and in `job_of`."""
-    return record_of(OUT, stage)
+def settings_file(stage):
+    """The stage's name may hold wildcards, here and in `job_of`."""
+    return lambda wildcards: STAGES[stage.format(**wildcards)].settings_file(OUT)
 
 
 def job_of(stage):
     return lambda wildcards: STAGES[stage.format(**wildcards)].job
-
-
-def dependents(stage, is_download):
-    return lambda wildcards: Dependents(OUT, stage.format(**wildcards) if is_download else None)
 
 
 def one_of(names):
@@ -138,51 +103,40 @@ def log_of(step, cohort, wildcards=""):
 
 
 def parsed_sheet(cohort):
-    return WORK / cohort.folder / "sheet.json" if cohort.sheet else []
-
-
-def dataset_of(cohort, wildcards):
-    return next(dataset for dataset in cohort.datasets if dataset.name == wildcards.dataset)
+    return WORK / cohort.folder / "sheet" / "sheet.json" if cohort.sheet else []
 
 
 def dataset_files(cohort, wildcards):
-    dataset = dataset_of(cohort, wildcards)
-    return [dataset.place] if dataset.is_local else []
+    return [d.place for d in cohort.datasets if d.name == wildcards.dataset and d.is_local]
 
 
 def path_of(output, **names):
     return OUT / (output.of(**names) if names else output).path
 
 
-def target_tables(tables):
-    """Those that this run writes for each target, marked for `snakemake --report`."""
-    written = outputs.of_tables((table for table in tables if table.when(SETTINGS)), "{target}")
-    return [marked_table(path_of(table)) for table in written]
+def target_tables(tables, targets=("{target}",)):
+    """Those that this run writes, marked for `snakemake --report`."""
+    names = [table.name for table in tables if table.when(SETTINGS)]
+    return [marked_table(target, name) for target in targets for name in names]
 
 
-def marked_table(path):
-    labels = {"table": path.stem.replace("_", " ")}
-    return report(path, "../report/table.rst", "{target}", "Tables", labels)
+def marked_table(target, name):
+    labels = {"table": name.replace("_", " ")}
+    return report(OUT / target / f"{name}.tsv", "../report/table.rst", target, "Tables", labels)
 
 
-def marked_page(page):
+def target_page(target):
     """Within Snakemake's report, the index's links lead nowhere."""
-    path = path_of(page)
-    return report(path, category=path.parent.name, subcategory="Page", labels={"page": "answer"})
-
-
-def on_cluster():
-    """It is not known until the rules have been read, so only input functions may ask."""
-    return workflow.executor_plugin is not None and not workflow.local_exec
+    path = path_of(outputs.TARGET_PAGE, target=target)
+    return report(path, category=target, subcategory="Page", labels={"page": "answer"})
 
 
 def shards_of_round(cohort, number):
-    """What a review of the cohort asked to have normalized; nothing once the cohort is settled."""
+    """What a review of the cohort asked to have normalized; nothing once its members are final."""
     review = getattr(checkpoints, rule_name("review_cohort", cohort))
     folder = Path(review.get(round=number).output.folder)
     names = sorted(path.stem for path in folder.glob("shards/*.json"))
-    arrays = WORK / cohort.folder / "arrays" / str(number)
-    return [arrays / f"{name}.normalized.json" for name in names]
+    return [folder.parent / "arrays" / str(number) / f"{name}.normalized.json" for name in names]
 
 
 def previous_shards(cohort, wildcards):
@@ -194,7 +148,7 @@ def previous_review(cohort, wildcards):
     return WORK / cohort.folder / "review" / str(number - 1) if number else []
 
 
-def settled_review(cohort, wildcards):
+def final_review(cohort, wildcards):
     """Reviews alternate with normalization, since a dropped array may need a replacement."""
     number = 0
     while has_arrays(cohort) and shards_of_round(cohort, number):
@@ -202,159 +156,76 @@ def settled_review(cohort, wildcards):
     return WORK / cohort.folder / "review" / str(number)
 
 
-def workers():
-    limits = workflow.resource_settings
-    return (limits.nodes if on_cluster() else limits.cores) or 1
-
-
-def parts_kept(stage, folder):
-    """The count that an earlier run chose, if its parts still hold."""
-    return None if stage in STALE else parts_on_disk(folder)
+def shards_kept(stage):
+    """The count that an earlier run chose, if its shards still hold."""
+    return None if stage in STALE else workload.shards_on_disk(WORK / stage)
 
 
 def series_folders(wildcards):
-    if parts := count_series_jobs(SETTINGS, workers(), on_cluster()):
-        parts = parts_kept("series", WORK / "series") or parts
-    return expand(rules.scan_series.output, part=range(parts), parts=parts)
-
-
-def shares_of_targets(wildcards):
-    parts = count_shares(SETTINGS, workers(), on_cluster())
-    return expand(rules.answer_many.output, part=range(parts), parts=parts)
-
-
-def keeps_going(wildcards):
-    """A cluster's job is not told, but our profile asks for it."""
-    return not workflow.is_main_process or getattr(workflow.execution_settings, "keep_going", False)
-
-
-@cache
-def has_many_to_answer():
-    """Not if the user names rules, which must then be among the jobs."""
-    asked = workflow.dag_settings
-    is_due = lambda at: f"{at}/answer" in STALE or not (WORK / at / "answer.json").exists()
-    due = sum(is_due(at) or f"{at}/selection" in STALE for at in map("targets/{}".format, TARGETS))
-    return due > FEW_TARGETS and not (
-        asked.until or asked.omit_from or asked.forcerun or asked.forceall
-    )
+    if count := workload.count_series_jobs(SETTINGS, *INVOKED.workers()):
+        count = shards_kept("series") or count
+    return expand(rules.scan_series.output, shard=range(count), shards=count)
 
 
 def fit_files(wildcards):
-    """A target's parts, as many as suit the work and the executor unless some exist already."""
-    folder = WORK / "targets" / wildcards.target
-    parts = (
-        parts_kept(f"targets/{wildcards.target}/selection", folder)
-        or parts_kept("factors", WORK / "prepared")
-        or count_parts(SETTINGS, workers(), on_cluster())
-    )
-    return [folder / f"fits-{part}of{parts}.json" for part in range(parts)]
+    """A target's shards, as many as suit the work and the executor unless some exist already."""
+    count = shards_kept(f"targets/{wildcards.target}/selection") or shards_kept("factors")
+    count = count or workload.count_selection_jobs(SETTINGS, *INVOKED.workers())
+    return expand(rules.select_genes.output, shard=range(count), shards=count, **wildcards)
 
 
 def comparison_of(wildcards):
     return expand(rules.tabulate_results.output.comparison, target={wildcards.target} & {*COMPARED})
 
 
-def finished_batches(wildcards):
-    return expand(rules.finish_batch.output, batch=range(len(BATCHES) if on_cluster() else 0))
-
-
-def figures_of_batch(wildcards):
-    return expand(rules.draw_target.output.folder, target=BATCHES[int(wildcards.batch)])
+def batch_settings(batch, wildcards):
+    """An error here makes Snakemake turn to each target's own rules."""
+    if INVOKED.names_a_targets_rule():
+        raise LookupError("The command names a rule that must then be among the jobs.")
+    return [batch.file(OUT), *(STAGES[stage].settings_file(OUT) for stage in batch.stages)]
 
 
 def network_shards(wildcards):
     plan = Path(checkpoints.plan_network.get().output.folder)
-    return sorted(plan.with_name(f"edges-{path.name}") for path in plan.glob("*.json"))
+    return sorted(plan.with_name(path.name) for path in plan.glob("*.json"))
 
 
 def refuse_network(wildcards):
     sys.exit(f"{ERROR_MARK}The config asks for no network. Add the line `network: {{}}` to it.")
 
 
-def final_results(wildcards):
-    if SIMULATES:
-        return rules.simulation_report.output
-    if has_many_to_answer():
-        checkpoints.await_many.get()
-    return [
-        *rules.assemble_cohort.output,
-        *rules.collapse_genes.output,
-        *expand(rules.find_answer.output, target=TARGETS),
-        *expand(rules.screen_genes.output, target=COMPARED),
-        *expand(rules.tabulate_results.output, target=COMPARED),
-        *expand(rules.draw_target.output, target=DRAWN),
-        *rules.draw_cohort.output,
-        *rules.record_provenance.output,
-        *rules.write_report.output,
-    ]
-
-
-def network_results():
-    """Planned from the start: Snakemake overlooks a finished checkpoint that it meets mid-run."""
-    return [] if SIMULATES or SETTINGS.config["network"] is None else rules.write_network.output
-
-
-def take_over_terminal():
-    """Unless the user asked Snakemake for more, for less, or for another logger."""
-    asked = workflow.output_settings
-    streams = (own for own in logger.handlers if isinstance(own, logging.StreamHandler))
-    terminals = [own for own in streams if not isinstance(own, logging.FileHandler)]
-    if not IS_OURS or not terminals or asked.dryrun or asked.verbose or asked.quiet:
-        return None
-    display = ProgressDisplay(
-        lambda: [job.rule.name for job in workflow.dag.needrun_jobs(False)],
-        lambda: "" if CLEARANCE.stale else summaries_since(0),
-        lambda rule: str(workflow.get_rule(rule).group),
-    )
-    terminals[0].addFilter(display)
-    shell.prefix(f"set -euo pipefail; exec 2>>{JOB_OUTPUT}; ")
-    return display
-
-
-def begin_run():
-    """Snakemake is about to plan jobs, as it is not for --lint or --report."""
-    if IS_OURS:
-        # The folder's own lock and records replace Snakemake's, which know only this working folder.
-        workflow.execution_settings.lock = False
-        workflow.execution_settings.ignore_incomplete = True
-        if workflow.dag_settings.rerun_triggers == RerunTrigger.all():
-            workflow.dag_settings.rerun_triggers = {RerunTrigger.MTIME, RerunTrigger.SOFTWARE_ENV}
-    if workflow.output_settings.dryrun:
-        RUN.preview()
-    elif workflow.is_main_process:
-        atexit.register(RUN.close)
-        RUN.begin()
-
-
-def watch_cluster():
-    if on_cluster():
-        explain_failures_of(workflow.executor_plugin.executor)
-    if getattr(workflow.executor_settings, "status_command", None) == "squeue":
-        try:
-            check_job_age()
-        except InputError as error:
-            sys.exit(f"{ERROR_MARK}{error}")
-
-
 def summaries_since(moment):
-    paths = filter(Path.exists, [WORK / "summary.txt", WORK / "network" / "summary.txt"])
+    paths = filter(Path.exists, [WORK / "report/summary.txt", WORK / "network/page/summary.txt"])
     return "".join(path.read_text("utf-8") for path in paths if path.stat().st_mtime >= moment)
 
 
+def show_progress():
+    if INVOKED.is_module or not (terminal := INVOKED.terminal()):
+        return None
+    from prodselect.runner.display import JOB_OUTPUT, ProgressDisplay
+
+    shell.prefix(f"set -euo pipefail; exec 2>>{JOB_OUTPUT}; ")
+    terminal.display = ProgressDisplay("" if STALE or SIMULATES else summaries_since(0))
+    return terminal.display
+
+
+def begin_run():
+    with plain_errors():
+        if INVOKED.uses_squeue():
+            check_job_age()
+        if not is_held_here(OUT):  # a module may be read twice
+            atexit.register(OUTDIR.begin().close)
+
+
 def show_summary():
+    summary = summaries_since(STARTED) or f"\nResults are in {OUT}\n"
     if DISPLAY:
-        DISPLAY.close()
-    print(summaries_since(STARTED) or f"\nResults are in {OUT}", flush=True)
+        DISPLAY.summary = summary
+    else:
+        print(summary, flush=True)
 
 
-def end_in_failure():
-    """The cause comes last, below Snakemake's own account, and from cluster jobs too."""
-    if DISPLAY:
-        DISPLAY.close()
-    causes = causes_in(LOGS, STARTED - 1)
-    is_stopped = DISPLAY.is_stopped if DISPLAY else not causes
-    if not is_stopped:  # a stopped run will be resumed
-        RUN.fail()
-    if not (DISPLAY and DISPLAY.explain_failure()):
-        for cause in causes:
-            print(f"\n{ERROR_MARK}{cause}", file=sys.stderr, flush=True)
+def show_causes():
+    """They come last, below Snakemake's own account, and from cluster jobs too."""
+    for cause in () if DISPLAY else causes_in(LOGS, STARTED - 1):
+        print(f"\n{ERROR_MARK}{cause}", file=sys.stderr, flush=True)

@@ -7,7 +7,7 @@ for cohort in SETTINGS.cohorts:
             name:
                 rule_name("read_sheet", cohort)
             input:
-                settings=record(f"{cohort.folder}/sheet"),
+                settings=settings_file(f"{cohort.folder}/sheet"),
                 sheet=cohort.sheet.path,
             output:
                 sheet=parsed_sheet(cohort),
@@ -34,7 +34,7 @@ for cohort in SETTINGS.cohorts:
             name:
                 rule_name(source.rule, cohort)
             input:
-                settings=record(f"{cohort.folder}/datasets/{{dataset}}"),
+                settings=settings_file(f"{cohort.folder}/datasets/{{dataset}}"),
                 data=partial(dataset_files, cohort),
                 sheet=parsed_sheet(cohort) if source.uses_known_names else [],
             output:
@@ -52,6 +52,6 @@ for cohort in SETTINGS.cohorts:
                 runtime=growing(source.minutes),
             params:
                 job=job_of(f"{cohort.folder}/datasets/{{dataset}}"),
-                dependents=dependents(f"{cohort.folder}/datasets/{{dataset}}", source.uses_network),
+                outdir=OUTDIR if source.uses_network else None,
             script:
                 "../../scripts/import_dataset.py"

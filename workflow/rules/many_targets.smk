@@ -1,39 +1,73 @@
-# Many targets are answered a share at a time, before their own jobs are planned.
+# Many targets are answered and compared a batch at a time. Snakemake prefers these rules to each
+# target's own, because they have no wildcards.
+
+BATCH_RESOURCES = dict(mem_mb=memory(1000, 6), runtime=growing(30, 0.1))
+BATCH_RESOURCES |= INVOKED.resources_set_for("answer_many")
+
+for batch in BATCHES:
+    if batch.step == "answer":
+
+        rule:
+            name:
+                f"answer_many_{batch.name}"
+            input:
+                settings=partial(batch_settings, batch),
+                matrices=MATRICES,
+                folders=FOLDERS,
+                series=series_folders,
+            output:
+                tables=target_tables(answer_tables(), batch.targets),
+                answers=expand(rules.find_answer.output.answer, target=batch.targets),
+                notes=expand(rules.find_answer.output.notes, target=batch.targets),
+            log:
+                LOGS / "answer_many" / f"{batch.name}.log",
+            conda:
+                "../../envs/prodselect.yaml"
+            threads: 1
+            resources:
+                **BATCH_RESOURCES,
+            params:
+                settings=SETTINGS,
+                batch=batch,
+            script:
+                "../../scripts/answer_many.py"
+
+    else:
+
+        rule:
+            name:
+                f"answer_many_{batch.name}"
+            input:
+                settings=partial(batch_settings, batch),
+                matrices=MATRICES,
+                folders=FOLDERS,
+                prepared=expand(FACTORS, shard=0, shards=1),
+            output:
+                screens=target_tables([SCREEN], batch.targets),
+                tables=target_tables(comparison_tables(), batch.targets),
+                comparisons=expand(rules.tabulate_results.output.comparison, target=batch.targets),
+            log:
+                LOGS / "answer_many" / f"{batch.name}.log",
+            conda:
+                "../../envs/prodselect.yaml"
+            threads: 1
+            resources:
+                **BATCH_RESOURCES,
+            params:
+                settings=SETTINGS,
+                batch=batch,
+            script:
+                "../../scripts/compare_many.py"
 
 
+# These two only name results.
 rule answer_many:
     input:
-        settings=record("report"),
-        matrices=MATRICES,
-        folders=FOLDERS,
-        series=series_folders,
-        prepared=(
-            expand(rules.find_factors.output, part=0, parts=1)[0]
-            if PREPARATIONS and selects_quickly(SETTINGS)
-            else []
-        ),
-    output:
-        touch(WORK / "many" / "{part}of{parts}.json"),
-    log:
-        LOGS / "answer_many" / "{part}of{parts}.log",
-    conda:
-        "../../envs/prodselect.yaml"
-    threads: 1
-    resources:
-        mem_mb=memory(1000, 6),
-        runtime=growing_with_input(30, 0.1),
-    params:
-        job=job_of("report"),
-        keeps_going=keeps_going,
-    script:
-        "../../scripts/answer_many.py"
+        expand(rules.find_answer.output, target=TARGETS),
+        expand(rules.screen_genes.output, target=COMPARED),
+        expand(rules.tabulate_results.output, target=COMPARED),
 
 
-checkpoint await_many:
+rule await_many:
     input:
-        shares_of_targets,
-    output:
-        touch(WORK / "many" / "all.json"),
-    log:
-        LOGS / "await_many.log",
-    localrule: True
+        rules.answer_many.input,

@@ -3,11 +3,11 @@
 
 checkpoint plan_network:
     input:
-        settings=record("network/edges"),
+        settings=settings_file("network/edges"),
         assembled=rules.assemble_cohort.output.folder,
         index=rules.collapse_genes.output.folder,
     output:
-        folder=directory(WORK / "network" / "plan"),
+        folder=directory(WORK / "network" / "edges" / "plan"),
     log:
         LOGS / "plan_network.log",
     localrule: True
@@ -25,12 +25,12 @@ checkpoint plan_network:
 
 rule fit_network:
     input:
-        settings=record("network/edges"),
-        plan=WORK / "network" / "plan",
+        settings=settings_file("network/edges"),
+        plan=WORK / "network" / "edges" / "plan",
         matrices=MATRICES,
         folders=FOLDERS,
     output:
-        edges=WORK / "network" / "edges-{shard}.json",
+        edges=WORK / "network" / "edges" / "{shard}.json",
     log:
         LOGS / "fit_network" / "{shard}.log",
     conda:
@@ -38,7 +38,7 @@ rule fit_network:
     threads: 1
     resources:
         mem_mb=memory(700, 16 if SETTINGS.resampling.group else 9),
-        runtime=growing_with_input(15, 0.2),
+        runtime=growing(15, 0.2),
     params:
         job=job_of("network/edges"),
     script:
@@ -47,7 +47,7 @@ rule fit_network:
 
 rule write_network:
     input:
-        settings=record("network/page"),
+        settings=settings_file("network/page"),
         shards=network_shards,
         folders=FOLDERS,
     output:
@@ -55,7 +55,7 @@ rule write_network:
         page=report(path_of(outputs.NETWORK_PAGE), category="Network", labels={"file": "page"}),
         shares=path_of(outputs.EDGE_SHARES) if SETTINGS.replication else [],
         provenance=path_of(outputs.NETWORK_PROVENANCE),
-        summary=WORK / "network" / "summary.txt",
+        summary=WORK / "network" / "page" / "summary.txt",
     log:
         LOGS / "write_network.log",
     conda:
@@ -73,3 +73,6 @@ rule write_network:
 rule network:
     input:
         rules.write_network.output,
+
+
+RESULTS += rules.write_network.output

@@ -1,15 +1,15 @@
-# Every job reads the record of its stage's settings. This job renews the records of stale stages,
-# which makes those stages run again, whether or not Snakemake remembers the earlier run.
+# Every job reads the file with its stage's settings. This job sets outdated results aside and
+# writes the new files, so those stages run again whether or not Snakemake remembers earlier runs.
 
-# A real run takes the returning stages from the shelf before it plans its jobs.
-RENEWED = [*STALE, *(CLEARANCE.returning if workflow.output_settings.dryrun else [])]
+NEW_BATCHES = [batch for batch in BATCHES if not batch.file(OUT).exists()]
 
 
 rule prepare_outdir:
     input:
-        signal=fresh_signal() if RENEWED else [],
+        signal=fresh_signal() if STALE else [],
     output:
-        records=list(map(record, RENEWED)),
+        settings=[stage.settings_file(OUT) for stage in OUTDIR.stale],
+        batches=[batch.file(OUT) for batch in NEW_BATCHES],
     log:
         LOGS / "prepare_outdir.log",
     localrule: True
@@ -17,9 +17,12 @@ rule prepare_outdir:
         "../../envs/prodselect.yaml"
     threads: 1
     resources:
-        mem_mb=memory(200),
+        mem_mb=memory(700),
         runtime=growing(5),
     params:
-        job=dict(outdir=OUT, stale=CLEARANCE.stale, current=[r.stage for r in CLEARANCE.current]),
+        outdir=OUTDIR,
+        batches=BATCHES,
+        new_batches=NEW_BATCHES,
+        cohorts=[] if SIMULATES else list(zip(MATRICES, FOLDERS)),
     script:
         "../../scripts/prepare_outdir.py"

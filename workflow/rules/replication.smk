@@ -2,7 +2,8 @@
 
 # All that `Cohort.load` needs, for the first cohort and then the others.
 MATRICES = [path_of(outputs.GENES, cohort=cohort.folder) for cohort in SETTINGS.cohorts]
-FOLDERS = [WORK / "design", *(WORK / cohort.folder / "genes" for cohort in SETTINGS.replication)]
+FOLDERS = [WORK / cohort.folder / "design" for cohort in SETTINGS.cohorts]
+NAMES = ["the first cohort", *(cohort.name for cohort in SETTINGS.replication)]
 
 for number, cohort in enumerate(SETTINGS.replication, 1):
 
@@ -10,10 +11,10 @@ for number, cohort in enumerate(SETTINGS.replication, 1):
         name:
             rule_name("prepare_replication", cohort)
         input:
-            settings=record(f"{cohort.folder}/genes"),
-            review=partial(settled_review, cohort),
+            settings=settings_file(f"{cohort.folder}/design"),
+            review=partial(final_review, cohort),
             datasets=DATASETS[cohort.folder],
-            annotated=WORK / cohort.folder / "annotated",
+            annotated=WORK / cohort.folder / "annotation",
             matrices=MATRICES[:number],
             indexes=[rules.collapse_genes.output.folder, *FOLDERS[1:number]],
         output:
@@ -34,6 +35,6 @@ for number, cohort in enumerate(SETTINGS.replication, 1):
             mem_mb=memory(1200),
             runtime=growing(30),
         params:
-            job=job_of(f"{cohort.folder}/genes"),
+            job=dict(settings=cohort.finish, earlier=NAMES[:number]),
         script:
             "../../scripts/prepare_replication.py"

@@ -10,8 +10,9 @@ FORKS = LIGHT and sys.platform == "linux"  # elsewhere a forked process is not s
 
 rule record_provenance:
     input:
-        settings=record("report"),
-        notes=[*FOLDERS, *expand(rules.find_answer.output.notes, target=TARGETS)],
+        settings=settings_file("report"),
+        cohorts=FOLDERS,
+        targets=expand(rules.find_answer.output.notes, target=TARGETS),
     output:
         record=path_of(outputs.PROVENANCE),
     log:
@@ -31,7 +32,7 @@ rule record_provenance:
 
 rule draw_cohort:
     input:
-        settings=record("cohort/figures"),
+        settings=settings_file("cohort/figures"),
         assembled=rules.assemble_cohort.output.folder,
         matrix=rules.collapse_genes.output.matrix,
         checked=rules.check_design.output.folder,
@@ -55,7 +56,7 @@ rule draw_cohort:
     threads: 1
     resources:
         mem_mb=memory(500, 2.5),
-        runtime=growing_with_input(10, 0.01),
+        runtime=growing(10, 0.01),
     params:
         job=job_of("cohort/figures"),
     script:
@@ -64,7 +65,7 @@ rule draw_cohort:
 
 rule draw_target:
     input:
-        settings=record("targets/{target}/figures"),
+        settings=settings_file("targets/{target}/figures"),
         answer=rules.find_answer.output.answer,
         comparison=comparison_of,
     output:
@@ -78,9 +79,7 @@ rule draw_target:
         ),
     log:
         LOGS / "draw_target" / "{target}.log",
-    group:
-        TARGET_GROUP
-    localrule: LIGHT and not TARGET_GROUP
+    localrule: LIGHT
     conda:
         "../../envs/prodselect.yaml"
     threads: 2 if FORKS and len(TARGETS) == 1 else 1
@@ -91,26 +90,15 @@ rule draw_target:
         "../../scripts/draw_target.py"
 
 
-# This joins several small targets' jobs into one cluster job. Snakemake's group-components would
-# do so too, but it joins them again after every checkpoint, until one job has them all.
+# This only names results.
 rule finish_batch:
     input:
-        figures_of_batch,
-    output:
-        touch(WORK / "batches" / "{batch}.json"),
-    log:
-        LOGS / "finish_batch" / "{batch}.log",
-    group:
-        TARGET_GROUP
-    resources:
-        mem_mb=memory(0),
-        runtime=1,
+        expand(rules.draw_target.output, target=DRAWN),
 
 
 rule write_report:
     input:
-        batches=finished_batches,
-        settings=record("report"),
+        settings=settings_file("report"),
         answers=expand(rules.find_answer.output.answer, target=TARGETS),
         comparisons=expand(rules.tabulate_results.output.comparison, target=COMPARED),
         target_figures=expand(rules.draw_target.output.folder, target=DRAWN),
@@ -123,8 +111,8 @@ rule write_report:
             category="Report",
             labels={"page": "the whole report"},
         ),
-        target_pages=list(map(marked_page, outdir_stages.target_pages(SETTINGS))),
-        summary=WORK / "summary.txt",
+        target_pages=list(map(target_page, TARGETS if SETTINGS.has_many_targets else ())),
+        summary=WORK / "report" / "summary.txt",
     log:
         LOGS / "write_report.log",
     localrule: LIGHT
@@ -138,3 +126,13 @@ rule write_report:
         job=job_of("report"),
     script:
         "../../scripts/write_report.py"
+
+
+RESULTS = [
+    *rules.cohort.input,
+    *rules.answer_many.input,
+    *rules.finish_batch.input,
+    *rules.draw_cohort.output,
+    *rules.record_provenance.output,
+    *rules.write_report.output,
+]

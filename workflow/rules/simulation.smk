@@ -1,19 +1,17 @@
 from prodselect.simulation.blocks import replicate_blocks
 
-PAPER_SIMULATIONS = RESOURCES / "paper" / "simulations.tsv"
-# One mapping, since Snakemake compares params without their names and would miss a swap.
-STUDY = {"replicates": SETTINGS.replicates, "seed": SETTINGS.seed}
+PAPER_SIMULATIONS = ROOT / "resources" / "paper" / "simulations.tsv"
 BLOCKS = replicate_blocks(SETTINGS.replicates) if SETTINGS.tables else []
 
 
 rule simulate_replicates:
     input:
-        settings=record("simulation/picks"),
+        settings=settings_file("simulation/picks"),
         paper=PAPER_SIMULATIONS,
     output:
-        picks=OUT / "work" / "picks" / "{block}.tsv",
+        picks=WORK / "simulation" / "picks" / "{block}.tsv",
     log:
-        OUT / "logs" / "simulate_replicates" / "{block}.log",
+        LOGS / "simulate_replicates" / "{block}.log",
     wildcard_constraints:
         block=r"\d+-\d+",
     conda:
@@ -23,9 +21,7 @@ rule simulate_replicates:
         mem_mb=memory(600),
         runtime=growing(20),
     params:
-        tables=list(SETTINGS.tables),
-        seed=SETTINGS.seed,
-        version=VERSION,
+        job=job_of("simulation/picks"),
     message:
         "Simulating replicates {wildcards.block}"
     script:
@@ -34,12 +30,12 @@ rule simulate_replicates:
 
 rule simulate_roc:
     input:
-        settings=record("simulation/roc"),
+        settings=settings_file("simulation/roc"),
     output:
         curves=path_of(outputs.ROC_CURVES),
         figure=path_of(outputs.ROC_FIGURE),
     log:
-        OUT / "logs" / "simulate_roc.log",
+        LOGS / "simulate_roc.log",
     conda:
         "../../envs/prodselect.yaml"
     threads: 1
@@ -47,8 +43,7 @@ rule simulate_roc:
         mem_mb=memory(600),
         runtime=growing(10),
     params:
-        study=STUDY,
-        version=VERSION,
+        job=job_of("simulation/roc"),
     message:
         "Tracing the ROC curves"
     script:
@@ -57,7 +52,7 @@ rule simulate_roc:
 
 rule simulation_report:
     input:
-        settings=record("simulation/report"),
+        settings=settings_file("simulation/report"),
         paper=PAPER_SIMULATIONS,
         picks=expand(rules.simulate_replicates.output.picks, block=BLOCKS),
         roc=rules.simulate_roc.output.figure if SETTINGS.roc else [],
@@ -66,7 +61,7 @@ rule simulation_report:
         second_readings=path_of(outputs.SECOND_READINGS),
         page=path_of(outputs.SIMULATION_PAGE),
     log:
-        OUT / "logs" / "simulation_report.log",
+        LOGS / "simulation_report.log",
     conda:
         "../../envs/prodselect.yaml"
     threads: 1
@@ -74,10 +69,11 @@ rule simulation_report:
         mem_mb=memory(600),
         runtime=growing(5),
     params:
-        tables=list(SETTINGS.tables),
-        study=STUDY,
-        version=VERSION,
+        job=job_of("simulation/report"),
     message:
         "Setting our rates beside the paper's"
     script:
         "../../scripts/simulation_report.py"
+
+
+RESULTS = rules.simulation_report.output

@@ -124,12 +124,15 @@ def check_design(
     """The last step: `Cohort.of(matrix, record)` is the cohort. The first one has no `name`."""
     samples = [replace(s, fields={}) if s.dropped else s for s in assembly.samples]
     members, notes = members_of(samples), Notes.joined([genes.notes])
-    key = f"group in the entry for {name}" if name else "resampling.group"
-    design = Design.of(members, matrix.columns(), settings, notes, key)
+    design = Design.of(members, matrix.columns(), settings, notes, group_key(name))
     shown = name or listing(dict.fromkeys(sample.dataset for sample in members), 3)
     notes = Notes.joined([notes.about(f"Cohort {name}") if name else notes])
     names = shown, settings.label or shown, settings.filters
     return CohortRecord(*names, genes.index, samples, design, assembly.summary, notes)
+
+
+def group_key(cohort: str) -> str:
+    return f"group in the entry for {cohort}" if cohort else "resampling.group"
 
 
 def finish_cohort(

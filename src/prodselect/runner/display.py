@@ -1,4 +1,4 @@
-"""A filter for Snakemake's terminal log, which shows progress in place of the jobs' records.
+"""Progress in place of Snakemake's records of jobs. Our logger plugin hands the records over.
 
 It goes by the records' events. Their wording serves only to hide what is known to be routine.
 """
@@ -10,25 +10,24 @@ import sys
 import threading
 import time
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
 from tqdm import tqdm
 
+from prodselect.runner.cluster import cluster_message, cluster_reason
 from prodselect.runner.interrupts import STOPPED
-from prodselect.runner.jobs import ERROR_MARK, cause_in
-from prodselect.runner.phases import RunningJob, phase_of
+from prodselect.runner.jobs import ERROR_MARK, STEP_MARK, cause_in
 
 # The jobs' standard error goes here, since their logs hold all that is worth showing.
 JOB_OUTPUT = Path(".snakemake", "prodselect-jobs.txt")
-REFRESH_SECONDS, SECONDS_BETWEEN_LINES, PATIENCE = 0.25, 60, 2
-_IDLE = "Nothing to be done"
-_STOPPING = "Terminating processes on user request"
+REFRESH_SECONDS, SECONDS_BETWEEN_LINES, SECONDS_BEFORE_BAR = 0.25, 60, 2
+_IDLE, _STOPPING = "Nothing to be done", "Terminating processes on user request"
 _EXIT = re.compile(r"died with <[^>]*>|returned non-zero exit status \d+")
-_KILLED = "If the system killed it for lack of memory, try fewer --cores."
-_SILENT = f"The job ended without a word. {_KILLED}"
+_DONE = re.compile(r"Done: (\d+) of (\d+)")
 # How Snakemake begins what it says of every failed job, whose own log has the cause, and how its
 # Slurm plugin begins its guesses. An error that merely has these words in it is shown.
 _ROUTINE = re.compile(
@@ -38,56 +37,63 @@ _ROUTINE = re.compile(
 )
 
 
-class ProgressDisplay(logging.Filter):
-    """`planned_rules` gives the rule of every job that the run needs, as far as that is known.
+@dataclass
+class RunningJob:
+    rule: str
+    log: Path
+    resources: dict[str, Any]
+    step: str = ""
+    share_done: float = 0.0
+    _position: int = field(default=0, init=False)
 
-    `earlier_answer` gives what to print if there is nothing to do, and `group_of` a rule's group.
-    """
+    def news(self) -> Iterator[str]:
+        """Read on in the job's log, which works for a job on another machine too."""
+        with suppress(OSError), self.log.open("rb") as stream:
+            stream.seek(self._position)
+            whole_lines, end, _ = stream.read().rpartition(b"\n")
+            self._position += len(whole_lines) + len(end)
+            for line in whole_lines.decode(errors="replace").splitlines():
+                if found := _DONE.match(line):
+                    self.share_done = int(found[1]) / int(found[2])
+                elif line.startswith(STEP_MARK):
+                    self.step = line.removeprefix(STEP_MARK)
+                    yield f"{self.step}..."
+                elif line.startswith("Note: ") or "Warning: " in line:
+                    yield line
 
-    def __init__(
-        self,
-        planned_rules: Callable[[], Iterable[str]],
-        earlier_answer: Callable[[], str],
-        group_of: Callable[[str], str],
-    ) -> None:
-        super().__init__()
-        self._earlier_answer, self._group_of = earlier_answer, group_of
-        self._planned_rules, self._lock = planned_rules, threading.RLock()
+
+class ProgressDisplay:
+    def __init__(self, earlier_summary: str = "") -> None:
+        """`earlier_summary` is printed if there is nothing to do."""
+        self.summary, self._earlier_summary = "", earlier_summary  # `close` prints the first
         self._running: dict[int, RunningJob] = {}
-        self._planned, self._finished = Counter[str](), Counter[str]()
+        self._planned, self._finished = Counter[str](), Counter[str]()  # by rule
         self._began: dict[str, float] = {}
-        self._failures: dict[Path, str] = {}  # by the job's log, what Snakemake said of it
-        self._exit = ""
-        self._said: set[str] = set()
-        self._is_active = self.is_stopped = self._is_broken = False
-        self._closed, self._last_line = threading.Event(), time.monotonic()
+        self._failures: dict[Path, str] = {}  # by the job's log, the cause
+        self._total, self._exit, self._said = 0, "ended", set[str]()
+        self._is_active = self._is_stopped = self._is_broken = False
+        self._lock, self._closed, self._last_line = threading.RLock(), threading.Event(), 0.0
 
-    def filter(self, record: logging.LogRecord) -> bool:
+    def passes_on(self, record: logging.LogRecord) -> bool:
+        """Whether the record is to be printed as Snakemake would print it."""
         with self._guarded():
-            return self._is_broken or self._is_shown(record)
+            return self._is_broken or self._passes_on(record)
         return True
 
     def close(self) -> None:
-        self._closed.set()
         with self._guarded():
-            self._show_warnings(self._running.values())
+            if self._closed.is_set():
+                return
+            self._closed.set()
             self._draw("")
-
-    def explain_failure(self) -> bool:
-        """Return whether it could."""
-        self.close()
-        if self._is_broken:
-            return False
-        if self.is_stopped:
-            self._say(STOPPED)
-            return True
-        causes: list[str] = []
-        for log in sorted(self._failures, key=lambda log: (not cause_in(log), len(cause_in(log)))):
-            cause = cause_in(log) or cause_in(JOB_OUTPUT) or self._failures[log]
-            if not cause.startswith(tuple(causes)):  # two jobs may fail for one cause
-                causes.append(cause)
-                self._say(f"\n{ERROR_MARK}{cause}\nLog: {log}")
-        return bool(causes)
+            print(self.summary, end="", flush=True)
+            if self._is_stopped:
+                return self._say_once(STOPPED)
+            causes: list[str] = []
+            for log, cause in sorted(self._failures.items(), key=lambda pair: len(pair[1])):
+                if not cause.startswith(tuple(causes)):  # two jobs may fail for one cause
+                    causes.append(cause)
+                    self._say_once(f"\n{ERROR_MARK}{cause}\nLog: {log}")
 
     @contextmanager
     def _guarded(self) -> Iterator[None]:
@@ -97,12 +103,12 @@ class ProgressDisplay(logging.Filter):
                 yield
             except Exception as error:
                 self._is_broken = True
-                self._closed.set()
                 with suppress(OSError):
-                    note = f"Note: progress cannot be shown ({error!r}), so plain output follows."
-                    print(note, file=sys.stderr, flush=True)
+                    self._say_once(
+                        f"Note: progress cannot be shown ({error!r}), so plain output follows."
+                    )
 
-    def _is_shown(self, record: logging.LogRecord) -> bool:
+    def _passes_on(self, record: logging.LogRecord) -> bool:
         """Only a run is taken over, so that --lint, --report and the like keep their output."""
         event, facts, text = getattr(record, "event", None), vars(record), str(record.msg)
         if event == "workflow_started":
@@ -111,93 +117,89 @@ class ProgressDisplay(logging.Filter):
             threading.Thread(target=self._keep_refreshing, daemon=True).start()
         if not self._is_active:
             return True
-        self.is_stopped |= text.startswith(_STOPPING)
-        if event in ("job_info", "job_finished", "job_error", "group_error"):
-            return not self._follow(str(event), facts) and not self.is_stopped
+        self._is_stopped |= text.startswith(_STOPPING)
+        self._planned.update(facts.get("stats", {}))
+        self._total = facts.get("total", self._total)
+        if event == "job_info" and facts["log"]:
+            resources = dict(facts["resources"].items())
+            job = RunningJob(facts["rule_name"], Path(facts["log"][0]), resources)
+            self._running[facts["jobid"]] = job
+            self._began.setdefault(job.rule, time.monotonic())
+            self._failures.pop(job.log, None)  # it is retried
+        elif event in ("job_finished", "job_error"):
+            self._read_logs()
+            if ended := self._running.pop(facts["jobid" if "jobid" in facts else "job_id"], None):
+                if event == "job_error":
+                    self._fail(ended, facts["rule_msg"], [*map(Path, facts["log"][1:])])
+                self._finished[ended.rule] += event == "job_finished"
+                return False
         if "CalledProcessError" in text and (found := _EXIT.search(text)):
-            self._exit = f"The job {found[0]}, and left no word. {_KILLED}"
-        if self.is_stopped or _ROUTINE.match(text):
-            return False
+            self._exit = found[0]
         if _IDLE in text:
-            self._say(f"{_IDLE}: the results are up to date.")
-            print(self._earlier_answer(), end="", flush=True)
+            self._say_once(f"{_IDLE}: the results are up to date.")
+            self.summary = self._earlier_summary
+        if self._is_stopped or _ROUTINE.match(text):
             return False
         if is_shown := record.levelno > logging.INFO or event == "shellcmd":
             self._draw("")
         return is_shown
 
-    def _follow(self, event: str, facts: dict[str, Any]) -> bool:
-        """Return whether the display now answers for the record."""
-        if event == "job_info":
-            # The jobs of a group are indented. All are announced when the first one starts.
-            rule = facts["rule_name"]
-            phase = (facts["indent"] and phase_of(self._group_of(rule))) or phase_of(rule)
-            for log in map(Path, facts["log"][:1]):
-                self._failures.pop(log, None)  # it is retried
-                if phase:
-                    self._start(facts["jobid"], RunningJob(phase, log))
-            return True
-        jobs = facts.get("job_error_info", [facts])
-        numbers = (job.get("jobid", job.get("job_id")) for job in jobs)
-        ended = [self._running.pop(number) for number in numbers if number in self._running]
-        self._show_warnings(ended)
-        if event == "job_finished":
-            self._finished.update(job.phase for job in ended)
-            return True
-        if facts.get("indent"):  # a member of a group, whose failure came first
-            return True
-        # A group fails as a whole, so look for the members that say why.
-        logs = [Path(log) for job in jobs for log in job["log"][:1]]
-        said = facts.get("rule_msg") or self._exit or _SILENT
-        self._failures |= dict.fromkeys([log for log in logs if cause_in(log)] or logs[:1], said)
-        if self._running and not self.is_stopped:
+    def _fail(self, job: RunningJob, message: str | None, slurm_logs: list[Path]) -> None:
+        cause = cause_in(job.log) or cause_in(JOB_OUTPUT)
+        if message:  # only a cluster gives one
+            rule = re.sub(r"(?<=answer_many)_\w+", "", job.rule)
+            reason = cluster_reason(message, slurm_logs, rule, job.resources)
+            cause = reason or cause or cluster_message(message, slurm_logs)
+        self._failures[job.log] = cause or (
+            f"The job {self._exit}, and left no word. If the system killed it for lack of memory, "
+            "try fewer --cores."
+        )
+        if self._running and not self._is_stopped:
             self._say_once("A job has failed. The others go on, so that their work is kept.")
-        return bool(logs)
 
-    def _start(self, number: int, job: RunningJob) -> None:
-        self._running[number] = job
-        if self._finished[job.phase] + len(self._running) > self._planned[job.phase]:
-            self._planned = Counter(map(phase_of, self._planned_rules()))
-        if job.phase not in self._began:
-            self._began[job.phase] = time.monotonic()
-            self._say(f"{job.phase}...")
+    def _read_logs(self) -> None:
+        for line in (line for job in self._running.values() for line in job.news()):
+            self._say_once(line)
 
     def _keep_refreshing(self) -> None:
         while not self._closed.wait(REFRESH_SECONDS):
             with self._guarded():
-                self._show_warnings(self._running.values())
-                if self._closed.is_set():
+                if self._closed.is_set() or self._is_broken:
                     return
+                self._read_logs()
                 self._draw(bar := self._bar())
                 is_due = time.monotonic() - self._last_line > SECONDS_BETWEEN_LINES
                 if bar and is_due and not sys.stderr.isatty():
-                    self._say(bar)
+                    self._say_once(bar)
 
     def _bar(self) -> str:
-        """For the phase that has been running longest, once that is long enough to need one."""
-        phases = (job.phase for job in self._running.values())
-        phase = min(phases, key=self._began.__getitem__, default="")
-        if not phase or (elapsed := time.monotonic() - self._began[phase]) < PATIENCE:
+        """For the rule that has been running longest, once that is long enough to need one."""
+        jobs = [job for job in self._running.values() if job.step]
+        first = min(jobs, key=lambda job: self._began[job.rule], default=None)
+        if (
+            not first
+            or (elapsed := time.monotonic() - self._began[first.rule]) < SECONDS_BEFORE_BAR
+        ):
             return ""
-        shares = [job.share_done for job in self._running.values() if job.phase == phase]
-        total = max(self._planned[phase], self._finished[phase] + len(shares))
-        done = self._finished[phase] + sum(shares)
+        shares = [job.share_done for job in jobs if job.rule == first.rule]
+        # Snakemake says how many jobs a checkpoint has added, but not of which rules.
+        added = (self._total - self._planned["total"]) / max(
+            len(self._began.keys() - self._planned), 1
+        )
+        finished = self._finished[first.rule]
+        total = max(self._planned[first.rule] or added, finished + len(shares))
+        done = finished + sum(shares)
         form = "{percentage:3.0f}% |{bar:20}| {remaining} left" if done else "{elapsed} so far"
-        return f"{phase}: {tqdm.format_meter(done, total, elapsed, ascii=' #', bar_format=form)}"
-
-    def _show_warnings(self, jobs: Iterable[RunningJob]) -> None:
-        for warning in (line for job in jobs for line in job.new_warnings()):
-            self._say_once(warning)
+        return (
+            f"{first.step}: {tqdm.format_meter(done, total, elapsed, ascii=' #', bar_format=form)}"
+        )
 
     def _say_once(self, text: str) -> None:
         if text not in self._said:
             self._said.add(text)
-            self._say(text)
-
-    def _say(self, text: str) -> None:
-        self._draw("")
-        self._last_line = time.monotonic()
-        print(text, file=sys.stderr, flush=True)
+            self._draw("")
+            self._last_line = time.monotonic()
+            print(text, file=sys.stderr, flush=True)
 
     def _draw(self, status: str) -> None:
         if sys.stderr.isatty():

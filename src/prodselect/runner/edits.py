@@ -1,11 +1,13 @@
-"""Noticing that a result table was edited, and keeping the edit."""
+"""Keeping what Snakemake would delete before a job: edited tables, and the last good results."""
 
 import logging
+import os
 import shutil
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 from prodselect.runner.manifest import read_manifest
+from prodselect.runner.outputs import BACKUP, REPORT
 from prodselect.storage.atomic import atomic_path
 from prodselect.storage.input_files import file_sha256
 
@@ -14,27 +16,40 @@ WRITTEN, EDITED = "work/written", "work/edited"
 logger = logging.getLogger(__name__)
 
 
-def mark_written(out: Path, paths: Iterable[str | Path]) -> None:
-    for table in _tables(map(Path, paths)):
-        mark_contents(out, table)
-
-
-def mark_contents(out: Path, path: Path) -> None:
+def mark_written(out: Path, paths: Iterable[Path]) -> None:
     (out / WRITTEN).mkdir(parents=True, exist_ok=True)
-    (out / WRITTEN / file_sha256(path)).touch()
+    for table in _tables(paths):
+        (out / WRITTEN / file_sha256(table)).touch()
 
 
 def keep_edited(out: Path) -> None:
-    """No run deletes these copies. An earlier release left no checksums to judge its tables by."""
-    if not (out / WRITTEN).is_dir():
-        return
-    for table in _tables(out / result.path for result in read_manifest(out)):
+    """No run deletes these copies."""
+    if not (out / WRITTEN).is_dir():  # an earlier release left no checksums to judge its tables by
+        mark_written(out, _result_files(out))
+    for table in _tables(_result_files(out)):
         digest = file_sha256(table)
         copy = (out / EDITED / table.relative_to(out)).with_suffix(f".{digest[:8]}.tsv")
         if not (out / WRITTEN / digest).exists() and not copy.exists():
             with atomic_path(copy) as scratch:
                 shutil.copyfile(table, scratch)
             logger.warning("Note: %s is not as it was written, so kept a copy as %s.", table, copy)
+
+
+def back_up(out: Path) -> None:
+    """The results of a run that did not reach its report displace no earlier ones."""
+    is_complete = (out / REPORT.path).exists()
+    for path in _result_files(out):
+        copy = out / BACKUP / path.relative_to(out)
+        if not copy.exists() or (is_complete and copy.stat().st_mtime != path.stat().st_mtime):
+            with atomic_path(copy) as scratch:
+                try:
+                    os.link(path, scratch)
+                except OSError:
+                    shutil.copy2(path, scratch)
+
+
+def _result_files(out: Path) -> Iterator[Path]:
+    return (path for result in read_manifest(out) for path in result.files_in(out))
 
 
 def _tables(paths: Iterable[Path]) -> Iterator[Path]:

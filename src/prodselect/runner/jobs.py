@@ -1,40 +1,63 @@
-"""What every workflow job does first: send its messages and its errors to its log."""
+"""What every workflow job does: keep a log, and write its outputs whole or not at all."""
 
-import atexit
 import gc
 import logging
 import os
 import resource
+import shutil
 import sys
 import traceback
-from functools import partial
+import uuid
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
-from types import TracebackType
+from types import SimpleNamespace
+from typing import Any
 
 from prodselect.core.errors import InputError
+from prodselect.runner.edits import mark_written
 from prodselect.runner.lock import check_not_overtaken
-from prodselect.storage.atomic import BEFORE_PLACING
 
-ERROR_MARK, LOGS = "Error: ", "logs"
+ERROR_MARK, STEP_MARK = "Error: ", "Step: "
+LOGS, SCRATCH = "logs", "work/scratch"
+logger = logging.getLogger("prodselect")
 
 
-def start_job(log: str) -> None:
-    """Copy logging, warnings and any uncaught error to `log`.
+@contextmanager
+def job(snakemake: Any, step: str) -> Iterator[SimpleNamespace]:
+    """Yield scratch paths for the job's named outputs, which they become if the block succeeds.
 
-    The terminal gets warnings and errors too, but an InputError comes without its traceback.
+    `step` says what the job does, for the terminal. An InputError is shown without its traceback.
     """
-    terminal = logging.StreamHandler()
-    terminal.setLevel(logging.WARNING)
-    handlers: list[logging.Handler] = [logging.FileHandler(log, "w", encoding="utf-8"), terminal]
-    logging.basicConfig(format="%(message)s", handlers=handlers, force=True)
-    logging.getLogger("prodselect").setLevel(logging.INFO)
-    logging.captureWarnings(True)
-    sys.excepthook = _log_uncaught
+    log = Path(snakemake.log[0])
+    _start_log(log, step)
     gc.set_threshold(100_000)  # jobs build large tables of small objects, and few cycles
     gc.freeze()
-    atexit.register(_log_cost)
-    out = next(folder.parent for folder in Path(log).parents if folder.name == LOGS)
-    BEFORE_PLACING.append(partial(_vouch_for, out))
+    out = next(folder.parent for folder in log.parents if folder.name == LOGS)
+    scratch = out / SCRATCH / uuid.uuid4().hex
+    places = {path: scratch / os.path.relpath(path, out) for path in snakemake.output}
+    try:
+        check_not_overtaken(out)
+        for place in places.values():
+            place.parent.mkdir(parents=True, exist_ok=True)
+        named = {
+            name: places[paths] if isinstance(paths, str) else [places[path] for path in paths]
+            for name, paths in snakemake.output.items()
+        }
+        yield SimpleNamespace(**named)
+        check_not_overtaken(out)
+        mark_written(out, places.values())  # first, so that no kill can make a table look edited
+        for path, place in places.items():
+            Path(path).parent.mkdir(parents=True, exist_ok=True)
+            shutil.move(place, path)
+    except (Exception, KeyboardInterrupt) as error:
+        logger.error(_error_text(error))
+        sys.exit(1)
+    finally:
+        shutil.rmtree(scratch, ignore_errors=True)
+    usage = resource.getrusage(resource.RUSAGE_SELF)  # what to ask a cluster for next time
+    megabytes = usage.ru_maxrss / (1e6 if sys.platform == "darwin" else 1e6 / 1024)
+    logger.info("Used %.1f CPU seconds and %.0f MB.", usage.ru_utime + usage.ru_stime, megabytes)
 
 
 def share_library_with_jobs() -> None:
@@ -52,44 +75,27 @@ def causes_in(logs: Path, since: float) -> list[str]:
 
 def cause_in(log: Path) -> str:
     """The InputError that a log ends with, or else the last line of its traceback."""
-    text = _text_of(log)
-    if "\nTraceback " in text and not _input_error(text):
-        return text.strip().splitlines()[-1]
-    return _input_error(text)
-
-
-def _vouch_for(out: Path, scratch: Path, destination: Path) -> None:
-    """A table's checksum is noted first, so that no kill can make the table look edited."""
-    check_not_overtaken(out)
-    if destination.suffix == ".tsv":
-        from prodselect.runner.edits import mark_contents
-
-        mark_contents(out, scratch)
-
-
-def _text_of(log: Path) -> str:
-    return "\n" + log.read_text(encoding="utf-8", errors="replace") if log.exists() else ""
-
-
-def _input_error(text: str) -> str:
+    text = "\n" + log.read_text(encoding="utf-8", errors="replace") if log.exists() else ""
     _, mark, message = text.rpartition("\n" + ERROR_MARK)
-    return message.strip() if mark else ""
+    if mark:
+        return message.strip()
+    return text.strip().splitlines()[-1] if "\nTraceback " in text else ""
 
 
-def _log_cost() -> None:
-    """What to ask a cluster for next time."""
-    usage = resource.getrusage(resource.RUSAGE_SELF)
-    megabytes = usage.ru_maxrss / (1e6 if sys.platform == "darwin" else 1e6 / 1024)
-    seconds = usage.ru_utime + usage.ru_stime
-    logging.getLogger("prodselect").info("Used %.1f CPU seconds and %.0f MB.", seconds, megabytes)
+def _start_log(log: Path, step: str) -> None:
+    """The terminal gets the warnings and errors too."""
+    terminal = logging.StreamHandler()
+    terminal.setLevel(logging.WARNING)
+    handlers: list[logging.Handler] = [logging.FileHandler(log, "w", encoding="utf-8"), terminal]
+    logging.basicConfig(format="%(message)s", handlers=handlers, force=True)
+    logging.captureWarnings(True)
+    logger.setLevel(logging.INFO)
+    logger.info("%s%s", STEP_MARK, step)
 
 
-def _log_uncaught(kind: type, error: BaseException, trace: TracebackType | None) -> None:
-    atexit.unregister(_log_cost)  # the error stays the log's last word
+def _error_text(error: BaseException) -> str:
     if isinstance(error, InputError):
-        message = f"{ERROR_MARK}{error}"
-    elif isinstance(error, KeyboardInterrupt):
-        message = "The job was stopped."
-    else:
-        message = "".join(traceback.format_exception(kind, error, trace))
-    logging.getLogger("prodselect").error(message)
+        return f"{ERROR_MARK}{error}"
+    if isinstance(error, KeyboardInterrupt):
+        return "The job was stopped."
+    return "".join(traceback.format_exception(error))

@@ -14,8 +14,9 @@ from prodselect.storage.atomic import write_text
 from prodselect.storage.json_files import read_json, write_json
 
 LOCK = "work/lock"
-PULSE_SECONDS, SILENT_SECONDS = 10, 120  # a shared disk may show a file's time a minute late
+RENEWAL_SECONDS, SILENT_SECONDS = 10, 120  # a shared disk may show a file's time a minute late
 _STARTED = "PRODSELECT_RUN_STARTED"  # jobs inherit it
+_held: set[Path] = set()
 
 
 @contextmanager
@@ -32,16 +33,22 @@ def locked(out: Path) -> Iterator[None]:
             is_held = _take(undo.enter_context((folder / "lock").open("a")), out)
             write_json(claim, (here, os.getpid(), str(Path.cwd())))
             undo.callback(claim.unlink, missing_ok=True)
-            _check_rivals(out, claim, here if is_held else None)
-            _announce(folder)
+            _check_other_claims(out, claim, here if is_held else None)
+            _record_start(folder)
         except OSError as error:
             raise InputError(
                 f"{out} cannot be written: {error.strerror}. Choose another folder."
             ) from error
+        _held.add(real := out.resolve())
+        undo.callback(_held.discard, real)
         ended = threading.Event()
         undo.callback(ended.set)
         threading.Thread(target=_keep_renewing, args=(claim, ended), daemon=True).start()
         yield
+
+
+def is_held_here(out: Path) -> bool:
+    return out.resolve() in _held
 
 
 def is_overtaken(out: Path) -> bool:
@@ -61,20 +68,20 @@ def _take(file: IO[str], out: Path) -> bool:
 
         fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
     except BlockingIOError:
-        raise _in_use(out, next((rival for *_, rival in _claims(out / LOCK)), "")) from None
+        raise _in_use(out, next((holder for *_, holder in _claims(out / LOCK)), "")) from None
     except (OSError, ImportError):
         return False
     return True
 
 
-def _check_rivals(out: Path, claim: Path, cleared_machine: str | None) -> None:
+def _check_other_claims(out: Path, claim: Path, cleared_machine: str | None) -> None:
     now = claim.stat().st_mtime  # by the disk's clock, as the others' times are
-    for path, machine, rival in _claims(claim.parent):
+    for path, machine, holder in _claims(claim.parent):
         with suppress(FileNotFoundError):
             if path == claim:
                 continue
             if machine != cleared_machine and now - path.stat().st_mtime < SILENT_SECONDS:
-                raise _in_use(out, rival, " If it was killed, try again in two minutes.")
+                raise _in_use(out, holder, " If it was killed, try again in two minutes.")
             path.unlink()
 
 
@@ -85,14 +92,14 @@ def _claims(folder: Path) -> Iterator[tuple[Path, str, str]]:
             yield path, machine, f" (process {process} on {machine}, started in {place})"
 
 
-def _in_use(out: Path, rival: str, remedy: str = "") -> InputError:
+def _in_use(out: Path, holder: str, remedy: str = "") -> InputError:
     return InputError(
-        f"Another run{rival} is using {out}. Wait for it to end, or choose another folder for the "
+        f"Another run{holder} is using {out}. Wait for it to end, or choose another folder for the "
         f"results.{remedy}"
     )
 
 
-def _announce(folder: Path) -> None:
+def _record_start(folder: Path) -> None:
     started = max(time.time_ns(), _latest(folder) + 1, int(os.environ.get(_STARTED, 0)))
     os.environ[_STARTED] = str(started)
     write_text(folder / "latest", str(started))
@@ -105,6 +112,6 @@ def _latest(folder: Path) -> int:
 
 
 def _keep_renewing(claim: Path, ended: threading.Event) -> None:
-    while not ended.wait(PULSE_SECONDS):
+    while not ended.wait(RENEWAL_SECONDS):
         with suppress(OSError):
             os.utime(claim)

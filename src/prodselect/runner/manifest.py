@@ -16,16 +16,16 @@ def read_manifest(out: Path) -> list[Output]:
     """A folder from before manifests, or one whose `work` was deleted, is given one here."""
     with suppress(OSError, ValueError, KeyError):
         marks = read_json(out / MANIFEST, dict)["results"]
-        return [Output(path, marks[path]) for path in marks if stays_inside(path)]
+        return [Output(path, marks[path]) for path in marks if _stays_inside(path)]
     targets = {path.name for work in ("work", "work/v2") for path in out.glob(f"{work}/targets/*/")}
     cohorts = {path.name for path in out.glob("work/v2/replication/*/")}
     with suppress(OSError, ValueError, KeyError, TypeError):
         config = json.loads((out / outputs.PROVENANCE.path).read_bytes())["config"]
-        targets.update(own if isinstance(own, str) else own["name"] for own in config["targets"])
+        targets.update(t if isinstance(t, str) else t["name"] for t in config["targets"])
         cohorts.update(entry["name"] for entry in config.get("replication", ()))
-    found = [own for target in sorted(targets) for own in outputs.of_target(target)]
-    found += [own for name in sorted(cohorts) for own in outputs.of_replication(name)]
-    return [own for own in found if stays_inside(own.path)]
+    found = [result for target in sorted(targets) for result in outputs.of_target(target)]
+    found += [result for name in sorted(cohorts) for result in outputs.of_replication(name)]
+    return [result for result in found if _stays_inside(result.path)]
 
 
 def add_to_manifest(out: Path, results: Iterable[Output]) -> None:
@@ -33,5 +33,5 @@ def add_to_manifest(out: Path, results: Iterable[Output]) -> None:
     write_json(out / MANIFEST, {"prodselect": FORMAT_VERSION, "results": marks})
 
 
-def stays_inside(path: str) -> bool:
+def _stays_inside(path: str) -> bool:
     return not Path(path).is_absolute() and ".." not in Path(path).parts

@@ -1,12 +1,16 @@
 """Every result file. The rules, the stale check and the ownership check all read these."""
 
 from collections.abc import Iterable
+from pathlib import Path
 from typing import Any, NamedTuple
 
 from prodselect.answer.tables import answer_tables
 from prodselect.comparison.tables import SCREEN, comparison_tables
 from prodselect.storage.table import Table
 
+# Raise the number when the form of a file in it changes, so that older ones are never read.
+WORK = "work/v6"
+SUPERSEDED, BACKUP = "work/superseded", "work/backup"
 HEADER_CELLS = 3  # by which a table is known; a later release may add more
 
 
@@ -18,6 +22,10 @@ class Output(NamedTuple):
 
     def of(self, **names: str) -> "Output":
         return Output(self.path.format(**names), self.marks)
+
+    def files_in(self, out: Path) -> list[Path]:
+        place = out / self.path
+        return list(filter(Path.is_file, place.glob("*") if place.is_dir() else [place]))
 
 
 SAMPLES = Output("{cohort}/samples.tsv", "sample dataset included")

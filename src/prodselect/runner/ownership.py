@@ -8,26 +8,23 @@ from pathlib import Path
 
 from prodselect.core.errors import InputError, listed
 from prodselect.core.install import ROOT
+from prodselect.runner import outputs
 from prodselect.runner.manifest import MANIFEST
-from prodselect.runner.outputs import (
-    NETWORK_PROVENANCE,
-    PROBE_SETS,
-    PROVENANCE,
-    SIMULATION_PAGE,
-    Output,
-)
-from prodselect.runner.records import FINISHED
-from prodselect.runner.shelf import SHELF, SUPERSEDED
-from prodselect.runner.stages import WORK
+from prodselect.runner.outputs import BACKUP, SUPERSEDED, WORK, Output
 
 _SIGNATURES = {".parquet": b"prodselect", ".html": b"Made by prodselect", ".json": b'"prodselect"'}
-_WORK_FILE = re.compile(r".*\.(jsonl?|np[yz])|values-\w+\.parquet|summary\.txt|incomplete")
+_WORK_FILE = re.compile(
+    r".*\.(jsonl?|np[yz]|zip)|\d+-\d+\.tsv|values-\w+\.parquet|summary\.txt|incomplete"
+)
 # What an interrupted write, Snakemake or a file browser leaves behind.
-_LITTER = re.compile(rf"\.[0-9a-f]{{32}}\.tmp|{re.escape(FINISHED)}|\.DS_Store|Thumbs\.db|\._.*")
+_LITTER = re.compile(r"\.[0-9a-f]{32}\.tmp|\.snakemake_timestamp|\.DS_Store|Thumbs\.db|\._.*")
 # Signs of an earlier run: files that some release leaves in work/, and results that carry our name.
 _TRACES = ("work/v[0-9]/settings/*", "work/*/notes.json", "work/datasets/*/samples.jsonl")
-_SIGNED = (PROVENANCE, NETWORK_PROVENANCE, PROBE_SETS, SIMULATION_PAGE, Output(MANIFEST))
-_LOG_SIGNS = re.compile(rb"\A\Z|^Error: |^Traceback |^Used [\d.]+ CPU seconds", re.MULTILINE)
+_SIGNED: tuple[Output, ...] = (outputs.PROVENANCE, outputs.NETWORK_PROVENANCE, outputs.PROBE_SETS)
+_SIGNED += (outputs.SIMULATION_PAGE, Output(MANIFEST))
+_LOG_SIGNS = re.compile(
+    rb"\A\Z|\AStep: |^Error: |^Traceback |^Used [\d.]+ CPU seconds", re.MULTILINE
+)
 
 
 def check_ownership(out: Path, results: Sequence[Output], inputs: Iterable[str]) -> None:
@@ -35,7 +32,7 @@ def check_ownership(out: Path, results: Sequence[Output], inputs: Iterable[str])
     paths = [result.path for result in results]
     _check_inputs(out, paths, inputs)
     is_ours = any(any(out.glob(trace)) for trace in _TRACES) or any(
-        _is_result(out / own.path, own) for own in _SIGNED
+        _is_result(out / result.path, result) for result in _SIGNED
     )
     foreign = [
         path
@@ -55,7 +52,7 @@ def check_ownership(out: Path, results: Sequence[Output], inputs: Iterable[str])
 
 
 def _check_inputs(out: Path, results: Sequence[str], inputs: Iterable[str]) -> None:
-    written = {_real(out / path) for path in (*results, WORK, SHELF, SUPERSEDED)}
+    written = {_real(out / path) for path in (*results, WORK, BACKUP, SUPERSEDED)}
     for place in inputs:
         real = _real(Path(place))
         if written.intersection((real, *real.parents)):
@@ -95,9 +92,7 @@ def _is_result(path: Path, result: Output) -> bool:
 
 def _foreign_work(work: Path, is_ours: bool) -> Iterator[Path]:
     for folder, _, names in os.walk(work):
-        relative = Path(folder).relative_to(work).parts
-        # Beside the records, only scratch folders hold files of any name.
-        if relative[:1] != ("settings",) and not any(part.startswith("tmp") for part in relative):
+        if not Path(folder).is_relative_to(work / "settings"):
             ours = (_WORK_FILE, _LITTER) if is_ours else (_LITTER,)
             yield from (Path(folder, n) for n in names if not any(k.fullmatch(n) for k in ours))
 

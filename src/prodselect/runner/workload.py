@@ -2,18 +2,18 @@
 
 import math
 import re
-from collections.abc import Sequence
 from pathlib import Path
 
 from prodselect.config.folders import walk_folder
 from prodselect.config.places import files_at
-from prodselect.config.settings import CohortSettings, DatasetSettings, Settings
+from prodselect.config.settings import FEW_TARGETS, CohortSettings, DatasetSettings, Settings
 from prodselect.methods.registry import methods_of
+from prodselect.runner.outputs import WORK
 from prodselect.sources.registry import has_arrays
 
 # A job must work this many seconds to be worth its start. A kill loses at most the longest.
 SHORTEST_LOCAL, SHORTEST_ON_CLUSTER, LONGEST = 4, 60, 900
-SMALL_COHORT, TARGETS_IN_A_BATCH = 400, 4
+SMALL_COHORT = 400
 
 
 def expected_samples(cohort: CohortSettings) -> int:
@@ -25,19 +25,11 @@ def expected_samples(cohort: CohortSettings) -> int:
 def is_light(settings: Settings) -> bool:
     """Whether making the cohorts takes less time than a cluster's queue would add to it."""
     tables = (
-        not has_arrays(cohort) and all(own.is_local for own in cohort.datasets)
+        not has_arrays(cohort) and all(dataset.is_local for dataset in cohort.datasets)
         for cohort in settings.cohorts
     )
     sizes = (sum(map(_expected_samples, cohort.datasets)) for cohort in settings.cohorts)
     return all(tables) and max(sizes) <= SMALL_COHORT
-
-
-def target_batches(settings: Settings) -> list[Sequence[str]]:
-    """The targets that share each cluster job. There are none if each is worth jobs of its own."""
-    targets, size = list(settings.targets), TARGETS_IN_A_BATCH
-    if len(targets) == 1 or not (settings.draws_targets and selects_quickly(settings)):
-        return []
-    return [targets[start : start + size] for start in range(0, len(targets), size)]
 
 
 def selects_quickly(settings: Settings) -> bool:
@@ -54,36 +46,32 @@ def count_series_jobs(settings: Settings, workers: int, is_cluster: bool) -> int
     )
 
 
-def count_shares(settings: Settings, workers: int, is_cluster: bool) -> int:
-    """How many jobs share many targets. Each has to prepare the cohorts first."""
+def batch_size(settings: Settings, compares: bool) -> int:
+    """How many of many targets one job answers, or `compares`. It must load the cohorts first."""
     samples = sum(map(expected_samples, settings.cohorts))
-    each = samples / 1000 + _selection_seconds(settings) * selects_quickly(settings)
-    seconds = len(settings.targets) * each
-    worthwhile = int(seconds / (SHORTEST_ON_CLUSTER if is_cluster else 4 * SHORTEST_LOCAL))
-    return min(
-        max(min(workers, worthwhile), math.ceil(seconds / LONGEST), 1), len(settings.targets)
-    )
+    seconds = samples / 1000 + compares * _selection_seconds(settings)
+    return max(FEW_TARGETS, int(SHORTEST_ON_CLUSTER / seconds))
 
 
-def count_parts(settings: Settings, workers: int, is_cluster: bool) -> int:
+def count_selection_jobs(settings: Settings, workers: int, is_cluster: bool) -> int:
     """How many jobs share one target's subsets."""
     seconds = _selection_seconds(settings)
     worthwhile = int(seconds / (SHORTEST_ON_CLUSTER if is_cluster else SHORTEST_LOCAL))
-    parts = min(math.ceil(workers / len(settings.targets)), worthwhile)
-    return min(max(parts, math.ceil(seconds / LONGEST), 1), _subsets(settings))
+    jobs = min(math.ceil(workers / len(settings.targets)), worthwhile)
+    return min(max(jobs, math.ceil(seconds / LONGEST), 1), _subsets(settings))
 
 
 def megabytes_of(path: Path) -> float:
     """A sample's own file has many columns of text, of which one is kept."""
     if not path.is_dir():
         return path.stat().st_size / 1e6
-    is_ours = (path / ".snakemake_timestamp").exists()
-    return 0 if is_ours else sum(own.stat().st_size for own in files_at(str(path))) / 2e7
+    is_ours = f"/{WORK}/" in path.as_posix()
+    return 0 if is_ours else sum(file.stat().st_size for file in files_at(str(path))) / 2e7
 
 
-def parts_on_disk(folder: Path) -> int | None:
-    """The count that an earlier run chose, whose finished parts must not go to waste."""
-    names = (re.search(r"\d+of(\d+)\.\w+$", path.name) for path in sorted(folder.glob("*of*")))
+def shards_on_disk(folder: Path) -> int | None:
+    """The count that an earlier run chose, whose finished shards must not go to waste."""
+    names = (re.search(r"\d+of(\d+)(\.\w+)?$", path.name) for path in sorted(folder.glob("*of*")))
     return next((int(found[1]) for found in names if found), None)
 
 
@@ -94,7 +82,7 @@ def _subsets(settings: Settings) -> int:
 def _selection_seconds(settings: Settings) -> float:
     # Measured with the default methods: 0.15 s a subset for 200 samples, and 1.8 s for 2,000.
     methods, subsets = methods_of(settings.selection), _subsets(settings)
-    subsets -= settings.resampling.subsamples * (not any(own.uses_subsamples for own in methods))
+    subsets -= settings.resampling.subsamples * (not any(m.uses_subsamples for m in methods))
     return bool(methods) * subsets * 0.15 * (expected_samples(settings.cohort) / 200) ** 1.1
 
 

@@ -1,13 +1,11 @@
 """Writing files so that readers and interrupted runs never see half of one."""
 
 import uuid
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
 SCRATCH_FILES = f".{'[0-9a-f]' * 32}.tmp"  # a pattern for what a killed write leaves behind
-# Each gets a finished scratch file and its destination, and may raise to keep it from there.
-BEFORE_PLACING: list[Callable[[Path, Path], None]] = []
 
 
 @contextmanager
@@ -17,8 +15,6 @@ def atomic_path(destination: Path) -> Iterator[Path]:
     scratch = destination.with_name(f".{uuid.uuid4().hex}.tmp")
     try:
         yield scratch
-        for step in BEFORE_PLACING:
-            step(scratch, destination)
         scratch.replace(destination)
     finally:
         scratch.unlink(missing_ok=True)

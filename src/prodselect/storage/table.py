@@ -34,8 +34,8 @@ def with_registered(tables: Iterable[Table[Result]], group: str) -> list[Table[R
     return [*tables, *(entry.load() for entry in entry_points(group=group))]
 
 
-def write_tables(tables: Sequence[Table[Result]], result: Result, paths: Iterable[str]) -> None:
+def write_tables(tables: Sequence[Table[Result]], result: Result, paths: Iterable[Path]) -> None:
     """Write those of `tables` that `paths` ask for."""
     by_name = {table.name: table for table in tables}
-    for path in map(Path, paths):
+    for path in paths:
         by_name[path.stem].write(result, path.parent)
