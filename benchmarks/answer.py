@@ -10,11 +10,11 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 from answer_peers import limma_lists, spearman_z
-from cohorts import other_cohort
+from cohorts import other_cohort, study_of
 from markdown_table import print_table
+from r_packages import has_r_packages
 from scipy.special import ndtri
 
-from prodselect import Study
 from prodselect.answer.cohort_set import CohortSet
 from prodselect.answer.gene_sets import scan_sets
 from prodselect.answer.pooling import pool
@@ -28,8 +28,8 @@ ONE_SIDED = -ndtri(REPLICATES_BELOW)
 
 
 class Bench:
-    def __init__(self, folder, seed, count):
-        study = Study()
+    def __init__(self, folder, seed, count, tables):
+        study = study_of(tables)
         self.settings, self.bundled = study.settings.answer, study.cohorts
         files = {"judge": "SCANB_GSE96058", "fourth": "GSE31448", "imputed": "GSE4335"}
         self.judge, self.fourth, self.imputed = (
@@ -98,12 +98,13 @@ def judged(bench, target):
 def print_real(bench):
     outcomes = {target: judged(bench, target) for target in bench.targets}
     found, wanted, counts, _ = zip(*outcomes.values(), strict=True)
-    peers = limma_lists(bench, [row for rows in wanted for row in rows])
-    for name in "scan", "plain":
-        z = [outcomes[row.target][3][name][row.gene] for row in peers.itertuples()]
-        peers[name] = np.sign(peers["z"]) * z
-    found = pd.concat([*found, peers.assign(method="limma with 10 components, and metafor")])
-    counts, rows = pd.DataFrame(counts).sum(), []
+    if has_r_packages("limma", "metafor"):
+        peers = limma_lists(bench, [row for rows in wanted for row in rows])
+        for name in "scan", "plain":
+            z = [outcomes[row.target][3][name][row.gene] for row in peers.itertuples()]
+            peers[name] = np.sign(peers["z"]) * z
+        found += (peers.assign(method="limma with 10 components, and metafor"),)
+    found, counts, rows = pd.concat(found), pd.DataFrame(counts).sum(), []
     for (place, method), genes in found.groupby(["place", "method"]):
         targets = counts.has_imputed if method == IMPUTED else len(outcomes)
         scan, plain = genes["scan"].dropna(), genes["plain"].dropna()
@@ -178,9 +179,10 @@ def main():
     parser.add_argument("cohorts", type=Path, help="a folder with SCAN-B, GSE31448 and GSE4335")
     parser.add_argument("--seed", type=int, default=1)
     parser.add_argument("--targets", type=int, default=300)
+    parser.add_argument("--tables", type=Path, nargs=3, help="in place of the bundled cohorts")
     parser.add_argument("--only", choices=["real", "null"])
     arguments = parser.parse_args()
-    bench = Bench(arguments.cohorts, arguments.seed, arguments.targets)
+    bench = Bench(arguments.cohorts, arguments.seed, arguments.targets, arguments.tables)
     for name, work in {"real": print_real, "null": print_null}.items():
         if arguments.only in (None, name):
             work(bench)

@@ -1,9 +1,9 @@
 """Time `prodselect find`, and a further target in a Study beside R. Prints Markdown tables."""
 
+import argparse
 import io
 import os
 import resource
-import shutil
 import subprocess
 import sys
 import tempfile
@@ -13,19 +13,18 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 from answer_peers import write_cohorts
+from cohorts import study_of
 from markdown_table import print_table
+from r_packages import has_r_packages
 
-from prodselect import Study
 from prodselect.answer.cohort_set import CohortSet
 from prodselect.study.cache import VARIABLE
 
-TARGETS, REPEATS = 20, 5
 
-
-def find():
+def find(tables):
     """The seconds and the CPU seconds of a new process."""
     began, before = time.perf_counter(), resource.getrusage(resource.RUSAGE_CHILDREN)
-    command = [sys.executable, "-m", "prodselect", "find", "BRCA1"]
+    command = [sys.executable, "-m", "prodselect", "find", "BRCA1", *tables]
     subprocess.run(command, check=True, capture_output=True)
     after = resource.getrusage(resource.RUSAGE_CHILDREN)
     return time.perf_counter() - began, sum(after[:2]) - sum(before[:2])
@@ -49,29 +48,35 @@ def in_r(cohorts, places):
         )
 
 
-def further_targets(study):
+def further_targets(study, count):
     """The targets are drawn from the genes that all cohorts measure, which take longest."""
     cohorts = CohortSet(study.cohorts, study.settings.answer)
     shared = sorted(set.intersection(*(set(cohorts.union.places_in(c)) for c in study.cohorts)))
-    places = np.random.default_rng(1).choice(shared, TARGETS, replace=False)
+    places = np.random.default_rng(1).choice(shared, count, replace=False)
     yield "prodselect", [cpu_of(study.find, cohorts.union.names[at]) for at in places]
-    if shutil.which("Rscript"):
+    if has_r_packages("limma", "metafor"):
         theirs = in_r(cohorts, places)
         yield "limma, metafor and camera", theirs.sum(axis=1)
         yield from ((f"Of that, {name}", theirs[name]) for name in theirs)
 
 
 def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--targets", type=int, default=20)
+    parser.add_argument("--repeats", type=int, default=5)
+    parser.add_argument("--tables", type=Path, nargs="+", default=[], help="default: the bundled")
+    options = parser.parse_args()
     os.environ[VARIABLE] = "off"
-    study = Study()
+    study = study_of(options.tables)
     study.find("BRCA1")  # compiles, and does the work that all targets share
     rows = (
         {"Work": name, "Median": f"{np.median(times):.2f}", "Longest": f"{max(times):.2f}"}
-        for name, times in further_targets(study)
+        for name, times in further_targets(study, options.targets)
     )
-    print_table(f"CPU seconds for each of {TARGETS} further targets", rows)
+    print_table(f"CPU seconds for each of {options.targets} further targets", rows)
     with tempfile.TemporaryDirectory() as os.environ[VARIABLE]:
-        runs = {"Empty": find(), "Filled": np.median([find() for _ in range(REPEATS)], axis=0)}
+        first, *later = (find(options.tables) for _ in range(1 + options.repeats))
+    runs = {"Empty": first, "Filled": np.median(later, axis=0)}
     rows = (
         {"Cache": name, "Seconds": f"{seconds:.1f}", "CPU seconds": f"{cpu:.1f}"}
         for name, (seconds, cpu) in runs.items()

@@ -3,7 +3,6 @@
 import argparse
 import gzip
 import os
-import shutil
 import subprocess
 import tempfile
 import timeit
@@ -11,6 +10,7 @@ from collections.abc import Callable
 from pathlib import Path
 
 from isal import igzip
+from r_packages import has_r_packages
 from threadpoolctl import threadpool_limits
 
 from prodselect.arrays.cel import read_cel
@@ -51,9 +51,7 @@ def time_python(data: Path, files: list[Path], repeats: int) -> dict[str, float]
 
 
 def time_affy(data: Path, files: list[Path], repeats: int) -> float | None:
-    if not shutil.which("Rscript"):
-        return None
-    if subprocess.run(["Rscript", "-e", "library(affy)"], capture_output=True).returncode:
+    if not has_r_packages("affy"):
         return None
     command = ["Rscript", str(HERE / "cel_to_frma.R"), str(data / LAYOUT), str(repeats)]
     one_thread = dict.fromkeys(["R_THREADS", "OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"], "1")
@@ -68,8 +66,9 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--data", type=Path, default=HERE.parents[1] / "shared/data/arrays")
     parser.add_argument("--repeats", type=int, default=3)
+    parser.add_argument("--arrays", type=int, default=20)
     options = parser.parse_args()
-    files = sorted(options.data.glob("hgu133a/*.CEL.gz"))
+    files = sorted(options.data.glob("hgu133a/*.CEL.gz"))[: options.arrays]
     if not files:
         print(f"Not run: the real arrays are missing from {options.data}.")
         return
@@ -85,8 +84,6 @@ def main() -> None:
     for work, total in seconds.items():
         speedup = f"{affy / total:.1f}" if affy else "-"
         print(f"| {work} | {1000 * total / len(files):.0f} | {speedup} | {total / inflating:.1f} |")
-    if affy is None:
-        print("\nMissing peer: affy. Install R and the package r-bioc-affy.")
 
 
 if __name__ == "__main__":

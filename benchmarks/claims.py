@@ -218,7 +218,7 @@ def causes(options):
     """Blocks that disagree, each with one change. Rates are the block's mean TPR / FPR."""
     study, rows = read_cells(existing(options.simulations)), []
     for label, (block, count) in CHANGES.items():
-        cells, picks = paper_cells(PAPER, range(1, 8)).query(block), []
+        cells, picks = paper_cells(PAPER, range(1, 8)).query(block)[: options.cells], []
         for _, group in cells.groupby(SETTING_COLUMNS):
             records = group[CELL_COLUMNS].to_dict("records")
             fits = [fits_by_reading(cell)[DEFAULT] for cell in records]
@@ -247,6 +247,7 @@ def main():
     parser.add_argument("--replicates", type=int, default=50)
     parser.add_argument("--target", type=Path, default="results/example/BRCA1")
     parser.add_argument("--simulations", type=Path, default="results/simulations/simulations.tsv")
+    parser.add_argument("--cells", type=int, help="of each block of `causes`; default: all")
     options = parser.parse_args()
     if unknown := set(options.sections) - set(sections):
         parser.error(f"no section is called {', '.join(sorted(unknown))}")

@@ -14,6 +14,11 @@ def bundled_tumours():
     return Study(replication=[]).cohorts[0]
 
 
+def study_of(tables):
+    """With a cohort for each table, or else with the bundled cohorts."""
+    return Study({path.name.partition(".")[0]: path for path in tables}) if tables else Study()
+
+
 def other_cohort(table):
     """Prepared on its own, so that it keeps all its samples."""
     return Study({"other": table}).cohorts[0]

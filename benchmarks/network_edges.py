@@ -12,6 +12,7 @@ from pathlib import Path
 import numpy as np
 from cohorts import bundled_tumours, counterparts, other_cohort
 from markdown_table import print_table
+from r_packages import has_r_packages
 from scipy import stats
 from sklearn.ensemble import RandomForestRegressor
 
@@ -58,7 +59,8 @@ def edge_scores(X, targets, model):
     yield "Spearman correlation", spearman
     for count in 10, 20:
         yield f"{count} components removed", correlations(normal_scores(X), targets, count)
-    yield "WGCNA", np.sign(spearman) * wgcna(X, targets)
+    if has_r_packages("WGCNA"):
+        yield "WGCNA", np.sign(spearman) * wgcna(X, targets)
     yield "Random forests", np.sign(spearman) * forests(X, targets)
 
 

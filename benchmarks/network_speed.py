@@ -14,7 +14,8 @@ from pathlib import Path
 import numpy as np
 from cohorts import bundled_tumours, view_of, with_values
 from markdown_table import print_table
-from susie import fit_susie, has_susie
+from r_packages import has_r_packages
+from susie import fit_susie
 
 from prodselect import Study
 from prodselect.answer.cohort_set import CohortSet
@@ -22,9 +23,9 @@ from prodselect.comparison.problems import whole_problem
 from prodselect.regression.mixed.model import rotate_columns
 from prodselect.regression.mixed.sampler import sample_posterior
 from prodselect.targets.gene import GeneTarget
-from workflow import HEADER, run
+from workflow import HEADER, TINY, add_size_option, example_config, run
 
-OUR_TARGETS, SUSIE_TARGETS, COMPARED_TARGETS = 200, 8, 1000
+SUSIE_TARGETS, COMPARED_TARGETS = 8, 1000
 
 
 def seconds_of(work):
@@ -33,10 +34,10 @@ def seconds_of(work):
     return time.perf_counter() - began
 
 
-def timed_steps():
+def timed_steps(size):
     matrix = bundled_tumours().matrix
     everything = np.arange(len(matrix.genes))
-    targets = np.random.default_rng(1).choice(everything, OUR_TARGETS, replace=False)
+    targets = np.random.default_rng(1).choice(everything, size.targets, replace=False)
 
     def decompose():
         return rotate_columns(np.array(matrix.values.T, order="F"), None, True, None)
@@ -46,10 +47,13 @@ def timed_steps():
 
     yield "The decomposition", seconds_of(decompose)
     sampling = seconds_of(lambda: [sample_posterior(rotation, target, 1) for target in targets])
-    yield "Probabilities for one target, given the decomposition", sampling / OUR_TARGETS
-    if has_susie():
+    yield "Probabilities for one target, given the decomposition", sampling / targets.size
+    if has_r_packages("susieR"):
         plain = with_values(bundled_tumours(), matrix)
-        views = (view_of(matrix.genes[at], plain) for at in targets[:SUSIE_TARGETS])
+        views = (
+            view_of(matrix.genes[at], plain)
+            for at in targets[: 1 if size == TINY else SUSIE_TARGETS]
+        )
         problems = map(whole_problem, views)
         yield "susieR for one target", np.mean([fit_susie(problem)[1] for problem in problems])
     study = Study()
@@ -61,15 +65,16 @@ def timed_steps():
     scan_and_pool()  # decomposes each cohort
     yield (
         "Scanning three cohorts for one target, and pooling",
-        seconds_of(scan_and_pool) / OUR_TARGETS,
+        seconds_of(scan_and_pool) / targets.size,
     )
 
 
-def beside(source):
+def beside(source, size):
     """Each run has its own seed, and is compared with the first."""
     cohort, script = bundled_tumours(), Path(__file__).parent / "peers/sampler.py"
     X, first = cohort.matrix.values.T, None
-    targets = np.random.default_rng(1).choice(X.shape[1], COMPARED_TARGETS, replace=False)
+    count = size.targets if size == TINY else COMPARED_TARGETS
+    targets = np.random.default_rng(1).choice(X.shape[1], count, replace=False)
     theirs = os.environ | {"PYTHONPATH": source}
     runs = {"That version": theirs, "That, with another seed": theirs, "This version": None}
     with tempfile.TemporaryDirectory() as scratch:
@@ -93,10 +98,13 @@ def beside(source):
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--beside", metavar="SRC")
-    if source := parser.parse_args().beside:
-        print_table("Gaps are of the probabilities that average over 0.05", beside(source))
+    add_size_option(parser)
+    options = parser.parse_args()
+    size = options.size
+    if source := options.beside:
+        print_table("Gaps are of the probabilities that average over 0.05", beside(source, size))
         return
-    rows = ({"Work": work, "Seconds": f"{seconds:.3g}"} for work, seconds in timed_steps())
+    rows = ({"Work": work, "Seconds": f"{seconds:.3g}"} for work, seconds in timed_steps(size))
     print_table("On one thread", rows)
     print(f"\n{HEADER}")
     networks = {
@@ -106,7 +114,8 @@ def main():
     }
     for label, (method, config) in networks.items():
         with tempfile.TemporaryDirectory() as scratch:
-            run(label, Path(scratch), config | {"network": {"method": method}}, "--", "network")
+            config |= example_config(Path(scratch), size) | {"network": {"method": method}}
+            run(label, Path(scratch), config, "--", "network")
 
 
 if __name__ == "__main__":

@@ -16,7 +16,8 @@ from cohorts import bundled_tumours, view_of
 from markdown_table import print_table
 from mixed_fit import full_fit
 from outcome_files import add_run_options, load_outcomes, save_outcomes
-from susie import has_susie, susie_genes
+from r_packages import has_r_packages
+from susie import susie_genes
 from threadpoolctl import threadpool_limits
 
 from prodselect.cohort.design import Design
@@ -210,7 +211,7 @@ def run(arguments):
         seed=arguments.seed,
         methods=arguments.methods,
         with_abess=with_abess,
-        susie_replicates=arguments.susie if arguments.susie and has_susie() else 0,
+        susie_replicates=arguments.susie if arguments.susie and has_r_packages("susieR") else 0,
     )
     save_outcomes(work, range(arguments.replicates), arguments.outcomes, arguments.processes)
 

@@ -3,6 +3,8 @@
 Every row is independent of the others, so each finding is false. Prints a Markdown table.
 """
 
+import argparse
+
 import numpy as np
 import pandas as pd
 from scipy import stats
@@ -12,7 +14,7 @@ from prodselect.core.install import ROOT
 from prodselect.regression.scaling import standardize_columns
 
 ROWS = (100, 300, 1000, 2000, 3000, 5000, 10_000, 20_000)
-SAMPLES, REPLICATES, EXTREME = 100, 20, 10
+SAMPLES, EXTREME = 100, 10
 
 
 def tables(tumours, rows, rng):
@@ -37,14 +39,18 @@ def false_findings(values):
 
 
 def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--rows", type=int, nargs="+", default=ROWS)
+    parser.add_argument("--replicates", type=int, default=20)
+    options = parser.parse_args()
     tumours = pd.read_csv(ROOT / "resources/example/GSE7390.tsv.gz", sep="\t", index_col=0)
     rng = np.random.default_rng(1)
     print("| Rows | Real: targets with a finding, % | least r | Made up: the same, % | least r |")
     print("| ---: |" + " ---: |" * 4)
-    for rows in ROWS:
+    for rows in options.rows:
         runs = [
             [false_findings(values) for _, values in tables(tumours.to_numpy(), rows, rng)]
-            for _ in range(REPLICATES)
+            for _ in range(options.replicates)
         ]
         cells = (f"{share:.0f} | {r:.2f}" for share, r in np.mean(runs, axis=0))
         print(f"| {rows:,} | {' | '.join(cells)} |")

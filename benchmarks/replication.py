@@ -11,8 +11,9 @@ import numpy as np
 from cohorts import bundled_tumours, counterparts, other_cohort, view_of, with_values
 from mixed_fit import full_fit
 from outcome_files import add_run_options, load_outcomes, save_outcomes
+from r_packages import has_r_packages
 from replication_tables import Judge, print_lists, print_prediction, print_scan
-from susie import has_susie, susie_genes
+from susie import susie_genes
 from threadpoolctl import threadpool_limits
 
 from prodselect.cohort.gene_matrix import GeneMatrix
@@ -113,7 +114,7 @@ def main():
     shared = counterparts(discovery, other)
     print(f"{len(shared):,} genes are shared with {len(other.matrix.samples)} samples.")
     if not arguments.reprint:
-        if arguments.susie and not has_susie():
+        if arguments.susie and not has_r_packages("susieR"):
             arguments.susie = 0
         usable = [gene for gene, name in shared.items() if np.ptp(other.matrix.columns_of([name]))]
         targets = random_stream(arguments.seed, "replication targets").permutation(usable).tolist()

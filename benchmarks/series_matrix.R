@@ -1,7 +1,6 @@
 # Usage: Rscript series_matrix.R FILE REPEATS
 # Prints GEOquery's version, the rows, columns and sum that it read, then each run's seconds.
 arguments <- commandArgs(trailingOnly = TRUE)
-if (!requireNamespace("GEOquery", quietly = TRUE)) quit(status = 3)
 data.table::setDTthreads(1)
 read <- function() suppressMessages(GEOquery::getGEO(filename = arguments[1], getGPL = FALSE))
 values <- Biobase::exprs(read())

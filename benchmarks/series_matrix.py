@@ -7,7 +7,6 @@ values have the seven digits usual on GEO. Every reader must arrive at the same 
 import argparse
 import gzip
 import os
-import shutil
 import statistics
 import subprocess
 import tempfile
@@ -17,12 +16,12 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pyarrow as pa
+from r_packages import has_r_packages
 
 from prodselect import __version__
 from prodselect.geo.files import read_geo_file
 
 HERE = Path(__file__).resolve().parent
-NO_GEOQUERY = 3
 
 
 def write_matrix(path: Path, count: int) -> None:
@@ -69,7 +68,7 @@ def time_python(read, repeats: int) -> tuple[tuple[float, ...], float]:
 
 
 def time_geoquery(path: Path, repeats: int) -> tuple[str, tuple[float, ...], float] | None:
-    if not shutil.which("Rscript"):
+    if not has_r_packages("GEOquery"):
         return None
     run = subprocess.run(
         ["Rscript", HERE / "series_matrix.R", path, str(repeats)],
@@ -77,8 +76,6 @@ def time_geoquery(path: Path, repeats: int) -> tuple[str, tuple[float, ...], flo
         text=True,
         env=os.environ | {"OMP_NUM_THREADS": "1", "VROOM_THREADS": "1"},
     )
-    if run.returncode == NO_GEOQUERY:
-        return None
     run.check_returncode()
     version, *numbers = run.stdout.splitlines()[-1].split()
     rows, columns, total, *seconds = map(float, numbers)
@@ -114,8 +111,6 @@ def main() -> None:
     for name, (theirs, seconds) in results.items():
         np.testing.assert_allclose(theirs, answer, rtol=1e-10, err_msg=f"{name} read other values")
         print(f"| {name} | {seconds:.2f} | {seconds / ours:.1f} |")
-    if not geoquery:
-        print("| GEOquery | not installed (r-bioc-geoquery) | |")
 
 
 if __name__ == "__main__":

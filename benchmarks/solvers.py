@@ -161,12 +161,12 @@ def compare(penalty, peers, data_by_name):
         print(f"\nGeometric mean: {np.exp(np.log(least).mean()):.1f} times.")
 
 
-def time_first_fits():
+def time_first_fits(repeats):
     setup = "import numpy as np, prodselect; X = np.random.default_rng(0).normal(size=(89, 1000))"
     print("\nFirst fit in a new process, imports included, with numba's cache filled\n")
     for call in ("penalized_path(X, X[:, 0])", "PRODSelector().fit(X, X[:, 0])"):
         seconds = []
-        for _ in range(5):
+        for _ in range(repeats):
             start = time.perf_counter()
             subprocess.run([sys.executable, "-c", f"{setup}; prodselect.{call}"], check=True)
             seconds.append(time.perf_counter() - start)
@@ -176,7 +176,10 @@ def time_first_fits():
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--cohort", type=Path, default=ROOT / "results/example/cohort")
-    data = problems(parser.parse_args().cohort)
+    parser.add_argument("--problems", type=int, default=4, help="how many of the problems to solve")
+    parser.add_argument("--repeats", type=int, default=5, help="of the first fits")
+    options = parser.parse_args()
+    data = dict(list(problems(options.cohort).items())[: options.problems])
     commands = {peer: peer.interpreter() for peer in PEERS}
     peers = {peer: command for peer, command in commands.items() if command}
     if absent := [peer.label for peer in PEERS if peer not in peers]:
@@ -184,7 +187,7 @@ def main():
     compare("lasso", peers, data)
     for penalty in ("scad", "mcp"):
         compare(penalty, {peer: command for peer, command in peers.items() if peer is SKGLM}, data)
-    time_first_fits()
+    time_first_fits(options.repeats)
 
 
 if __name__ == "__main__":

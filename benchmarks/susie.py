@@ -1,6 +1,5 @@
 """susieR as a peer: on normal scores, less the covariates and the first ten components."""
 
-import shutil
 import subprocess
 import tempfile
 from pathlib import Path
@@ -12,14 +11,6 @@ from prodselect.regression.subspaces import centred_basis, project_out
 
 COMPONENTS = 10
 SCRIPT = Path(__file__).parent / "peers" / "susie.R"
-
-
-def has_susie():
-    check = ["Rscript", "-e", "library(susieR)"]
-    if shutil.which("Rscript") and subprocess.run(check, capture_output=True).returncode == 0:
-        return True
-    print("Not installed: susieR. Debian has it as r-cran-susier.")
-    return False
 
 
 def susie_genes(problem):

@@ -8,6 +8,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 from markdown_table import print_table
+from r_packages import has_r_packages
 
 from prodselect import Study, load_genes
 from prodselect.answer.cohort_set import CohortSet
@@ -72,12 +73,16 @@ def batch_traits(frame, rng, runs):
             cohorts.scan(target_of({"name": "trait", "field": f}))[1].is_finding.any()
             for f in sheet
         ]
-        with tempfile.TemporaryDirectory() as folder:
-            frame.T.to_csv(Path(folder, "genes.tsv"), sep="\t")
-            pd.DataFrame(sheet).to_csv(Path(folder, "traits.tsv"), sep="\t")
-            words = ["Rscript", Path(__file__).parent / "peers/limma_traits.R", folder]
-            theirs = subprocess.run(words, check=True, capture_output=True).stdout.split()
-        yield rates(kind, {"A partner": ours, "A gene by limma": np.array(theirs, int) > 0})
+        theirs = {"A gene by limma": limma_finds(frame, sheet)} if has_r_packages("limma") else {}
+        yield rates(kind, {"A partner": ours, **theirs})
+
+
+def limma_finds(frame, sheet):
+    with tempfile.TemporaryDirectory() as folder:
+        frame.T.to_csv(Path(folder, "genes.tsv"), sep="\t")
+        pd.DataFrame(sheet).to_csv(Path(folder, "traits.tsv"), sep="\t")
+        words = ["Rscript", Path(__file__).parent / "peers/limma_traits.R", folder]
+        return np.array(subprocess.check_output(words).split(), int) > 0
 
 
 def random_subgroups(frame, rng, runs):

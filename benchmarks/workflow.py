@@ -16,6 +16,7 @@ import sys
 import tempfile
 import time
 from collections import Counter
+from dataclasses import dataclass, field
 from pathlib import Path
 
 import numpy as np
@@ -35,16 +36,39 @@ from support.mirror import Mirror  # noqa: E402
 EXAMPLE = ROOT / "resources/example"
 WORK = f"out/{outputs.WORK}/cohort"
 ARRAYS = ROOT.parent / "shared/data/arrays"
+BRCA1_PROBE_SET = "204531_s_at"
 HEADER = (
     "| Run | Seconds | CPU seconds of jobs | Of those, selection | Largest job, MB |\n"
     "| --- | ---: | ---: | ---: | --- |"
 )
 
 
+@dataclass(frozen=True)
+class Size:
+    every: int = 1  # one probe set in so many is kept
+    targets: int = 200
+    series_samples: tuple[int, ...] = (2500, 10_000)
+    growth_samples: int = 2000
+    cel_files: int = 400
+    compendium_arrays: int = 40_000
+    config: dict = field(default_factory=dict)
+
+
+FULL = Size()
+TINY = Size(50, 9, (200,), 60, 4, 800, {"methods": [], "figures": False})
+
+
+def add_size_option(parser):
+    about = "only show that the benchmark works; its figures then mean nothing"
+    parser.add_argument("--tiny", dest="size", action="store_const", const=TINY, help=about)
+    parser.set_defaults(size=FULL)
+
+
 def run(label, folder, config, *flags, cores=2):
     """Print a row for the run, unless it has no label."""
     folder.mkdir(exist_ok=True)
-    (folder / "config.yaml").write_text(yaml.safe_dump(config | {"outdir": "out"}))
+    config = {"outdir": "out", "geo": {"offline": True}} | config
+    (folder / "config.yaml").write_text(yaml.safe_dump(config))
     command = [sys.executable, "-m", "prodselect", "run", "--configfile", "config.yaml"]
     began = time.time()
     done = subprocess.run(
@@ -67,8 +91,9 @@ def run(label, folder, config, *flags, cores=2):
         print({rule: (round(cpu[rule]), peak[rule]) for rule in cpu}, file=sys.stderr)
 
 
-def example_values():
-    return pd.read_csv(EXAMPLE / "GSE7390.tsv.gz", sep="\t", index_col=0)
+def example_values(size):
+    values = pd.read_csv(EXAMPLE / "GSE7390.tsv.gz", sep="\t", index_col=0)
+    return values[(np.arange(len(values)) % size.every == 0) | (values.index == BRCA1_PROBE_SET)]
 
 
 def like_tumours(values, count, rng):
@@ -78,32 +103,38 @@ def like_tumours(values, count, rng):
     return mean + (values - mean) @ weights + 0.3 * rng.standard_normal((len(values), count))
 
 
-def default(scratch):
-    run("The default run", scratch, {})
+def example_config(folder, size):
+    return {} if size == FULL else larger_cohort(folder, size.growth_samples, size)
 
 
-def larger_cohort(folder, count):
+def default(scratch, size):
+    run("The default run", scratch, example_config(scratch, size))
+
+
+def larger_cohort(folder, count, size):
     """The config of the example, with `count` samples that are like its own."""
-    real = example_values()
+    real = example_values(size)
     values = like_tumours(real.to_numpy(), count, np.random.default_rng(0))
     pd.DataFrame(values, real.index).add_prefix("S").to_parquet(folder / "large.parquet")
     return {
         "datasets": [{"name": "large", "table": str(folder / "large.parquet")}],
         "annotation": str(EXAMPLE / "GPL96.tsv.gz"),
+        **size.config,
     }
 
 
-def targets(scratch):
-    run("", scratch, {}, "--", "cohort")
+def targets(scratch, size):
+    config = example_config(scratch, size)
+    run("", scratch, config, "--", "cohort")
     genes = pd.read_parquet(scratch / "out/cohort/genes.parquet")["gene"]
-    drawn = genes[genes.str.isalnum()].sample(200, random_state=0)
-    config = {"targets": drawn.tolist(), "methods": ["mixed_model"]}
-    run("200 targets, once the first cohort is made", scratch, config)
+    drawn = genes[genes.str.isalnum()].sample(size.targets, random_state=0)
+    config |= {"targets": drawn.tolist(), "methods": ["mixed_model"]}
+    run(f"{size.targets} targets, once the first cohort is made", scratch, config)
 
 
-def series(scratch):
-    for count in (2500, 10_000):
-        config = larger_cohort(scratch, count) | {"split_by": "series", "methods": []}
+def series(scratch, size):
+    for count in size.series_samples:
+        config = larger_cohort(scratch, count, size) | {"split_by": "series", "methods": []}
         sheet = {"sample": [f"S{k}" for k in range(count)], "series": np.arange(count) // 100}
         pd.DataFrame(sheet).to_csv(scratch / "sheet.csv", index=False)
         config["sample_sheet"] = str(scratch / "sheet.csv")
@@ -118,20 +149,22 @@ def series(scratch):
         run(f"{label}: from the cohort to the report", folder, config)
 
 
-def growth(scratch):
-    run("2,000 samples", scratch / "2000", larger_cohort(scratch, 2000))
+def growth(scratch, size):
+    count = size.growth_samples
+    run(f"{count:,} samples", scratch / str(count), larger_cohort(scratch, count, size))
 
 
-def arrays(scratch, copies=20):
+def arrays(scratch, size):
     if not ARRAYS.is_dir():
         print("| Frozen RMA: needs the CEL files of ../shared | | | | |")
         return
     (scratch / "cel").mkdir()
-    for path in ARRAYS.glob("hgu133a/*"):
-        content = path.read_bytes()
-        for copy in range(copies):  # another time in the gzip header makes it another file
-            stamped = content[:4] + copy.to_bytes(4) + content[8:]
-            (scratch / "cel" / f"c{copy}-{path.name}").write_bytes(stamped)
+    paths = sorted(ARRAYS.glob("hgu133a/*"))
+    for number in range(size.cel_files):
+        copy, at = divmod(number, len(paths))
+        content = paths[at].read_bytes()  # another time in the gzip header makes it another file
+        stamped = content[:4] + copy.to_bytes(4) + content[8:]
+        (scratch / "cel" / f"c{copy}-{paths[at].name}").write_bytes(stamped)
     config = {
         "datasets": [{"name": "scans", "cel": str(scratch / "cel")}],
         "cache": str(scratch / "cache"),
@@ -146,13 +179,13 @@ def arrays(scratch, copies=20):
         run("", folder, config, "--", f"{WORK}/review/0")
         shards = [path.stem for path in folder.glob(f"{WORK}/review/0/shards/*")]
         wanted = [f"{WORK}/review/arrays/0/{shard}.normalized.json" for shard in shards]
-        label = f"Frozen RMA of {20 * copies} arrays, {cores} core{'s' * (cores > 1)}"
+        label = f"Frozen RMA of {size.cel_files} arrays, {cores} core{'s' * (cores > 1)}"
         run(label, folder, config, "--", *wanted, cores=cores)
 
 
-def compendium(scratch, count=40_000, per_series=40):
+def compendium(scratch, size, per_series=40):
     """Every step but download and normalization, whose shards hold 200 arrays at any scale."""
-    real, rng = example_values(), np.random.default_rng(0)
+    real, rng, count = example_values(size), np.random.default_rng(0), size.compendium_arrays
     chip = SyntheticChip(200)
     with Mirror(scratch / "mirror") as mirror:
         for series in range(count // per_series):
@@ -161,7 +194,9 @@ def compendium(scratch, count=40_000, per_series=40):
             "geo": {"url": mirror.url, "eutils_url": mirror.eutils_url},
             "annotation": str(EXAMPLE / "GPL96.tsv.gz"),
             "cache": str(scratch / "cache"),
+            "outdir": "out",
             "resampling": {"subsamples": 2},
+            **size.config,
         }
         config["normalization"] |= {
             "layout": str(chip.write_layout(scratch / "toy1cdf.rda")),
@@ -206,11 +241,12 @@ def main():
         description=__doc__, formatter_class=argparse.RawTextHelpFormatter
     )
     parser.add_argument("--only", nargs="+", choices=sections, default=list(sections))
-    chosen = parser.parse_args().only
+    add_size_option(parser)
+    options = parser.parse_args()
     print(HEADER)
-    for name in chosen:
+    for name in options.only:
         with tempfile.TemporaryDirectory() as scratch:
-            sections[name](Path(scratch))
+            sections[name](Path(scratch), options.size)
 
 
 if __name__ == "__main__":
