@@ -1,7 +1,9 @@
 """The same steps make the same cohort in memory, with spills to disk, and through files."""
 
+import re
 import tempfile
 from copy import deepcopy
+from dataclasses import fields
 from pathlib import Path
 
 import numpy as np
@@ -50,8 +52,13 @@ def listed(folder="."):
 
 
 def contents(cohort):
-    fields = {name: value for name, value in vars(cohort).items() if name != "_memory"}
-    return {name: to_json(value) for name, value in fields.items()}
+    return {name: to_json(value) for name, value in vars(cohort).items() if name != "_memory"}
+
+
+def test_a_cohort_explains_every_field():
+    names = [field.name for field in fields(Cohort) if not field.name.startswith("_")]
+    names += [name for name, member in vars(Cohort).items() if isinstance(member, property)]
+    assert re.findall(r"^\s*(\w+) : ", Cohort.__doc__, re.M) == names
 
 
 @pytest.mark.parametrize("kept", ["off", "kept"])

@@ -20,12 +20,46 @@ Shared = TypeVar("Shared")
 
 @dataclass(frozen=True, eq=False)
 class Cohort:
+    """Samples that are analysed together, as `Study.cohorts` lists them.
+
+    Attributes
+    ----------
+    name : str
+        The name that you gave it. The workflow's first cohort is named after its datasets.
+    label : str
+        Its name in sentences and figures.
+    filters : str
+        The rules that chose its samples, in short. It is empty if there are none.
+    matrix : GeneMatrix
+        Its log2 `values`, with a row for each of its `genes` and a column for each of its
+        `samples`. A dataset of z-scores stays on that scale. Missing values are filled in.
+    index : GeneIndex
+        `index.genes` gives each gene's `title`, `current_symbol` and `probe_sets`, and under `gaps`
+        the samples in which it was filled in. `index.find` looks a gene up by any of its names.
+    samples : list of Sample
+        Every sample of its datasets, with its `name`, `dataset` and metadata `fields`. One that was
+        left out has the reason under `dropped`, and no fields.
+    design : Design
+        With a row for each member, the `covariates`, the `groups` of samples that are not
+        independent, and the `strata` that number the datasets.
+    summary : CohortSummary
+        The number of `probe_sets` behind the genes, whether they were `quantile_normalized`, and
+        each sample's `percentiles` before that. It still counts samples that were then left out
+        because an earlier cohort has them.
+    notes : Notes
+        The `decisions` that were taken in preparing it, and its `inputs` with their checksums.
+    members : list of Sample
+        The samples that are in, in the order of the matrix's columns.
+    departures : list of str
+        A sentence for each sample that was left out.
+    """
+
     name: str
-    label: str  # its name in sentences and figures
-    filters: str  # the rules that chose its samples, in short
+    label: str
+    filters: str
     matrix: GeneMatrix
     index: GeneIndex
-    samples: list[Sample] = field(repr=False)  # those that are out too, but without their fields
+    samples: list[Sample] = field(repr=False)
     design: Design = field(repr=False)
     summary: CohortSummary = field(repr=False)
     notes: Notes = field(repr=False)
@@ -42,12 +76,10 @@ class Cohort:
 
     @property
     def members(self) -> list[Sample]:
-        """The samples that are in, in the order of the matrix's columns."""
         return members_of(self.samples)
 
     @property
     def departures(self) -> list[str]:
-        """A sentence for each sample that is out."""
         return [
             f"Left out {sample.name}: {sample.dropped}."
             for sample in self.samples
