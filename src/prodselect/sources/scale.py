@@ -6,7 +6,7 @@ import numpy as np
 
 from prodselect.genes.names import are_probes, are_transcripts, parse_name
 from prodselect.sources import scale_checks
-from prodselect.sources.scale_checks import WHOLE_GENOME
+from prodselect.sources.scale_checks import WHOLE_GENOME, quantiles
 from prodselect.storage.notes import Notes
 
 LARGEST_LOG2 = 50
@@ -89,7 +89,7 @@ def log2_with_floor(values: np.ndarray) -> np.ndarray:
 def _of_array(values: np.ndarray) -> Verdict:
     """The rule of NCBI's GEO2R, made robust to one outlying row or column among log2 values."""
     low, quartile, top, high = np.nanquantile(values, [0, 0.25, 0.99, 1])
-    middle, usual_top = np.median(np.nanquantile(values, [0.5, 0.99], axis=0), axis=1)
+    middle, usual_top = np.median(quantiles(values, [0.5, 0.99], axis=0), axis=1)
     is_linear = top > 100 or (high - low > 50 and quartile > 0)
     if values.shape[1] >= 5 and usual_top < 25:
         is_linear = False

@@ -15,6 +15,12 @@ _ROWS_INSPECTED = 3000
 _LOGARITHMS = list(product((2, np.e, 10), (1, 0.5, 0.25, 0.1, 2)))  # bases and offsets
 
 
+def quantiles(values: Floats, shares: Sequence[float], axis: int) -> Floats:
+    """As `np.nanquantile`, which loops in Python and so is many times slower if no value is NaN."""
+    is_complete = values.size and not np.isnan(values).any()
+    return (np.quantile if is_complete else np.nanquantile)(values, shares, axis=axis)
+
+
 def _inspected_rows(values: Floats) -> Floats:
     some = values[:: len(values) // _ROWS_INSPECTED + 1]
     return some[(~np.isnan(some)).sum(axis=1) >= min(FEWEST_SAMPLES, values.shape[1])]
@@ -26,7 +32,7 @@ def standardization(values: Floats) -> Literal["exact", "rough"] | None:
     some = some[np.nanmax(some, axis=1) > np.nanmin(some, axis=1)]
     if len(some) < FEWEST_ROWS or values.shape[1] < FEWEST_SAMPLES:
         return None
-    low, first, middle, third, high = np.nanquantile(some, [0, 0.25, 0.5, 0.75, 1], axis=1)
+    low, first, middle, third, high = quantiles(some, [0, 0.25, 0.5, 0.75, 1], axis=1)
     if all(
         np.ptp(np.quantile(end, [0.1, 0.9])) < 0.01 * np.median(high - low) for end in (low, high)
     ):
@@ -165,7 +171,7 @@ def two_scales(values: Floats) -> tuple[Mask, Sequence[str]] | None:
 
 
 def _splits(values: Floats) -> Iterator[tuple[Mask, Sequence[str]]]:
-    low, middle, top = np.nanquantile(values, [0.01, 0.5, 0.99], axis=0)
+    low, middle, top = quantiles(values, [0.01, 0.5, 0.99], axis=0)
     is_known = ~np.isnan(values) & (values != 0)
     wholes = (is_known & (values == values.round())).sum(axis=0) / np.maximum(
         is_known.sum(axis=0), 1
