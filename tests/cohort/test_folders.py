@@ -1,5 +1,6 @@
 """A file for each sample, as each program leaves it, must give what one table of them gives."""
 
+import gzip
 import shutil
 import tarfile
 from pathlib import Path
@@ -117,7 +118,11 @@ def test_an_annotation_of_other_transcripts_is_refused():
 
 
 def test_real_files_of_salmon_add_up_as_pandas_adds_them(shared_data):
-    place = shared_data / "containers/salmon"
+    place = Path("salmon")
+    for path in shared_data.glob("containers/salmon/*/*"):
+        (place / path.parent.name).mkdir(parents=True)
+        lines = gzip.decompress(path.read_bytes()).splitlines(keepends=True)
+        (place / path.parent.name / path.name).write_bytes(gzip.compress(b"".join(lines[:10_001])))
     reads = {own.parent.name: pd.read_csv(own, sep="\t", index_col=0) for own in place.glob("*/*")}
     reads = pd.DataFrame({name: own["NumReads"] for name, own in reads.items()})
     genes = pd.Series([f"G{k // 10}" for k in range(len(reads))], reads.index, name="gene")

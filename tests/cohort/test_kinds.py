@@ -82,7 +82,9 @@ def test_a_fields_name_tells_whether_it_is_about_the_tissue(field, cells, kinds)
 @pytest.mark.parametrize(("study", "is_added"), [("arthritis", False), ("lung cancer", True)])
 def test_unnamed_kinds_are_allowed_for_only_among_tumours(study, is_added, caplog):
     sheet = pd.DataFrame({"sample": CLEAN.columns, "tissue": ["x", "healthy"] * 30, "study": study})
-    found = Study({"a": saved(CLEAN)}, sample_sheet=saved(sheet, "s.tsv", index=False))
+    found = Study(
+        {"a": saved(CLEAN)}, sample_sheet=saved(sheet, "s.tsv", index=False), gene_sets=[]
+    )
     assert ("sample_kind" in found.cohorts[0].design.column_names) == is_added
     assert "30 normal" in caplog.text
 
@@ -104,7 +106,9 @@ def test_unrelated_samples_are_not_taken_for_pairs(samples, factors):
 def test_real_tumours_that_were_measured_twice_raise_a_warning(shared_data):
     annotation = str(ROOT / "resources/example/GPL96.tsv.gz")
     path = shared_data / "cohorts/Chowdary_GPL96.tsv.gz"
-    assert "same patient" in str(Study({"a": path}, annotation=annotation).find("BRCA1"))
+    assert "same patient" in str(
+        Study({"a": path}, annotation=annotation, gene_sets=[]).find("BRCA1")
+    )
 
 
 @pytest.mark.parametrize("is_above", [True, False])

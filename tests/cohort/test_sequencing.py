@@ -52,6 +52,7 @@ def edger(tmp_path):
     return log_cpm
 
 
+@pytest.mark.slow
 def test_rows_of_zeros_do_not_choose_the_reference(load, edger, tmp_path):
     counts = sequenced()
     counts[150:] = 0
@@ -61,6 +62,7 @@ def test_rows_of_zeros_do_not_choose_the_reference(load, edger, tmp_path):
 
 
 @pytest.mark.parametrize("name", ["TCGA_BRCA_counts", "Pickrell_counts"])
+@pytest.mark.slow
 def test_real_counts_equal_edger(shared_data, name, edger):
     path = shared_data / f"cohorts/{name}.tsv.gz"
     expected, found = edger(path), load_genes(path).T

@@ -170,6 +170,7 @@ def test_a_header_may_have_one_row_for_samples_and_one_for_measures(form, has_sa
         table = table.swaplevel(axis=1).sort_index(axis=1)
     if form != "named rows":
         table = table.rename_axis(columns=[None, None])
-    table.to_excel("two.xlsx")
+    if form == "merged cells":
+        table.to_excel("two.xlsx")
     found = load_genes("two.xlsx" if form == "merged cells" else saved(table, "two.tsv"))
     assert_same(found, load_genes(saved(COUNTS)))

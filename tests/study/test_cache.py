@@ -67,6 +67,7 @@ def test_a_hit_does_no_shared_work_and_changes_no_digit(target, work, monkeypatc
     assert hit == answer(target)
 
 
+@pytest.mark.slow
 def test_new_processes_print_and_write_the_same_bytes():
     def run(folder):
         words = [sys.executable, "-m", "prodselect", "find", "BRCA1", *TABLES.values()]

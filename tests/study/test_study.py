@@ -1,6 +1,7 @@
 """`Study`: cohorts in every form, and an answer with no result files."""
 
 import re
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -14,6 +15,7 @@ from prodselect import Answer, Study, load_genes
 
 HERE, THERE = planted_cohort(), planted_cohort(seed=1).add_prefix("T")
 PLANTED = {"G1", "G2"}
+plain_study = partial(Study, gene_sets=[])  # reading the bundled sets is most of a small one's cost
 
 
 @pytest.fixture(autouse=True)
@@ -28,7 +30,7 @@ def sheet_of(values, **fields):
 
 def test_paths_mappings_and_frames_give_one_answer_and_write_nothing():
     first, *others = (
-        Study(cohorts).find("BRCA1")
+        plain_study(cohorts).find("BRCA1")
         for cohorts in (
             {"a": "here.csv", "b": Path("there.csv")},
             {"a": {"table": "here.csv"}, "b": {"table": Path("there.csv"), "scale": "log2"}},
@@ -49,7 +51,7 @@ def test_a_frame_is_taken_as_it_is_and_is_left_unchanged():
     frame = planted_cohort(12, 6000).T + np.arange(12)[:, None]
     frame.loc["copy"] = frame.loc["S0"] + np.linspace(0, 1e-3, 6000)
     given = frame.copy()
-    (cohort,) = Study({"a": given}).cohorts
+    (cohort,) = plain_study({"a": given}).cohorts
     pd.testing.assert_frame_equal(values_of(cohort).T, frame, check_like=True, check_names=False)
     pd.testing.assert_frame_equal(given, frame)
 
@@ -57,19 +59,21 @@ def test_a_frame_is_taken_as_it_is_and_is_left_unchanged():
 def test_a_sample_without_the_target_is_left_out_for_that_target_alone():
     frame = HERE.T
     frame.loc["S3", "BRCA1"] = np.nan
-    study = Study({"a": frame})
+    study = plain_study({"a": frame})
     assert [study.find(gene).cohorts["samples"][0] for gene in ("BRCA1", "G1")] == [39, 40]
 
 
 def test_an_answer_does_not_depend_on_the_targets_asked_before():
-    study = Study({"a": HERE.T, "b": THERE.T})
+    study = plain_study({"a": HERE.T, "b": THERE.T})
     first = study.find("BRCA1").genes
     assert study.find("g1").genes.loc["BRCA1", "q_value"] < 0.05
     pd.testing.assert_frame_equal(study.find("BRCA1").genes, first)
 
 
 def test_reading_keys_reach_every_file_and_a_cohorts_own_overrule_them():
-    study = Study({"a": "here.csv", "b": {"table": "there.csv", "scale": "log2"}}, scale="linear")
+    study = plain_study(
+        {"a": "here.csv", "b": {"table": "there.csv", "scale": "log2"}}, scale="linear"
+    )
     first, second = (values_of(cohort).loc[HERE.index] for cohort in study.cohorts)
     np.testing.assert_allclose(first, np.log2(HERE.clip(lower=1)))
     np.testing.assert_allclose(second, THERE)
@@ -82,7 +86,7 @@ def test_samples_as_a_path_and_as_a_frame_are_alike():
     sheet.to_csv("sheet.csv")
     config = {"covariates": ["age"], "cohort": {"include": {"arm": "x"}}}
     by_path, by_frame = (
-        Study({"a": "here.csv"}, {"a": samples}, **config) for samples in ("sheet.csv", sheet)
+        plain_study({"a": "here.csv"}, {"a": samples}, **config) for samples in ("sheet.csv", sheet)
     )
     for study in by_path, by_frame:
         ages = [float(sample.value("age")) for sample in study.cohorts[0].members]
@@ -94,7 +98,7 @@ def test_samples_as_a_path_and_as_a_frame_are_alike():
 def test_a_covariate_applies_in_every_cohort_that_has_it(order):
     values = {name: planted_cohort(seed=seed).add_prefix(name) for seed, name in enumerate(order)}
     samples = {name: sheet_of(values[name], site=["x", "y"] * 20) for name in "ab"}
-    study = Study({name: own.T for name, own in values.items()}, samples, covariates=["Site"])
+    study = plain_study({name: own.T for name, own in values.items()}, samples, covariates=["Site"])
     used = {cohort.name: cohort.design.covariate_names for cohort in study.cohorts}
     assert used == {"a": ["site"], "b": ["site"], "c": []}
     assert sum("Covariate site: left out" in decision for decision in study.decisions) == 1
@@ -109,7 +113,8 @@ def test_a_shared_covariate_removes_a_gene_that_only_marks_it():
         )
     samples = {name: sheet_of(own.T, site=site) for name, own in cohorts.items()}
     plain, adjusted = (
-        Study(cohorts, samples, covariates=names).find("BRCA1").genes for names in ([], ["site"])
+        plain_study(cohorts, samples, covariates=names).find("BRCA1").genes
+        for names in ([], ["site"])
     )
     assert plain.loc["G9", "confirmed"]
     assert not adjusted.loc["G9", "confirmed"]
@@ -172,7 +177,7 @@ def test_bad_arguments_are_explained(arguments, config, message):
 )
 def test_a_bad_target_is_explained(target, message):
     with pytest.raises(ValueError, match=message):
-        Study(ONE).find(target)
+        plain_study(ONE).find(target)
 
 
 @pytest.mark.parametrize("key", ["replication", "covariates", "methods", "outdir", "scales"])
