@@ -108,7 +108,9 @@ def changed_h5ad():
 
 
 def test_single_cells_are_known_by_their_barcodes():
-    barcodes = ["".join(own) + "-1" for own in np.random.default_rng(0).choice([*"ACGT"], (60, 16))]
+    barcodes = [
+        "".join(bases) + "-1" for bases in np.random.default_rng(0).choice([*"ACGT"], (60, 16))
+    ]
     with changed_h5ad() as file:
         file["obs/barcode"], file["obs"].attrs["_index"] = barcodes, "barcode"
     with pytest.raises(InputError, match="single cells: they have barcodes"):

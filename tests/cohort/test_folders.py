@@ -32,30 +32,37 @@ def per_million(counts):
     return np.round(1e6 * rates / rates.sum(), 3)
 
 
-def htseq(own):
-    return pd.concat([own, pd.Series({"__no_feature": 900, "__ambiguous": 50})]).reset_index()
+def htseq(counts):
+    return pd.concat([counts, pd.Series({"__no_feature": 900, "__ambiguous": 50})]).reset_index()
 
 
-def star(own, shares=(1, 0.5, 0.5)):
-    own = pd.concat([pd.Series(900, ["N_unmapped", "N_noFeature"]), own])
-    return pd.concat([(own * share).astype(int) for share in shares], axis=1).reset_index()
+def star(counts, shares=(1, 0.5, 0.5)):
+    counts = pd.concat([pd.Series(900, ["N_unmapped", "N_noFeature"]), counts])
+    return pd.concat([(counts * share).astype(int) for share in shares], axis=1).reset_index()
 
 
-def rsem(own):
-    columns = {"gene_id": own.index, "transcript_id(s)": TRANSCRIPTS[:300], "length": LENGTHS[:300]}
-    columns |= {"effective_length": LENGTHS[:300] - own.iloc[0] % 50, "expected_count": own * 1.0}
-    return pd.DataFrame(columns | {"TPM": per_million(own), "FPKM": per_million(own) / 3})
+def rsem(counts):
+    columns = {
+        "gene_id": counts.index,
+        "transcript_id(s)": TRANSCRIPTS[:300],
+        "length": LENGTHS[:300],
+    }
+    columns |= {
+        "effective_length": LENGTHS[:300] - counts.iloc[0] % 50,
+        "expected_count": counts * 1.0,
+    }
+    return pd.DataFrame(columns | {"TPM": per_million(counts), "FPKM": per_million(counts) / 3})
 
 
-def salmon(own, names=TRANSCRIPTS):
-    columns = {"Name": names, "Length": LENGTHS, "EffectiveLength": LENGTHS - own.iloc[0] % 50.5}
-    return pd.DataFrame(columns | {"TPM": per_million(split(own)), "NumReads": split(own)})
+def salmon(counts, names=TRANSCRIPTS):
+    columns = {"Name": names, "Length": LENGTHS, "EffectiveLength": LENGTHS - counts.iloc[0] % 50.5}
+    return pd.DataFrame(columns | {"TPM": per_million(split(counts)), "NumReads": split(counts)})
 
 
-def kallisto(own):
+def kallisto(counts):
     pairs = zip(TRANSCRIPTS, np.repeat(IDS["ensembl_gene_id"], 2), GENES, strict=True)
     names = [f"{tx}|{id}.1|-|-|{gene}-201|{gene}|900|protein_coding|" for tx, id, gene in pairs]
-    table = salmon(own, names).iloc[:, [0, 1, 2, 4, 3]]
+    table = salmon(counts, names).iloc[:, [0, 1, 2, 4, 3]]
     return table.set_axis(["target_id", "length", "eff_length", "est_counts", "tpm"], axis=1)
 
 
@@ -64,14 +71,14 @@ PROGRAMS = {
     "htseq": ("{}.htseq.counts.gz", htseq),
     "STAR": ("{}_ReadsPerGene.out.tab", star),
     "RSEM": ("{}.genes.results", rsem),
-    "salmon": ("{}/quant.sf", lambda own: salmon(own, NAMED)),
+    "salmon": ("{}/quant.sf", lambda counts: salmon(counts, NAMED)),
     "kallisto": ("{}/abundance.tsv", kallisto),
 }
 
 
 def folder(pattern, table_of):
-    for sample, own in SOME.items():
-        path, table = Path("files", pattern.format(sample)), table_of(own)
+    for sample, counts in SOME.items():
+        path, table = Path("files", pattern.format(sample)), table_of(counts)
         path.parent.mkdir(parents=True, exist_ok=True)
         saved(table, path, index=False, header=table.columns[0] != "index")
         path.with_name(f"{sample}.log").write_text("Started job\nNumber of reads |\t12\n")
@@ -85,7 +92,7 @@ def test_each_programs_files_equal_a_table_of_their_counts(program):
 
 
 def test_genes_go_before_transcripts_unless_files_says_otherwise():
-    folder("{}.isoforms.results", lambda own: salmon(own[::-1], NAMED))
+    folder("{}.isoforms.results", lambda counts: salmon(counts[::-1], NAMED))
     expected = load_genes(saved(SOME))
     assert_same(load_genes(folder(*PROGRAMS["RSEM"])), expected)
     other = load_genes("files", format={"files": "*.isoforms.results"})
@@ -94,7 +101,7 @@ def test_genes_go_before_transcripts_unless_files_says_otherwise():
 
 def test_a_strand_can_be_chosen():
     found = load_genes(
-        folder("{}.tab", lambda own: star(own, (2, 0.01, 1))), format={"assay": "column 4"}
+        folder("{}.tab", lambda counts: star(counts, (2, 0.01, 1))), format={"assay": "column 4"}
     )
     assert_same(found, load_genes(saved(SOME)))
 
@@ -123,8 +130,10 @@ def test_real_files_of_salmon_add_up_as_pandas_adds_them(shared_data):
         (place / path.parent.name).mkdir(parents=True)
         lines = gzip.decompress(path.read_bytes()).splitlines(keepends=True)
         (place / path.parent.name / path.name).write_bytes(gzip.compress(b"".join(lines[:10_001])))
-    reads = {own.parent.name: pd.read_csv(own, sep="\t", index_col=0) for own in place.glob("*/*")}
-    reads = pd.DataFrame({name: own["NumReads"] for name, own in reads.items()})
+    reads = {
+        path.parent.name: pd.read_csv(path, sep="\t", index_col=0) for path in place.glob("*/*")
+    }
+    reads = pd.DataFrame({name: table["NumReads"] for name, table in reads.items()})
     genes = pd.Series([f"G{k // 10}" for k in range(len(reads))], reads.index, name="gene")
     found = load_genes(place, annotation=saved(genes.rename_axis("transcript"), "tx.tsv"))
     assert_same(found, load_genes(saved(reads.groupby(genes).sum()), scale="counts"), 1e-6)
@@ -157,7 +166,9 @@ def test_a_damaged_file_is_named_and_removing_it_succeeds(kept):
 
 def test_rows_in_another_order_are_matched_by_name():
     rng = np.random.default_rng(0)
-    found = load_genes(folder("{}.txt", lambda own: htseq(own.sample(frac=1, random_state=rng))))
+    found = load_genes(
+        folder("{}.txt", lambda counts: htseq(counts.sample(frac=1, random_state=rng)))
+    )
     assert_same(found, load_genes(saved(SOME)))
 
 
@@ -179,9 +190,9 @@ def test_tables_of_several_samples_are_refused_until_they_are_named(tables):
 
 def test_counts_go_before_two_kinds_of_fpkm():
     Path("gdc").mkdir()
-    for name, own in SOME.items():
+    for name, counts in SOME.items():
         for ending, factor in {"htseq.counts": 1, "FPKM.txt": 0.013, "FPKM-UQ.txt": 270.1}.items():
-            saved(own * factor, f"gdc/{name}.{ending}", header=False)
+            saved(counts * factor, f"gdc/{name}.{ending}", header=False)
     assert_same(load_genes("gdc"), load_genes(saved(SOME)))
 
 
@@ -218,6 +229,6 @@ def test_any_changed_file_reruns_the_analysis(change):
 
 def test_a_lone_heading_does_not_cost_the_first_gene():
     Path("counts").mkdir()
-    for sample, own in SOME.items():
-        Path(f"counts/{sample}.txt").write_text("x\n" + own.to_csv(sep="\t", header=False))
+    for sample, counts in SOME.items():
+        Path(f"counts/{sample}.txt").write_text("x\n" + counts.to_csv(sep="\t", header=False))
     assert_same(load_genes("counts"), load_genes(saved(SOME)))

@@ -53,7 +53,9 @@ def test_noise_gives_no_gene(select, name):
 
 
 def interleaved(**tables):
-    columns = {name.format(sample): own[sample] for sample in CLEAN for name, own in tables.items()}
+    columns = {
+        name.format(sample): table[sample] for sample in CLEAN for name, table in tables.items()
+    }
     return pd.DataFrame(columns)
 
 
@@ -338,6 +340,6 @@ def test_wrapped_ids_tell_two_genes_of_one_symbol_apart():
 
 def test_counts_with_a_decimal_point_are_no_header_of_ids():
     counts = (CLEAN * 100).round()
-    counts.iloc[0] = [float(own) for own in names_like("{entrez_id}")[:60]]
+    counts.iloc[0] = [float(name) for name in names_like("{entrez_id}")[:60]]
     with pytest.raises(InputError, match="has no header"):
         load_genes(saved(counts, header=False))

@@ -19,7 +19,7 @@ def test_normal_tissue_gets_no_gene_confirmed():
     study = Study(WITH_NORMALS, gene_sets=[])
     layers = study.find("BRCA1").layers
     assert not [*layers.partners, *layers.neighbours, *layers.broad]
-    assert sum("270 tumour" in own and "30 normal" in own for own in study.decisions) == 2
+    assert sum("270 tumour" in text and "30 normal" in text for text in study.decisions) == 2
 
 
 def test_the_config_overrules_the_kinds_or_keeps_one():

@@ -23,7 +23,7 @@ def test_z_scores_of_real_tumours_give_the_genes_that_their_values_give():
     z_scores(values.T).round(3).to_parquet("z.parquet")
     study = Study({"z": "z.parquet"}, gene_sets=[])
     assert any("as z-scores" in text for text in study.decisions)
-    found, expected = (set(own.find("MKI67").layers.partners) for own in (study, study_of(values)))
+    found, expected = (set(one.find("MKI67").layers.partners) for one in (study, study_of(values)))
     assert len(found & expected) >= 0.9 * len(found | expected) > 5
 
 

@@ -15,7 +15,7 @@ TPM = (1e6 * (COUNTS / LENGTHS) / (COUNTS / LENGTHS).sum()).round(2)
 
 def long(**measures):
     stacked = {
-        name: own.rename_axis(index="g", columns="s").stack() for name, own in measures.items()
+        name: frame.rename_axis(index="g", columns="s").stack() for name, frame in measures.items()
     }
     return pd.DataFrame(stacked).reset_index()
 
@@ -46,7 +46,7 @@ def test_a_long_tables_absent_rows_are_zeros_only_if_it_has_none():
 
 
 def test_a_long_tables_samples_may_be_bare_numbers():
-    table = long(value=CLEAN).assign(s=lambda own: own["s"].str[1:].astype(int))
+    table = long(value=CLEAN).assign(s=lambda frame: frame["s"].str[1:].astype(int))
     assert list(load_genes(saved(table, index=False)).index) == list(map(str, range(1, 61)))
 
 
@@ -68,7 +68,7 @@ def test_z_scores_and_errors_go_last_and_a_toss_up_gives_a_warning(caplog):
 
 
 def test_a_long_tables_columns_about_samples_become_fields():
-    table = long(value=CLEAN).assign(age=lambda own: own["s"].str[1:].astype(int) + 30, arm="x")
+    table = long(value=CLEAN).assign(age=lambda frame: frame["s"].str[1:].astype(int) + 30, arm="x")
     assert list(fields(saved(table, index=False))["age"]) == list(map(str, range(31, 91)))
 
 
@@ -85,7 +85,8 @@ def test_a_long_table_with_two_values_for_a_cell_is_refused_until_one_goes():
 )
 def test_blocks_are_told_apart_whatever_they_are_called(patterns):
     blocks = [
-        own.rename(columns=name.format) for own, name in zip((TPM, COUNTS), patterns, strict=True)
+        frame.rename(columns=name.format)
+        for frame, name in zip((TPM, COUNTS), patterns, strict=True)
     ]
     found = load_genes(saved(pd.concat(blocks, axis=1), "blocks.tsv"))
     assert_same(found, load_genes(saved(COUNTS)))

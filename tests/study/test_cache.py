@@ -47,7 +47,7 @@ def answer(target="BRCA1", **config):
     study = Study(TABLES, gene_sets=[], **config)
     found = study.find(target)
     tables = found.genes, found.evidence, found.cohorts
-    return [study.decisions, str(found), *(own.to_csv() for own in tables)]
+    return [study.decisions, str(found), *(table.to_csv() for table in tables)]
 
 
 def entries():
@@ -57,12 +57,12 @@ def entries():
 @pytest.mark.parametrize("target", ["G1", {"name": "both", "genes": ["G1", "G2"]}])
 def test_a_hit_does_no_shared_work_and_changes_no_digit(target, work, monkeypatch, caplog):
     answer()
-    warnings = [own for own in caplog.messages if "compiling" not in own]
+    warnings = [line for line in caplog.messages if "compiling" not in line]
     work.clear()
     caplog.clear()
     hit = answer(target)
     assert work == ["rotate_columns"] * (0 if target == "G1" else 2)
-    assert [own for own in caplog.messages if "compiling" not in own] == warnings != []
+    assert [line for line in caplog.messages if "compiling" not in line] == warnings != []
     monkeypatch.setenv(cache.VARIABLE, "off")
     assert hit == answer(target)
 
@@ -72,8 +72,14 @@ def test_new_processes_print_and_write_the_same_bytes():
     def run(folder):
         words = [sys.executable, "-m", "prodselect", "find", "BRCA1", *TABLES.values()]
         done = subprocess.run([*words, "--output", "out"], capture_output=True, check=True)
-        files = {own.name: own.read_bytes() for own in Path("out").rename(folder).glob("*/*.tsv")}
-        return done.stdout, [own for own in done.stderr.splitlines() if b"compil" not in own], files
+        files = {
+            path.name: path.read_bytes() for path in Path("out").rename(folder).glob("*/*.tsv")
+        }
+        return (
+            done.stdout,
+            [line for line in done.stderr.splitlines() if b"compil" not in line],
+            files,
+        )
 
     miss = run("miss")
     assert all(miss)

@@ -98,7 +98,9 @@ def test_samples_as_a_path_and_as_a_frame_are_alike():
 def test_a_covariate_applies_in_every_cohort_that_has_it(order):
     values = {name: planted_cohort(seed=seed).add_prefix(name) for seed, name in enumerate(order)}
     samples = {name: sheet_of(values[name], site=["x", "y"] * 20) for name in "ab"}
-    study = plain_study({name: own.T for name, own in values.items()}, samples, covariates=["Site"])
+    study = plain_study(
+        {name: frame.T for name, frame in values.items()}, samples, covariates=["Site"]
+    )
     used = {cohort.name: cohort.design.covariate_names for cohort in study.cohorts}
     assert used == {"a": ["site"], "b": ["site"], "c": []}
     assert sum("Covariate site: left out" in decision for decision in study.decisions) == 1
@@ -107,11 +109,11 @@ def test_a_covariate_applies_in_every_cohort_that_has_it(order):
 def test_a_shared_covariate_removes_a_gene_that_only_marks_it():
     site = np.arange(40) % 2
     cohorts = {"a": HERE.T, "b": THERE.T}
-    for name, own in cohorts.items():
-        cohorts[name] = own.assign(BRCA1=own["G8"] + 9 * site, G9=own["G9"] + 9 * site).drop(
+    for name, frame in cohorts.items():
+        cohorts[name] = frame.assign(BRCA1=frame["G8"] + 9 * site, G9=frame["G9"] + 9 * site).drop(
             columns="G8"
         )
-    samples = {name: sheet_of(own.T, site=site) for name, own in cohorts.items()}
+    samples = {name: sheet_of(frame.T, site=site) for name, frame in cohorts.items()}
     plain, adjusted = (
         plain_study(cohorts, samples, covariates=names).find("BRCA1").genes
         for names in ([], ["site"])
