@@ -139,19 +139,17 @@ def test_real_files_of_salmon_add_up_as_pandas_adds_them(shared_data):
     assert_same(found, load_genes(saved(reads.groupby(genes).sum()), scale="counts"), 1e-6)
 
 
-@pytest.mark.parametrize("is_sheet_inside", [True, False])
-def test_gdcs_files_are_named_by_its_sheet(select, is_sheet_inside):
+def test_gdcs_files_are_named_by_its_sheet(select):
     with tarfile.open(FORMS / "gdc_download.tar.xz") as archive:
         archive.extractall(filter="data")
     assert "put GDC's sample sheet into the folder" in said(load_genes("gdc_download"))
-    sheet, config = FORMS / "gdc_download.samples.tsv", {}
-    if is_sheet_inside:
-        shutil.copy(sheet, "gdc_download/gdc_sample_sheet.2026-01-01.tsv")
-    else:
-        config = {"sample_sheet": sheet}
-    assert_same(load_genes("gdc_download", **config), load_genes(FORMS / "gdc_blocks.csv.gz"))
-    assert fields("gdc_download", **config).loc["TCGA-ZZ-0002-01A", "case id"] == "TCGA-ZZ-0002"
-    assert select("gdc_download", "--method", "mixed_model")[0] == THREE
+    sheet, expected = FORMS / "gdc_download.samples.tsv", load_genes(FORMS / "gdc_blocks.csv.gz")
+    for config in {"sample_sheet": sheet}, {}:
+        if not config:
+            shutil.copy(sheet, "gdc_download/gdc_sample_sheet.2026-01-01.tsv")
+        assert_same(load_genes("gdc_download", **config), expected)
+        assert fields("gdc_download", **config).loc["TCGA-ZZ-0002-01A", "case id"] == "TCGA-ZZ-0002"
+        assert select("gdc_download", "--method", "mixed_model")[0] == THREE
 
 
 @pytest.mark.parametrize("kept", [0, 9, 2000])

@@ -14,7 +14,7 @@ from support.runs import planted_cohort
 from support.tumours import tumours
 
 from prodselect import Study
-from prodselect.answer import cohort_set
+from prodselect.answer import agreement, cohort_set
 from prodselect.regression.mixed import shared
 from prodselect.study import cache, kept_work
 
@@ -24,6 +24,7 @@ TABLES = {"here": "here.csv", "there": "there.csv"}
 @pytest.fixture(autouse=True)
 def _two_tables_and_a_cache(in_tmp_path, monkeypatch):
     monkeypatch.setenv(cache.VARIABLE, "kept")
+    monkeypatch.setattr(agreement, "TARGETS", 10)  # each costs a scan of each cohort
     for seed, path in enumerate(TABLES.values()):
         planted_cohort(60, 450, seed=seed).to_csv(path)
 

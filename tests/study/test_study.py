@@ -48,8 +48,8 @@ def test_paths_mappings_and_frames_give_one_answer_and_write_nothing():
 
 
 def test_a_frame_is_taken_as_it_is_and_is_left_unchanged():
-    frame = planted_cohort(12, 6000).T + np.arange(12)[:, None]
-    frame.loc["copy"] = frame.loc["S0"] + np.linspace(0, 1e-3, 6000)
+    frame = planted_cohort(12, 3000).T + np.arange(12)[:, None]
+    frame.loc["copy"] = frame.loc["S0"] + np.linspace(0, 1e-3, 3000)
     given = frame.copy()
     (cohort,) = plain_study({"a": given}).cohorts
     pd.testing.assert_frame_equal(values_of(cohort).T, frame, check_like=True, check_names=False)
