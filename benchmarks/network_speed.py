@@ -12,7 +12,7 @@ import time
 from pathlib import Path
 
 import numpy as np
-from cohorts import bundled_tumours, view_of, with_values
+from cohorts import view_of, with_values
 from markdown_table import print_table
 from r_packages import has_r_packages
 from susie import fit_susie
@@ -34,8 +34,16 @@ def seconds_of(work):
     return time.perf_counter() - began
 
 
+def example_study(size):
+    with tempfile.TemporaryDirectory() as scratch:
+        if not (config := example_config(Path(scratch), size)):
+            return Study()
+        return Study({"tiny": config["datasets"][0]["table"]}, annotation=config["annotation"])
+
+
 def timed_steps(size):
-    matrix = bundled_tumours().matrix
+    study = example_study(size)
+    matrix = study.cohorts[0].matrix
     everything = np.arange(len(matrix.genes))
     targets = np.random.default_rng(1).choice(everything, size.targets, replace=False)
 
@@ -49,14 +57,13 @@ def timed_steps(size):
     sampling = seconds_of(lambda: [sample_posterior(rotation, target, 1) for target in targets])
     yield "Probabilities for one target, given the decomposition", sampling / targets.size
     if has_r_packages("susieR"):
-        plain = with_values(bundled_tumours(), matrix)
+        plain = with_values(study.cohorts[0], matrix)
         views = (
             view_of(matrix.genes[at], plain)
             for at in targets[: 1 if size == TINY else SUSIE_TARGETS]
         )
         problems = map(whole_problem, views)
         yield "susieR for one target", np.mean([fit_susie(problem)[1] for problem in problems])
-    study = Study()
     cohorts = CohortSet(study.cohorts, study.settings.answer)
 
     def scan_and_pool():
@@ -71,7 +78,7 @@ def timed_steps(size):
 
 def beside(source, size):
     """Each run has its own seed, and is compared with the first."""
-    cohort, script = bundled_tumours(), Path(__file__).parent / "peers/sampler.py"
+    cohort, script = example_study(size).cohorts[0], Path(__file__).parent / "peers/sampler.py"
     X, first = cohort.matrix.values.T, None
     count = size.targets if size == TINY else COMPARED_TARGETS
     targets = np.random.default_rng(1).choice(X.shape[1], count, replace=False)

@@ -26,7 +26,7 @@ RUNS = {
         r"\| Table 7: the constant noise of Tables 1 to 3 \| 1 \| [\d.]+ /",
     ),
     "network_edges": ("{scanb} {complexes} --targets 3", r"\| Random forests \| 30 \| \d+%"),
-    "network_speed": ("--tiny", r"\| The `licm` network \| \d"),
+    "network_speed": ("--tiny", r"\| The `licm` network (\| \d+ ){4}\("),
     "network_speed beside": ("--tiny --beside {source}", r"\| This version \| [\d.]+ \|"),
     "planted": (
         "--replicates 1 --susie 0 --processes 1 --methods mixed_model lasso",
@@ -37,7 +37,7 @@ RUNS = {
     "series_matrix": ("--samples 3 --repeats 1", r"\| pandas .* \| [\d.]+ \|"),
     "solvers": ("--cohort {example}/cohort --problems 1 --repeats 1", r"PRODSelector`: [\d.]+ s"),
     "traits": ("{cohorts} --runs 5", r"\| RCHOP, partners \| \d"),
-    "workflow": ("--tiny", r"\| Compendium: 120 tumours to the report, 2 subsamples \| \d"),
+    "workflow": ("--tiny", r"120 tumours to the report, 2 subsamples (\| \d+ ){4}\("),
 }
 
 
