@@ -52,7 +52,7 @@ test-lowest:
 	rm -rf .venv-lowest/results .venv-lowest/cohorts
 	cd .venv-lowest && bin/prodselect run --cores all --config "geo={offline: true}"
 	cd .venv-lowest && for cache in empty filled; do PRODSELECT_COHORT_CACHE=cohorts bin/python -c \
-		'from prodselect import Study; assert "GRB7" in Study().find("HER2").layers.neighbours' || exit; done
+		'from prodselect import Study; assert "GRB7" in Study(geo={"offline": True}).find("HER2").layers.neighbours' || exit; done
 
 lint: install
 	$(BIN)/ruff check .
