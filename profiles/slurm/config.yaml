@@ -3,7 +3,7 @@ executor: slurm
 jobs: 100
 local-cores: 2
 scheduler: greedy
-retries: 2 # each doubles the job's memory and run time; a job that Slurm refuses gets none
+retries: 2 # each doubles the job's memory and run time
 keep-going: true
 rerun-incomplete: true
 latency-wait: 60
