@@ -12,6 +12,7 @@ dependencies:
       - isal==1.9.1
       - jinja2==3.1.6
       - jsonschema==4.26.0
+      - llvmlite==0.50.0
       - matplotlib==3.11.2
       - msgspec==0.23.0
       - numba==0.68.1

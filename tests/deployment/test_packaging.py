@@ -32,7 +32,8 @@ def test_every_job_has_a_log_an_environment_and_resources():
     jobs = [rule for rule in rules if "script:" in rule]
     assert len(jobs) == len(list(ROOT.glob("scripts/*.py")))
     for rule in jobs:
-        assert all(part in rule for part in ("log:", "conda:", "threads:", "mem_mb=", "runtime="))
+        assert all(part in rule for part in ("log:", "conda:", "threads:"))
+        assert ("mem_mb=" in rule and "runtime=" in rule) or "**BATCH_RESOURCES" in rule
 
 
 def test_the_workflow_asks_for_the_snakemake_that_the_package_does():

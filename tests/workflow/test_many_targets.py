@@ -73,7 +73,7 @@ def test_the_network_is_planned_beside_the_batches_which_take_the_resources_of_a
     flags = "--dry-run", "--set-resources", "answer_many:mem_mb=4321"
     printed = run(finished, CONFIG | {"gene_sets": [], "network": {}}, *flags)
     assert {"plan_network", "write_network"} <= rules_run(printed)
-    assert len(batches_in(printed)) == printed.count("mem_mb=4321") == 1
+    assert len(batches_in(printed)) == printed.count(" mem_mb=4321") == 1
 
 
 def test_a_command_that_names_a_targets_own_rule_gets_its_jobs(finished):

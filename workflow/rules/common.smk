@@ -179,9 +179,9 @@ def comparison_of(wildcards):
 
 
 def batch_settings(batch, wildcards):
-    """An error here makes Snakemake turn to each target's own rules."""
+    """An input that no rule makes leaves the work to each target's own rules."""
     if INVOKED.names_a_targets_rule():
-        raise LookupError("The command names a rule that must then be among the jobs.")
+        return WORK / "batches" / "not wanted"
     return [batch.file(OUT), *(STAGES[stage].settings_file(OUT) for stage in batch.stages)]
 
 
