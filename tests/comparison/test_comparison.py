@@ -189,7 +189,7 @@ def test_the_parts_and_the_stored_preparations_change_no_result(own_table):
     target, (first,), fits = analysis.targets["BRCA1"], analysis.cohorts, []
     prepared = preparing(first.matrix.values, preparations_of(methods_of(selection)))
     for number in range(3):
-        store_prepared("part.npz", draw_resamples(40, resampling).part(number, 3), prepared)
+        store_prepared("part.npz", draw_resamples(40, resampling).shard(number, 3), prepared)
         fits += select_genes(target, first, selection, resampling, (number, 3), "part.npz")
     in_parts = compare_methods(target, [first], fits, selection, resampling, True)
     assert to_json(in_parts) == to_json(analysis.comparisons["BRCA1"])

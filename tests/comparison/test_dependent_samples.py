@@ -21,7 +21,7 @@ METHODS = {"methods": ["lasso", "factor_adjusted", "mixed_model"]}
 def test_no_subset_splits_a_group(sizes, seed):
     groups = np.random.default_rng(seed).permutation(np.repeat(range(len(sizes)), sizes))
     resampling = settings(seed=seed, resampling={"subsamples": 5}).resampling
-    for subset in draw_resamples(groups.size, resampling, groups).part(1, 1):
+    for subset in draw_resamples(groups.size, resampling, groups).shard(1, 1):
         assert 0 < subset.rows.size < groups.size
         assert not set(groups[subset.rows]) & set(np.delete(groups, subset.rows))
 

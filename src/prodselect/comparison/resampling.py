@@ -30,9 +30,9 @@ class Resamples:
     training: list[Subset]  # for each fold, the samples outside it
     subsamples: list[Subset]
 
-    def part(self, number: int, parts: int) -> list[Subset]:
+    def shard(self, number: int, shards: int) -> list[Subset]:
         """The subsets that one of several jobs takes."""
-        return [self.whole, *self.training, *self.subsamples][number::parts]
+        return [self.whole, *self.training, *self.subsamples][number::shards]
 
 
 def whole_cohort(n: int) -> Subset:

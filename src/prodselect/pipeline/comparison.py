@@ -53,7 +53,7 @@ def find_factors(
     check_cohort_size(assembly.summary, resampling.folds, resampling.fraction)
     members = members_of(assembly.samples)
     resamples = draw_resamples(len(members), resampling, groups_of(members, resampling.group))
-    return resamples.part(*shard), preparing(matrix.values, preparations)
+    return resamples.shard(*shard), preparing(matrix.values, preparations)
 
 
 def select_genes(
@@ -66,7 +66,7 @@ def select_genes(
 ) -> list[SubsetFits]:
     """Run the methods on one of several shards of the subsets. All targets share `factors`."""
     view, methods = first_view(target, first), methods_of(selection)
-    subsets = _resamples(view, resampling).part(*shard)
+    subsets = _resamples(view, resampling).shard(*shard)
     if not any(method.uses_subsamples for method in methods):
         subsets = [subset for subset in subsets if not subset.is_subsample]
     prepared = prepared_for(view, preparations_of(methods), factors)
