@@ -77,6 +77,7 @@ def test_no_cut_changes_an_intensity(form):
         assert form == "text" or length == len(content)
 
 
+@pytest.mark.slow
 def test_the_compiled_text_parser_stays_inside_its_arrays():
     """Run as plain Python, where an index out of bounds raises; compiled, it would go unseen."""
     script = (

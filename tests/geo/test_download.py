@@ -153,6 +153,7 @@ def test_two_versions_of_a_file_are_never_spliced(mirror, downloader, etags, nam
     assert downloader.fetch(url).read_bytes() == newer
 
 
+@pytest.mark.slow
 def test_a_killed_download_resumes_and_frees_its_locks(mirror, downloader, url):
     mirror.fail("a.gz", Stall(7000))
     with job(downloader, url) as process:
@@ -170,6 +171,7 @@ def test_a_killed_download_resumes_and_frees_its_locks(mirror, downloader, url):
     assert not list(downloader.root.glob(".partial/*"))
 
 
+@pytest.mark.slow
 def test_processes_share_the_cap_and_fetch_each_file_once(mirror, downloader):
     urls = [mirror.add_file(f"{number}.gz", BODY) for number in range(8)]
     mirror.fail(".gz", Delay(0.25), forever=True)
