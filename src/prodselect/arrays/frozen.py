@@ -38,7 +38,7 @@ class FrozenVectors:
 def load_frozen_vectors(path: Path, layout: Layout, cache: Path) -> FrozenVectors:
     """Read a Bioconductor package of frozen vectors, or its .rda file, trained for `layout`."""
     stored = convert_once(path, "frozen-vectors", cache, _convert)
-    probes, sets = _line_up(stored, layout, path)
+    probes, sets = _align(stored, layout, path)
     starts, sizes = layout.offsets[:-1], np.diff(layout.offsets)
 
     effects = stored["probeVec"][probes]
@@ -61,7 +61,7 @@ def load_frozen_vectors(path: Path, layout: Layout, cache: Path) -> FrozenVector
     )
 
 
-def _line_up(stored: Arrays, layout: Layout, path: Path) -> tuple[np.ndarray, np.ndarray]:
+def _align(stored: Arrays, layout: Layout, path: Path) -> tuple[np.ndarray, np.ndarray]:
     """Where each of the layout's probes and probe sets is in the stored vectors."""
 
     def mismatch(cause: str) -> InputError:

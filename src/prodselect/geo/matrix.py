@@ -35,7 +35,7 @@ _CELL = re.compile(r'\t(?:"(.*?)"(?=\t|\Z)|([^\t]*))', re.DOTALL)
 
 
 def read_matrix(paths: Sequence[Path], platform: str | None, *, values: bool = True) -> GeoTable:
-    """Read a series matrix, or the parts of a split one, which hold different samples."""
+    """Read a series matrix, or the pieces of a split one, which hold different samples."""
     series: Fields = {}
     samples: dict[str, Fields] = {}
     frames = []

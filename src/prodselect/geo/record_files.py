@@ -19,7 +19,7 @@ from prodselect.geo.tree import GeoTree
 
 _MATRIX = Expected(2 * GIGABYTE, 4 * GIGABYTE, check_geo_text)
 _SOFT = Expected(check=check_geo_text)
-_MOST_PARTS = 200
+_MOST_PIECES = 200
 
 
 @dataclass(frozen=True)
@@ -69,7 +69,7 @@ class RecordSearch:
             ) from None
 
     def _matrices(self) -> list[Path]:
-        """The platform's matrix or its parts; nothing if the SOFT file has to serve."""
+        """The platform's matrix or its pieces; nothing if the SOFT file has to serve."""
         tree, marker = self._tree, self._marker(self._platform)
         incomplete = marker.exists()  # looked at twice, as another job may be at work
         cached = self._matrix_names(tree.downloader.list_folder(str(tree.cached(self._folder))))
@@ -114,33 +114,33 @@ class RecordSearch:
                 f"{series} has no samples on {platform}, only on {', '.join(sorted(others))}. "
                 "Check the accession, or set platform."
             )
-        # An interrupted run must not leave the first parts looking like the whole series.
+        # An interrupted run must not leave the first pieces looking like the whole series.
         self._mark_incomplete(platform)
         if names := self._matrix_names(listed):
             paths = [self._tree.fetch(f"{folder}/{name}", _MATRIX) for name in names]
         elif whole := self._first([f"{stem}.txt.gz" for stem in stems], guess=False):
             paths = [whole]
         else:
-            paths = self._count_parts(stems[0]) or self._count_parts(stems[1])
+            paths = self._fetch_pieces(stems[0]) or self._fetch_pieces(stems[1])
         if not self._doubt:
             self._mark_complete(platform)
         return paths
 
-    def _count_parts(self, stem: str) -> list[Path]:
+    def _fetch_pieces(self, stem: str) -> list[Path]:
         from prodselect.geo.matrix import read_matrix
 
-        parts: list[Path] = []
-        while len(parts) < _MOST_PARTS and (
-            part := self._first([f"{stem}-{len(parts) + 1}.txt.gz"], guess=not parts)
+        pieces: list[Path] = []
+        while len(pieces) < _MOST_PIECES and (
+            piece := self._first([f"{stem}-{len(pieces) + 1}.txt.gz"], guess=not pieces)
         ):
-            parts.append(part)
-        # Each part names all samples of the series, and so tells whether any are still to come.
-        if parts and read_matrix(parts, self._platform, values=False).skipped:
+            pieces.append(piece)
+        # Each piece names all samples of the series, and so tells whether any are still to come.
+        if pieces and read_matrix(pieces, self._platform, values=False).skipped:
             self._doubt = RefusedError(
                 f"{self._refusals[-1].fact} No listing shows that the matrix of {self._accession} "
                 "ends before that part. A dataset with `soft: true` needs no matrix."
             )
-        return parts
+        return pieces
 
     def _first(self, places: list[str], guess: bool) -> Path | None:
         for place in places:
@@ -159,8 +159,8 @@ class RecordSearch:
             stem = f"{prefix}_series_matrix"
             if f"{stem}.txt.gz" in names:
                 return [f"{stem}.txt.gz"]
-            parts = (re.fullmatch(rf"{stem}-(\d{{1,3}})\.txt\.gz", name) for name in names)
-            if last := max((int(part[1]) for part in parts if part), default=0):
+            pieces = (re.fullmatch(rf"{stem}-(\d{{1,3}})\.txt\.gz", name) for name in names)
+            if last := max((int(piece[1]) for piece in pieces if piece), default=0):
                 return [f"{stem}-{number}.txt.gz" for number in range(1, last + 1)]
         return []
 

@@ -19,7 +19,7 @@ Columns = Mapping[int, list[str]]  # the cells of each column of labels, by its 
 def with_assignments_split(
     names: Sequence[str], columns: Columns
 ) -> tuple[list[str], dict[int, list[str]]]:
-    """Any column like Affymetrix's `gene_assignment` is given again at the end, in its parts."""
+    """Any column like Affymetrix's `gene_assignment` is given again at the end, in its pieces."""
     for at, cells in columns.items():
         if are_assignments(names[at], cells):
             pieces = dict(enumerate(split_assignments(cells), len(names)))

@@ -33,7 +33,7 @@ def choose_measure(opened: OpenTable, measures: Mapping[str, Callable[[], Floats
 
 
 def are_measures(blocks: Mapping[str, Callable[[], Floats]]) -> bool:
-    """Whether they hold the same samples, unlike the parts before and after a treatment."""
+    """Whether they hold the same samples, unlike the blocks before and after a treatment."""
     first, *others = (_subsample(load()) for load in blocks.values())
     is_named = len(set(map(rank_of_measure, blocks)) - {None}) > 1
     return is_named or any(_compare(first, values).is_second for values in others)
@@ -140,7 +140,7 @@ def one_block(opened: OpenTable, names: list[str], values: Floats) -> list[str]:
 
 
 def _blocks(names: Sequence[str], values: Floats) -> Blocks:
-    """The cut of the names into a block's part and a sample's that fits the most columns."""
+    """The cut of the names into a block's name and a sample's that fits the most columns."""
     groups: dict[tuple[bool, str], dict[str, int]] = defaultdict(dict)
     for at, name in enumerate(names):
         for cut in _SEPARATOR.finditer(name):
@@ -180,19 +180,19 @@ def _compare(ours: Floats, theirs: Floats) -> _Comparison:
     first, second = _logarithms(ours), _logarithms(theirs)
     is_bright = first.mean(axis=1) >= np.median(first.mean(axis=1))
     # Whether the samples depart from the typical one in the same genes. Two leave nothing to tell.
-    twins = _correlation(*(_residuals(logs[is_bright]) for logs in (first, second)))
-    twins *= ours.shape[1] > 2
+    agreement = _correlation(*(_residuals(logs[is_bright]) for logs in (first, second)))
+    agreement *= ours.shape[1] > 2
     levels = [np.nansum(np.abs(block)) + 1e-300 for block in (ours, theirs)]
     ratio = max(levels) / min(levels)
     is_unlike = ratio > 8 or _are_whole(ours) != _are_whole(theirs)
     # One strand's counts never exceed the total. Those of a shallower library now and then do.
     are_libraries = _are_whole(ours) and min(np.mean(ours > theirs), np.mean(ours < theirs)) > 0.002
     is_second = (
-        twins > 0.999
-        or (twins > 0.8 and (is_unlike or (ratio > 1.5 and not are_libraries)))
+        agreement > 0.999
+        or (agreement > 0.8 and (is_unlike or (ratio > 1.5 and not are_libraries)))
         or (is_unlike and _correlation(first.mean(axis=1), second.mean(axis=1)) < 0.5)
     )
-    return _Comparison(is_second, is_unlike or twins > 0.8)
+    return _Comparison(is_second, is_unlike or agreement > 0.8)
 
 
 def _logarithms(values: Floats) -> Floats:

@@ -26,8 +26,8 @@ def copies_of(y: Floats, cohort: Cohort, itself: Collection[str]) -> list[str]:
     # A sketch doubles a distance less than once in a million times, so no copy is missed.
     distances = sketch[-1] + ours @ ours - 2 * np.abs(ours @ sketch[:-1])
     # A gap was filled with the row's mean, and so moves a copy away by about its share.
-    leeway = 1 - least + cohort.shared("gaps", lambda: _shares_of_gaps(cohort))
-    near = np.flatnonzero(distances <= 4 * 2 * leeway + 1e-9)
+    tolerance = 1 - least + cohort.shared("gaps", lambda: _shares_of_gaps(cohort))
+    near = np.flatnonzero(distances <= 4 * 2 * tolerance + 1e-9)
     if not (rows := near[[matrix.genes[row] not in itself for row in near]]).size:
         return []
 
@@ -41,7 +41,7 @@ def copies_of(y: Floats, cohort: Cohort, itself: Collection[str]) -> list[str]:
         return bool(_correlations(ranked)[0] >= min(least, 0.98))
 
     correlations = _correlations(np.column_stack([y[known], matrix.values[rows][:, known].T]))
-    rows = rows[correlations >= 1 - 4 * leeway[rows] - 1e-9]
+    rows = rows[correlations >= 1 - 4 * tolerance[rows] - 1e-9]
     return [matrix.genes[row] for row in rows if is_copy(row)]
 
 

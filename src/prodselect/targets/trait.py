@@ -14,7 +14,7 @@ from prodselect.targets.target import Measurement, Target, UnusableCohortError
 if TYPE_CHECKING:
     from prodselect.cohort.cohort import Cohort
 
-MOST_STRAY = 0.1  # the share of words that a field of numbers may have
+MOST_NON_NUMERIC = 0.1  # the share of words that a field of numbers may have
 
 
 @dataclass(frozen=True)
@@ -86,7 +86,7 @@ class TraitTarget(Target):
             return grades, f"numbers ({shown})", "its values are written as grades"
         if (
             len(numbers) > 6
-            and sum(counts[value] for value in words) <= MOST_STRAY * counts.total()
+            and sum(counts[value] for value in words) <= MOST_NON_NUMERIC * counts.total()
         ):
             return numbers, f"numbers, with {listed(words)} as missing", "most values are numbers"
         if None not in (signs := {value: fields.polarity(value) for value in counts}).values():
