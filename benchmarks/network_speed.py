@@ -121,7 +121,8 @@ def main():
     }
     for label, (method, config) in networks.items():
         with tempfile.TemporaryDirectory() as scratch:
-            config |= example_config(Path(scratch), size) | {"network": {"method": method}}
+            network = {"method": method} | ({"targets": ["BRCA1"]} if size == TINY else {})
+            config |= example_config(Path(scratch), size) | {"network": network}
             run(label, Path(scratch), config, "--", "network")
 
 
