@@ -154,6 +154,12 @@ def test_a_dropped_targets_work_goes_too():
     assert not files_in(OUT / WORK / "targets/BRCA1")
 
 
+def test_a_dataset_that_is_named_like_a_file_is_not_taken_for_a_dropped_one():
+    config = PLAIN | {"datasets": [{"name": "a.txt", "table": "a.csv"}]}
+    attempt(config)
+    assert "cohort/datasets/a.txt" not in attempt(config | {"seed": 2})
+
+
 def test_the_simulations_and_an_analysis_leave_each_other_alone():
     for config in (CONFIG, {"roc": True}):
         assert attempt(config)

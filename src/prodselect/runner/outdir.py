@@ -103,7 +103,8 @@ class Outdir:
         if isinstance(self.settings, SimulationSettings):
             return []
         top = self.path / WORK / "settings"
-        names = {path.parent.relative_to(top).as_posix() for path in top.rglob("*.txt")}
+        files = filter(Path.is_file, top.rglob("*.txt"))
+        names = {path.parent.relative_to(top).as_posix() for path in files}
         return [
             n for n in names - self.stages.keys() if not n.startswith(("network", "simulation"))
         ]
