@@ -79,7 +79,7 @@ def test_no_other_process_can_save_code_at_the_same_time(kernel, monkeypatch):
     assert not is_locked()
 
 
-def test_a_full_disk_costs_only_time(kernel, monkeypatch):
+def test_a_disk_that_is_full_from_the_start_costs_only_time(kernel, monkeypatch):
     class Full(tempfile.SpooledTemporaryFile):
         def write(self, _):
             raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC))

@@ -52,8 +52,8 @@ def _compile(function: Function, fastmath: bool | set[str]) -> Function:
     if not cache_folder:
         dispatcher = njit()(function)
         warnings.warn(
-            "Neither the install nor your home folder is writable, so every process compiles "
-            "anew. Set NUMBA_CACHE_DIR to a writable folder.",
+            "The compiled solvers cannot be saved, because their folder is read-only or full. So "
+            "every process compiles anew. Set NUMBA_CACHE_DIR to a writable folder.",
             stacklevel=1,
         )
     _CACHE_FOLDERS[dispatcher] = cache_folder

@@ -12,11 +12,11 @@ from prodselect.storage.matrix_file import Matrix, MatrixFile, SpooledMatrix
 
 class MatrixStore:
     """With a `folder`, all are files in it. Without one, those that exceed the bound are temporary
-    files, which last as long as the store."""
+    files, which last as long as the store. The bound is divided among that many `stores`."""
 
-    def __init__(self, folder: str | Path | None = None) -> None:
+    def __init__(self, folder: str | Path | None = None, stores: int = 1) -> None:
         self.folder = Path(folder) if folder else None
-        self._room = 0 if folder else matrix_file.MOST_IN_MEMORY
+        self._room = 0 if folder else matrix_file.MOST_IN_MEMORY // stores
         self._in_memory: dict[str, Matrix] = {}
         self._lock = threading.Lock()  # a platform's series are read by several threads
 

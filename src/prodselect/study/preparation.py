@@ -1,5 +1,6 @@
 """Making a study's cohorts from its files and data frames."""
 
+import logging
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
@@ -33,11 +34,14 @@ def make_cohorts(
             else:
                 request = SOURCES[entry.source].request(entry, cohort, settings.geo)
                 request = replace(request, known_features=known_features)
-                dataset = import_dataset(request, sheet, MatrixStore())
+                dataset = import_dataset(request, sheet, MatrixStore(stores=len(cohort.datasets)))
             datasets[entry.name] = replace(dataset, samples=list(dataset.samples))
         return datasets, sheet
 
-    return run_steps(settings, read)
+    cohorts = run_steps(settings, read)
+    for decision in (decision for cohort in cohorts for decision in cohort.notes.decisions):
+        logging.getLogger(__name__).info("%s", decision)
+    return cohorts
 
 
 def _sheet(cohort: CohortSettings, frames: Frames) -> ParsedSheet | None:
