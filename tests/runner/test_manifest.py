@@ -76,5 +76,5 @@ def test_a_users_file_under_a_listed_name_is_refused(before):
 def test_it_is_rebuilt_from_the_provenance_or_from_a_releases_work(tmp_path, lost):
     unpack("79b9c83", tmp_path)
     (shutil.rmtree if lost == "work" else Path.unlink)(OUT / lost)
-    listed = {own.path for own in read_manifest(OUT)}
+    listed = {result.path for result in read_manifest(OUT)}
     assert {"BRCA1/cmse.tsv", "figures/BRCA1/", "replication/other/genes.parquet"} <= listed

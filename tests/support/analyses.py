@@ -107,7 +107,7 @@ def values_of(cohort):
 
 def reasons_of(cohort):
     """Why each sample that is out is out."""
-    return pd.Series({own.name: str(own.dropped) for own in cohort.samples if own.dropped})
+    return pd.Series({s.name: str(s.dropped) for s in cohort.samples if s.dropped})
 
 
 def view_of(cohort, target="BRCA1"):

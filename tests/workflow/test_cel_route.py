@@ -90,7 +90,7 @@ def test_the_users_arrays_are_kept_and_the_downloaded_ones_are_not(route):
 def test_without_methods_there_is_an_answer_and_no_comparison(route):
     written = {path.stem for path in route.folder.glob("out/BRCA1/*")}
     assert "associations" in written
-    assert written <= {own.name for own in answer_tables()}
+    assert written <= {spec.name for spec in answer_tables()}
     assert not list(route.folder.glob("out/logs/s[ce]*_genes"))
     page = (route.folder / "out/report.html").read_text()
     assert "GNUSE" in page

@@ -117,11 +117,11 @@ def test_a_study_gives_the_workflows_tables(example, bundled_once, tmp_path):
     study = Study()
     answer = study.find("ERBB2")
     assert answer.genes.loc["GRB7", "confirmed"]
-    tables = [own for own in answer_tables() if own.when(study.settings)]
-    assert "associations" in [own.name for own in tables]
-    for own in tables:
-        own.write(answer, tmp_path / "out/ERBB2")
-        name = f"ERBB2/{own.name}"
+    tables = [spec for spec in answer_tables() if spec.when(study.settings)]
+    assert "associations" in [spec.name for spec in tables]
+    for spec in tables:
+        spec.write(answer, tmp_path / "out/ERBB2")
+        name = f"ERBB2/{spec.name}"
         pd.testing.assert_frame_equal(table(tmp_path, name), table(example, name), rtol=1e-9)
 
 
@@ -134,8 +134,8 @@ def test_the_manifest_lists_exactly_what_was_written(example):
 def test_replication_has_a_row_for_each_selected_gene(example):
     tests, chosen = table(example, "BRCA1/replication"), table(example, "BRCA1/selected_genes")
     assert "tcga" in set(tests["cohort"])
-    for _, own in tests.groupby("cohort"):
-        assert own[["method", "gene"]].reset_index(drop=True).equals(chosen[["method", "gene"]])
+    for _, rows in tests.groupby("cohort"):
+        assert rows[["method", "gene"]].reset_index(drop=True).equals(chosen[["method", "gene"]])
     assert tests["replicates"].equals(tests["p_value"] < 0.01)
     assert tests["measured"].equals(tests["z"].notna())
     assert table(example, "replication/tcga/samples")["included"].sum() == 769

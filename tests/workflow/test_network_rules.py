@@ -17,8 +17,8 @@ def test_the_workflow_writes_the_network_and_redoes_only_a_missing_shard(tmp_pat
     edges = table(tmp_path, "network/edges")
     assert list(edges)[:3] == ["target", "gene", "coefficient"]
     assert {"z", "q_value", "probability"} <= set(edges)
-    own = edges.query("target == 'BRCA1'").set_index("gene")["replicates"]
-    assert (own["G1"], np.isnan(own["G2"])) == (True, True)
+    replicates = edges.query("target == 'BRCA1'").set_index("gene")["replicates"]
+    assert (replicates["G1"], np.isnan(replicates["G2"])) == (True, True)
     (shares,) = table(tmp_path, "network/replication").itertuples()
     assert shares.share == pytest.approx(edges["replicates"].dropna().mean())
     assert "://" not in (tmp_path / "out/network/network.html").read_text()

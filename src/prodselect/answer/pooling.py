@@ -53,9 +53,9 @@ def combine(z: Floats, sizes: Floats) -> Floats:
 
 def heterogeneity(z: Floats, sizes: Floats) -> Floats:
     """Higgins and Thompson's I^2 of that meta-analysis. It needs two cohorts."""
-    freedom = np.sum(~np.isnan(z), axis=0) - 1
+    df = np.sum(~np.isnan(z), axis=0) - 1
     cochran = np.nansum(z**2, axis=0) - combine(z, sizes) ** 2
-    return np.where(freedom > 0, 1 - freedom / np.maximum(cochran, np.maximum(freedom, 1)), np.nan)
+    return np.where(df > 0, 1 - df / np.maximum(cochran, np.maximum(df, 1)), np.nan)
 
 
 def pool_correlations(r: Floats, precisions: Floats) -> Floats:

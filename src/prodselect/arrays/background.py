@@ -40,8 +40,8 @@ def _mode(values: np.ndarray) -> float:
 
     # The kernel's step is a shade under the nodes' spacing, as in R's density().
     step = 2 * (high - low) / (2 * _NODES - 1) / (bandwidth * np.sqrt(5))
-    reach = int(1 / step)
-    density = np.convolve(mass, 1 - (np.arange(-reach, reach + 1) * step) ** 2, "same")
+    half_width = int(1 / step)
+    density = np.convolve(mass, 1 - (np.arange(-half_width, half_width + 1) * step) ** 2, "same")
 
     grid = np.linspace(low + 4 * bandwidth, high - 4 * bandwidth, _NODES)
     return float(grid[np.argmax(np.interp(grid, np.linspace(low, high, _NODES), density))])

@@ -65,8 +65,8 @@ class RmaBatch:
         expression = np.empty((len(offsets) - 1, self._count))
         for first, stop in self._runs_of_probe_sets():
             ranks = self._read_ranks(offsets[first], offsets[stop])
-            own_offsets = offsets[first : stop + 1] - offsets[first]
-            _summarize(ranks, levels, own_offsets, expression[first:stop])
+            block_offsets = offsets[first : stop + 1] - offsets[first]
+            _summarize(ranks, levels, block_offsets, expression[first:stop])
         return expression
 
     def _runs_of_probe_sets(self) -> Iterator[tuple[int, int]]:

@@ -120,7 +120,7 @@ def _faults(
     drawn: Sequence[Sample], datasets: Datasets, settings: MembershipSettings
 ) -> Iterator[tuple[Sample, DropReason]]:
     most_missing, worst = settings.max_missing_per_sample, settings.max_gnuse
-    sound, first_with = [], dict[str, Sample]()
+    distinct, first_with = [], dict[str, Sample]()
     for sample in drawn:
         if (share := sample.missing_share) > most_missing:
             yield sample, DropReason.of(DropKind.TOO_INCOMPLETE, share=share, limit=most_missing)
@@ -130,9 +130,9 @@ def _faults(
             original = first_with[sample.array.sha256].name
             yield sample, DropReason.of(DropKind.SAME_FILE, original=original)
         else:
-            sound.append(sample)
-    if sound and settings.duplicate_correlation:
-        yield from find_duplicates(sound, datasets, settings.duplicate_correlation)
+            distinct.append(sample)
+    if distinct and settings.duplicate_correlation:
+        yield from find_duplicates(distinct, datasets, settings.duplicate_correlation)
 
 
 def _note_near_duplicates(samples: Sequence[Sample], notes: Notes) -> None:

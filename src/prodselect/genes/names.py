@@ -60,13 +60,13 @@ def are_probes(rows: Sequence[str]) -> bool:
 
 
 def are_transcripts(rows: Sequence[str]) -> bool:
-    judged = _judged(rows)
-    if 2 * sum(bool(_TRANSCRIPT.fullmatch(row)) for row in judged) > len(judged):
+    inspected = _inspected(rows)
+    if 2 * sum(bool(_TRANSCRIPT.fullmatch(row)) for row in inspected) > len(inspected):
         return True
-    named = [found for row in judged if (found := _NAMED_TRANSCRIPT.fullmatch(row))]
+    named = [found for row in inspected if (found := _NAMED_TRANSCRIPT.fullmatch(row))]
     # Names such as GENE-001 have one stem and many numbers.
     stems, numbers = ({found[group] for found in named} for group in (1, 2))
-    return 2 * len(named) > len(judged) and len(stems) > len(numbers)
+    return 2 * len(named) > len(inspected) and len(stems) > len(numbers)
 
 
 def gene_of_transcript(name: str) -> GeneName:
@@ -79,14 +79,14 @@ def gene_of_transcript(name: str) -> GeneName:
 
 def are_gene_names(rows: Sequence[str]) -> bool:
     """Whether they name genes, transcripts or probes in any way that is known here."""
-    judged = _judged(rows)
-    ensembl = sum(parse_name(row).identifier.startswith("ENS") for row in judged)
+    inspected = _inspected(rows)
+    ensembl = sum(parse_name(row).identifier.startswith("ENS") for row in inspected)
     return (
-        2 * (ensembl + sum(bool(_PROBE.fullmatch(row)) for row in judged)) > len(judged)
-        or are_transcripts(judged)
-        or share_of_symbols(judged) > 0.5
-        or _are_known(judged)
-        or bool(undecorated(judged))
+        2 * (ensembl + sum(bool(_PROBE.fullmatch(row)) for row in inspected)) > len(inspected)
+        or are_transcripts(inspected)
+        or share_of_symbols(inspected) > 0.5
+        or _are_known(inspected)
+        or bool(undecorated(inspected))
     )
 
 
@@ -95,19 +95,21 @@ def undecorated(rows: Sequence[str]) -> dict[str, str]:
 
     That is so of 672_at, X672, hsa:672, gene-BRCA1 and BRCA1.672. Otherwise the result is empty.
     """
-    judged, catalog = _judged(rows), human_genes()
-    pairs = [found for row in judged if (found := _SYMBOL_AND_ID.fullmatch(row))]
+    inspected, catalog = _inspected(rows), human_genes()
+    pairs = [found for row in inspected if (found := _SYMBOL_AND_ID.fullmatch(row))]
     if 2 * sum(catalog.with_id(pair[2]) in catalog.meanings(pair[1]) for pair in pairs) > len(
-        judged
+        inspected
     ):
         return {row: _SYMBOL_AND_ID.sub(r"\1|\2", row) for row in rows}
-    wraps = Counter((found[1], found[3]) for row in judged if (found := _DECORATED.fullmatch(row)))
-    cuts = ((row, re.search(r"[\W_]+", row)) for row in judged)
+    wraps = Counter(
+        (found[1], found[3]) for row in inspected if (found := _DECORATED.fullmatch(row))
+    )
+    cuts = ((row, re.search(r"[\W_]+", row)) for row in inspected)
     starts = Counter((row[: cut.end()], "") for row, cut in cuts if cut)
-    ends = Counter(("", cut[0]) for row in judged if (cut := re.search(r"[\W_][^\W_]*$", row)))
+    ends = Counter(("", cut[0]) for row in inspected if (cut := re.search(r"[\W_][^\W_]*$", row)))
     for counts in (wraps, starts, ends):
         for (start, end), count in counts.most_common(1):
-            if count < 0.8 * len(judged) or not (start or end):
+            if count < 0.8 * len(inspected) or not (start or end):
                 continue
             wrapped = (row for row in rows if row.startswith(start) and row.endswith(end))
             cores = {row: row.removeprefix(start).removesuffix(end) for row in wrapped}
@@ -118,9 +120,9 @@ def undecorated(rows: Sequence[str]) -> dict[str, str]:
 
 def _symbols_within(rows: Sequence[str]) -> dict[str, str]:
     """If one word of each name is a symbol: beside its id, as in 672_BRCA1, or in no other row."""
-    judged = _judged(rows)
-    splits = [words for row in judged if len(words := _WORD.findall(row)) > 1]
-    if len(splits) < max(0.8 * len(judged), 20) or share_of_symbols(judged) > 0.5:
+    inspected = _inspected(rows)
+    splits = [words for row in inspected if len(words := _WORD.findall(row)) > 1]
+    if len(splits) < max(0.8 * len(inspected), 20) or share_of_symbols(inspected) > 0.5:
         return {}
     places = [at for at in (0, 1) if share_of_symbols([words[at] for words in splits]) > 0.7]
     if len(places) != 1:  # two symbols make a pair of genes
@@ -195,7 +197,7 @@ def told_apart(symbols: Sequence[str], identifiers: Sequence[str]) -> list[str]:
     return list(map(name, symbols, identifiers))
 
 
-def _judged(rows: Sequence[str]) -> Sequence[str]:
+def _inspected(rows: Sequence[str]) -> Sequence[str]:
     return rows[:: len(rows) // NAMES_JUDGED + 1]
 
 
@@ -209,7 +211,7 @@ def are_entrez_ids(cells: Collection[str]) -> bool:
 
 def are_float_ids(cells: Sequence[str]) -> bool:
     """pandas writes Entrez ids as 672.0 if any is missing. Unlike counts, they seldom repeat."""
-    filled = [cell for cell in _judged(cells) if cell]
+    filled = [cell for cell in _inspected(cells) if cell]
     if not all(cell.endswith(".0") for cell in filled) or len(set(filled)) < 0.9 * len(filled):
         return False
     return _are_known(filled)
@@ -217,9 +219,9 @@ def are_float_ids(cells: Sequence[str]) -> bool:
 
 def share_of_symbols(names: Sequence[str]) -> float:
     """The share of names that are, or once were, a human gene's symbol, in any letter case."""
-    judged = _judged(names)
-    known = (human_genes().meanings(parse_name(name).symbol, aliases=False) for name in judged)
-    return sum(map(bool, known)) / max(len(judged), 1)
+    inspected = _inspected(names)
+    known = (human_genes().meanings(parse_name(name).symbol, aliases=False) for name in inspected)
+    return sum(map(bool, known)) / max(len(inspected), 1)
 
 
 def identify_all(names: Sequence[str], identifiers: Sequence[str]) -> list[HumanGene | None]:

@@ -37,10 +37,10 @@ class RecordSearch:
 
     def __init__(self, tree: GeoTree, accession: str, platform: str) -> None:
         self._tree, self._accession, self._platform = tree, accession, platform
-        self._home = record_folder(accession)
-        self._folder = f"{self._home}/matrix"
+        self._record_folder = record_folder(accession)
+        self._folder = f"{self._record_folder}/matrix"
         family = "_family" if accession.startswith("GSE") else ""
-        self._soft_place = f"{self._home}/soft/{accession}{family}.soft.gz"
+        self._soft_place = f"{self._record_folder}/soft/{accession}{family}.soft.gz"
         self._refusals: list[RefusedError] = []  # of the names that were tried
         self._doubt: RefusedError | None = None
 
@@ -91,7 +91,7 @@ class RecordSearch:
         return []
 
     def _confirm_no_matrix(self) -> None:
-        listed = self._tree.names_in(self._home)
+        listed = self._tree.names_in(self._record_folder)
         if self._tree.is_folder or ("soft" in listed and "matrix" not in listed):
             self._mark_complete("matrix")
             return
@@ -165,7 +165,7 @@ class RecordSearch:
         return []
 
     def _marker(self, subject: str) -> Path:
-        return self._tree.cached(self._home) / f".unsettled-{subject}"
+        return self._tree.cached(self._record_folder) / f".unsettled-{subject}"
 
     def _mark_incomplete(self, subject: str) -> None:
         """Note that the cache alone cannot yet say which matrix files the server has."""

@@ -107,19 +107,19 @@ def fit_adjusted(
     supports are those of the Lasso path and of forward steps, with backward steps from each.
     Forward and backward steps are then repeated from the best until it stops improving.
     """
-    n, freedom = y.size, y.size - basis.shape[1] - 1
+    n, df = y.size, y.size - basis.shape[1] - 1
     centred = y - y.mean()
     adjusted = centred - basis @ (basis.T @ centred)
     if np.ptp(y) == 0 or np.linalg.norm(adjusted) <= REMOVED * np.linalg.norm(centred):
         adjusted = np.zeros(n)
-    limit = int(freedom / math.log(n)) if max_size is None else min(max_size, max(freedom - 1, 0))
+    limit = int(df / math.log(n)) if max_size is None else min(max_size, max(df - 1, 0))
     # Starts may be larger than the limit, since backward steps bring them under it.
-    largest_start = min(2 * limit, freedom - 1)
+    largest_start = min(2 * limit, df - 1)
     gram = gram_if_tall(W)
     path = penalized_path(
         W, adjusted, lambda_min_ratio=lambda_min_ratio, stop_above=largest_start, gram=gram
     )
-    search = _Search(W, adjusted, freedom, math.log(n) + 2 * math.log(n_candidates), limit)
+    search = _Search(W, adjusted, df, math.log(n) + 2 * math.log(n_candidates), limit)
     search.try_subsets(path.coefs[path.sizes <= largest_start] != 0)
     start = np.empty(0, np.int64)
     while True:
@@ -138,9 +138,9 @@ def fit_adjusted(
 class _Search:
     """Keeps the best support among those offered and the backward steps from them."""
 
-    def __init__(self, W: Floats, y: Floats, freedom: int, cost: float, limit: int) -> None:
+    def __init__(self, W: Floats, y: Floats, df: int, cost: float, limit: int) -> None:
         self._W, self._y, self._total = W, y, float(y @ y)
-        self._freedom, self._cost, self._limit = freedom, cost, limit
+        self._df, self._cost, self._limit = df, cost, limit
         self.support = np.empty(0, np.int64)
         self.score = float(self._scores(np.array([self._total]))[0])
 
@@ -168,4 +168,4 @@ class _Search:
 
     def _scores(self, rss: Floats) -> Floats:
         floor = max(EXACT_FIT * self._total, np.finfo(float).tiny)
-        return self._freedom * np.log(np.maximum(rss, floor)) + self._cost * np.arange(rss.size)
+        return self._df * np.log(np.maximum(rss, floor)) + self._cost * np.arange(rss.size)

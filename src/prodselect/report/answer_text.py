@@ -100,8 +100,8 @@ def cautions(answer: AnswerData) -> Iterator[str]:
             f"Too few samples, or too little of {target}, is left for the mixed model once the "
             "datasets' means and the covariates are removed. Add samples, or drop a covariate."
         )
-    elif len(idle := cohorts[(cohorts["obstacle"] == "") & (cohorts["tested_genes"] == 0)]):
-        yield f"The mixed model could test no gene in {listing(idle['label'])}."
+    elif len(untested := cohorts[(cohorts["obstacle"] == "") & (cohorts["tested_genes"] == 0)]):
+        yield f"The mixed model could test no gene in {listing(untested['label'])}."
     elif 10 * (untested := (answer.genes["cohorts"] == 0).sum()) > len(answer.genes):
         yield (
             f"{untested:,} genes were not tested. They never vary, or they and the target both "

@@ -115,12 +115,12 @@ def _sample_files(
             f"{'Name a folder of CEL files under cel, not under table' if is_raw else remedy}."
         )
 
-    def merit(layout: _Layout) -> tuple[float, ...]:
+    def sort_key(layout: _Layout) -> tuple[float, ...]:
         members = groups[layout]
         size = members[0].stat().st_size
         return layout.names_genes, len(members), not layout.has_transcripts, -layout.measure, size
 
-    chosen = max(groups, key=merit)
+    chosen = max(groups, key=sort_key)
     files = groups.pop(chosen)
     others = sorted(set(present) - set(files))
     _check_repeated_names(opened, files, others if not pattern else list(faults), faults)

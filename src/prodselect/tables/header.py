@@ -128,12 +128,12 @@ def _header_position(
     plain = [at for at, row in enumerate(head) if not row.text.startswith(COMMENT_MARKS)] or [0]
     body = plain[len(plain) // 2 :]
     filled = [sum(map(bool, row)) for row in cells]
-    reach = statistics.median_high(_filled_width(cells[at]) for at in body)
+    usual_width = statistics.median_high(_filled_width(cells[at]) for at in body)
     usual = statistics.median_high(filled[at] for at in body)
     wide = [
         at
         for at, row in enumerate(cells)
-        if _filled_width(row) >= reach - 1
+        if _filled_width(row) >= usual_width - 1
         and filled[at] + (row[:1] == [""]) >= max(usual / 2, min(usual, 2))  # corners may be empty
     ]
     valued = (at for at in wide if numeric and at in plain and _mostly_numbers(cells[at]))
@@ -146,7 +146,7 @@ def _header_position(
         above = [at for at in above if 2 * variety[at] >= variety[above[0]]]
     unmarked = [at for at in above if at in plain]
     # Below a row that could be the header, a cell such as "array" is more likely a value.
-    complete = next((at for at in unmarked if len(set(cells[at]) - {""}) >= reach), len(head))
+    complete = next((at for at in unmarked if len(set(cells[at]) - {""}) >= usual_width), len(head))
     named = (at for at in above if _names_ids(cells, at, id_names, anywhere=at <= complete))
     # Of two header rows, the one with the sample names is the one that repeats nothing.
     distinct = (at for at in unmarked if numeric and len(set(cells[at]) - {""}) == filled[at])

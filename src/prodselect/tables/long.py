@@ -182,7 +182,7 @@ def _key_columns(
         pairs = pd.unique(codes[genes] * sizes[1] + codes[samples]).size
         return sizes[1] > numeric and pairs >= max(2 * max(sizes), sizes[0] * sizes[1] / 10)
 
-    def merit(pair: tuple[int, int]) -> tuple[object, ...]:
+    def sort_key(pair: tuple[int, int]) -> tuple[object, ...]:
         genes, samples = pair
         is_headed = vocabulary.name_key(matrix.names[samples]) in vocabulary.SHEET_ID
         sizes = len(levels[genes]), len(levels[samples])
@@ -190,7 +190,7 @@ def _key_columns(
 
     signs = {at: names_genes(at) for at in levels}
     pairs = [(g, s) for g in levels for s in levels if any(signs[g]) and g != s and cross(g, s)]
-    return max(pairs, key=merit, default=None)
+    return max(pairs, key=sort_key, default=None)
 
 
 def _column_of_measures(codes: dict[int, Indices], labels: set[int], cells: Indices) -> int | None:

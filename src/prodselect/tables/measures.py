@@ -14,7 +14,7 @@ from prodselect.tables.vocabulary import MAYBE_STATISTIC, MEASURES, STATISTIC, n
 
 EVERY_BLOCK = "all"  # the value of `assay` that takes every column as a sample
 _SEPARATOR = re.compile(r"[\W_]+|(?<=[a-z]{2})(?=[A-Z])")
-_ROWS_JUDGED, _SAMPLES_JUDGED, _FEWEST_ROWS = 2000, 100, 10
+_ROWS_INSPECTED, _SAMPLES_INSPECTED, _FEWEST_ROWS = 2000, 100, 10
 
 Blocks = dict[str, dict[str, int]]  # by what their names share, each sample's column
 
@@ -85,7 +85,7 @@ def _record(opened: OpenTable, chosen: str, names: Sequence[str], is_sure: bool)
 
 
 def _subsample(values: Floats) -> Floats:
-    steps = len(values) // _ROWS_JUDGED + 1, values.shape[1] // _SAMPLES_JUDGED + 1
+    steps = len(values) // _ROWS_INSPECTED + 1, values.shape[1] // _SAMPLES_INSPECTED + 1
     some = values[:: steps[0], :: steps[1]]
     return np.where(np.isfinite(some), some, np.nan)
 
@@ -113,7 +113,7 @@ def one_block(opened: OpenTable, names: list[str], values: Floats) -> list[str]:
 
     P1_tumour and P1_normal are named like two measures of P1, so the values must tell.
     """
-    rows = values[:: len(values) // _ROWS_JUDGED + 1]
+    rows = values[:: len(values) // _ROWS_INSPECTED + 1]
     if opened.format.assay == EVERY_BLOCK or not (blocks := _blocks(names, rows)):
         return names
     samples = list(next(iter(blocks.values())))

@@ -31,7 +31,7 @@ _SAMPLE = re.compile(
     r"gsm\d+.*|tcga[-.].+|[sed]rr\d{5,}.*|.+\.cel(\.gz)?|(sample|patient|tumou?r|array)[-_. ]?\d+",
     re.IGNORECASE,
 )
-_LABELS_JUDGED = 3000
+_LABELS_INSPECTED = 3000
 
 
 class Hints:
@@ -87,16 +87,16 @@ def choose_id_column(opened: OpenTable, matrix: Matrix, labels: set[int], hints:
     if len(candidates) == 1 or (matrix.has_row_names and candidates[0] == 0):
         return candidates[0]
 
-    def merit(at: int) -> tuple[int, ...]:
+    def sort_key(at: int) -> tuple[int, ...]:
         cells = matrix.text[at]
-        probe_sets = 2 * _count(_PROBE_SET, cells) > min(len(cells), _LABELS_JUDGED)
+        probe_sets = 2 * _count(_PROBE_SET, cells) > min(len(cells), _LABELS_INSPECTED)
         whole_numbers = all(map(str.isdecimal, cells))
         row_numbers = whole_numbers and cells[0] in ("0", "1")
         named = name_key(names[at]) in ID_NAMES or not (names[at] or row_numbers or at)
         varied = 2 * len(set(cells)) > len(cells)
         return probe_sets, max(hints.count(cells)), named, varied, not whole_numbers
 
-    chosen = max(candidates, key=merit)
+    chosen = max(candidates, key=sort_key)
     opened.decide(
         f"took the ids from column {chosen + 1} ({names[chosen] or 'no name'})",
         f"of {len(candidates)} columns of labels it looks most like ids",
@@ -152,4 +152,4 @@ def _symbol_clue(rows: list[str], columns: list[str]) -> tuple[int, int]:
 
 
 def _count(pattern: re.Pattern[str], labels: Sequence[str]) -> int:
-    return sum(bool(pattern.fullmatch(label)) for label in labels[:_LABELS_JUDGED])
+    return sum(bool(pattern.fullmatch(label)) for label in labels[:_LABELS_INSPECTED])

@@ -108,7 +108,7 @@ def _matching_column(opened: OpenTable, records: Records, samples: Sequence[str]
         return None
     usual = vocabulary.find_column(records.names, vocabulary.SHEET_ID) or 0
 
-    def merit(at: int) -> tuple[int, int, bool]:
+    def sort_key(at: int) -> tuple[int, int, bool]:
         cells = dict.fromkeys(filter(None, records.columns[at]))
         # Small whole numbers, such as ages, would match numbered samples by chance.
         if at != usual and (not all(records.columns[at]) or all(map(str.isdecimal, cells))):
@@ -116,12 +116,12 @@ def _matching_column(opened: OpenTable, records: Records, samples: Sequence[str]
         direct = len(match_samples(samples, cells).mapping)
         return direct, len(match_patients(samples, cells, any_id=False)), at == usual
 
-    merits = list(map(merit, range(len(records.names))))
-    best = merits.index(max(merits))
+    sort_keys = list(map(sort_key, range(len(records.names))))
+    best = sort_keys.index(max(sort_keys))
     if (
         best == usual
-        or merits[usual][0]
-        or 2 * max(merits[best]) <= min(len(samples), len(records.lines))
+        or sort_keys[usual][0]
+        or 2 * max(sort_keys[best]) <= min(len(samples), len(records.lines))
     ):
         return None
     choice = f"took the sample ids from column {best + 1} ({records.names[best] or 'no name'})"
