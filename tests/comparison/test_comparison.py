@@ -7,7 +7,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy.linalg import subspace_angles
 from sklearn.preprocessing import scale
-from support.analyses import Analysis, analysed
+from support.analyses import Analysis, analysed, cohort_of
+from support.made_up_results import settings
 from support.runs import ROOT, planted_cohort, table
 
 from prodselect import PRODSelector
@@ -18,12 +19,13 @@ from prodselect.comparison.problems import preparing, store_prepared
 from prodselect.comparison.resampling import check_cohort_size, draw_resamples
 from prodselect.core.errors import InputError
 from prodselect.methods.registry import methods_of, preparations_of
-from prodselect.pipeline.comparison import compare_methods, select_genes
+from prodselect.pipeline.comparison import compare_methods, run_comparison, select_genes
 from prodselect.regression.screening import correlations_in_subsets
 from prodselect.regression.spectrum import spectrum_of
 from prodselect.regression.submatrix import Submatrix
 from prodselect.storage.json_files import to_json
 from prodselect.tables.expression import read_expression
+from prodselect.targets.gene import GeneTarget
 
 
 def check_size(n):
@@ -193,3 +195,12 @@ def test_the_parts_and_the_stored_preparations_change_no_result(own_table):
         fits += select_genes(target, first, selection, resampling, (number, 3), "part.npz")
     in_parts = compare_methods(target, [first], fits, selection, resampling, True)
     assert to_json(in_parts) == to_json(analysis.comparisons["BRCA1"])
+
+
+def test_only_so_many_folds_keep_their_model(monkeypatch):
+    frame, run = planted_cohort(30, 40), settings(methods=["mixed_model"])
+    all_kept, few_kept = cohort_of(frame), cohort_of(frame)
+    expected = run_comparison(GeneTarget("BRCA1"), [all_kept], run)
+    monkeypatch.setattr("prodselect.comparison.problems.MOST_KEPT", 2 * frame.size)
+    assert to_json(run_comparison(GeneTarget("BRCA1"), [few_kept], run)) == to_json(expected)
+    assert len(few_kept._memory) == len(all_kept._memory) - 3

@@ -38,7 +38,8 @@ def test_every_job_has_a_log_an_environment_and_resources():
 
 def test_the_workflow_asks_for_the_snakemake_that_the_package_does():
     (version,) = re.findall(r'min_version\("(.*)"\)', (ROOT / "workflow/Snakefile").read_text())
-    assert f"snakemake[reports]>={version},<10" in PROJECT["project"]["dependencies"]
+    asked = f"snakemake[reports]>={version},"
+    assert any(line.startswith(asked) for line in PROJECT["project"]["dependencies"])
 
 
 def test_every_dependency_has_a_lower_bound_for_make_test_lowest_to_pin():

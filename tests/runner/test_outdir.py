@@ -3,6 +3,7 @@
 import os
 import random
 import shutil
+import time
 from contextlib import suppress
 from pathlib import Path
 from unittest import mock
@@ -107,6 +108,25 @@ def test_a_result_that_snakemake_deletes_for_a_job_that_fails_is_backed_up(monke
         with running(config):
             (OUT / EDGES).unlink()
         assert (OUT / BACKUP / EDGES).read_bytes() == edges
+
+
+def test_a_success_deletes_neither_a_users_file_nor_the_backup_of_a_missing_result():
+    attempt(CONFIG)
+    with running(CONFIG) as outdir:
+        (OUT / BACKUP / "thesis.docx").write_text("mine")
+        (OUT / EDGES).unlink()
+        outdir.succeed()
+    assert set(files_in(OUT / BACKUP)) == {Path("thesis.docx"), Path(EDGES)}
+
+
+def test_what_another_release_has_written_since_is_stale():
+    attempt(CONFIG)
+    (ledger := OUT / "work/v5/settings/ledger.json").parent.mkdir(parents=True)
+    ledger.touch()
+    os.utime(ledger, (0, 0))
+    assert not survey(CONFIG).stale
+    os.utime(ledger, (0, time.time() + 1))
+    assert (outdir := survey(CONFIG)).stale == list(outdir.stages.values())
 
 
 def test_a_run_that_wakes_up_after_another_took_over_changes_nothing():

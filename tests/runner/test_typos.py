@@ -65,3 +65,13 @@ def test_what_may_be_right_is_let_through(change):
     outdir = survey(CONFIG | change)
     assert outdir.outdated()
     refuse_typos(outdir, FILES)
+
+
+def test_a_folder_with_only_a_network_needs_no_target():
+    config = CONFIG | {"targets": ["BRAC1"], "network": {"targets": ["G1"]}}
+    begin(config)
+    (table := Path("out/replication/b/samples.tsv")).parent.mkdir(parents=True)
+    table.write_text("sample\tdataset\tincluded\n")
+    outdir = survey(config | {"replication": [CONFIG["replication"][0] | {"label": "other"}]})
+    assert outdir.outdated()
+    refuse_typos(outdir, FILES)

@@ -70,10 +70,11 @@ def test_one_more_target_gets_jobs_of_its_own_and_spares_the_others(finished):
 def test_the_network_is_planned_beside_the_batches_which_take_the_resources_of_answer_many(
     finished,
 ):
-    flags = "--dry-run", "--set-resources", "answer_many:mem_mb=4321"
+    flags = "--dry-run", "--set-resources", "answer_many:mem_mb=4321", "answer_many:queue=big"
     printed = run(finished, CONFIG | {"gene_sets": [], "network": {}}, *flags)
     assert {"plan_network", "write_network"} <= rules_run(printed)
     assert len(batches_in(printed)) == printed.count(" mem_mb=4321") == 1
+    assert " queue=big" in printed
 
 
 def test_a_command_that_names_a_targets_own_rule_gets_its_jobs(finished):

@@ -9,6 +9,7 @@ from support.own_study import CONFIG
 from support.runs import result_files, rules_run, run, table
 
 from prodselect.runner.outputs import WORK
+from prodselect.sources.incomplete import mark_incomplete
 
 pytestmark = [pytest.mark.slow, pytest.mark.xdist_group("own study")]
 
@@ -75,3 +76,17 @@ def test_the_released_rule_names_are_there(folder):
         "select_genes tabulate_results write_report"
     )
     assert set(names.split()) <= set(run(folder, CONFIG, "--list-rules").split())
+
+
+def test_a_clusters_job_renews_no_stage(folder):
+    job = [
+        "--target-jobs",
+        "tabulate_results:target=BRCA1",
+        "--mode",
+        "remote",
+        "--force",
+        "--dry-run",
+    ]
+    assert "since the run began" in run(folder, CONFIG | {"seed": 2}, *job, succeeds=False)
+    mark_incomplete(folder / "out" / WORK / "cohort/review/0")
+    assert rules_run(run(folder, CONFIG, *job)) == {"tabulate_results"}

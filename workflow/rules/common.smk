@@ -51,7 +51,7 @@ def plain_errors():
 
 with plain_errors():
     SETTINGS = plan_run(config, INVOKED.config_files or "the config")
-    OUTDIR = Outdir(SETTINGS)
+    OUTDIR = Outdir(SETTINGS, has_begun=INVOKED.is_cluster_job)
     check_not_overtaken(OUTDIR.path) if INVOKED.is_cluster_job else OUTDIR.check()
 
 share_library_with_jobs()
@@ -81,7 +81,16 @@ def memory(base, per_mb=0):
 
 def settings_file(stage):
     """The stage's name may hold wildcards, here and in `job_of`."""
-    return lambda wildcards: STAGES[stage.format(**wildcards)].settings_file(OUT)
+
+    def path(wildcards):
+        file = STAGES[stage.format(**wildcards)].settings_file(OUT)
+        if INVOKED.is_cluster_job and not file.exists():
+            sys.exit(
+                f"{ERROR_MARK}The config or an input has changed since the run began. Run it again."
+            )
+        return file
+
+    return path
 
 
 def job_of(stage):

@@ -140,7 +140,7 @@ class ProgressDisplay:
             self.summary = self._earlier_summary
         if self._is_stopped or _ROUTINE.match(text):
             return False
-        if is_shown := record.levelno > logging.INFO or event == "shellcmd":
+        if is_shown := record.levelno > logging.INFO or (event == "shellcmd" and "cmd" in facts):
             self._draw("")
         return is_shown
 

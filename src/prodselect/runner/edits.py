@@ -4,10 +4,12 @@ import logging
 import os
 import shutil
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
+from filecmp import cmp
 from pathlib import Path
 
 from prodselect.runner.manifest import read_manifest
-from prodselect.runner.outputs import BACKUP, REPORT
+from prodselect.runner.outputs import BACKUP, REPORT, SUPERSEDED
 from prodselect.storage.atomic import atomic_path
 from prodselect.storage.input_files import file_sha256
 
@@ -46,6 +48,17 @@ def back_up(out: Path) -> None:
                     os.link(path, scratch)
                 except OSError:
                     shutil.copy2(path, scratch)
+
+
+def drop_backup(out: Path) -> None:
+    """Only the copies of results that have been made again, or that are kept elsewhere."""
+    for result in read_manifest(out):
+        for copy in result.files_in(out / BACKUP):
+            superseded = out / SUPERSEDED / copy.relative_to(out / BACKUP)
+            if (out / result.path).exists() or (superseded.is_file() and cmp(copy, superseded)):
+                copy.unlink()
+                with suppress(OSError):
+                    os.removedirs(copy.parent)
 
 
 def _result_files(out: Path) -> Iterator[Path]:

@@ -1,5 +1,10 @@
-"""What Snakemake was asked to do. Only this module reads its `workflow` object."""
+"""What Snakemake was asked to do. Only this module reads its `workflow` object.
 
+That object is not documented. So pyproject.toml caps Snakemake at the tested version, and whatever
+cannot be read is taken to be as in a plain local run.
+"""
+
+from operator import attrgetter
 from typing import Any
 
 _OF_ONE_TARGET = ("find_answer", "screen_genes", "select_genes", "tabulate_results")
@@ -8,34 +13,46 @@ _OF_ONE_TARGET = ("find_answer", "screen_genes", "select_genes", "tabulate_resul
 class Invocation:
     def __init__(self, workflow: Any) -> None:
         self._workflow = workflow
-        self.is_cluster_job = not workflow.is_main_process  # which reads the Snakefile again
-        self.is_module = not workflow.modifier.is_main_snakefile()  # whose handlers are ignored
-        self.is_dry_run = workflow.output_settings.dryrun
-        self.config_files = ", ".join(map(str, workflow.configfiles))
+        self.is_cluster_job = not self._read("is_main_process", True)  # it reads the rules again
+        self.is_module = not self._read("modifier.is_main_snakefile", lambda: True)()
+        self.is_dry_run = self._read("output_settings.dryrun", False)
+        self.config_files = ", ".join(map(str, self._read("configfiles", ())))
 
     def terminal(self) -> Any:
         """Our logger plugin, if it writes to the terminal."""
-        handlers = self._workflow.logger_manager.get_log_handlers()
+        handlers = self._read("logger_manager.get_log_handlers", list)()
         ours = (h for h in handlers if type(h).__module__ == "snakemake_logger_plugin_prodselect")
         return next((handler for handler in ours if handler.writes_to_stream), None)
 
     def resources_set_for(self, rule: str) -> dict[str, Any]:
-        """The fixed amounts among those of --set-resources."""
-        given = self._workflow.resource_settings.overwrite_resources.get(rule, {})
-        return {name: amount.value for name, amount in given.items() if not amount.is_evaluable()}
+        """Those of --set-resources, also under a module's prefix, as functions for another rule."""
+
+        def evaluated(amount: Any) -> Any:
+            return lambda wildcards, **facts: amount.evaluate(wildcards, **facts).value
+
+        rules = self._read("resource_settings.overwrite_resources", {})
+        given = (pair for name in rules if name.endswith(rule) for pair in rules[name].items())
+        return {name: evaluated(amount) for name, amount in given}
 
     # The rest is not known until the rules have been read.
 
     def workers(self) -> tuple[int, bool]:
         """How many jobs can run at once, and whether they run on a cluster."""
-        workflow, limits = self._workflow, self._workflow.resource_settings
-        is_cluster = workflow.executor_plugin is not None and not workflow.local_exec
-        return (limits.nodes if is_cluster else limits.cores) or 1, is_cluster
+        is_cluster = not self._read("executor_plugin.common_settings.local_exec", True)
+        limit = self._read(f"resource_settings.{'nodes' if is_cluster else 'cores'}", 1)
+        return limit or 1, is_cluster
 
     def uses_squeue(self) -> bool:
-        return getattr(self._workflow.executor_settings, "status_command", None) == "squeue"
+        return self._read("executor_settings.status_command", None) == "squeue"
 
     def names_a_targets_rule(self) -> bool:
-        asked = self._workflow.dag_settings
-        names = (*asked.until, *asked.omit_from, *asked.forcerun)
-        return any(str(name).endswith(_OF_ONE_TARGET) for name in names)
+        flags = (
+            self._read(f"dag_settings.{flag}", ()) for flag in ("until", "omit_from", "forcerun")
+        )
+        return any(str(name).endswith(_OF_ONE_TARGET) for names in flags for name in names)
+
+    def _read(self, name: str, plain: Any) -> Any:
+        try:
+            return attrgetter(name)(self._workflow)
+        except AttributeError:
+            return plain

@@ -17,9 +17,10 @@ from typing import Any
 from prodselect.core.errors import InputError
 from prodselect.runner.edits import mark_written
 from prodselect.runner.lock import check_not_overtaken
+from prodselect.runner.outputs import SCRATCH
 
 ERROR_MARK, STEP_MARK = "Error: ", "Step: "
-LOGS, SCRATCH = "logs", "work/scratch"
+LOGS = "logs"
 logger = logging.getLogger("prodselect")
 
 

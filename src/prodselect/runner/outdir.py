@@ -10,11 +10,10 @@ from pathlib import Path
 
 from prodselect.config.settings import Settings, SimulationSettings
 from prodselect.core.errors import InputError, listed
-from prodselect.runner.edits import back_up, keep_edited
-from prodselect.runner.jobs import SCRATCH
+from prodselect.runner.edits import back_up, drop_backup, keep_edited
 from prodselect.runner.lock import is_overtaken, locked
 from prodselect.runner.manifest import add_to_manifest, read_manifest
-from prodselect.runner.outputs import BACKUP, SUPERSEDED, WORK, Output
+from prodselect.runner.outputs import SCRATCH, SUPERSEDED, WORK, Output
 from prodselect.runner.ownership import check_ownership
 from prodselect.runner.stages import Stage, stages_of
 from prodselect.sources.incomplete import INCOMPLETE
@@ -26,10 +25,11 @@ logger = logging.getLogger(__name__)
 class Outdir:
     """Making one only looks at the folder, so that a dry run changes nothing."""
 
-    def __init__(self, settings: Settings | SimulationSettings) -> None:
+    def __init__(self, settings: Settings | SimulationSettings, has_begun: bool = False) -> None:
+        """Once the run `has_begun`, as for a cluster's job, it is too late to renew a stage."""
         self.settings, self.path = settings, Path(settings.outdir)
         self.stages = stages_of(settings)
-        self.stale = self._stale_stages()
+        self.stale = [] if has_begun else self._stale_stages()
 
     def check(self) -> None:
         """Raise if a user's file is in the way, or if Snakemake would misread a name."""
@@ -57,7 +57,7 @@ class Outdir:
 
     def succeed(self) -> None:
         if not is_overtaken(self.path):
-            _remove(self.path / BACKUP)
+            drop_backup(self.path)
 
     def leftovers(self) -> list[Output]:
         """Results of earlier runs that this one does not have, such as a dropped target's."""
@@ -92,11 +92,19 @@ class Outdir:
             work = self.path / WORK / stage.name
             return (work / INCOMPLETE).exists() or any(work.glob(f"*/{INCOMPLETE}"))
 
+        def is_recorded(stage: Stage) -> bool:
+            path = stage.settings_file(self.path)
+            return path.exists() and path.stat().st_mtime >= last_other_run
+
         incomplete = set(filter(is_incomplete, self.stages.values()))
+        # Another release keeps its records elsewhere, but replaces the same results.
+        records = set(self.path.glob("work/v[0-9]/settings/*"))
+        others = records.difference(self.path.glob(f"{WORK}/settings/*"))
+        last_other_run = max((path.stat().st_mtime for path in others), default=0)
         return [
             stage
             for stage in self.stages.values()
-            if incomplete & {stage, *stage.cohorts} or not stage.settings_file(self.path).exists()
+            if incomplete & {stage, *stage.cohorts} or not is_recorded(stage)
         ]
 
     def _dropped_stages(self) -> list[str]:

@@ -10,7 +10,7 @@ from prodselect.storage.table import Table
 
 # Raise the number when the form of a file in it changes, so that older ones are never read.
 WORK = "work/v6"
-SUPERSEDED, BACKUP = "work/superseded", "work/backup"
+SUPERSEDED, BACKUP, SCRATCH = "work/superseded", "work/backup", f"{WORK}/scratch"
 HEADER_CELLS = 3  # by which a table is known; a later release may add more
 
 

@@ -16,6 +16,7 @@ _SIGNATURES = {".parquet": b"prodselect", ".html": b"Made by prodselect", ".json
 _WORK_FILE = re.compile(
     r".*\.(jsonl?|np[yz]|zip)|\d+-\d+\.tsv|values-\w+\.parquet|summary\.txt|incomplete"
 )
+_ANY_NAME = re.compile(r"settings\b|scratch/[0-9a-f]{32}\b")  # folders of work with other files
 # What an interrupted write, Snakemake or a file browser leaves behind.
 _LITTER = re.compile(r"\.[0-9a-f]{32}\.tmp|\.snakemake_timestamp|\.DS_Store|Thumbs\.db|\._.*")
 # Signs of an earlier run: files that some release leaves in work/, and results that carry our name.
@@ -36,7 +37,7 @@ def check_ownership(out: Path, results: Sequence[Output], inputs: Iterable[str])
     )
     foreign = [
         path
-        for folder in (out, out / SUPERSEDED)
+        for folder in (out, out / SUPERSEDED, out / BACKUP)
         for result in (*results, Output(MANIFEST))
         for path in _foreign_results(folder / result.path, result, is_ours)
     ]
@@ -92,7 +93,7 @@ def _is_result(path: Path, result: Output) -> bool:
 
 def _foreign_work(work: Path, is_ours: bool) -> Iterator[Path]:
     for folder, _, names in os.walk(work):
-        if not Path(folder).is_relative_to(work / "settings"):
+        if not _ANY_NAME.match(Path(folder).relative_to(work).as_posix()):
             ours = (_WORK_FILE, _LITTER) if is_ours else (_LITTER,)
             yield from (Path(folder, n) for n in names if not any(k.fullmatch(n) for k in ours))
 

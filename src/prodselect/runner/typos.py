@@ -23,7 +23,7 @@ def refuse_typos(outdir: Outdir, files: Sequence[tuple[Path, Path]]) -> None:
 
     cohorts = [Cohort.load(*pair) for pair in files]
     # A run that only asks for the network needs none of the targets.
-    targets = [name for name in settings.targets if at_stake != {"network"}]
+    targets = [name for name in settings.targets if at_stake - {"cohort", "network", "replication"}]
     answered, compared = (
         [name for name in targets if f"targets/{name}/{step}" in stale]
         for step in ("answer", "tables")
