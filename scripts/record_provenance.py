@@ -4,7 +4,7 @@ from prodselect.report.provenance import write_provenance
 from prodselect.runner.jobs import job
 from prodselect.storage.notes import Notes
 
-with job(snakemake, "Writing the report") as output:
+with job(snakemake, "Making the cohort") as output:
     inputs = snakemake.input
     notes = Notes.load([*inputs.cohorts, *(Path(path).parent for path in inputs.targets)])
     write_provenance(output.record, snakemake.params.job["settings"].config, notes)

@@ -1,6 +1,7 @@
 import gc
 import os
 import socket
+from functools import cache
 
 import pytest
 from hypothesis import settings
@@ -8,6 +9,7 @@ from support.geo_study import GeoStudy
 from support.mirror import Mirror
 from support.runs import EXAMPLE_CONFIG, ROOT, planted_cohort, run
 
+from prodselect.genes.gmt import GO_PROCESSES, read_gmt
 from prodselect.study.preparation import make_cohorts
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
@@ -29,6 +31,17 @@ def _no_cohort_cache():
     """So that no test writes to the user's own, or depends on another test."""
     with pytest.MonkeyPatch.context() as patch:
         patch.setenv("PRODSELECT_COHORT_CACHE", "off")
+        yield
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _bundled_gene_sets_read_once():
+    bundled = cache(lambda: read_gmt(GO_PROCESSES))
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(
+            "prodselect.answer.gene_sets.read_gmt",
+            lambda path: bundled() if path == GO_PROCESSES else read_gmt(path),
+        )
         yield
 
 

@@ -7,6 +7,7 @@ import pytest
 from support.runs import ROOT
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("script", ["review_cohort", "draw_target", "write_report"])
 def test_jobs_that_fit_nothing_start_without_the_numerical_libraries(script):
     imports = (ROOT / f"scripts/{script}.py").read_text().partition("with job(snakemake")[0]

@@ -44,6 +44,7 @@ def take(out=OUT):
         return list((out / LOCK).glob("*.json"))
 
 
+@pytest.mark.slow
 def test_a_folder_is_refused_under_any_name_until_its_run_is_killed():
     Path("link").symlink_to(OUT)
     pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}
@@ -77,12 +78,14 @@ def job_ending_in(code):
     return subprocess.run([*PYTHON, JOB + code], capture_output=True, text=True).stderr
 
 
+@pytest.mark.slow
 def test_a_job_that_outlives_its_run_writes_nothing_among_a_later_runs_results():
     said = job_ending_in(f"open('out/{LOCK}/latest', 'w').write('9' * 20)")
     assert "A later run has taken over out" in said
     assert not (OUT / "table.tsv").exists()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("end", ["os._exit(0)", "1 / 0"])
 def test_a_job_that_is_killed_or_fails_leaves_no_output(end):
     job_ending_in(end)
@@ -90,6 +93,7 @@ def test_a_job_that_is_killed_or_fails_leaves_no_output(end):
     assert ("ZeroDivisionError" in cause_in(OUT / "logs/job.log")) == (end == "1 / 0")
 
 
+@pytest.mark.slow
 def test_a_job_that_is_killed_after_it_wrote_a_table_leaves_its_checksum():
     job_ending_in("shutil.move = lambda *paths: (os.rename(*paths), os._exit(0))")
     assert (OUT / WRITTEN / file_sha256(OUT / "table.tsv")).exists()

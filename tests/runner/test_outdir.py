@@ -138,6 +138,7 @@ def test_a_run_that_wakes_up_after_another_took_over_changes_nothing():
         assert files_in(OUT) == before
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("release", RELEASES)
 def test_failed_runs_cost_none_of_a_releases_results(tmp_path, release):
     unpack(release, tmp_path)

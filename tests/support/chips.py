@@ -14,6 +14,7 @@ import math
 import re
 import struct
 import tarfile
+from functools import lru_cache
 from pathlib import Path
 
 import numpy as np
@@ -151,11 +152,16 @@ def _cel_header(chip, columns, rows):
     return f"Cols={columns}\nRows={rows}\nDatHeader=[0..46000]  made up \x14  \x14 {named} \x14 6\n"
 
 
-def _text_cel(chip, columns, rows, values):
-    cells = "".join(
+@lru_cache(100)  # many tests publish the same arrays
+def _text_cells(columns, values):
+    return "".join(
         f"{cell % columns:3}\t{cell // columns:3}\t{value}\t10.0\t 16\n"
-        for cell, value in enumerate(np.asarray(values).tolist())
+        for cell, value in enumerate(values)
     )
+
+
+def _text_cel(chip, columns, rows, values):
+    cells = _text_cells(columns, tuple(np.asarray(values).tolist()))
     text = (
         f"[CEL]\nVersion=3\n\n[HEADER]\n{_cel_header(chip, columns, rows)}\n[INTENSITY]\n"
         f"NumberCells={len(values)}\nCellHeader=X\tY\tMEAN\tSTDV\tNPIXELS\n{cells}\n"
