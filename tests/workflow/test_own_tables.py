@@ -6,8 +6,9 @@ import shutil
 import pytest
 from support.analyses import Analysis
 from support.own_study import CONFIG
-from support.runs import result_files, rules_run, run, table
+from support.runs import module_command, output_of, result_files, rules_run, run, table
 
+from prodselect.runner.lock import locked
 from prodselect.runner.outputs import WORK
 from prodselect.sources.incomplete import mark_incomplete
 
@@ -90,3 +91,11 @@ def test_a_clusters_job_renews_no_stage(folder):
     assert "since the run began" in run(folder, CONFIG | {"seed": 2}, *job, succeeds=False)
     mark_incomplete(folder / "out" / WORK / "cohort/review/0")
     assert rules_run(run(folder, CONFIG, *job)) == {"tabulate_results"}
+
+
+def test_the_lock_holds_without_handlers_but_only_against_runs(folder):
+    with locked(folder / "out"):
+        assert "Another run" in run(folder, CONFIG, "--no-hooks", succeeds=False)
+        module = module_command(folder, CONFIG, "prod_all")
+        assert "Another run" in output_of(module, folder, succeeds=False)
+        assert "report.html" in output_of([*module, "--summary"], folder)

@@ -83,6 +83,8 @@ def settings_file(stage):
     """The stage's name may hold wildcards, here and in `job_of`."""
 
     def path(wildcards):
+        if INVOKED.runs_without_handlers():  # every job has this input, so none starts before
+            begin_run()
         file = STAGES[stage.format(**wildcards)].settings_file(OUT)
         if INVOKED.is_cluster_job and not file.exists():
             sys.exit(
@@ -219,11 +221,13 @@ def show_progress():
 
 
 def begin_run():
+    if is_held_here(OUT):
+        return
     with plain_errors():
         if INVOKED.uses_squeue():
             check_job_age()
-        if not is_held_here(OUT):  # a module may be read twice
-            atexit.register(OUTDIR.begin().close)
+        atexit.register(OUTDIR.begin().close)
+    interrupts.leave_to_snakemake()
 
 
 def show_summary():

@@ -15,7 +15,6 @@ class Invocation:
         self._workflow = workflow
         self.is_cluster_job = not self._read("is_main_process", True)  # it reads the rules again
         self.is_module = not self._read("modifier.is_main_snakefile", lambda: True)()
-        self.is_dry_run = self._read("output_settings.dryrun", False)
         self.config_files = ", ".join(map(str, self._read("configfiles", ())))
 
     def terminal(self) -> Any:
@@ -41,6 +40,13 @@ class Invocation:
         is_cluster = not self._read("executor_plugin.common_settings.local_exec", True)
         limit = self._read(f"resource_settings.{'nodes' if is_cluster else 'cores'}", 1)
         return limit or 1, is_cluster
+
+    def runs_without_handlers(self) -> bool:
+        """Snakemake ignores `onstart` in a module, and under --no-hooks."""
+        execution = self._read("execution_settings", None)  # which --report and the like lack
+        if not execution or self.is_cluster_job or self._read("output_settings.dryrun", False):
+            return False
+        return self.is_module or self._read("execution_settings.no_hooks", False)
 
     def uses_squeue(self) -> bool:
         return self._read("executor_settings.status_command", None) == "squeue"
