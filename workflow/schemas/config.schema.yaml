@@ -155,7 +155,7 @@ properties:
   methods:
     <<: *names
     default: [licm, rgz, rgb, lasso, scad, mcp, adaptive_lasso, factor_adjusted, mixed_model]
-  criterion: {enum: [bic, gic, cv, cv_1se], default: bic}
+  criterion: {enum: [bic, gic, cv, cv_1se, bic_rss, gic_rss], default: bic}
   selector:
     type: object
     additionalProperties: false
@@ -201,3 +201,4 @@ properties:
     default: [1, 2, 3, 4, 5, 6, 7]
   replicates: {type: integer, minimum: 1, default: 100}
   roc: {type: boolean, default: true}
+  reading: {enum: [written, inferred], default: written}

@@ -62,7 +62,7 @@ def analysis_settings(config: Config) -> Settings:
 
 
 def simulation_settings(config: Config) -> SimulationSettings:
-    shared = {key: config[key] for key in ("outdir", "replicates", "roc", "seed")}
+    shared = {key: config[key] for key in ("outdir", "replicates", "roc", "reading", "seed")}
     return SimulationSettings(tables=tuple(sorted(config["tables"])), **shared)
 
 

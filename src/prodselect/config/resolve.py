@@ -14,7 +14,7 @@ from prodselect.core.errors import InputError
 from prodselect.core.install import ROOT
 from prodselect.core.wording import listing
 
-_SIMULATION_KEYS = ("tables", "replicates", "roc")
+_SIMULATION_KEYS = ("tables", "replicates", "roc", "reading")
 _RESULT_FOLDERS = ("cohort", "figures", "logs", "network", "replication", "work")
 _EXAMPLE = "resources/example/"
 

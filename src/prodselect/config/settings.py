@@ -225,4 +225,5 @@ class SimulationSettings:
     tables: tuple[int, ...]
     replicates: int
     roc: bool
+    reading: str
     seed: int

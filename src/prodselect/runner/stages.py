@@ -168,10 +168,9 @@ def _whole_config(settings: Settings, config: Mapping[str, Any]) -> dict[str, An
 
 def _simulation(settings: SimulationSettings) -> Iterator[Stage]:
     job = {"seed": settings.seed, "replicates": settings.replicates}
-    yield Stage("simulation/picks", job | {"tables": settings.tables})
+    cells = job | {"tables": settings.tables, "reading": settings.reading}
+    yield Stage("simulation/picks", cells)
     curves = [outputs.ROC_CURVES, outputs.ROC_FIGURE]
     yield Stage("simulation/roc", job | {"roc": settings.roc}, curves)
     results = [outputs.RATES, outputs.SECOND_READINGS, outputs.SIMULATION_PAGE]
-    yield Stage(
-        "simulation/report", job | {"roc": settings.roc, "tables": settings.tables}, results
-    )
+    yield Stage("simulation/report", cells | {"roc": settings.roc}, results)
