@@ -12,11 +12,14 @@ define install
 		$(BIN)/python -m pip install --disable-pip-version-check $(PINNED) --editable '$(1)'
 endef
 
-.PHONY: run install test test-slow test-all test-lowest lint lint-catalog format pins
+.PHONY: run paper install test test-slow test-all test-lowest lint lint-catalog format pins
 .PHONY: peers benchmark planted replication network-edges answer traits
 
 run: .venv/.runnable  # pass Snakemake's flags as ARGS="--configfile config/paper.yaml"
 	@$(BIN)/snakemake --cores all $(ARGS)
+
+paper: .venv/.runnable
+	@$(BIN)/snakemake --cores all --configfile config/paper_offline.yaml $(ARGS)
 
 install: .venv/.installed
 
@@ -62,6 +65,7 @@ lint: install
 	$(BIN)/snakefmt --check Snakefile workflow
 	$(BIN)/snakemake --lint
 	$(BIN)/snakemake --lint --configfile config/paper.yaml
+	$(BIN)/snakemake --lint --configfile config/paper_offline.yaml
 	$(BIN)/snakemake --lint --configfile config/simulations.yaml
 
 # As Snakemake's workflow catalog does it, with nothing but Snakemake installed.

@@ -15,7 +15,7 @@ cohort:
   size: 89
 
 targets: [BRCA1]
-covariates: [dataset] # only mixed_model and factor_adjusted use this, not the paper's methods
 screen: {keep: 1000}
+methods: [licm, lasso, rgz, rgb, scad, mcp, adaptive_lasso]
 criterion: bic
 seed: 1

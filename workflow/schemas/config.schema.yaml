@@ -156,6 +156,7 @@ properties:
     <<: *names
     default: [licm, rgz, rgb, lasso, scad, mcp, adaptive_lasso, factor_adjusted, mixed_model]
   criterion: {enum: [bic, gic, cv, cv_1se, bic_rss, gic_rss], default: bic}
+  equal_length: {type: integer, minimum: 1, default: 7}
   selector:
     type: object
     additionalProperties: false
@@ -164,6 +165,8 @@ properties:
       n_components: {type: [integer, "null"], minimum: 0, default: null}
       max_components: {type: integer, minimum: 1, default: 10}
       adjusted_components: {type: [integer, "null"], minimum: 0, maximum: 100, default: null}
+      distribution: {enum: [normal, uniform, rademacher, exponential, t], default: normal}
+      z_draws: {type: integer, minimum: 1, maximum: 10000, default: 20}
       union: {type: boolean, default: false}
       max_size: {type: [integer, "null"], minimum: 0, default: null}
       n_lambdas: {type: integer, minimum: 2, maximum: 10000, default: 100}

@@ -2,6 +2,7 @@
 
 import argparse
 import sys
+from dataclasses import replace
 
 import numpy as np
 
@@ -30,7 +31,7 @@ def print_selection(arguments: argparse.Namespace) -> None:
     config = config_of(arguments)
     with notes_with_flags(are_shown=False):  # they are among the decisions printed below
         settings, cohort = prepare_table(arguments.table, arguments.target, config)
-    (method,), design = methods_of(settings.selection), cohort.design
+    (method,), design = methods_of(replace(settings.selection, z_draws=1)), cohort.design
     _note(*cohort.notes.decisions, *cohort.departures)
     if settings.cohort.design.covariates.names and not method.uses_covariates:
         _note(f"{method.label} ignores covariates. --method mixed_model removes them.")

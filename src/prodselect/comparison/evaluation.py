@@ -1,6 +1,5 @@
 """Judging the selections: prediction error, plain and nested, and stability."""
 
-from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
@@ -11,16 +10,22 @@ from prodselect.cohort.gene_matrix import GeneMatrix
 from prodselect.comparison.comparison import (
     OUTLYING,
     Comparison,
+    EqualLength,
     MethodFit,
     MethodResult,
     NestedError,
     SubsetFits,
+    frequencies,
 )
-from prodselect.comparison.correlations import compare_with_lasso, correlation_matrix
+from prodselect.comparison.correlations import (
+    compare_with_lasso,
+    correlation_matrix,
+    differing_pairs,
+)
 from prodselect.comparison.prediction import HeldOutErrors, held_out_errors
 from prodselect.comparison.problems import whole_problem
-from prodselect.comparison.resampling import Resamples
-from prodselect.methods.method import Method
+from prodselect.comparison.resampling import Resamples, Subset
+from prodselect.methods.method import Method, Side
 from prodselect.regression.arraytypes import Floats
 from prodselect.regression.covariates import encode_columns
 from prodselect.targets.view import TargetView
@@ -57,13 +62,29 @@ def evaluate(
             beats_design=is_fair and design_only.mean - nested.mean > 2 * beyond_design_se,
         )
 
+    def fits_of(method: Method, *subsets: Subset) -> list[MethodFit]:
+        return [found[subset.number, method.name] for subset in subsets]
+
+    lassos = (fits_of(m, resamples.whole)[0] for m in methods if m.side is Side.LASSO)
+    first_of_lasso = next((fit.first_genes for fit in lassos), None) or []
+
+    def at_equal_length(method: Method, genes: list[str]) -> EqualLength:
+        nested = errors(fit.first_genes or [] for fit in fits_of(method, *resamples.training))
+        is_prod = method.side is Side.PROD
+        return EqualLength(
+            **vars(judge(nested)),
+            genes=genes,
+            cmse=errors(genes for _ in resamples.training).mean,
+            pairs=differing_pairs(cohort, first_of_lasso, genes) if is_prod else [],
+        )
+
     results = []
     for method in methods:
-        whole = found[resamples.whole.number, method.name]
-        nested = errors(found[subset.number, method.name].genes for subset in resamples.training)
-        if method.uses_subsamples:
-            subsamples = [found[subset.number, method.name] for subset in resamples.subsamples]
-            whole = replace(whole, stability=_stability(subsamples))
+        whole, *training = fits_of(method, resamples.whole, *resamples.training)
+        nested, first = errors(fit.genes for fit in training), whole.first_genes
+        subsamples = fits_of(method, *resamples.subsamples) if method.uses_subsamples else []
+        if subsamples:
+            whole = replace(whole, stability=frequencies([fit.genes for fit in subsamples]))
         results.append(
             MethodResult(
                 **vars(whole),
@@ -74,6 +95,8 @@ def evaluate(
                 allows_for_design=method.allows_for_design,
                 uses_subsamples=method.uses_subsamples,
                 cmse=errors(whole.genes for _ in resamples.training).mean,
+                equal_length=None if first is None else at_equal_length(method, first),
+                subsample_lengths=[len(fit.genes) for fit in subsamples],
             )
         )
     problem = whole_problem(view)
@@ -81,6 +104,7 @@ def evaluate(
     predictions = (method.predict_from_all(problem, masks) for method in methods)
     predicted = next((values for values in predictions if values is not None), None)
     chosen = list(dict.fromkeys(gene for result in results for gene in result.genes))
+    drawn = [gene for result in results for gene in result.draw_frequencies]
     correlations = correlation_matrix(cohort, [view.name, *chosen])
     pairs, r_squared = compare_with_lasso(cohort, results)
     return Comparison(
@@ -91,7 +115,7 @@ def evaluate(
         measured=cohort.genes,
         n_screened=min(methods[0].settings.keep, len(view.candidates)),
         methods=results,
-        symbols={gene: view.cohort.index.genes[gene].current_symbol for gene in chosen},
+        symbols={gene: view.cohort.index.genes[gene].current_symbol for gene in chosen + drawn},
         titles={gene: view.cohort.index.genes[gene].title for gene in chosen},
         target_correlations=dict(zip(chosen, correlations[0, 1:].tolist(), strict=True)),
         correlation_matrix=correlations[1:, 1:].tolist(),
@@ -124,11 +148,6 @@ def _share_explained(y: Floats, columns: Floats) -> float:
     coef, _, rank, _ = np.linalg.lstsq(columns, y, rcond=1e-10)
     left = np.sum((y - columns @ coef) ** 2) / max(y.size - 1 - rank, 1)
     return max(float(1 - left / y.var(ddof=1)), 0.0)
-
-
-def _stability(subsamples: Sequence[MethodFit]) -> dict[str, float]:
-    counts = Counter(gene for fit in subsamples for gene in fit.genes)
-    return {gene: count / len(subsamples) for gene, count in counts.most_common()}
 
 
 def outlying_samples(cohort: GeneMatrix, row: int) -> dict[str, float]:

@@ -44,7 +44,12 @@ def _solve(
             genes=[names[gene] for gene in selection.genes],
             coefficients=selection.coefficients.tolist(),
         )
+        if method.is_penalized and selection.path and not subset.is_subsample:
+            first = selection.path.path.entry_order()[: method.settings.equal_length]
+            fit = replace(fit, first_genes=[names[gene] for gene in selection.path.genes[first]])
         if problem.is_whole_cohort:
+            if draws := [[names[g] for g in s.genes] for s in method.fit_other_draws(problem)]:
+                fit = replace(fit, draws=[fit.genes, *draws])
             fit = _with_evidence(fit, selection, problem, names)
             fit = _with_diagnostics(fit, selection, problem, method.settings.keep)
         fits.append(fit)

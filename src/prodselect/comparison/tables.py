@@ -2,17 +2,20 @@
 
 from collections.abc import Iterator
 from dataclasses import astuple
-from itertools import combinations
+from itertools import combinations, zip_longest
 from operator import attrgetter
 from typing import TYPE_CHECKING, Any
 
 from prodselect.storage.table import Table, with_registered
 
 if TYPE_CHECKING:
+    import pandas as pd
+
     from prodselect.comparison.comparison import Comparison
 
 Rows = Iterator[tuple[Any, ...]]
 _NESTED = "nested_cmse nested_cmse_se nested_gain_se beats_mean beats_design"
+_SPREAD = "lists empty_share shortest lower_quartile median upper_quartile longest"
 _DIAGNOSTICS = (
     "at_size_limit target_share_removed irrepresentable_before irrepresentable_after "
     "signal_constant_before signal_constant_after"
@@ -53,12 +56,50 @@ def _ranking(result: "Comparison") -> Rows:
     return ((m.name, *entry) for m in result.methods for entry in enumerate(m.ranking, 1))
 
 
+def _table8(result: "Comparison") -> "pd.DataFrame":
+    import pandas as pd
+
+    methods = result.in_paper_order
+    lines = zip_longest(*(method.genes for method in methods), fillvalue="")
+    rows = [[f"gene {rank}", *genes] for rank, genes in enumerate(lines, 1)]
+    errors = [result.cmse_label, *(method.cmse for method in methods)]
+    return pd.DataFrame([*rows, errors], columns=["row_label", *(m.name for m in methods)])
+
+
+def _equal_length(result: "Comparison") -> Rows:
+    nested = attrgetter(*_NESTED.split())
+    for method, first in result.at_equal_length:
+        yield method.name, ",".join(first.genes), first.cmse, *nested(first), len(first.genes)
+
+
+def _equal_length_pairs(result: "Comparison") -> Rows:
+    return ((m.name, *pair) for m, first in result.at_equal_length for pair in first.pairs)
+
+
+def _lengths(result: "Comparison") -> Rows:
+    for method in result.in_paper_order:
+        yield from ((method.name, over, *spread) for over, spread in method.length_spreads.items())
+
+
+def _draws(result: "Comparison") -> Rows:
+    for method in result.in_paper_order:
+        for gene, share in method.draw_frequencies.items():
+            yield method.name, gene, share, gene in method.genes, result.symbols[gene]
+
+
 # It is written early, by a job of its own, and is given its rows.
 SCREEN: Table[Any] = Table("screen", "gene correlation p_value current_symbol", iter)
 TABLES: list["Table[Comparison]"] = [
     Table(
         "selected_genes", "method gene coefficient stability correlation current_symbol", _selected
     ),
+    Table("paper_table8", "row_label", _table8),
+    Table("equal_length", f"method genes cmse {_NESTED} n_genes", _equal_length),
+    Table(
+        "equal_length_correlations", "method lasso_gene prod_gene correlation", _equal_length_pairs
+    ),
+    Table("list_lengths", f"method over {_SPREAD}", _lengths),
+    Table("z_draws", "method gene frequency selected current_symbol", _draws),
     Table("ranking", "method rank gene", _ranking),
     Table("cmse", f"method n_genes cmse {_NESTED}", _errors),
     Table("diagnostics", f"method q lambda {_DIAGNOSTICS}", _diagnostics),

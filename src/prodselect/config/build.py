@@ -70,6 +70,7 @@ def _selection(config: Config, methods: list[str]) -> SelectionSettings:
     return SelectionSettings(
         methods=tuple(methods),
         criterion=config["criterion"],
+        equal_length=config["equal_length"],
         seed=config["seed"],
         ranks=config["mixed_model"]["ranks"],
         **config["screen"],

@@ -1,7 +1,8 @@
 """The settings of a run, in one frozen class for each stage.
 
-A job is given only its own stage's class, so that changing a setting reruns no other job. No field
-has a default here: the schema states them all, and config/README.md explains them.
+A job is given only its own stage's class, so that changing a setting reruns no other job. The
+schema states the defaults, and config/README.md explains them. A field has one here only if an
+earlier release lacked it, so that its pickles open.
 """
 
 from collections.abc import Mapping, Sequence
@@ -173,6 +174,9 @@ class SelectionSettings:
     scad_concavity: float
     mcp_concavity: float
     ranks: bool
+    equal_length: int = 7
+    z_draws: int = 20
+    distribution: str = "normal"
 
 
 @dataclass(frozen=True)

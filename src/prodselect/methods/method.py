@@ -1,7 +1,7 @@
 """What every method provides. docs/architecture.md shows how to add one."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from enum import StrEnum, auto
 from typing import TYPE_CHECKING, ClassVar, NamedTuple, Protocol
@@ -59,6 +59,8 @@ class Method(ABC):
 
     usage: ClassVar[str]  # its key, or for a family the words that explain its keys
     uses_covariates: ClassVar[bool] = False
+    needs_covariates: ClassVar[bool] = False  # a config without any is then refused
+    is_penalized: ClassVar[bool] = False  # if so, it is also judged on its path's first genes
     allows_for_design: ClassVar[bool] = False  # for pooled datasets, and one patient's samples
     uses_subsamples: ClassVar[bool] = True  # if not, its selections state their own `stability`
 
@@ -68,6 +70,10 @@ class Method(ABC):
 
     @abstractmethod
     def fit(self, problem: "Problem") -> "Selection": ...
+
+    def fit_other_draws(self, problem: "Problem") -> Iterable["Selection"]:
+        """If it draws a random Z, what it selects under further draws."""
+        return ()
 
     def predict_from_all(self, problem: "Problem", folds: "Sequence[Mask]") -> "Floats | None":
         """If it can, predict y in each fold from the other folds, with no gene selected."""

@@ -1,6 +1,7 @@
 """The paper's methods: screen, then fit a penalized path, alone or after a decomposition."""
 
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from prodselect.config.settings import SelectionSettings
@@ -10,8 +11,19 @@ from prodselect.methods.method import Method, Passage, RunFacts, Side
 
 if TYPE_CHECKING:
     from prodselect.methods.problem import Problem, Selection
+    from prodselect.regression.arraytypes import Indices
+    from prodselect.regression.decompositions import Design
+    from prodselect.regression.scaling import Standardized
 
-_PROD = {"licm": "LICM", "rgz": "RGZ", "rgb": "RGB"}
+_PROD = {"licm": "LICM", "rgz": "RGZ", "rgb": "RGB", "covariates": "Covariates"}
+_RANDOM = ("rgz", "rgb")
+_DISTRIBUTIONS = {
+    "normal": "the standard normal distribution",
+    "uniform": "the uniform distribution on [-1, 1]",
+    "rademacher": "-1 and 1 with equal chances",
+    "exponential": "the exponential distribution, less its mean",
+    "t": "the t distribution with 5 degrees of freedom",
+}
 _TRANSFORMS = {"puffer": "Puffer", "trim": "Trim", "lava": "Lava"}
 _DECOMPOSITIONS = _PROD | _TRANSFORMS
 _PENALTIES = {"lasso": "Lasso", "scad": "SCAD", "mcp": "MCP", "adaptive_lasso": "Adaptive Lasso"}
@@ -31,6 +43,10 @@ _PROD_TERM = Passage(
     "Lasso, so PROD first removes a few patterns from them: their strongest shared ones (LICM), "
     "random ones (RGZ) or random mixtures of the genes (RGB).",
 )
+_COVARIATES_TERM = Passage(
+    "PROD: Covariates",
+    "PROD with the cohort's covariates as the patterns that it removes from the genes.",
+)
 _TRANSFORM_TERM = Passage(
     "Puffer, Trim, Lava",
     "These weaken the genes' strongest shared patterns instead of removing them.",
@@ -42,10 +58,11 @@ class Penalized(Method):
         f"a penalty ({', '.join(_PENALTIES)}), a decomposition ({', '.join(_DECOMPOSITIONS)}), "
         "one of each as in licm_scad"
     )
+    is_penalized = True
 
     @classmethod
     def answers_to(cls, key: str) -> bool:
-        return key in _MEANINGS
+        return key in _MEANINGS and key.startswith("covariates") == cls.needs_covariates
 
     @property
     def decomposition(self) -> str | None:
@@ -56,29 +73,45 @@ class Penalized(Method):
         return _MEANINGS[self.key][1]
 
     def fit(self, problem: "Problem") -> "Selection":
-        from prodselect.methods.problem import GenePath, Removal, Selection, largest_first
-        from prodselect.regression.decompositions import decompose
-        from prodselect.regression.prod import fit_prod
+        key = "design", self.settings, self.decomposition
+        return self._select(problem, problem.shared(key, lambda: self._design(problem)))
+
+    def fit_other_draws(self, problem: "Problem") -> Iterator["Selection"]:
+        problem = replace(problem, is_whole_cohort=False)
+        for draw in range(1, self.settings.z_draws) if self.decomposition in _RANDOM else ():
+            yield self._select(problem, self._design(problem, draw))
+
+    def _screened(self, problem: "Problem") -> tuple["Indices", "Standardized"]:
         from prodselect.regression.scaling import standardize
         from prodselect.regression.screening import strongest
-        from prodselect.regression.tuning import TuningOptions
 
-        s, kind = self.settings, self.decomposition
+        s = self.settings
         kept = problem.shared(("screen", s), lambda: strongest(problem.correlations, s.keep))
-        data = problem.shared(
+        return kept, problem.shared(
             ("standardized", s), lambda: standardize(problem.candidates.take(kept), problem.y)
         )
-        design = problem.shared(
-            ("design", s, kind),
-            lambda: decompose(data, kind, s.seed, s.n_components, s.max_components),
-        )
+
+    def _design(self, problem: "Problem", draw: int = 0) -> "Design":
+        from prodselect.regression.decompositions import decompose
+
+        s, (_, data) = self.settings, self._screened(problem)
+        Z = problem.covariates if self.needs_covariates else self.decomposition
+        return decompose(data, Z, s.seed + draw, s.n_components, s.max_components, s.distribution)
+
+    def _select(self, problem: "Problem", design: "Design") -> "Selection":
+        from prodselect.methods.problem import GenePath, Removal, Selection, largest_first
+        from prodselect.regression.prod import fit_prod
+        from prodselect.regression.tuning import TuningOptions, size_limit
+
+        s, (kept, data) = self.settings, self._screened(problem)
+        limit = size_limit(problem.y.size) if s.max_size is None else s.max_size
         options = TuningOptions(
             concavity=s.scad_concavity if self.penalty == "scad" else s.mcp_concavity,
             n_lambdas=s.n_lambdas,
             lambda_min_ratio=s.lambda_min_ratio,
             n_folds=min(TuningOptions.n_folds, problem.n_independent),
             max_size=s.max_size,
-            whole_path=problem.is_whole_cohort,
+            whole_path=problem.is_whole_cohort or s.equal_length > limit,
             groups=problem.groups,
         )
         fit = fit_prod(data, design, self.penalty, s.criterion, s.seed, options, s.union)
@@ -87,7 +120,7 @@ class Penalized(Method):
             kept[chosen],
             fit.coef[chosen],
             GenePath(kept, fit.choice.path, fit.choice.step),
-            Removal(design.basis, design.singular_values) if kind in _PROD else None,
+            Removal(design.basis, design.singular_values) if self.side is Side.PROD else None,
             fit.choice.at_size_limit,
         )
 
@@ -108,7 +141,8 @@ class Penalized(Method):
     def terms(self) -> list[Passage]:
         if self.decomposition is None:
             return [_PENALTY_TERM]
-        return [_PENALTY_TERM, _PROD_TERM if self.decomposition in _PROD else _TRANSFORM_TERM]
+        family = _PROD_TERM if self.decomposition in _PROD else _TRANSFORM_TERM
+        return [_PENALTY_TERM, family, *[_COVARIATES_TERM] * self.needs_covariates]
 
     @property
     def alternatives(self) -> str:
@@ -138,13 +172,21 @@ class Penalized(Method):
         )
         sentences = [
             opening,
-            *_on_decompositions({method.decomposition for method in family}, self.settings),
+            *_on_decompositions({method.decomposition for method in family}, self.settings, run),
             *_on_penalties({method.penalty for method in family}, self.settings),
         ]
         return Passage("Selection", " ".join(sentences))
 
 
-def _on_decompositions(kinds: set[str | None], settings: SelectionSettings) -> Iterator[str]:
+class OnCovariates(Penalized):
+    """PROD with the cohort's covariates as Z."""
+
+    uses_covariates = needs_covariates = True
+
+
+def _on_decompositions(
+    kinds: set[str | None], settings: SelectionSettings, run: RunFacts
+) -> Iterator[str]:
     from prodselect.regression.decompositions import RANDOM_COMPONENTS
 
     q = settings.n_components
@@ -161,13 +203,16 @@ def _on_decompositions(kinds: set[str | None], settings: SelectionSettings) -> I
         )
         rank = by_ratio if q is None else f"q = {q}"
         yield f"For LICM, Z held the genes' first q left singular vectors, with {rank}."
+    source = _DISTRIBUTIONS[settings.distribution]
     if "rgz" in kinds:
-        yield f"For RGZ, Z had {count_of(random_q, 'standard normal column')}."
+        yield f"For RGZ, Z had {count_of(random_q, 'column')} drawn from {source}."
     if "rgb" in kinds:
         yield (
-            f"For RGB, Z held {count_of(random_q, 'combination')} of the genes with standard "
-            "normal weights."
+            f"For RGB, Z held {count_of(random_q, 'combination')} of the genes, with weights drawn "
+            f"from {source}."
         )
+    if "covariates" in kinds:
+        yield f"For the method Covariates, Z held {listing(run.covariates, 40)}."
     if kinds & _PROD.keys() and settings.union:
         yield "Genes selected by a second fit, on the removed part, were added."
     if kinds & _TRANSFORMS.keys():
@@ -189,6 +234,7 @@ def _on_penalties(penalties: set[str], settings: SelectionSettings) -> Iterator[
         yield "The adaptive Lasso took its weights from a Lasso tuned by 5-fold cross-validation."
     criterion, most = CRITERIA[settings.criterion], settings.max_size
     size = "n / log n genes, for n samples" if most is None else count_of(most, "gene")
-    is_limited = settings.criterion in ("bic", "gic")
-    how = f"{criterion}, among fits with at most {size}" if is_limited else f"5-fold {criterion}"
+    how = f"5-fold {criterion}" if settings.criterion.startswith("cv") else criterion
+    if settings.criterion in ("bic", "gic"):
+        how += f", among fits with at most {size}"
     yield f"The penalty level was chosen from {settings.n_lambdas} log-spaced values by {how}."

@@ -9,9 +9,9 @@ from prodselect.core.errors import InputError
 from prodselect.methods.factor_adjusted import FactorAdjusted
 from prodselect.methods.method import Method, Preparation
 from prodselect.methods.mixed_model import MixedModel
-from prodselect.methods.penalized import Penalized
+from prodselect.methods.penalized import OnCovariates, Penalized
 
-FAMILIES: tuple[type[Method], ...] = (Penalized, FactorAdjusted, MixedModel)
+FAMILIES: tuple[type[Method], ...] = (Penalized, OnCovariates, FactorAdjusted, MixedModel)
 ENTRY_POINTS = "prodselect.methods"  # where another package registers its own
 
 
@@ -21,7 +21,7 @@ def method_named(name: str, settings: SelectionSettings) -> Method:
     for family in _families():
         if family.answers_to(key):
             return family(name, key, settings)
-    *usages, last = (family.usage for family in _families())
+    *usages, last = dict.fromkeys(family.usage for family in _families())
     raise InputError(f"There is no method '{name}'. Use {', '.join(usages)}, or {last}.")
 
 

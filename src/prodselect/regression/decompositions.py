@@ -17,6 +17,15 @@ RANDOM_COMPONENTS = 3
 # LICM's ratio rule always finds a component. Among few columns, that would be the signal itself.
 COLUMNS_PER_COMPONENT = 10
 
+# For the entries of RGZ's Z and RGB's B. Each has mean 0; its scale does not change the span.
+DISTRIBUTIONS: dict[str, Callable[[np.random.Generator, tuple[int, int]], Floats]] = {
+    "normal": lambda stream, shape: stream.standard_normal(shape),
+    "uniform": lambda stream, shape: stream.uniform(-1, 1, shape),
+    "rademacher": lambda stream, shape: stream.choice([-1.0, 1.0], shape),
+    "exponential": lambda stream, shape: stream.standard_exponential(shape) - 1,
+    "t": lambda stream, shape: stream.standard_t(5, shape),
+}
+
 # What each multiplies a singular direction by, given singular values d and their median m.
 SPECTRAL_TRANSFORMS: dict[str, Callable[[Floats, float], Floats]] = {
     "puffer": lambda d, _: 1 / d,  # Jia and Rohe 2015
@@ -43,14 +52,15 @@ def decompose(
     seed: int,
     n_components: int | None = None,
     max_components: int = 10,
+    distribution: str = "normal",
 ) -> Design:
     """Remove from X its part in the span of Z, which `decomposition` names or is.
 
     y is left as it is, which is what gives the paper's rates: its part in Z stays in the residual
-    and makes every criterion stop earlier. Only the spectral transforms change y.
+    and makes the criteria stop earlier. Only the spectral transforms change y.
     """
     n, p = data.X.shape
-    singular_values = np.empty(0)
+    singular_values, draw = np.empty(0), DISTRIBUTIONS[distribution]
     q = RANDOM_COMPONENTS if n_components is None else n_components
     if decomposition is None:
         return Design(data.X, data.y, data.spread, np.empty((n, 0)), gram=data.gram)
@@ -65,9 +75,9 @@ def decompose(
         q = count_by_ratio(singular_values[: most + 1]) if n_components is None else n_components
         basis = vectors[:, :q]
     elif decomposition == "rgz":
-        basis = centred_basis(random_stream(seed, "rgz").standard_normal((n, q)))
+        basis = centred_basis(draw(random_stream(seed, "rgz"), (n, q)))
     elif decomposition == "rgb":
-        basis = centred_basis(data.X @ random_stream(seed, "rgb").standard_normal((p, q)))
+        basis = centred_basis(data.X @ draw(random_stream(seed, "rgb"), (p, q)))
     else:
         raise ValueError(
             f"decomposition must be one of {(*DECOMPOSITIONS, *SPECTRAL_TRANSFORMS)}, None or a "

@@ -20,9 +20,11 @@ from prodselect.report.answer_text import headline
 from prodselect.report.comparison_text import describe_comparison, why_skipped
 from prodselect.report.page import embed_figure, write_page
 from prodselect.report.paper_comparison import compare_with_paper
+from prodselect.report.paper_tables import equal_length_table, equal_length_table9, table8
 from prodselect.report.provenance import provenance_of
 from prodselect.storage.notes import Notes
 
+MOST_GENES = 50  # of a method, in the paper's Table 8
 _CREDITS = {
     "TCGA_BRCA.tsv.gz": "These are open-access data of the TCGA Research Network. The bundled "
     "table's genes appear to have been chosen for differing between subtypes.",
@@ -64,6 +66,7 @@ def write_analysis_page(
         targets=targets,
         skipped=why_skipped(answers, comparisons, settings),
         is_index=is_index,
+        leads_with_paper=_is_paper_run(run, settings),
         search=None if is_index else search_data(answers),
         cohorts=list(zip(answers[0].accounts, settings.cohorts, strict=True)),
         credits=[_CREDITS.get(p.name, "") if p.is_relative_to(ROOT) else "" for p in places],
@@ -91,6 +94,7 @@ def write_target_page(
         destination,
         home=f"../{destination.name}",
         is_index=False,
+        leads_with_paper=_is_paper_run(run, settings),
         targets=[_target_context(answer, result, run, settings, figures)],
         search=search_data([answer]),
         cohorts=list(zip(answer.accounts, settings.cohorts, strict=True)),
@@ -115,6 +119,11 @@ def _facts(result: Comparison | None, settings: Settings) -> RunFacts:
     if not result:
         return RunFacts([], 0, [])
     return RunFacts(methods_of(settings.selection), result.n_screened, result.covariates)
+
+
+def _is_paper_run(run: RunFacts, settings: Settings) -> bool:
+    """It has one cohort, and no method beyond the paper's kind."""
+    return not settings.replication and {method.is_penalized for method in run.methods} == {True}
 
 
 def _terms(run: RunFacts) -> dict[Any, None]:
@@ -144,6 +153,9 @@ def _comparison_context(
         "selected": judged.selected,
         "said": describe_comparison(result, judged, run.methods, settings.resampling),
         "captions": captions,
+        "table8": table8(result, MOST_GENES),
+        "equal_length": equal_length_table(result, MOST_GENES),
+        "equal_length_table9": equal_length_table9(result),
         "lasso_only": list(dict.fromkeys(gene for gene, _, _ in result.gene_correlations)),
         "pairs": {(lasso, prod): r for lasso, prod, r in result.gene_correlations},
         "paper": compare_with_paper(result, settings.selection, ROOT / "resources/paper"),

@@ -27,6 +27,9 @@ class ComparisonText:
     empty_selections: list[str]
     gains: dict[str, str]  # by method, the answer to "Does it beat the mean?"
     no_comparison: str
+    no_equal_length_pairs: str
+    short_paths: str
+    chance: list[str]
 
 
 def describe_comparison(
@@ -41,6 +44,9 @@ def describe_comparison(
         _empty_selections(result, judged, methods),
         {name: _gain_text(result, judged, name, error) for name, error in errors.items() if error},
         why_no_comparison(result),
+        _why_no_equal_length_pairs(result),
+        _short_paths(result, methods[0].settings.equal_length),
+        list(_chance(result)),
     )
 
 
@@ -203,14 +209,47 @@ def why_no_comparison(result: Comparison) -> str:
     if not lasso or not prod:
         return ""  # the page leaves that section out
     if not any(method.genes for method in prod):
-        return "No PROD method selected a gene, so there is nothing to compare."
+        return "No PROD method selected a gene, so the paper's rule has no pair."
     if not result.gene_r_squared:
-        return "The Lasso also selected every gene that PROD did, so there is nothing to compare."
+        return "The Lasso also selected every gene that PROD did, so the paper's rule has no pair."
     if not lasso[0].genes:
-        return "The Lasso selected no gene, so there are no correlations, and every R² is 0."
+        return "The Lasso selected no gene, so the paper's rule has no pair."
     if not result.gene_correlations:
-        return "PROD also selected every gene that the Lasso did, so there are no correlations."
+        return "PROD also selected every gene that the Lasso did, so the paper's rule has no pair."
     return ""
+
+
+def _why_no_equal_length_pairs(result: Comparison) -> str:
+    unpaired = [
+        m.label for m, first in result.at_equal_length if m.side is Side.PROD and not first.pairs
+    ]
+    if not unpaired:
+        return ""
+    return (
+        f"At equal length there is no pair for {listing(unpaired)}, because a pair needs a gene "
+        "that the Lasso lacks, and one that only the Lasso has."
+    )
+
+
+def _short_paths(result: Comparison, length: int) -> str:
+    short = [method.label for method, first in result.at_equal_length if len(first.genes) < length]
+    return f"Fewer ever enter for {listing(short)}, so the lengths differ." if short else ""
+
+
+def _chance(result: Comparison) -> Iterator[str]:
+    drawn, empty, draws = [], [], 0
+    for method in result.in_paper_order:
+        spreads = method.length_spreads
+        if spread := spreads.get("z_draws"):
+            fewest = f"{spread.shortest:,} to " if spread.shortest < spread.longest else ""
+            drawn.append(f"{method.label} selects {fewest}{count_of(spread.longest, 'gene')}")
+            draws = spread.lists
+        if (spread := spreads.get("subsamples")) and spread.empty_share:
+            empty.append(f"{percent(spread.empty_share)} for {method.label}")
+    if drawn:
+        yield f"Over {draws:,} random draws of Z, {listing(drawn, 40)}."
+    if empty:
+        yield f"The share of subsamples that give an empty list is {listing(empty, 40)}."
 
 
 def why_skipped(

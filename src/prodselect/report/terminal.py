@@ -1,5 +1,6 @@
 """The text that a run prints when it ends."""
 
+import re
 import textwrap
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
@@ -12,9 +13,18 @@ from prodselect.core.wording import count_of, listing, number, short_label
 from prodselect.methods.registry import methods_of
 from prodselect.report.answer_text import cautions, cohorts_sentence, headline, paragraphs
 from prodselect.report.comparison_text import describe_comparison, why_skipped
+from prodselect.report.paper_tables import (
+    Grid,
+    equal_length_table,
+    equal_length_table9,
+    table8,
+    table9,
+)
+from prodselect.report.terminal_tables import grid_lines
 
 WIDTH = 100
 TABLES_UP_TO = 5  # targets; beyond that each gets only its headline
+MOST_ROWS = 40  # of a table, shared among the targets
 
 
 def answer_summary(answer: AnswerData) -> str:
@@ -38,9 +48,11 @@ def summary_text(
         )
     else:
         for answer in answers:
-            lines += ["", answer_summary(answer)]
             if result := comparisons.get(answer.target):
-                lines += ["", *_comparison_lines(result, settings)]
+                lines += _heading(f"The paper's tables for {result.label}")
+                lines += _comparison_lines(result, settings, MOST_ROWS // len(comparisons))
+        for answer in answers:
+            lines += [*_heading(f"The answer for {answer.label}"), answer_summary(answer)]
     lines += ["", *_wrapped([why_skipped(answers, comparisons, settings)])]
     if settings.is_example:
         lines.append(
@@ -49,56 +61,51 @@ def summary_text(
         )
     out = Path(settings.outdir)
     tables = listing([f"{out / answer.target}/" for answer in answers], 3)
-    return "\n".join([*lines, f"Report: {out / 'report.html'}", f"Tables: {tables}", ""])
+    lines += [f"Report: {out / 'report.html'}", f"Tables: {tables}", ""]
+    return re.sub(r"\n{3,}", "\n\n", "\n".join(lines))
 
 
 def network_text(sentences: Sequence[str], page: Path, edges: Path) -> str:
     return "\n".join(["", *_wrapped(sentences), f"Page: {page}", f"Edges: {edges}", ""])
 
 
-def _comparison_lines(result: Comparison, settings: Settings) -> Iterator[str]:
-    methods = methods_of(settings.selection)
+def _heading(text: str) -> list[str]:
+    line = short_label(text, WIDTH)
+    return ["", line, "=" * len(line)]
+
+
+def _comparison_lines(result: Comparison, settings: Settings, most: int) -> Iterator[str]:
+    methods, length = methods_of(settings.selection), settings.selection.equal_length
     said = describe_comparison(result, judge(result), methods, settings.resampling)
     size = f"{count_of(result.n_samples, 'sample')} and {result.n_genes - 1:,} candidates"
     source = f"the first cohort's {size}" if result.obstacles else size
-    yield from _wrapped([f"The paper's comparison: each method's genes, from {source}."])
-    yield from _table(result)
-    yield (
-        "CMSE is the prediction error on the samples that chose the genes. Nested CMSE is the fair "
-        "one."
+    screen = f", screened to {result.n_screened:,}" if result.at_equal_length else ""
+    yield from _wrapped([f"Table 8: each method's genes, from {source}{screen}."])
+    yield from _table(table8(result, most))
+    errors = (
+        "CMSE is the prediction error on the samples that chose the genes, and rewards long lists. "
+        f"Nested CMSE is the fair one. The mean alone has {number(result.mean_only_cmse)}."
     )
-    yield from _wrapped([said.prediction_verdict[0], *said.design_cautions])
+    yield from _wrapped([f"{errors} {said.prediction_verdict[0]}"])
+    yield from _wrapped([*said.design_cautions, *said.list_cautions, " ".join(said.chance)])
+    if grid := equal_length_table(result, most):
+        title = f"At equal length: the first {count_of(length, 'gene')} to enter each path."
+        yield from ["", *_wrapped([f"{title} {said.short_paths}"]), *_table(grid)]
+    title = "Table 9: how the genes that only PROD has correlate with those only the Lasso has."
+    if grid := table9({"PROD": result.gene_correlations}):
+        yield from ["", *_wrapped([title])]
+    elif said.no_comparison:
+        grid = equal_length_table9(result)
+        instead = "This is the table at equal length." if grid else said.no_equal_length_pairs
+        yield from ["", *_wrapped([f"{title} {said.no_comparison} {instead}"])]
+    if grid:
+        shown = Grid(grid.header[:13], [row[:13] for row in grid.body[:most]])
+        yield from _table(shown)
+        yield from ["The whole of it is among the tables."] * (shown != grid)
 
 
-def _table(result: Comparison) -> Iterator[str]:
-    rows = [("method", "genes", "CMSE", "nested CMSE", "replicate", ["first genes"])]
-    for m in result.methods:
-        # Of the genes that some other cohort measures, those that hold in one.
-        tests = [test for test in result.replication if test.method == m.name and test.measured]
-        measured, held = {t.gene for t in tests}, {t.gene for t in tests if t.replicates}
-        share = f"{len(held)} of {len(measured)}" if measured else "-"
-        rows.append(
-            (m.name, str(len(m.genes)), number(m.cmse), number(m.nested_cmse), share, m.genes)
-        )
-    if result.all_genes:
-        error = number(result.all_genes.nested_cmse)
-        rows.append(("all_genes", str(result.n_genes - 1), error, error, "", []))
-    mean = number(result.mean_only_cmse)
-    rows.append(("mean_only", "0", mean, mean, "", []))
-    width = max(len(row[0]) for row in rows)
-    for name, size, cmse, nested, share, genes in rows:
-        start = f"  {name:<{width}} {size:>6} {cmse:>8} {nested:>12}  "
-        start += f"{share:>9}  " if result.obstacles else ""
-        yield (start + _first_genes(genes, WIDTH - len(start))).rstrip()
-
-
-def _first_genes(genes: Sequence[str], room: int) -> str:
-    names = [short_label(gene) for gene in genes[:5]]
-    while True:
-        text = ", ".join(names + ["..."] * (len(names) < len(genes)))
-        if len(text) <= room or not names:
-            return text
-        names.pop()
+def _table(grid: Grid) -> list[str]:
+    return ["", *grid_lines(grid, WIDTH), ""]
 
 
 def _wrapped(texts: Iterable[str]) -> Iterator[str]:

@@ -37,6 +37,12 @@ def _checked(complete: Mapping[str, Any], origin: str) -> Settings:
         for dataset in cohort.datasets
         for fault in SOURCES[dataset.source].faults(dataset, cohort)
     ]
+    faults += [
+        f"The method {method.name} removes the covariates from the genes, but there are none. "
+        "Name a field of the samples under covariates, or use another method."
+        for method in asked
+        if method.needs_covariates and not settings.cohort.design.covariates.names
+    ]
     if faults:
         raise InputError(f"In {origin}: {' '.join(faults)}")
     # Covariates that none of the methods uses must not fail a run that could do without them.
