@@ -60,6 +60,7 @@ def test_a_pickled_answer_prints_and_writes_its_page(stored):
 
 def test_a_pickled_study_gives_its_answers_again(stored):
     study, questions = stored["study"], [("BRCA1", "er"), ({"name": "age", "field": "age"},)]
+    assert "equal_length=7" in repr(study.settings)
     for question, (then, printed) in zip(questions, stored["answers"].items(), strict=True):
         now = study.find(*question)
         assert str(now) == printed

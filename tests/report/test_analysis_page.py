@@ -3,7 +3,7 @@ from dataclasses import replace
 
 import pytest
 from support.analyses import planted_answer
-from support.made_up_results import method, result, settings
+from support.made_up_results import first_genes, method, result, settings
 from support.pages import Page
 
 from prodselect.arrays.probes import WrongChipError
@@ -43,19 +43,41 @@ def test_the_verdict_comes_first_and_the_tables_hold_the_results(render):
     )
     text = render(found).text
     assert text.index("1 stable gene for TP53: A.") < text.index("CMSE")
-    assert "LICM 1 0.500 1.00 ± 0.100 by 50% A Lasso 1 0.500 2.50 ± 0.100 no B" in text
+    assert "PROD LICM Lasso Genes A B 5-fold CMSE 0.500 0.500 Nested CMSE 1.00 2.50" in text
+    assert "LICM 1 0.500 1.00 ± 0.100 by 50% Lasso 1 0.500 2.50 ± 0.100 no" in text
     assert "A 90% +0.50 a kinase B 20% +0.50 a kinase" in text
-    assert "Gene R² B A 0.37 -0.61" in text
+    assert "gene R² B A 0.37 -0.61" in text
     assert "2.50 → 0.750" in text
     assert "prodselect 9.9, numpy 8.8." in text
-    assert "Beside the paper" not in text
+    assert "The paper's own" not in text
 
 
 def test_sections_about_methods_that_did_not_run_are_left_out(render):
-    headings = "Where PROD and the Lasso differ", "Beside the paper", "How the genes were chosen"
+    headings = "where PROD and the Lasso differ", "The paper's own", "How the genes were chosen"
     both = render(result(method("licm"), method("lasso"), gene="BRCA1")).text
     neither = render(result(method("mixed_model", lambdas=[]), gene="BRCA1")).text
     assert [(heading in both, heading in neither) for heading in headings] == [(True, False)] * 3
+
+
+def test_the_papers_seven_methods_alone_put_its_tables_first(render):
+    seven = settings().selection.methods[:7]
+    for names, is_first in ((seven, True), ((*seven, "mixed_model"), False)):
+        text = render(result(*map(method, names))).text
+        assert (text.index("Table 8:") < text.index("TP53 has 2 partners")) == is_first
+
+
+def test_without_a_pair_the_page_says_why_and_shows_those_at_equal_length(render):
+    licm = method("licm", equal_length=first_genes("AB", [("C", "B", -0.3)]))
+    rgz = method("rgz", {"A": 1}, equal_length=first_genes("AC"), draws=[["A"], ["A", "D"], [], []])
+    lasso = method("lasso", {"A": 1}, equal_length=first_genes("AC"), subsample_lengths=[0, 3, 9])
+    text = render(result(licm, rgz, lasso), equal_length=2).text
+    assert "so the paper's rule has no pair." in text
+    assert "This run, at 2 genes each Lasso: C LICM: B -0.30" in text
+    assert "no pair for RGZ" in text
+    assert "Fewer ever enter" not in text
+    assert "Lasso 1 3 subsamples 33% 3 0 to 9 0 to 9 RGZ 1 4 draws of Z 50% 0 0 to 1 0 to 2" in text
+    assert re.search(r"RGZ A\s50%, D\s25%", text)
+    assert "Fewer ever enter for LICM, Lasso and RGZ" in render(result(licm, rgz, lasso)).text
 
 
 def test_an_empty_selection_is_explained(render):
@@ -88,8 +110,9 @@ def test_users_text_stays_text(render):
 def test_brca1_stands_beside_the_paper_under_older_symbols_too(render):
     found = result(method("none_lasso", {"PVRL3": 1.0, "X": 1.0}), gene="Brca1")
     text = render(replace(found, measured=[*found.measured, "BRCA2"])).text
-    assert "Lasso 0.1504 0.500 BRCA2, TP53, EWSR1, ELAC2, NECTIN3, RPA3 PVRL3, X NECTIN3" in text
-    assert "SPAG5 not run" in text
+    assert "PROD LICM Lasso PROD RGZ PROD RGB SCAD MCP Adaptive Lasso Genes BRCA2 BRCA2" in text
+    assert "5-fold CMSE 0.1205 0.1504 0.1115" in text
+    assert "Lasso selects NECTIN3 in both." in text
     assert "do not say which 89" in text
     lacking = re.search("this cohort lacks (.*?)[.]", text)[1]
     assert "STRC" in lacking
@@ -106,15 +129,15 @@ def test_the_methods_follow_the_config(render):
         collapse="mean",
         covariates=["age"],
         resampling={"folds": 7, "subsamples": 60, "fraction": 0.7},
-        selector={"n_components": 2, "adjusted_components": 4, "union": True},
+        selector={"n_components": 2, "adjusted_components": 4, "union": True, "distribution": "t"},
     ).text
     for phrase in ("by BIC, among", "quantile-normalized", "highest mean", "For LICM", "5 folds"):
         assert phrase in default
         assert phrase not in changed
     for phrase in (
         *("by RMA (", "one-standard-error rule", "mean of its probe sets", "covariates (age)"),
-        *("7 folds", "60 random subsamples, each 70%", "2 standard normal", "first 4 principal"),
-        "on the removed part",
+        *("7 folds", "60 random subsamples, each 70%", "2 columns drawn", "first 4 principal"),
+        *("on the removed part", "the t distribution"),
     ):
         assert phrase in changed
         assert phrase not in default

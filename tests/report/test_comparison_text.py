@@ -1,8 +1,10 @@
+import re
+
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from support.analyses import planted_answer
-from support.made_up_results import DEFAULTS, method, result, settings
+from support.made_up_results import DEFAULTS, first_genes, method, result, settings
 
 from prodselect.comparison.judgement import judge
 from prodselect.core.install import ROOT
@@ -95,9 +97,13 @@ def test_the_summary_has_the_table_and_the_place():
     found = [planted_answer()], {"TP53": result(empty, method("lasso", {"A": 1, "B": 1}, 1.25))}
     text = summary_text(*found, settings(outdir="out", methods=names))
     rows = [line.split() for line in text.splitlines()]
-    assert ["lasso", "2", "0.500", "1.25", "A,", "B"] in rows
-    assert ["licm", "0", "2.00", "2.00"] in rows
-    assert ["mean_only", "0", "2.00", "2.00"] in rows
+    start = rows.index(["PROD"])
+    assert [row for row in rows[start : start + 8] if "-" not in row[-1]] == [
+        *(["PROD"], ["LICM", "Lasso"], ["Genes", "none", "A"], ["B"]),
+        *(["5-fold", "CMSE", "2.00", "0.500"], ["Nested", "CMSE", "2.00", "1.25"]),
+    ]
+    assert text.index("The paper's tables for TP53\n===") < text.index("The answer for TP53\n===")
+    assert "The mean alone has 2.00." in " ".join(text.split())
     assert "out/report.html" in text
     assert "bundled" not in text
     example = [{"name": "x", "table": str(ROOT / "resources/example/GSE7390.tsv.gz")}]
@@ -109,14 +115,31 @@ def answers():
     return [planted_answer()]
 
 
-@pytest.fixture(scope="module")
-def answer_lines(answers):
-    return summary_text(answers, {}, DEFAULTS).split("\n")
+def test_the_summary_has_table_9_by_the_papers_rule_or_else_at_equal_length(answers):
+    licm = method("licm", equal_length=first_genes("B", [("C", "B", -0.3)]))
+    lasso = method("lasso", equal_length=first_genes("C"), subsample_lengths=[0, 2])
+
+    def printed(**changes):
+        found = {"TP53": result(licm, lasso, **changes)}
+        return " ".join(summary_text(answers, found, settings(methods=["licm", "lasso"])).split())
+
+    assert re.search("has no pair. This is the table at equal length.* LICM: B -0.30", printed())
+    assert "an empty list is 50% for Lasso." in printed()
+    with_pair = printed(gene_correlations=[("X", "Y", 0.4)])
+    assert "PROD: Y +0.40" in with_pair
+    assert "LICM: B" not in with_pair
+
+
+def test_a_long_list_says_how_much_of_it_is_not_shown(answers):
+    found = result(method("lasso", {f"G{k}": 1.0 for k in range(45)}))
+    text = summary_text(answers, {"TP53": found}, settings(methods=["lasso"]))
+    assert re.search(r"G38\s+\+6 more", text)
 
 
 @given(st.lists(st.text(min_size=1, max_size=60), max_size=12))
-def test_the_comparison_fits_a_terminal_whatever_the_names(answers, answer_lines, names):
+def test_the_comparison_fits_a_terminal_whatever_the_names(answers, names):
     methods = [method(name, dict.fromkeys(names, 1.0), 1.0) for name in DEFAULTS.selection.methods]
-    lines = summary_text(answers, {"TP53": result(*methods)}, DEFAULTS).split("\n")
-    assert len(lines) - len(answer_lines) <= 18
-    assert all(len(line) <= 100 and line.isprintable() for line in lines)
+    found = result(*methods, gene_correlations=[(name, name, 0.5) for name in names])
+    text = summary_text(answers, {"TP53": found}, DEFAULTS)
+    assert " ".join(re.findall("Nested CMSE  (.*)", text)).split() == ["1.00"] * len(methods)
+    assert all(len(line) <= 100 and line.isprintable() for line in text.split("\n"))

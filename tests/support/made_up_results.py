@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from prodselect.comparison.comparison import Comparison, MethodResult
+from prodselect.comparison.comparison import Comparison, EqualLength, MethodResult
 from prodselect.config.build import analysis_settings
 from prodselect.config.schema import complete
 from prodselect.methods.registry import method_named
@@ -37,6 +37,13 @@ def method(name, genes=(), nested=MEAN_ONLY, **changes):
     return MethodResult(name=name, **fields | changes)
 
 
+def first_genes(genes, pairs=()):
+    errors = {"cmse": 0.7, "nested_cmse": 0.9, "nested_cmse_se": 0.1, "nested_gain_se": 0.1}
+    return EqualLength(
+        genes=list(genes), pairs=list(pairs), beats_mean=True, beats_design=True, **errors
+    )
+
+
 def result(*methods, gene="TP53", title="", **changes):
     chosen = list(dict.fromkeys(name for entry in methods for name in entry.genes))
     fields = {
@@ -56,7 +63,7 @@ def result(*methods, gene="TP53", title="", **changes):
         "mean_only_cmse": MEAN_ONLY,
         "mean_only_se": 0.2,
         "outliers": {},
-        "folds": {},
+        "folds": {f"s{k}": k % 5 + 1 for k in range(40)},
     }
     return Comparison(**fields | changes)
 

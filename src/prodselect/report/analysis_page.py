@@ -9,7 +9,7 @@ from typing import Any
 import yaml
 
 from prodselect.answer.data import AnswerData
-from prodselect.comparison.comparison import Comparison
+from prodselect.comparison.comparison import PAPER_ORDER, Comparison
 from prodselect.comparison.judgement import judge
 from prodselect.config.settings import Settings
 from prodselect.core.install import ROOT
@@ -66,7 +66,7 @@ def write_analysis_page(
         targets=targets,
         skipped=why_skipped(answers, comparisons, settings),
         is_index=is_index,
-        leads_with_paper=_is_paper_run(run, settings),
+        leads_with_paper=_is_paper_run(run),
         search=None if is_index else search_data(answers),
         cohorts=list(zip(answers[0].accounts, settings.cohorts, strict=True)),
         credits=[_CREDITS.get(p.name, "") if p.is_relative_to(ROOT) else "" for p in places],
@@ -94,7 +94,7 @@ def write_target_page(
         destination,
         home=f"../{destination.name}",
         is_index=False,
-        leads_with_paper=_is_paper_run(run, settings),
+        leads_with_paper=_is_paper_run(run),
         targets=[_target_context(answer, result, run, settings, figures)],
         search=search_data([answer]),
         cohorts=list(zip(answer.accounts, settings.cohorts, strict=True)),
@@ -121,9 +121,8 @@ def _facts(result: Comparison | None, settings: Settings) -> RunFacts:
     return RunFacts(methods_of(settings.selection), result.n_screened, result.covariates)
 
 
-def _is_paper_run(run: RunFacts, settings: Settings) -> bool:
-    """It has one cohort, and no method beyond the paper's kind."""
-    return not settings.replication and {method.is_penalized for method in run.methods} == {True}
+def _is_paper_run(run: RunFacts) -> bool:
+    return {method.label for method in run.methods} == set(PAPER_ORDER)
 
 
 def _terms(run: RunFacts) -> dict[Any, None]:
