@@ -48,7 +48,7 @@ def test_the_report_is_an_index_of_the_targets_pages(finished):
     page = (finished / "out/BRCA1/report.html").read_text()
     assert "BRCA1 has 2 partners" in page
     assert 'href="../report.html#methods"' in page
-    assert "The paper's comparison</h2>" in page
+    assert "The paper's tables</h2>" in page
 
 
 def batches_in(printed):
