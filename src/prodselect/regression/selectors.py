@@ -63,9 +63,10 @@ class PRODSelector(SparseSelector):
         spectral transforms to X and y instead.
     penalty : {"lasso", "scad", "mcp", "adaptive_lasso"}, default="lasso"
         The penalty on each coefficient.
-    criterion : {"bic", "gic", "cv", "cv_1se"}, default="bic"
+    criterion : {"bic", "gic", "cv", "cv_1se", "bic_rss", "gic_rss"}, default="bic"
         How lambda is chosen. "cv_1se" takes the largest lambda whose cross-validated error is
-        within one standard error of the least.
+        within one standard error of the least. "bic_rss" and "gic_rss" have RSS in place of
+        n log(RSS / n), which suits only noise of variance near 1, and they ignore `max_size`.
     random_state : int, RandomState or None, default=0
         Seeds a random Z and the folds.
     n_components : int, optional
