@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Self
 
-from prodselect.core.decisions import Decision
+from prodselect.core.decisions import Decision, Value
 from prodselect.storage.input_files import InputFile, file_sha256
 from prodselect.storage.json_files import read_json, write_json
 
@@ -19,12 +19,16 @@ class Notes:
     decisions: list[Decision] = field(default_factory=list)
     inputs: list[InputFile] = field(default_factory=list)
 
-    def decide(self, subject: str, choice: str, reason: str, setting: str = "") -> None:
-        self.decisions.append(Decision(subject, choice, reason, setting))
+    def decide(
+        self, subject: str, choice: str, reason: str, setting: str = "", value: Value | None = None
+    ) -> None:
+        self.decisions.append(Decision(subject, choice, reason, setting, value))
 
-    def warn(self, subject: str, choice: str, reason: str, setting: str = "") -> None:
-        """Record a decision that the user should see at once, not only in the report."""
-        self.decide(subject, choice, reason, setting)
+    def warn(
+        self, subject: str, choice: str, reason: str, setting: str = "", value: Value | None = None
+    ) -> None:
+        """Record a decision that could make the answer wrong. It is shown with every answer."""
+        self.decisions.append(Decision(subject, choice, reason, setting, value, is_warning=True))
         logger.warning("Note: %s", self.decisions[-1])
 
     def about(self, topic: str) -> "Notes":

@@ -6,12 +6,12 @@ import zipfile
 import zlib
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path, PurePosixPath
 from typing import BinaryIO, Literal, NamedTuple, Self, cast
 
 from prodselect.config.table_format import TableFormat
-from prodselect.core.decisions import Decision
+from prodselect.core.decisions import Decision, Value
 from prodselect.core.errors import InputError, damaged_file, listed
 from prodselect.storage.compression import MEGABYTE, expand_stream, read_all
 from prodselect.tables.text import SNIFF_BYTES
@@ -69,13 +69,16 @@ class OpenTable:
         """For values that another reader takes out of `path`."""
         return cls(str(path), format, "container", io.BytesIO(), 0, io.BytesIO(), b"")
 
-    def decide(self, choice: str, reason: str, option: str = "") -> None:
+    def decide(
+        self, choice: str, reason: str, option: str = "", value: Value | None = None
+    ) -> None:
         setting = self.format.setting(option) if option else ""
-        self.decisions.append(Decision(self.name, choice, reason, setting))
+        self.decisions.append(Decision(self.name, choice, reason, setting, value))
 
-    def warn(self, choice: str, reason: str, option: str = "") -> None:
-        """Record a decision that the user should see at once."""
-        self.decide(choice, reason, option)
+    def warn(self, choice: str, reason: str, option: str = "", value: Value | None = None) -> None:
+        """Record a decision that could make the answer wrong."""
+        self.decide(choice, reason, option, value)
+        self.decisions[-1] = replace(self.decisions[-1], is_warning=True)
         logger.warning("Note: %s", self.decisions[-1])
 
     def line(self, number: int) -> str:
