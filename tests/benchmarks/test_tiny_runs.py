@@ -37,6 +37,7 @@ RUNS = {
     "series_matrix": ("--samples 3 --repeats 1", r"\| pandas .* \| [\d.]+ \|"),
     "solvers": ("--cohort {example}/cohort --problems 1 --repeats 1", r"PRODSelector`: [\d.]+ s"),
     "traits": ("{cohorts} --runs 5", r"\| RCHOP, partners \| \d"),
+    "tumours": (f"{{cohorts}}/{SCANB} --draws 1", r"\| RGB, q = 10 \| \d \|"),
     "workflow": ("--tiny", r"120 tumours to the report, 2 subsamples (\| \d+ ){4}\("),
 }
 
