@@ -1,5 +1,6 @@
 import gc
 import os
+import signal
 import socket
 from functools import cache
 
@@ -24,6 +25,12 @@ def _fewer_garbage_collections():
     with pytest.MonkeyPatch.context() as patch:
         patch.setenv("PYTHONPATH", str(ROOT / "tests/support/startup"), prepend=os.pathsep)
         yield
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _ctrl_c_reaches_children():
+    """A shell's background job ignores it, and the processes that a test starts would too."""
+    signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
 @pytest.fixture(scope="session", autouse=True)

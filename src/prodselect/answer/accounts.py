@@ -46,4 +46,14 @@ def account_of(cohort: Cohort, evidence: Evidence) -> CohortAccount:
     """`evidence` is that of its own parts."""
     genes = [scan.view.measured.gene for scan in evidence.scans if scan.view.measured.gene]
     account = cohort.shared("account", lambda: CohortAccount.of(cohort, []))
-    return replace(account, target_rows=cohort.index.genes[genes[0]].probe_sets if genes else [])
+    reading = ["left out for this target"]
+    if scans := evidence.scans:
+        decisions = (d for d in scans[0].view.decisions if not d.is_warning and len(scans) == 1)
+        reading = [decision.choice for decision in decisions]
+        reading += [f"scanned in {len(scans):,} parts"] * (len(scans) > 1)
+    return replace(
+        account,
+        target_rows=cohort.index.genes[genes[0]].probe_sets if genes else [],
+        is_scanned=bool(scans),
+        target_reading=tuple(reading),
+    )

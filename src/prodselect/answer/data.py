@@ -48,6 +48,7 @@ class AnswerData:
     values: list[CohortValues]
     decisions: list[Decision]
     chains_agree: bool
+    outcome_warnings: tuple[str, ...] = ()
 
     def symbol_of(self, gene: str) -> str:
         """Today's symbol of a gene, or its own name if it has none.

@@ -20,10 +20,13 @@ from prodselect.cohort.cohort import Cohort
 from prodselect.core.decisions import Decision
 from prodselect.core.errors import InputError, listed
 from prodselect.core.wording import count_of
+from prodselect.fields.cells import Cell
+from prodselect.fields.field import read_field
+from prodselect.fields.kinds import Kind
 from prodselect.regression.arraytypes import Floats, Indices, Mask
 from prodselect.regression.mixed.blocks import BLOCK_WIDTH
 from prodselect.regression.scaling import standardize_columns
-from prodselect.targets import fields
+from prodselect.targets.fields import FEWEST_IN_A_LEVEL, field_of
 from prodselect.targets.target import Target, UnusableCohortError
 from prodselect.targets.view import TargetView, views_of
 
@@ -43,53 +46,45 @@ class Subgroups:
     @classmethod
     def of(cls, cohorts: Sequence[Cohort], field: str) -> Self:
         subject, usable, level_of, decisions, errors = f"Subgroups by {field}", [], [], [], []
-        cells_of = {}
+        fields = {}
         for cohort in cohorts:
             try:
-                cells_of[cohort] = fields.read_field(cohort, field, "compare_by")
+                fields[cohort] = field_of(cohort, field, "compare_by")
             except UnusableCohortError as error:
                 errors.append(error)
-                decisions.append(Decision(subject, f"left out {cohort.label}", error.cause))
-        if not cells_of:
+                choice = f"left out {cohort.label}"
+                decisions.append(Decision(subject, choice, error.cause, is_warning=True))
+        if not fields:
             raise errors[0]
         common = [
-            {
-                cell
-                for cell, count in Counter(cells).items()
-                if cell and count >= FEWEST_IN_A_SUBGROUP
-            }
-            for cells in cells_of.values()
+            {cell for cell, n in Counter(each.cells).items() if cell and n >= FEWEST_IN_A_SUBGROUP}
+            for each in fields.values()
         ]
         name_of = _common_names(set().union(*common))
         named = [set(map(name_of.__getitem__, cells)) for cells in common if len(cells) > 1]
         if named and len(everything := set().union(*named)) > max(map(len, named)):
-            choice, reason = (
-                f"took {listed(sorted(everything), 8)} as different levels",
-                "no cohort has them all",
-            )
-            decisions.append(Decision(subject, choice, reason, "sample_sheet"))
-        for cohort, cells in cells_of.items():
-            levels = np.array([name_of.get(cell, cell) for cell in cells])
+            choice = f"took {listed(sorted(everything), 8)} as different levels"
+            reason = "no cohort has them all"
+            decisions.append(Decision(subject, choice, reason, "sample_sheet", is_warning=True))
+        for cohort, each in fields.items():
+            levels = np.array([name_of.get(cell, cell.text) if cell else "" for cell in each.cells])
             counts = Counter(filter(None, levels.tolist()))
             large = sorted(level for level in counts if counts[level] >= FEWEST_IN_A_SUBGROUP)
             if large[1:]:
                 usable.append(_stratified(cohort, levels, np.flatnonzero(np.isin(levels, large))))
                 level_of.append(dict(zip(cohort.matrix.samples, levels.tolist(), strict=True)))
-            if lacking := cells.count(""):
+            if lacking := each.cells.count(None):
                 choice = f"left out {count_of(lacking, 'sample')} of {cohort.label}"
                 decisions.append(Decision(subject, choice, "they have no value for it"))
             if len(large) < max(len(counts), 2):
-                small = (
-                    fields.tally(level for level in levels if level not in large)
-                    if large[1:]
-                    else "all"
-                )
+                small = [c for c in each.cells if c and name_of.get(c, c.text) not in large]
+                choice = f"left out {each.tally(small) if large[1:] else 'all'} in {cohort.label}"
                 reason = f"it takes two subgroups of {FEWEST_IN_A_SUBGROUP} samples or more"
-                decisions.append(Decision(subject, f"left out {small} in {cohort.label}", reason))
+                decisions.append(Decision(subject, choice, reason, is_warning=not large[1:]))
         if not usable:
             raise InputError(
                 f"compare_by needs two values of '{field}' with {FEWEST_IN_A_SUBGROUP} samples "
-                f"each in one cohort. {cohort.label} has {fields.tally(cells)}. Name another "
+                f"each in one cohort. {cohort.label} has {each.tally()}. Name another "
                 "field, or add one that merges these values into larger groups."
             )
         return cls(field, usable, level_of, decisions)
@@ -136,7 +131,9 @@ def compare_subgroups(
     if scales.max() > MOST_SD_RATIO * scales.min():
         choice = "may find a difference for a gene whose effect is strong but the same in all"
         reason = f"{target.name}'s events or levels are far rarer in one subgroup"
-        decisions.append(Decision(f"Subgroups by {subgroups.field}", choice, reason))
+        decisions.append(
+            Decision(f"Subgroups by {subgroups.field}", choice, reason, is_warning=True)
+        )
     return table, dict(zip(levels, map(int, sizes.sum(axis=0)), strict=True)), decisions
 
 
@@ -152,7 +149,7 @@ def _usable_levels(view: TargetView, level_of: dict[str, str]) -> dict[str, Mask
     for level in np.unique(levels).tolist():
         values, events = view.measured.values[mask := levels == level], view.measured.events
         informative = np.sum(values != np.median(values) if events is None else events[mask])
-        if values.size >= FEWEST_IN_A_SUBGROUP and informative >= fields.FEWEST_IN_A_LEVEL:
+        if values.size >= FEWEST_IN_A_SUBGROUP and informative >= FEWEST_IN_A_LEVEL:
             masks[level] = mask
     return masks
 
@@ -203,14 +200,14 @@ def _test(values: Floats, weights: Floats) -> Floats:
     return -ndtri_exp(np.log(np.maximum(chdtrc(df, squares), np.exp(-700)) / 2))
 
 
-def _common_names(levels: set[str]) -> dict[str, str]:
+def _common_names(levels: set[Cell]) -> dict[Cell, str]:
     """One cohort's 1 is another's positive, and its G2 another's 2."""
-    if None not in map(fields.polarity, levels):
-        longest = {
-            fields.polarity(level): level
-            for level in sorted(levels, key=lambda level: (len(level), level))
-        }
-        return {level: longest[fields.polarity(level)] for level in levels}
-    grades = fields.grades_of(levels)
+    texts = sorted((level.text for level in levels), key=lambda text: (len(text), text))
+    truths = {level.truth for level in levels if level.number is not None}
+    names, together = {level: level.text for level in levels}, read_field("", texts)
+    if {level.truth for level in levels} >= {True, False} and None not in truths:
+        longest = {cell.truth: cell.text for cell in together.cells if cell}
+        return names | {level: longest[level.truth] for level in levels if level.truth is not None}
+    grades = together.number_of if together.kind is Kind.GRADES else {}
     is_mixed = len(set(grades.values())) < len(grades)
-    return {level: f"{grades[level]:g}" if is_mixed else level for level in levels}
+    return names | {level: f"{number:g}" for level, number in grades.items() if is_mixed}

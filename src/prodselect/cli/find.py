@@ -1,13 +1,13 @@
 """`prodselect find`: the answer for one target, in one process."""
 
 import argparse
-import re
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
 from prodselect.answer.tables import answer_tables
 from prodselect.cli.flags import config_of, parsed
+from prodselect.cli.tables import cohorts_and_sheets
 from prodselect.config.schema import checked_target, name_of_target
 from prodselect.core.errors import InputError
 from prodselect.runner import outputs
@@ -20,7 +20,7 @@ from prodselect.study.answer import Answer
 from prodselect.study.study import Study
 from prodselect.targets.registry import target_of
 
-_TARGET_FLAGS = ("field", "level", "time", "event", "genes")
+_TARGET_FLAGS = ("field", "level", "against", "time", "event", "genes")
 
 
 def print_answer(arguments: argparse.Namespace) -> None:
@@ -29,14 +29,10 @@ def print_answer(arguments: argparse.Namespace) -> None:
     target_of(entry)  # refuses flags that do not go together
     page = outputs.TARGET_PAGE.of(target=name)
     results = [*outputs.of_tables(answer_tables(), name), page]
-    cohorts, sheets = _named(arguments.tables), arguments.sheets
-    if len(sheets) > len(cohorts):
-        raise InputError(
-            "Give at most one --sample-sheet for each TABLE, in the order of the tables."
-        )
+    cohorts, sheets = cohorts_and_sheets(arguments)
     if out:
-        _check_folder(out, results, [*arguments.tables, *sheets])
-    study = Study(cohorts or None, dict(zip(cohorts, sheets, strict=False)), **config_of(arguments))
+        _check_folder(out, results, [*arguments.tables, *arguments.sheets])
+    study = Study(cohorts, sheets, **config_of(arguments))
     answer = study.find(entry)
     print(answer)
     if out:
@@ -52,22 +48,14 @@ def _entry_of(arguments: argparse.Namespace) -> Any:
     keys = {key: value for key in _TARGET_FLAGS if (value := getattr(arguments, key))}
     keys |= {
         key: [word.strip() for word in keys[key].split(",")]
-        for key in ("level", "genes")
+        for key in ("level", "against", "genes")
         if key in keys
     }
+    if "," in keys.get("time", ""):
+        keys["time"] = [word.strip() for word in keys["time"].split(",") if word.strip()]
     if keys:
         entry = (entry if isinstance(entry, dict) else {"name": entry}) | keys
     return checked_target(entry, "the arguments")
-
-
-def _named(tables: Sequence[str]) -> dict[str, str]:
-    """By the start of each file's name, with a number if that is taken."""
-    cohorts: dict[str, str] = {}
-    for number, table in enumerate(tables, 1):
-        name = re.sub(r"[\W_]+", "_", Path(table).name.partition(".")[0]).strip("_") or "table"
-        is_taken = name.casefold() in map(str.casefold, cohorts)
-        cohorts[f"{name}_{number}" if is_taken else name] = table
-    return cohorts
 
 
 def _check_folder(out: Path, results: Sequence[Output], tables: Sequence[str]) -> None:

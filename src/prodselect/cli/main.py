@@ -19,11 +19,11 @@ def main(argv: Sequence[str] | None = None) -> int:
     parser = _parser()
     words = list(sys.argv[1:] if argv is None else argv)
     arguments, rest = parser.parse_known_args(words)
-    if arguments.command == "find" and not any(word.startswith("-") for word in rest):
+    if arguments.command in ("find", "check") and not any(word.startswith("-") for word in rest):
         arguments.tables, rest = arguments.tables + rest, []  # tables that follow a flag
     if rest and arguments.command != "run":
         parser.error(f"unrecognized arguments: {' '.join(rest)}")
-    if arguments.command in ("find", "select"):
+    if arguments.command in ("find", "select", "check"):
         _take_back_from_covariates(arguments, words, parser)
     try:
         if arguments.command == "run":
@@ -49,11 +49,11 @@ def _take_back_from_covariates(
 ) -> None:
     """--covariates takes all the words that follow it, even a table or a target."""
     covariates, required = arguments.covariates or [], "table"
-    if arguments.command == "find":
+    if arguments.command != "select":
         tables, required = list(filter(_names_a_table, covariates[1:])), "target"
         covariates[1:] = [word for word in covariates[1:] if word not in tables]
         arguments.tables = sorted([*arguments.tables, *tables], key=words.index)
-    if getattr(arguments, required) is None:
+    if getattr(arguments, required, "") is None:
         if len(covariates) < 2:
             parser.error(f"the following arguments are required: {required.upper()}")
         setattr(arguments, required, covariates.pop())
@@ -74,8 +74,13 @@ def _analyse(arguments: argparse.Namespace) -> None:
         if arguments.command == "find":
             from prodselect.cli.find import print_answer
 
-            with notes_with_flags():
+            with notes_with_flags(are_shown=not sys.stdout.isatty()):  # the answer repeats them
                 print_answer(arguments)
+        elif arguments.command == "check":
+            from prodselect.cli.check import print_reading
+
+            with notes_with_flags(are_shown=False):
+                print_reading(arguments)
         else:
             from prodselect.cli.select import print_selection
 
@@ -128,21 +133,36 @@ def _parser() -> argparse.ArgumentParser:
     kinds = find.add_argument_group("other targets than a gene").add_argument
     kinds("--field", help="a field of the samples: numbers, or two levels")
     kinds("--level", metavar="A,B", help="levels of --field to set against the rest, or of --event")
-    kinds("--time", metavar="FIELD", help="for survival, with --event")
+    kinds("--against", metavar="A,B", help="the levels of the other side, if not all the rest")
+    kinds(
+        "--time", metavar="FIELD", help="for survival, with --event; of A,B the first with a value"
+    )
     kinds("--event", metavar="FIELD")
     kinds("--genes", metavar="A,B", help="a signature")
     find.add_argument(
         "--compare-by", metavar="FIELD", help="test which links differ between its values"
     )
-    find.add_argument(
-        "--sample-sheet",
-        dest="sheets",
-        action="append",
-        default=[],
-        metavar="FILE",
-        help="a table with a row for each sample; repeat it for each TABLE, in their order",
+    check = commands.add_parser(
+        "check",
+        help="show how tables and sample sheets are read, without analysing them",
+        description="Show each cohort's reading, its fields and any warning. With no table and no "
+        "config, the bundled breast tumours are used.",
     )
-    _add_shared_flags(find)
+    check.add_argument("tables", metavar="TABLE", nargs="*", default=[], help=_TABLE)
+    check.add_argument("--configfile", metavar="FILE", type=Path, help="a config of the workflow")
+    check.add_argument(
+        "--save", metavar="FILE", type=Path, help="write a config in which every guess is a setting"
+    )
+    for command in find, check:
+        command.add_argument(
+            "--sample-sheet",
+            dest="sheets",
+            action="append",
+            default=[],
+            metavar="FILE",
+            help="a table with a row for each sample; repeat it for each TABLE, in their order",
+        )
+        _add_shared_flags(command)
 
     select = commands.add_parser(
         "select",

@@ -24,9 +24,20 @@ class CohortAccount:
     is_grouped: bool
     repeats: Repeats | None
     target_rows: list[str]  # of its data, if the target is a gene
+    # Earlier releases pickled none of the rest.
+    row_kind: str = "gene"  # as `GeneIndex` gives these two
+    places_from: str = "catalog"
+    scales: tuple[str, ...] = ()  # that its tables were taken to have, in the config's words
+    is_length_corrected: bool = False
+    warnings: tuple[str, ...] = ()
+    is_scanned: bool = True  # whether it could be used for the target
+    target_reading: tuple[str, ...] = ()  # clauses that say how the target was read in it
 
     @classmethod
     def of(cls, cohort: Cohort, target_rows: list[str]) -> Self:
+        decisions = cohort.notes.decisions
+        scales = (str(d.value) for d in decisions if d.setting == "scale" and d.value)
+        warnings = (str(decision) for decision in decisions if decision.is_warning)
         return cls(
             name=cohort.name,
             label=cohort.label,
@@ -37,12 +48,18 @@ class CohortAccount:
             has_probe_sets=are_probes(
                 [entry.probe_sets[0] for entry in cohort.index.genes.values()]
             ),
-            has_gaps=any(
-                decision.subject.endswith("Missing values") for decision in cohort.notes.decisions
-            ),
+            has_gaps=any(decision.subject.endswith("Missing values") for decision in decisions),
             quantile_normalized=cohort.summary.quantile_normalized,
             covariates=cohort.design.covariate_names,
             is_grouped=cohort.design.n_independent < len(cohort.matrix.samples),
             repeats=cohort.design.repeats,
             target_rows=target_rows,
+            row_kind=cohort.index.row_kind,
+            places_from=cohort.index.places_from,
+            scales=tuple(dict.fromkeys(scales)),
+            is_length_corrected=any(d.subject.endswith("Transcripts") for d in decisions),
+            warnings=tuple(
+                text if text.startswith("Cohort ") else f"Cohort {cohort.label}, {text}"
+                for text in warnings
+            ),
         )

@@ -1,6 +1,5 @@
 """Covariates from the samples' metadata, which is all text."""
 
-import math
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -10,14 +9,17 @@ import numpy as np
 from prodselect.cohort.sample_table import describe_metadata
 from prodselect.config.settings import CovariateSettings
 from prodselect.core.errors import InputError, listed
+from prodselect.fields.doubts import doubts_about
+from prodselect.fields.field import Field, read_field
+from prodselect.fields.kinds import FEW_LEVELS, Kind
 from prodselect.regression.arraytypes import Floats
 from prodselect.regression.covariates import encode_columns
 from prodselect.sources.samples import Sample
 from prodselect.storage.notes import Notes
-from prodselect.tables.vocabulary import without_missing
 
-MOST_NUMBERED_LEVELS = 6
+MANY_MISSING = 0.25  # of the samples, which the covariate then cannot adjust
 _BATCH_NAME = re.compile(r"batch|plate(?!let)|lane|flow.?cell|site|cent(er|re)|hospital", re.I)
+_ORDERED_NAME = re.compile(r"grad(e|ing)|stage|score|nhg|age|dose|time|count|node|ecog|ihc", re.I)
 
 
 @dataclass(frozen=True)
@@ -27,27 +29,28 @@ class Covariate:
     name: str
     labels: list[str]  # each in one spelling, whatever its letter case; "" where it is missing
     numbers: Floats | None  # None unless it is numeric; NaN where it is missing
-    stray_words: Sequence[str] = ()  # that stood among the numbers, and count as missing
 
 
 def read_covariate(members: Sequence[Sample], name: str, is_categorical: bool) -> Covariate:
-    cells = [sample.value(name) for sample in members]
-    cells, words = without_missing(cells), []  # GEO's fields are as they were submitted
-    if not is_categorical:
-        words = _stray_words(cells)
-        cells = ["" if cell in words else cell for cell in cells]
-    spelling = {cell.casefold(): cell for cell in reversed(cells)}
-    is_numeric = not is_categorical and any(cells) and all(map(_is_number, filter(None, cells)))
-    numbers = np.array([float(cell or "nan") for cell in cells]) if is_numeric else None
-    return Covariate(name, [spelling[cell.casefold()] for cell in cells], numbers, words)
+    return _as_covariate(_field(members, name), is_categorical)
 
 
-def _stray_words(cells: Sequence[str]) -> list[str]:
-    """The words in a field that is mostly a quantity. Grades such as 1, 2 and 3a are labels."""
-    numbers = list(filter(_is_number, cells))
-    words = [cell for cell in cells if cell and not _is_number(cell)]
-    is_quantity = len(numbers) > len(words) and len(set(numbers)) > MOST_NUMBERED_LEVELS
-    return list(dict.fromkeys(words)) if is_quantity else []
+def _field(members: Sequence[Sample], name: str) -> Field:
+    return read_field(name, [sample.value(name) for sample in members])
+
+
+def _as_covariate(field: Field, is_categorical: bool) -> Covariate:
+    """Categories adjust for all that numbers would, so a few levels with words stay categories."""
+    is_bare = not (field.key or field.unit)
+    is_quantity = len(field.levels) > FEW_LEVELS and not _BATCH_NAME.search(field.name + field.key)
+    is_numeric = field.kind is Kind.NUMBERS and not is_categorical and (is_bare or is_quantity)
+    labels = [
+        "" if is_numeric and cell in field.strays else text
+        for text, cell in zip(field.spellings, field.cells, strict=True)
+    ]
+    spelling = {label.casefold(): label for label in reversed(labels)}
+    numbers = np.array(field.numbers) if is_numeric else None
+    return Covariate(field.name, [spelling[label.casefold()] for label in labels], numbers)
 
 
 def covariate_columns(
@@ -56,9 +59,10 @@ def covariate_columns(
     """Check the covariates, and give each as columns of numbers with a row a sample."""
     columns = {}
     for name in settings.names:
-        covariate = read_covariate(members, name, name in settings.categorical)
+        field, is_categorical = _field(members, name), name in settings.categorical
+        covariate = _as_covariate(field, is_categorical)
         try:
-            _check(covariate, members, name in settings.categorical, notes)
+            _check(covariate, field, members, is_categorical, notes)
         except InputError as error:
             if not is_lenient:
                 raise
@@ -72,7 +76,7 @@ def covariate_columns(
 
 
 def check_some_have(name: str, members: Sequence[Sample], key: str = "covariates") -> None:
-    if not any(without_missing([sample.value(name) for sample in members])):
+    if not _field(members, name).levels:
         noun = "covariate" if key == "covariates" else "field"
         raise InputError(
             f"No sample of the cohort has the {noun} '{name}'. Correct {key}, or add "
@@ -80,49 +84,45 @@ def check_some_have(name: str, members: Sequence[Sample], key: str = "covariates
         )
 
 
-def _check(covariate: Covariate, members: Sequence[Sample], declared: bool, notes: Notes) -> None:
-    name, labels, levels = covariate.name, covariate.labels, len(set(covariate.labels))
+def _check(
+    covariate: Covariate, field: Field, members: Sequence[Sample], declared: bool, notes: Notes
+) -> None:
+    name, labels, levels = covariate.name, covariate.labels, len(set(covariate.labels) - {""})
     subject = f"Covariate {name}"
     check_some_have(name, members)
-    if covariate.stray_words:
-        choice = f"taken as numeric, with {listed(map(repr, covariate.stray_words))} as missing"
-        notes.warn(subject, choice, "most of its values are numbers", "categorical_covariates")
-    elif covariate.numbers is not None:
+    if covariate.numbers is not None:
         say, choice = notes.decide, "taken as numeric"
         if _may_be_numbered_labels(name, covariate.numbers):
             say = notes.warn
             choice += f", which is wrong if its {levels} values are batches or classes"
-        say(subject, choice, "all its values are numbers", "categorical_covariates")
+        say(subject, choice, "its values are numbers", "categorical_covariates")
+        notes.decisions += doubts_about(field, subject)
     elif levels > max(len(labels) // 2, 2):
-        text = next((label for label in labels if label and not _is_number(label)), labels[0])
         raise InputError(
             f"The covariate '{name}' has {levels} levels in {len(labels)} samples, which "
-            f"would leave little to explain. Drop it or merge levels; if it is meant as a number, "
-            f"correct values such as '{text}'."
+            f"would leave little to explain: {field.tally(most=4)}. Drop it or merge levels; if "
+            "it is meant as a number, write it as one."
         )
     else:
         choice = f"taken as {levels} {'category' if levels == 1 else 'categories'}"
         if declared:
             notes.decide(subject, choice, "it is among the categorical_covariates")
         else:
-            notes.decide(subject, choice, "not all its values are numbers", "sample_sheet")
-    if levels == 1:
+            notes.decide(subject, choice, "its values are not plain numbers", "sample_sheet")
+    if len(set(labels)) == 1:
         is_shadowed = any(f"metadata_{name}" in sample.fields for sample in members)
         hint = f"; the metadata's own column is named metadata_{name}" if is_shadowed else ""
-        notes.warn(subject, "removes nothing", f"it never varies{hint}", "covariates")
+        say = notes.warn if is_shadowed else notes.decide
+        say(subject, "removes nothing", f"it never varies{hint}", "covariates")
     if absent := [sample.name for sample, label in zip(members, labels, strict=True) if not label]:
+        say = notes.warn if len(absent) > MANY_MISSING * len(labels) else notes.decide
         choice = f"put {listed(absent)} in a group of their own"
-        notes.warn(subject, choice, "they have no value for it", "sample_sheet")
+        say(subject, choice, "they have no value for it", "sample_sheet")
 
 
 def _may_be_numbered_labels(name: str, numbers: Floats) -> bool:
     values = np.unique(numbers[~np.isnan(numbers)])
-    is_suspect = values.size <= MOST_NUMBERED_LEVELS or _BATCH_NAME.search(name)
+    is_suspect = _BATCH_NAME.search(name) or (
+        values.size <= FEW_LEVELS and not _ORDERED_NAME.search(name)
+    )
     return bool(is_suspect and values.size > 2 and not (values % 1).any())
-
-
-def _is_number(text: str) -> bool:
-    try:
-        return math.isfinite(float(text)) and "_" not in text
-    except ValueError:
-        return False

@@ -64,7 +64,8 @@ class Design:
         repeats, suspected = find_repeats(members, neighbours, groups, group_key)
         if repeats:
             choice = "doubted that the samples are independent, and so claimed no prediction"
-            notes.warn("Repeated samples", choice, repeats.evidence, repeats.setting)
+            # The answer warns of it, unless a trait lets it count a patient's samples as one.
+            notes.decide("Repeated samples", choice, repeats.evidence, repeats.setting)
         return cls(
             np.hstack([np.empty((len(members), 0)), *blocks.values()]),
             strata,
@@ -147,7 +148,7 @@ def _with_shared(
 
     specific, shared = settings.covariates, settings.shared_covariates
     for name in filterfalse(has, shared.names):
-        notes.decide(f"Covariate {name}", "left out", "no sample has it", "sample_sheet")
+        notes.warn(f"Covariate {name}", "not adjusted for", "no sample has that field", "fields")
     names = tuple(dict.fromkeys((*specific.names, *filter(has, shared.names))))
     if KIND_FIELD not in names and has_several_kinds(members, notes):
         names += (KIND_FIELD,)
@@ -166,5 +167,5 @@ def _checked_groups(members: Sequence[Sample], name: str | None, notes: Notes) -
         )
     if absent:
         choice = f"took {listed(absent)} as independent of all others"
-        notes.warn(f"Groups by {name}", choice, "they have no value for it", "sample_sheet")
+        notes.decide(f"Groups by {name}", choice, "they have no value for it", "sample_sheet")
     return groups_of(members, name)

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 from prodselect.core.errors import listed
+from prodselect.fields.field import Field, read_field
 from prodselect.sources.samples import Sample, members_of
 from prodselect.storage.tsv import write_tsv
 
@@ -45,6 +46,11 @@ def _common_fields(samples: Sequence[Sample]) -> set[str]:
 def _other_fields(sample: Sample, common: set[str]) -> str:
     others = {name: value for name, value in sample.fields.items() if name not in common}
     return json.dumps(others, ensure_ascii=False)
+
+
+def fields_of(samples: Sequence[Sample]) -> list[Field]:
+    names = dict.fromkeys(name for sample in samples for name in sample.fields)
+    return [read_field(name, [sample.value(name) for sample in samples]) for name in names]
 
 
 def describe_metadata(samples: Sequence[Sample], first: Iterable[str] = ()) -> str:

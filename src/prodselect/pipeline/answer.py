@@ -14,6 +14,7 @@ from prodselect.answer.effects import effect_columns, effect_of
 from prodselect.answer.evidence import Evidence
 from prodselect.answer.gene_sets import score_sets
 from prodselect.answer.layers import layers_of
+from prodselect.answer.outcome_checks import check_outcome
 from prodselect.answer.probabilities import inclusion_probabilities
 from prodselect.answer.scan import CohortScan
 from prodselect.answer.subgroups import compare_subgroups
@@ -50,10 +51,12 @@ def _answer(target: Target, cohorts: CohortSet, compare_by: str | None) -> Answe
     table = cohort_table(cohorts, outcomes, evidence)
     is_gene = bool(evidence.scans[0].view.measured.gene)
     layers = layers_of(genes, gene_sets, table, differences, evidence.fdr, is_gene)
+    label = evidence.human.symbol if evidence.human else evidence.scans[0].view.label
+    of_study = (str(decision) for decision in cohorts.notes.decisions if decision.is_warning)
     largest = sorted(evidence.scans, key=lambda scan: -scan.view.y.size)[:DRAWN_COHORTS]
     return AnswerData(
         target=target.name,
-        label=evidence.human.symbol if evidence.human else evidence.scans[0].view.label,
+        label=label,
         human=evidence.human,
         fdr=evidence.fdr,
         genes=genes,
@@ -77,6 +80,7 @@ def _answer(target: Target, cohorts: CohortSet, compare_by: str | None) -> Answe
         ],
         decisions=[*of_subgroups[::-1], *_decisions(outcomes)],
         chains_agree=inclusion.chains_agree and in_first.chains_agree,
+        outcome_warnings=(*check_outcome(evidence, layers, label), *of_study),
     )
 
 

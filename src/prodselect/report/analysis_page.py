@@ -22,6 +22,12 @@ from prodselect.report.page import embed_figure, write_page
 from prodselect.report.paper_comparison import compare_with_paper
 from prodselect.report.paper_tables import equal_length_table, equal_length_table9, table8
 from prodselect.report.provenance import provenance_of
+from prodselect.report.reading_text import (
+    more_warnings,
+    reading_line,
+    shared_accounts,
+    shared_warnings,
+)
 from prodselect.storage.notes import Notes
 
 MOST_GENES = 50  # of a method, in the paper's Table 8
@@ -47,11 +53,12 @@ def write_analysis_page(
     With many targets it is an index of their own pages, so the `answers` need not have tables.
     """
     run = _facts(next(iter(comparisons.values()), None), settings)
-    is_index = settings.has_many_targets
+    is_index, opening = settings.has_many_targets, _opening(answers)
     targets = [
         {
             "answer": answer,
             "headline": headline(answer),
+            "warnings": more_warnings(answer, opening["warnings"]),
             "cohorts": answer.cohorts.to_dict("records"),
             "result": comparisons.get(answer.target),
         }
@@ -63,6 +70,7 @@ def write_analysis_page(
     write_page(
         "analysis.html",
         destination,
+        **opening,
         targets=targets,
         skipped=why_skipped(answers, comparisons, settings),
         is_index=is_index,
@@ -93,6 +101,7 @@ def write_target_page(
         "analysis.html",
         destination,
         home=f"../{destination.name}",
+        **_opening([answer]),
         is_index=False,
         leads_with_paper=_is_paper_run(run),
         targets=[_target_context(answer, result, run, settings, figures)],
@@ -113,6 +122,12 @@ def write_answer_page(
         draw_answer_figures(answer, Path(figures, answer.target))
         provenance = provenance_of(settings.config, notes)
         write_analysis_page(destination, settings, [answer], {}, provenance, Path(figures))
+
+
+def _opening(answers: Sequence[AnswerData]) -> dict[str, list[str]]:
+    """What a page begins with. With several targets, each one's part has its own too."""
+    accounts = shared_accounts(answers) if answers[1:] else answers[0].accounts
+    return {"readings": list(map(reading_line, accounts)), "warnings": shared_warnings(answers)}
 
 
 def _facts(result: Comparison | None, settings: Settings) -> RunFacts:

@@ -13,12 +13,13 @@ from prodselect.answer.data import DIFFERENCE, HAZARD_RATIO, SLOPE, AnswerData
 from prodselect.answer.layers import Status
 from prodselect.genes.catalog import human_genes
 from prodselect.report.answer_text import (
-    cautions,
-    cohorts_sentence,
     headline,
     paragraphs,
+    rate_sentence,
+    remarks,
     scanned_cohorts,
 )
+from prodselect.report.reading_text import reading_line, warnings_of
 
 MOST_ROWS, MOST_BROAD, MOST_SETS, MOST_COLUMNS = 200, 50, 40, 6
 MISSING = -(2**15)  # among the whole numbers that the search box is given
@@ -66,9 +67,11 @@ def answer_context(answer: AnswerData) -> dict[str, Any]:
     return {
         "answer": answer,
         "headline": headline(answer),
-        "cohorts_sentence": cohorts_sentence(answer),
+        "readings": list(map(reading_line, answer.accounts)),
+        "rate_sentence": rate_sentence(answer),
         "paragraphs": paragraphs(answer),
-        "cautions": list(cautions(answer)),
+        "warnings": warnings_of(answer),
+        "remarks": list(remarks(answer)),
         "cohorts": answer.cohorts.to_dict("records"),
         "effect": EFFECTS.get(answer.effect),
         "columns": list(columns["label"]),

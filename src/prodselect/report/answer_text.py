@@ -9,7 +9,6 @@ from prodselect.answer.data import AnswerData
 from prodselect.answer.union import arm_of
 from prodselect.core.wording import count_of, listing, percent
 
-MOST_DECISIONS = 6
 NAMED, SETS_NAMED = 8, 3  # in each direction
 
 
@@ -23,7 +22,7 @@ class Paragraph(NamedTuple):
 
 
 def headline(answer: AnswerData) -> str:
-    layers, target = answer.layers, answer.label
+    layers, target, noun = answer.layers, answer.label, _noun(answer)
     if layers.leads_with_broad:
         verb = "confirmed" if layers.can_confirm else "found"
         beyond = f"but none is {verb} beyond the shared patterns"
@@ -32,12 +31,12 @@ def headline(answer: AnswerData) -> str:
                 f"and {count:,} {'go' if count > 1 else 'goes'} with it beyond the shared patterns"
             )
         if layers.is_small_panel or not layers.is_tested:
-            beyond = f"among too few {'genes' if layers.is_small_panel else 'samples'} to say more"
-        return f"{target} correlates with {count_of(len(layers.broad), 'gene')}, {beyond}."
+            beyond = f"among too few {noun if layers.is_small_panel else 'sample'}s to say more"
+        return f"{target} correlates with {count_of(len(layers.broad), noun)}, {beyond}."
     if not layers.is_tested:
-        return f"No gene could be tested against {target}."
+        return f"No {noun} could be tested against {target}."
     if not (layers.partners or layers.neighbours):
-        return f"No gene {'is confirmed' if layers.can_confirm else 'stands out'} for {target}."
+        return f"No {noun} {'is confirmed' if layers.can_confirm else 'stands out'} for {target}."
     counts = [_count(layers.partners, "partner")]
     counts += [_count(layers.neighbours, "neighbour")] * _has_place(answer)
     where = "each supported by two or more cohorts" if layers.can_confirm else "in one cohort alone"
@@ -48,16 +47,10 @@ def scanned_cohorts(answer: AnswerData) -> pd.DataFrame:
     return answer.cohorts[answer.cohorts["obstacle"] == ""]
 
 
-def cohorts_sentence(answer: AnswerData) -> str:
-    names = [
-        f"{cohort.label} ({count_of(cohort.samples, 'sample')}"
-        + (f", {count_of(int(cohort.events), 'event')}" if cohort.events > 0 else "")
-        + f"{cohort.filters and '; '}{cohort.filters})"
-        for cohort in scanned_cohorts(answer).itertuples()
-    ]
+def rate_sentence(answer: AnswerData) -> str:
     rate = f"The false discovery rate is {100 * answer.fdr:g}% in each list."
-    rate += "" if answer.layers.is_gene else f' "Up" means that a gene {answer.meaning}.'
-    return f"{'Cohorts' if names[1:] else 'Cohort'}: {listing(names, 6)}. {rate}"
+    up = f' "Up" means that a {_noun(answer)} {answer.meaning}.'
+    return rate if answer.layers.is_gene else rate + up
 
 
 def paragraphs(answer: AnswerData) -> list[Paragraph]:
@@ -76,48 +69,25 @@ def gene_label(answer: AnswerData, gene: str) -> str:
     return gene if symbol.casefold() in ("", gene.casefold()) else f"{symbol} ({gene})"
 
 
-def cautions(answer: AnswerData) -> Iterator[str]:
-    """What a reader must know before acting on the answer."""
-    layers, cohorts, target = answer.layers, answer.cohorts, answer.label
-    yield from map(str, answer.decisions[:MOST_DECISIONS])
-    if rest := answer.decisions[MOST_DECISIONS:]:
-        yield f"The report lists {count_of(len(rest), 'further decision')} about {target}."
-    for obstacle, out in cohorts[cohorts["obstacle"] != ""].groupby("obstacle", sort=False):
-        yield f"Left out {listing(out['label'])}, {'each ' * (len(out) > 1)}because {obstacle}."
-    if not answer.effect:  # for a trait, a patient's samples were counted as one
-        yield from (
-            account.repeats.warning(account.label) for account in answer.accounts if account.repeats
-        )
-    if layers.is_small_panel:
-        largest = scanned_cohorts(answer)["genes"].max()
+def remarks(answer: AnswerData) -> Iterator[str]:
+    """What the answer does not cover. Unlike a warning, none of it could make the answer wrong."""
+    layers, accounts = answer.layers, [account for account in answer.accounts if account.is_scanned]
+    places = {account.places_from for account in accounts}
+    if layers.is_gene and not _has_place(answer):
+        unplaced = f"No {_noun(answer)} is known to lie near {answer.label}"
+        unplaced = "These rows have no known place in a genome" if places == {""} else unplaced
+        yield f"{unplaced}, so neighbours are not told from partners."
+    elif layers.is_gene and places == {"orthologues"}:
+        yield "Neighbours are approximate: they rest on the places of the human orthologues."
+    if layers.is_tested and answer.gene_sets["z"].isna().all():
+        yield "No gene set was tested."
+    if layers.is_tested and 10 * (untested := (answer.genes["cohorts"] == 0).sum()) > len(
+        answer.genes
+    ):
         yield (
-            f"This panel of {largest} genes is too small for the mixed model, which "
-            "cannot tell a shared pattern from a link between two of so few genes. It may miss "
-            "a strong partner or list a false one, so rely on the broad layer."
-        )
-    if not layers.is_tested:
-        yield (
-            f"Too few samples, or too little of {target}, is left for the mixed model once the "
-            "datasets' means and the covariates are removed. Add samples, or drop a covariate."
-        )
-    elif len(untested := cohorts[(cohorts["obstacle"] == "") & (cohorts["tested_genes"] == 0)]):
-        yield f"The mixed model could test no gene in {listing(untested['label'])}."
-    elif 10 * (untested := (answer.genes["cohorts"] == 0).sum()) > len(answer.genes):
-        yield (
-            f"{untested:,} genes were not tested. They never vary, or they and the target both "
-            "have one value, such as zero, so often that they could match by chance."
-        )
-    if len(poor := cohorts[cohorts["disagrees"]]):
-        shares = (f"{cohort.label} ({percent(cohort.agreement)})" for cohort in poor.itertuples())
-        yield (
-            f"Over many other targets, few partners found in {listing(shares)} keep their sign in "
-            "the other cohorts. Chance would keep half. Check that all cohorts are of one tissue, "
-            "and that no table's genes are mixed up."
-        )
-    if len(isolated := cohorts[cohorts["isolated"]]) and not (layers.partners or layers.neighbours):
-        yield (
-            f"The other cohorts do not bear out what is found for {target} in "
-            f"{listing(isolated['label'])}, so no gene is confirmed mainly on that evidence."
+            f"{untested:,} {_noun(answer)}s were not tested. They never vary, or they and the "
+            "target both have one value, such as zero, so often that they could match by "
+            "chance."
         )
     if not answer.chains_agree:
         yield (
@@ -126,23 +96,30 @@ def cautions(answer: AnswerData) -> Iterator[str]:
         )
 
 
+def _noun(answer: AnswerData) -> str:
+    return "gene" if {account.row_kind for account in answer.accounts} - {"other"} else "row"
+
+
 def _partners(answer: AnswerData) -> Paragraph:
     layers, genes = answer.layers, answer.genes
     where = " elsewhere in the genome" * _has_place(answer)
-    text = f"{_genes_go(layers.partners, where)} with {answer.label} beyond the shared patterns."
+    text = _genes_go(answer, layers.partners, where)
+    text += f" with {answer.label} beyond the shared patterns."
     names = _by_direction(answer, layers.partners, "combined_z") or _unconfirmed(
         answer, "elsewhere"
     )
     if not (layers.partners or layers.neighbours or layers.broad or layers.unconfirmed):
         names = [f"Nearest, but no finding, came {_labels(answer, list(genes.index[:3]), 3)}."]
     if needed := [g for g in layers.needed if g not in layers.partners + layers.neighbours]:
-        names.append(f"Taken together, the genes also point to {_labels(answer, needed, 5)}.")
+        names.append(
+            f"Taken together, the {_noun(answer)}s also point to {_labels(answer, needed, 5)}."
+        )
     return Paragraph("partners", "Partners", text, names)
 
 
 def _neighbours(answer: AnswerData) -> Paragraph:
     genes, arm = answer.layers.neighbours, arm_of(answer.human)
-    text = f"{_genes_go(genes, f' on or near {arm}' if arm else ' near it')} with it"
+    text = f"{_genes_go(answer, genes, f' on or near {arm}' if arm else ' near it')} with it"
     text += (
         ", which suggests that they are gained and lost together."
         if answer.layers.is_crowded
@@ -154,7 +131,7 @@ def _neighbours(answer: AnswerData) -> Paragraph:
 
 def _unconfirmed(answer: AnswerData, place: str) -> list[str]:
     genes = [gene for gene in answer.layers.unconfirmed if answer.genes.at[gene, "place"] == place]
-    start = f"{count_of(len(genes), 'gene')} passed, but mainly on one cohort's evidence"
+    start = f"{count_of(len(genes), _noun(answer))} passed, but mainly on one cohort's evidence"
     return [f"{start}: {_labels(answer, genes, 5)}."] if genes else []
 
 
@@ -178,7 +155,7 @@ def _gene_sets(answer: AnswerData) -> Paragraph:
 def _broad(answer: AnswerData) -> Paragraph:
     layers, scanned = answer.layers, answer.cohorts[answer.cohorts["weight"] > 0]
     genes, verb = layers.broad, "correlate" if layers.broad[1:] else "correlates"
-    text = f"{_count(genes, 'gene').capitalize()} {verb} with {answer.label}"
+    text = f"{_count(genes, _noun(answer)).capitalize()} {verb} with {answer.label}"
     text += ", whatever the cause." if genes else " at all."
     if genes and scanned["patterns_removed"].any():
         low, high = map(percent, scanned["target_share_removed"].agg(["min", "max"]))
@@ -196,8 +173,8 @@ def _broad(answer: AnswerData) -> Paragraph:
 def _subgroups(answer: AnswerData) -> Paragraph:
     genes, levels = answer.layers.differing, list(answer.subgroups)
     sizes = listing(f"{level} ({samples:,})" for level, samples in answer.subgroups.items())
-    text = f"The link with {answer.label} differs for {_count(genes, 'gene')} between the samples "
-    text += f"whose {answer.compared_by} is {sizes}."
+    text = f"The link with {answer.label} differs for {_count(genes, _noun(answer))} between the "
+    text += f"samples whose {answer.compared_by} is {sizes}."
     assert answer.differences is not None
     z, sides = answer.differences.loc[genes, "z"], {"They are": genes}
     if len(levels) == 2:
@@ -221,8 +198,8 @@ def _labels(answer: AnswerData, genes: Sequence[str], most: int) -> str:
     return listing([*(gene_label(answer, gene) for gene in genes[:most]), *genes[most:]], most)
 
 
-def _genes_go(genes: Sequence[str], where: str) -> str:
-    return f"{_count(genes, 'gene').capitalize()}{where} {'go' if genes[1:] else 'goes'}"
+def _genes_go(answer: AnswerData, genes: Sequence[str], where: str) -> str:
+    return f"{_count(genes, _noun(answer)).capitalize()}{where} {'go' if genes[1:] else 'goes'}"
 
 
 def _count(things: Sequence[str], noun: str) -> str:

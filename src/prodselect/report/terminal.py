@@ -6,12 +6,16 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
 
 from prodselect.answer.data import AnswerData
+from prodselect.answer.outcome_checks import uneven_adjustment
+from prodselect.cohort.account import CohortAccount
+from prodselect.cohort.cohort import Cohort
+from prodselect.cohort.sample_table import fields_of
 from prodselect.comparison.comparison import Comparison
 from prodselect.comparison.judgement import judge
 from prodselect.config.settings import Settings
 from prodselect.core.wording import count_of, listing, number, short_label
 from prodselect.methods.registry import methods_of
-from prodselect.report.answer_text import cautions, cohorts_sentence, headline, paragraphs
+from prodselect.report.answer_text import headline, paragraphs, rate_sentence, remarks
 from prodselect.report.comparison_text import describe_comparison, why_skipped
 from prodselect.report.paper_tables import (
     Grid,
@@ -20,7 +24,17 @@ from prodselect.report.paper_tables import (
     table8,
     table9,
 )
+from prodselect.report.reading_text import (
+    cohort_warnings,
+    field_line,
+    more_warnings,
+    reading_line,
+    shared_accounts,
+    shared_warnings,
+    warnings_of,
+)
 from prodselect.report.terminal_tables import grid_lines
+from prodselect.storage.notes import Notes
 
 WIDTH = 100
 TABLES_UP_TO = 5  # targets; beyond that each gets only its headline
@@ -31,8 +45,33 @@ def answer_summary(answer: AnswerData) -> str:
     layers = (
         " ".join([f"{layer.heading}:", layer.text, *layer.names]) for layer in paragraphs(answer)
     )
-    notes = (f"Note: {caution}" for caution in cautions(answer))
-    return "\n".join(_wrapped([headline(answer), cohorts_sentence(answer), *layers, *notes]))
+    texts = [
+        *map(reading_line, answer.accounts),
+        *(f"Warning: {warning}" for warning in warnings_of(answer)),
+    ]
+    found = [f"{headline(answer)} {rate_sentence(answer)}", *layers]
+    notes = (f"Note: {remark}" for remark in remarks(answer))
+    return "\n".join([*_wrapped(texts), "", *_wrapped([*found, *notes])])
+
+
+def study_summary(cohorts: Sequence[Cohort], notes: Notes) -> str:
+    """Each cohort's reading, fields and guesses. `notes` are those that belong to no cohort."""
+    accounts, lines = [CohortAccount.of(cohort, []) for cohort in cohorts], list[str]()
+    for cohort, account in zip(cohorts, accounts, strict=True):
+        lines += _wrapped([reading_line(account)])
+        for title, texts in (
+            ("Samples left out", [f"{g.count:,}: {g.reason}" for g in account.counts.dropped]),
+            ("Fields", list(map(field_line, fields_of(cohort.members))) or ["none"]),
+            ("Decisions", [str(d) for d in cohort.notes.decisions if not d.is_warning]),
+        ):
+            lines += [f"  {title}:", *_wrapped(texts, "    ")] if texts else []
+        lines.append("")
+    warnings = [
+        *cohort_warnings(accounts),
+        *uneven_adjustment(cohorts),
+        *(str(decision) for decision in notes.decisions if decision.is_warning),
+    ]
+    return "\n".join([*lines, *_wrapped([f"Warning: {w}" for w in warnings] or ["No warning."])])
 
 
 def summary_text(
@@ -40,12 +79,10 @@ def summary_text(
 ) -> str:
     lines: list[str] = []
     if len(answers) > TABLES_UP_TO:
-        lines += _wrapped(map(headline, answers))
-        lines += _wrapped(
-            account.repeats.warning(account.label)
-            for account in answers[0].accounts
-            if account.repeats
-        )
+        lines += _wrapped(map(reading_line, shared_accounts(answers)))
+        shared = shared_warnings(answers)
+        lines += _wrapped(f"Warning: {warning}" for warning in shared)
+        lines += ["", *_wrapped(headline(a) + more_warnings(a, shared) for a in answers)]
     else:
         for answer in answers:
             if result := comparisons.get(answer.target):
@@ -108,7 +145,13 @@ def _table(grid: Grid) -> list[str]:
     return ["", *grid_lines(grid, WIDTH), ""]
 
 
-def _wrapped(texts: Iterable[str]) -> Iterator[str]:
+def _wrapped(texts: Iterable[str], indent: str = "") -> Iterator[str]:
     for text in texts:
         plain = short_label(text, len(text))
-        yield from textwrap.wrap(plain, WIDTH, subsequent_indent="  ", break_on_hyphens=False)
+        yield from textwrap.wrap(
+            plain,
+            WIDTH,
+            initial_indent=indent,
+            subsequent_indent=f"{indent}  ",
+            break_on_hyphens=False,
+        )

@@ -57,6 +57,10 @@ class Answer(AnswerData):
         The guesses that concern this target alone. `str` gives each as a sentence.
     chains_agree : bool
         Whether the sampler's chains agreed. If not, the probabilities in `genes` are rough.
+    warnings : list of str
+        Whatever could make the answer wrong, and nothing routine. The summary prints them all.
+    outcome_warnings : tuple of str
+        Those of them that come from checking the findings and comparing the cohorts.
 
     Examples
     --------
@@ -69,6 +73,12 @@ class Answer(AnswerData):
 
     _settings: Settings
     _notes: Notes  # of the cohorts and the target together
+
+    @property
+    def warnings(self) -> list[str]:
+        from prodselect.report.reading_text import warnings_of
+
+        return warnings_of(self)
 
     def __repr__(self) -> str:
         from prodselect.report.terminal import answer_summary

@@ -20,6 +20,8 @@ from prodselect.targets.registry import target_of
 class Study:
     """Cohorts that are prepared once, and can then answer for any target.
 
+    `print(study)` shows how each cohort was read, and its fields.
+
     Cohorts that are made of local files are kept in `~/.cache/prodselect` for later processes. Set
     the environment variable `PRODSELECT_COHORT_CACHE` to another folder, or to `off`.
 
@@ -80,6 +82,11 @@ class Study:
         _ = self._set.gene_sets  # a faulty file is refused here
         self._notes = Notes.joined([*(cohort.notes for cohort in self.cohorts), self._set.notes])
         self.decisions = list(map(str, self._notes.decisions))
+
+    def __repr__(self) -> str:
+        from prodselect.report.terminal import study_summary
+
+        return study_summary(self._set.cohorts, self._set.notes)
 
     def find(self, target: str | Mapping[str, Any], compare_by: str | None = None) -> Answer:
         """Find the genes that go with a target.

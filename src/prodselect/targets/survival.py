@@ -1,27 +1,30 @@
 """The time to an event as the target."""
 
-import re
-from collections.abc import Sequence
+import math
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any, ClassVar, Self
 
 from prodselect.core.decisions import Decision
 from prodselect.core.errors import InputError, listed
-from prodselect.targets import fields
-from prodselect.targets.target import Measurement, Target
+from prodselect.fields.doubts import doubts_about
+from prodselect.fields.field import MANY_STRAYS, Field, as_list
+from prodselect.fields.kinds import Kind
+from prodselect.targets.events import read_events
+from prodselect.targets.fields import FEWEST_IN_A_LEVEL, field_of, fields_by_cohort, other_fields
+from prodselect.targets.target import AbsentTargetError, Measurement, Target
 
 if TYPE_CHECKING:
     from prodselect.cohort.cohort import Cohort
+    from prodselect.regression.arraytypes import Floats, Mask
 
-_NO_EVENT, _OUTCOME = (
-    re.compile("cens|alive|living", re.I),
-    re.compile("de[ac]|died|live|living|cens"),
-)
+UNEVEN_BELOW = 0.001  # the p-value of Fisher's test, that the samples left out are like the rest
+MANY_LOST = 0.1  # of the events, or of the censored samples
 
 
 @dataclass(frozen=True)
 class SurvivalTarget(Target):
-    time: str
+    time: str | tuple[str, ...]  # of several fields, a sample has the first with a value
     event: str
     level: Any = None  # the value of `event` that means one happened, or a list of such
     is_checked: bool = field(default=False, repr=False)
@@ -30,59 +33,118 @@ class SurvivalTarget(Target):
 
     def settled(self, cohorts: Sequence["Cohort"]) -> Self:
         if not self.is_checked:
-            fields.levels_by_cohort(cohorts, self.event, self.level)
+            fields_by_cohort(cohorts, self.event, self.level)
+            for name in as_list(self.time) if len(as_list(self.time)) > 1 else ():
+                if not fields_by_cohort(cohorts, name, None):
+                    field_of(cohorts[0], name, f"the time of the target {self.name}")
         return replace(self, is_checked=True)
+
+    @property
+    def _subject(self) -> str:
+        return f"Target {self.name}"
 
     def measure(self, cohort: "Cohort") -> Measurement:
         import numpy as np
 
-        cells, codes = (
-            fields.read_field(cohort, getattr(self, key), f"the {key} of the target {self.name}")
-            for key in ("time", "event")
+        times, of_times = self._times(cohort)
+        codes = field_of(cohort, self.event, f"the event of the target {self.name}", self.level)
+        happened, why, of_events = read_events(self, codes, cohort)
+        is_coded = np.array([cell in happened for cell in codes.cells])
+        events = np.array([bool(cell and happened.get(cell)) for cell in codes.cells])
+        lost = list(self._losses(times, is_coded, events, cohort))
+        times[~is_coded] = np.nan
+        used = replace(
+            codes, cells=[c if t >= 0 else None for c, t in zip(codes.cells, times, strict=True)]
         )
-        times = np.array([fields.number_of(cell) for cell in cells], float)
-        is_faulty = (times < 0) | (np.isnan(times) & np.array(list(map(bool, cells))))
-        if faulty := [
-            f"{cells[at]} in {cohort.matrix.samples[at]}" for at in is_faulty.nonzero()[0]
-        ]:
-            raise InputError(
-                f"The field '{self.time}' of {cohort.label} has values that are negative or no "
-                f"numbers: {listed(faulty)}. Correct them in the sample sheet, or leave them empty."
-            )
-        happened, why = self._events(codes, cohort)
-        times[[not code for code in codes]] = np.nan
-        is_censored = ~np.isin(codes, ["", *happened])
-        if is_censored.sum() >= fields.FEWEST_IN_A_LEVEL and np.isnan(times[is_censored]).all():
-            raise InputError(
-                f"In {cohort.label}, only the samples with an event have a value in '{self.time}'. "
-                "Name a field that also has the time of last follow-up for the others."
-            )
-        sides = [
-            fields.tally(
-                c for c, t in zip(codes, times, strict=True) if t >= 0 and (c in happened) == side
-            )
-            for side in (True, False)
-        ]
+        sides = [used.tally(c for c in happened if happened[c] == side) for side in (True, False)]
         choice = f"read {self.event} as an event where it is {sides[0] or 'nothing'}"
         choice += f", and as censored where it is {sides[1]}" * bool(sides[1])
-        decision = Decision(f"Target {self.name}", choice, why, "its level")
-        events = np.isin(codes, happened)
-        return Measurement(times, decisions=[decision], events=events, is_of_patient=True)
+        reading = Decision(self._subject, choice, why, "its level")
+        decisions = [reading, *of_times, *of_events, *lost]
+        return Measurement(times, decisions=decisions, events=events, is_of_patient=True)
 
-    def _events(self, codes: list[str], cohort: "Cohort") -> tuple[list[str], str]:
-        """The values that mean an event, and why. Another cohort's `level` need not apply here."""
-        levels = sorted(set(codes) - {""})
-        if happened := fields.matching(levels, self.level):
-            return happened, "its level says so"
-        if self.level is not None and levels == ["1"]:  # R's code for a censored time
-            return [], "its level says so"
-        # In a field named "censored" or "alive", a 1 or a yes may well mean no event.
-        is_reversed = _NO_EVENT.search(self.event) and not any(map(_OUTCOME.search, levels))
-        if fields.is_yes_or_no(levels) and not is_reversed:
-            return list(filter(fields.polarity, levels)), "its values say yes or no"
-        hint = " R's survival package writes 2 for an event, and others write 1."
-        raise InputError(
-            f"It is not clear which values of '{self.event}' mean an event: {cohort.label} has "
-            f"{fields.tally(codes)}.{hint * (levels == ['1', '2'])} Say which, as in {{name: "
-            f"{self.name}, time: {self.time}, event: {self.event}, level: {levels[-1]}}}."
-        )
+    def _times(self, cohort: "Cohort") -> tuple["Floats", list[Decision]]:
+        import numpy as np
+
+        times, decisions = np.full(len(cohort.matrix.samples), np.nan), list[Decision]()
+        for each in self._time_fields(cohort):
+            if each.kind is not Kind.NUMBERS:
+                raise InputError(
+                    f"The field '{each.name}' of {cohort.label} does not hold numbers: it has "
+                    f"{each.tally()}. Name a field of times from the start of follow-up."
+                )
+            times = np.where(np.isnan(times), each.numbers, times)
+            decisions += doubts_about(each, self._subject)
+        if negative := [
+            f"{t:g} in {s}" for t, s in zip(times, cohort.matrix.samples, strict=True) if t < 0
+        ]:
+            is_many = len(negative) > MANY_STRAYS * np.sum(~np.isnan(times))
+            choice, reason = f"left out the times {listed(negative, 3)}", "they are negative"
+            decisions.append(Decision(self._subject, choice, reason, "sample_sheet", None, is_many))
+        return np.where(times < 0, np.nan, times), decisions
+
+    def _time_fields(self, cohort: "Cohort") -> list[Field]:
+        found, absences = [], []
+        for name in as_list(self.time) or [""]:
+            try:
+                found.append(field_of(cohort, name, f"the time of the target {self.name}"))
+            except AbsentTargetError as error:
+                absences.append(error)
+        if not found:
+            raise absences[0]
+        return found
+
+    def _losses(
+        self, times: "Floats", is_coded: "Mask", events: "Mask", cohort: "Cohort"
+    ) -> Iterator[Decision]:
+        """Whether the samples that are left out differ from the rest."""
+        import numpy as np
+
+        has_time, names = ~np.isnan(times), listed(as_list(self.time))
+        if (uncoded := np.sum(has_time & ~is_coded)) >= FEWEST_IN_A_LEVEL and events[
+            is_coded
+        ].all():
+            choice = f"left out {uncoded:,} samples with a time, so that all the rest had an event"
+            reason = f"they have no value in {self.event}, and nothing says that they are censored"
+            yield Decision(self._subject, choice, reason, "sample_sheet", is_warning=True)
+        for side, kind in (events, "with an event"), (is_coded & ~events, "that are censored"):
+            lost, other = side & ~has_time, is_coded & ~side
+            if not _are_unevenly_lost(
+                lost.sum(), side.sum(), (other & ~has_time).sum(), other.sum()
+            ):
+                continue
+            counted = f"{lost.sum():,} of the {side.sum():,} samples {kind}"
+            filling = [
+                each.name
+                for each in other_fields(cohort, "")
+                if each.kind is Kind.NUMBERS and _fills(each, lost, other)
+            ]
+            if lost.sum() == side.sum() or (filling and isinstance(self.time, str)):
+                raise InputError(
+                    f"In {cohort.label}, {counted} have no value in {names}, so the rest would "
+                    "give a biased answer. "
+                    + f"Mainly those samples have numbers in {listed(filling)}. "
+                    * bool(filling)
+                    + "If the time of an event and the time of last follow-up stand in two "
+                    "fields, name both, as in time: [FIELD_OF_THE_EVENT, FIELD_OF_FOLLOW_UP]."
+                    + " To go on with one field, write it as a list of one."
+                    * bool(lost.sum() < side.sum())
+                )
+            choice = f"left out {counted} and far fewer of the others, which can bias the answer"
+            reason = f"they have no value in {names}"
+            yield Decision(self._subject, choice, reason, "its time", is_warning=True)
+
+
+def _are_unevenly_lost(lost: int, among: int, others_lost: int, others: int) -> bool:
+    if lost < max(FEWEST_IN_A_LEVEL, MANY_LOST * among) or not others:
+        return False
+    from scipy.stats import hypergeom
+
+    p_value = hypergeom.sf(lost - 1, among + others, among, lost + others_lost)
+    return bool(lost == among or p_value < UNEVEN_BELOW)
+
+
+def _fills(field: Field, lost: "Mask", other: "Mask") -> bool:
+    """Whether it has numbers for most of the samples that are lost, and few on the other side."""
+    has = [not math.isnan(number) for number in field.numbers]
+    return bool((lost & has).sum() > lost.sum() / 2 and (other & has).sum() < other.sum() / 2)

@@ -1,107 +1,146 @@
 """A field of the samples as the target: a number, or some levels against the rest."""
 
+import re
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from dataclasses import field as attribute
 from typing import TYPE_CHECKING, Any, Self
 
 from prodselect.core.decisions import Decision
 from prodselect.core.errors import InputError, listed
-from prodselect.targets import fields
+from prodselect.fields import words
+from prodselect.fields.cells import Cell
+from prodselect.fields.doubts import doubts_about
+from prodselect.fields.field import Field, as_list
+from prodselect.fields.kinds import Kind
+from prodselect.targets.fields import FEWEST_IN_A_LEVEL, field_of, fields_by_cohort, other_fields
 from prodselect.targets.target import Measurement, Target, UnusableCohortError
 
 if TYPE_CHECKING:
     from prodselect.cohort.cohort import Cohort
 
-MOST_NON_NUMERIC = 0.1  # the share of words that a field of numbers may have
+NEARLY_ALL = 0.95
+_GENERAL_WORDS = {
+    "status",
+    "by",
+    "ihc",
+    "ch1",
+    "result",
+    "code",
+    "coded",
+    "binary",
+    "text",
+    "label",
+}
 
 
 @dataclass(frozen=True)
 class TraitTarget(Target):
     field: str
     level: Any = None  # one, or a list
-    # Once settled: the field's values in all cohorts, so that each is read in the same way.
-    everywhere: tuple[str, ...] = attribute(default=(), repr=False)
+    against: Any = None  # the levels of the other side; by default, all the rest
+    # Once settled: the field in each cohort that has it, so that all are read in the same way.
+    everywhere: tuple[Field, ...] = attribute(default=(), repr=False, compare=False)
 
     def settled(self, cohorts: Sequence["Cohort"]) -> Self:
+        if self.against is not None and self.level is None:
+            raise InputError(f"The target {self.name} has against, so it needs a level too.")
         if self.everywhere:
             return self
-        found = fields.levels_by_cohort(cohorts, self.field, self.level)
-        return replace(self, everywhere=tuple(sorted(set().union(*found))))
+        return replace(self, everywhere=tuple(fields_by_cohort(cohorts, self.field, self._named)))
+
+    @property
+    def _named(self) -> list[Any]:
+        return [*as_list(self.level), *as_list(self.against)]
 
     def measure(self, cohort: "Cohort") -> Measurement:
         import numpy as np
 
-        cells = self._cells(cohort)
-        number_of, how, why = self._reading(cells, cohort)
-        values = np.array([number_of.get(cell, np.nan) for cell in cells])
-        known = values[~np.isnan(values)]
-        sides = {
-            number: [cell for cell in number_of if number_of[cell] == number] for number in known
-        }
-        if known.size - max(Counter(known.tolist()).values()) < fields.FEWEST_IN_A_LEVEL:
+        field = field_of(cohort, self.field, f"the field of the target {self.name}", self._named)
+        number_of, how, why = self._reading(field, cohort)
+        values = np.array([number_of.get(cell, np.nan) if cell else np.nan for cell in field.cells])
+        counts = Counter(values[~np.isnan(values)].tolist())
+        if counts.total() - max(counts.values(), default=0) < FEWEST_IN_A_LEVEL:
             raise UnusableCohortError(
-                f"too few of its samples differ in {self.field}: it has {fields.tally(cells)}",
-                f"The target {self.name} needs at least {fields.FEWEST_IN_A_LEVEL} samples on each "
-                f"side, and {self.field} in {cohort.label} has {fields.tally(cells)}. Add samples, "
+                f"too few of its samples differ in {self.field}: it has {field.tally()}",
+                f"The target {self.name} needs at least {FEWEST_IN_A_LEVEL} samples on each "
+                f"side, and {self.field} in {cohort.label} has {field.tally()}. Add samples, "
                 "or name more levels under its level.",
             )
         names: list[str] = []
-        if len(sides) == 2 and self._has_two_sides(number_of):
-            names = [listed(sorted(sides[number]), 2) for number in sorted(sides)]
-            values = np.where(np.isnan(values), np.nan, values == max(sides))
-            how = f"{fields.tally(c for c in cells if c in sides[max(sides)])} against "
-            how += fields.tally(cell for cell in cells if cell in sides[min(sides)])
-        decision = Decision(
-            f"Target {self.name}", f"read {self.field} as {how or '1 and 0'}", why, "its level"
-        )
-        return Measurement(values, decisions=[decision], levels=names, is_of_patient=True)
+        if len(counts) == 2 and self._has_two_sides(field):
+            low, high = ([c for c in number_of if number_of[c] == side] for side in sorted(counts))
+            names = [listed(sorted(cell.text for cell in side), 2) for side in (low, high)]
+            values = np.where(np.isnan(values), np.nan, values == max(counts))
+            how = f"{field.tally(high)} against {field.tally(low)}"
+        subject = f"Target {self.name}"
+        decisions = [
+            Decision(subject, f"read {self.field} as {how}", why, "its level"),
+            *doubts_about(field, subject, as_numbers=self.level is None),
+            *self._other_spellings(field, subject),
+            *_contradictions(field, cohort, subject),
+        ]
+        return Measurement(values, decisions=decisions, levels=names, is_of_patient=True)
 
-    def _cells(self, cohort: "Cohort") -> list[str]:
-        return fields.read_field(
-            cohort, self.field, f"the field of the target {self.name}", self.level
-        )
-
-    def _has_two_sides(self, number_of: dict[str, float]) -> bool:
+    def _has_two_sides(self, field: Field) -> bool:
         """Grades 2 and 3 in one cohort are still numbers, if another has grade 1."""
-        others = {fields.number_of(value) for value in self.everywhere} - {None}
-        others |= set(fields.grades_of(set(self.everywhere) - set(number_of)).values())
-        return self.level is not None or len(others | set(number_of.values())) == 2
+        numbers = {n for each in (field, *self.everywhere) for n in each.number_of.values()}
+        return self.level is not None or len(numbers) <= 2
 
-    def _reading(self, cells: list[str], cohort: "Cohort") -> tuple[dict[str, float], str, str]:
-        """The number that each value stands for, in words how it was read, and the reason."""
-        counts = Counter(filter(None, cells))
+    def _reading(self, field: Field, cohort: "Cohort") -> tuple[dict[Cell, float], str, str]:
+        """The number that each level stands for, in words how it was read, and the reason."""
         if self.level is not None:
-            chosen = fields.matching(counts, self.level)
-            return {value: float(value in chosen) for value in counts}, "", "its level says so"
-        numbers = {
-            value: number for value in counts if (number := fields.number_of(value)) is not None
-        }
-        words = [value for value in counts if value not in numbers]
-        if not words:
-            return numbers, "numbers", "all its values are numbers"
-        if grades := fields.grades_of(counts):
-            shown = listed(f"{value} is {number:g}" for value, number in sorted(grades.items()))
-            return grades, f"numbers ({shown})", "its values are written as grades"
-        if (
-            len(numbers) > 6
-            and sum(counts[value] for value in words) <= MOST_NON_NUMERIC * counts.total()
-        ):
-            return numbers, f"numbers, with {listed(words)} as missing", "most values are numbers"
-        if None not in (signs := {value: fields.polarity(value) for value in counts}).values():
-            return (
-                {value: float(bool(signs[value])) for value in counts},
-                "",
-                "its values say yes or no",
-            )
-        if len(levels := sorted({*self.everywhere, *counts})) <= 2:
+            rest = field.levels if self.against is None else field.matching(self.against)
+            sides = dict.fromkeys(rest, 0.0) | dict.fromkeys(field.matching(self.level), 1.0)
+            return sides, "", "its level says so"
+        if field.kind is Kind.NUMBERS:
+            numbers = field.number_of.values()
+            how = f"numbers from {min(numbers):g} to {max(numbers):g} {field.unit}".strip()
+            return field.number_of, how, "its values are numbers"
+        if field.kind is not Kind.LABELS:
+            ordered = sorted(field.number_of.items(), key=lambda pair: (pair[1], pair[0].text))
+            shown = listed((f"{cell.text} is {number:g}" for cell, number in ordered), 8)
+            return field.number_of, f"numbers ({shown})", f"its values are {field.kind}"
+        levels = sorted({c.text for each in (field, *self.everywhere) for c in each.levels})
+        if len(levels) <= 2:
             why = "it has two levels, and that is the later in the alphabet"
-            return {value: float(levels.index(value)) for value in counts}, "", why
-        others = listed(value for value in levels if value not in counts)
+            return {cell: float(levels.index(cell.text)) for cell in field.levels}, "", why
+        others = listed(sorted(set(levels) - {cell.text for cell in field.levels}))
         raise InputError(
-            f"The field '{self.field}' has levels without an order: {fields.tally(cells)} in "
-            f"{cohort.label}{others and f', and {others} elsewhere'}. "
-            f"Say which to set against the rest, as in {{name: {self.name}, field: "
-            f"{self.field}, level: {counts.most_common()[0][0]}}}. A list of levels will do too."
+            f"The field '{self.field}' has levels without an order: {field.tally()} in "
+            f"{cohort.label}{others and f', and {others} elsewhere'}. Say which to set against "
+            f"the rest, as in {{name: {self.name}, field: {self.field}, level: [ONE, OR_MORE]}}."
         )
+
+    def _other_spellings(self, field: Field, subject: str) -> Iterator[Decision]:
+        """A level that this cohort lacks may be there under a name that the others lack."""
+        for level in as_list(self.level) if field.kind is Kind.LABELS else ():
+            theirs = [c.text for f in self.everywhere if f.matching(level) for c in f.levels]
+            unknown = field.levels.keys() - field.matching([*theirs, *self._named])
+            if theirs and unknown and not field.matching(level) and self.against is None:
+                choice = f"counted {field.tally(unknown)} among the rest, and found no {level}"
+                reason = "only other cohorts have that spelling"
+                yield Decision(subject, choice, reason, "its level", is_warning=True)
+
+
+def _contradictions(field: Field, cohort: "Cohort", subject: str) -> Iterator[Decision]:
+    """Another field of a like name that says negative where this one has a 1."""
+    if {cell.text for cell in field.levels} != {"0", "1"}:
+        return
+    ours = _words_of(field.name)
+    for other in other_fields(cohort, field.name):
+        said = [
+            words.RESULTS.get(theirs.word, words.OUTCOMES.get(theirs.word)) == (not cell.truth)
+            for cell, theirs in zip(field.cells, other.cells, strict=True)
+            if cell and theirs
+        ]
+        is_alike = ours and ours == _words_of(other.name)
+        if is_alike and len(said) >= 2 * FEWEST_IN_A_LEVEL and sum(said) >= NEARLY_ALL * len(said):
+            choice = f"took 1 in {field.name} as yes, although {other.name} says the opposite"
+            reason = "the target names the first of these fields"
+            yield Decision(subject, choice, reason, "its field", is_warning=True)
+
+
+def _words_of(name: str) -> set[str]:
+    return set(re.findall(r"[^\W_]+", name.casefold())) - _GENERAL_WORDS

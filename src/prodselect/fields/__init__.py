@@ -1,0 +1,1 @@
+"""The one reader of a field of the samples, whatever the field is used for."""
