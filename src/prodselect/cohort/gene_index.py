@@ -3,15 +3,23 @@
 import difflib
 import re
 from collections import defaultdict
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
-from typing import Self
+from typing import Literal, Self
 
 from prodselect.core.errors import InputError
 from prodselect.core.wording import listing
 from prodselect.genes.catalog import HumanGene, human_genes
-from prodselect.genes.names import are_other_genes, parse_name, symbol_remark
+from prodselect.genes.mouse import NonhumanGene, mouse_genes
+from prodselect.genes.names import (
+    are_other_genes,
+    parse_name,
+    species_of_rows,
+    symbol_remark,
+)
+from prodselect.genes.places import Place, place_by_orthologues
 from prodselect.storage.json_files import read_json, write_json
 
 _FILE, _ROWS = "genes.json", "rows.json"
@@ -29,16 +37,52 @@ class GeneEntry:
     human: HumanGene | None = None  # its entry in the table of human genes
     identifier: str = ""  # as its table gives it, without a version
     gaps: list[str] = field(default_factory=list)  # the samples in which its value is filled in
+    nonhuman: NonhumanGene | None = None  # what is known of another species' gene
+    place: Place | None = None  # as an annotation gives it
+
+    @property
+    def known(self) -> HumanGene | NonhumanGene | None:
+        return self.human or self.nonhuman
 
     @property
     def current_symbol(self) -> str:
-        return self.human.symbol if self.human else ""
+        return self.known.symbol if self.known else ""
+
+    @property
+    def orthologues(self) -> tuple[HumanGene, ...]:
+        return self.nonhuman.orthologues if self.nonhuman else ()
 
 
 @dataclass(frozen=True, eq=False)
 class GeneIndex:
     genes: dict[str, GeneEntry]
     absences: dict[str, str]  # by case-folded name, what to say if it is asked for but absent
+
+    @cached_property
+    def row_kind(self) -> Literal["human", "mouse", "gene", "other"]:
+        """What most rows are: known genes, genes of another species, or no genes."""
+        entries, half = self.genes.values(), len(self.genes) / 2
+        if sum(bool(e.human) or e.identifier.startswith("ENSG0") for e in entries) > half:
+            return "human"
+        names = [
+            "" if gene.isdecimal() else gene for gene in self.genes
+        ]  # a number may be anything
+        species = species_of_rows(names, [entry.identifier for entry in entries])
+        if species == "mouse" and any(entry.nonhuman for entry in entries):
+            return "mouse"
+        with_ids = sum(bool(entry.identifier) for entry in entries)
+        return "gene" if species in ("mouse", "another") or with_ids > half else "other"
+
+    @cached_property
+    def places_from(self) -> Literal["annotation", "catalog", "orthologues", ""]:
+        """What says where the rows lie on the genome. A few known rows among many do not."""
+        entries, few = self.genes.values(), len(self.genes) / 10
+        if any(entry.place for entry in entries):
+            return "annotation"
+        if sum(bool(entry.human and entry.human.band) for entry in entries) > few:
+            return "catalog"
+        placed = sum(bool(place_by_orthologues(entry.orthologues)) for entry in entries)
+        return "orthologues" if placed > few else ""
 
     def identity(self, gene: str) -> str:
         """A name that the gene has in every cohort, however each one spells it."""
@@ -71,14 +115,13 @@ class GeneIndex:
         spelling = self._spelling
         if key in spelling:
             return spelling[key]
-        for gene, entry in self.genes.items():
+        for row, entry in self.genes.items():
             if identifier and identifier == entry.identifier:
-                return gene
+                return row
         if symbol.casefold() in spelling:
             return spelling[symbol.casefold()]
-        catalog, rows = human_genes(), self.surest_rows
-        meanings = [human] if (human := catalog.with_id(identifier)) else catalog.candidates(symbol)
-        options = [f"{gene.symbol} ({gene.title})" for gene in meanings]
+        meanings = self._meanings(symbol, identifier)
+        options = [f"{gene.symbol} ({gene.title})".removesuffix(" ()") for gene in meanings]
         if len(apart := [gene for gene in self.genes if gene.casefold().startswith(f"{key}|")]) > 1:
             options = [
                 gene + symbol_remark(gene, self.genes[gene].current_symbol) for gene in apart
@@ -89,13 +132,28 @@ class GeneIndex:
                 "symbol of the one that you mean."
             )
         names = [key, identifier.casefold(), *(gene.symbol.casefold() for gene in meanings)]
-        if meanings and names[-1] in rows:
-            return rows[names[-1]]
+        for gene in meanings:
+            identity = (gene.identity if isinstance(gene, NonhumanGene) else gene.symbol).casefold()
+            if identity in self.surest_rows:
+                return self.surest_rows[identity]
         remedy = next((self.absences[name] for name in names if name in self.absences), "")
         raise InputError(
             f"The target {target} is not among the cohort's genes. "
             + (remedy or (self._suggestion(target, meanings) if suggest else ""))
         )
+
+    def _meanings(self, symbol: str, identifier: str) -> Sequence[HumanGene | NonhumanGene]:
+        """Among mouse genes, a mouse's name goes first, and a human one means its orthologues."""
+        catalog = human_genes()
+        humans = [human] if (human := catalog.with_id(identifier)) else catalog.candidates(symbol)
+        if self.row_kind != "mouse":
+            return humans
+        mouse = mouse_genes()
+        if found := [gene] if (gene := mouse.with_id(identifier)) else mouse.candidates(symbol):
+            return found
+        ours = (entry.nonhuman for entry in self.genes.values() if entry.nonhuman)
+        having = [gene for gene in ours if gene.symbol and set(gene.orthologues) & set(humans)]
+        return list(dict.fromkeys(having)) if having and len(humans) == 1 else humans
 
     def save(self, folder: str | Path) -> None:
         write_json(Path(folder, _FILE), self)
@@ -122,10 +180,11 @@ class GeneIndex:
 
     @cached_property
     def _identities(self) -> dict[str, str]:
-        return {
-            gene: (entry.current_symbol or parse_name(gene).identifier or gene).casefold()
-            for gene, entry in self.genes.items()
-        }
+        def identity(gene: str, entry: GeneEntry) -> str:
+            known = entry.nonhuman.identity if entry.nonhuman else entry.current_symbol
+            return (known or parse_name(gene).identifier or gene).casefold()
+
+        return {gene: identity(gene, entry) for gene, entry in self.genes.items()}
 
     @cached_property
     def _spelling(self) -> dict[str, str]:
@@ -140,9 +199,9 @@ class GeneIndex:
                 rows[key].append(gene)
         return rows
 
-    def _suggestion(self, target: str, meanings: list[HumanGene]) -> str:
+    def _suggestion(self, target: str, meanings: Sequence[HumanGene | NonhumanGene]) -> str:
         examples = f"They have names such as {', '.join(list(self.genes)[:3])}."
-        if meanings and any(entry.human for entry in self.genes.values()):
+        if meanings and any(entry.known for entry in self.genes.values()):
             return f"No row stands for {meanings[0].symbol} under any of its names. {examples}"
         names = (
             name for gene, entry in self.genes.items() for name in (entry.current_symbol, gene)

@@ -9,7 +9,9 @@ import numpy as np
 from prodselect.cohort.annotation import RowGenes
 from prodselect.cohort.gene_index import GeneEntry
 from prodselect.core.errors import InputError, listed
-from prodselect.genes.names import identify_all, parse_name, told_apart
+from prodselect.genes.catalog import HumanGene
+from prodselect.genes.mouse import NonhumanGene
+from prodselect.genes.names import identify_rows, parse_name, told_apart
 from prodselect.storage.matrix_file import Matrix, SpooledMatrix
 from prodselect.storage.notes import Notes
 
@@ -60,14 +62,19 @@ def collapse_to_genes(
     vectors = (np.add.reduceat(column[rows], starts) / counts for column in probe_sets.columns())
     matrix = SpooledMatrix("gene", genes, probe_sets.samples, vectors, scratch)
     firsts = [annotation[features[rows_of[gene][0]]] for gene in genes]
-    humans = identify_all(genes, [first.identifier for first in firsts])
+    identified = identify_rows(genes, [first.identifier for first in firsts])
     entries = {}
-    for gene, first, human in zip(genes, firsts, humans, strict=True):
+    for gene, first, known in zip(genes, firsts, identified, strict=True):
         row_names = [features[row] for row in rows_of[gene]]
         unmeasured = set.intersection(*(set((gaps or {}).get(row, ())) for row in row_names))
-        title = first.title or (human.title if human else "")
-        identifier = parse_name(first.identifier).identifier
-        entries[gene] = GeneEntry(title, row_names, human, identifier, sorted(unmeasured))
+        entries[gene] = GeneEntry(
+            first.title or (known.title if known else ""),
+            row_names,
+            known if isinstance(known, HumanGene) else None,
+            parse_name(first.identifier).identifier,
+            sorted(unmeasured),
+            known if isinstance(known, NonhumanGene) else None,
+        )
     return matrix, entries
 
 
@@ -97,8 +104,8 @@ def explain_absences(
         if gene and gene != row:
             reasons[row.casefold()] = f"It is one row of the gene {gene}; name that."
     symbols, identifiers = [symbol for symbol, _ in lost], [identifier for _, identifier in lost]
-    for (key, why), human in zip(lost.items(), identify_all(symbols, identifiers), strict=True):
-        for name in filter(None, (*key, human and human.symbol)):
+    for (key, why), known in zip(lost.items(), identify_rows(symbols, identifiers), strict=True):
+        for name in filter(None, (*key, known and known.symbol)):
             reasons[name.casefold()] = why
     return reasons
 

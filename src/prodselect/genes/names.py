@@ -7,6 +7,8 @@ from itertools import combinations
 from typing import NamedTuple
 
 from prodselect.genes.catalog import HumanGene, human_genes
+from prodselect.genes.mouse import NonhumanGene, mouse_genes
+from prodselect.genes.species import Species, may_be_mouse, species_of
 
 NAMES_JUDGED = 3000
 _ENSEMBL = r"(?P<id>ENS[A-Z]*G\d{6,})(?:\.\d+)?(?:_\d+)?(?:_PAR_Y)?"
@@ -144,12 +146,17 @@ def _symbols_within(rows: Sequence[str]) -> dict[str, str]:
 
 
 def _are_known(cells: Sequence[str]) -> bool:
-    """Whether they are ids of genes. Numbers must mostly be those of human genes."""
+    """Whether they are ids of genes. Numbers must mostly be those of human or mouse genes."""
     ids = [parse_name(cell).identifier for cell in cells]
     if 2 * sum(identifier.startswith("ENS") for identifier in ids) > len(ids):
         return True
-    known = sum(bool(human_genes().with_id(identifier)) for identifier in ids if identifier)
-    return known > 0.75 * len(ids) and are_entrez_ids(ids)
+    return are_entrez_ids(ids) and _count_known(ids) > 0.75 * len(ids)
+
+
+def _count_known(identifiers: Collection[str]) -> int:
+    """How many are the ids of human genes, or else of mouse genes."""
+    human = sum(bool(human_genes().with_id(identifier)) for identifier in identifiers)
+    return human if 2 * human > len(identifiers) else sum(map(mouse_genes().has_id, identifiers))
 
 
 def row_key(row: str) -> str:
@@ -206,7 +213,7 @@ def are_entrez_ids(cells: Collection[str]) -> bool:
     numbers = {int(cell) for cell in cells if cell.isdecimal()}
     if not numbers or max(numbers) - min(numbers) < 3 * len(numbers):
         return False
-    return 2 * sum(bool(human_genes().with_id(str(number))) for number in numbers) > len(numbers)
+    return 2 * _count_known(list(map(str, numbers))) > len(numbers)
 
 
 def are_float_ids(cells: Sequence[str]) -> bool:
@@ -218,33 +225,82 @@ def are_float_ids(cells: Sequence[str]) -> bool:
 
 
 def share_of_symbols(names: Sequence[str]) -> float:
-    """The share of names that are, or once were, a human gene's symbol, in any letter case."""
-    inspected = _inspected(names)
-    known = (human_genes().meanings(parse_name(name).symbol, aliases=False) for name in inspected)
-    return sum(map(bool, known)) / max(len(inspected), 1)
+    """The share of names that are a human or mouse gene's symbol, in any letter case.
+
+    A human gene's earlier symbols count too.
+    """
+    symbols = [parse_name(name).symbol for name in _inspected(names)]
+    unknown = [symbol for symbol in symbols if not human_genes().meanings(symbol, aliases=False)]
+    if unknown and may_be_mouse(symbols):
+        unknown = [symbol for symbol in unknown if not mouse_genes().approved(symbol)]
+    return (len(symbols) - len(unknown)) / max(len(symbols), 1)
+
+
+def species_of_rows(names: Sequence[str], identifiers: Sequence[str]) -> Species:
+    return species_of(*_symbols_and_ids(_inspected(names), _inspected(identifiers)))
+
+
+def _symbols_and_ids(
+    names: Sequence[str], identifiers: Sequence[str]
+) -> tuple[list[str], list[str]]:
+    parsed = list(map(parse_name, names))
+    pairs = zip(identifiers, parsed, strict=True)
+    ids = [parse_name(given).identifier or name.identifier for given, name in pairs]
+    return [name.symbol for name in parsed], ids
 
 
 def identify_all(names: Sequence[str], identifiers: Sequence[str]) -> list[HumanGene | None]:
-    """The human gene behind each row of one table: by its id, or else by a symbol of one gene only.
+    """The human gene behind each row of one table."""
+    genes = identify_rows(names, identifiers)
+    return [gene if isinstance(gene, HumanGene) else None for gene in genes]
 
-    Aliases count only among human symbols, since made-up names such as G1 are often aliases too.
-    """
-    catalog, parsed = human_genes(), list(map(parse_name, names))
-    symbols = [name.symbol for name in parsed if name.symbol]
-    # Mouse and rat symbols are written as Brca1, and those of zebrafish as brca1.
-    is_human = 2 * sum(symbol.isupper() for symbol in symbols) >= len(symbols)
-    aliases = share_of_symbols(symbols) >= 0.5
+
+def identify_rows(
+    names: Sequence[str], identifiers: Sequence[str]
+) -> Sequence[HumanGene | NonhumanGene | None]:
+    """The gene behind each row of one table: by its id, or else by a symbol of one gene only."""
+    species = species_of_rows(names, identifiers)
+    symbols, ids = _symbols_and_ids(names, identifiers)
+    if species == "mouse":
+        return _mouse_genes_of(symbols, ids)
+    if species == "another":  # symbols in lower case are those of distant species
+        return [None if symbol.islower() else _by_namesake(symbol) for symbol in symbols]
+    return _human_genes_of(symbols if species == "human" else [""] * len(ids), ids)
+
+
+def _human_genes_of(symbols: Sequence[str], ids: Sequence[str]) -> list[HumanGene | None]:
+    """Aliases count only among human symbols, since made-up names such as G1 are often aliases."""
+    catalog, aliases = human_genes(), share_of_symbols(list(filter(None, symbols))) >= 0.5
     genes, present = [], {symbol.upper() for symbol in symbols}
-    for name, identifier in zip(parsed, identifiers, strict=True):
-        gene = catalog.with_id(parse_name(identifier).identifier or name.identifier)
-        meanings = catalog.meanings(name.symbol, aliases) if is_human and not gene else []
+    for symbol, identifier in zip(symbols, ids, strict=True):
+        gene = catalog.with_id(identifier)
+        meanings = [] if gene else catalog.meanings(symbol, aliases)
         if len(meanings) == 1 and meanings[0].symbol.upper() in present:
             # SRC1 was once SRC, but beside a row called SRC it is more likely another gene.
-            options = catalog.candidates(name.symbol)
+            options = catalog.candidates(symbol)
             others = [option for option in options if option.symbol.upper() not in present]
             meanings = others if len(options) > 1 else meanings
         genes.append(meanings[0] if len(meanings) == 1 else gene)
     return genes
+
+
+def _mouse_genes_of(symbols: Sequence[str], ids: Sequence[str]) -> list[NonhumanGene | None]:
+    catalog = mouse_genes()
+    present = set(map(catalog.approved, symbols))
+
+    def by_symbol(symbol: str) -> NonhumanGene | None:
+        options = catalog.candidates(symbol)
+        if not catalog.approved(symbol):  # synonyms are loose, so a gene's own row goes first
+            options = [gene for gene in options if gene.symbol not in present]
+        return options[0] if len(options) == 1 else _by_namesake(symbol)
+
+    pairs = zip(symbols, ids, strict=True)
+    return [(catalog.with_id(id_) if id_ else None) or by_symbol(symbol) for symbol, id_ in pairs]
+
+
+def _by_namesake(symbol: str) -> NonhumanGene | None:
+    gene = human_genes().approved(symbol)
+    return NonhumanGene.namesake_of(gene) if gene else None
 
 
 def ids_contradict(symbols: Sequence[str], identifiers: Sequence[str]) -> bool:
@@ -263,7 +319,9 @@ def original_name(name: str, present: Collection[str]) -> str:
     stem, large = found[1], found[3]
     if large and name.removesuffix(large) + str(int(large) - 1) not in present:
         return name  # CAND1.11 is no eleventh copy
-    return stem if found[2] or stem in present else name
+    if not (found[2] or stem in present):
+        return name
+    return name if not name.isupper() and mouse_genes().approved(name) else stem
 
 
 def main_gene(cell: str) -> str:
