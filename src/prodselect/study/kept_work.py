@@ -21,6 +21,7 @@ from prodselect.config.settings import Settings
 from prodselect.core.install import ROOT
 from prodselect.genes.catalog import HUMAN_GENES
 from prodselect.genes.gmt import GO_PROCESSES
+from prodselect.genes.mouse import MOUSE_ENTREZ, MOUSE_GENES
 from prodselect.sources.registry import has_arrays
 from prodselect.storage.input_files import file_sha256
 from prodselect.storage.json_files import from_json, to_json
@@ -109,7 +110,8 @@ def _recorded_warnings() -> Iterator[list[str]]:
 
 def _library() -> list[str]:
     """Its files count too, since a checkout changes while its version stays."""
-    files = [*sorted(Path(__file__).parents[1].rglob("*.py")), HUMAN_GENES, GO_PROCESSES]
+    tables = HUMAN_GENES, MOUSE_GENES, MOUSE_ENTREZ, GO_PROCESSES
+    files = [*sorted(Path(__file__).parents[1].rglob("*.py")), *tables]
     versions = [__version__, np.__version__, scipy.__version__, pd.__version__, platform.machine()]
     return [*versions, str(ROOT), hashlib.sha256(b"".join(map(Path.read_bytes, files))).hexdigest()]
 
