@@ -14,6 +14,7 @@ from prodselect.sources.scale import (
     decide_scale,
     has_stray_negatives,
     log2_with_floor,
+    warn_of_missing,
 )
 from prodselect.sources.scale_checks import missing_value_code, two_scales
 from prodselect.storage.matrix_file import SpooledMatrix
@@ -50,8 +51,8 @@ def store_values(
         raise MissingError(f"{subject} holds no numbers. Check that it is the table you meant.")
     is_detected = scale == "auto"
     if is_detected and (code := missing_value_code(values)):
-        choice = f"took the {np.sum(values == code):,} values of {code:g} as missing"
-        notes.warn(subject, choice, "no other value is near that", "scale")
+        what = f"the {np.sum(values == code):,} values of {code:g}"
+        warn_of_missing(subject, what, "no other value is near that", notes)
         values = np.where(values == code, np.nan, values)
     if is_detected:
         _check_one_scale(values, names, is_array, subject, notes)
@@ -64,9 +65,11 @@ def store_values(
         row, column = np.unravel_index(np.nanargmax(values), values.shape)
         reason = f"no log2 expression is as large as {values[row, column]:g}, "
         reason += f"which {rows[row]} has in {names[column]}"
-        choice = f"took {impossible.sum():,} values as missing" if is_detected else "may be linear"
-        notes.warn(subject, choice, reason, "scale")
-        values = np.where(impossible, np.nan, values) if is_detected else values
+        if is_detected:
+            warn_of_missing(subject, f"{impossible.sum():,} values", reason, notes)
+            values = np.where(impossible, np.nan, values)
+        else:
+            notes.warn(subject, "may be linear, although its scale is set to log2", reason)
     measured = ~np.isnan(values).all(axis=1)
     if not measured.all():
         notes.decide(subject, f"dropped {np.sum(~measured):,} rows", "they hold no value")
@@ -111,7 +114,7 @@ def _checked_sequencing(values: np.ndarray, scale: str, subject: str, notes: Not
         )
     if (negative := values < 0).any():
         choice = f"took {negative.sum():,} negative values as missing"
-        notes.warn(subject, choice, f"{scale} are never negative", "scale")
+        notes.warn(subject, choice, f"{scale} are never negative")
         values = np.where(negative, np.nan, values)
     if scale == "tpm" and np.nansum(values, axis=0).max() < 1.02:
         values = values * 1e6  # RSEM's scaled estimates are shares

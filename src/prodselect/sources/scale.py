@@ -37,13 +37,13 @@ def decide_scale(
 
     Returns the values too: with logged counts undone, and without zeros that stand for gaps.
     """
-    reason = f"its scale is set to {scale}"
+    reason = "the config says so"
     if scale == "auto":
         is_array, some = is_array or are_probes(rows), _some_samples(values)
         is_logged = _of_array(some)[0] == "log2"
         if scale_checks.zeros_are_missing(some, is_logged):
-            choice = f"took {np.sum(values == 0):,} zeros as missing"
-            notes.warn(subject, choice, "their genes' other values are nowhere near zero", "scale")
+            reason = "their rows' other values are nowhere near zero"
+            warn_of_missing(subject, f"{np.sum(values == 0):,} zeros", reason, notes)
             values, is_array = np.where(values == 0, np.nan, values), True
             some = _some_samples(values)
         if evidence := scale_checks.standardization(values):
@@ -51,13 +51,19 @@ def decide_scale(
         else:
             scale, reason = _detect(some, rows, is_array)
     say = notes.warn if reason in (_DEPTH, _MAYBE_DEPTH, _ROUGH) else notes.decide
-    say(subject, _CHOICES[scale], reason, "scale")
+    say(subject, _CHOICES[scale], reason, "scale", scale)
     if scale != "log_counts":
         return scale, values
     found = scale_checks.logarithm_of_counts(_some_samples(values))
     base, offset, is_whole = found or (2, 1, False)
     counts = np.maximum(base ** np.where(values > LARGEST_LOG2, np.nan, values) - offset, 0)
     return "counts", counts.round() if is_whole else counts
+
+
+def warn_of_missing(subject: str, what: str, reason: str, notes: Notes) -> None:
+    """Such values are kept if the config gives the scale, so that scale cannot be pinned."""
+    choice = f"took {what} as missing"
+    notes.warn(f"{subject}, Missing values", choice, f"{reason}; to keep them, set scale")
 
 
 def _some_samples(values: np.ndarray) -> np.ndarray:
