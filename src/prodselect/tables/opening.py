@@ -8,13 +8,16 @@ from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass, field, replace
 from pathlib import Path, PurePosixPath
-from typing import BinaryIO, Literal, NamedTuple, Self, cast
+from typing import TYPE_CHECKING, BinaryIO, Literal, NamedTuple, Self, cast
 
 from prodselect.config.table_format import TableFormat
 from prodselect.core.decisions import Decision, Value
 from prodselect.core.errors import InputError, damaged_file, listed
 from prodselect.storage.compression import MEGABYTE, expand_stream, read_all
 from prodselect.tables.text import SNIFF_BYTES
+
+if TYPE_CHECKING:
+    from prodselect.regression.arraytypes import Floats
 
 MAX_WORKBOOK_BYTES = 2048 * MEGABYTE
 
@@ -63,6 +66,8 @@ class OpenTable:
     start: bytes
     delimiter: str | None = None
     decisions: list[Decision] = field(default_factory=list)
+    measure: str = ""  # what the file calls the values that were chosen, such as NumReads
+    lengths: "Floats | None" = None  # of each row in each sample, if the file gives them
 
     @classmethod
     def of_container(cls, path: Path, format: TableFormat) -> Self:
