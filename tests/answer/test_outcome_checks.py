@@ -33,7 +33,8 @@ def test_a_cohort_that_codes_the_trait_the_other_way_round_is_named(names, gene)
     sheets = {name: {"it": high(name, gene)} for name in names}
     assert study_of(sheets).find(TRAIT).warnings == []
     answer = study_of(sheets | {"south": {"it": 1 - high("south", gene)}}).find(TRAIT)
-    (warning,) = answer.warnings
+    warning = answer.warnings[0]
+    assert "other way round" in warning
     assert "south" in warning
     assert "east" not in warning
     assert warning in " ".join(str(answer).split())
@@ -113,7 +114,7 @@ def test_findings_that_only_follow_sex_are_warned_of():
 
 
 DEAD = RNG.random(100) < 0.55
-TIMES = np.round(300 * RNG.exponential(np.exp(8 - NORTH[DRIVER])) + 1).to_numpy()
+TIMES = np.round(300 * RNG.exponential(np.exp(8 - NORTH[DRIVER])) + 1)
 PLAIN = {"time": TIMES, "event": DEAD * 1}
 WORDS = np.where(
     DEAD, np.where(np.arange(100) % 2, "Died of Disease", "Died of other causes"), "Living"

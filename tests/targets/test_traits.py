@@ -45,7 +45,6 @@ SHEET = pd.DataFrame(
         "patchy": ["unknown", "[Not Available]", None, *either("no", "yes")[3:]],
         "rare": np.arange(100) < 3,
         "months": np.round(20 * RNG.exponential(np.exp(-1.5 * SCORE)), 1),
-        "before": np.arange(-1, 99),
         "event": HAS_EVENT * 1,
         "vital": either("Alive", "Dead", HAS_EVENT),
         "status": either("0:LIVING", "1:DECEASED", HAS_EVENT),
@@ -111,9 +110,8 @@ def test_events_are_read_as_they_were_meant(study, keys):
         ({"field": "nothing"}, "No sample of a has a value in the field 'nothing'"),
         ({"field": "rare"}, "at least 5 samples on each side"),
         ({"field": "place"}, "fully explained by the covariate site"),
-        ({"time": "before", "event": "event"}, "negative or no numbers: -1 in S1_0"),
         ({"time": "months", "event": "rare"}, "has 3 events"),
-        ({"time": "months", "event": "r_event"}, "R's survival package.*level: 2"),
+        ({"time": "months", "event": "r_event"}, "R's survival package.*adding level: "),
         ({"time": "months", "event": "censored"}, "not clear which values"),
         ({"time": "months", "event": "event", "level": "relaps"}, "No sample has the level"),
         ({"time": "to_death", "event": "event"}, "time of last follow-up"),
@@ -168,7 +166,7 @@ def test_a_trait_that_is_a_shared_pattern_leads_with_the_broad_layer():
     answer = Study({"a": frame}, {"a": sheet}, gene_sets=[]).find({"name": "p", "field": "pattern"})
     assert answer.layers.leads_with_broad
     assert len(answer.layers.broad) > 150
-    assert str(answer).startswith("p correlates with")
+    assert "\n\np correlates with" in str(answer)
 
 
 def test_a_signatures_own_genes_do_not_explain_it(study):

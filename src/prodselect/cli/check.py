@@ -5,7 +5,7 @@ from pathlib import Path
 
 import yaml
 
-from prodselect.cli.flags import config_of, with_flags
+from prodselect.cli.flags import config_of
 from prodselect.cli.run import _readable_config
 from prodselect.cli.tables import cohorts_and_sheets
 from prodselect.config.resolve import merged
@@ -29,7 +29,7 @@ def print_reading(arguments: argparse.Namespace) -> None:
         text = Path(_readable_config(arguments.configfile)).read_text("utf-8")
         config = merged(yaml.safe_load(text), config)
     study = Study(cohorts, sheets, **config)
-    print(str(study) if arguments.configfile else with_flags(str(study)))
+    print(study)
     if path:
         _save(study, path)
         print(f"Config: {path}")
