@@ -61,7 +61,7 @@ def test_a_summary_and_a_page_begin_with_the_reading():
     first, rest = " ".join(str(answer).split()).split(" b: ", 1)
     assert first.startswith(str(study)[:60])
     assert "read stage as iia (29) against i (30); left out tis (1)" in first
-    assert "left out for this target. Warning: Left out b, because it has no field stage." in rest
+    assert "left out, because it has no field stage. Warning: Left out b" in rest
     answer.to_html("page.html")
     page = Path("page.html").read_text()
     assert page.index(first) < page.index("Left out b") < page.index('id="answer"')

@@ -42,11 +42,12 @@ def cohort_table(cohorts: CohortSet, outcomes: list[Outcome], evidence: Evidence
     return pd.DataFrame(rows)
 
 
-def account_of(cohort: Cohort, evidence: Evidence) -> CohortAccount:
-    """`evidence` is that of its own parts."""
+def account_of(cohort: Cohort, evidence: Evidence, table: pd.DataFrame) -> CohortAccount:
+    """`evidence` is that of its own parts, and `table` is the `cohort_table`."""
     genes = [scan.view.measured.gene for scan in evidence.scans if scan.view.measured.gene]
     account = cohort.shared("account", lambda: CohortAccount.of(cohort, []))
-    reading = ["left out for this target"]
+    obstacles = table.loc[table["cohort"] == cohort.name, "obstacle"]
+    reading = [", because ".join(["left out", *obstacles])]
     if scans := evidence.scans:
         decisions = (d for d in scans[0].view.decisions if not d.is_warning and len(scans) == 1)
         reading = [decision.choice for decision in decisions]

@@ -21,7 +21,7 @@ from prodselect.regression.scaling import standardize_columns
 
 PROFILE_GENES = 100
 FALSE_ALARMS = 0.002  # the chance that cohorts with nothing in common seem opposed
-FAR_RATIO = 4  # between the medians of two cohorts
+FAR_RATIO = 6.5  # between the medians of two cohorts; no two units are closer than days and weeks
 LEADING, OF_SEX = 10, 3  # among so many leading genes, so many that mark sex are no chance
 _SEX = re.compile(r"sex|gender|(fe)?males?|[mf]|wom[ae]n|m[ae]n", re.IGNORECASE)
 

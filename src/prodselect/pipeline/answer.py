@@ -71,7 +71,8 @@ def _answer(target: Target, cohorts: CohortSet, compare_by: str | None) -> Answe
         subgroups=sizes,
         annotation=annotation_table(cohorts.union),
         accounts=[
-            account_of(cohort, cohorts.within(cohort, evidence)) for cohort in cohorts.cohorts
+            account_of(cohort, cohorts.within(cohort, evidence), table)
+            for cohort in cohorts.cohorts
         ],
         values=[
             _values(evidence, scan, layers.leading[:DRAWN_GENES])

@@ -103,7 +103,8 @@ def more_warnings(answer: AnswerData, shared: Sequence[str]) -> str:
 def _of_scans(answer: AnswerData) -> Iterator[str]:
     layers, cohorts, target = answer.layers, answer.cohorts, answer.label
     for obstacle, out in cohorts[cohorts["obstacle"] != ""].groupby("obstacle", sort=False):
-        yield f"Left out {listing(out['label'])}, {'each ' * (len(out) > 1)}because {obstacle}."
+        if not (layers.is_gene and str(obstacle).startswith("it does not measure")):  # routine
+            yield f"Left out {listing(out['label'])}, {'each ' * (len(out) > 1)}because {obstacle}."
     if layers.is_small_panel:
         largest = cohorts.loc[cohorts["obstacle"] == "", "genes"].max()
         yield (
