@@ -43,5 +43,5 @@ targets: [BRCA1]
 # answer. All methods but mixed_model choose from the genes that pass the screen.
 screen: {keep: 1000}
 methods: [licm, rgz, rgb, lasso, scad, mcp, adaptive_lasso, factor_adjusted, mixed_model]
-criterion: bic # or gic, cv, cv_1se
+criterion: bic # or gic, cv, cv_1se, bic_rss, gic_rss
 seed: 1

@@ -155,7 +155,7 @@ def _parser() -> argparse.ArgumentParser:
     add("table", help=_TABLE).required = False  # it may be among the covariates
     add("--target", required=True, metavar="GENE")
     add("--method", default="licm", help="such as licm (default), mixed_model, lasso, rgz_scad")
-    add("--criterion", help="bic (default), gic, cv or cv_1se")
+    add("--criterion", help="bic (default), gic, cv, cv_1se, bic_rss or gic_rss")
     add("--keep", type=int, help="genes that pass the screen (default: 1000)")
     add("--sample-sheet", metavar="FILE", help="a table with a row for each sample")
     _add_shared_flags(select)

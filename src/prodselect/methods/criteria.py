@@ -5,6 +5,8 @@ CRITERIA = {
     "gic": "GIC",
     "cv": "cross-validation",
     "cv_1se": "cross-validation with the one-standard-error rule",
+    "bic_rss": "BIC with the noise variance fixed at 1",
+    "gic_rss": "GIC with the noise variance fixed at 1",
 }
 
 

@@ -20,7 +20,9 @@ from prodselect.regression.seeding import assign_folds, random_stream
 
 PENALTIES = (*PATH_PENALTIES, "adaptive_lasso")
 INFORMATION_CRITERIA = ("bic", "gic")
-CRITERIA = (*INFORMATION_CRITERIA, "cv", "cv_1se")
+CV_CRITERIA = ("cv", "cv_1se")
+RSS_CRITERIA = ("bic_rss", "gic_rss")  # BIC and GIC for noise of variance 1, at any size
+CRITERIA = (*INFORMATION_CRITERIA, *CV_CRITERIA, *RSS_CRITERIA)
 
 
 @dataclass(frozen=True)
@@ -92,7 +94,7 @@ def _tune_path(
 ) -> dict[str, Choice]:
     n = y.size
     limit = size_limit(n) if options.max_size is None else options.max_size
-    needs_cv = any(criterion not in INFORMATION_CRITERIA for criterion in criteria)
+    is_limited = all(criterion in INFORMATION_CRITERIA for criterion in criteria)
     ratio = options.lambda_min_ratio
     path = penalized_path(
         W,
@@ -101,16 +103,19 @@ def _tune_path(
         concavity=options.concavity,
         n_lambdas=options.n_lambdas,
         lambda_min_ratio=default_lambda_min_ratio(n, p) if ratio is None else ratio,
-        stop_above=None if options.whole_path or needs_cv else 2 * limit,
+        stop_above=2 * limit if is_limited and not options.whole_path else None,
         gram=gram,
     )
     choices = {}
-    if needs_cv:
+    if any(criterion in CV_CRITERIA for criterion in criteria):
         errors = _fold_errors(W, y, penalty, path.lambdas, seed, options, gram)
         choices = _choose_by_cv(path, errors)
     for criterion, cost in (("bic", math.log(n)), ("gic", math.log(math.log(n)) * math.log(p))):
         if criterion in criteria:
             choices[criterion] = _choose_by_information(path, n, cost, limit)
+        if f"{criterion}_rss" in criteria:
+            values = path.rss + cost * path.sizes
+            choices[f"{criterion}_rss"] = Choice(path, values, int(np.argmin(values)))
     return {criterion: choices[criterion] for criterion in criteria}
 
 
