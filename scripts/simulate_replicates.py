@@ -11,5 +11,6 @@ from prodselect.storage.atomic import write_text
 with job(snakemake, "Simulating") as output:
     params = snakemake.params.job
     cells = paper_cells(Path(snakemake.input.paper), params["tables"])
-    picks = run_replicates(cells, params["seed"], replicates_in(snakemake.wildcards.block))
+    numbers = replicates_in(snakemake.wildcards.block)
+    picks = run_replicates(cells, params["seed"], numbers, params["reading"])
     write_text(output.picks, picks.to_csv(sep="\t", index=False))

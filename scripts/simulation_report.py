@@ -11,14 +11,15 @@ with job(snakemake, "Writing the report") as output:
     params = snakemake.params.job
     paper = paper_cells(Path(snakemake.input.paper), params["tables"])
     picks = read_picks([Path(block) for block in snakemake.input.picks])
-    default, second = split_readings(rates_beside_paper(picks, paper))
-    write_rates(default, output.table)
+    chosen, second = split_readings(rates_beside_paper(picks, paper), params["reading"])
+    write_rates(chosen, output.table)
     write_rates(second, output.second_readings)
     write_simulation_page(
         output.page,
-        default,
+        chosen,
         second,
         Path(snakemake.input.roc) if snakemake.input.roc else None,
         params["replicates"],
         params["seed"],
+        params["reading"],
     )

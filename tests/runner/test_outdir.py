@@ -188,6 +188,13 @@ def test_the_simulations_and_an_analysis_leave_each_other_alone():
     assert not attempt({"roc": True})
 
 
+def test_another_reading_renews_the_simulated_tables_but_not_the_roc_curves():
+    attempt({"roc": True})
+    for reading in ("inferred", "written"):
+        renewed = attempt({"roc": True, "reading": reading})
+        assert renewed == ["simulation/picks", "simulation/report"]
+
+
 def test_an_edited_table_is_kept_through_any_number_of_runs(caplog):
     attempt(CONFIG)
     with (OUT / EDGES).open("a") as table:

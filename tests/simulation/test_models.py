@@ -35,6 +35,14 @@ def test_model_2_is_model_1_with_five_zero_loadings_and_equal_variances():
     assert_allclose(np.diag(covariance(model)), 1.5 * (loadings**2).sum(axis=1).max())
 
 
+def test_model_2_without_equal_variances_is_three_factors_plus_noise_of_variance_1():
+    written = draw_factor_model(2, 30, np.random.default_rng(0))
+    inferred = draw_factor_model(2, 30, np.random.default_rng(0), equal_variances=False)
+    assert_array_equal(inferred.loadings, written.loadings)
+    X = draw_replicate(Setting(2, MANY, 8, 3, equal_variances=False), 1, 1).X
+    assert_allclose(np.linalg.eigvalsh(X.T @ X / MANY)[:5], 1, atol=0.03)
+
+
 def test_model_4_has_the_correlation_matrix_of_its_definition():
     B = np.random.default_rng(0).uniform(-0.5, 0.5, (30, 3))
     unscaled = B @ B.T + np.eye(30)

@@ -24,8 +24,10 @@ def run_study(tmp_path, monkeypatch):
         job = SimpleNamespace(**{name: SimpleNamespace(**part) for name, part in parts.items()})
         runpy.run_path(str(SCRIPTS / script), {"snakemake": job})
 
-    def study(paper, tables, blocks, replicates, roc):
-        params = {"job": {"tables": tables, "seed": 1, "replicates": replicates}}
+    def study(paper, tables, blocks, replicates, roc, reading="written"):
+        params = {
+            "job": {"tables": tables, "seed": 1, "replicates": replicates, "reading": reading}
+        }
         for block in blocks:
             run(
                 "simulate_replicates.py",
@@ -87,7 +89,45 @@ def test_one_replicate_has_no_standard_errors(run_study, short_paper):
     assert "<img" not in page
 
 
-def test_no_tables(run_study, paper_file):
-    table, second, page = run_study(paper_file, [], [], 1, roc=False)
+def test_the_inferred_reading_is_named_and_comes_after_the_text(run_study, paper, tmp_path):
+    rows = paper.query(
+        "table == 5 and p == 1000 and preprocess == 'licm' or "
+        "table == 6 and model == 1 and n == 250 or table == 7 and model == 2 and k == 15"
+    )
+    rows.to_csv(tmp_path / "paper.tsv", sep="\t", index=False)
+    arguments = tmp_path / "paper.tsv", [5, 6, 7], ["1-1"], 1, False
+    written, written_second, written_page = run_study(*arguments)
+    inferred, second, page = run_study(*arguments, "inferred")
+
+    assert list(inferred.columns) == [*written.columns, "reading"]
+    assert set(inferred["reading"]) == {"inferred"}
+    assert_frame_equal(inferred[CELL_COLUMNS], written[CELL_COLUMNS])
+    as_written = second.query("reading == 'default'").drop(columns="reading")
+    assert_frame_equal(as_written.reset_index(drop=True), written)
+
+    def totals(first, second, prefix):
+        kept = first.query("table != 6 and not (table == 5 and penalty in ('scad', 'mcp'))")
+        changed = second.query(
+            f"table == 5 and reading == '{prefix}short_path' or "
+            f"table == 6 and reading == '{prefix}one_standard_error'"
+        )
+        assert len(kept) + len(changed) == len(rows)
+        return [first["agrees"].sum(), kept["agrees"].sum() + changed["agrees"].sum()]
+
+    def shown(page):
+        counts = re.findall(rf">(\d+) of {len(rows)} ", re.search("<th>All</th>.*", page)[0])
+        return list(map(int, counts))
+
+    expected = totals(written, written_second, "") + totals(inferred, second, "inferred+")
+    assert len(set(expected)) == 4
+    assert (shown(written_page), shown(page)) == (expected[:2], expected)
+    assert "B, C and D contradict the text" in page
+    assert "follow the paper's text as written" in written_page
+    assert "inferred" not in written_page.lower()
+
+
+@pytest.mark.parametrize("reading", ["written", "inferred"])
+def test_no_tables(run_study, paper_file, reading):
+    table, second, page = run_study(paper_file, [], [], 1, False, reading)
     assert len(table) == len(second) == 0
     assert "Nothing was asked for" in page

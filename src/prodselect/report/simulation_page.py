@@ -7,7 +7,14 @@ import pandas as pd
 
 from prodselect.report.page import embed_figure, write_page
 from prodselect.simulation import rates as rule
-from prodselect.simulation.cells import CELL_COLUMNS, SECOND_READINGS, SETTING_COLUMNS
+from prodselect.simulation.cells import (
+    CELL_COLUMNS,
+    SECOND_READINGS,
+    SETTING_COLUMNS,
+    WRITTEN,
+    SecondReading,
+    reading_label,
+)
 
 TITLES = {
     1: "Three factors",
@@ -36,18 +43,28 @@ def write_simulation_page(
     roc_figure: Path | None,
     replicates: int,
     seed: int,
+    reading: str = WRITTEN,
 ) -> None:
-    """`default` and `second` are the two parts that `split_readings` gives."""
+    """`default` and `second` are the two parts that `split_readings` gives for `reading`."""
+    by_reading = {WRITTEN: second[second["reading"] == reading_label(WRITTEN)]} | {reading: default}
+    totals = [
+        cells
+        for name, first in by_reading.items()
+        for cells in (first, _with_second_readings(first, second, name))
+    ]
     tables = [
         {
             "number": number,
             "title": TITLES[number],
             "grid": _grid(cells),
+            "totals": [_tally(each[each["table"] == number]) for each in totals],
             "lasso": _tally(cells[cells["penalty"] == "lasso"]),
             "second_readings": [
-                _second_reading(name, default, second)
-                for name, reading in SECOND_READINGS.items()
-                if reading.table == number
+                _second_reading(
+                    other, default, second[second["reading"] == reading_label(reading, name)]
+                )
+                for name, other in SECOND_READINGS.items()
+                if other.table == number
             ],
         }
         for number, cells in default.groupby("table")
@@ -56,7 +73,8 @@ def write_simulation_page(
         "simulations.html",
         destination,
         tables=tables,
-        overall=_tally(default),
+        overall=[_tally(each) for each in totals],
+        is_inferred=reading != WRITTEN,
         overall_lasso=_tally(default[default["penalty"] == "lasso"]),
         roc=embed_figure(roc_figure) if roc_figure else None,
         replicates=replicates,
@@ -65,9 +83,20 @@ def write_simulation_page(
     )
 
 
-def _second_reading(name: str, default: pd.DataFrame, second: pd.DataFrame) -> dict[str, Any]:
-    reading = SECOND_READINGS[name]
-    changed = second[second["reading"] == name]
+def _with_second_readings(first: pd.DataFrame, second: pd.DataFrame, reading: str) -> pd.DataFrame:
+    """Each second reading replaces the cells that it changes, but only in its own table."""
+    changed = [
+        second[
+            (second["reading"] == reading_label(reading, name)) & (second["table"] == other.table)
+        ]
+        for name, other in SECOND_READINGS.items()
+    ]
+    return pd.concat([*changed, first]).drop_duplicates(CELL_COLUMNS)
+
+
+def _second_reading(
+    reading: SecondReading, default: pd.DataFrame, changed: pd.DataFrame
+) -> dict[str, Any]:
     unchanged = default.merge(changed[CELL_COLUMNS])
     return {
         "description": reading.description,

@@ -13,7 +13,8 @@ from prodselect.simulation.models import Setting
 SETTING_COLUMNS = ["model", "n", "p", "k", "rho", "coef", "noise"]
 CELL_COLUMNS = ["table", *SETTING_COLUMNS, "preprocess", "penalty", "tuning"]
 PICK_COLUMNS = [*CELL_COLUMNS, "reading", "replicate", "true_picks", "false_picks"]
-DEFAULT = "default"
+DEFAULT = "default"  # the label of rows that follow the text as written
+WRITTEN, INFERRED = "written", "inferred"  # the config's `reading`
 
 
 @dataclass(frozen=True)
@@ -69,13 +70,51 @@ def paper_cells(path: Path, tables: Collection[int]) -> pd.DataFrame:
     return cells[cells["table"].isin(tables)].reset_index(drop=True)
 
 
-def fits_by_reading(cell: dict[str, Any]) -> dict[str, Fit]:
-    """The fit behind a cell under the default reading, and under each other that changes it."""
+def reading_label(reading: str, second: str | None = None) -> str:
+    """What the `reading` column holds for a reading, alone or with one of SECOND_READINGS."""
+    if reading == WRITTEN:
+        return second or DEFAULT
+    return f"{reading}+{second}" if second else reading
+
+
+def fits_by_reading(cell: dict[str, Any], reading: str = WRITTEN) -> dict[str, Fit]:
+    """The fit behind a cell, and under each second reading that changes it, by `reading_label`.
+
+    The text as written is always among them, since no other reading is reported without it.
+    """
+    if reading not in (WRITTEN, INFERRED):
+        raise ValueError(f"reading must be {WRITTEN!r} or {INFERRED!r}, not {reading!r}.")
     values = {name: cell[name] for name in SETTING_COLUMNS}
     values["rho"] = float(cell["rho"]) if cell["rho"] else None
     fit = Fit(Setting(**values), cell["preprocess"], cell["penalty"], cell["tuning"])
-    return {DEFAULT: fit} | {
-        name: replace(fit, **reading.changes)
-        for name, reading in SECOND_READINGS.items()
-        if reading.applies_to(fit)
+    fits = _with_second_readings(fit, WRITTEN)
+    if reading == INFERRED:
+        fits |= _with_second_readings(_inferred(fit, cell["table"]), INFERRED)
+    return fits
+
+
+def _with_second_readings(fit: Fit, reading: str) -> dict[str, Fit]:
+    return {reading_label(reading): fit} | {
+        reading_label(reading, name): replace(fit, **second.changes)
+        for name, second in SECOND_READINGS.items()
+        if second.applies_to(fit)
     }
+
+
+def _inferred(fit: Fit, table: int) -> Fit:
+    """Changes A to D of docs/reproduction.md, which were chosen to fit the paper's tables.
+
+    B, C and D contradict the paper's text.
+    """
+    tuning = {"bic": "bic_rss", "gic": "gic_rss"}.get(fit.tuning, fit.tuning)  # A
+    setting = fit.setting
+    if setting.model == 2:  # B
+        setting = replace(setting, equal_variances=False)
+    if table == 7:  # C
+        setting = replace(setting, noise="constant")
+    if setting.model == 3 and table in (3, 7):  # D
+        if fit.preprocess in ("licm", "none"):
+            setting = replace(setting, model=1, rho=None)
+        elif table == 7:
+            setting = replace(setting, rho=0.9)
+    return replace(fit, setting=setting, tuning=tuning)

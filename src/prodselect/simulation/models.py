@@ -24,6 +24,7 @@ class Setting:
     rho: float | None = None  # Models 3 and 5 only
     coef: str = "1"  # a number, or "uniform" on [0, 1]
     noise: str = "constant"
+    equal_variances: bool = True  # Model 2 only; False gives every u_j variance 1, as in Model 1
 
     def __post_init__(self) -> None:
         if self.model not in NOISE_SD:
@@ -37,7 +38,10 @@ class Setting:
 
     @property
     def name(self) -> str:
-        """Part of every seed: changing its form changes every result."""
+        """Part of every seed: changing its form changes every result.
+
+        Both forms of Model 2 have one name, and so the same random numbers.
+        """
         rho = "" if self.rho is None else f" rho={self.rho:g}"
         sizes = f"n={self.n} p={self.p} k={self.k}"
         return f"model={self.model} {sizes}{rho} coef={self.coef} noise={self.noise}"
@@ -71,7 +75,8 @@ def draw_replicate(setting: Setting, seed: int, number: int) -> Replicate:
     generator = np.random.default_rng(np.random.SeedSequence(seed, spawn_key=key))
     n, p, k = setting.n, setting.p, setting.k
     if setting.rho is None:
-        X = draw_factor_model(setting.model, p, generator).sample(n, generator)
+        model = draw_factor_model(setting.model, p, generator, setting.equal_variances)
+        X = model.sample(n, generator)
     else:
         X = _autoregressive(n, p, setting.rho, generator)
     beta = np.zeros(p)
@@ -81,7 +86,9 @@ def draw_replicate(setting: Setting, seed: int, number: int) -> Replicate:
     return Replicate(X, y, beta, int(generator.integers(2**63)))
 
 
-def draw_factor_model(model: int, p: int, generator: np.random.Generator) -> FactorModel:
+def draw_factor_model(
+    model: int, p: int, generator: np.random.Generator, equal_variances: bool = True
+) -> FactorModel:
     """The covariance of Model 1, 2 or 4."""
     if model == 4:  # the correlation matrix of BB' + I
         B = generator.uniform(-0.5, 0.5, (p, FACTORS))
@@ -93,7 +100,7 @@ def draw_factor_model(model: int, p: int, generator: np.random.Generator) -> Fac
         return FactorModel(A, np.ones(p))
     A[:5, 0] = 0
     shared = np.vecdot(A, A)
-    return FactorModel(A, 1.5 * shared.max() - shared)
+    return FactorModel(A, 1.5 * shared.max() - shared if equal_variances else np.ones(p))
 
 
 def _autoregressive(n: int, p: int, rho: float, generator: np.random.Generator) -> Floats:

@@ -6,7 +6,13 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from prodselect.simulation.cells import CELL_COLUMNS, DEFAULT, PICK_COLUMNS, read_cells
+from prodselect.simulation.cells import (
+    CELL_COLUMNS,
+    PICK_COLUMNS,
+    WRITTEN,
+    read_cells,
+    reading_label,
+)
 from prodselect.storage.atomic import write_text
 
 TPR_POINTS = 7.0
@@ -44,10 +50,16 @@ def rates_beside_paper(picks: pd.DataFrame, paper: pd.DataFrame) -> pd.DataFrame
     return rates.assign(agrees=tpr_agrees(rates) & fpr_agrees(rates))
 
 
-def split_readings(rates: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """The default reading, which starts with the paper's columns, and all the others."""
-    is_default = rates["reading"] == DEFAULT
-    return rates[is_default].drop(columns="reading"), rates[~is_default]
+def split_readings(
+    rates: pd.DataFrame, reading: str = WRITTEN
+) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """The rows of `reading`, which start with the paper's columns, and all the others.
+
+    Unless they follow the text as written, their last column names the reading.
+    """
+    is_chosen = rates["reading"] == reading_label(reading)
+    chosen = rates[is_chosen].drop(columns="reading")
+    return chosen if reading == WRITTEN else chosen.assign(reading=reading), rates[~is_chosen]
 
 
 def write_rates(rates: pd.DataFrame, destination: Path) -> None:

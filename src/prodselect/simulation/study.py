@@ -11,7 +11,7 @@ import pandas as pd
 from prodselect.regression.decompositions import Design, decompose
 from prodselect.regression.scaling import standardize
 from prodselect.regression.tuning import Choice, TuningOptions, tune, tune_adaptive
-from prodselect.simulation.cells import CELL_COLUMNS, PICK_COLUMNS, Fit, fits_by_reading
+from prodselect.simulation.cells import CELL_COLUMNS, PICK_COLUMNS, WRITTEN, Fit, fits_by_reading
 from prodselect.simulation.models import Replicate, draw_replicate
 
 Key = TypeVar("Key", bound=Hashable)
@@ -19,12 +19,14 @@ Key = TypeVar("Key", bound=Hashable)
 logger = logging.getLogger(__name__)
 
 
-def run_replicates(cells: pd.DataFrame, seed: int, numbers: Iterable[int]) -> pd.DataFrame:
+def run_replicates(
+    cells: pd.DataFrame, seed: int, numbers: Iterable[int], reading: str = WRITTEN
+) -> pd.DataFrame:
     """The true and false picks of each cell, under each reading, in each numbered replicate."""
     wanted = [
-        (cell, reading, fit)
+        (cell, label, fit)
         for cell in cells[CELL_COLUMNS].to_dict("records")
-        for reading, fit in fits_by_reading(cell).items()
+        for label, fit in fits_by_reading(cell, reading).items()
     ]
     settings = _grouped((fit for _, _, fit in wanted), lambda fit: fit.setting)
     rows = []
@@ -32,7 +34,7 @@ def run_replicates(cells: pd.DataFrame, seed: int, numbers: Iterable[int]) -> pd
         picks: dict[Fit, tuple[int, int]] = {}
         for setting, fits in settings.items():
             picks |= count_picks(draw_replicate(setting, seed, number), fits)
-        rows += [(*cell.values(), reading, number, *picks[fit]) for cell, reading, fit in wanted]
+        rows += [(*cell.values(), label, number, *picks[fit]) for cell, label, fit in wanted]
         logger.info("Replicate %d: finished %d settings.", number, len(settings))
     return pd.DataFrame(rows, columns=PICK_COLUMNS)
 
