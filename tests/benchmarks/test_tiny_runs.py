@@ -21,10 +21,7 @@ RUNS = {
     ),
     "answer_speed": (f"--targets 1 --repeats 1 --tables {TABLES}", r"\| Filled \| [\d.]+ \|"),
     "cel_to_frma": ("--data {data}/arrays --arrays 2 --repeats 1", r"\| prodselect, RMA \| \d"),
-    "claims": (
-        "--replicates 2 --cells 1 --target {example}/BRCA1 --simulations {paper}",
-        r"\| Table 7: the constant noise of Tables 1 to 3 \| 1 \| [\d.]+ /",
-    ),
+    "claims": ("--replicates 2 --target {example}/BRCA1", r"\| 0\.0001 \| [\d.]+ \("),
     "network_edges": ("{scanb} {complexes} --targets 3", r"\| Random forests \| 30 \| \d+%"),
     "network_speed": ("--tiny", r"\| The `licm` network (\| \d+ ){4}\("),
     "network_speed beside": ("--tiny --beside {source}", r"\| This version \| [\d.]+ \|"),
@@ -67,7 +64,6 @@ class Places(dict):
             "complexes": lambda: fixture("cohorts") / "ComplexPortal_2022.gmt",
             "data": lambda: fixture("shared_data"),
             "example": lambda: fixture("example") / "out",
-            "paper": lambda: ROOT / "resources/paper/simulations.tsv",  # in place of our own
             "source": lambda: ROOT / "src",
         }
 
