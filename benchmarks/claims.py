@@ -1,8 +1,8 @@
-"""Measure the paper's claims.
+"""Measure the paper's claims about its simulations.
 
     python benchmarks/claims.py [SECTION ...]
 
-Prints the Markdown tables of docs/reproduction.md. `tumours` reads the results of the example run.
+Prints the Markdown tables of docs/reproduction.md.
 """
 
 import argparse
@@ -30,7 +30,6 @@ SETTINGS = (
     Setting(2, 250, 500, 15, coef="0.5"),
     Setting(3, 250, 500, 20, rho=0.7, coef="0.5"),
 )
-GENES = ("BRCA2", "TP53", "RAD51C")
 
 
 def show(rows):
@@ -45,12 +44,6 @@ def show_means(rows, by):
     groups = pd.DataFrame(rows).groupby(by, sort=False)
     means = groups.agg(lambda values: f"{values.mean():.2f} ({values.sem():.2f})")
     show(means.reset_index())
-
-
-def existing(path):
-    if not path.exists():
-        raise SystemExit(f"{path} is missing. Run the workflow first, or name other sections.")
-    return path
 
 
 def designs(settings, methods, replicates):
@@ -113,26 +106,6 @@ def path(options):
     show_means(rows, ["Model", "Method"])
 
 
-def tumours(options):
-    """On real tumours PROD has a lower CMSE than the Lasso, and finds BRCA2, TP53 and RAD51C."""
-    cmse, selected, ranking, screen = (
-        pd.read_csv(existing(options.target / f"{name}.tsv"), sep="\t")
-        for name in ("cmse", "selected_genes", "ranking", "screen")
-    )
-    show(cmse[["method", "n_genes", "cmse", "nested_cmse"]].round(3))
-    genes = pd.read_parquet(options.target.parent / "cohort" / "genes.parquet").set_index("gene")
-    show(
-        {
-            "Gene": gene,
-            "Correlation": f"{genes.loc[gene].corr(genes.loc[options.target.name]):.2f}",
-            "Passes the screen": "yes" if gene in set(screen["gene"]) else "no",
-            "Selected by": ", ".join(selected["method"][selected["gene"] == gene]) or "none",
-            "Ranked by": ", ".join(ranking["method"][ranking["gene"] == gene]) or "none",
-        }
-        for gene in GENES
-    )
-
-
 def adaptive(options):
     """Table 4's adaptive Lasso with CV, on a path that ends at 0.01 or at 0.0001."""
     cells = paper_cells(PAPER, [4]).query(
@@ -152,11 +125,10 @@ def adaptive(options):
 
 
 def main():
-    sections = {section.__name__: section for section in (licm, rgz, path, tumours, adaptive)}
+    sections = {section.__name__: section for section in (licm, rgz, path, adaptive)}
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("sections", nargs="*", help=f"any of {', '.join(sections)}; default: all")
     parser.add_argument("--replicates", type=int, default=50)
-    parser.add_argument("--target", type=Path, default="results/example/BRCA1")
     options = parser.parse_args()
     if unknown := set(options.sections) - set(sections):
         parser.error(f"no section is called {', '.join(sorted(unknown))}")
