@@ -30,7 +30,7 @@ class Container(ABC):
 
 @contextmanager
 def damage_reported(name: str, remedy: str) -> Iterator[None]:
-    """rdata and h5py have no error type of their own: damage surfaces as almost any exception."""
+    """The readers of R and HDF5 have no error type of their own: damage surfaces as almost any exception."""
     try:
         yield
     except InputError:

@@ -8,6 +8,7 @@ import numpy as np
 import pyarrow as pa
 
 from prodselect.core.errors import InputError, listed
+from prodselect.genes.names import are_gene_names
 from prodselect.regression.arraytypes import Floats
 from prodselect.sources.container import Container, SheetRows, damage_reported
 from prodselect.sources.r_values import SPARSE_CLASSES, RValue, parse_r_file
@@ -16,6 +17,7 @@ from prodselect.tables.annotated import Labels, check_for_cells, matrix_of_array
 from prodselect.tables.matrix import Matrix, check_size, matrix_of_columns
 from prodselect.tables.measures import choose_measure
 from prodselect.tables.opening import OpenTable
+from prodselect.tables.vocabulary import GENE, PROBE_SET, SAMPLE, find_column
 
 _STARTS = (
     (b"RDX", b"RDA", b"RDB"),
@@ -23,6 +25,9 @@ _STARTS = (
 )
 _REMEDY = "write the values as a table in R, as with write.csv(values, 'values.csv')"
 _DEEPEST = 3  # lists within lists
+_LONGEST_NUMBERING = 100_000  # Entrez ids and the numbers of probes go far beyond it
+_FEWEST_COLUMNS = 5
+_RESULTS = {"gg", "gtable", "trellis", "recordedplot", "pheatmap", "prcomp", "MArrayLM"}
 
 
 class RFile(Container):
@@ -33,7 +38,7 @@ class RFile(Container):
     def read(self, opened: OpenTable, sheet: SheetRows, notes: Notes) -> Matrix:
         notes.read_local(Path(opened.name))
         with damage_reported(opened.name, _REMEDY):
-            objects = dict(_objects(parse_r_file(Path(opened.name))))
+            objects = dict(_objects(parse_r_file(Path(opened.name)), opened.format.object or ""))
             name = _choose_object(opened, objects)
             chosen = objects[name]
             if _is_experiment(chosen):
@@ -43,11 +48,18 @@ class RFile(Container):
             return _of_matrix(opened, name, objects)
 
 
-def _objects(value: RValue, name: str = "", depth: int = 0) -> Iterator[tuple[str, RValue]]:
-    """Lists are opened, which serves a workspace, edgeR's DGEList and tximport's result alike."""
-    if value.is_list and depth < _DEEPEST:
+def _objects(
+    value: RValue, wanted: str, name: str = "", depth: int = 0
+) -> Iterator[tuple[str, RValue]]:
+    """Lists are opened, which serves a workspace, edgeR's DGEList and tximport's result alike.
+
+    A model or a plot has tables of its own, so it stays closed unless it is `wanted`.
+    """
+    is_result = value.classes and (value.classes & _RESULTS or "call" in value.entries())
+    is_closed = is_result and name and not f"{wanted}$".startswith(f"{name}$")
+    if value.is_list and depth < _DEEPEST and not is_closed:
         for key, entry in value.entries().items():
-            yield from _objects(entry, f"{name}${key}" if name else key, depth + 1)
+            yield from _objects(entry, wanted, f"{name}${key}" if name else key, depth + 1)
     else:
         yield name, value
 
@@ -103,15 +115,23 @@ def _choose_object(opened: OpenTable, objects: dict[str, RValue]) -> str:
             f"{_REMEDY}."
         )
     largest = max(sizes.values())
-    # An object with fields goes before a bare matrix, unless that is far larger.
-    chosen = max(
-        sizes, key=lambda n: (_is_experiment(objects[n]) and 5 * sizes[n] > largest, sizes[n])
-    )
+
+    def sort_key(name: str) -> tuple[bool, bool, int]:
+        """Among the large ones, one with fields goes first, and a narrow one, for a plot, last."""
+        value, size = objects[name], sizes[name]
+        is_narrow = value.is_frame and value.shape and size < _FEWEST_COLUMNS * value.shape[0]
+        is_large = 5 * size > largest
+        return is_large and _is_experiment(value), is_large and not is_narrow, size
+
+    chosen = max(sizes, key=sort_key)
     alike = _alike(chosen, {name: objects[name] for name in sizes})
     if others := [name for name in sizes if name not in alike]:
         choice = f"used the object {listed(alike)}, and not {listed(others, 10)}"
         is_close = any(5 * sizes[name] > sizes[chosen] for name in others)
-        (opened.warn if is_close else opened.decide)(choice, "it seems the fullest", "object")
+        value = chosen if len(alike) == 1 else None  # naming one of several would pick the measure
+        (opened.warn if is_close else opened.decide)(
+            choice, "it seems the fullest", "object", value
+        )
     return chosen
 
 
@@ -177,11 +197,7 @@ def _of_frame(opened: OpenTable, frame: RValue, neighbours: dict[str, RValue]) -
     if not frame.is_frame:
         row_names, names = frame.sides()
         cells = [column for _, column in frame.text_columns()]
-    # Whole numbers as row names are what is left of an earlier numbering, if a column has text.
-    is_numbering = frame.slot("row.names").is_numeric and not all(
-        entry.is_numeric for entry in entries.values()
-    )
-    if row_names and not is_numbering:
+    if row_names and not _has_numbered_rows(frame):
         names, cells = ["", *names], [row_names, *cells]
     columns = (pa.chunked_array([pa.array(column, from_pandas=True)]) for column in cells)
     matrix = matrix_of_columns(opened, names, len(cells[0]), columns)
@@ -194,6 +210,22 @@ def _of_frame(opened: OpenTable, frame: RValue, neighbours: dict[str, RValue]) -
         cell_of = dict(zip(samples, column, strict=True))
         matrix.sample_fields.append((field, [cell_of.get(name, "") for name in names]))
     return matrix
+
+
+def _has_numbered_rows(frame: RValue) -> bool:
+    """Whole numbers as row names are left over from a numbering, if a column can name the rows."""
+    entries = frame.entries().items()
+    texts = {name: x.text() for name, x in entries if x.is_vector and not x.is_numeric}
+    if not texts or not frame.slot("row.names").is_numeric:
+        return False
+    if find_column(list(texts), (*PROBE_SET, *GENE, *SAMPLE)) is not None:
+        return True
+    if any(map(are_gene_names, texts.values())):
+        return True
+    if max(map(float, names := frame.row_names()), default=0) > _LONGEST_NUMBERING:
+        return False
+    # A long table repeats its names, but no two of its rows have the same ones.
+    return 2 * len(set(zip(*texts.values(), strict=True))) > len(names)
 
 
 def _of_experiment(opened: OpenTable, value: RValue) -> Matrix:

@@ -1,8 +1,8 @@
 """The objects in an .rds or .RData file, turned into Python's only as far as they are asked for."""
 
+import math
 import mmap
 import tempfile
-import warnings
 from collections.abc import Iterator
 from datetime import date, timedelta
 from functools import cached_property
@@ -10,32 +10,31 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from rdata.parser import DEFAULT_ALTREP_MAP, RObject, RObjectType, parse_data
 
-from prodselect.arrays.r_data import tagged_entries
 from prodselect.core.errors import InputError
 from prodselect.regression.arraytypes import Floats
+from prodselect.sources.r_stream import INTEGER_NA, Node, Type, read_serialized
 from prodselect.storage.compression import MEGABYTE, open_expanded
 from prodselect.tables.annotated import Labels, as_text
 from prodselect.tables.numbers import is_number
 
-MAX_R_BYTES, MAX_R_STRINGS = 4096 * MEGABYTE, 3_000_000  # a string takes 0.5 kB once parsed
+MAX_R_BYTES, MAX_R_STRINGS = 4096 * MEGABYTE, 3_000_000
 _STRING_MARKS = b"\x00\x04\x00\x09", b"\x00\x00\x80\x09"  # precede ASCII and UTF-8 text
-_NUMBERS = RObjectType.INT, RObjectType.REAL
+_SAVE_LESS = "Save only the object that you need, or write it as a table."
+_NUMBERS = Type.INTEGER, Type.REAL
 SPARSE_CLASSES = {"dgCMatrix", "dgRMatrix", "dgTMatrix"}
 
 
 class RValue:
     """Whatever an object lacks reads as empty, so that lookups can be chained."""
 
-    def __init__(self, item: RObject | None = None) -> None:
-        self._item = item and (item.referenced_object or item)
-        self._type = self._item.info.type if self._item else None
-        self._value: Any = self._item.value if self._item else None
+    def __init__(self, item: Node | None = None) -> None:
+        self._item = item or Node()
+        self._type, self._value = self._item.type, self._item.value
 
     def __bool__(self) -> bool:
         """An empty slot holds a symbol."""
-        return self._type not in (None, RObjectType.SYM, RObjectType.NILVALUE)
+        return self._type not in (Type.SYMBOL, Type.NULL)
 
     def slot(self, *path: str) -> "RValue":
         """An attribute, or an attribute of that, and so on."""
@@ -43,8 +42,8 @@ class RValue:
         return found.slot(*path[1:]) if path[1:] else found
 
     @cached_property
-    def _attributes(self) -> dict[str, RObject]:
-        return dict(tagged_entries(self._item.attributes if self._item else None))
+    def _attributes(self) -> dict[str, Node]:
+        return dict(self._item.attributes)
 
     @cached_property
     def classes(self) -> set[str]:
@@ -52,19 +51,15 @@ class RValue:
 
     def entries(self) -> dict[str, "RValue"]:
         """Of a list, an environment or one of Bioconductor's lists. Nameless ones get numbers."""
-        pairs: list[tuple[str, RObject]] = []
-        if self._type is RObjectType.VEC:
+        pairs: list[tuple[str, Node]] = []
+        if self._type is Type.LIST:
             names = self.slot("names").text() or [""] * len(self._value)
-            pairs = [(names[at] or str(at + 1), item) for at, item in enumerate(self._value)]
-        elif self._type is RObjectType.LIST:
-            pairs = list(tagged_entries(self._item))
-        elif self._type is RObjectType.ENV:
-            table = self._value.hash_table
-            chains = table.value if table.info.type is RObjectType.VEC else [self._value.frame]
-            pairs = [pair for chain in chains for pair in tagged_entries(chain)]
+            pairs = list(zip(names, self._value, strict=True))
+        elif self._type in (Type.PAIRLIST, Type.ENVIRONMENT):
+            pairs = self._value
         elif inner := self.slot("listData") or self.slot(".xData"):
             return inner.entries()
-        return {name: RValue(item) for name, item in pairs}
+        return {name or str(at): RValue(item) for at, (name, item) in enumerate(pairs, 1)}
 
     @property
     def is_frame(self) -> bool:
@@ -72,7 +67,7 @@ class RValue:
 
     @property
     def is_list(self) -> bool:
-        return self._type in (RObjectType.VEC, RObjectType.LIST) and not self.is_frame
+        return self._type in (Type.LIST, Type.PAIRLIST) and not self.is_frame
 
     @property
     def is_numeric(self) -> bool:
@@ -80,20 +75,23 @@ class RValue:
 
     @property
     def is_vector(self) -> bool:
-        is_plain = self._type in (*_NUMBERS, RObjectType.LGL, RObjectType.STR)
+        is_plain = self._type in (*_NUMBERS, Type.LOGICAL, Type.CHARACTER)
         return is_plain and len(self.slot("dim").text()) < 2
 
     def numbers(self) -> Floats:
-        values = np.ma.filled(self._value.astype(np.float64, copy=False), np.nan)
-        return np.where(np.isnan(values), np.nan, values)  # R's NA makes arithmetic warn
+        values: Floats = self._value.astype(np.float64)
+        # R's own NaN, which stands for NA, makes arithmetic warn.
+        values[np.isnan(values) if self._type is Type.REAL else values == INTEGER_NA] = np.nan
+        return values
 
     def text(self) -> list[str]:
         """The cells of a vector, with "" for NA."""
-        if self._type is RObjectType.STR:
-            return [_decoded(RValue(item)._value or b"").strip() for item in self._value]
-        if self._type not in (*_NUMBERS, RObjectType.LGL):
+        if self._type is Type.CHARACTER:
+            return [_decoded(item).strip() for item in self._value]
+        if self._type not in (*_NUMBERS, Type.LOGICAL):
             return []
-        cells = np.ma.masked_invalid(self._value).tolist()
+        kind: Any = {Type.LOGICAL: bool, Type.INTEGER: int, Type.REAL: float}[self._type]
+        cells = [kind(n) if math.isfinite(n) else None for n in self.numbers().tolist()]
         if levels := self.slot("levels").text():
             return ["" if cell is None else levels[cell - 1] for cell in cells]
         if "Date" in self.slot("class").text():
@@ -114,7 +112,7 @@ class RValue:
         """Of a data frame or a matrix of text, if most of its cells spell numbers."""
         if self.is_frame:
             columns = list(self._columns())
-        elif self._type is RObjectType.STR and (names := self.sides()[1]):
+        elif self._type is Type.CHARACTER and (names := self.sides()[1]):
             cells = self.text()
             height = len(cells) // len(names)
             columns = [
@@ -133,7 +131,8 @@ class RValue:
             return np.column_stack([entry.numbers() for entry in self.entries().values()])
         if not self.classes & SPARSE_CLASSES:
             return (self.slot("x") or self).numbers().reshape(self.shape, order="F")
-        x, i, j, p = (self.slot(name)._value for name in "xijp")
+        x = self.slot("x").numbers()
+        i, j, p = (slot._value.astype("i4") if slot else None for slot in map(self.slot, "ijp"))
         if p is None:
             return sparse.coo_array((x, (i, j)), self.shape)
         stored = (sparse.csc_array if j is None else sparse.csr_array)(
@@ -178,24 +177,11 @@ def parse_r_file(path: Path) -> RValue:
             if (strings := strings + sum(map(chunk.count, _STRING_MARKS))) > MAX_R_STRINGS:
                 raise InputError(
                     f"{path} holds over {MAX_R_STRINGS:,} pieces of text, the limit for an R file. "
-                    "Save only the object that you need, or write it as a table."
+                    + _SAVE_LESS
                 )
         unpacked.flush()
-        content: Any = mmap.mmap(unpacked.fileno(), 0, access=mmap.ACCESS_READ)
-    makers = {
-        name: _bounded(make) if name.startswith(b"compact_") else make
-        for name, make in DEFAULT_ALTREP_MAP.items()
-    }
-    with warnings.catch_warnings(action="ignore"):
-        return RValue(parse_data(content, altrep_constructor_dict=makers).object)
-
-
-def _bounded(make: Any) -> Any:
-    """R stores 1:1e9 in a few bytes, and rdata would write it out."""
-
-    def checked(state: RObject) -> Any:
-        if state.value[0] > 10 * MAX_R_STRINGS:
-            raise OverflowError("it holds a sequence too long for any table")
-        return make(state)
-
-    return checked
+        content = mmap.mmap(unpacked.fileno(), 0, access=mmap.ACCESS_READ)
+    try:
+        return RValue(read_serialized(content))
+    except OverflowError as error:
+        raise InputError(f"{path} {error}, the limit for an R file. {_SAVE_LESS}") from error

@@ -42,3 +42,17 @@ names(places) <- genes$gene_id
 ranged <- SummarizedExperiment(list(counts = by_id(counts)), rowRanges = places, colData = fields)
 keep(DESeq(DESeqDataSet(ranged, ~arm), fitType = "mean", quiet = TRUE), "deseq")
 keep(SingleCellExperiment(list(counts = counts)), "cells")
+
+# A session's other objects, each of which R writes in a way of its own.
+local({
+  fields$rank <- 60:1
+  fields$code <- as.character(100000:100059)
+  long <- data.frame(x = rep(1:2, 2000), y = 1)
+  fit <- glm(y ~ x, data = long, model = FALSE)
+  plot <- lattice::xyplot(y ~ x, long)
+  components <- prcomp(t(counts))
+  helper <- compiler::cmpfun(function(x, ...) sapply(x, function(y = 1) switch(y, a = 1, 2)))
+  others <- list(mean, sum, as.raw(1:3), 1i, 1:1e9, pairlist(1, 2), as.environment("package:stats"))
+  for (at in 1:1500) assign(paste0("v", at), at)
+  save(list = c(ls(), "counts"), file = "session.RData", compress = "xz")
+})
