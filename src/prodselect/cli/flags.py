@@ -10,7 +10,9 @@ from typing import Any
 import yaml
 
 from prodselect.config.schema import load_schema
+from prodselect.config.yaml_text import load_yaml
 from prodselect.core.errors import InputError
+from prodselect.core.wording import shortened
 
 _OWN_FLAGS = (
     "annotation",
@@ -59,7 +61,7 @@ def parsed(value: str) -> object:
     """Lists and mappings are written as in the config. A pattern such as [AB].* stays text."""
     if value[:1] + value[-1:] in ("[]", "{}"):
         with suppress(yaml.YAMLError):
-            return yaml.safe_load(value)
+            return load_yaml(value, f"the argument {shortened(value, 40)}")
     return value
 
 

@@ -5,11 +5,13 @@ import os
 import re
 import sys
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import NoReturn
 
 import yaml
 
+from prodselect.config.yaml_text import load_yaml
 from prodselect.core.errors import InputError
 from prodselect.core.install import ROOT
 from prodselect.runner.interrupts import held_back
@@ -57,7 +59,7 @@ def _with_usable_files(words: Sequence[str]) -> Iterator[str]:
     for word in words:
         if word.startswith("-"):
             flag, equals, value = word.partition("=")
-            if not equals or flag not in (*_CONFIG_FLAGS, "--profile"):
+            if not equals or flag not in (*_CONFIG_FLAGS, "--profile", "--config"):
                 yield word
                 continue
             yield flag
@@ -66,6 +68,10 @@ def _with_usable_files(words: Sequence[str]) -> Iterator[str]:
             word = _readable_config(Path(_own_or_bundled(word, "config")))
         elif flag == "--profile":
             word, flag = _own_or_bundled(word, "profiles"), ""
+        elif flag in ("--config", "-C"):
+            key, _, value = word.partition("=")
+            with suppress(yaml.YAMLError):  # Snakemake then takes it as text
+                load_yaml(value, f"--config {key}")
         yield word
 
 
@@ -85,7 +91,7 @@ def _readable_config(path: Path) -> str:
         ) from error
     text, decisions = decode_text(content, str(path))
     try:
-        is_mapping = isinstance(yaml.safe_load(text), dict)
+        is_mapping = isinstance(load_yaml(text, str(path)), dict)
     except yaml.YAMLError as error:
         mark = getattr(error, "problem_mark", None)
         where = f" at line {mark.line + 1}" if mark else ""

@@ -10,6 +10,7 @@ import yaml
 
 from prodselect.config.places import ANNOTATION_WORDS, BUNDLED_SETS, IN_MEMORY, is_url
 from prodselect.config.schema import complete, name_of_target, source_keys
+from prodselect.config.yaml_text import check_size
 from prodselect.core.errors import InputError
 from prodselect.core.install import ROOT
 from prodselect.core.wording import listing
@@ -21,6 +22,7 @@ _EXAMPLE = "resources/example/"
 
 def resolve(config: Mapping[str, Any], origin: str = "the config") -> dict[str, Any]:
     """Complete and check `config`. The result lacks `datasets` only for the simulations."""
+    check_size(config, origin)
     simulates = [key for key in _SIMULATION_KEYS if key in config]
     if simulates and "datasets" not in config:
         return complete({"outdir": "results/simulations", **config}, origin)

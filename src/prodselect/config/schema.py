@@ -6,18 +6,21 @@ import math
 from collections.abc import Mapping
 from contextlib import suppress
 from functools import cache
+from itertools import islice
 from typing import TYPE_CHECKING, Any
 
 import yaml
 
 from prodselect.core.errors import InputError
 from prodselect.core.install import ROOT
+from prodselect.core.wording import shortened
 
 if TYPE_CHECKING:
     from jsonschema import ValidationError
 
 _SCHEMA = ROOT / "workflow/schemas/config.schema.yaml"
 _QUICK_LOADER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
+_MOST_FAULTS = 20
 _KINDS = {
     "array": "a list",
     "boolean": "true or false",
@@ -46,6 +49,11 @@ def default_section(key: str) -> dict[str, Any]:
     return section
 
 
+def is_default_platform(platform: str | None) -> bool:
+    """If so, the user may have named none, and what a file says goes first."""
+    return bool(platform == load_schema()["properties"]["platform"]["default"])
+
+
 def name_of_target(entry: str | Mapping[str, Any]) -> str:
     return entry if isinstance(entry, str) else entry["name"]
 
@@ -61,9 +69,11 @@ def complete(config: Mapping[str, Any], origin: str) -> dict[str, Any]:
 
     schema = load_schema()
     settings: dict[str, Any] = _conform(config, schema)
-    faults = [_explain(e) for e in Draft202012Validator(schema).iter_errors(settings)]
+    errors = islice(Draft202012Validator(schema).iter_errors(settings), _MOST_FAULTS)
+    faults = list(map(_explain, errors))
     if faults:
-        raise InputError(f"In {origin}: {' '.join(faults)} config/README.md explains every key.")
+        shown = " ".join(shortened(fault, 1000) for fault in faults)
+        raise InputError(f"In {origin}: {shown} config/README.md explains every key.")
     return settings
 
 
