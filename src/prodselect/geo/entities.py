@@ -20,6 +20,7 @@ from prodselect.storage.compression import MEGABYTE
 MAX_EXPANDED = 16 * GIGABYTE
 _MAX_LINE = 8 * MEGABYTE
 _MAX_HELD = 512 * MEGABYTE
+_MAX_BLANKS = 4 * MEGABYTE
 _LINE_OVERHEAD = 100  # roughly what Python spends on keeping a line, however short
 
 _MASK = "\ue000"  # a private-use character
@@ -59,7 +60,7 @@ def read_entities(path: Path, keep_table: Callable[[Entity], bool]) -> Iterator[
     entity: Entity | None = None
     rows: list[bytes] | None = None
     in_table = False
-    held = table_bytes = 0  # callers keep attributes, but drop a table once it is parsed
+    held = table_bytes = blanks = 0  # callers keep attributes, but drop a table once it is parsed
     with open_checked(path, MAX_EXPANDED) as stream:
         while line := stream.readline(_MAX_LINE):
             if len(line) == _MAX_LINE or held + table_bytes > _MAX_HELD:
@@ -68,6 +69,10 @@ def read_entities(path: Path, keep_table: Callable[[Entity], bool]) -> Iterator[
                     f"a line exceeds {_MAX_LINE // MEGABYTE} MB, or its metadata and one table "
                     f"exceed {_MAX_HELD // MEGABYTE} MB",
                 )
+            if line.isspace():
+                if (blanks := blanks + len(line)) > _MAX_BLANKS:
+                    raise damaged(path, "it has megabytes of blank lines")
+                continue
             if in_table and line[0] not in b"!^":
                 if rows is not None:
                     rows.append(line)
@@ -84,7 +89,7 @@ def read_entities(path: Path, keep_table: Callable[[Entity], bool]) -> Iterator[
             elif text.startswith("^"):
                 if entity:
                     yield entity
-                entity, table_bytes = Entity(label[1:], value), 0
+                entity, table_bytes, blanks = Entity(label[1:], value), 0, 0
             elif not text:
                 continue
             elif entity is None or text[0] not in "!#":

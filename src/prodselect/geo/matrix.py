@@ -148,6 +148,8 @@ def _read_values(stream: BinaryIO, path: Path, samples: list[str]) -> pd.DataFra
     batches = []
     for block in _table_blocks(stream, path):
         block = block.replace(b'"', b"")  # a stray quote must not swallow the rows after it
+        if len(block) > MEGABYTE and block[:MEGABYTE].isspace():
+            raise _damaged(path, "its table has megabytes of blank lines")
         if not block or block.isspace():
             continue
         try:

@@ -8,6 +8,7 @@ from itertools import chain
 
 from prodselect.config.table_format import DELIMITERS
 from prodselect.core.errors import InputError
+from prodselect.storage.lines import bounded_lines
 from prodselect.tables.opening import OpenTable, Row, join_cells
 from prodselect.tables.text import decode_lines
 
@@ -27,6 +28,7 @@ def delimited_rows(opened: OpenTable) -> Iterator[Row]:
         format.setting("encoding"),
         opened.decisions,
     )
+    lines = bounded_lines(lines, opened.name)
     head: list[str] = []
     telling: list[str] = []
     for line in lines:
