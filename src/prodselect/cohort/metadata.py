@@ -2,13 +2,14 @@
 
 import re
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 
 from prodselect.cohort.rules import apply_rules
 from prodselect.cohort.sample_kinds import mark_kinds
 from prodselect.cohort.sample_table import describe_metadata
 from prodselect.cohort.sheet import ParsedSheet, join_sheet
+from prodselect.config.schema import is_default_platform
 from prodselect.config.settings import MembershipSettings
 from prodselect.core.errors import InputError, listed
 from prodselect.sources.dataset import Datasets
@@ -17,6 +18,7 @@ from prodselect.sources.samples import Sample, field_name
 from prodselect.storage.notes import Notes
 
 _ACCESSION = re.compile(r"GSM\d+", re.IGNORECASE)
+_PLATFORM = re.compile(r"GPL[1-9]\d*")
 
 
 def gather_samples(
@@ -38,6 +40,7 @@ def gather_samples(
         given = settings.metadata[sample.dataset]
         sample.fields.update({field_name(name): value for name, value in given.items() if value})
     _separate_repeated_names(samples, notes)
+    _check_platforms(samples, notes)
     if sheet:
         join_sheet(samples, sheet, notes)
     _rename_fields(samples, settings.fields)
@@ -45,6 +48,24 @@ def gather_samples(
     apply_rules(samples, settings.include, settings.exclude, notes)
     _keep_repeats_once(samples)
     return samples
+
+
+def stated_platform(members: Sequence[Sample], configured: str) -> str:
+    """The platform of the rows: the config's if it names one, or else the one that all state."""
+    stated = _platforms(members)
+    return stated.pop() if len(stated) == 1 and is_default_platform(configured) else configured
+
+
+def _platforms(samples: Iterable[Sample]) -> set[str]:
+    stated = {sample.value("platform_id").upper() for sample in samples if not sample.dropped}
+    return set(filter(_PLATFORM.fullmatch, stated))
+
+
+def _check_platforms(samples: Sequence[Sample], notes: Notes) -> None:
+    if len(stated := _platforms(samples)) > 1 and len({s.dataset for s in samples}) > 1:
+        choice = f"joined datasets on {listed(sorted(stated))} by the names of their rows"
+        reason = "they are in one cohort; list all but one under replication to keep them apart"
+        notes.warn("Platforms", choice, reason, "datasets")
 
 
 def _rename_fields(samples: Sequence[Sample], names: Mapping[str, str]) -> None:

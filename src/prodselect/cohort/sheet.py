@@ -1,6 +1,5 @@
 """The sample sheet: read once, then joined to the samples of every dataset."""
 
-import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -8,11 +7,11 @@ from pathlib import Path
 from prodselect.config.places import IN_MEMORY
 from prodselect.config.settings import SheetSettings
 from prodselect.core.errors import InputError, listed
+from prodselect.geo.files import is_geo_file
 from prodselect.sources.samples import Sample, field_name
 from prodselect.storage.notes import Notes
 from prodselect.tables.names import SampleMatch, match_patients, match_samples
-
-_PATIENTS = re.compile("patient|subject|donor|participant|individual|case")
+from prodselect.tables.vocabulary import PATIENTS
 
 
 @dataclass(frozen=True)
@@ -25,16 +24,19 @@ class ParsedSheet:
 
 def parse_sheet(settings: SheetSettings, samples: Sequence[str] = ()) -> ParsedSheet:
     """Without `samples`, the column of ids is a guess, and a fault of that column is put off."""
-    from prodselect.tables.sheet import IdColumnError, read_sample_sheet  # brings pandas along
+    from prodselect.cohort.geo_sheet import read_geo_sheet  # these bring pandas along
+    from prodselect.tables.sheet import IdColumnError, read_sample_sheet
 
+    path, format = Path(settings.path), settings.format
+    read = read_geo_sheet if is_geo_file(path) and not format.header_row else read_sample_sheet
     try:
-        sheet = read_sample_sheet(Path(settings.path), settings.format, known_samples=samples)
+        sheet = read(path, format, known_samples=samples)
     except IdColumnError:
         if samples:
             raise
         return ParsedSheet(settings, {}, Notes())
     notes = Notes(sheet.decisions)
-    notes.read_local(Path(settings.path))
+    notes.read_local(path)
     names = [field_name(name) for name in sheet.table.columns]
     rows = {
         sample: {name: cell for name, cell in zip(names, cells, strict=True) if cell}
@@ -75,7 +77,7 @@ def join_sheet(samples: Sequence[Sample], sheet: ParsedSheet, notes: Notes) -> N
         notes.warn(path, f"gave no metadata to {listed(absent, 50)}", "it does not list them")
     if match.unmatched_sheet:
         unused = listed(match.unmatched_sheet, 50)
-        notes.warn(path, f"ignored the rows for {unused}", "no dataset has those samples")
+        notes.decide(path, f"ignored the rows for {unused}", "no dataset has those samples")
 
 
 def _match(
@@ -88,7 +90,7 @@ def _match(
         notes.decide(
             sheet.settings.path, f"matched {listed(loose, 3)}", "only their spelling differs"
         )
-    lists_patients = bool(_PATIENTS.search(sheet.id_name))
+    lists_patients = bool(PATIENTS.search(sheet.id_name))
     patients = match_patients((n for n in names if n not in pairs), sheet.rows, lists_patients)
     if patients:
         shown = listed((f"{ours} to {theirs}" for ours, theirs in patients.items()), 3)

@@ -7,7 +7,7 @@ import pandas as pd
 
 from prodselect.genes.assignments import split_assignments
 from prodselect.geo.entities import Entity, damaged, parse_table, read_entities
-from prodselect.geo.errors import MissingError
+from prodselect.geo.errors import MissingError, OtherPlatformError
 from prodselect.geo.table import probe_id_fault
 
 # GEO's own headings come first; submitters' vary. Compared in lower case, letters only.
@@ -28,7 +28,7 @@ def read_annotation(path: Path, platform: str | None) -> pd.DataFrame:
     chosen = [entity for entity in found if entity.tables]
     if len(chosen) != 1:
         names = ", ".join(filter(None, map(_platform, found))) or "none"
-        raise MissingError(
+        raise OtherPlatformError(
             f"{path} does not hold exactly one table of {platform or 'a platform'} (platforms in "
             f"it: {names}). Set platform to one of them, or use the platform's .annot file."
         )

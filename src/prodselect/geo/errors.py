@@ -37,6 +37,10 @@ class MissingError(RecordError):
     cause = "it is missing"
 
 
+class OtherPlatformError(MissingError):
+    """The file has nothing of the platform that was asked for."""
+
+
 class CorruptError(RecordError):
     """The file is damaged, too large, or not in the expected format."""
 

@@ -1,11 +1,14 @@
 """GEO files on disk, recognised by their content. Parsers are imported only when needed."""
 
 import re
+from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from prodselect.config.schema import is_default_platform
+from prodselect.core.decisions import Decision
 from prodselect.core.errors import InputError
-from prodselect.geo.errors import CorruptError
+from prodselect.geo.errors import CorruptError, OtherPlatformError
 from prodselect.geo.integrity import GIGABYTE, is_web_page, local_source, open_checked
 
 if TYPE_CHECKING:
@@ -29,7 +32,8 @@ def is_geo_file(path: Path) -> bool:
 def read_geo_file(path: Path, platform: str | None = None, *, values: bool = True) -> "GeoTable":
     """Read the samples on `platform` from a series matrix or from SOFT.
 
-    With no platform, the file must have only one. `values=False` reads the metadata alone.
+    With no platform, the file must have only one; "" takes them all.
+    `values=False` reads the metadata alone.
     """
     platform = platform and platform.strip().upper()
     if _is_matrix(path):
@@ -44,6 +48,20 @@ def read_geo_file(path: Path, platform: str | None = None, *, values: bool = Tru
     return table
 
 
+def read_own_platform(path: Path, platform: str) -> "GeoTable":
+    """As `read_geo_file`, but the default platform gives way to the only one that the file has."""
+    try:
+        return read_geo_file(path, platform)
+    except OtherPlatformError:
+        if not is_default_platform(platform):
+            raise
+    table = read_geo_file(path)
+    stated = max(table.metadata["platform_id"]).upper()
+    choice, reason = f"read the samples on {stated}", "it names no other platform"
+    table.decisions.append(Decision(str(path), choice, reason, "platform", stated))
+    return table
+
+
 def read_geo_annotation(path: Path, platform: str | None = None) -> "pd.DataFrame":
     """Read `probe_set`, `gene`, `entrez` and `title`, as text, from .annot or SOFT.
 
@@ -53,6 +71,10 @@ def read_geo_annotation(path: Path, platform: str | None = None) -> "pd.DataFram
 
     if _is_matrix(path):
         raise CorruptError(f"{path} is a series matrix and names no genes. Use a .annot file.")
+    if is_default_platform(platform):
+        with suppress(OtherPlatformError):
+            return read_annotation(path, platform)
+        platform = None
     return read_annotation(path, platform and platform.strip().upper())
 
 

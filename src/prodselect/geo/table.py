@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from prodselect.core.decisions import Decision
-from prodselect.geo.errors import CorruptError, MissingError
+from prodselect.geo.errors import CorruptError, MissingError, OtherPlatformError
 from prodselect.geo.metadata import Fields, cel_names, metadata_frame
 from prodselect.storage.input_files import InputFile
 
@@ -61,7 +61,7 @@ def describe_samples(
     }
     kept = {sample: fields for sample, fields in samples.items() if sample not in skipped}
     if not kept:
-        raise MissingError(
+        raise OtherPlatformError(
             f"{name} has no samples on {platform}, only on {', '.join(found)}. "
             "Check the accession, or set platform."
         )

@@ -30,7 +30,7 @@ class Container(ABC):
 
 @contextmanager
 def damage_reported(name: str, remedy: str) -> Iterator[None]:
-    """The readers of R and HDF5 have no error type of their own: damage surfaces as almost any exception."""
+    """In R and HDF5 files, damage surfaces as almost any exception."""
     try:
         yield
     except InputError:

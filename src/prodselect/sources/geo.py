@@ -101,7 +101,11 @@ def samples_of_record(
                 sample.dropped = DropReason.of(DropKind.NO_CEL_FILE)
     else:
         if record.values is None:
-            notes.warn(subject, "left all samples out", "no values were deposited for them")
+            reason = (
+                "no values were deposited for them; give the series' supplementary table as a "
+                "table, and its series matrix as the sample sheet"
+            )
+            notes.warn(subject, "left all samples out", reason)
         else:
             store_values(record.values, samples, dataset.scale, matrices, subject, notes)
         for sample in samples:

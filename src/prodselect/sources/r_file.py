@@ -127,7 +127,10 @@ def _choose_object(opened: OpenTable, objects: dict[str, RValue]) -> str:
     alike = _alike(chosen, {name: objects[name] for name in sizes})
     if others := [name for name in sizes if name not in alike]:
         choice = f"used the object {listed(alike)}, and not {listed(others, 10)}"
-        is_close = any(5 * sizes[name] > sizes[chosen] for name in others)
+        is_close = any(
+            5 * sizes[name] > sizes[chosen] and sort_key(name)[1] >= sort_key(chosen)[1]
+            for name in others
+        )
         value = chosen if len(alike) == 1 else None  # naming one of several would pick the measure
         (opened.warn if is_close else opened.decide)(
             choice, "it seems the fullest", "object", value

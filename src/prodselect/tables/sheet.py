@@ -24,6 +24,10 @@ _SDRF_FIELD = re.compile(r"(?:characteristics|factor ?value) ?\[(.+)\]")
 _OF_A_FILE = re.compile(
     r"file|fastq|bam|uri|url|path|md5|\brun|_run|lane|read|scan|spot|bytes|bases", re.I
 )
+_PRIMARY = {"diagnosis_is_primary_disease": "true", "classification_of_tumor": "primary"}
+_OF_A_RECORD = re.compile(
+    r"(treatment|diagnosis|follow_?up|exposure)_id$|treatment_or_therapy$|^treatments\.", re.I
+)
 
 
 class IdColumnError(InputError):
@@ -47,15 +51,19 @@ def read_sample_sheet(
         records = read_records(opened, vocabulary.SHEET_ID)
     if format.samples_in == "columns":
         records = _transposed(records)
+    return sheet_of_records(opened, records, known_samples)
+
+
+def sheet_of_records(
+    opened: OpenTable, records: Records, known_samples: Sequence[str]
+) -> SampleSheet:
     id_column = _matching_column(opened, records, known_samples)
     id_column = _id_column(opened, records) if id_column is None else id_column
     samples = list(map(clean_sample_name, records.columns[id_column]))
     fields = list(zip(records.names, records.columns, strict=True))
     del fields[id_column]
-    rows_of = _sample_rows(opened, records, samples)
-    merged = [
-        (name, _merged(opened, name, cells, rows_of, records.lines)) for name, cells in fields
-    ]
+    rows_of = _of_primary_disease(opened, records, _sample_rows(opened, records, samples))
+    merged = _merged(opened, fields, rows_of, records.lines)
     tidy = tidy_fields(opened, merged, [records.lines[rows[0]] for rows in rows_of.values()])
     table = pd.DataFrame(tidy, pd.Index(list(rows_of), dtype=str, name="sample"), dtype=str)
     return SampleSheet(table, opened.decisions, records.names[id_column])
@@ -114,7 +122,8 @@ def _matching_column(opened: OpenTable, records: Records, samples: Sequence[str]
         if at != usual and (not all(records.columns[at]) or all(map(str.isdecimal, cells))):
             return 0, 0, False
         direct = len(match_samples(samples, cells).mapping)
-        return direct, len(match_patients(samples, cells, any_id=False)), at == usual
+        lists_patients = bool(vocabulary.PATIENTS.search(records.names[at]))
+        return direct, len(match_patients(samples, cells, lists_patients)), at == usual
 
     sort_keys = list(map(sort_key, range(len(records.names))))
     best = sort_keys.index(max(sort_keys))
@@ -124,9 +133,14 @@ def _matching_column(opened: OpenTable, records: Records, samples: Sequence[str]
         or 2 * max(sort_keys[best]) <= min(len(samples), len(records.lines))
     ):
         return None
-    choice = f"took the sample ids from column {best + 1} ({records.names[best] or 'no name'})"
-    opened.decide(choice, "it names the data's samples", "id_column")
-    return best
+    return _chosen(opened, records.names, best, "it names the data's samples")
+
+
+def _chosen(opened: OpenTable, names: list[str], at: int, reason: str) -> int:
+    choice = f"took the sample ids from column {at + 1} ({names[at] or 'no name'})"
+    value = names[at] if names[at] and names.index(names[at]) == at else str(at + 1)
+    opened.decide(choice, reason, "id_column", value)
+    return at
 
 
 def _id_column(opened: OpenTable, records: Records) -> int:
@@ -143,12 +157,7 @@ def _id_column(opened: OpenTable, records: Records) -> int:
             f"{opened.name} has no column called 'sample', and its first column ({names[0]!r}) "
             f"repeats values. Rename the column of ids, or set {format.setting('id_column')}."
         )
-    opened.decide(
-        f"took the sample ids from column {chosen + 1} ({names[chosen] or 'no name'})",
-        "no column is called 'sample'",
-        "id_column",
-    )
-    return chosen
+    return _chosen(opened, names, chosen, "no column is called 'sample'")
 
 
 def _sample_rows(opened: OpenTable, records: Records, samples: list[str]) -> dict[str, list[int]]:
@@ -170,29 +179,56 @@ def _sample_rows(opened: OpenTable, records: Records, samples: list[str]) -> dic
     return rows_of
 
 
+def _of_primary_disease(
+    opened: OpenTable, records: Records, rows_of: dict[str, list[int]]
+) -> dict[str, list[int]]:
+    """GDC also lists a patient's earlier and later cancers, each with a grade and a stage."""
+    for name, cells in zip(records.names, records.columns, strict=True):
+        if word := _PRIMARY.get(name.lower().rpartition(".")[2]):
+            before = sum(map(len, rows_of.values()))
+            rows_of = {
+                sample: [row for row in rows if cells[row].lower() == word] or rows
+                for sample, rows in rows_of.items()
+            }
+            if count := before - sum(map(len, rows_of.values())):
+                opened.decide(f"left out {count:,} rows of other diagnoses", f"{name} marks them")
+    return rows_of
+
+
 def _merged(
-    opened: OpenTable, name: str, cells: list[str], rows_of: dict[str, list[int]], lines: list[int]
-) -> list[str]:
+    opened: OpenTable,
+    fields: list[tuple[str, list[str]]],
+    rows_of: dict[str, list[int]],
+    lines: list[int],
+) -> list[tuple[str, list[str]]]:
     """A field that differs between a sample's rows as a rule, as a file's name does, lists all.
 
-    One that differs in only a few samples is a contradiction.
+    One that differs in only a few samples is a contradiction, unless the rows are treatments or
+    the like.
     """
-    cells = vocabulary.without_missing(cells, opened.format.missing)
-    # For each sample, its different values and a row that has each.
-    values = {key: {cells[row]: row for row in rows if cells[row]} for key, rows in rows_of.items()}
-    differing = [
-        key for key, distinct in values.items() if len(set(map(clean_sample_name, distinct))) > 1
-    ]
     repeated, setting = sum(len(rows) > 1 for rows in rows_of.values()), opened.format.setting
-    is_rule = len(differing) >= max(2, repeated / 2) and 2 * repeated >= len(rows_of)
-    are_ids = len(rows_of) >= 5 and len(set(cells)) == sum(map(len, values.values()))
-    if differing and not (is_rule or are_ids or _OF_A_FILE.search(name)):
-        first, second, *_ = (opened.line(lines[row]) for row in values[differing[0]].values())
-        raise IdColumnError(
-            f"{opened.name} describes sample {differing[0]!r} differently in {first} and {second}, "
-            f"under {name!r}. List the wrong one's number under {setting('skip_rows')}, or set "
-            f"{setting('id_column')} if the ids are in another column."
-        )
-    if differing:
-        opened.decide(f"joined each sample's values of {name!r}", "its rows differ in them")
-    return [BETWEEN_VALUES.join(distinct) for distinct in values.values()]
+    are_records = any(_OF_A_RECORD.search(name) for name, _ in fields)
+    merged, joined = [], []
+    for name, written in fields:
+        cells = vocabulary.without_missing(written, opened.format.missing)
+        # For each sample, its different values and a row that has each.
+        values = {key: {cells[at]: at for at in rows if cells[at]} for key, rows in rows_of.items()}
+        differing = [
+            key for key, found in values.items() if len(set(map(clean_sample_name, found))) > 1
+        ]
+        is_rule = len(differing) >= max(2, repeated / 2) and 2 * repeated >= len(rows_of)
+        are_ids = len(rows_of) >= 5 and len(set(cells)) == sum(map(len, values.values()))
+        if differing and not (are_records or is_rule or are_ids or _OF_A_FILE.search(name)):
+            first, second, *_ = (opened.line(lines[row]) for row in values[differing[0]].values())
+            raise IdColumnError(
+                f"{opened.name} describes sample {differing[0]!r} differently in {first} and "
+                f"{second}, under {name!r}. List the wrong one's number under "
+                f"{setting('skip_rows')}, or set {setting('id_column')} if the ids are in another "
+                "column."
+            )
+        joined += [repr(name)] * bool(differing)
+        merged.append((name, [BETWEEN_VALUES.join(found) for found in values.values()]))
+    if joined:
+        choice = f"joined each sample's values of {listed(joined, 20)}"
+        opened.decide(choice, "its rows differ in them")
+    return merged

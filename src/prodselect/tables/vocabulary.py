@@ -53,7 +53,11 @@ SAMPLE = _words(
     "sample sampleid samples samplename geoaccession samplegeoaccession gsm accession array "
     "arrayid celfile cel filename file arraydatafile id patientid patient subjectid subject name"
 )
-SHEET_ID = (*SAMPLE, *_words("sourcename barcode bcrpatientbarcode submitterid casesubmitterid"))
+SHEET_ID = (
+    *SAMPLE,
+    *_words("sourcename barcode bcrpatientbarcode submitterid casesubmitterid casessubmitterid"),
+)
+PATIENTS = re.compile("patient|subject|donor|participant|individual|case", re.IGNORECASE)
 FEATURE = (*PROBE_SET, *GENE, *GENE_ID[:6], "geneid", "feature", "featureid", "name")
 # Columns that may hold numbers and still are no measurements. None is a human gene symbol.
 ABOUT_FEATURES = (

@@ -67,9 +67,13 @@ def _choose_sheet(book: CalamineWorkbook, opened: OpenTable) -> CalamineSheet | 
     filled = [sheet for sheet in sheets if sheet.height]
     tables = [sheet for sheet in filled if sheet.height > 1 and sheet.width > 1] or filled
     if len(filled) > 1:
-        opened.decide(
+        # The values are mostly the largest table of a workbook. A sheet beside them is not.
+        sizes = [sheet.height * sheet.width for sheet in tables]
+        is_doubtful = opened.format.key == "format" and max(sizes) > 2 * sizes[0]
+        (opened.warn if is_doubtful else opened.decide)(
             f"read the sheet {tables[0].name!r}",
             f"it is the first with a table among {listed(sheet.name for sheet in filled)}",
             "sheet",
+            tables[0].name,
         )
     return tables[0] if tables else None
