@@ -15,7 +15,7 @@ from prodselect.cohort.assemble import assemble_probe_sets
 from prodselect.cohort.design import Design
 from prodselect.cohort.gene_index import GeneIndex
 from prodselect.cohort.genes import collapse_to_genes, explain_absences
-from prodselect.cohort.metadata import gather_samples
+from prodselect.cohort.metadata import gather_samples, stated_platform
 from prodselect.cohort.overlap import EarlierCohort, drop_shared_samples
 from prodselect.cohort.record import CohortRecord
 from prodselect.cohort.review import History, review_cohort
@@ -82,6 +82,7 @@ def annotate_rows(
     settings: AnnotationSettings, geo: GeoSettings, membership: Membership, datasets: Datasets
 ) -> Annotation:
     members, notes = members_of(membership.samples), Notes()
+    settings = replace(settings, platform=stated_platform(members, settings.platform))
     symbols, identifiers = dict[str, str](), dict[str, str]()
     for name in dict.fromkeys(sample.dataset for sample in members):
         symbols.update(datasets[name].symbols)
