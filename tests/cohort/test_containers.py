@@ -170,3 +170,11 @@ def test_an_older_layout_of_anndata(shared_data):
     with pytest.raises(InputError, match=r"cohort\.min_count to 0"):
         load_genes(path)
     assert load_genes(path, cohort={"min_count": 0}).shape == (30, 20)
+
+
+def test_a_sessions_models_plots_and_functions_are_passed_over():
+    session = FILES / "session.RData"
+    assert_same(load_genes(session), load_genes(saved(COUNTS[:40])))
+    found = fields(session)
+    assert list(found["rank"]) == [str(rank) for rank in range(60, 0, -1)]
+    assert found["code"].iloc[0] == "100000"

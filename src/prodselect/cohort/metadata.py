@@ -105,7 +105,7 @@ def _separate_repeated_names(samples: Sequence[Sample], notes: Notes) -> None:
                 sample.name = f"{sample.dataset}:{sample.name}"
                 renamed.append(sample.name)
     if renamed:
-        notes.warn(
+        notes.decide(
             "Sample names",
             f"treated {listed(renamed)} as samples of their own unless their values repeat",
             "an earlier dataset uses the same names, which are not GEO accessions",

@@ -12,6 +12,7 @@ from prodselect.storage.notes import Notes
 
 FEWEST_SAMPLES, FEWEST_ROWS = 5, 20
 OUTLIER_CUTOFF = 6  # robust standard deviations from the typical sample
+ALIKE, UNRELATED = 0.8, 0.25  # correlations with the typical profile
 
 
 def warn_of_outlying_samples(
@@ -19,19 +20,26 @@ def warn_of_outlying_samples(
 ) -> None:
     """Each sample is compared with the others of its dataset."""
     values = np.array([vector[evenly_spaced(vector.size)] for vector in vectors()], np.float32)
-    datasets, outliers = np.array([sample.dataset for sample in members]), []
+    datasets = np.array([sample.dataset for sample in members])
+    is_unusual, is_suspect = np.zeros((2, len(members)), bool)
     for dataset in dict.fromkeys(datasets):
         positions = np.flatnonzero(datasets == dataset)
         if positions.size >= FEWEST_SAMPLES and values.shape[1] >= FEWEST_ROWS:
-            outliers += [members[at].name for at in positions[_are_outlying(values[positions])]]
-    if outliers:
+            is_unusual[positions], is_suspect[positions] = _are_outlying(values[positions])
+    if unusual := [members[at].name for at in np.flatnonzero(is_unusual & ~is_suspect).tolist()]:
+        choice = f"kept {listed(unusual, 20)}, whose values stand out from the others'"
+        notes.decide("Unusual samples", choice, "real samples often do", "cohort.exclude.sample")
+    if outliers := [members[at].name for at in np.flatnonzero(is_suspect).tolist()]:
         reason = "they may be real; a column that is no sample belongs under format.text_columns"
         choice = f"kept {listed(outliers, 20)}, whose values are wholly unlike the others'"
         notes.warn("Unusual samples", choice, reason, "cohort.exclude.sample")
 
 
-def _are_outlying(values: np.ndarray) -> np.ndarray:
-    """By its profile over the genes, or by the level or the spread of its values."""
+def _are_outlying(values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Those that stand out by their profile, level or spread, and of these the suspect ones.
+
+    Among log ratios or copy numbers, real samples can be flat, or unlike the typical profile.
+    """
     values = values[:, ~np.isnan(values).all(axis=0)]
     typical = np.nanmedian(values, axis=0)
     values = np.where(np.isnan(values), typical, values).astype(np.float64)
@@ -39,14 +47,14 @@ def _are_outlying(values: np.ndarray) -> np.ndarray:
     correlation = profiles[:, 1:].T @ profiles[:, 0] / typical.size
     spreads = np.log(values.std(axis=1) + 1e-12)
     usual_correlation, usual_spread = np.median(correlation), np.exp(np.median(spreads))
-    return (
-        (
-            _is_outlier(correlation, max(usual_correlation / 2, 0.25))
-            & (correlation < usual_correlation)
-        )
-        | _is_outlier(spreads, np.log(3))
-        | _is_outlier(values.mean(axis=1), 2 * usual_spread)
-    )
+    by_profile = _is_outlier(correlation, max(usual_correlation / 2, 0.25))
+    by_profile &= correlation < usual_correlation
+    by_spread = _is_outlier(spreads, np.log(3))
+    by_level = _is_outlier(values.mean(axis=1), 2 * usual_spread)
+    is_suspect = by_level | (by_spread & (spreads > np.median(spreads)))
+    if usual_correlation > ALIKE:
+        is_suspect |= by_spread | (by_profile & (correlation < UNRELATED))
+    return by_profile | by_spread | by_level, is_suspect
 
 
 def _is_outlier(measures: np.ndarray, least: float) -> np.ndarray:

@@ -68,7 +68,8 @@ def drop_shared_samples(
                 by_correlation += evidence.startswith(_ALIKE)
         if repeated:
             doubt = ", and a few more may have gone unseen" * (by_correlation >= FEWEST_FOR_MORE)
-            notes.warn(name, f"left out {listed(repeated)}", f"{other} has them too{doubt}")
+            say = notes.warn if doubt else notes.decide
+            say(name, f"left out {listed(repeated)}", f"{other} has them too{doubt}")
         unsure += [other] if len(genes) < SURE_GENES else []
     if unsure:
         choice = f"may have missed samples that it shares with {listed(unsure)}"

@@ -22,6 +22,7 @@ from prodselect.sources.samples import CelFile, Sample, members_of
 from prodselect.storage.notes import Notes
 
 MOST_COPIES = 4  # of the average kept sample; more is no accident of resubmission
+FEW_COPIES = 0.1  # of the samples; more may be close replicates, and their loss would matter
 
 
 @dataclass
@@ -145,7 +146,8 @@ def _note_near_duplicates(samples: Sequence[Sample], notes: Notes) -> None:
         )
     if copies:
         reason = "their values nearly equal another sample's"
-        notes.warn("Duplicates", f"left out {listed(copies)}", reason, setting)
+        say = notes.warn if len(copies) > max(FEW_COPIES * len(samples), 2) else notes.decide
+        say("Duplicates", f"left out {listed(copies)}", reason, setting)
 
 
 def _check_failures(

@@ -1,5 +1,6 @@
 """The sample sheet: read once, then joined to the samples of every dataset."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -11,7 +12,8 @@ from prodselect.geo.files import is_geo_file
 from prodselect.sources.samples import Sample, field_name
 from prodselect.storage.notes import Notes
 from prodselect.tables.names import SampleMatch, match_patients, match_samples
-from prodselect.tables.vocabulary import PATIENTS
+
+_PATIENTS = re.compile("patient|subject|donor|participant|individual|case")
 
 
 @dataclass(frozen=True)
@@ -90,7 +92,7 @@ def _match(
         notes.decide(
             sheet.settings.path, f"matched {listed(loose, 3)}", "only their spelling differs"
         )
-    lists_patients = bool(PATIENTS.search(sheet.id_name))
+    lists_patients = bool(_PATIENTS.search(sheet.id_name))
     patients = match_patients((n for n in names if n not in pairs), sheet.rows, lists_patients)
     if patients:
         shown = listed((f"{ours} to {theirs}" for ours, theirs in patients.items()), 3)

@@ -3,7 +3,7 @@
 import io
 import re
 from collections.abc import Iterator
-from itertools import chain
+from itertools import chain, islice
 from pathlib import Path
 from typing import NamedTuple, cast
 
@@ -68,18 +68,21 @@ def _rows(path: Path) -> Iterator[tuple[int, list[str]]]:
 
 
 def _has_sets_in_columns(path: Path, rows: list[list[str]]) -> bool:
-    """If so, the first line names no genes, and the first column does."""
+    """If so, the first line names no genes, and the first two columns do."""
+    if len(rows[0]) == 1 and re.search("[,;]", rows[0][0]):
+        return False  # its cells are not separated by tabs
     if ".gmx" in path.name.lower():
         return True
     if len(rows) < 3 or max(map(len, rows)) > len(rows[0]):
         return False
-    first_column, first_line = [row[0] for row in rows[2:] if row[0]], [*filter(None, rows[0])]
-    return are_gene_names(first_column) and not are_gene_names(first_line)
+    columns = ([*filter(None, chain(*(row[at : at + 1] for row in rows[2:])))] for at in (0, 1))
+    has_genes = all(map(are_gene_names, islice(columns, len(rows[0]))))
+    return has_genes and not are_gene_names([*filter(None, rows[0])])
 
 
 def _columns(rows: list[list[str]]) -> Iterator[tuple[int, list[str]]]:
     # The line of descriptions may be absent, or empty.
-    second = list(filter(None, chain(*rows[1:2])))
+    second = [cell for cell in chain(*rows[1:2]) if cell.lower() not in ("", "na")]
     if are_gene_names(second):
         rows.insert(1, [])
     columns: list[list[str]] = [[] for _ in range(max(map(len, rows)))]

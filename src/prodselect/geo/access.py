@@ -53,7 +53,8 @@ class GeoAccess:
                 "a line. Write it, or set geo.offline to false."
             )
         setting = "geo.offline" if geo.offline else SKIP_SETTING
-        notes.warn(platform, f"took its series from {kept}", "E-utilities was not reached", setting)
+        say = notes.decide if geo.offline else notes.warn  # offline, that is what was asked for
+        say(platform, f"took its series from {kept}", "E-utilities was not reached", setting)
         return kept.read_text(encoding="utf-8-sig").split()
 
     def records(

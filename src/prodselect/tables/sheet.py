@@ -25,9 +25,7 @@ _OF_A_FILE = re.compile(
     r"file|fastq|bam|uri|url|path|md5|\brun|_run|lane|read|scan|spot|bytes|bases", re.I
 )
 _PRIMARY = {"diagnosis_is_primary_disease": "true", "classification_of_tumor": "primary"}
-_OF_A_RECORD = re.compile(
-    r"(treatment|diagnosis|follow_?up|exposure)_id$|treatment_or_therapy$|^treatments\.", re.I
-)
+_OF_A_RECORD = re.compile(r"^(diagnoses|treatments|follow_ups)\.|^treatment_or_therapy$")  # GDC's
 
 
 class IdColumnError(InputError):
@@ -122,8 +120,7 @@ def _matching_column(opened: OpenTable, records: Records, samples: Sequence[str]
         if at != usual and (not all(records.columns[at]) or all(map(str.isdecimal, cells))):
             return 0, 0, False
         direct = len(match_samples(samples, cells).mapping)
-        lists_patients = bool(vocabulary.PATIENTS.search(records.names[at]))
-        return direct, len(match_patients(samples, cells, lists_patients)), at == usual
+        return direct, len(match_patients(samples, cells, any_id=False)), at == usual
 
     sort_keys = list(map(sort_key, range(len(records.names))))
     best = sort_keys.index(max(sort_keys))

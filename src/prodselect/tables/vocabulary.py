@@ -57,7 +57,6 @@ SHEET_ID = (
     *SAMPLE,
     *_words("sourcename barcode bcrpatientbarcode submitterid casesubmitterid casessubmitterid"),
 )
-PATIENTS = re.compile("patient|subject|donor|participant|individual|case", re.IGNORECASE)
 FEATURE = (*PROBE_SET, *GENE, *GENE_ID[:6], "geneid", "feature", "featureid", "name")
 # Columns that may hold numbers and still are no measurements. None is a human gene symbol.
 ABOUT_FEATURES = (
