@@ -24,8 +24,9 @@ _SDRF_FIELD = re.compile(r"(?:characteristics|factor ?value) ?\[(.+)\]")
 _OF_A_FILE = re.compile(
     r"file|fastq|bam|uri|url|path|md5|\brun|_run|lane|read|scan|spot|bytes|bases", re.I
 )
-_PRIMARY = {"diagnosis_is_primary_disease": "true", "classification_of_tumor": "primary"}
-_OF_A_RECORD = re.compile(r"^(diagnoses|treatments|follow_ups)\.|^treatment_or_therapy$")  # GDC's
+# GDC's headings.
+_PRIMARY = {"diagnosisisprimarydisease": "true", "classificationoftumor": "primary"}
+_OF_A_RECORD = re.compile(r"(diagnoses|treatments|follow.ups)\.|treatment.or.therapy$", re.I)
 
 
 class IdColumnError(InputError):
@@ -181,7 +182,7 @@ def _of_primary_disease(
 ) -> dict[str, list[int]]:
     """GDC also lists a patient's earlier and later cancers, each with a grade and a stage."""
     for name, cells in zip(records.names, records.columns, strict=True):
-        if word := _PRIMARY.get(name.lower().rpartition(".")[2]):
+        if word := _PRIMARY.get(vocabulary.name_key(name).removeprefix("diagnoses")):
             before = sum(map(len, rows_of.values()))
             rows_of = {
                 sample: [row for row in rows if cells[row].lower() == word] or rows
@@ -204,7 +205,7 @@ def _merged(
     the like.
     """
     repeated, setting = sum(len(rows) > 1 for rows in rows_of.values()), opened.format.setting
-    are_records = any(_OF_A_RECORD.search(name) for name, _ in fields)
+    are_records = any(_OF_A_RECORD.match(name) for name, _ in fields)
     merged, joined = [], []
     for name, written in fields:
         cells = vocabulary.without_missing(written, opened.format.missing)
