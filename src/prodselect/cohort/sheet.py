@@ -8,6 +8,7 @@ from pathlib import Path
 from prodselect.config.places import IN_MEMORY
 from prodselect.config.settings import SheetSettings
 from prodselect.core.errors import InputError, listed
+from prodselect.geo.files import is_geo_file
 from prodselect.sources.samples import Sample, field_name
 from prodselect.storage.notes import Notes
 from prodselect.tables.names import SampleMatch, match_patients, match_samples
@@ -25,16 +26,19 @@ class ParsedSheet:
 
 def parse_sheet(settings: SheetSettings, samples: Sequence[str] = ()) -> ParsedSheet:
     """Without `samples`, the column of ids is a guess, and a fault of that column is put off."""
-    from prodselect.tables.sheet import IdColumnError, read_sample_sheet  # brings pandas along
+    from prodselect.cohort.geo_sheet import read_geo_sheet  # these bring pandas along
+    from prodselect.tables.sheet import IdColumnError, read_sample_sheet
 
+    path, format = Path(settings.path), settings.format
+    read = read_geo_sheet if is_geo_file(path) and not format.header_row else read_sample_sheet
     try:
-        sheet = read_sample_sheet(Path(settings.path), settings.format, known_samples=samples)
+        sheet = read(path, format, known_samples=samples)
     except IdColumnError:
         if samples:
             raise
         return ParsedSheet(settings, {}, Notes())
     notes = Notes(sheet.decisions)
-    notes.read_local(Path(settings.path))
+    notes.read_local(path)
     names = [field_name(name) for name in sheet.table.columns]
     rows = {
         sample: {name: cell for name, cell in zip(names, cells, strict=True) if cell}
@@ -75,7 +79,7 @@ def join_sheet(samples: Sequence[Sample], sheet: ParsedSheet, notes: Notes) -> N
         notes.warn(path, f"gave no metadata to {listed(absent, 50)}", "it does not list them")
     if match.unmatched_sheet:
         unused = listed(match.unmatched_sheet, 50)
-        notes.warn(path, f"ignored the rows for {unused}", "no dataset has those samples")
+        notes.decide(path, f"ignored the rows for {unused}", "no dataset has those samples")
 
 
 def _match(

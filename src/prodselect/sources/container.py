@@ -30,7 +30,7 @@ class Container(ABC):
 
 @contextmanager
 def damage_reported(name: str, remedy: str) -> Iterator[None]:
-    """rdata and h5py have no error type of their own: damage surfaces as almost any exception."""
+    """In R and HDF5 files, damage surfaces as almost any exception."""
     try:
         yield
     except InputError:
