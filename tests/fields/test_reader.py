@@ -79,6 +79,7 @@ def test_one_stray_cell_changes_only_itself(form, stray):
         ("0:LIVING|1:DECEASED", "deceased", "1:deceased", "0:living"),
         ("LumA|Lum_A|LumB", "lum a", "lum_a luma", "lumb"),
         ("type: a|type: b|type: c|sex: m", "a", "a", "b c"),
+        ("drug|none|drug; x-ray|x-ray", "drug", "drug", "none x-ray"),
         ("high risk|low risk", "high", "high risk", "low risk"),
     ],
 )

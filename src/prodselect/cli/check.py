@@ -6,7 +6,7 @@ from pathlib import Path
 import yaml
 
 from prodselect.cli.flags import config_of
-from prodselect.cli.run import _readable_config
+from prodselect.cli.run import readable_config
 from prodselect.cli.tables import cohorts_and_sheets
 from prodselect.config.resolve import merged
 from prodselect.core.errors import InputError
@@ -26,7 +26,7 @@ def print_reading(arguments: argparse.Namespace) -> None:
         raise InputError(f"{path} exists already. Remove it, or give --save another name.")
     cohorts, sheets = cohorts_and_sheets(arguments)
     if arguments.configfile:
-        text = Path(_readable_config(arguments.configfile)).read_text("utf-8")
+        text = Path(readable_config(arguments.configfile)).read_text("utf-8")
         config = merged(yaml.safe_load(text), config)
     study = Study(cohorts, sheets, **config)
     print(study)

@@ -65,7 +65,7 @@ def _with_usable_files(words: Sequence[str]) -> Iterator[str]:
             yield flag
             word = value
         if flag in _CONFIG_FLAGS:
-            word = _readable_config(Path(_own_or_bundled(word, "config")))
+            word = readable_config(Path(_own_or_bundled(word, "config")))
         elif flag == "--profile":
             word, flag = _own_or_bundled(word, "profiles"), ""
         elif flag in ("--config", "-C"):
@@ -80,7 +80,7 @@ def _own_or_bundled(name: str, folder: str) -> str:
     return str(ROOT / name) if is_bundled and not Path(name).exists() else name
 
 
-def _readable_config(path: Path) -> str:
+def readable_config(path: Path) -> str:
     """`path`, or a UTF-8 copy of it: Snakemake reads no other encoding, and names no line."""
     try:
         content = path.read_bytes()

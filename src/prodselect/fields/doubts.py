@@ -20,6 +20,8 @@ def doubts_about(field: Field, subject: str, as_numbers: bool = True) -> Iterato
     if field.strays:
         choice = f"left out {field.tally(field.strays)} in {field.name}"
         reason = f"most of its values are {field.kind}, and these are not"
+        if field.kind is Kind.LABELS:
+            reason = "those cells hold several values, or those of another field"
         yield Decision(subject, choice, reason, "sample_sheet", is_warning=field.has_many_strays)
     if as_numbers and field.kind is Kind.NUMBERS and (far := far_values(field)):
         shown = field.tally(cell for cell in field.levels if field.number_of.get(cell) in far)

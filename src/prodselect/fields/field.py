@@ -85,7 +85,9 @@ def read_field(name: str, texts: Sequence[str], wanted: Any = None) -> Field:
     kind, numbers, unit = best_reading(Counter({c: levels[c] for c in levels if c not in foreign}))
     known = {cell for cell in levels if cell.names & names or not math.isnan(numbers.get(cell, 0))}
     numbers = {cell: number for cell, number in numbers.items() if not math.isnan(number)}
-    strays = foreign if kind is Kind.LABELS else known - numbers.keys()
+    # A sheet with several rows for a sample joins their values, of which one may be wanted.
+    mixed = {c for c in known if any(read_cell(part).names & names for part in c.text.split("; "))}
+    strays = foreign | mixed if kind is Kind.LABELS else known - numbers.keys()
     return Field(
         name,
         key,
