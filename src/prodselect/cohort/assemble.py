@@ -26,7 +26,7 @@ from prodselect.storage.notes import Notes
 PERCENTILES = (5, 25, 50, 75, 95)
 FEWEST_ROWS_FOR_QUANTILES = 3000  # benchmarks/quantiles.py measures where false findings stop
 _SEQUENCED = ValueKind.COUNTS, ValueKind.TPM
-_MOST_MISSING = "cohort.max_missing_per_probe_set"
+_MOST_MISSING, _QUANTILE = "cohort.max_missing_per_probe_set", "normalization.quantile"
 
 
 @dataclass(frozen=True)
@@ -53,15 +53,16 @@ def assemble_probe_sets(
         choice = f"kept {len(features):,} of up to {most:,} rows"
         say = notes.warn if len(features) < most / 2 else notes.decide
         say("Cohort", choice, "only those are in all its datasets")
-    normalize = _decide_on_quantiles(members, len(features), settings.quantile, notes)
     raw, plan = _log2_values(members, datasets, features, settings.min_count, notes, scratch)
+    are_calls = all(map(_are_calls, raw.columns()))
+    normalize = _decide_on_quantiles(members, len(features), are_calls, settings.quantile, notes)
     filtered = {features[row]: remedy for row, remedy in plan.filtered.items()}
     features = raw.features
     statistics = _row_statistics(raw.columns(), len(features))
     gaps, means = statistics.gaps, statistics.means
     kept = (gaps <= limit * statistics.count) & (gaps < statistics.count)
     names, dropped = list(compress(features, kept)), list(compress(features, ~kept))
-    _record_gaps(names, gaps[kept], dropped, limit, notes)
+    _record_gaps(names, gaps[kept], dropped, statistics.count, limit, notes)
     for name, count in zip(dropped, gaps[~kept], strict=True):
         filtered[name] = (
             f"It was dropped because {count:,} of the {statistics.count:,} samples lack its value. "
@@ -122,19 +123,27 @@ def _log2_values(
     return matrix, plan
 
 
+def _are_calls(values: np.ndarray) -> bool:
+    """Whether they are a few small whole numbers, such as the -2 to 2 of copy number."""
+    return bool(np.isin(values[~np.isnan(values)], range(-2, 5)).all())
+
+
 def _decide_on_quantiles(
-    members: Sequence[Sample], rows: int, quantile: bool | None, notes: Notes
+    members: Sequence[Sample], rows: int, are_calls: bool, quantile: bool | None, notes: Notes
 ) -> bool:
     deposited = sum(sample.kind is ValueKind.DEPOSITED for sample in members)
-    if quantile is None and any(sample.kind is ValueKind.STANDARDIZED for sample in members):
-        reason = "the distribution of a sample's z-scores is part of what was measured"
-        notes.decide("Cohort", "left the values as they are", reason, "normalization.quantile")
+    if quantile is None and (
+        are_calls or any(sample.kind is ValueKind.STANDARDIZED for sample in members)
+    ):
+        kind = "calls" if are_calls else "z-scores"
+        reason = f"the distribution of a sample's {kind} is part of what was measured"
+        notes.decide("Cohort", "left the values as they are", reason, _QUANTILE, False)
         return False
     if quantile is None and deposited and rows < max(FEWEST_ROWS_FOR_QUANTILES, len(members)):
         # The brightest rows compete for a few ranks. And with more samples than rows, a fit could
         # work the target out from the one sum that all samples would have.
         reason = f"with only {rows:,} rows it would make unrelated genes go together"
-        notes.warn("Cohort", "skipped quantile normalization", reason, "normalization.quantile")
+        notes.decide("Cohort", "skipped quantile normalization", reason, _QUANTILE, False)
         return False
     if quantile is not None:
         reason = "the config says so"
@@ -146,7 +155,7 @@ def _decide_on_quantiles(
         reason = "it holds deposited values" if deposited else "its arrays were normalized here"
     normalize = bool(deposited) if quantile is None else quantile
     choice = "quantile-normalized the samples" if normalize else "left the values as they are"
-    notes.decide("Cohort", choice, reason, "normalization.quantile")
+    notes.decide("Cohort", choice, reason, _QUANTILE, normalize)
     return normalize
 
 
@@ -185,7 +194,12 @@ def _means_by_dataset(
 
 
 def _record_gaps(
-    kept: Sequence[str], gaps: np.ndarray, dropped: Sequence[str], limit: float, notes: Notes
+    kept: Sequence[str],
+    gaps: np.ndarray,
+    dropped: Sequence[str],
+    samples: int,
+    limit: float,
+    notes: Notes,
 ) -> None:
     setting = _MOST_MISSING
     if not kept:
@@ -196,4 +210,5 @@ def _record_gaps(
     if count := int(gaps.sum()):
         rows = listed(compress(kept, gaps))
         choice = f"filled {count:,} gaps in {rows} with the row's mean in that dataset"
-        notes.warn("Missing values", choice, f"at most {limit:.0%} of each was missing", setting)
+        say = notes.warn if gaps.mean() > 0.1 * samples else notes.decide
+        say("Missing values", choice, f"at most {limit:.0%} of each was missing", setting)

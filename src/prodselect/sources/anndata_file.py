@@ -1,5 +1,6 @@
 """An .h5ad file, read by AnnData's on-disk specification, in its layouts since version 0.7."""
 
+from collections.abc import Sequence
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -17,7 +18,7 @@ from prodselect.tables.opening import OpenTable
 from prodselect.tables.records import MAX_RECORD_CELLS
 
 _REMEDY = "write the values as a table in Python, as with adata.to_df().to_csv('values.csv')"
-_BEST_PACKING = 1100  # values in a byte; gzip reaches 1,032
+_BEST_PACKING, _ALWAYS_READ = 1100, 1_000_000  # bytes in a byte, of which gzip reaches 1,032
 _SHORTEST_DECIMALS = 5_000_000  # values; beyond that the digits past the seventh are left
 
 
@@ -39,8 +40,8 @@ class AnnDataFile(Container):
                     f"{opened.name} is an HDF5 file, but no AnnData with values: it holds "
                     f"{listed(file, 10) or 'nothing'}. Save it as .h5ad, or as a table."
                 )
-            for node in stored.values():
-                _check(opened, node, file["obs"])
+            for name, node in stored.items():
+                _check(opened, node, file["obs"], file["raw/var" if name == "raw" else "var"])
             loaders = {name: partial(_values, node) for name, node in stored.items()}
             chosen = choose_measure(opened, loaders)
             genes = _labels(opened, file["raw/var" if chosen == "raw" else "var"])
@@ -59,19 +60,32 @@ def _shape(node: Any) -> tuple[int, int]:
     return int(samples), int(genes)
 
 
-def _check(opened: OpenTable, node: Any, obs: Any) -> None:
+def _check_stored(name: str, claimed: int, datasets: Sequence[Any]) -> None:
+    """HDF5 fills in whatever was never written, so a small file can claim any size."""
+    stored = sum(dataset.id.get_storage_size() for dataset in datasets)
+    if claimed > max(_BEST_PACKING * stored, _ALWAYS_READ):
+        raise ValueError(f"{name} claims far more values than it stores")
+
+
+def _index(frame: Any) -> Any:
+    index = frame[frame.attrs["_index"]]
+    index = index["values"] if _is_group(index) else index
+    _check_stored(index.name, index.nbytes, [index])
+    return index
+
+
+def _check(opened: OpenTable, node: Any, obs: Any, var: Any) -> None:
     """Before any value is read."""
     samples, genes = _shape(node)
-    filled = len(node["data"]) if _is_group(node) else samples * genes
-    index = obs[obs.attrs["_index"]]
-    names = as_text((index["values"] if _is_group(index) else index)[:100])
+    parts = [node[key] for key in ("data", "indices", "indptr")] if _is_group(node) else [node]
+    filled, names = parts[0].size, as_text(_index(obs)[:100])
     check_for_cells(opened, names, samples, 1 - filled / max(samples * genes, 1))
     check_size(opened, genes, samples)
-    if not _is_group(node) and filled > max(_BEST_PACKING * node.id.get_storage_size(), 1e6):
-        raise ValueError("its matrix claims far more values than it stores")
-    lengths = [len(node[key]) for key in ("data", "indices", "indptr")] if _is_group(node) else []
-    if max(lengths, default=0) > samples * genes + 1:
+    if max(part.size for part in parts) > samples * genes + 1:
         raise ValueError("its sparse matrix has more values than cells")
+    _check_stored("its matrix", max(samples * genes, *(part.nbytes for part in parts)), parts)
+    if (len(_index(obs)), len(_index(var))) != (samples, genes):
+        raise ValueError(f"its names do not fit its {samples:,} by {genes:,} values")
 
 
 def _values(node: Any) -> Floats:
@@ -114,6 +128,7 @@ def _cells(node: Any) -> list[str]:
     def read(dataset: Any) -> list[Any]:
         if dataset.size > MAX_SIDE:
             raise ValueError(f"{dataset.name} is longer than any side of a table")
+        _check_stored(dataset.name, dataset.nbytes, [dataset])
         cells = dataset[()]
         return (cells.astype(str) if cells.dtype == np.float32 else cells).tolist()
 

@@ -14,12 +14,13 @@ from prodselect.sources.scale import (
     decide_scale,
     has_stray_negatives,
     log2_with_floor,
-    warn_of_missing,
+    note_missing,
 )
 from prodselect.sources.scale_checks import missing_value_code, two_scales
 from prodselect.storage.matrix_file import SpooledMatrix
 from prodselect.storage.matrix_store import MatrixStore
 from prodselect.storage.notes import Notes
+from prodselect.tables.headings import NO_HEADINGS, Headings
 
 _KINDS = {"counts": ValueKind.COUNTS, "tpm": ValueKind.TPM, "zscores": ValueKind.STANDARDIZED}
 
@@ -41,10 +42,13 @@ def store_values(
     subject: str,
     notes: Notes,
     is_array: bool = True,
+    headings: Headings = NO_HEADINGS,
+    length_scaled: np.ndarray | None = None,
 ) -> None:
     """Store `table` (features by samples), and point the samples at it.
 
     Sequencing values are stored as they are, since their log2 depends on who is in the cohort.
+    `length_scaled` takes the place of sums of transcripts, if those prove to be counts.
     """
     values, rows, names = table.to_numpy(), list(table.index), list(table.columns)
     if np.isnan(values).all():
@@ -52,11 +56,16 @@ def store_values(
     is_detected = scale == "auto"
     if is_detected and (code := missing_value_code(values)):
         what = f"the {np.sum(values == code):,} values of {code:g}"
-        warn_of_missing(subject, what, "no other value is near that", notes)
+        note_missing(subject, what, "no other value is near that", notes)
         values = np.where(values == code, np.nan, values)
     if is_detected:
         _check_one_scale(values, names, is_array, subject, notes)
-    scale, values = decide_scale(values, rows, scale, is_array, subject, notes)
+    scale, values = decide_scale(values, rows, scale, is_array, subject, notes, headings)
+    if scale == "counts" and length_scaled is not None:
+        values = np.where(values >= 0, length_scaled, values)
+        choice = "corrected the genes' counts for length, as tximport's lengthScaledTPM does"
+        reason = "a sample that uses longer transcripts gets more reads from the same expression"
+        notes.decide(f"{subject}, Transcripts", choice, reason)
     kind = _KINDS.get(scale, ValueKind.DEPOSITED)
     if kind in (ValueKind.COUNTS, ValueKind.TPM):
         values = _checked_sequencing(values, scale, subject, notes)
@@ -66,10 +75,13 @@ def store_values(
         reason = f"no log2 expression is as large as {values[row, column]:g}, "
         reason += f"which {rows[row]} has in {names[column]}"
         if is_detected:
-            warn_of_missing(subject, f"{impossible.sum():,} values", reason, notes)
+            note_missing(subject, f"{impossible.sum():,} values", reason, notes)
             values = np.where(impossible, np.nan, values)
         else:
             notes.warn(subject, "may be linear, although its scale is set to log2", reason)
+    elif scale == "linear" and (share := np.mean((values > 0) & (values < 1))) > 0.1:
+        reason = "that is the floor of a linear scale; to keep them apart, give their log2"
+        notes.warn(subject, f"raised {share:.0%} of the values to 1", reason)
     measured = ~np.isnan(values).all(axis=1)
     if not measured.all():
         notes.decide(subject, f"dropped {np.sum(~measured):,} rows", "they hold no value")

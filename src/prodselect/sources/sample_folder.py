@@ -7,6 +7,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from fnmatch import fnmatch
 from functools import partial
+from os.path import commonprefix
 from pathlib import Path
 
 import numpy as np
@@ -20,11 +21,13 @@ from prodselect.storage.compression import MEGABYTE
 from prodselect.storage.notes import Notes
 from prodselect.tables import vocabulary
 from prodselect.tables.header import HeadedRows, find_header
+from prodselect.tables.headings import LENGTHS, Headings, shared_words
 from prodselect.tables.matrix import ID_NAMES, Matrix, check_size, matrix_of_rows
 from prodselect.tables.measures import choose_measure, rank_of_measure
 from prodselect.tables.numbers import is_number
 from prodselect.tables.opening import OpenTable, open_table
 from prodselect.tables.roles import classify_text_columns
+from prodselect.tables.transcripts import find_transcripts
 
 MAX_SAMPLE_BYTES, MOST_COLUMNS = 512 * MEGABYTE, 25
 _HEADINGS = ID_NAMES.union(vocabulary.TRANSCRIPT)
@@ -37,6 +40,7 @@ class _Layout:
     """What the files of one program and one measure have in common."""
 
     names_genes: bool
+    is_vague: bool  # only a heading such as `id` suggests genes, as in GDC's annotations.txt
     has_transcripts: bool
     measure: float  # by the file's name
     width: int
@@ -88,7 +92,9 @@ def _layout(opened: OpenTable, path: Path) -> _Layout | None:
     is_headed = heading in _HEADINGS and heading not in {*vocabulary.SAMPLE} - {"name", "id"}
     measure = (rank_of_measure(path.name) or 0) + 0.5 * ("FPKM-UQ" in path.name)
     has_transcripts = are_transcripts(ids) or heading in vocabulary.TRANSCRIPT
-    return _Layout(is_headed or are_gene_names(ids), has_transcripts, measure, width)
+    are_genes = are_gene_names(ids)
+    is_vague = heading in ("name", "id") and not are_genes
+    return _Layout(is_headed or are_genes, is_vague, has_transcripts, measure, width)
 
 
 def _sample_files(
@@ -118,7 +124,8 @@ def _sample_files(
     def sort_key(layout: _Layout) -> tuple[float, ...]:
         members = groups[layout]
         size = members[0].stat().st_size
-        return layout.names_genes, len(members), not layout.has_transcripts, -layout.measure, size
+        preferences = not layout.is_vague, not layout.has_transcripts, -layout.measure, size
+        return layout.names_genes, len(members), *preferences
 
     chosen = max(groups, key=sort_key)
     files = groups.pop(chosen)
@@ -128,13 +135,21 @@ def _sample_files(
         f"read {len(files):,} files such as {files[0].relative_to(root)}, one for each sample",
         f"they match {pattern}" if pattern else "they are the largest set of like files with genes",
         "files",
+        pattern or _pattern_of(files, others),
     )
     for layout, paths in groups.items():
-        if layout.names_genes:
+        if layout.names_genes and layout.is_vague <= chosen.is_vague:
             say = opened.decide if len(paths) in (1, len(files)) else opened.warn
             names = listed((path.relative_to(root) for path in paths), 3)
             say(f"passed over {names}", "they hold other rows, columns or measures", "files")
     return files, others
+
+
+def _pattern_of(files: list[Path], others: list[Path]) -> str | None:
+    """One that matches all of the `files` and none of the `others`, if their ending gives one."""
+    pattern = "*" + commonprefix([path.name[::-1] for path in files])[::-1]  # noqa: RUF071
+    matched = [path for path in (*files, *others) if fnmatch(str(path), pattern)]
+    return pattern if matched == files else None
 
 
 def _check_repeated_names(
@@ -182,11 +197,18 @@ def _joined(opened: OpenTable, files: list[Path], samples: list[str]) -> Matrix:
     }
     column, count = columns[choose_measure(opened, measures)], len(labels)
     values = np.full((len(ids), count + len(files)), np.nan)
-    for at, path in enumerate(files, count):
-        values[:, at] = aligned(path)[:, column]
+    if not Headings(opened.measure).scale:
+        opened.measure = shared_words([path.name for path in files])
     names = [first.names[at] for at in labels]
     if _TRANSCRIPT_FILE.match(files[0].name) and not are_gene_names(ids):
         names[0] = "transcript"
+    length = vocabulary.find_column(first.names, LENGTHS)
+    has_lengths = length is not None and find_transcripts(names, {0: ids}) is not None
+    opened.lengths = np.empty((len(ids), len(files))) if has_lengths else None
+    for at, block in enumerate(map(aligned, files)):
+        values[:, count + at] = block[:, column]
+        if opened.lengths is not None:
+            opened.lengths[:, at] = block[:, length]
     text = {place: first.text[at] for place, at in enumerate(labels)}
     return Matrix([*names, *samples], first.lines, values, text, first.style, stated_labels=count)
 
@@ -203,6 +225,8 @@ def _read(opened: OpenTable, path: Path) -> tuple[Matrix, list[int]]:
     labels = sorted(classify_text_columns(table, matrix) | {0})
     if not _measure_columns(matrix, labels):
         raise InputError(f"{path} has no column of numbers. Mend or remove it.")
+    if (length := vocabulary.find_column(matrix.names, LENGTHS)) in labels:
+        matrix.values[:, length] = matrix.style.parse_list(matrix.text[length])[0]
     return matrix, labels
 
 

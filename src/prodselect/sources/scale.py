@@ -4,10 +4,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from prodselect.genes.names import are_probes, are_transcripts, parse_name
+from prodselect.genes.names import are_gene_names, are_probes, are_transcripts, parse_name
 from prodselect.sources import scale_checks
-from prodselect.sources.scale_checks import WHOLE_GENOME, quantiles
+from prodselect.sources.scale_checks import MOST_PROTEINS, WHOLE_GENOME, quantiles
 from prodselect.storage.notes import Notes
+from prodselect.tables.headings import NO_HEADINGS, Headings
 
 LARGEST_LOG2 = 50
 SAMPLES_INSPECTED = 250
@@ -24,6 +25,14 @@ _MAYBE_DEPTH = (
     "nothing proves them logged counts, though most genes rise and fall together; if that is depth "
     "or loading, log_counts corrects it"
 )
+_NO_READS = (
+    "nothing says that they are reads, so the samples' totals were left to differ; if that is "
+    "sequencing depth, counts corrects it"
+)
+_MAYBE_READS = (
+    "they are whole numbers, though nothing else says that they are reads; if the samples' totals "
+    "really differ, linear keeps that"
+)
 _EXACT = "nearly every row has the same centre and spread"
 _ROUGH = "the rows lie around zero and spread by about 1 or more, as log ratios seldom do"
 
@@ -31,26 +40,36 @@ Verdict = tuple[str, str]  # a value of the setting `scale`, and the reason for 
 
 
 def decide_scale(
-    values: np.ndarray, rows: Sequence[str], scale: str, is_array: bool, subject: str, notes: Notes
+    values: np.ndarray,
+    rows: Sequence[str],
+    scale: str,
+    is_array: bool,
+    subject: str,
+    notes: Notes,
+    headings: Headings = NO_HEADINGS,
 ) -> tuple[str, np.ndarray]:
-    """Detect the scale, unless `scale` gives it, and record the decision.
+    """Believe `scale`, or else the headings, or else the values, and record the decision.
 
     Returns the values too: with logged counts undone, and without zeros that stand for gaps.
     """
     reason = "the config says so"
-    if scale == "auto":
-        is_array, some = is_array or are_probes(rows), _some_samples(values)
+    if scale == "auto" and _fit_their_heading(_some_samples(values), headings):
+        scale, reason = headings.scale, f"the file calls them {headings.measure}"
+    elif scale == "auto":
+        some = _some_samples(values)
+        is_array = is_array or _are_intensities(some, rows, headings)
         is_logged = _of_array(some)[0] == "log2"
         if scale_checks.zeros_are_missing(some, is_logged):
             reason = "their rows' other values are nowhere near zero"
-            warn_of_missing(subject, f"{np.sum(values == 0):,} zeros", reason, notes)
+            what = f"{np.sum(values == 0):,} zeros"
+            note_missing(subject, what, reason, notes, is_sure=headings.scale == "linear")
             values, is_array = np.where(values == 0, np.nan, values), True
             some = _some_samples(values)
         if evidence := scale_checks.standardization(values):
             scale, reason = "zscores", _EXACT if evidence == "exact" else _ROUGH
         else:
-            scale, reason = _detect(some, rows, is_array)
-    say = notes.warn if reason in (_DEPTH, _MAYBE_DEPTH, _ROUGH) else notes.decide
+            scale, reason = _of_array(some) if is_array else _detect(some, rows, headings)
+    say = notes.warn if reason in (_DEPTH, _MAYBE_DEPTH, _NO_READS, _MAYBE_READS) else notes.decide
     say(subject, _CHOICES[scale], reason, "scale", scale)
     if scale != "log_counts":
         return scale, values
@@ -60,10 +79,14 @@ def decide_scale(
     return "counts", counts.round() if is_whole else counts
 
 
-def warn_of_missing(subject: str, what: str, reason: str, notes: Notes) -> None:
+def note_missing(subject: str, what: str, reason: str, notes: Notes, is_sure: bool = False) -> None:
     """Such values are kept if the config gives the scale, so that scale cannot be pinned."""
-    choice = f"took {what} as missing"
-    notes.warn(f"{subject}, Missing values", choice, f"{reason}; to keep them, set scale")
+    say = notes.decide if is_sure else notes.warn
+    say(
+        f"{subject}, Missing values",
+        f"took {what} as missing",
+        f"{reason}; to keep them, set scale",
+    )
 
 
 def _some_samples(values: np.ndarray) -> np.ndarray:
@@ -72,9 +95,44 @@ def _some_samples(values: np.ndarray) -> np.ndarray:
     return some[:, ~np.isnan(some).all(axis=0)]
 
 
-def _detect(values: np.ndarray, rows: Sequence[str], is_array: bool) -> Verdict:
-    if is_array:
-        return _of_array(values)
+def _fit_their_heading(values: np.ndarray, headings: Headings) -> bool:
+    """Whether they are said to be sequencing values, and can be."""
+    if headings.scale not in ("counts", "tpm") or not has_stray_negatives(values):
+        return False
+    if headings.scale == "counts" and _fixed_total(values):
+        return False
+    if _of_array(values)[0] == "linear":
+        return True
+    return headings.is_quantified and not scale_checks.logarithm_of_counts(values)
+
+
+def _are_intensities(values: np.ndarray, rows: Sequence[str], headings: Headings) -> bool:
+    if headings.scale == "linear":
+        return True
+    # Numbers may name probes, or the genes of any species.
+    is_open = rows[len(rows) // 2].isdecimal() and not headings.names_probes
+    return are_probes(rows) and not (is_open and (headings.names_genes or _are_whole(values)))
+
+
+def _are_whole(values: np.ndarray) -> bool:
+    positive = values[values > 0]
+    return bool(np.sum(positive == positive.round()) > 0.9 * positive.size)
+
+
+def _fixed_total(values: np.ndarray) -> str:
+    """What every sample's decimals add up to, in words, if that is one or a million."""
+    totals, wholes = np.nansum(values, axis=0), {"one": 1, "a million": 1e6}
+    found = (name for name, whole in wholes.items() if np.all(np.abs(totals / whole - 1) < 0.02))
+    return "" if _are_whole(values) else next(found, "")
+
+
+def _detect(values: np.ndarray, rows: Sequence[str], headings: Headings) -> Verdict:
+    """Samples of metabolites or cells really differ in their totals, so those are no depth."""
+
+    def are_genes() -> bool:
+        is_stated = headings.names_genes or headings.scale == "counts"
+        return is_stated or len(rows) > MOST_PROTEINS or are_gene_names(rows)
+
     scale, reason = _of_genes(values, rows)
     is_small = scale == "log2" or np.nanmax(values) < LARGEST_LOG2
     if is_small and (found := scale_checks.logarithm_of_counts(values)):
@@ -84,7 +142,12 @@ def _detect(values: np.ndarray, rows: Sequence[str], is_array: bool) -> Verdict:
     # Quantile normalization evens out the depth of a larger table.
     is_panel = scale == "log2" and len(values) < WHOLE_GENOME
     if is_panel and (sign := scale_checks.library_size_effect(values)):
-        return ("log_counts", _DEPTH) if sign == "surely" else (scale, _MAYBE_DEPTH)
+        return ("log_counts", _DEPTH) if sign == "surely" and are_genes() else (scale, _MAYBE_DEPTH)
+    if scale == "counts" and not are_genes():
+        # Peak areas are whole numbers too, but do not come down to a few reads.
+        if not _are_whole(values) or np.quantile(values[values > 0], 0.01) >= 100:
+            return "linear", _NO_READS
+        return scale, reason if np.mean(values == 0) > 0.01 else _MAYBE_READS
     return scale, reason
 
 
@@ -122,9 +185,9 @@ def _of_genes(values: np.ndarray, rows: Sequence[str]) -> Verdict:
     if not (positive := values[values > 0]).size:
         return scale, reason
     zeros, totals = np.mean(values == 0), np.nansum(values, axis=0)
-    is_whole = np.mean(positive == positive.round()) > 0.9
-    if not is_whole and any(np.all(np.abs(totals / whole - 1) < 0.02) for whole in (1, 1e6)):
-        return "tpm", f"each sample adds up to {'a million' if totals[0] > 2 else 'one'}"
+    is_whole = _are_whole(positive)
+    if total := _fixed_total(values):
+        return "tpm", f"each sample adds up to {total}"
     if scale == "log2" and _spread_grows_with_level(values):
         return "counts" if is_whole else "tpm", "the brightest genes vary as no logarithms do"
     if scale == "log2" and not (is_whole and zeros):

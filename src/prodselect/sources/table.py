@@ -61,7 +61,15 @@ class TableSource(Source):
             _check_transcripts(path, table.values.index[0], notes)
         samples = samples_of_frame(table.metadata, dataset.name)
         store_values(
-            table.values, samples, dataset.scale, matrices, str(path), notes, is_array=False
+            table.values,
+            samples,
+            dataset.scale,
+            matrices,
+            str(path),
+            notes,
+            is_array=False,
+            headings=table.headings,
+            length_scaled=table.length_scaled,
         )
         return Dataset(samples, notes, matrices, table.symbols, table.gene_ids)
 

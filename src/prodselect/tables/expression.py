@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
+from itertools import compress
 from pathlib import Path
 from typing import NamedTuple
 
@@ -31,6 +32,7 @@ from prodselect.tables.gene_columns import (
     trusted_ids,
     with_assignments_split,
 )
+from prodselect.tables.headings import NO_HEADINGS, Headings, shared_words
 from prodselect.tables.long import one_stack, widened
 from prodselect.tables.matrix import LABEL_NAMES, Matrix, declared_columns, read_matrix
 from prodselect.tables.measurements import facts_about_samples, sample_columns, without_summaries
@@ -38,7 +40,7 @@ from prodselect.tables.measures import one_block
 from prodselect.tables.names import clean_sample_name
 from prodselect.tables.numbers import check_thousands
 from prodselect.tables.opening import OpenTable, open_table
-from prodselect.tables.repeats import unique_features, unique_samples
+from prodselect.tables.repeats import default_entries, unique_features, unique_samples
 from prodselect.tables.roles import (
     Hints,
     choose_id_column,
@@ -47,7 +49,14 @@ from prodselect.tables.roles import (
 )
 from prodselect.tables.sheet import tidy_fields
 from prodselect.tables.symbols import repair_date_symbols
-from prodselect.tables.transcripts import Annotated, add_up, find_transcripts, genes_of_transcripts
+from prodselect.tables.transcripts import (
+    Annotated,
+    add_up,
+    find_lengths,
+    find_transcripts,
+    genes_of_transcripts,
+    length_scaled_counts,
+)
 
 MAX_EXPRESSION_BYTES = 32_768 * MEGABYTE
 
@@ -62,6 +71,8 @@ class ExpressionTable:
     gene_ids: dict[str, str] = field(default_factory=dict)  # by feature, if the table gives them
     symbols: dict[str, str] = field(default_factory=dict)  # likewise, for features that are probes
     are_transcripts: bool = False  # true if the features are, and nothing names their genes
+    headings: Headings = NO_HEADINGS
+    length_scaled: NDArray[np.float64] | None = None  # of sums of transcripts with known lengths
 
 
 def read_expression(
@@ -114,7 +125,14 @@ def interpret(
         )
         fields = matrix.sample_fields
     features, has_genes = without_summaries(opened, features), genes.has_genes
-    adds_up = bool(genes.transcripts) and add_up(genes.transcripts, values)
+    originals = compress(ids if in_rows else columns, samples)
+    headings = Headings(
+        opened.measure if Headings(opened.measure).scale else shared_words(list(originals)),
+        "" if in_rows else matrix.names[id_column],
+    )
+    adds_up = bool(genes.transcripts) and (
+        headings.is_quantified or add_up(genes.transcripts, values)
+    )
     if genes.transcripts and not has_genes:
         found = genes_of_transcripts(opened, features, annotated if adds_up else None)
         if has_genes := found is not None:
@@ -124,11 +142,15 @@ def interpret(
     gene_ids = trusted_ids(opened, genes.symbols or features, gene_ids)
     if gene_ids and not are_probes(features):
         features = told_apart(features, gene_ids)
-    for at in facts_about_samples(opened, features, values):
+    for at in facts_about_samples(opened, features, values, in_rows):
         fields.append((features[at], [format_cell(float(value)) for value in values[at]]))
         features[at] = ""
-    samples = list(map(clean_sample_name, samples))
-    kept_samples = unique_samples(opened, values, samples)
+    samples = default_entries(opened, list(map(clean_sample_name, samples)), fields)
+    kept_samples, scaled = unique_samples(opened, values, samples), None
+    if adds_up and has_genes and not in_rows and opened.format.repeated_rows in (None, "sum"):
+        lengths = find_lengths(opened, matrix, {at: samples[at] for at in kept_samples})
+        if lengths is not None:
+            scaled = length_scaled_counts(values[:, kept_samples], lengths, features)
     kept_features = unique_features(opened, values, features, adds_up and has_genes)
 
     sample_index = pd.Index([samples[at] for at in kept_samples], dtype=str, name="sample")
@@ -145,6 +167,8 @@ def interpret(
         {features[at]: gene_ids[at] for at in kept_features} if gene_ids else {},
         {features[at]: genes.symbols[at] for at in kept_features} if genes.symbols else {},
         bool(genes.transcripts) and not has_genes,
+        headings,
+        scaled,
     )
 
 
@@ -311,7 +335,7 @@ def _handle_infinite(opened: OpenTable, matrix: Matrix) -> None:
         )
     matrix.values[infinite] = np.nan
     choice = f"took infinite values as missing ({infinite.sum():,}, the first in {place})"
-    opened.decide(choice, "no fit can use them", "infinite")
+    opened.decide(choice, "no fit can use them", "infinite", "missing")
 
 
 def _repair_dates(opened: OpenTable, features: list[str], entrez: list[str] | None) -> list[str]:

@@ -1,5 +1,6 @@
 """Tables that name each gene twice: by an id in one column, and by its symbol in another."""
 
+import re
 from collections.abc import Mapping, Sequence
 
 from prodselect.genes.assignments import HEADINGS, are_assignments, split_assignments
@@ -14,6 +15,7 @@ from prodselect.tables import vocabulary
 from prodselect.tables.opening import OpenTable
 
 Columns = Mapping[int, list[str]]  # the cells of each column of labels, by its position
+_UNIPROT = re.compile(r"((sp|tr)\|)?([OPQ]\d[A-Z\d]{3}\d|[A-NR-Z]\d([A-Z][A-Z\d]{2}\d){1,2})\b")
 
 
 def with_assignments_split(
@@ -40,9 +42,10 @@ def find_gene_ids(names: Sequence[str], columns: Columns) -> int | None:
 
 
 def find_symbols(names: Sequence[str], columns: Columns, chosen: int) -> int | None:
-    """If the column `chosen` holds only the genes' ids, another that has their symbols."""
+    """If the column `chosen` holds only ids of genes or proteins, another that has their symbols."""
     cells = columns[chosen]
-    if _share_of_ensembl_ids(cells) <= 0.5 and not are_entrez_ids(cells):
+    are_proteins = 2 * sum(bool(_UNIPROT.match(cell)) for cell in cells) > len(cells)
+    if not are_proteins and _share_of_ensembl_ids(cells) <= 0.5 and not are_entrez_ids(cells):
         return None
     return symbols_beside(names, columns, chosen)
 

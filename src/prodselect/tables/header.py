@@ -168,6 +168,8 @@ def _header_position(
             f"took {opened.line(head[position].number)} as the header",
             "what stands above it does not name the table's columns",
             "header_row",
+            # The setting hides the rows above, of which the last may be a second header.
+            None if any(cells[position - 1][1:]) else head[position].number,
         )
     return position
 
@@ -209,5 +211,6 @@ def _lacks_corner(
             "took the first column as row names",
             "the header is one name short, as R writes it",
             "row_names",
+            True,
         )
     return lacks

@@ -12,6 +12,7 @@ from prodselect.genes.names import are_gene_names
 from prodselect.regression.arraytypes import Floats, Indices
 from prodselect.storage.tsv import format_cell
 from prodselect.tables import vocabulary
+from prodselect.tables.headings import LENGTHS
 from prodselect.tables.matrix import Matrix, check_size
 from prodselect.tables.measures import EVERY_BLOCK, are_measures, choose_measure
 from prodselect.tables.opening import OpenTable
@@ -64,6 +65,9 @@ def widened(opened: OpenTable, matrix: Matrix, labels: set[int], hints: Hints) -
     opened.decide(choice, "it has a row for each gene and sample", "text_columns")
     values = measures[choose_measure(opened, measures)]()
     _restore_zeros(opened, values, cells)
+    if (length := vocabulary.find_column(matrix.names, LENGTHS)) in labels:
+        opened.lengths = np.full(shape, np.nan)
+        opened.lengths.flat[cells] = matrix.style.parse_list(matrix.text[length])[0]
     gene_rows, sample_rows = _first_rows(genes), _first_rows(samples)
 
     def text(at: int, rows: Indices) -> list[str]:

@@ -13,7 +13,9 @@ import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from prodselect.core.errors import InputError, listed
+from prodselect.genes.names import are_gene_names
 from prodselect.storage.compression import MEGABYTE
+from prodselect.storage.tsv import format_cell
 from prodselect.tables import vocabulary
 from prodselect.tables.header import HeadedRows, find_header
 from prodselect.tables.numbers import NumberStyle, detect_style, is_number
@@ -79,6 +81,12 @@ def refuse_word(opened: OpenTable, line: int, column: str, word: str) -> NoRetur
 
 def is_label_name(opened: OpenTable, name: str) -> bool:
     return vocabulary.name_key(name) in LABEL_NAMES and name not in opened.format.measurements
+
+
+def is_field_among_genes(opened: OpenTable, names: list[str], at: int) -> bool:
+    """Whether the columns are genes, but not this one, which may thus mix numbers and words."""
+    is_gene = names[at] in opened.format.measurements or are_gene_names([names[at]])
+    return not is_gene and are_gene_names(names)
 
 
 def _label_columns(opened: OpenTable, names: list[str]) -> set[int]:
@@ -252,9 +260,13 @@ def _append(opened: OpenTable, matrix: Matrix, chunk: list[Row]) -> None:
     values, words = matrix.style.parse(cells.filter(np.tile(numeric, len(chunk))))
     worded, first = np.unique(words % max(1, len(columns)), return_index=True)
     for at, row in zip(columns[worded], words[first] // max(1, len(columns)), strict=True):
-        if not np.isnan(matrix.values[:, at]).all():
+        earlier = matrix.values[:, at].copy()
+        if not np.isnan(earlier).all() and not is_field_among_genes(opened, matrix.names, at):
             refuse_word(opened, chunk[row].number, matrix.names[at], chunk[row].cells[at])
-        matrix.text[int(at)] = [""] * done
+        matrix.text[int(at)] = [
+            format_cell(value).replace(".", matrix.style.mark) for value in earlier.tolist()
+        ]
+        matrix.values[:, at] = np.nan
     for at, text in matrix.text.items():
         text += map(sys.intern, pc.utf8_trim_whitespace(cells[at::width]).to_pylist())
     # Growing in place keeps one copy of the values in memory; joining chunks would take two.

@@ -3,28 +3,30 @@
 import re
 from collections import Counter
 from collections.abc import Sequence
+from itertools import compress, dropwhile
 
 import numpy as np
 from numpy.typing import NDArray
 
 from prodselect.core.errors import listed
 from prodselect.genes.catalog import human_genes
-from prodselect.genes.names import parse_name, share_of_symbols
+from prodselect.genes.names import are_probes, parse_name, share_of_symbols
 from prodselect.regression.scaling import standardize_columns
 from prodselect.tables.measures import EVERY_BLOCK, one_block
 from prodselect.tables.opening import OpenTable
 from prodselect.tables.vocabulary import MAYBE_STATISTIC, MEASURES, STATISTIC, word
 
+MOST_FACTS = 200  # a longer block is rather of genes of another kind, such as microRNAs
 _NO_GENE = re.compile(
     r"X?__[a-z_]+|no_feature|ambiguous|too_low_aqual|not_aligned|alignment_not_unique"
     r"|n_(unmapped|multimapping|nofeature|ambiguous)|unassigned_\w+|_(unmapped|ambiguous|empty)"
-    r"|ercc[-.]\d{5}|(pos|neg)_[a-h](\(.*\))?",
+    r"|(rev|con)__.+|ercc[-.]\d{5}|(pos|neg)_[a-h](\(.*\))?",
     re.IGNORECASE,
 )
 _CLINICAL = word(
     r"age|sex|gender|stage|grade|purity|ploidy|batch|plate|site|rin|bmi|weight|height|size|os|[dpr]f[si]"
     r"|dss|dmfs|survival|time|days|months|years|status|event|score|response|treatment|subtype|nodes?"
-    r"|pam50|tmb|smok\w+|cellularity|depth|reads|group|class|label|outcome|relapse|recurrence"
+    r"|pam50|tmb|smok[ei]\w*|cellularity|depth|reads|group|class|label|outcome|relapse|recurrence"
     r"|ecog|gleason|ic50|auc|futime|fustat|total|assigned|osmonths"
 )
 _WORD_BREAK = re.compile("(?<=[a-z]{2})(?=[A-Z][a-z])")
@@ -85,12 +87,15 @@ def without_summaries(opened: OpenTable, features: list[str]) -> list[str]:
 
 
 def facts_about_samples(
-    opened: OpenTable, features: Sequence[str], values: NDArray[np.float64]
+    opened: OpenTable, features: Sequence[str], values: NDArray[np.float64], is_wide: bool = False
 ) -> list[int]:
-    """The positions of the features that are no genes but clinical or technical facts."""
+    """The positions of the features that are no genes but clinical or technical facts.
+
+    `is_wide` says that the features are the table's columns.
+    """
 
     def is_gene(name: str) -> bool:
-        return name in opened.format.measurements or bool(human_genes().meanings(name, False))
+        return name in opened.format.measurements or _is_known(name)
 
     def is_status(row: NDArray[np.float64]) -> bool:
         return set(row[~np.isnan(row)]) <= {0, 1, 2, 3}
@@ -106,12 +111,58 @@ def facts_about_samples(
     are_capitals = 2 * sum(name == name.upper() for name in features) > len(features)
     if worded and are_capitals and (_are_mostly_ids(features) or share_of_symbols(features) > 0.5):
         named |= {at for at in worded if not _RNA_FAMILY.search(features[at])}
-    found = sorted(at for at in named if not is_gene(features[at]))
-    if not found or 2 * len(found) > len(features):
+    facts = {at for at in named if not is_gene(features[at])}
+    if 2 * len(facts) > len(features):
+        return []
+    if is_wide or facts or worded:
+        facts |= _beside_genes(features, values, facts, is_wide)
+    found = sorted(at for at in facts if features[at] not in opened.format.measurements)
+    if not found:
         return []
     choice = f"kept {listed((features[at] for at in found), 20)} as sample metadata"
     opened.decide(choice, "those are not the names of genes", "measurements")
     return found
+
+
+def _is_known(name: str) -> bool:
+    is_id = parse_name(name).identifier or are_probes([name])
+    return bool(is_id or human_genes().meanings(name, False))
+
+
+def _beside_genes(
+    features: Sequence[str], values: NDArray[np.float64], facts: set[int], is_wide: bool
+) -> set[int]:
+    """The facts that stand before or after a table's known genes, however they are spelt."""
+    places = [at for at, name in enumerate(features) if name]
+    known = np.array([_is_known(features[at]) for at in places])
+    runs = np.flatnonzero(known[:-2] & known[1:-1] & known[2:])  # a lone T or HR may be no gene
+    if not runs.size or (share := known[runs[0] : runs[-1] + 3].mean()) < 0.5:
+        return set()
+
+    def is_coded(at: int) -> bool:
+        row = values[at][~np.isnan(values[at])]
+        return bool(row.any() and (row == row.round()).all())
+
+    genes = list(compress(places, known))
+    have_decimals = np.mean(list(map(is_coded, genes[:: len(genes) // 200 + 1]))) < 0.01
+
+    def is_fact(at: int) -> bool:
+        name = features[at]
+        if at in facts or (have_decimals and is_coded(at)):
+            return at in facts or not _is_known(name)
+        if _is_known(name) or _RNA_FAMILY.search(name):
+            return False
+        # The names of unknown genes nearly always have digits, as LOC100 and 2310Rik have.
+        is_wordy = not any(map(str.isdigit, name))
+        return (is_wide and (is_wordy or share > 0.98)) or bool(_PLAIN_WORDS.fullmatch(name))
+
+    found = set[int]()
+    for block in places[: runs[0]][::-1], places[runs[-1] + 3 :]:  # from the genes outwards
+        outer = dropwhile(lambda at: not is_fact(at), block)
+        found |= {
+            at for at in outer if not _is_known(features[at]) or (have_decimals and is_coded(at))
+        }
+    return found if len(found) <= MOST_FACTS else set()
 
 
 def _are_mostly_ids(features: Sequence[str]) -> bool:

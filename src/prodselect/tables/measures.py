@@ -3,14 +3,16 @@
 import re
 from collections import defaultdict
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from prodselect.core.errors import InputError, listed
 from prodselect.regression.arraytypes import Floats
+from prodselect.tables.headings import INTENSITY, LENGTHS, TALLY
 from prodselect.tables.opening import OpenTable
-from prodselect.tables.vocabulary import MAYBE_STATISTIC, MEASURES, STATISTIC, name_key
+from prodselect.tables.vocabulary import MAYBE_STATISTIC, MEASURES, STATISTIC, find_column, name_key
 
 EVERY_BLOCK = "all"  # the value of `assay` that takes every column as a sample
 _SEPARATOR = re.compile(r"[\W_]+|(?<=[a-z]{2})(?=[A-Z])")
@@ -21,6 +23,8 @@ Blocks = dict[str, dict[str, int]]  # by what their names share, each sample's c
 
 def rank_of_measure(name: str) -> int | None:
     """0 for counts, then TPM, FPKM and CPM; None if the name tells nothing."""
+    if TALLY.search(name):
+        return None
     return next((rank for rank, words in enumerate(MEASURES) if words.search(name)), None)
 
 
@@ -28,7 +32,11 @@ def choose_measure(opened: OpenTable, measures: Mapping[str, Callable[[], Floats
     """The one that `assay` names, or else the rawest. Each gives its values, a column a sample."""
     chosen, is_sure = _least_processed(opened, measures)
     if len(measures) > 1:
-        _record(opened, chosen, list(measures), is_sure)
+        _record(opened, chosen, list(measures), is_sure, chosen)
+    if chosen:  # `assay` has served, and must not be looked for among the samples' names too
+        opened.measure, opened.format = chosen, replace(opened.format, assay=None)
+    if (at := find_column(list(measures), LENGTHS)) is not None:
+        opened.lengths = list(measures.values())[at]()
     return chosen
 
 
@@ -70,6 +78,10 @@ def _sort_key(name: str, values: Floats) -> tuple[bool, bool, float]:
     is_fixed = values.shape[1] > 1 and not np.nansum(np.abs(np.diff(values, axis=1)))
     if name == "exprs":  # Bioconductor's name for the values themselves
         order = -1.0
+    elif TALLY.search(name):
+        order = len(MEASURES) + 2
+    elif INTENSITY.search(name):  # LFQ is the one that is meant for comparing samples
+        order = -0.5 * ("lfq" in name.lower()) + 0.1 * (rank is None)
     elif rank is None:
         order = 0.3 if are_counts else len(MEASURES) + _are_scaled(values)
     else:
@@ -77,11 +89,15 @@ def _sort_key(name: str, values: Floats) -> tuple[bool, bool, float]:
     return bool(STATISTIC.search(name) or MAYBE_STATISTIC.search(name)), is_fixed, order
 
 
-def _record(opened: OpenTable, chosen: str, names: Sequence[str], is_sure: bool) -> None:
+def _record(
+    opened: OpenTable, chosen: str, names: Sequence[str], is_sure: bool, assay: str
+) -> None:
     others = listed((name or "the bare names" for name in names if name != chosen), 10)
     reason = "the config says so" if opened.format.assay else "they seem the least processed"
     choice = f"used the values under {chosen or 'the bare names'}, and not those under {others}"
-    (opened.decide if is_sure or opened.format.assay else opened.warn)(choice, reason, "assay")
+    (opened.decide if is_sure or opened.format.assay else opened.warn)(
+        choice, reason, "assay", assay or None
+    )
 
 
 def _subsample(values: Floats) -> Floats:
@@ -124,6 +140,11 @@ def one_block(opened: OpenTable, names: list[str], values: Floats) -> list[str]:
     others = {key: _compare(measures[chosen], measures[key]) for key in blocks if key != chosen}
     ours = rank_of_measure(chosen)
     named = {key for key in others if rank_of_measure(key) not in (None, ours)}
+    if INTENSITY.search(chosen):  # P1_tumour_LFQ and P1_normal_LFQ are one measure
+        words = INTENSITY.findall(chosen)
+        named |= {
+            key for key in others if TALLY.search(key) or INTENSITY.findall(key) not in ([], words)
+        }
     if not (opened.format.assay or named or any(other.is_second for other in others.values())):
         return names
     aside = [
@@ -131,11 +152,16 @@ def one_block(opened: OpenTable, names: list[str], values: Floats) -> list[str]:
         for key, other in others.items()
         if opened.format.assay or key in named or other.may_be_second
     ]
-    _record(opened, chosen, [chosen, *aside], is_sure=bool(named))
+    is_alone, kept = len(aside) == len(others), opened.format.measurements
+    _record(opened, chosen, [chosen, *aside], bool(named), chosen * is_alone)
     renamed = {at: "" for key in aside for at in blocks[key].values()}
-    if len(aside) == len(others):
+    if is_alone:
         renamed |= {at: sample for sample, at in blocks[chosen].items()}
-    kept = opened.format.measurements
+    if is_alone and ours is not None:  # such as MaxQuant's totals and molecular weights
+        rest = {at: name for at, name in enumerate(names) if at not in renamed}
+        if shown := listed(name for name in rest.values() if name and name not in kept):
+            opened.decide(f"set aside {shown}", f"they are no sample's {chosen}", "measurements")
+        renamed |= dict.fromkeys(rest, "")
     return [name if name in kept else renamed.get(at, name) for at, name in enumerate(names)]
 
 

@@ -109,7 +109,8 @@ def detect_style(opened: OpenTable, cells: Iterable[tuple[int, str]]) -> NumberS
     mark = max(proof, key=lambda mark: len(proof[mark]))
     if proof[mark]:
         if mark == ",":
-            opened.decide("read commas as decimal marks", f"it holds {proof[mark][0]}", "decimal")
+            reason = f"it holds {proof[mark][0]}"
+            opened.decide("read commas as decimal marks", reason, "decimal", "comma")
         return NumberStyle(mark, any(_OTHER_MARK[mark] in cell for cell in proof[mark]), missing)
     # Three decimals throughout is a common way to round; 987 beside 1.234 suggests thousands.
     if "," in doubtful or ("." in doubtful and whole_numbers and opened.delimiter == ";"):
@@ -121,7 +122,7 @@ def detect_style(opened: OpenTable, cells: Iterable[tuple[int, str]]) -> NumberS
         )
     if doubtful and whole_numbers and opened.kind == "text" and opened.delimiter != ",":
         choice = f"read the point in {doubtful['.'][1]} as a decimal mark"
-        opened.decide(choice, "nothing shows that it marks thousands", "decimal")
+        opened.decide(choice, "nothing shows that it marks thousands", "decimal", "point")
     return NumberStyle(missing=missing, is_doubtful=bool(doubtful) and opened.kind == "text")
 
 

@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from prodselect.core.errors import InputError, listed
 from prodselect.tables.opening import OpenTable
+from prodselect.tables.vocabulary import name_key
 
 _RULES = {
     "highest_mean": "kept the one with the highest mean",
@@ -15,6 +16,22 @@ _RULES = {
     "sum": "added them up",
     "first": "kept the first",
 }
+
+
+def default_entries(
+    opened: OpenTable, samples: list[str], fields: Sequence[tuple[str, list[str]]]
+) -> list[str]:
+    """`samples`, with "" for repeats beside the entry that a field marks, as DepMap's does."""
+    for name, cells in fields:
+        if name_key(name).startswith("isdefault"):
+            marks = [cell.lower() in ("yes", "true", "1") for cell in cells]
+            groups = [group for group in _groups(samples).values() if len(group) > 1]
+            decided = (group for group in groups if sum(marks[at] for at in group) == 1)
+            if others := {at for group in decided for at in group if not marks[at]}:
+                shown = listed(dict.fromkeys(samples[at] for at in sorted(others)))
+                opened.decide(f"kept one entry of {shown}", f"{name} marks it")
+                samples = ["" if at in others else sample for at, sample in enumerate(samples)]
+    return samples
 
 
 def unique_samples(opened: OpenTable, values: NDArray[np.float64], samples: list[str]) -> list[int]:
@@ -69,7 +86,7 @@ def unique_features(
         reason = f"different rows share each of the names {listed(differing)}"
         if adds_up:
             reason = f"several transcripts belong to each of {listed(differing)}"
-        opened.decide(_RULES[rule], reason, "repeated_rows")
+        opened.decide(_RULES[rule], reason, "repeated_rows", rule)
     return [group[0] for group in groups.values()]
 
 

@@ -1,7 +1,7 @@
 """What the parts of an expression table are: its ids, its notes, and which side is samples."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 
 import numpy as np
 
@@ -12,6 +12,7 @@ from prodselect.tables.matrix import (
     ID_NAMES,
     Matrix,
     declared_columns,
+    is_field_among_genes,
     is_label_name,
     refuse_word,
 )
@@ -40,6 +41,7 @@ class Hints:
     def __init__(self, features: Iterable[str], samples: Iterable[str]) -> None:
         self._features = set(map(comparable_name, features))
         self._samples = set(map(comparable_name, samples))
+        self._sheet = samples if isinstance(samples, Mapping) else {}
 
     def count(self, labels: Sequence[str]) -> tuple[int, int]:
         """How many of `labels` are known features, and how many are known samples."""
@@ -47,6 +49,11 @@ class Hints:
             return 0, 0
         keys = set(map(comparable_name, labels))
         return len(keys & self._features), len(keys & self._samples)
+
+    def count_in_fields(self, labels: Sequence[str]) -> int:
+        """How many of `labels` stand anywhere in the sheet, whose column of ids is only a guess."""
+        cells = {cell for row in self._sheet.values() for cell in row.values()}
+        return sum(not label.isdecimal() for label in cells.intersection(labels))
 
 
 def classify_text_columns(opened: OpenTable, matrix: Matrix) -> set[int]:
@@ -65,7 +72,11 @@ def classify_text_columns(opened: OpenTable, matrix: Matrix) -> set[int]:
         # A sample column that is mostly "n.q." still has measurements, and must not vanish.
         measured = sum(map(is_fraction, cells))
         worded = len(words) > np.count_nonzero(~np.isnan(values)) and 10 * measured <= len(words)
-        if worded or (at == 0 and (not measured or are_float_ids(cells))):
+        if (
+            worded
+            or (at == 0 and (not measured or are_float_ids(cells)))
+            or (len(words) and is_field_among_genes(opened, matrix.names, at))
+        ):
             labels.add(at)
         elif len(words):
             refuse_word(opened, matrix.lines[words[0]], matrix.names[at], cells[words[0]])
@@ -94,7 +105,9 @@ def choose_id_column(opened: OpenTable, matrix: Matrix, labels: set[int], hints:
         row_numbers = whole_numbers and cells[0] in ("0", "1")
         named = name_key(names[at]) in ID_NAMES or not (names[at] or row_numbers or at)
         varied = 2 * len(set(cells)) > len(cells)
-        return probe_sets, max(hints.count(cells)), named, varied, not whole_numbers
+        known = max(hints.count(cells))
+        in_sheet = varied and not known and hints.count_in_fields(cells) > len(set(cells)) / 2
+        return probe_sets, known, in_sheet, named, varied, not whole_numbers
 
     chosen = max(candidates, key=sort_key)
     opened.decide(
@@ -132,10 +145,11 @@ def samples_are_rows(
     for reason, (for_rows, for_columns) in clues.items():
         if max(for_rows, for_columns) > 2 * min(for_rows, for_columns):
             side = "rows" if for_rows > for_columns else "columns"
-            opened.decide(f"took the {side} as samples", reason, "samples_in")
+            opened.decide(f"took the {side} as samples", reason, "samples_in", side)
             return side == "rows"
     if are_gene_names(columns) and not are_gene_names(rows):
-        opened.decide("took the rows as samples", "of where the genes' ids stand", "samples_in")
+        reason = "of where the genes' ids stand"
+        opened.decide("took the rows as samples", reason, "samples_in", "rows")
         return True
     raise InputError(
         f"{opened.name} does not show whether the samples are its rows ({listed(rows, 3)}) or its "

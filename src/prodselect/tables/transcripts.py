@@ -3,6 +3,7 @@
 from collections.abc import Callable, Mapping, Sequence
 
 import numpy as np
+import pandas as pd
 
 from prodselect.core.errors import InputError, listed
 from prodselect.genes.names import (
@@ -13,6 +14,8 @@ from prodselect.genes.names import (
 )
 from prodselect.regression.arraytypes import Floats
 from prodselect.tables import vocabulary
+from prodselect.tables.headings import LENGTHS
+from prodselect.tables.matrix import Matrix
 from prodselect.tables.opening import OpenTable
 
 # Reads the user's annotation, and gives each row's gene by its `row_key`.
@@ -36,6 +39,46 @@ def add_up(transcripts: Sequence[str], values: Floats) -> bool:
     if not is_sequenced and transcripts[len(transcripts) // 2][2:3] == "_":  # RefSeq's
         return False
     return bool(known.max() > 50 or np.allclose(np.nansum(some, axis=0), 1, atol=0.02))
+
+
+def find_lengths(opened: OpenTable, matrix: Matrix, samples: Mapping[int, str]) -> Floats | None:
+    """Of each transcript, in each of the `samples` or in all. Those are given by their columns."""
+    count = matrix.stated_labels
+    if opened.lengths is not None and opened.lengths.shape == matrix.values[:, count:].shape:
+        return opened.lengths[:, [at - count for at in samples]]
+    keys = list(map(vocabulary.name_key, matrix.names))
+    for length in LENGTHS:
+        columns = {key.replace(length, ""): at for at, key in enumerate(keys) if length in key}
+        found = [columns.get(vocabulary.name_key(name), -1) for name in samples.values()]
+        if min(found) >= 0:
+            return matrix.values[:, found]
+    if (at := vocabulary.find_column(matrix.names, LENGTHS)) is None:
+        return None
+    if at in matrix.text:
+        return matrix.style.parse_list(matrix.text[at])[0][:, None]
+    return matrix.values[:, [at]]
+
+
+def length_scaled_counts(counts: Floats, lengths: Floats, genes: Sequence[str]) -> Floats | None:
+    """tximport's lengthScaledTPM (Soneson, Love and Robinson 2015), or None if lengths are lacking.
+
+    It has a row for each gene, in the order in which they appear. Rows without a gene are ignored.
+    """
+
+    def summed(values: Floats) -> Floats:
+        sums = pd.DataFrame(values, copy=False).groupby(np.array(genes), sort=False).sum()
+        return sums.drop("", errors="ignore").to_numpy()
+
+    if ((counts > 0) & ~(lengths > 0)).any():
+        return None
+    reads, abundances = summed(counts), summed(counts / np.where(lengths > 0, lengths, 1))
+    is_seen = abundances > 0
+    logs = np.log(np.divide(reads, abundances, out=np.ones(reads.shape), where=is_seen))
+    # Where a gene has no read, its length is the geometric mean of its lengths elsewhere.
+    usual = logs.sum(axis=1, keepdims=True) / np.maximum(is_seen.sum(axis=1, keepdims=True), 1)
+    scaled = abundances * np.exp(np.where(is_seen, logs, usual)).mean(axis=1, keepdims=True)
+    totals = scaled.sum(axis=0)
+    return scaled * reads.sum(axis=0) / np.where(totals > 0, totals, 1)
 
 
 def genes_of_transcripts(
