@@ -55,7 +55,7 @@ def rsem(counts):
 
 
 def salmon(counts, names=TRANSCRIPTS):
-    columns = {"Name": names, "Length": LENGTHS, "EffectiveLength": LENGTHS - counts.iloc[0] % 50.5}
+    columns = {"Name": names, "Length": LENGTHS, "EffectiveLength": LENGTHS - 50.5}
     return pd.DataFrame(columns | {"TPM": per_million(split(counts)), "NumReads": split(counts)})
 
 
@@ -124,19 +124,28 @@ def test_an_annotation_of_other_transcripts_is_refused():
         load_genes(folder("{}/quant.sf", salmon), annotation=saved(others, index=False))
 
 
-def test_real_files_of_salmon_add_up_as_pandas_adds_them(shared_data):
+def test_real_files_of_salmon_change_as_their_summed_tpm_does(shared_data):
     place = Path("salmon")
     for path in shared_data.glob("containers/salmon/*/*"):
         (place / path.parent.name).mkdir(parents=True)
         lines = gzip.decompress(path.read_bytes()).splitlines(keepends=True)
         (place / path.parent.name / path.name).write_bytes(gzip.compress(b"".join(lines[:10_001])))
-    reads = {
+    files = {
         path.parent.name: pd.read_csv(path, sep="\t", index_col=0) for path in place.glob("*/*")
     }
-    reads = pd.DataFrame({name: table["NumReads"] for name, table in reads.items()})
+    reads, tpm = (
+        pd.DataFrame({name: table[column] for name, table in files.items()})
+        for column in ("NumReads", "TPM")
+    )
     genes = pd.Series([f"G{k // 10}" for k in range(len(reads))], reads.index, name="gene")
     found = load_genes(place, annotation=saved(genes.rename_axis("transcript"), "tx.tsv"))
-    assert_same(found, load_genes(saved(reads.groupby(genes).sum()), scale="counts"), 1e-6)
+
+    def error(values):
+        changes = np.log2(values.groupby(genes).sum() + 1e-9).diff(axis=1).iloc[:, 1]
+        return (found.diff().iloc[1] - changes)[found.columns[found.min() > 8]].std()
+
+    reads, tpm = reads[found.index], tpm[found.index]
+    assert error(tpm) < 0.02 < 0.1 < error(reads)
 
 
 def test_gdcs_files_are_named_by_its_sheet(select):

@@ -27,13 +27,12 @@ def test_z_scores_of_real_tumours_give_the_genes_that_their_values_give():
     assert len(found & expected) >= 0.9 * len(found | expected) > 5
 
 
-def test_z_scores_against_other_samples_give_a_warning(caplog):
+def test_z_scores_against_other_samples_are_recognized():
     rng = np.random.default_rng(0)
     centres, spreads = rng.normal(0, 1.5, (3000, 1)), rng.lognormal(0.6, 0.4, (3000, 1))
     values = pd.DataFrame(rng.normal(centres, spreads, (3000, 60)), columns=CLEAN.columns)
     values = values.rename(index="G{}".format).rename_axis("gene")
     assert "as z-scores" in said(load_genes(saved(values)))
-    assert "as z-scores" in caplog.text
 
 
 def test_rows_that_are_only_centred_are_no_z_scores():

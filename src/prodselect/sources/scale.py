@@ -54,7 +54,7 @@ def decide_scale(
     """
     reason = "the config says so"
     if scale == "auto" and _fit_their_heading(_some_samples(values), headings):
-        scale, reason = headings.scale, f"the file calls them {headings.measure}"
+        scale, reason = headings.scale, f"the file calls them {headings.unit}"
     elif scale == "auto":
         some = _some_samples(values)
         is_array = is_array or _are_intensities(some, rows, headings)

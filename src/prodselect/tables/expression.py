@@ -147,7 +147,8 @@ def interpret(
         features[at] = ""
     samples = default_entries(opened, list(map(clean_sample_name, samples)), fields)
     kept_samples, scaled = unique_samples(opened, values, samples), None
-    if adds_up and has_genes and not in_rows and opened.format.repeated_rows in (None, "sum"):
+    is_summed = adds_up and has_genes and len(set(_filled(features))) < len(_filled(features))
+    if is_summed and not in_rows and opened.format.repeated_rows in (None, "sum"):
         lengths = find_lengths(opened, matrix, {at: samples[at] for at in kept_samples})
         if lengths is not None:
             scaled = length_scaled_counts(values[:, kept_samples], lengths, features)

@@ -42,7 +42,7 @@ def find_gene_ids(names: Sequence[str], columns: Columns) -> int | None:
 
 
 def find_symbols(names: Sequence[str], columns: Columns, chosen: int) -> int | None:
-    """If the column `chosen` holds only ids of genes or proteins, another that has their symbols."""
+    """If the column `chosen` holds only ids of genes or proteins, another with their symbols."""
     cells = columns[chosen]
     are_proteins = 2 * sum(bool(_UNIPROT.match(cell)) for cell in cells) > len(cells)
     if not are_proteins and _share_of_ensembl_ids(cells) <= 0.5 and not are_entrez_ids(cells):

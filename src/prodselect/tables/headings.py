@@ -8,13 +8,14 @@ from prodselect.tables.vocabulary import name_key, word
 
 # Numbers of cells, peptides or spectra, which programs write beside the amounts.
 TALLY = word(
-    r"non[\W_]?zeros?|n[\W_]?cells|cells?|detected|peptides?|psms?|spectra|spectral|ms[\W_]ms"
+    r"non[\W_]?zeros?|n(um)?[\W_]?cells|cell[\W_]counts?|detected|peptides?|psms?|spectra|spectral|ms[\W_]ms"
     r"|(ratio|abundances?)[\W_]counts?|coverage"
 )
-INTENSITY = word(r"signal|intensity|intensities|(?:max)?lfq|ibaq|area|concentration|conc")
+INTENSITY = word(r"signal|intensity|intensities|(?:max)?lfq|ibaq|peak[\W_]area|concentration")
 _LOGARITHM = word(r"log(2|10|1p)?|ln|vst|rlog|voom|z[\W_]?scores?")
 _TPM = word(r"tpm|[fr]pkm|cpm|rpm|per[\W_]million|scaled[\W_]estimate")
 _COUNTS = word(r"(raw|expected|read)?counts?|(num)?reads|umis?")
+_SCALES = {"tpm": _TPM, "linear": INTENSITY, "counts": _COUNTS}
 _QUANTIFIED = word(r"numreads|est[\W_]counts|expected[\W_]count")
 _GENES = re.compile("gene|entrez|ensembl|transcript|locus|mirna", re.IGNORECASE)
 LENGTHS = "effectivelength", "efflength", "length"  # as `name_key` spells them, the best first
@@ -29,8 +30,13 @@ class Headings(NamedTuple):
         """The one that `measure` names, if any."""
         if _LOGARITHM.search(self.measure) or TALLY.search(self.measure):
             return ""
-        scales = {"tpm": _TPM, "linear": INTENSITY, "counts": _COUNTS}
-        return next((scale for scale, words in scales.items() if words.search(self.measure)), "")
+        return next((scale for scale, words in _SCALES.items() if words.search(self.measure)), "")
+
+    @property
+    def unit(self) -> str:
+        """The word in `measure` that names the scale."""
+        found = self.scale and _SCALES[self.scale].search(self.measure)
+        return found[0] if found else ""
 
     @property
     def is_quantified(self) -> bool:

@@ -8,6 +8,7 @@ import numpy as np
 from prodselect.core.errors import InputError, listed
 from prodselect.genes.names import are_float_ids, are_gene_names, share_of_symbols
 from prodselect.tables import vocabulary
+from prodselect.tables.gene_columns import find_symbols
 from prodselect.tables.matrix import (
     ID_NAMES,
     Matrix,
@@ -19,6 +20,7 @@ from prodselect.tables.matrix import (
 from prodselect.tables.names import comparable_name
 from prodselect.tables.numbers import is_fraction
 from prodselect.tables.opening import OpenTable
+from prodselect.tables.transcripts import find_transcripts
 from prodselect.tables.vocabulary import name_key
 
 _PROBE_SET = re.compile(r".+_(at|st)|affx.+|ilmn_\d+|a_\d\d_p\d+", re.IGNORECASE)
@@ -114,8 +116,22 @@ def choose_id_column(opened: OpenTable, matrix: Matrix, labels: set[int], hints:
         f"took the ids from column {chosen + 1} ({names[chosen] or 'no name'})",
         f"of {len(candidates)} columns of labels it looks most like ids",
         "id_column",
+        _pinned_id_column(matrix, candidates, chosen),
     )
     return chosen
+
+
+def _pinned_id_column(matrix: Matrix, candidates: list[int], chosen: int) -> str | None:
+    """None if the setting would keep other columns from naming the rows, or some of them."""
+    name, cells = matrix.names[chosen], matrix.text[chosen]
+    columns = {at: matrix.text[at] for at in candidates}
+    is_final = (
+        not matrix.stated_labels
+        and all(vocabulary.without_missing(cells))
+        and find_transcripts(matrix.names, columns) != chosen
+        and find_symbols(matrix.names, columns, chosen) is None
+    )
+    return name if is_final and name and matrix.names.index(name) == chosen else None
 
 
 def samples_are_rows(

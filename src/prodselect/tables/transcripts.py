@@ -78,7 +78,8 @@ def length_scaled_counts(counts: Floats, lengths: Floats, genes: Sequence[str]) 
     usual = logs.sum(axis=1, keepdims=True) / np.maximum(is_seen.sum(axis=1, keepdims=True), 1)
     scaled = abundances * np.exp(np.where(is_seen, logs, usual)).mean(axis=1, keepdims=True)
     totals = scaled.sum(axis=0)
-    return scaled * reads.sum(axis=0) / np.where(totals > 0, totals, 1)
+    # Rounded, or a count of 10 could come back just under the least that is kept.
+    return (scaled * reads.sum(axis=0) / np.where(totals > 0, totals, 1)).round(9)
 
 
 def genes_of_transcripts(
