@@ -168,9 +168,14 @@ def test_clinical_numbers_beside_the_genes_are_fields(rng, spelling, is_first):
     assert set(fields(table)) == {"chemo", "t", "ca125", "npi"}
 
 
+def test_rows_of_facts_take_no_unknown_gene_with_them(rng):
+    others = pd.DataFrame(rng.normal(5, 1, (3, 60)), ["NPI", "age", "p100"], CLEAN.columns)
+    assert set(fields(saved(pd.concat([CLEAN, others])))) == {"npi", "age"}
+
+
 @pytest.mark.parametrize("is_wide", [True, False])
 def test_unknown_genes_at_either_end_stay_genes(is_wide):
-    names = ["0610005C13Rik", "Smok2b", *CLEAN.index[2:-1], "LOC100"]
+    names = ["0610005C13Rik", "Smok2b", *CLEAN.index[2:-1], "p100"]
     names[10:100:9] = [f"Gm{k}" for k in range(10)]
     values = CLEAN.set_axis(names)
     assert set(load_genes(saved(values.T if is_wide else values))) == set(names)

@@ -16,6 +16,7 @@ CONFIG = {
 def write_inputs(folder):
     values = planted_cohort()
     values.loc["FLAT"] = 7.0
+    values.loc["G999"] = -999  # gives a warning, and is dropped
     (folder / "étude 1").mkdir(parents=True)
     values.add_suffix(".CEL.gz").to_csv(folder / TABLE, sep=";", decimal=",", encoding="utf-16")
     sheet = {"Sample": values.columns, "Age": range(40, 80), "Batch": ["+a", "b"] * 20}

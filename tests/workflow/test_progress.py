@@ -19,7 +19,7 @@ pytestmark = [pytest.mark.slow, pytest.mark.xdist_group("own study")]
 
 
 def test_the_jobs_notes_are_shown(finished):
-    assert "Note: Cohort: skipped quantile" in (finished / "first.txt").read_text()
+    assert "values of -999 as missing" in (finished / "first.txt").read_text()
 
 
 def test_a_mistake_in_the_config_ends_in_a_sentence(tmp_path):

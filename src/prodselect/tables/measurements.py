@@ -3,7 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Sequence
-from itertools import compress, dropwhile
+from itertools import compress
 
 import numpy as np
 from numpy.typing import NDArray
@@ -139,29 +139,32 @@ def _beside_genes(
     if not runs.size or (share := known[runs[0] : runs[-1] + 3].mean()) < 0.5:
         return set()
 
-    def is_coded(at: int) -> bool:
+    def is_whole(at: int) -> bool:
         row = values[at][~np.isnan(values[at])]
         return bool(row.any() and (row == row.round()).all())
 
     genes = list(compress(places, known))
-    have_decimals = np.mean(list(map(is_coded, genes[:: len(genes) // 200 + 1]))) < 0.01
+    have_decimals = np.mean(list(map(is_whole, genes[:: len(genes) // 200 + 1]))) < 0.01
 
-    def is_fact(at: int) -> bool:
+    def is_coded(at: int) -> bool:
+        return bool(have_decimals) and is_whole(at)
+
+    def is_fact(at: int, is_likely: bool) -> bool:
         name = features[at]
-        if at in facts or (have_decimals and is_coded(at)):
-            return at in facts or not _is_known(name)
         if _is_known(name) or _RNA_FAMILY.search(name):
-            return False
+            return at in facts
         # The names of unknown genes nearly always have digits, as LOC100 and 2310Rik have.
-        is_wordy = not any(map(str.isdigit, name))
-        return (is_wide and (is_wordy or share > 0.98)) or bool(_PLAIN_WORDS.fullmatch(name))
+        is_wordy = _PLAIN_WORDS.fullmatch(name) or (is_likely and not any(map(str.isdigit, name)))
+        return bool(at in facts or is_wordy or is_coded(at) or (is_wide and share > 0.98))
 
     found = set[int]()
     for block in places[: runs[0]][::-1], places[runs[-1] + 3 :]:  # from the genes outwards
-        outer = dropwhile(lambda at: not is_fact(at), block)
-        found |= {
-            at for at in outer if not _is_known(features[at]) or (have_decimals and is_coded(at))
-        }
+        is_likely = is_wide or not facts.isdisjoint(block)
+        marks = [is_fact(at, is_likely) for at in block]
+        found.update(compress(block, marks))
+        if is_wide and any(marks):  # a sheet that was joined to the genes stands in one piece
+            outer = block[marks.index(True) :]
+            found.update(at for at in outer if not _is_known(features[at]) or is_coded(at))
     return found if len(found) <= MOST_FACTS else set()
 
 

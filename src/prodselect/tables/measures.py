@@ -37,7 +37,19 @@ def choose_measure(opened: OpenTable, measures: Mapping[str, Callable[[], Floats
         opened.measure, opened.format = chosen, replace(opened.format, assay=None)
     if (at := find_column(list(measures), LENGTHS)) is not None:
         opened.lengths = list(measures.values())[at]()
+        if "abundance" in measures and _are_scaled_for_length(measures, chosen, opened.lengths):
+            opened.lengths = None
     return chosen
+
+
+def _are_scaled_for_length(
+    measures: Mapping[str, Callable[[], Floats]], chosen: str, lengths: Floats
+) -> bool:
+    """tximport may have done so itself. Otherwise, a count follows abundance times length."""
+    counts, products = measures[chosen]()[:, 0], measures["abundance"]()[:, 0] * lengths[:, 0]
+    is_seen = (counts > 0) & (products > 0)
+    ratios = np.log(counts[is_seen] / products[is_seen])
+    return bool(ratios.size and np.median(np.abs(ratios - np.median(ratios))) > 0.003)
 
 
 def are_measures(blocks: Mapping[str, Callable[[], Floats]]) -> bool:

@@ -8,7 +8,7 @@ import numpy as np
 from prodselect.core.errors import InputError, listed
 from prodselect.genes.names import are_float_ids, are_gene_names, share_of_symbols
 from prodselect.tables import vocabulary
-from prodselect.tables.gene_columns import find_symbols
+from prodselect.tables.gene_columns import symbols_beside
 from prodselect.tables.matrix import (
     ID_NAMES,
     Matrix,
@@ -129,7 +129,7 @@ def _pinned_id_column(matrix: Matrix, candidates: list[int], chosen: int) -> str
         not matrix.stated_labels
         and all(vocabulary.without_missing(cells))
         and find_transcripts(matrix.names, columns) != chosen
-        and find_symbols(matrix.names, columns, chosen) is None
+        and symbols_beside(matrix.names, columns, chosen) is None
     )
     return name if is_final and name and matrix.names.index(name) == chosen else None
 
