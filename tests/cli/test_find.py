@@ -29,8 +29,14 @@ def test_it_prints_the_answer_of_a_study_and_writes_nothing(capsys):
     printed = capsys.readouterr()
     answer = Study({"here": "here.csv", "here_2": "other/here.csv"}, seed=2).find("BRCA1")
     assert printed.out == f"{answer}\n"
-    assert "--set normalization.quantile=" in printed.err
     assert contents() == before
+
+
+def test_a_warning_names_the_flag_that_overrules_it(capsys):
+    amounts = 2 ** planted_cohort().add([0, 3] * 20)
+    amounts.rename_axis("compound").to_csv("here.csv")
+    assert main(FIND) == 0
+    assert "--scale" in capsys.readouterr().err
 
 
 @pytest.mark.xdist_group("example")

@@ -105,6 +105,7 @@ def test_intensities_go_before_tallies_of_peptides(rng, best, others):
     table = pd.concat([*blocks, amounts.rename(columns=best.format)], axis=1)
     table.insert(0, "Mol. weight [kDa]", rng.uniform(10, 200, 300).round(2))
     table = table.rename_axis("Gene names").reset_index()
+    table["id"] = range(300)
     table.insert(0, "Protein IDs", [f"Q9{k:04};P1{k:04}" for k in range(300)])
     found = load_genes(saved(table, "groups.txt", index=False))
     assert_same(found, load_genes(saved(amounts), scale="linear"))
@@ -168,8 +169,14 @@ def test_clinical_numbers_beside_the_genes_are_fields(rng, spelling, is_first):
     assert set(fields(table)) == {"chemo", "t", "ca125", "npi"}
 
 
+def test_words_amid_genes_in_lower_case_are_fields():
+    table = CLEAN.rename(index=str.lower).T
+    table.insert(100, "prognostic_index", table.iloc[:, 0] + 1)
+    assert list(fields(saved(table))) == ["prognostic_index"]
+
+
 def test_rows_of_facts_take_no_unknown_gene_with_them(rng):
-    others = pd.DataFrame(rng.normal(5, 1, (3, 60)), ["NPI", "age", "p100"], CLEAN.columns)
+    others = pd.DataFrame(rng.normal(5, 1, (3, 60)), ["age", "NPI", "p100"], CLEAN.columns)
     assert set(fields(saved(pd.concat([CLEAN, others])))) == {"npi", "age"}
 
 

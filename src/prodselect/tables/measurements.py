@@ -3,7 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Sequence
-from itertools import compress
+from itertools import compress, dropwhile
 
 import numpy as np
 from numpy.typing import NDArray
@@ -32,6 +32,7 @@ _CLINICAL = word(
 _WORD_BREAK = re.compile("(?<=[a-z]{2})(?=[A-Z][a-z])")
 _RECEPTOR = word("er|pr|her2|ki67")
 _PLAIN_WORDS = re.compile(r"[A-Za-z][a-z]{3,}([\W_A-Z][A-Za-z\W_]*)?|[A-Z]*[a-z]*([_ ][a-z]+)+")
+_NO_SYMBOL = re.compile("[_ ]|[a-z]{9}")  # in any letter case
 _RNA_FAMILY = re.compile("rna|mir|srp|sno|vault|telomerase|ribozyme", re.IGNORECASE)
 
 
@@ -109,8 +110,9 @@ def facts_about_samples(
     # Among ids or human symbols, which are in capitals, plain words stand out whatever they say.
     worded = [at for at, name in enumerate(features) if _PLAIN_WORDS.fullmatch(name)]
     are_capitals = 2 * sum(name == name.upper() for name in features) > len(features)
-    if worded and are_capitals and (_are_mostly_ids(features) or share_of_symbols(features) > 0.5):
-        named |= {at for at in worded if not _RNA_FAMILY.search(features[at])}
+    plain = [at for at in worded if are_capitals or _NO_SYMBOL.search(features[at])]
+    if plain and (_are_mostly_ids(features) or share_of_symbols(features) > 0.5):
+        named |= {at for at in plain if not _RNA_FAMILY.search(features[at])}
     facts = {at for at in named if not is_gene(features[at])}
     if 2 * len(facts) > len(features):
         return []
@@ -127,6 +129,11 @@ def facts_about_samples(
 def _is_known(name: str) -> bool:
     is_id = parse_name(name).identifier or are_probes([name])
     return bool(is_id or human_genes().meanings(name, False))
+
+
+def _has_digit(name: str) -> bool:
+    """The names of unknown genes nearly always have one, as LOC100 and 2310Rik have."""
+    return any(map(str.isdigit, name))
 
 
 def _beside_genes(
@@ -149,22 +156,22 @@ def _beside_genes(
     def is_coded(at: int) -> bool:
         return bool(have_decimals) and is_whole(at)
 
-    def is_fact(at: int, is_likely: bool) -> bool:
+    def is_fact(at: int) -> bool:
         name = features[at]
         if _is_known(name) or _RNA_FAMILY.search(name):
             return at in facts
-        # The names of unknown genes nearly always have digits, as LOC100 and 2310Rik have.
-        is_wordy = _PLAIN_WORDS.fullmatch(name) or (is_likely and not any(map(str.isdigit, name)))
-        return bool(at in facts or is_wordy or is_coded(at) or (is_wide and share > 0.98))
+        is_odd = is_wide and (share > 0.98 or not _has_digit(name))
+        return bool(at in facts or _PLAIN_WORDS.fullmatch(name) or is_coded(at) or is_odd)
+
+    def is_joined(at: int) -> bool:
+        """Of a name beyond a fact. Among rows, sorting may have put unknown genes there."""
+        is_unknown = not _is_known(features[at])
+        return is_coded(at) or (is_unknown and (is_wide or not _has_digit(features[at])))
 
     found = set[int]()
     for block in places[: runs[0]][::-1], places[runs[-1] + 3 :]:  # from the genes outwards
-        is_likely = is_wide or not facts.isdisjoint(block)
-        marks = [is_fact(at, is_likely) for at in block]
-        found.update(compress(block, marks))
-        if is_wide and any(marks):  # a sheet that was joined to the genes stands in one piece
-            outer = block[marks.index(True) :]
-            found.update(at for at in outer if not _is_known(features[at]) or is_coded(at))
+        outer = dropwhile(lambda at: not is_fact(at), block)
+        found.update(at for at in outer if is_fact(at) or is_joined(at))
     return found if len(found) <= MOST_FACTS else set()
 
 

@@ -106,6 +106,7 @@ def choose_id_column(opened: OpenTable, matrix: Matrix, labels: set[int], hints:
         whole_numbers = all(map(str.isdecimal, cells))
         row_numbers = whole_numbers and cells[0] in ("0", "1")
         named = name_key(names[at]) in ID_NAMES or not (names[at] or row_numbers or at)
+        named = named and not (row_numbers and at)  # MaxQuant numbers its rows in a late `id`
         varied = 2 * len(set(cells)) > len(cells)
         known = max(hints.count(cells))
         in_sheet = varied and not known and hints.count_in_fields(cells) > len(set(cells)) / 2
