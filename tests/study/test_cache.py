@@ -26,7 +26,9 @@ def _two_tables_and_a_cache(in_tmp_path, monkeypatch):
     monkeypatch.setenv(cache.VARIABLE, "kept")
     monkeypatch.setattr(agreement, "TARGETS", 10)  # each costs a scan of each cohort
     for seed, path in enumerate(TABLES.values()):
-        planted_cohort(60, 450, seed=seed).to_csv(path)
+        values = planted_cohort(60, 450, seed=seed)
+        values.loc["G999"] = -999  # gives a warning, and is dropped
+        values.to_csv(path)
 
 
 @pytest.fixture
