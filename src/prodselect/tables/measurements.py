@@ -3,33 +3,36 @@
 import re
 from collections import Counter
 from collections.abc import Sequence
+from itertools import compress, dropwhile
 
 import numpy as np
 from numpy.typing import NDArray
 
 from prodselect.core.errors import listed
 from prodselect.genes.catalog import human_genes
-from prodselect.genes.names import parse_name, share_of_symbols
+from prodselect.genes.names import are_probes, parse_name, share_of_symbols
 from prodselect.regression.scaling import standardize_columns
 from prodselect.tables.measures import EVERY_BLOCK, one_block
 from prodselect.tables.opening import OpenTable
 from prodselect.tables.vocabulary import MAYBE_STATISTIC, MEASURES, STATISTIC, word
 
+MOST_FACTS = 200  # a longer block is rather of genes of another kind, such as microRNAs
 _NO_GENE = re.compile(
     r"X?__[a-z_]+|no_feature|ambiguous|too_low_aqual|not_aligned|alignment_not_unique"
     r"|n_(unmapped|multimapping|nofeature|ambiguous)|unassigned_\w+|_(unmapped|ambiguous|empty)"
-    r"|ercc[-.]\d{5}|(pos|neg)_[a-h](\(.*\))?",
+    r"|(rev|con)__.+|ercc[-.]\d{5}|(pos|neg)_[a-h](\(.*\))?",
     re.IGNORECASE,
 )
 _CLINICAL = word(
     r"age|sex|gender|stage|grade|purity|ploidy|batch|plate|site|rin|bmi|weight|height|size|os|[dpr]f[si]"
     r"|dss|dmfs|survival|time|days|months|years|status|event|score|response|treatment|subtype|nodes?"
-    r"|pam50|tmb|smok\w+|cellularity|depth|reads|group|class|label|outcome|relapse|recurrence"
+    r"|pam50|tmb|smok[ei]\w*|cellularity|depth|reads|group|class|label|outcome|relapse|recurrence"
     r"|ecog|gleason|ic50|auc|futime|fustat|total|assigned|osmonths"
 )
 _WORD_BREAK = re.compile("(?<=[a-z]{2})(?=[A-Z][a-z])")
 _RECEPTOR = word("er|pr|her2|ki67")
 _PLAIN_WORDS = re.compile(r"[A-Za-z][a-z]{3,}([\W_A-Z][A-Za-z\W_]*)?|[A-Z]*[a-z]*([_ ][a-z]+)+")
+_NO_SYMBOL = re.compile("[_ ]|[a-z]{9}")  # in any letter case
 _RNA_FAMILY = re.compile("rna|mir|srp|sno|vault|telomerase|ribozyme", re.IGNORECASE)
 
 
@@ -85,12 +88,15 @@ def without_summaries(opened: OpenTable, features: list[str]) -> list[str]:
 
 
 def facts_about_samples(
-    opened: OpenTable, features: Sequence[str], values: NDArray[np.float64]
+    opened: OpenTable, features: Sequence[str], values: NDArray[np.float64], is_wide: bool = False
 ) -> list[int]:
-    """The positions of the features that are no genes but clinical or technical facts."""
+    """The positions of the features that are no genes but clinical or technical facts.
+
+    `is_wide` says that the features are the table's columns.
+    """
 
     def is_gene(name: str) -> bool:
-        return name in opened.format.measurements or bool(human_genes().meanings(name, False))
+        return name in opened.format.measurements or _is_known(name)
 
     def is_status(row: NDArray[np.float64]) -> bool:
         return set(row[~np.isnan(row)]) <= {0, 1, 2, 3}
@@ -104,14 +110,69 @@ def facts_about_samples(
     # Among ids or human symbols, which are in capitals, plain words stand out whatever they say.
     worded = [at for at, name in enumerate(features) if _PLAIN_WORDS.fullmatch(name)]
     are_capitals = 2 * sum(name == name.upper() for name in features) > len(features)
-    if worded and are_capitals and (_are_mostly_ids(features) or share_of_symbols(features) > 0.5):
-        named |= {at for at in worded if not _RNA_FAMILY.search(features[at])}
-    found = sorted(at for at in named if not is_gene(features[at]))
-    if not found or 2 * len(found) > len(features):
+    plain = [at for at in worded if are_capitals or _NO_SYMBOL.search(features[at])]
+    if plain and (_are_mostly_ids(features) or share_of_symbols(features) > 0.5):
+        named |= {at for at in plain if not _RNA_FAMILY.search(features[at])}
+    facts = {at for at in named if not is_gene(features[at])}
+    if 2 * len(facts) > len(features):
+        return []
+    if is_wide or facts or worded:
+        facts |= _beside_genes(features, values, facts, is_wide)
+    found = sorted(at for at in facts if features[at] not in opened.format.measurements)
+    if not found:
         return []
     choice = f"kept {listed((features[at] for at in found), 20)} as sample metadata"
     opened.decide(choice, "those are not the names of genes", "measurements")
     return found
+
+
+def _is_known(name: str) -> bool:
+    is_id = parse_name(name).identifier or are_probes([name])
+    return bool(is_id or human_genes().meanings(name, False))
+
+
+def _has_digit(name: str) -> bool:
+    """The names of unknown genes nearly always have one, as LOC100 and 2310Rik have."""
+    return any(map(str.isdigit, name))
+
+
+def _beside_genes(
+    features: Sequence[str], values: NDArray[np.float64], facts: set[int], is_wide: bool
+) -> set[int]:
+    """The facts that stand before or after a table's known genes, however they are spelt."""
+    places = [at for at, name in enumerate(features) if name]
+    known = np.array([_is_known(features[at]) for at in places])
+    runs = np.flatnonzero(known[:-2] & known[1:-1] & known[2:])  # a lone T or HR may be no gene
+    if not runs.size or (share := known[runs[0] : runs[-1] + 3].mean()) < 0.5:
+        return set()
+
+    def is_whole(at: int) -> bool:
+        row = values[at][~np.isnan(values[at])]
+        return bool(row.any() and (row == row.round()).all())
+
+    genes = list(compress(places, known))
+    have_decimals = np.mean(list(map(is_whole, genes[:: len(genes) // 200 + 1]))) < 0.01
+
+    def is_coded(at: int) -> bool:
+        return bool(have_decimals) and is_whole(at)
+
+    def is_fact(at: int) -> bool:
+        name = features[at]
+        if _is_known(name) or _RNA_FAMILY.search(name):
+            return at in facts
+        is_odd = is_wide and (share > 0.98 or not _has_digit(name))
+        return bool(at in facts or _PLAIN_WORDS.fullmatch(name) or is_coded(at) or is_odd)
+
+    def is_joined(at: int) -> bool:
+        """Of a name beyond a fact. Among rows, sorting may have put unknown genes there."""
+        is_unknown = not _is_known(features[at])
+        return is_coded(at) or (is_unknown and (is_wide or not _has_digit(features[at])))
+
+    found = set[int]()
+    for block in places[: runs[0]][::-1], places[runs[-1] + 3 :]:  # from the genes outwards
+        outer = dropwhile(lambda at: not is_fact(at), block)
+        found.update(at for at in outer if is_fact(at) or is_joined(at))
+    return found if len(found) <= MOST_FACTS else set()
 
 
 def _are_mostly_ids(features: Sequence[str]) -> bool:
