@@ -54,10 +54,9 @@ properties:
   annotation: *optional_text
   annotation_format: *table_format
   platform: &platform
-    <<: *text
+    <<: *optional_text
     pattern: "^GPL[1-9][0-9]*$"
     description: an accession such as GPL96
-    default: GPL96
 
   geo:
     type: object

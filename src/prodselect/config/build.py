@@ -28,6 +28,7 @@ from prodselect.core.install import ROOT
 from prodselect.core.wording import shortened
 
 Config = Mapping[str, Any]
+DEFAULT_PLATFORM = "GPL96"
 MOST_DRAWN = 20  # targets; the figures of one take several times as long as its answer
 
 
@@ -86,7 +87,8 @@ def _network(config: Config) -> NetworkSettings:
 
 
 def _cohort(name: str, config: Config, shared_group: str | None) -> CohortSettings:
-    platform, normalization, rules = config["platform"], config["normalization"], config["cohort"]
+    platform = config["platform"] or DEFAULT_PLATFORM
+    normalization, rules = config["normalization"], config["cohort"]
     references = {key: normalization[key] for key in ("method", "layout", "frozen_vectors", "chip")}
     membership = dict(rules)
     most_missing, min_count = map(membership.pop, ("max_missing_per_probe_set", "min_count"))
@@ -108,7 +110,10 @@ def _cohort(name: str, config: Config, shared_group: str | None) -> CohortSettin
         ),
         assembly=AssemblySettings(most_missing, normalization["quantile"], min_count),
         annotation=AnnotationSettings(
-            config["annotation"], _format(config, "annotation_format"), platform
+            config["annotation"],
+            _format(config, "annotation_format"),
+            platform,
+            bool(config["platform"]),
         ),
         collapse=config["collapse"],
         design=DesignSettings(

@@ -92,6 +92,7 @@ class AnnotationSettings:
     place: str | None  # a path, "geo" or "none"; None decides by the look of the rows
     format: TableFormat
     platform: str
+    is_platform_set: bool = False  # whether the config names it
 
 
 @dataclass(frozen=True)
