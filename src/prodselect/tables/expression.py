@@ -171,11 +171,10 @@ def _gene_columns(
     names, columns = with_assignments_split(matrix.names, columns)
     is_stated = opened.kind == "container" and matrix.has_row_names
     is_stated = is_stated and not are_gene_names(matrix.names)  # or the rows are samples
-    if are_probes(rows):
+    at = symbols_beside(names, columns, id_column)
+    is_chosen = is_stated or opened.format.id_column or hints.count(rows)[0]
+    if are_probes(rows) or (not is_chosen and _are_other_probes(names, columns, id_column, at)):
         ids = _ids_in(columns, find_gene_ids(names, columns), id_column)
-        # In a text file, Affymetrix's probe sets go by the platform's annotation.
-        is_used = is_stated or not rows[len(rows) // 2].endswith("_at")
-        at = symbols_beside(names, columns, id_column) if is_used else None
         symbols = [] if at is None else vocabulary.without_missing(columns[at])
         return _GeneColumns(id_column, ids, symbols, [], True)
     of_transcripts, transcripts = find_transcripts(names, columns), []
@@ -192,6 +191,19 @@ def _gene_columns(
     }
     id_column, ids = _choose_gene_names(opened, matrix, columns, id_column, is_stated)
     return _GeneColumns(id_column, ids, [], transcripts, True)
+
+
+def _are_other_probes(
+    names: list[str], columns: dict[int, list[str]], chosen: int, symbols_at: int | None
+) -> bool:
+    """Whether ids of a kind that is not known here have a column of symbols beside them."""
+    if symbols_at is None or are_gene_names(columns[chosen]):
+        return False
+    if find_symbols(names, columns, chosen) is not None or find_transcripts(names, columns):
+        return False
+    symbols = _filled(vocabulary.without_missing(columns[symbols_at]))
+    is_sure = "symbol" in names[symbols_at].lower() or share_of_symbols(symbols) > 0.3
+    return is_sure and 2 * len(symbols) > len(columns[chosen])
 
 
 def _ids_in(columns: Mapping[int, list[str]], at: int | None, id_column: int) -> list[str]:
