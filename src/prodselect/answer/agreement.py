@@ -68,7 +68,7 @@ def tally(
             row[union.places_in(part)] = np.arange(len(part.matrix.genes))
     keys, is_shared = list(union.place_of), np.sum(rows >= 0, axis=0) > 1
     drawn = sorted(np.flatnonzero(is_shared), key=lambda at: _draw_order(keys[at]))[:TARGETS]
-    are_near = [union.neighbours_of(union.entries[place].human) for place in drawn]
+    are_near = [union.neighbours_at(int(place)) for place in drawn]
     sums, found = np.zeros((len(drawn), len(union))), []
     counts = np.zeros(sums.shape, np.int16)
     for number in releasing_pages(numbers):

@@ -10,6 +10,7 @@ from prodselect.answer.pooling import Pooled, combine, pool, q_values_of
 from prodselect.answer.scan import CohortScan
 from prodselect.answer.union import GeneUnion
 from prodselect.genes.catalog import HumanGene
+from prodselect.genes.places import Place
 from prodselect.regression.arraytypes import Floats, Indices, Mask
 from prodselect.regression.large_arrays import releasing_pages
 from prodselect.regression.mixed.significance import z_of_correlations
@@ -87,7 +88,20 @@ class Evidence:
 
     @cached_property
     def is_neighbour(self) -> Mask:
-        return self.union.neighbours_of(self.human)
+        if self._target is None:
+            return np.zeros(len(self.union), bool)
+        return self.union.neighbours_at(self._target)
+
+    @property
+    def place(self) -> Place | None:
+        """The target's, in the coordinates of the union's table."""
+        return None if self._target is None else self.union.genomes[0].places[self._target]
+
+    @cached_property
+    def _target(self) -> int | None:
+        """Its number in the union, if it is a gene."""
+        views = (scan.view for scan in self.scans if scan.view.measured.gene)
+        return next((int(self.union.places_in(view.seen)[view.row]) for view in views), None)
 
     @cached_property
     def combined_z(self) -> Floats:

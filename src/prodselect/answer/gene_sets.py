@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from itertools import chain, pairwise, repeat
+from itertools import chain, pairwise
 from pathlib import Path
 from typing import Self
 
@@ -18,6 +18,7 @@ from prodselect.answer.union import GeneUnion
 from prodselect.config.places import BUNDLED_SETS
 from prodselect.genes.catalog import human_genes
 from prodselect.genes.gmt import GO_PROCESSES, read_gmt
+from prodselect.genes.mouse import mouse_genes
 from prodselect.genes.names import parse_name
 from prodselect.regression.arraytypes import Floats, Indices
 from prodselect.regression.large_arrays import releasing_pages
@@ -41,20 +42,18 @@ class SetMatrix:
     def read(cls, places: Sequence[str], union: GeneUnion) -> Self:
         notes = Notes()
         found: dict[str, tuple[str, list[int]]] = {}
+        orthologues = defaultdict(list)  # by human symbol, their numbers in the union
+        for at, entry in enumerate(union.entries):
+            for human in entry.orthologues:
+                orthologues[human.symbol].append(at)
         for place in places:
             is_bundled = place == BUNDLED_SETS
             sets, before = read_gmt(path := GO_PROCESSES if is_bundled else Path(place)), len(found)
             notes.read_local(path)
             names = set[str]().union(*(gene_set.genes for gene_set in sets))
-            # A mouse's Brca1 is only the namesake of the human gene that GO lists.
-            place_of = {
-                name: at
-                for name in names
-                if (at := _place_of(name, union)) is not None
-                and (union.entries[at].human or not is_bundled)
-            }
+            numbers = {name: _numbers_of(name, union, orthologues, is_bundled) for name in names}
             for gene_set in sets:
-                genes = set(map(place_of.get, gene_set.genes, repeat(-1))) - {-1}
+                genes = set(chain.from_iterable(map(numbers.__getitem__, gene_set.genes)))
                 identifier = gene_set.identifier
                 while identifier in found:
                     identifier += " (again)"
@@ -180,11 +179,27 @@ def _broad_scores(sets: SetMatrix, plain_z: Floats) -> Floats:
     return sets.members @ standardized / np.sqrt(k * (1 + TYPICAL_CORRELATION * (k - 1)))
 
 
-def _place_of(gene: str, union: GeneUnion) -> int | None:
-    """By the name that it has in a cohort, or else by any id or symbol of one human gene."""
-    symbol, identifier = parse_name(gene)
-    if (key := (symbol or identifier).casefold()) in union.place_of:
-        return union.place_of[key]
-    catalog = human_genes()
+def _numbers_of(
+    gene: str, union: GeneUnion, orthologues: Mapping[str, list[int]], is_human: bool
+) -> list[int]:
+    """In the union, by the name that a set's gene has in a cohort, or by any id or symbol.
+
+    A human gene stands for its orthologues too, but not for a row that only has its name.
+    """
+    (symbol, identifier), catalog = parse_name(gene), human_genes()
+    if orthologues and not is_human and not (symbol.isupper() and catalog.approved(symbol)):
+        mouse = mouse_genes().with_id(identifier or "-")
+        options = [mouse] if mouse else mouse_genes().candidates(symbol)
+        if (
+            len(options) == 1
+            and (at := union.place_of.get(options[0].identity.casefold())) is not None
+        ):
+            return [at]
+    at = union.place_of.get((symbol or identifier).casefold())
+    if at is not None and not orthologues:
+        return [at] if union.entries[at].human or not is_human else []
     meanings = [human] if (human := catalog.with_id(identifier)) else catalog.meanings(symbol)
-    return union.place_of.get(meanings[0].symbol.casefold()) if len(meanings) == 1 else None
+    current = meanings[0].symbol if len(meanings) == 1 else ""
+    at = union.place_of.get(current.casefold()) if at is None else at
+    is_same = at is not None and (union.entries[at].human or not is_human)
+    return orthologues.get(current, []) + ([at] if at is not None and is_same else [])

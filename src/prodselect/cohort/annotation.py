@@ -1,14 +1,16 @@
 """Which gene each row of the cohort measures."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
-from prodselect.config.schema import load_schema
 from prodselect.config.settings import AnnotationSettings, GeoSettings
 from prodselect.core.errors import InputError, listed
 from prodselect.genes.catalog import human_genes
+from prodselect.genes.forms import is_modified_form
 from prodselect.genes.names import (
+    are_of_gpl96,
     are_probes,
     main_gene,
     original_name,
@@ -16,6 +18,7 @@ from prodselect.genes.names import (
     row_key,
     undecorated,
 )
+from prodselect.genes.places import Place
 from prodselect.geo.access import GeoAccess
 from prodselect.storage.notes import Notes
 
@@ -28,6 +31,8 @@ class RowGene(NamedTuple):
     title: str
     identifier: str = ""  # the gene's Entrez or Ensembl id, if it is given
     shared_by: str = ""  # if it measures several genes, those, as `A /// B`
+    place: Place | None = None
+    may_be_gene: bool = True  # false for a probe that only keeps its own name
 
 
 RowGenes = dict[str, RowGene]
@@ -41,29 +46,43 @@ def annotate(
     geo: GeoSettings,
     notes: Notes,
     symbols: Mapping[str, str] | None = None,
-    is_of_platform: bool = False,
+    platform_of_data: str = "",
 ) -> RowGenes:
     """Find each row's gene in the user's table, in GEO's, or in the row's own name.
 
-    `symbols` are those that the datasets themselves give for their probes. `is_of_platform` says
-    that they are raw arrays or come from GEO.
+    `symbols` are those that the datasets themselves give for their probes. `platform_of_data` is
+    the one that they name, if they are raw arrays or come from GEO.
     """
+    if platform_of_data and not settings.is_platform_set:
+        settings = replace(settings, platform=platform_of_data, is_platform_set=True)
     place, platform = settings.place, settings.platform
     if place is None and symbols and any(symbols.values()):
         notes.decide(
             "Annotation", "used the symbols beside the probes", "no other is set", "annotation"
         )
-        return {row: _row_gene(symbols.get(row, ""), "", "") for row in rows}
+        # The rows of a dataset without symbols may be genes already.
+        as_genes = {} if are_probes(rows) else _as_genes(rows, {}, Notes())
+        genes = {row: _row_gene(symbols.get(row, ""), "", "") for row in rows}
+        genes |= {row: gene for row, gene in as_genes.items() if row not in symbols}
+        return _with_forms_apart(genes, notes)
     cores = undecorated(rows) if place in (None, "none") else {}
     # A platform that the user or GEO names may have an annotation of just such ids.
-    is_of_platform |= platform != load_schema()["properties"]["platform"]["default"]
-    if cores and place is None and not (is_of_platform and are_probes(rows)):
+    if cores and place is None and not (settings.is_platform_set and are_probes(rows)):
         return _unwrapped(rows, cores, notes)
-    if place is None:
-        place = "geo" if are_probes(rows) else "none"
-        choice = f"used GEO's for {platform}" if place == "geo" else "took the rows as genes"
-        reason = f"rows such as {rows[0]} look like {'probe sets' if place == 'geo' else 'genes'}"
-        notes.decide("Annotation", choice, reason, "annotation")
+    if place is None and not are_probes(rows):
+        place, reason = "none", f"rows such as {rows[0]} are no probe sets"
+        notes.decide("Annotation", "took the rows by their names", reason, "annotation", place)
+    elif place is None and (settings.is_platform_set or are_of_gpl96(rows)):
+        place, reason = "geo", f"rows such as {rows[0]} look like its probe sets"
+        value = None if cores else place
+        notes.decide("Annotation", f"used GEO's for {platform}", reason, "annotation", value)
+    elif place is None:
+        choice = f"kept rows such as {rows[0]} under their own names"
+        reason = "nothing says which genes or which platform they stand for"
+        notes.decide("Annotation", choice, reason, "annotation or platform")
+        return {row: RowGene(row, "", may_be_gene=False) for row in rows}
+    if place == "none" and _is_numbering(rows):
+        return {row: RowGene(row, "", may_be_gene=False) for row in rows}
     if place == "none":
         genes = _as_genes(rows, {}, notes)
         for row, core in cores.items():  # it keeps its name, but is known as that gene too
@@ -87,6 +106,21 @@ def annotate(
     if cores and 2 * table["probe_set"].isin(rows).sum() < len(rows):
         return _unwrapped(rows, cores, notes)
     return _match(rows, table, path, notes)
+
+
+def _is_numbering(rows: Sequence[str]) -> bool:
+    """Most small numbers are Entrez ids too, but those have gaps between them."""
+    return list(rows) in ([str(at + first) for at in range(len(rows))] for first in (0, 1))
+
+
+def _with_forms_apart(genes: RowGenes, notes: Notes) -> RowGenes:
+    """A gene's rows become one, but HER2_pY1248 is another measurement than HER2."""
+    forms = [row for row, found in genes.items() if found.gene != row and is_modified_form(row)]
+    if not forms or are_probes(list(genes)):
+        return genes
+    reason = "they name modified forms, which are other measurements than their genes"
+    notes.decide("Annotation", f"kept {listed(forms)} under their own names", reason)
+    return genes | {row: RowGene(row, genes[row].title, place=genes[row].place) for row in forms}
 
 
 def _unwrapped(rows: Sequence[str], cores: Mapping[str, str], notes: Notes) -> RowGenes:
@@ -121,14 +155,21 @@ def _read(path: Path, settings: AnnotationSettings, notes: Notes) -> "pd.DataFra
 
 def _match(rows: Sequence[str], table: "pd.DataFrame", path: Path, notes: Notes) -> RowGenes:
     entries = list(zip(*(table[c] for c in ("probe_set", "gene", "title", "entrez")), strict=True))
-    by_probe = {row_key(probe): _row_gene(*rest) for probe, *rest in entries}
+    places = list(table["place"]) if "place" in table else [None] * len(table)
+    by_probe = {
+        row_key(probe): _row_gene(*rest)._replace(place=place)
+        for (probe, *rest), place in zip(entries, places, strict=True)
+    }
     titles = {gene.casefold(): title for _, gene, title, _ in entries if gene}
     as_probes = sum(row_key(row) in by_probe for row in rows)
     names = set(map(row_key, titles))  # the rows may be the sums of its transcripts
     as_genes = sum(row_key(parse_name(row).symbol or row) in names for row in rows)
-    if as_genes > as_probes:
-        notes.decide(str(path), "used only its gene titles", "the rows are genes already")
-        return _as_genes(rows, titles, notes)
+    if as_genes > as_probes or (
+        as_probes and table["probe_set"].equals(table["gene"]) and any(places)
+    ):
+        used = "titles and places" if any(places) else "titles"
+        notes.decide(str(path), f"used only its gene {used}", "the rows are genes already")
+        return _placed(_as_genes(rows, titles, notes), table["gene"], places)
     # A few ids of one layout can equal those of another by chance, and mean other genes.
     if as_probes < _LEAST_MATCHED * min(len(rows), len(by_probe)):
         raise InputError(
@@ -141,7 +182,18 @@ def _match(rows: Sequence[str], table: "pd.DataFrame", path: Path, notes: Notes)
         notes.warn(
             str(path), f"gave no gene to {unlisted:,} of {len(rows):,} rows", reason, "annotation"
         )
-    return {row: by_probe.get(row_key(row), RowGene("", "")) for row in rows}
+    genes = {row: by_probe.get(row_key(row), RowGene("", "")) for row in rows}
+    return _with_forms_apart(genes, notes)
+
+
+def _placed(genes: RowGenes, names: Iterable[str], places: Sequence[Place | None]) -> RowGenes:
+    given = {row_key(name): place for name, place in zip(names, places, strict=True) if place}
+    if not given:
+        return genes
+    return {
+        row: found._replace(place=given.get(row_key(found.gene)) or given.get(row_key(row)))
+        for row, found in genes.items()
+    }
 
 
 def _row_gene(cell: str, title: str, identifier: str) -> RowGene:

@@ -12,6 +12,7 @@ from typing import Literal, Self
 from prodselect.core.errors import InputError
 from prodselect.core.wording import listing
 from prodselect.genes.catalog import HumanGene, human_genes
+from prodselect.genes.forms import is_another_measurement
 from prodselect.genes.mouse import NonhumanGene, mouse_genes
 from prodselect.genes.names import (
     are_other_genes,
@@ -24,6 +25,7 @@ from prodselect.storage.json_files import read_json, write_json
 
 _FILE, _ROWS = "genes.json", "rows.json"
 _SEPARATOR = re.compile(r"(?<=.)[\W_]")
+_SECOND_ROW = re.compile(r"[\W_](v|dup|copy|rep|probe)[\W_]?\d*\)?$", re.IGNORECASE)
 
 
 class AmbiguousNameError(InputError):
@@ -91,8 +93,10 @@ class GeneIndex:
     def twins_of(self, gene: str) -> list[str]:
         """Other rows that stand for the same gene under another name."""
         stem = re.split(r"[._ (]", gene)[0]
-        is_symbol = stem != gene and stem.isupper() and human_genes().approved(stem)
-        keys = gene.casefold(), self.identity(gene), (stem if is_symbol else gene).casefold()
+        is_symbol = stem != gene and (stem.isupper() or self.row_kind in ("human", "mouse"))
+        is_symbol = is_symbol and not is_another_measurement(gene)
+        stem = stem if is_symbol and human_genes().approved(stem) else gene
+        keys = gene.casefold(), self.identity(gene), stem.casefold()
         twins = (name for key in keys for name in self._rows_by_stem.get(key, ()))
         return [
             name
@@ -107,7 +111,12 @@ class GeneIndex:
             parse_name(gene).symbol, *(self.genes[row].identifier for row in (name, gene))
         ):
             return True
-        return self.identity(name) not in keys and bool(human_genes().meanings(name))
+        if self.identity(name) in keys:
+            return False
+        if self.row_kind == "other" and not human_genes().approved(keys[2]):
+            return not _SECOND_ROW.search(name)  # glucose 6-phosphate is no second row of glucose
+        is_known = self.genes[name].nonhuman or human_genes().meanings(name)
+        return bool(is_known) or is_another_measurement(name)
 
     def find(self, target: str, suggest: bool = True) -> str:
         """The cohort's name for `target`, which may be any symbol, alias or id of the gene."""
@@ -209,4 +218,7 @@ class GeneIndex:
         spelling = {name.upper(): name for name in names}
         if near := difflib.get_close_matches(target.upper(), spelling, 5):
             return f"Did you mean {', '.join(spelling[name] for name in near)}?"
-        return f"{examples} If those are probe sets, set annotation to a table of their genes."
+        return (
+            f"{examples} If those are probe sets, set annotation to a table of their genes, or "
+            "platform to their GEO platform."
+        )

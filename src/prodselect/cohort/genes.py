@@ -8,6 +8,7 @@ import numpy as np
 
 from prodselect.cohort.annotation import RowGenes
 from prodselect.cohort.gene_index import GeneEntry
+from prodselect.cohort.unknown_rows import check_for_other_rows
 from prodselect.core.errors import InputError, listed
 from prodselect.genes.catalog import HumanGene
 from prodselect.genes.mouse import NonhumanGene
@@ -62,7 +63,8 @@ def collapse_to_genes(
     vectors = (np.add.reduceat(column[rows], starts) / counts for column in probe_sets.columns())
     matrix = SpooledMatrix("gene", genes, probe_sets.samples, vectors, scratch)
     firsts = [annotation[features[rows_of[gene][0]]] for gene in genes]
-    identified = identify_rows(genes, [first.identifier for first in firsts])
+    names = [gene * first.may_be_gene for gene, first in zip(genes, firsts, strict=True)]
+    identified = identify_rows(names, [first.identifier for first in firsts])
     entries = {}
     for gene, first, known in zip(genes, firsts, identified, strict=True):
         row_names = [features[row] for row in rows_of[gene]]
@@ -74,7 +76,11 @@ def collapse_to_genes(
             parse_name(first.identifier).identifier,
             sorted(unmeasured),
             known if isinstance(known, NonhumanGene) else None,
+            first.place,
         )
+    as_named = {row: entries[row] for row in features if row in entries}  # not by an annotation
+    if 2 * len(as_named) > len(entries):
+        check_for_other_rows(as_named, notes)
     return matrix, entries
 
 
@@ -87,7 +93,7 @@ def explain_absences(
     """
     lost: dict[tuple[str, str], str] = {}  # by symbol and id
     reasons = {}
-    for row, (gene, _, identifier, shared_by) in annotation.items():
+    for row, (gene, _, identifier, shared_by, *_) in annotation.items():
         for name in filter(None, map(str.strip, shared_by.split("///"))):
             lost.setdefault(
                 (name, ""),

@@ -1,14 +1,18 @@
 """The bundled table of human genes."""
 
 import gzip
+import re
 from collections import defaultdict
 from collections.abc import Iterable
 from functools import cache, cached_property
+from statistics import median
 from typing import NamedTuple
 
 from prodselect.core.install import ROOT
 
 HUMAN_GENES = ROOT / "resources/genes/human_genes.tsv.gz"
+FAR_FROM_BAND = 10_000_000  # bases, from the median start of its genes
+_CHROMOSOME = re.compile(r"(?:^|\|)(\d+|X|Y)")
 _HYPHENS = str.maketrans("._", "--")
 
 
@@ -31,6 +35,7 @@ class GeneCatalog:
             _, symbol, title, kind, _, _, _, _, band, chromosome, start = line.split("\t")
             place = int(start) if start.strip() else None
             self._genes.append(HumanGene(symbol, title, kind, band, chromosome, place))
+        _trust_bands(self._genes)
         self._approved = {gene.symbol.upper(): gene for gene in self._genes}
 
     @cached_property
@@ -88,6 +93,22 @@ class GeneCatalog:
             if not self.approved(name) and len(genes := self.candidates(name)) == 1:
                 names[genes[0].symbol].append(name)
         return names
+
+
+def _trust_bands(genes: list[HumanGene]) -> None:
+    """Drop each start that contradicts its gene's band: it is that of a copy of the gene."""
+    by_band = defaultdict(list)
+    for at, gene in enumerate(genes):
+        if gene.band and gene.start is not None:
+            by_band[gene.band, gene.chromosome].append((at, gene.start))
+    for (band, chromosome), members in by_band.items():
+        middle, named = median(start for _, start in members), _CHROMOSOME.findall(band)
+        is_elsewhere = named and chromosome not in named
+        for at, start in members:
+            if is_elsewhere:
+                genes[at] = genes[at]._replace(chromosome=named[0], start=None)
+            elif abs(start - middle) > FAR_FROM_BAND and len(members) > 2:
+                genes[at] = genes[at]._replace(start=None)
 
 
 @cache

@@ -30,6 +30,7 @@ _NUMBERED = re.compile(
     r"(.+?)(?:(\.\.\.)\d+|(?:[._#-]|__|[._-]dup)(?:\d|20\d|(\d\d+))|_dup| \(\d\))"
 )
 _PROBE = re.compile(r".*_[as]t|affx.*|ilmn_\d+|a_\d+_p\d+", re.IGNORECASE)
+_AFFYMETRIX = re.compile(r"X?(\d{1,9})(?:_[a-z])?_at", re.IGNORECASE)
 _TRANSCRIPT = re.compile(r"(ENS[A-Z]*T\d{6,}|[NX][MR]_\d+|uc\d{3}[a-z]{3}(?=\.)).*", re.IGNORECASE)
 _NAMED_TRANSCRIPT = re.compile(r"(.+)-([02]\d\d)")  # BRCA1-201
 _DECORATED = re.compile(r"(\D*?)(ENS[A-Z]*G\d{6,}(?:\.\d+)?|\d+)(\D*)", re.IGNORECASE)
@@ -59,6 +60,13 @@ def are_probes(rows: Sequence[str]) -> bool:
     numbers = [row for row in rows if row.isdecimal()]
     count = sum(bool(_PROBE.fullmatch(row)) for row in rows)
     return 2 * (count + (0 if are_entrez_ids(numbers) else len(numbers))) > len(rows)
+
+
+def are_of_gpl96(rows: Sequence[str]) -> bool:
+    """Whether nearly all rows are probe sets of HG-U133A, whose numbers no other chip keeps to."""
+    found = map(_AFFYMETRIX.fullmatch, (row for row in rows if not row.upper().startswith("AFFX")))
+    are_in = [bool(probe and 200_000 <= int(probe[1]) <= 222_384) for probe in found]
+    return sum(are_in) > 0.8 * len(are_in)  # it also has 300 from an older chip
 
 
 def are_transcripts(rows: Sequence[str]) -> bool:

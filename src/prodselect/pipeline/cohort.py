@@ -4,6 +4,7 @@ The workflow runs them as jobs, and `cohort_in_memory` runs them in turn. A step
 matrix spills it to a nameless file in `scratch`, which is the temporary folder by default.
 """
 
+import re
 from collections.abc import Sequence
 from copy import deepcopy
 from dataclasses import replace
@@ -86,8 +87,13 @@ def annotate_rows(
     for name in dict.fromkeys(sample.dataset for sample in members):
         symbols.update(datasets[name].symbols)
         identifiers.update(datasets[name].gene_ids)
-    is_of_platform = any(sample.array or "platform_id" in sample.fields for sample in members)
-    genes = annotate(all_features(members, datasets), settings, geo, notes, symbols, is_of_platform)
+    named = {
+        settings.platform if sample.array else sample.value("platform_id").upper()
+        for sample in members
+    } - {""}
+    platform = named.pop() if len(named) == 1 else ""
+    platform = platform if re.fullmatch(r"GPL\d+", platform) else ""
+    genes = annotate(all_features(members, datasets), settings, geo, notes, symbols, platform)
     for row, identifier in identifiers.items():
         if row in genes and not genes[row].identifier:
             genes[row] = genes[row]._replace(identifier=identifier)

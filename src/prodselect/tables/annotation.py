@@ -1,6 +1,7 @@
 """Annotation tables: which gene each probe set measures."""
 
 import re
+from collections import defaultdict
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -11,6 +12,7 @@ from prodselect.core.decisions import Decision
 from prodselect.core.errors import InputError, listed
 from prodselect.genes.assignments import HEADINGS, are_assignments
 from prodselect.genes.names import are_transcripts
+from prodselect.genes.places import Place
 from prodselect.tables import vocabulary
 from prodselect.tables.gene_columns import (
     find_gene_ids,
@@ -19,6 +21,7 @@ from prodselect.tables.gene_columns import (
     with_assignments_split,
 )
 from prodselect.tables.opening import OpenTable, open_table
+from prodselect.tables.places import first_place, read_places
 from prodselect.tables.records import MAX_RECORD_BYTES, Records, read_records
 from prodselect.tables.symbols import repair_date_symbols
 from prodselect.tables.transcripts import find_transcripts
@@ -31,7 +34,10 @@ _BETWEEN_GENES = re.compile(r"///|[,;|]")
 
 @dataclass(frozen=True)
 class Annotation:
-    """`table` has a row a probe set, and the text columns probe_set, gene, entrez and title."""
+    """`table` has a row a probe set, and the text columns probe_set, gene, entrez and title.
+
+    If the file gives chromosomes and starts, the column `place` has them.
+    """
 
     table: pd.DataFrame
     decisions: list[Decision]
@@ -42,8 +48,9 @@ def read_annotation_table(path: str | Path, format: TableFormat = _DETECT) -> An
         records = read_records(opened, _ID_NAMES, is_data=_is_data)
     records.names, columns = with_assignments_split(records.names, dict(enumerate(records.columns)))
     records.columns = list(columns.values())
-    gene_column = _gene_column(opened, records)
-    id_column = _id_column(opened, records, gene_column)
+    places = read_places(opened, records)
+    gene_column = _gene_column(opened, records, bool(places))
+    id_column = _id_column(opened, records, gene_column, bool(places))
     missing = vocabulary.MISSING_TEXT | {word.lower() for word in format.missing}
     others = [
         "" if at in (id_column, gene_column) else name for at, name in enumerate(records.names)
@@ -83,6 +90,13 @@ def read_annotation_table(path: str | Path, format: TableFormat = _DETECT) -> An
         columns=["probe_set", "gene", "entrez", "title"],
         dtype=str,
     )
+    if places:
+        by_row = defaultdict[str, list[Place]](list)
+        for (row, *_), place in zip(rows, places, strict=True):
+            by_row[row] += [place] if place else []
+        table["place"] = pd.Series(
+            [first_place(by_row[row]) for row in table["probe_set"]], dtype=object
+        )
     return Annotation(table, opened.decisions)
 
 
@@ -96,7 +110,7 @@ def _join(pieces: list[str], missing: frozenset[str] = frozenset({""})) -> str:
     return _JOIN.join(dict.fromkeys(piece for piece in stripped if piece.lower() not in missing))
 
 
-def _gene_column(opened: OpenTable, records: Records) -> int:
+def _gene_column(opened: OpenTable, records: Records, has_places: bool) -> int:
     format = opened.format
     if format.gene_column:
         at = vocabulary.named_column(records.names, format.gene_column, "gene_column", opened)
@@ -108,6 +122,8 @@ def _gene_column(opened: OpenTable, records: Records) -> int:
         options = symbols_beside(records.names, columns, ids), find_gene_ids(records.names, columns)
         last = 1 - ids if len(columns) == 2 else None
         found = next((column for column in (*options, last) if column not in (None, ids)), None)
+    if found is None and has_places:  # it may give nothing but the rows' places
+        found = vocabulary.find_column(records.names, (*vocabulary.FEATURE, ""))
     if found is None:
         raise InputError(
             f"{opened.name} has no column called 'Gene Symbol' or the like, only "
@@ -117,7 +133,7 @@ def _gene_column(opened: OpenTable, records: Records) -> int:
     return found
 
 
-def _id_column(opened: OpenTable, records: Records, gene_column: int) -> int:
+def _id_column(opened: OpenTable, records: Records, gene_column: int, has_places: bool) -> int:
     names, format = records.names, opened.format
     if format.id_column:
         return vocabulary.named_column(names, format.id_column, "id_column", opened)
@@ -138,6 +154,8 @@ def _id_column(opened: OpenTable, records: Records, gene_column: int) -> int:
     if not names[0] and gene_column != 0:
         opened.decide("took the ids from column 1", "it holds the row names", "id_column")
         return 0
+    if has_places:
+        return gene_column
     raise InputError(
         f"{opened.name} has no column called 'ID', 'Probe Set ID' or the like, only "
         f"{listed(names, 10)}. Set {format.setting('id_column')} to the one with the probe sets."

@@ -17,8 +17,8 @@ if TYPE_CHECKING:
 def meaning_of(row: str, entry: "GeneEntry", subject: str) -> list[Decision]:
     """Which gene a row stands for, if several genes have or had its name."""
     options = human_genes().candidates(row)
-    others = [gene.symbol for gene in options if gene != entry.human]
-    if not others or (len(options) == 1 and not entry.human):
+    others = [gene.symbol for gene in options if gene.symbol != entry.current_symbol]
+    if not others or entry.nonhuman or (len(options) == 1 and not entry.human):
         return []
     if not entry.human:
         choice = f"took the row {row} for no known gene"
@@ -92,7 +92,7 @@ class GeneTarget(Target):
                 return gene
             if identity in index.surest_rows:
                 return index.surest_rows[identity]
-            if not any(entry.human for entry in index.genes.values()):
+            if not any(entry.known for entry in index.genes.values()):
                 cause += (
                     f" under that name, and its rows have names such as {cohort.matrix.genes[0]}"
                 )
