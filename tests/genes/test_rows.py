@@ -158,6 +158,13 @@ def test_a_platforms_annotation_is_fetched_only_if_something_names_it(
         annotate(rows, run.cohort.annotation, run.geo, Notes(), None, of_data)
 
 
+@pytest.mark.parametrize(("heading", "kind"), [("EntrezGeneID", "gene"), ("id", "other")])
+def test_unknown_numbers_are_genes_if_their_heading_says_so(heading, kind, tmp_path):
+    values = table_of(map(str, range(9_000_000, 9_000_060, 2))).T.rename_axis(heading)
+    (cohort,) = Study({"a": saved(values, tmp_path / "a.tsv")}, **OFFLINE).cohorts
+    assert (cohort.index.row_kind, list(cohort.index.genes)) == (kind, list(values.index))
+
+
 @pytest.mark.parametrize("probe", ["MMT{:08}", "14{:05}_at", "ILMN_{}"])
 def test_a_tables_own_symbols_name_its_probes(probe, tmp_path):
     symbols = [*(gene[0] for gene in MICE), "Trp53", ""]

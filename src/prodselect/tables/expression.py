@@ -175,6 +175,7 @@ def _gene_columns(
     is_chosen = is_stated or opened.format.id_column or hints.count(rows)[0]
     if are_probes(rows) or (not is_chosen and _are_other_probes(names, columns, id_column, at)):
         ids = _ids_in(columns, find_gene_ids(names, columns), id_column)
+        ids = ids or list(rows) * ("entrez" in names[id_column].lower())
         symbols = [] if at is None else vocabulary.without_missing(columns[at])
         return _GeneColumns(id_column, ids, symbols, [], True)
     of_transcripts, transcripts = find_transcripts(names, columns), []
