@@ -18,7 +18,7 @@ _SCALES = {
     "linear": "linear values, put on a log2 scale",
     "counts": "read counts, corrected for depth and put on a log2 scale",
     "log_counts": "logarithms of read counts, corrected for depth",
-    "tpm": "TPM, FPKM or CPM, put on a log2 scale",
+    "tpm": "amounts such as TPM, put on a log2 scale",
     "zscores": "standardized values",
 }
 
