@@ -12,7 +12,7 @@ from support.tumours import NEIGHBOURS, PARTNERS, gene_names, study_of, tumours
 from prodselect import Study, load_genes
 from prodselect.answer.union import GeneUnion, arm_of
 from prodselect.cohort.annotation import annotate
-from prodselect.cohort.gene_index import GeneEntry
+from prodselect.cohort.gene_index import GeneEntry, GeneIndex
 from prodselect.cohort.unknown_rows import check_for_other_rows
 from prodselect.core.errors import InputError
 from prodselect.genes.catalog import human_genes
@@ -192,6 +192,8 @@ def test_an_annotations_places_overrule_ours(spell, form, tmp_path):
     assert study.cohorts[0].index.places_from == "annotation"
     assert neighbours(study, names[0]) == {names[2]}
     assert GeneUnion(study.cohorts).table.at[names[2], "start"] == 9e6
+    study.cohorts[0].index.save(tmp_path)
+    assert GeneIndex.load(tmp_path).genes == study.cohorts[0].index.genes
 
 
 def test_human_genes_keep_their_arms_where_an_annotation_agrees_or_is_silent(tmp_path):

@@ -15,7 +15,7 @@ PARTNERS, NEIGHBOURS, BROAD = ["DTL", "PGAP1"], ["NBR1", "BECN1"], "GATA3"
 @cache
 def _placed_genes():
     known = sorted({gene for process in read_gmt(GO_PROCESSES)[:400] for gene in process.genes})
-    return [gene for gene in known if (human := human_genes().approved(gene)) and human.start]
+    return [gene for gene in known if (human := human_genes().approved(gene)) and human.chromosome]
 
 
 @cache
