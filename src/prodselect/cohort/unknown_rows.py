@@ -31,7 +31,8 @@ def check_for_other_rows(entries: Mapping[str, GeneEntry], notes: Notes) -> None
             continue
         rate = (len(odd) - len(block) + 1) / (len(names) - len(block) + 1)
         is_at_an_end = block[0] < LONGEST_STEP or block[-1] >= len(names) - LONGEST_STEP
-        places = 2 if is_at_an_end else len(names)
+        # Fields are seldom put among the genes, so a block there needs ten times the evidence.
+        places = 2 if is_at_an_end else 10 * len(names)
         if places * rate * (LONGEST_STEP * rate) ** (len(block) - 1) >= CHANCE:
             continue
         # The alphabet, or their place on the genome, brings the genes of a family together.
