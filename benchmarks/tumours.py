@@ -73,12 +73,13 @@ def print_errors(results):
     lasso = by_method["Lasso"]
 
     def error(rows, measure):
-        wins = "" if rows is lasso else f" ({(rows[measure] < lasso[measure] - 1e-9).sum()})"
-        return f"{rows[measure].mean():.2f}{wins}"
+        gap = (rows[measure] - lasso[measure]).round(9)
+        score = "" if rows is lasso else f" ({(gap < 0).sum()}:{(gap > 0).sum()})"
+        return f"{rows[measure].mean():.2f}{score}"
 
     order = sorted(by_method, key=lambda name: ORDER.index(name.partition(",")[0]))
     print_table(
-        f"Means over {len(lasso)} draws, and how many have a lower error than the Lasso. "
+        f"Means over {len(lasso)} draws, and wins : losses against the Lasso. "
         f"The mean alone has {lasso['mean_only'].mean():.2f}.",
         (
             {

@@ -7,7 +7,7 @@ tables: [1, 2, 3, 4, 5, 6, 7]
 # The paper uses 100. The run time grows in proportion to this number.
 replicates: 100
 
-# `written` follows the paper's text. `inferred` also reports four changes that were chosen to fit
+# `written` follows the paper's text. `inferred` makes four changes that were chosen to fit
 # the paper's tables. Three of them contradict its text: see docs/reproduction.md.
 reading: written
 

@@ -52,4 +52,4 @@ def test_the_bundled_cohorts_tell_patterns_from_places_and_partners(bundled_once
     assert len(pten.layers.neighbours) > 5 * len(pten.layers.partners)
     assert not esr1.cohorts["disagrees"].any()
     shown = re.search(r"```text\n(.*?)```", (ROOT / "docs/targets.md").read_text(), re.S)[1]
-    assert str(study.find({"name": "grade", "field": "grade"})).startswith(shown)
+    assert shown.strip() in " ".join(str(study.find({"name": "grade", "field": "grade"})).split())

@@ -1,5 +1,7 @@
 """The one answer: genes that hold in other cohorts, and none where there is only noise."""
 
+import re
+
 import pytest
 from support.analyses import Analysis
 from support.runs import ROOT, planted_cohort
@@ -20,7 +22,7 @@ def test_cohorts_of_any_source_confirm_the_planted_genes_or_say_why_they_cannot(
     text = analysis.said()
     assert confirmed(analysis.answers["BRCA1"]) == {"PERLD1", "G2"}
     assert "BRCA1 has 1 partner and 1 neighbour" in text
-    assert "Left out lacking, because it does not measure BRCA1" in text
+    assert re.search(r"lacking: [^.]*left out, because it does not measure BRCA1\.", text)
     assert "Left out same, because it has fewer than 10 samples" in text
 
 
@@ -32,7 +34,8 @@ def test_a_cohort_listed_twice_counts_once_and_gaps_and_ids_reach_the_answer():
     text = " ".join(str(answer).split())
     assert confirmed(answer) == {"RAD51"}
     assert "Left out c, because it has fewer than 10 samples" in text
-    assert "it has no value in S03" in text
+    assert re.search(r"^a: 60 samples;[^.]*; 5\d samples used\.", text)
+    assert "it has no value in S03" in str(answer.decisions)
 
 
 def assert_no_finding(answer):

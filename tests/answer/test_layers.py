@@ -188,7 +188,7 @@ def test_a_small_panel_says_so_and_leads_with_the_broad_layer():
     answer = study_of(frame).find("BRCA1")
     lines = str(answer).splitlines()
     assert (answer.layers.leads_with_broad, answer.layers.broad[0]) == (True, "DTL")
-    assert lines[2].startswith("Broad:")
+    assert next(line for line in lines if line.startswith(("Broad:", "Partners:")))[0] == "B"
     assert "too small for the mixed model" in " ".join(lines)
 
 

@@ -83,7 +83,7 @@ def test_a_covariate_or_a_target_that_a_cohort_lacks_is_a_warning():
     sheets = {"north": {"batch": batches, "it": high("north")}, "south": {"lot": batches}}
     study = study_of(sheets, covariates=["batch"])
     (warning,) = study.find(DRIVER).warnings
-    assert "south, Covariate batch: not adjusted for" in warning
+    assert "south, Covariate batch: left out" in warning
     assert study.find(TRAIT).warnings == ["Left out south, because it has no field it."]
 
 

@@ -252,7 +252,7 @@ def test_a_sheet_with_repeated_headings_and_two_rows_a_sample():
 def test_a_sheet_may_name_the_samples_in_another_column_and_have_a_stray_word(select):
     sheet = pd.DataFrame({"sample": range(60), "run": CLEAN.columns, "age": [">89", *range(59)]})
     flags = "--sample-sheet", saved(sheet, "sheet.tsv", index=False), "--covariates", "age"
-    assert "numeric, with '>89' as missing" in select(FORMS / "clean.tsv", *flags)[1]
+    assert "left out >89 (1) in age" in select(FORMS / "clean.tsv", *flags)[1]
 
 
 @pytest.mark.parametrize(

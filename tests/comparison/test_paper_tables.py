@@ -158,6 +158,8 @@ def test_covariates_as_z_equal_the_selector_given_that_matrix(in_tmp_path):
     assert ours.q == 2
     assert {"G5", "G6"} & set(lasso.genes)
     assert "Z held site" in analysis.said()
+    united = Analysis(config | {"covariates": ["site"], "selector": {"union": True}})
+    assert "That is ignored by Covariates and Lasso" in united.said()
     with pytest.raises(InputError, match="Name a field of the samples under covariates"):
         Analysis(config)
 

@@ -2,6 +2,7 @@
 
 import gzip
 import pickle
+import re
 import subprocess
 import sys
 from pathlib import Path
@@ -49,10 +50,18 @@ def test_a_pickled_mixed_model_keeps_its_evidence(release):
     assert {0, 1} <= {column for found in selector.credible_sets_ for column in found}
 
 
+def findings(summary):
+    """The layers' paragraphs. The made-up rows are no longer called genes."""
+    text = " ".join(str(summary).split()).replace(" row", " gene")
+    return re.findall(r"(?:Broad|Partners|Subgroups): .*?(?= [A-Z]\w+: (?:\d|No|T|R|L|S)|$)", text)
+
+
 def test_a_pickled_answer_prints_and_writes_its_page(stored):
     for answer, printed in stored["answers"].items():
         assert type(answer) is prodselect.Answer
-        assert str(answer) == printed == str(pickle.loads(pickle.dumps(answer)))
+        assert findings(answer) == findings(printed) != []
+        assert str(answer) == str(pickle.loads(pickle.dumps(answer)))
+        assert "too small for the mixed model" in answer.warnings[-1]
     answer, _ = stored["answers"]
     answer.to_html("page.html")
     assert answer.symbol_of("G1") in Path("page.html").read_text("utf-8")
@@ -63,8 +72,8 @@ def test_a_pickled_study_gives_its_answers_again(stored):
     assert "equal_length=7" in repr(study.settings)
     for question, (then, printed) in zip(questions, stored["answers"].items(), strict=True):
         now = study.find(*question)
-        assert str(now) == printed
-        assert vars(now).keys() == vars(then).keys()
+        assert findings(now) == findings(printed)
+        assert vars(now).keys() >= vars(then).keys()
         for table in "genes", "evidence", "gene_sets", "cohorts":
             old = getattr(then, table)  # what is sampled may differ between processors
             old = old.drop(columns=old.filter(regex="probability|credible").columns)

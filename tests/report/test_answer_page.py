@@ -28,14 +28,15 @@ def test_the_answer_comes_before_the_comparison(in_tmp_path, tmp_path):
 def test_the_answer_fits_a_terminal_whatever_the_names(names):
     answer = planted_answer(names={"G1": f"a{names[0]}", "G2": f"b{names[1]}"})
     lines = summary_text([answer], {}, DEFAULTS).split("\n")
-    assert len(lines) <= 16
+    assert len(lines) <= 20
     assert all(len(line) <= 160 and line.isprintable() for line in lines)
 
 
 def test_many_targets_get_a_line_each():
     answers = [planted_answer(f"T{k}") for k in range(20)]
     lines = summary_text(answers, {}, DEFAULTS).splitlines()
-    assert [line.split()[0] for line in lines[:20]] == [f"T{k}" for k in range(20)]
+    assert lines[0].startswith("mine: 40 samples")
+    assert [line.split()[0] for line in lines[2:22]] == [f"T{k}" for k in range(20)]
 
 
 def test_odd_names_are_drawn_as_they_are(tmp_path):

@@ -203,13 +203,13 @@ def test_licm_finds_the_neighbour_of_erbb2(example):
     assert selected(example, "licm", "ERBB2").loc["GRB7", "stability"] > 0.5
 
 
-def test_the_run_ends_with_the_comparison(example):
+def test_the_run_prints_the_papers_tables(example):
     printed = (example / "printed.txt").read_text()
     cmse = table(example, "BRCA1/cmse").set_index("method").loc["lasso", "cmse"]
     assert f"{cmse:.3f}" in printed
     assert "not frozen RMA" in printed
     assert "Selecting genes..." in printed
-    assert len(printed.splitlines()) <= 90  # for two targets
+    assert len(printed.splitlines()) <= 240  # for two targets, each with three tables
     assert "out/report.html" in printed
 
 

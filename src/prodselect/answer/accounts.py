@@ -10,6 +10,7 @@ from prodselect.answer.evidence import Evidence
 from prodselect.answer.scan import CohortScan
 from prodselect.cohort.account import CohortAccount
 from prodselect.cohort.cohort import Cohort
+from prodselect.core.wording import count_of
 
 
 def cohort_table(cohorts: CohortSet, outcomes: list[Outcome], evidence: Evidence) -> pd.DataFrame:
@@ -52,6 +53,8 @@ def account_of(cohort: Cohort, evidence: Evidence, table: pd.DataFrame) -> Cohor
         decisions = (d for d in scans[0].view.decisions if not d.is_warning and len(scans) == 1)
         reading = [decision.choice for decision in decisions]
         reading += [f"scanned in {len(scans):,} parts"] * (len(scans) > 1)
+        used = sum(scan.view.y.size for scan in scans)
+        reading += [f"{count_of(used, 'sample')} used"] * (used != len(cohort.matrix.samples))
     return replace(
         account,
         target_rows=cohort.index.genes[genes[0]].probe_sets if genes else [],

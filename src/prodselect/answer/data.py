@@ -9,6 +9,7 @@ from prodselect.answer.layers import Layers
 from prodselect.cohort.account import CohortAccount
 from prodselect.core.decisions import Decision
 from prodselect.genes.catalog import HumanGene
+from prodselect.genes.places import Place
 
 HAZARD_RATIO, DIFFERENCE, SLOPE = "hazard_ratio", "log2_difference", "log2_per_unit"
 CRITICAL_VALUE = NormalDist().inv_cdf(0.975)  # of a 95% interval, in standard errors
@@ -49,6 +50,7 @@ class AnswerData:
     decisions: list[Decision]
     chains_agree: bool
     outcome_warnings: tuple[str, ...] = ()
+    place: Place | None = None
 
     def symbol_of(self, gene: str) -> str:
         """Today's symbol of a gene, or its own name if it has none.

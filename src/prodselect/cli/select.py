@@ -58,8 +58,11 @@ def _selected(method: Method, view: TargetView) -> Rows:
     if fit.at_size_limit:
         _note("The limit on a fit's size ended the search, so this list is likely too long.")
     if not fit.genes and method.alternatives:
+        removed = (
+            "what the covariates explain" if method.needs_covariates else "what many genes share"
+        )
         _note(
-            "It first removes what many genes share, and that holds "
+            f"It first removes {removed}, and that holds "
             f"{fit.target_share_removed:.0%} of the target's variance. "
             f"--method {method.alternatives} may find more."
         )

@@ -148,7 +148,12 @@ def _with_shared(
 
     specific, shared = settings.covariates, settings.shared_covariates
     for name in filterfalse(has, shared.names):
-        notes.warn(f"Covariate {name}", "not adjusted for", "no sample has that field", "fields")
+        notes.warn(
+            f"Covariate {name}",
+            "left out, and so not adjusted for",
+            "no sample has that field",
+            "fields",
+        )
     names = tuple(dict.fromkeys((*specific.names, *filter(has, shared.names))))
     if KIND_FIELD not in names and has_several_kinds(members, notes):
         names += (KIND_FIELD,)

@@ -85,13 +85,15 @@ def evaluate(
         subsamples = fits_of(method, *resamples.subsamples) if method.uses_subsamples else []
         if subsamples:
             whole = replace(whole, stability=frequencies([fit.genes for fit in subsamples]))
+        # The second fit of a union selects from the very part that the covariates explain.
+        is_undone = method.needs_covariates and method.settings.union
         results.append(
             MethodResult(
                 **vars(whole),
                 **vars(judge(nested)),
                 label=method.label,
                 side=method.side,
-                uses_covariates=method.uses_covariates,
+                uses_covariates=method.uses_covariates and not is_undone,
                 allows_for_design=method.allows_for_design,
                 uses_subsamples=method.uses_subsamples,
                 cmse=errors(whole.genes for _ in resamples.training).mean,

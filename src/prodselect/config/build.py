@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from prodselect.config.schema import default_section, name_of_target, source_keys
+from prodselect.config.schema import DEFAULT_PLATFORM, default_section, name_of_target, source_keys
 from prodselect.config.settings import (
     AnnotationSettings,
     AnswerSettings,
@@ -28,7 +28,6 @@ from prodselect.core.install import ROOT
 from prodselect.core.wording import shortened
 
 Config = Mapping[str, Any]
-DEFAULT_PLATFORM = "GPL96"
 MOST_DRAWN = 20  # targets; the figures of one take several times as long as its answer
 
 

@@ -21,6 +21,7 @@ if TYPE_CHECKING:
 _SCHEMA = ROOT / "workflow/schemas/config.schema.yaml"
 _QUICK_LOADER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
 _MOST_FAULTS = 20
+DEFAULT_PLATFORM = "GPL96"  # the schema has none, so that a config which names it can be told
 _KINDS = {
     "array": "a list",
     "boolean": "true or false",
@@ -51,7 +52,7 @@ def default_section(key: str) -> dict[str, Any]:
 
 def is_default_platform(platform: str | None) -> bool:
     """If so, the user may have named none, and what a file says goes first."""
-    return bool(platform == load_schema()["properties"]["platform"]["default"])
+    return platform == DEFAULT_PLATFORM
 
 
 def name_of_target(entry: str | Mapping[str, Any]) -> str:

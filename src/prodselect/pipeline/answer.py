@@ -82,6 +82,7 @@ def _answer(target: Target, cohorts: CohortSet, compare_by: str | None) -> Answe
         decisions=[*of_subgroups[::-1], *_decisions(outcomes)],
         chains_agree=inclusion.chains_agree and in_first.chains_agree,
         outcome_warnings=(*check_outcome(evidence, layers, label), *of_study),
+        place=evidence.place,
     )
 
 

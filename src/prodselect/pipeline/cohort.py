@@ -76,6 +76,12 @@ def review(
     missing = review_cohort(samples, datasets, settings, store, history, notes)
     if store and missing:
         return ArrayRequest(history, split_into_shards(missing, as_one=store.is_batch))
+    for name in datasets.keys() - {sample.dataset for sample in members_of(samples)}:
+        # How its values were read has no bearing on the cohort.
+        unused = [d for d in datasets[name].notes.decisions if d.setting == "scale"]
+        notes.decisions = [
+            replace(d, value=None, is_warning=False) if d in unused else d for d in notes.decisions
+        ]
     return Membership(samples, notes, bool(history.still_refused(samples)))
 
 

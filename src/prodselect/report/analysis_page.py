@@ -17,7 +17,7 @@ from prodselect.methods.method import RunFacts
 from prodselect.methods.registry import methods_of
 from prodselect.report.answer_page import answer_context, search_data
 from prodselect.report.answer_text import headline
-from prodselect.report.comparison_text import describe_comparison, why_skipped
+from prodselect.report.comparison_text import ORDER_IS_ROUGH, describe_comparison, why_skipped
 from prodselect.report.page import embed_figure, write_page
 from prodselect.report.paper_comparison import compare_with_paper
 from prodselect.report.paper_tables import equal_length_table, equal_length_table9, table8
@@ -167,6 +167,7 @@ def _comparison_context(
         "selected": judged.selected,
         "said": describe_comparison(result, judged, run.methods, settings.resampling),
         "captions": captions,
+        "order_is_rough": ORDER_IS_ROUGH,
         "table8": table8(result, MOST_GENES),
         "equal_length": equal_length_table(result, MOST_GENES),
         "equal_length_table9": equal_length_table9(result),

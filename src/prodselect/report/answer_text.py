@@ -6,7 +6,6 @@ from typing import NamedTuple
 import pandas as pd
 
 from prodselect.answer.data import AnswerData
-from prodselect.answer.union import arm_of
 from prodselect.core.wording import count_of, listing, percent
 
 NAMED, SETS_NAMED = 8, 3  # in each direction
@@ -118,13 +117,10 @@ def _partners(answer: AnswerData) -> Paragraph:
 
 
 def _neighbours(answer: AnswerData) -> Paragraph:
-    genes, arm = answer.layers.neighbours, arm_of(answer.human)
+    genes, arm = answer.layers.neighbours, answer.place and answer.place.arm
     text = f"{_genes_go(answer, genes, f' on or near {arm}' if arm else ' near it')} with it"
-    text += (
-        ", which suggests that they are gained and lost together."
-        if answer.layers.is_crowded
-        else "."
-    )
+    cause = "are gained and lost together" if arm else "vary together because they lie close"
+    text += f", which suggests that they {cause}." if answer.layers.is_crowded else "."
     names = _by_direction(answer, genes, "combined_z") or _unconfirmed(answer, "neighbour")
     return Paragraph("neighbours", "Neighbours", text, names)
 

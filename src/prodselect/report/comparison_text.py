@@ -8,12 +8,17 @@ from prodselect.answer.data import AnswerData
 from prodselect.comparison.comparison import Comparison, NestedError
 from prodselect.comparison.judgement import ALL_GENES, STABLE, UNSTABLE, Judgement
 from prodselect.config.settings import ResamplingSettings, Settings
-from prodselect.core.wording import count_of, listing, percent
+from prodselect.core.wording import count_of, listing, number, percent
 from prodselect.methods.method import Method, Side
 
 # These choose words only; docs/results.md lists them.
 GAIN_WORDS = ((0.1, "tiny"), (0.3, "modest"))
 FEW_SAMPLES, FEW_SUBSAMPLES = 30, 50
+ORDER_IS_ROUGH = (
+    "SE is the standard error over the folds. The methods' order by nested CMSE often changes with "
+    "the folds, so try another seed before you trust it."
+)
+WHY_BLANK = "A cell is empty if that method has the Lasso's gene too."
 
 
 @dataclass(frozen=True)
@@ -40,7 +45,7 @@ def describe_comparison(
         [*_gene_verdict(result, judged), *_stable_genes_elsewhere(result, judged)],
         _prediction_verdict(result, judged),
         [*_design_cautions(result, judged), *_size_cautions(result, resampling)],
-        list(_list_cautions(result, judged)),
+        [*_list_cautions(result, judged), *_setting_cautions(result, methods)],
         _empty_selections(result, judged, methods),
         {name: _gain_text(result, judged, name, error) for name, error in errors.items() if error},
         why_no_comparison(result),
@@ -144,8 +149,9 @@ def _empty_selections(
     """Why each method that selected nothing did so. Methods with one reason share a sentence."""
     by_reason: dict[str, list[str]] = defaultdict(list)
     for method, outcome in zip(methods, result.methods, strict=True):
+        removed = count_of(outcome.q, "shared pattern")
         loss = (
-            f"it first removes {count_of(outcome.q, 'shared pattern')}, with "
+            f"it first removes {'the covariates' if method.needs_covariates else removed}, with "
             f"{percent(outcome.target_share_removed)} of {result.label}'s variance"
         )
         if not outcome.genes:
@@ -185,6 +191,18 @@ def _list_cautions(result: Comparison, judged: Judgement) -> Iterator[str]:
         yield (
             f"{listing(limited)} stopped at the limit on the number of genes, not at a best fit. "
             "The length of such a list means little, and it may hold many false genes."
+        )
+
+
+def _setting_cautions(result: Comparison, methods: Sequence[Method]) -> Iterator[str]:
+    pairs = zip(methods, result.methods, strict=True)
+    if idle := [method.label for method, fit in pairs if method.needs_covariates and not fit.q]:
+        yield f"The covariates never vary, so {listing(idle)} removed nothing."
+    if (criterion := methods[0].settings.criterion).endswith("_rss") and result.at_equal_length:
+        yield (
+            f"The criterion {criterion} takes the noise to have a variance of 1, while "
+            f"{result.label} has about {number(result.mean_only_cmse)} in all. With more noise "
+            "than that it selects too many genes, and with less too few."
         )
 
 
@@ -233,7 +251,7 @@ def _why_no_equal_length_pairs(result: Comparison) -> str:
 
 def _short_paths(result: Comparison, length: int) -> str:
     short = [method.label for method, first in result.at_equal_length if len(first.genes) < length]
-    return f"Fewer ever enter for {listing(short)}, so the lengths differ." if short else ""
+    return f"Fewer ever enter for {listing(short)}, so those lists are shorter." if short else ""
 
 
 def _chance(result: Comparison) -> Iterator[str]:
@@ -242,7 +260,8 @@ def _chance(result: Comparison) -> Iterator[str]:
         spreads = method.length_spreads
         if spread := spreads.get("z_draws"):
             fewest = f"{spread.shortest:,} to " if spread.shortest < spread.longest else ""
-            drawn.append(f"{method.label} selects {fewest}{count_of(spread.longest, 'gene')}")
+            none = f" (none in {percent(spread.empty_share)})" * (0 < spread.empty_share < 1)
+            drawn.append(f"{method.label} selects {fewest}{count_of(spread.longest, 'gene')}{none}")
             draws = spread.lists
         if (spread := spreads.get("subsamples")) and spread.empty_share:
             empty.append(f"{percent(spread.empty_share)} for {method.label}")

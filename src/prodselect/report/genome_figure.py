@@ -11,20 +11,22 @@ from prodselect.core.wording import short_label
 from prodselect.report.figure_style import GREY, PALETTE, png_and_svg, saved_figure
 
 BLUE, ORANGE = PALETTE[:2]
-CHROMOSOMES = [*map(str, range(1, 23)), "X", "Y"]
+HUMAN_CHROMOSOMES = [*map(str, range(1, 23)), "X", "Y"]
+MOST_CHROMOSOMES = 40  # an annotation's further ones are scaffolds
 FEWEST_PLACED, LABELLED = 10, 7  # of each list
 # The room that a label takes, as shares of the panel: for each letter across, and for its height.
 LETTER, LINE = 0.0088, 0.052
 
 
 def draw_genome(answer: AnswerData, folder: Path) -> None:
-    number = {name: at for at, name in enumerate(CHROMOSOMES)}
+    names = _chromosomes(answer)
+    number = {name: at for at, name in enumerate(names)}
     placed = answer.annotation.assign(
         chromosome=answer.annotation["chromosome"].map(number), z=answer.genes["combined_z"]
     ).dropna(subset=["chromosome", "start", "z"])
     if len(placed) < FEWEST_PLACED:
         return
-    chromosomes, lengths = placed["chromosome"].to_numpy(int), np.full(len(CHROMOSOMES), 4e7)
+    chromosomes, lengths = placed["chromosome"].to_numpy(int), np.full(len(names), 4e7)
     np.maximum.at(lengths, chromosomes, placed["start"].to_numpy() + 1e7)
     offsets = np.cumsum(lengths) - lengths
     placed["x"] = offsets[chromosomes] + placed["start"]
@@ -41,22 +43,34 @@ def draw_genome(answer: AnswerData, folder: Path) -> None:
             if len(points := placed.reindex(genes).dropna(subset="x")):
                 panel.plot(points["x"], points["z"], "o", ms=4, mew=0, color=colour, label=label)
                 labelled.append(points.head(LABELLED))
-        if (target := answer.human) and target.start and target.chromosome in number:
+        if (target := answer.place) and target.start and target.chromosome in number:
             place, label = (
                 offsets[number[target.chromosome]] + target.start,
                 short_label(answer.label),
             )
             panel.axvline(place, color=GREY, ls="--", lw=0.8, zorder=0, label=f"Place of {label}")
-        panel.set_xticks(offsets + lengths / 2, CHROMOSOMES, size="x-small")
+        panel.set_xticks(offsets + lengths / 2, names, size="x-small")
         panel.tick_params(axis="x", length=0)
         kind = "Combined z" if answer.layers.can_confirm else "z"
-        panel.set(xlabel="Chromosome", ylabel=f"{kind} for {short_label(answer.label)}")
+        is_approximate = {account.places_from for account in answer.accounts} == {"orthologues"}
+        axis = "Chromosome of the human orthologue" if is_approximate else "Chromosome"
+        panel.set(xlabel=axis, ylabel=f"{kind} for {short_label(answer.label)}")
         panel.margins(y=0.1)
         panel.set_xlim(0, lengths.sum())
         if labelled:
             _label(panel, pd.concat(labelled).sort_values("z", key=abs, ascending=False))
         if panel.get_legend_handles_labels()[0]:
             figure.legend(loc="outside upper right", ncols=3)
+
+
+def _chromosomes(answer: AnswerData) -> list[str]:
+    if all(a.row_kind == "human" or a.places_from != "annotation" for a in answer.accounts):
+        return HUMAN_CHROMOSOMES
+    largest = answer.annotation["chromosome"].value_counts().drop("", errors="ignore")
+    return sorted(
+        largest.index[:MOST_CHROMOSOMES],
+        key=lambda name: name.rjust(3) if name.isdecimal() else name,
+    )
 
 
 def _label(panel: Axes, genes: pd.DataFrame) -> None:

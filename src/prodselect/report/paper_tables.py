@@ -52,6 +52,7 @@ def equal_length_table(result: Comparison, most: int) -> Grid | None:
     footer = [
         [result.cmse_label, *(number(first.cmse) for first in firsts)],
         ["Nested CMSE", *(number(first.nested_cmse) for first in firsts)],
+        ["Its SE", *(number(first.nested_cmse_se) for first in firsts)],
     ]
     return Grid(_header(methods), gene_rows([first.genes for first in firsts], most), footer)
 

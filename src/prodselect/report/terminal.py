@@ -16,7 +16,12 @@ from prodselect.config.settings import Settings
 from prodselect.core.wording import count_of, listing, number, short_label
 from prodselect.methods.registry import methods_of
 from prodselect.report.answer_text import headline, paragraphs, rate_sentence, remarks
-from prodselect.report.comparison_text import describe_comparison, why_skipped
+from prodselect.report.comparison_text import (
+    ORDER_IS_ROUGH,
+    WHY_BLANK,
+    describe_comparison,
+    why_skipped,
+)
 from prodselect.report.paper_tables import (
     Grid,
     equal_length_table,
@@ -123,17 +128,26 @@ def _comparison_lines(result: Comparison, settings: Settings, most: int) -> Iter
         "CMSE is the prediction error on the samples that chose the genes, and rewards long lists. "
         f"Nested CMSE is the fair one. The mean alone has {number(result.mean_only_cmse)}."
     )
+    if result.obstacles:
+        errors += (
+            " Replicate counts the genes that hold in another cohort, of those measured there."
+        )
     yield from _wrapped([f"{errors} {said.prediction_verdict[0]}"])
     yield from _wrapped([*said.design_cautions, *said.list_cautions, " ".join(said.chance)])
     if grid := equal_length_table(result, most):
         title = f"At equal length: the first {count_of(length, 'gene')} to enter each path."
         yield from ["", *_wrapped([f"{title} {said.short_paths}"]), *_table(grid)]
+        yield from _wrapped([ORDER_IS_ROUGH])
     title = "Table 9: how the genes that only PROD has correlate with those only the Lasso has."
     if grid := table9({"PROD": result.gene_correlations}):
         yield from ["", *_wrapped([title])]
     elif said.no_comparison:
         grid = equal_length_table9(result)
-        instead = "This is the table at equal length." if grid else said.no_equal_length_pairs
+        instead = (
+            f"This is the table at equal length. {WHY_BLANK}"
+            if grid
+            else said.no_equal_length_pairs
+        )
         yield from ["", *_wrapped([f"{title} {said.no_comparison} {instead}"])]
     if grid:
         shown = Grid(grid.header[:13], [row[:13] for row in grid.body[:most]])

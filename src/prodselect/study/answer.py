@@ -6,6 +6,7 @@ from typing import Any
 
 from prodselect.answer.data import AnswerData
 from prodselect.config.settings import Settings
+from prodselect.genes.places import place_of
 from prodselect.storage.notes import Notes
 
 
@@ -14,6 +15,7 @@ class Answer(AnswerData):
     """The genes that go with a target, as `Study.find` returns them.
 
     `print(answer)` gives a summary in words. docs/results.md explains every column.
+    `answer.warnings` lists whatever could make the answer wrong, and nothing routine.
 
     Attributes
     ----------
@@ -57,10 +59,10 @@ class Answer(AnswerData):
         The guesses that concern this target alone. `str` gives each as a sentence.
     chains_agree : bool
         Whether the sampler's chains agreed. If not, the probabilities in `genes` are rough.
-    warnings : list of str
-        Whatever could make the answer wrong, and nothing routine. The summary prints them all.
     outcome_warnings : tuple of str
-        Those of them that come from checking the findings and comparing the cohorts.
+        The warnings that come from checking the findings and comparing the cohorts.
+    place : Place or None
+        The target's `chromosome`, `start` and `arm`, in the coordinates of `annotation`.
 
     Examples
     --------
@@ -88,6 +90,7 @@ class Answer(AnswerData):
     def __setstate__(self, state: dict[str, Any]) -> None:
         if study := state.pop("study", None):  # as earlier releases pickled them
             state["_settings"], state["_notes"] = study
+        state.setdefault("place", place_of(state["human"]))
         vars(self).update(state)
 
     def to_html(self, path: str | Path) -> None:

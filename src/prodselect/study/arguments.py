@@ -57,6 +57,8 @@ def plan_study(
         raise InputError("Give either cohorts or datasets=, not both.")
     reading = {key: config[key] for key in READING_KEYS if key in config}
     entries = [_entry(name, source, samples.get(name), reading) for name, source in cohorts.items()]
+    if config.get("annotation") and entries[0].get("table") == IN_MEMORY:
+        del entries[0]["annotation"]
     rest = {key: config[key] for key in config if key not in (*reading, *_COVARIATE_KEYS)}
     shared = {key: config[key] for key in _COVARIATE_KEYS if key in config}
     settings = plan_analysis(_config(entries, rest), ORIGIN)

@@ -100,7 +100,7 @@ def _with(config: Config, pins: Sequence[Pin]) -> Config:
         if "quantile" in config.get("normalization", {}):
             entry.setdefault("normalization", {}).setdefault("quantile", None)
         if "platform" in config:
-            entry.setdefault("platform", load_schema()["properties"]["platform"]["default"])
+            entry.setdefault("platform", None)
     return config
 
 

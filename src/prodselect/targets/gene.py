@@ -75,7 +75,7 @@ class GeneTarget(Target):
         if gene.casefold() != self.name.casefold():
             hint = self._as_field([cohort], "is also").removesuffix(".")
             reason = "that is its name in this cohort" + f". {hint}" * bool(hint)
-            made.append(Decision(subject, f"took {gene}", reason))
+            made.append(Decision(subject, f"took the row {gene} as the target", reason))
         else:
             made += meaning_of(gene, cohort.index.genes[gene], subject)
         if twins := cohort.index.twins_of(gene):
