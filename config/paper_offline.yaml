@@ -3,10 +3,8 @@
 # GEO's raw arrays. The procedure is the paper's, but the gene lists will differ from it.
 outdir: results/paper_offline
 
-datasets: # 198 breast tumours, and 17 kidney arrays that the cohort's rule drops
-  - {name: GSE7390, table: resources/example/GSE7390.tsv.gz}
-  - {name: GSE781, table: resources/example/GSE781.tsv.gz}
-sample_sheet: resources/example/samples.tsv
+datasets: # 198 breast tumours of TRANSBIG
+  - {name: GSE7390, table: resources/example/GSE7390.tsv.gz, metadata: {tissue: breast}}
 annotation: resources/example/GPL96.tsv.gz
 platform: GPL96
 

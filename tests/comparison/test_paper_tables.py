@@ -195,5 +195,5 @@ def test_the_offline_config_differs_from_the_papers_only_in_the_source_of_its_va
         for name in ("paper", "paper_offline")
     )
     differing = {key for key in online if online[key] != offline[key]}
-    assert differing == {"outdir", "datasets", "sample_sheet", "annotation"}
+    assert differing == {"outdir", "datasets", "annotation"}
     assert (offline["cohort"]["size"], len(offline["methods"])) == (89, 7)

@@ -2,15 +2,13 @@
 
 from collections.abc import Iterator
 from dataclasses import astuple
-from itertools import combinations, zip_longest
+from itertools import combinations
 from operator import attrgetter
 from typing import TYPE_CHECKING, Any
 
 from prodselect.storage.table import Table, with_registered
 
 if TYPE_CHECKING:
-    import pandas as pd
-
     from prodselect.comparison.comparison import Comparison
 
 Rows = Iterator[tuple[Any, ...]]
@@ -56,14 +54,13 @@ def _ranking(result: "Comparison") -> Rows:
     return ((m.name, *entry) for m in result.methods for entry in enumerate(m.ranking, 1))
 
 
-def _table8(result: "Comparison") -> "pd.DataFrame":
-    import pandas as pd
-
-    methods = result.in_paper_order
-    lines = zip_longest(*(method.genes for method in methods), fillvalue="")
-    rows = [[f"gene {rank}", *genes] for rank, genes in enumerate(lines, 1)]
-    errors = [result.cmse_label, *(method.cmse for method in methods)]
-    return pd.DataFrame([*rows, errors], columns=["row_label", *(m.name for m in methods)])
+def _table8(result: "Comparison") -> dict[str, list[Any]]:
+    longest = max(len(method.genes) for method in result.methods)
+    labels = [*(f"gene {rank}" for rank in range(1, longest + 1)), result.cmse_label]
+    return {"row_label": labels} | {
+        method.name: [*method.genes, *[""] * (longest - len(method.genes)), method.cmse]
+        for method in result.in_paper_order
+    }
 
 
 def _equal_length(result: "Comparison") -> Rows:

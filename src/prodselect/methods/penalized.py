@@ -187,7 +187,7 @@ class OnCovariates(Penalized):
 def _on_decompositions(
     kinds: set[str | None], settings: SelectionSettings, run: RunFacts
 ) -> Iterator[str]:
-    from prodselect.regression.decompositions import RANDOM_COMPONENTS
+    from prodselect.regression.seeding import RANDOM_COMPONENTS
 
     q = settings.n_components
     random_q = RANDOM_COMPONENTS if q is None else q

@@ -9,11 +9,10 @@ from numpy.typing import ArrayLike
 from prodselect.regression.arraytypes import Floats, as_dense
 from prodselect.regression.gram import projected_gram
 from prodselect.regression.scaling import REMOVED, Standardized, rescale_columns
-from prodselect.regression.seeding import random_stream
+from prodselect.regression.seeding import RANDOM_COMPONENTS, random_stream
 from prodselect.regression.subspaces import centred_basis, leading_components, project_out
 
 DECOMPOSITIONS = ("licm", "rgz", "rgb")
-RANDOM_COMPONENTS = 3
 # LICM's ratio rule always finds a component. Among few columns, that would be the signal itself.
 COLUMNS_PER_COMPONENT = 10
 

@@ -6,6 +6,8 @@ import numpy as np
 
 from prodselect.regression.arraytypes import Indices
 
+RANDOM_COMPONENTS = 3  # the default number of columns of a random Z
+
 
 def random_stream(seed: int, purpose: str) -> np.random.Generator:
     """A generator that shares nothing with other purposes, nor with `default_rng(seed)`.

@@ -16,8 +16,9 @@ class Table(Generic[Result]):
     """The Snakefile imports every table, so heavy imports belong in `rows`."""
 
     name: str  # of the file, without .tsv
-    columns: str  # separated by spaces. If `rows` gives a data frame, its first ones suffice
-    rows: Callable[[Result], Any] = field(repr=False)  # gives a sequence a row, or a data frame
+    columns: str  # separated by spaces. If `rows` names them itself, the first ones suffice
+    # It gives a sequence for each row, a data frame, or a dict of columns.
+    rows: Callable[[Result], Any] = field(repr=False)
     # Whether a run with these `Settings` writes it.
     when: Callable[[Any], bool] = field(default=lambda settings: True, repr=False)
 
@@ -25,6 +26,8 @@ class Table(Generic[Result]):
         rows, path = self.rows(result), folder / f"{self.name}.tsv"
         if hasattr(rows, "itertuples"):
             write_frame(path, rows.reset_index() if rows.index.name else rows)
+        elif isinstance(rows, dict):
+            write_tsv(path, list(rows), zip(*rows.values(), strict=True))
         else:
             write_tsv(path, self.columns.split(), rows)
 
