@@ -201,3 +201,72 @@ def test_missing_values_are_no_further_grade():
     study = study_of({"north": {"grade": grades}}, covariates=["grade"])
     assert [text for text in study.decisions if "taken as 3 categories" in text]
     assert study.find(DRIVER).warnings == []
+
+
+def cycled(*levels):
+    return np.resize(levels, 100)
+
+
+@pytest.mark.parametrize(
+    ("levels", "level", "high", "low", "is_warned"),
+    [
+        (("ER+", "HER2+", "TN-"), "HER2+", 33, 67, False),
+        (("CD4_pos", "CD8_pos"), None, 50, 50, False),
+        (("DMSO", "10 nM", "1 uM"), ["10 nM", "1 uM"], 66, 34, False),
+        (("healthy", "mild", "severe"), "severe", 33, 67, True),
+        (("not staged", "II", "III"), "III", 33, 33, True),
+        (("invalid", "neg", "pos"), "pos", 33, 33, True),
+    ],
+)
+def test_levels_are_neither_merged_nor_silently_lost(levels, level, high, low, is_warned):
+    answer = study_of({"north": {"it": cycled(*levels)}}).find(TRAIT | {"level": level})
+    assert np.bincount(np.array(answer.values[0].target, int)).tolist() == [low, high]
+    assert bool(answer.warnings) == is_warned
+
+
+@pytest.mark.parametrize("levels", [("er+", "her2+", "tn-"), ("alive", "dead", "relapse")])
+def test_subgroups_that_say_yes_to_different_things_stay_apart(levels):
+    answer = study_of({"north": {"it": cycled(*levels)}}).find(DRIVER, compare_by="it")
+    assert tuple(answer.subgroups) == levels
+
+
+@pytest.mark.parametrize(
+    ("levels", "columns"),
+    [
+        ([f"patient: {k}" for k in range(101, 126)], 25),
+        ([f"x={k}" for k in range(1, 26)], 25),
+        ([f"{k}h" for k in (0, 1, 2, 4, 8, 12, 24, 48)], 8),
+        (["1", "2", "3", "A", "B"], 5),
+        ([f"patient age: {k}" for k in range(40, 65)], 1),
+    ],
+)
+def test_numbered_labels_stay_categories(levels, columns):
+    (cohort,) = study_of({"north": {"it": cycled(*levels)}}, covariates=["it"]).cohorts
+    assert cohort.design.covariates.shape[1] == columns
+
+
+def test_a_rare_word_that_may_be_many_of_the_events_stops_the_run():
+    events = ["Dead"] * 10 + ["Died of disease"] * 4 + ["Alive"] * 86
+    with pytest.raises(ValueError, match="died of disease"):
+        hazards({"time": TIMES, "event": events})
+
+
+def test_what_a_level_does_not_name_is_censored():
+    events = np.where(DEAD, "relapse", cycled("censored", "death", "lost to follow-up"))
+    ratios, _ = hazards({"time": TIMES, "event": events}, level="relapse")
+    pd.testing.assert_series_equal(ratios, hazards(PLAIN)[0])
+
+
+def test_stated_units_are_made_one():
+    sheet = GDC | {"days": GDC["to_death"], "weeks_seen": np.where(DEAD, np.nan, TIMES / 7 + 1e-3)}
+    plain = {"time": np.where(DEAD, TIMES, TIMES + 7e-3), "event": DEAD}
+    pd.testing.assert_series_equal(
+        hazards(sheet, time=["days", "weeks_seen"])[0], hazards(plain)[0]
+    )
+    ages = np.arange(100) % 20 + 1
+    sheets = {
+        "north": {"it": [f"{k} weeks" for k in ages]},
+        "south": {"it": [f"{7 * k} d" for k in ages]},
+    }
+    north, south = study_of(sheets).find(TRAIT).values
+    assert south.target == pytest.approx(north.target)

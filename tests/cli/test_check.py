@@ -65,3 +65,23 @@ def test_a_summary_and_a_page_begin_with_the_reading():
     answer.to_html("page.html")
     page = Path("page.html").read_text()
     assert page.index(first) < page.index("Left out b") < page.index('id="answer"')
+
+
+@pytest.mark.parametrize(
+    ("changes", "said"),
+    [
+        ({"targets": [{"name": "old", "field": "age"}]}, "read age as numbers from 1 to 59 years"),
+        ({"targets": [{"name": "old", "field": "aeg"}]}, "has a value in the field 'aeg'"),
+        ({"samples": "a_sheet.csv"}, "In mine.yaml: unknown key 'samples'"),
+    ],
+)
+def test_a_configs_targets_and_keys_are_checked(changes, said, capsys):
+    config = {"datasets": [{"name": "a", "table": "a.csv"}], "sample_sheet": "a_sheet.csv"}
+    Path("mine.yaml").write_text(yaml.safe_dump(config | changes))
+    main(["check", "--configfile", "mine.yaml"])
+    assert said in "".join(capsys.readouterr())
+
+
+def test_the_simulations_have_nothing_to_check(capsys):
+    assert main(["check", "--configfile", "config/simulations.yaml"]) == 1
+    assert "read no file" in capsys.readouterr().err

@@ -110,7 +110,7 @@ def test_a_value_far_from_the_rest_is_warned_of(usual, odd):
 
 
 @pytest.mark.parametrize(
-    "values", [[-1, 0, 1], [0, 1, 10, 100], range(1, 10), [*range(20, 90), 99]]
+    "values", [[-1, 0, 1, 2], [0, 0.1, 1, 100], range(1, 10), [*range(20, 90), 99]]
 )
 def test_ordinary_numbers_are_not(values):
     assert not warnings([*values] * 5)

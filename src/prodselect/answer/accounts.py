@@ -1,6 +1,7 @@
 """What an answer says of the cohorts behind it."""
 
 import math
+import re
 from dataclasses import replace
 
 import pandas as pd
@@ -11,6 +12,8 @@ from prodselect.answer.scan import CohortScan
 from prodselect.cohort.account import CohortAccount
 from prodselect.cohort.cohort import Cohort
 from prodselect.core.wording import count_of
+
+_COUNTED = re.compile(r"left out [\d,]+ samples?")  # the number that were used says as much
 
 
 def cohort_table(cohorts: CohortSet, outcomes: list[Outcome], evidence: Evidence) -> pd.DataFrame:
@@ -50,8 +53,11 @@ def account_of(cohort: Cohort, evidence: Evidence, table: pd.DataFrame) -> Cohor
     obstacles = table.loc[table["cohort"] == cohort.name, "obstacle"]
     reading = [", because ".join(["left out", *obstacles])]
     if scans := evidence.scans:
-        decisions = (d for d in scans[0].view.decisions if not d.is_warning and len(scans) == 1)
-        reading = [decision.choice for decision in decisions]
+        view = scans[0].view
+        decisions = view.target.measure(cohort).decisions if scans[1:] else view.decisions
+        reading = [
+            d.choice for d in decisions if not (d.is_warning or _COUNTED.fullmatch(d.choice))
+        ]
         reading += [f"scanned in {len(scans):,} parts"] * (len(scans) > 1)
         used = sum(scan.view.y.size for scan in scans)
         reading += [f"{count_of(used, 'sample')} used"] * (used != len(cohort.matrix.samples))

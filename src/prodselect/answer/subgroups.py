@@ -5,7 +5,7 @@ small subgroup would keep more of the shared patterns, and its strong links woul
 """
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from typing import Self
 
@@ -21,7 +21,7 @@ from prodselect.core.decisions import Decision
 from prodselect.core.errors import InputError, listed
 from prodselect.core.wording import count_of
 from prodselect.fields.cells import Cell
-from prodselect.fields.field import read_field
+from prodselect.fields.field import Field, read_field
 from prodselect.fields.kinds import Kind
 from prodselect.regression.arraytypes import Floats, Indices, Mask
 from prodselect.regression.mixed.blocks import BLOCK_WIDTH
@@ -60,7 +60,7 @@ class Subgroups:
             {cell for cell, n in Counter(each.cells).items() if cell and n >= FEWEST_IN_A_SUBGROUP}
             for each in fields.values()
         ]
-        name_of = _common_names(set().union(*common))
+        name_of = _common_names(set().union(*common), fields.values())
         named = [set(map(name_of.__getitem__, cells)) for cells in common if len(cells) > 1]
         if named and len(everything := set().union(*named)) > max(map(len, named)):
             choice = f"took {listed(sorted(everything), 8)} as different levels"
@@ -200,14 +200,15 @@ def _test(values: Floats, weights: Floats) -> Floats:
     return -ndtri_exp(np.log(np.maximum(chdtrc(df, squares), np.exp(-700)) / 2))
 
 
-def _common_names(levels: set[Cell]) -> dict[Cell, str]:
+def _common_names(levels: set[Cell], fields: Iterable[Field]) -> dict[Cell, str]:
     """One cohort's 1 is another's positive, and its G2 another's 2."""
     texts = sorted((level.text for level in levels), key=lambda text: (len(text), text))
-    truths = {level.truth for level in levels if level.number is not None}
     names, together = {level: level.text for level in levels}, read_field("", texts)
-    if {level.truth for level in levels} >= {True, False} and None not in truths:
-        longest = {cell.truth: cell.text for cell in together.cells if cell}
-        return names | {level: longest[level.truth] for level in levels if level.truth is not None}
-    grades = together.number_of if together.kind is Kind.GRADES else {}
+    sides = {level for field in fields if field.is_binary for level in field.number_of} & levels
+    if not any(level.number is not None for level in levels - sides):
+        by_length = sorted(sides, key=lambda level: texts.index(level.text))
+        longest = {level.truth: level.text for level in by_length}
+        names |= {level: longest[level.truth] for level in sides}
+    grades = together.number_of if together.kind is Kind.GRADES and not together.strays else {}
     is_mixed = len(set(grades.values())) < len(grades)
     return names | {level: f"{number:g}" for level, number in grades.items() if is_mixed}

@@ -2,17 +2,23 @@
 
 import argparse
 from pathlib import Path
+from typing import Any
 
 import yaml
 
 from prodselect.cli.flags import config_of
-from prodselect.cli.run import readable_config
+from prodselect.cli.run import own_or_bundled, readable_config
 from prodselect.cli.tables import cohorts_and_sheets
 from prodselect.config.resolve import merged
+from prodselect.config.settings import Settings
 from prodselect.core.errors import InputError
+from prodselect.pipeline.checks import check_answerable, check_each, targets_named
+from prodselect.report.terminal import target_summary
 from prodselect.storage.atomic import write_text
 from prodselect.study.pinning import pinned_config
+from prodselect.study.planning import plan_run
 from prodselect.study.study import Study
+from prodselect.targets.view import views_of
 
 _HEADER = """\
 # The study that `prodselect check` read, with its guesses written as settings. Correct any that is
@@ -26,13 +32,25 @@ def print_reading(arguments: argparse.Namespace) -> None:
         raise InputError(f"{path} exists already. Remove it, or give --save another name.")
     cohorts, sheets = cohorts_and_sheets(arguments)
     if arguments.configfile:
-        text = Path(readable_config(arguments.configfile)).read_text("utf-8")
-        config = merged(yaml.safe_load(text), config)
+        config = _with_file(config, arguments.configfile)
     study = Study(cohorts, sheets, **config)
     print(study)
+    if "targets" in config:
+        targets = targets_named(study.settings.targets, study.settings)
+        check_each(check_answerable, targets, study.cohorts)
+        for target in targets:
+            print(target_summary(target.name, views_of(target, study.cohorts), study.cohorts))
     if path:
         _save(study, path)
         print(f"Config: {path}")
+
+
+def _with_file(flags: dict[str, Any], path: Path) -> dict[str, Any]:
+    readable = readable_config(Path(own_or_bundled(str(path), "config")))
+    config = merged(yaml.safe_load(Path(readable).read_text("utf-8")), flags)
+    if not isinstance(plan_run(config, str(path)), Settings):
+        raise InputError(f"{path} is a config of the simulations, which read no file.")
+    return config
 
 
 def _save(study: Study, path: Path) -> None:

@@ -65,9 +65,9 @@ def _with_usable_files(words: Sequence[str]) -> Iterator[str]:
             yield flag
             word = value
         if flag in _CONFIG_FLAGS:
-            word = readable_config(Path(_own_or_bundled(word, "config")))
+            word = readable_config(Path(own_or_bundled(word, "config")))
         elif flag == "--profile":
-            word, flag = _own_or_bundled(word, "profiles"), ""
+            word, flag = own_or_bundled(word, "profiles"), ""
         elif flag in ("--config", "-C"):
             key, _, value = word.partition("=")
             with suppress(yaml.YAMLError):  # Snakemake then takes it as text
@@ -75,7 +75,7 @@ def _with_usable_files(words: Sequence[str]) -> Iterator[str]:
         yield word
 
 
-def _own_or_bundled(name: str, folder: str) -> str:
+def own_or_bundled(name: str, folder: str) -> str:
     is_bundled = Path(name).parent == Path(folder) and (ROOT / name).exists()
     return str(ROOT / name) if is_bundled and not Path(name).exists() else name
 

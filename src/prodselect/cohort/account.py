@@ -1,11 +1,12 @@
 """How a cohort was made, as the plain facts that a report gives."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Self
 
 from prodselect.cohort.cohort import Cohort
 from prodselect.cohort.counts import CohortCounts
 from prodselect.cohort.dependence import Repeats
+from prodselect.core.decisions import Decision
 from prodselect.genes.names import are_probes
 
 
@@ -37,7 +38,6 @@ class CohortAccount:
     def of(cls, cohort: Cohort, target_rows: list[str]) -> Self:
         decisions = cohort.notes.decisions
         scales = (str(d.value) for d in decisions if d.setting == "scale" and d.value)
-        warnings = (str(decision) for decision in decisions if decision.is_warning)
         return cls(
             name=cohort.name,
             label=cohort.label,
@@ -58,8 +58,12 @@ class CohortAccount:
             places_from=cohort.index.places_from,
             scales=tuple(dict.fromkeys(scales)),
             is_length_corrected=any(d.subject.endswith("Transcripts") for d in decisions),
-            warnings=tuple(
-                text if text.startswith("Cohort ") else f"Cohort {cohort.label}, {text}"
-                for text in warnings
-            ),
+            warnings=tuple(str(_about(cohort, d)) for d in decisions if d.is_warning),
         )
+
+
+def _about(cohort: Cohort, decision: Decision) -> Decision:
+    """With the cohort named once, at the start."""
+    topic = decision.subject.removeprefix(f"Cohort {cohort.name}, ")
+    rest = "" if topic in ("Cohort", cohort.name) else f", {topic}"
+    return replace(decision, subject=f"Cohort {cohort.label}{rest}")

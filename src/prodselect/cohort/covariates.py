@@ -18,8 +18,15 @@ from prodselect.sources.samples import Sample
 from prodselect.storage.notes import Notes
 
 MANY_MISSING = 0.25  # of the samples, which the covariate then cannot adjust
-_BATCH_NAME = re.compile(r"batch|plate(?!let)|lane|flow.?cell|site|cent(er|re)|hospital", re.I)
-_ORDERED_NAME = re.compile(r"grad(e|ing)|stage|score|nhg|age|dose|time|count|node|ecog|ihc", re.I)
+_LABEL_NAME = re.compile(
+    r"batch|plate(?!let)|lane|flow.?cell|site|cent(er|re)|hospital|(?<![a-z])(id|run|well|pair)\b"
+    r"|(patient|donor|subject|individual|mouse|animal)s?(?![\W_]*[a-z]{3})",
+    re.IGNORECASE,
+)
+_ORDERED_NAME = re.compile(
+    r"(?<![a-z])(grad(e|ing)|stage|score|nhg|age|dose|time|count|node|ecog|ihc)s?(?![a-z])",
+    re.IGNORECASE,
+)
 
 
 @dataclass(frozen=True)
@@ -40,17 +47,23 @@ def _field(members: Sequence[Sample], name: str) -> Field:
 
 
 def _as_covariate(field: Field, is_categorical: bool) -> Covariate:
-    """Categories adjust for all that numbers would, so a few levels with words stay categories."""
-    is_bare = not (field.key or field.unit)
-    is_quantity = len(field.levels) > FEW_LEVELS and not _BATCH_NAME.search(field.name + field.key)
-    is_numeric = field.kind is Kind.NUMBERS and not is_categorical and (is_bare or is_quantity)
+    """Categories adjust for all that numbers would. So a field with words in it is a quantity only
+    if it has too many values for categories, and they do not just count patients or batches."""
+    numbers = sorted(set(field.number_of.values()))
+    is_serial = numbers == list(range(1, len(numbers) + 1))
+    if field.key or field.unit:
+        is_named = _LABEL_NAME.search(f"{field.name} {field.key}")
+        is_quantity = len(numbers) > 2 * FEW_LEVELS and not (is_serial or is_named)
+    else:
+        is_quantity = not field.strays or len(numbers) > FEW_LEVELS
+    is_numeric = field.kind is Kind.NUMBERS and not is_categorical and is_quantity
     labels = [
         "" if is_numeric and cell in field.strays else text
         for text, cell in zip(field.spellings, field.cells, strict=True)
     ]
     spelling = {label.casefold(): label for label in reversed(labels)}
-    numbers = np.array(field.numbers) if is_numeric else None
-    return Covariate(field.name, [spelling[label.casefold()] for label in labels], numbers)
+    values = np.array(field.numbers) if is_numeric else None
+    return Covariate(field.name, [spelling[label.casefold()] for label in labels], values)
 
 
 def covariate_columns(
@@ -122,7 +135,7 @@ def _check(
 
 def _may_be_numbered_labels(name: str, numbers: Floats) -> bool:
     values = np.unique(numbers[~np.isnan(numbers)])
-    is_suspect = _BATCH_NAME.search(name) or (
+    is_suspect = _LABEL_NAME.search(name) or (
         values.size <= FEW_LEVELS and not _ORDERED_NAME.search(name)
     )
     return bool(is_suspect and values.size > 2 and not (values % 1).any())

@@ -8,7 +8,7 @@ from typing import IO, NamedTuple, Self
 
 import numpy as np
 
-from prodselect.cohort.covariates import covariate_columns
+from prodselect.cohort.covariates import MANY_MISSING, covariate_columns
 from prodselect.cohort.dependence import Repeats, find_repeats, groups_of, strata_of
 from prodselect.cohort.nearest_neighbours import find_nearest_neighbours, profiles, spaced_rows
 from prodselect.cohort.sample_kinds import KIND_FIELD, has_several_kinds
@@ -172,5 +172,6 @@ def _checked_groups(members: Sequence[Sample], name: str | None, notes: Notes) -
         )
     if absent:
         choice = f"took {listed(absent)} as independent of all others"
-        notes.decide(f"Groups by {name}", choice, "they have no value for it", "sample_sheet")
+        say = notes.warn if len(absent) > MANY_MISSING * len(members) else notes.decide
+        say(f"Groups by {name}", choice, "they have no value for it", "sample_sheet")
     return groups_of(members, name)

@@ -12,7 +12,7 @@ _NUMBER = r"[-+]?(?:\d+\.?\d*|\.\d+)"
 _UNIT = rf"(?:{'|'.join(words.UNITS)})|[^\W\d]+/[^\W\d]+\d?"
 _KEYED = re.compile(r"([^\W\d][^:=]*?)\s*[:=]\s*(.*)")  # as GEOquery gives GEO's fields
 _CODED = re.compile(r"(\d+)\s*[:=]\s*(\D.*)")  # cBioPortal's 1:DECEASED
-_SIGNED = re.compile(r"[a-z]{2}\w*?(?: ?([+-])|[ _-](pos|neg)(?:itive|ative)?)")  # ER+
+_SIGNED = re.compile(r"([a-z]{2}\w*?)(?: ?([+-])|[ _-](pos|neg)(?:itive|ative)?)")  # ER+
 _QUANTITY = re.compile(rf"({_NUMBER}) ?({_UNIT})\.?(?: old)?")
 _TIME_POINT = re.compile(rf"(hour|day|week|month|year)[ _]?({_NUMBER})")
 _BAND = re.compile(rf"[\[(]?({_NUMBER}) ?(?:-|\u2013|to|(?<=\d), ?(?=.*[\])])) ?({_NUMBER})[\])]?")
@@ -42,6 +42,7 @@ class Cell:
     band: tuple[float, float] | None  # an open end is infinite
     word: str  # as it would stand in an ordered scale
     truth: bool | None  # whether it says yes or no
+    subject: str  # of that, if the cell names one: the er of ER+
 
     def __hash__(self) -> int:
         return hash(self.text)
@@ -56,7 +57,7 @@ def read_cell(text: str) -> Cell:
     coded, signed = _CODED.fullmatch(text), _SIGNED.fullmatch(text)
     code, word = coded.groups() if coded else (text, text)
     word, (number, unit) = re.sub(r"(?<=[a-z])[\s_-]+(?=[a-z])", " ", word), _quantity(code)
-    sign = signed and (signed[1] or signed[2])
+    sign = signed and (signed[2] or signed[3])
     return Cell(
         text=text,
         names=frozenset({text, code, word.replace(" ", "")}),
@@ -67,6 +68,7 @@ def read_cell(text: str) -> Cell:
         band=_band(text),
         word=words.AFTER_AN_ORDERED_WORD.sub("", word),
         truth=words.TRUTHS.get(sign or word, words.TRUTHS.get(code)),
+        subject=signed[1] if signed else words.SUBJECTS.get(word, ""),
     )
 
 
@@ -81,6 +83,14 @@ def number_of(text: str) -> float | None:
         return number if math.isfinite(number := float(text)) and "_" not in text else None
     except ValueError:
         return None
+
+
+def unit_ratio(unit: str, other: str) -> float | None:
+    """How many of the `other` make one `unit`. None unless both are known, and of one measure."""
+    if unit in words.UNITS and other in words.UNITS:
+        (_, measure, size), (_, their_measure, their_size) = words.UNITS[unit], words.UNITS[other]
+        return size / their_size if measure == their_measure else None
+    return None
 
 
 def split_key(text: str) -> tuple[str, str]:

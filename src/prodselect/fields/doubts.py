@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from prodselect.core.decisions import Decision
 from prodselect.core.errors import listed
 from prodselect.fields.field import Field
-from prodselect.fields.kinds import FEW_LEVELS, Kind
+from prodselect.fields.kinds import COMMON, FEW_LEVELS, Kind
 
 MISSING_SETTING = "sample_sheet_format.missing"
 # How many times the range of the other values a gap must span. A few doses may well span ten.
@@ -41,10 +41,14 @@ def far_values(field: Field) -> list[float]:
             if len(rest) < 2 or 2 * sum(counts[value] for value in far) > counts.total():
                 continue
             spans = max(rest[0] - far[-1], far[0] - rest[-1]) / (rest[-1] - rest[0])
-            is_only_negative = far[-1] < 0 <= rest[0] and len(rest) > 2
+            is_only_negative = far[-1] < 0 <= rest[0] and (
+                far[-1] < rest[0] - 1 or len(rest) > FEW_LEVELS
+            )
+            # Among a few levels, one that many share is as good as the others, as with doses.
+            is_rare = len(rest) > FEW_LEVELS or sum(counts[value] for value in far) < COMMON
             if all(_USUAL_CODE.fullmatch(f"{value:g}") for value in far):
                 if spans > 1 or is_only_negative:
                     return far
-            elif spans > (FAR_AMONG_MANY if len(rest) > FEW_LEVELS else FAR_AMONG_FEW):
+            elif is_rare and spans > (FAR_AMONG_MANY if len(rest) > FEW_LEVELS else FAR_AMONG_FEW):
                 return far
     return []

@@ -3,13 +3,14 @@
 import math
 from collections import Counter
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
 from prodselect.core.errors import listed
+from prodselect.fields import words
 from prodselect.fields.cells import Cell, canonical, read_cell, split_key
-from prodselect.fields.kinds import Kind, best_reading
+from prodselect.fields.kinds import COMMON, Kind, best_reading
 
 MANY_STRAYS = 0.05  # of the samples with a value; leaving out more could bias the answer
 
@@ -36,8 +37,26 @@ class Field:
 
     @property
     def has_many_strays(self) -> bool:
-        count = sum(cell in self.strays for cell in self.cells)
-        return count > MANY_STRAYS * (count + self.levels.total())
+        counts = Counter(cell for cell in self.cells if cell in self.strays)
+        is_common = max(counts.values(), default=0) >= COMMON
+        return is_common or counts.total() > MANY_STRAYS * (counts.total() + self.levels.total())
+
+    @property
+    def is_binary(self) -> bool:
+        """Whether all that it understands says yes or no."""
+        return bool(self.number_of) and all(cell.truth is not None for cell in self.number_of)
+
+    def with_common_strays(self) -> "Field":
+        """With those as levels that many samples share, such as DMSO among doses."""
+        counts = Counter(self.cells)
+        is_level = self.kind is not Kind.LABELS  # whose strays are mixed, or of another field
+        common = {
+            cell
+            for cell in self.strays
+            if is_level and counts[cell] >= COMMON and not words.DENIAL.match(cell.word)
+            if not (self.key and split_key(cell.text)[0])
+        }
+        return replace(self, strays=self.strays - common)
 
     def matching(self, wanted: Any) -> set[Cell]:
         """The levels that `wanted` names, as they are spelt or by what they say.
@@ -45,8 +64,7 @@ class Field:
         Among yes and no, positive is 1. Among grades, 2 is G2, and stage II takes in stage IIA.
         """
         asked = _asked(wanted, self.key)
-        is_binary = all(level.truth is not None for level in self.number_of) and self.number_of
-        truths = {cell.truth for cell in asked} if is_binary else set()
+        truths = {cell.truth for cell in asked} if self.is_binary else set()
         grades = {cell.grade.number for cell in asked if cell.grade and cell.grade.is_whole}
         is_graded = self.kind in (Kind.GRADES, Kind.NUMBERS)
         return {

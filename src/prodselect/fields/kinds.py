@@ -11,6 +11,7 @@ from prodselect.fields import words
 from prodselect.fields.cells import Cell
 
 FEW_LEVELS = 6  # a field with more different numbers is a quantity
+COMMON = 5  # samples; a value that so many share is no slip
 Levels = Counter[Cell]  # with the number of samples in each
 
 
@@ -46,7 +47,7 @@ def _readings(levels: Levels) -> Iterator[Reading]:
     yield _as_numbers(levels)
     yield _as_grades(levels)
     yield _as_bands(levels)
-    yield Reading(Kind.YES_OR_NO, {c: float(c.truth) for c in levels if c.truth is not None})
+    yield _as_yes_or_no(levels)
     for scale in words.SCALES:
         yield Reading(Kind.ORDERED, {c: scale[c.word] for c in levels if c.word in scale})
 
@@ -72,6 +73,16 @@ def _as_grades(levels: Levels) -> Reading:
     usual = "", max(systems, key=systems.__getitem__, default="")
     grades = {c: c.grade.number for c in levels if c.grade and c.grade.system in usual}
     return Reading(Kind.GRADES, grades)
+
+
+def _as_yes_or_no(levels: Levels) -> Reading:
+    """ER+ and HER2+ are two levels, and not two ways to say yes."""
+    subjects = Counter(cell.subject for cell in levels.elements() if cell.subject).most_common()
+    if subjects[1:] and subjects[1][1] >= COMMON:
+        return Reading(Kind.YES_OR_NO, {})
+    usual = "", *(subject for subject, _ in subjects[:1])
+    truths = {c: float(c.truth) for c in levels if c.truth is not None and c.subject in usual}
+    return Reading(Kind.YES_OR_NO, truths)
 
 
 def _as_bands(levels: Levels) -> Reading:

@@ -29,6 +29,14 @@ TRUTHS = (
     | OUTCOMES
     | RESULTS
 )
+# What a word says yes to. A field that says yes to several things is no field of yes and no.
+SUBJECTS = (
+    dict.fromkeys(_words("dead deceased died death"), "death")
+    | dict.fromkeys(_words("relapse relapsed recurred recurrence"), "relapse")
+    | {"progressed": "progression"}
+)
+# Beside values that are understood, such a phrase more likely says that there is none.
+DENIAL = re.compile(r"not\b|cannot\b|un(known|graded|staged|typed|scored|classif|evaluable|avail)")
 # Longer phrases too, such as "Died of Disease".
 DEATH = re.compile(r"\b(dead|died|deceased|death)\b")
 LIFE = re.compile(r"\b(alive|living)\b")
@@ -63,9 +71,9 @@ _UNITS: dict[str, dict[str, float]] = {
         "months mo mos month": 365.25 / 12,
         "years y yr yrs year yo": 365.25,
     },
-    "length": {"mm": 1, "cm": 10},
+    # In lower case, metres and molar concentrations look alike. Their steps are the same too.
+    "length": {"nm": 1e-6, "um \N{GREEK SMALL LETTER MU}m": 1e-3, "mm": 1, "cm": 10},
     "mass": {"ng": 1e-9, "ug \N{GREEK SMALL LETTER MU}g": 1e-6, "mg": 1e-3, "g": 1, "kg": 1e3},
-    "concentration": {"nm": 1e-3, "um \N{GREEK SMALL LETTER MU}m": 1},
     "share": {"% percent": 1},
     "dose": {"gy": 1},
 }

@@ -40,6 +40,8 @@ from prodselect.report.reading_text import (
 )
 from prodselect.report.terminal_tables import grid_lines
 from prodselect.storage.notes import Notes
+from prodselect.targets.target import UnusableCohortError
+from prodselect.targets.view import TargetView
 
 WIDTH = 100
 TABLES_UP_TO = 5  # targets; beyond that each gets only its headline
@@ -77,6 +79,22 @@ def study_summary(cohorts: Sequence[Cohort], notes: Notes) -> str:
         *(str(decision) for decision in notes.decisions if decision.is_warning),
     ]
     return "\n".join([*lines, *_wrapped([f"Warning: {w}" for w in warnings] or ["No warning."])])
+
+
+def target_summary(
+    name: str, views: Sequence[TargetView | UnusableCohortError], cohorts: Sequence[Cohort]
+) -> str:
+    """How a target is read in each cohort."""
+    texts = []
+    for cohort, view in zip(cohorts, views, strict=True):
+        if isinstance(view, TargetView):
+            clauses = [d.choice for d in view.decisions if not d.is_warning]
+            used = f"{count_of(view.y.size, 'sample')} used"
+            texts.append(f"{cohort.label}: {'; '.join([*clauses, used])}.")
+            texts += (f"Warning: {d}" for d in view.decisions if d.is_warning)
+        else:
+            texts.append(f"{cohort.label}: left out, because {view.cause}.")
+    return "\n".join(["", *_wrapped([f"Target {name}:"]), *_wrapped(texts, "  ")])
 
 
 def summary_text(

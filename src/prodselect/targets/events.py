@@ -34,13 +34,19 @@ def read_events(
     subject, texts = f"Target {target.name}", sorted(cell.text for cell in codes.levels)
     named = codes.matching(target.level)
     if is_given := bool(named) or (target.level is not None and texts == ["1"]):  # R's censored
+        codes = codes.with_common_strays()
         happened, why = {cell: cell in named for cell in codes.levels}, "its level says so"
     else:
         happened = {cell: cell.truth for cell in codes.levels if cell.truth is not None}
-        why, odd = "its values say yes or no", codes.levels.keys() - happened.keys()
-        is_rare = sum(codes.levels[cell] for cell in odd) <= MANY_STRAYS * codes.levels.total()
+        why, sides = (
+            "its values say yes or no",
+            Counter(map(happened.get, filter(None, codes.cells))),
+        )
+        # They may all be events, so they are counted against the rarer side.
+        smaller = min(sides[True], sides[False])
+        is_few = sides[None] <= (max(MANY_STRAYS * smaller, 2) if smaller else 0)
         is_reversed = _NAMES_NO_EVENT.search(codes.name) and not _are_outcomes(happened)
-        if is_reversed or (odd and not (is_rare and len(set(happened.values())) == 2)):
+        if is_reversed or not is_few:
             hint = " R's survival package writes 2 for an event, and others write 1."
             raise _unclear(target, codes, cohort, hint * (texts == ["1", "2"]))
     decisions = list(doubts_about(codes, subject, as_numbers=is_given))

@@ -1,12 +1,14 @@
 """The time to an event as the target."""
 
 import math
+import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any, ClassVar, Self
 
 from prodselect.core.decisions import Decision
 from prodselect.core.errors import InputError, listed
+from prodselect.fields.cells import unit_ratio
 from prodselect.fields.doubts import doubts_about
 from prodselect.fields.field import MANY_STRAYS, Field, as_list
 from prodselect.fields.kinds import Kind
@@ -67,14 +69,24 @@ class SurvivalTarget(Target):
         import numpy as np
 
         times, decisions = np.full(len(cohort.matrix.samples), np.nan), list[Decision]()
-        for each in self._time_fields(cohort):
+        fields = self._time_fields(cohort)
+        for each in fields:
             if each.kind is not Kind.NUMBERS:
                 raise InputError(
                     f"The field '{each.name}' of {cohort.label} does not hold numbers: it has "
                     f"{each.tally()}. Name a field of times from the start of follow-up."
                 )
-            times = np.where(np.isnan(times), each.numbers, times)
-            decisions += doubts_about(each, self._subject)
+            unit, first = _unit_of(each), _unit_of(fields[0])
+            if (ratio := unit_ratio(unit, first) or 1) != 1:
+                choice, reason = f"turned {each.name} into {first}", f"it is in {unit}"
+                decisions.append(Decision(self._subject, choice, reason, "its time"))
+            times = np.where(np.isnan(times), np.multiply(each.numbers, ratio), times)
+            # A time such as >60 is among the longest, so its loss is no chance.
+            has_bounds = any(cell.band for cell in each.strays)
+            decisions += (
+                replace(doubt, is_warning=doubt.is_warning or has_bounds)
+                for doubt in doubts_about(each, self._subject)
+            )
         if negative := [
             f"{t:g} in {s}" for t, s in zip(times, cohort.matrix.samples, strict=True) if t < 0
         ]:
@@ -133,6 +145,12 @@ class SurvivalTarget(Target):
             choice = f"left out {counted} and far fewer of the others, which can bias the answer"
             reason = f"they have no value in {names}"
             yield Decision(self._subject, choice, reason, "its time", is_warning=True)
+
+
+def _unit_of(field: Field) -> str:
+    """As its cells state it, or else its name."""
+    named = re.search(r"(?<![a-z])(day|week|month|year)s?(?![a-z])", field.name.casefold())
+    return field.unit or (f"{named[1]}s" if named else "")
 
 
 def _are_unevenly_lost(lost: int, among: int, others_lost: int, others: int) -> bool:

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any, Self
 from prodselect.core.decisions import Decision
 from prodselect.core.errors import InputError, listed
 from prodselect.fields import words
-from prodselect.fields.cells import Cell
+from prodselect.fields.cells import Cell, unit_ratio
 from prodselect.fields.doubts import doubts_about
 from prodselect.fields.field import Field, as_list
 from prodselect.fields.kinds import Kind
@@ -58,6 +58,8 @@ class TraitTarget(Target):
         import numpy as np
 
         field = field_of(cohort, self.field, f"the field of the target {self.name}", self._named)
+        if self.level is not None and not field.is_binary:  # there, the other side is known
+            field = field.with_common_strays()
         number_of, how, why = self._reading(field, cohort)
         values = np.array([number_of.get(cell, np.nan) if cell else np.nan for cell in field.cells])
         counts = Counter(values[~np.isnan(values)].tolist())
@@ -78,7 +80,9 @@ class TraitTarget(Target):
         decisions = [
             Decision(subject, f"read {self.field} as {how}", why, "its level"),
             *doubts_about(field, subject, as_numbers=self.level is None),
+            *self._doubtful_rest(field, subject),
             *self._other_spellings(field, subject),
+            *self._other_kinds(field, subject),
             *_contradictions(field, cohort, subject),
         ]
         return Measurement(values, decisions=decisions, levels=names, is_of_patient=True)
@@ -95,9 +99,13 @@ class TraitTarget(Target):
             sides = dict.fromkeys(rest, 0.0) | dict.fromkeys(field.matching(self.level), 1.0)
             return sides, "", "its level says so"
         if field.kind is Kind.NUMBERS:
-            numbers = field.number_of.values()
-            how = f"numbers from {min(numbers):g} to {max(numbers):g} {field.unit}".strip()
-            return field.number_of, how, "its values are numbers"
+            units = (each.unit for each in self.everywhere if unit_ratio(field.unit, each.unit))
+            unit = next(units, field.unit)
+            ratio = unit_ratio(field.unit, unit) or 1
+            number_of = {cell: number * ratio for cell, number in field.number_of.items()}
+            numbers = number_of.values()
+            how = f"numbers from {min(numbers):g} to {max(numbers):g} {unit}".strip()
+            return number_of, how, "its values are numbers"
         if field.kind is not Kind.LABELS:
             ordered = sorted(field.number_of.items(), key=lambda pair: (pair[1], pair[0].text))
             shown = listed((f"{cell.text} is {number:g}" for cell, number in ordered), 8)
@@ -112,6 +120,21 @@ class TraitTarget(Target):
             f"{cohort.label}{others and f', and {others} elsewhere'}. Say which to set against "
             f"the rest, as in {{name: {self.name}, field: {self.field}, level: [ONE, OR_MORE]}}."
         )
+
+    def _doubtful_rest(self, field: Field, subject: str) -> Iterator[Decision]:
+        rest = field.levels.keys() - field.matching(self._named)
+        odd = rest - field.number_of.keys()
+        if self.level is not None and self.against is None and odd and odd != rest:
+            choice = f"counted {field.tally(odd)} among the rest"
+            reason = f"many samples have that, although the other values are {field.kind}"
+            yield Decision(subject, choice, reason, "its against", is_warning=True)
+
+    def _other_kinds(self, field: Field, subject: str) -> Iterator[Decision]:
+        kinds = {each.kind for each in self.everywhere}
+        if self.level is None and field.kind is Kind.ORDERED and kinds - {Kind.ORDERED}:
+            choice = f"pooled the steps of {field.tally()} with other cohorts' numbers"
+            reason = "nothing says which number each word stands for there"
+            yield Decision(subject, choice, reason, "its level", is_warning=True)
 
     def _other_spellings(self, field: Field, subject: str) -> Iterator[Decision]:
         """A level that this cohort lacks may be there under a name that the others lack."""
