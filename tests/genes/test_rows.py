@@ -279,3 +279,10 @@ def test_human_tables_never_read_the_mouse_genes():
         "Study(geo={'offline': True}).find('BRCA1'); print(mouse_genes.cache_info().currsize)"
     )
     assert subprocess.check_output([sys.executable, "-c", program], text=True).strip() == "0"
+
+
+def test_logged_counts_of_transcripts_are_not_added_up(tmp_path):
+    rows = [f"ENST{at:011}" for at in range(40)]
+    table = table_of(rows).T.add_suffix("_log2_expected_count").rename_axis("transcript")
+    path = saved(table.assign(gene=np.repeat(gene_names(20), 2)), tmp_path / "values.tsv")
+    assert load_genes(path, **OFFLINE).to_numpy().mean() == pytest.approx(8, abs=0.3)

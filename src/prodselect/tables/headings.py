@@ -41,7 +41,7 @@ class Headings(NamedTuple):
     @property
     def is_quantified(self) -> bool:
         """People keep logarithms under "counts" too, but not under salmon's or RSEM's headings."""
-        return bool(_QUANTIFIED.search(self.measure))
+        return bool(self.scale and _QUANTIFIED.search(self.measure))
 
     @property
     def names_genes(self) -> bool:
