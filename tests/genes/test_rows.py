@@ -286,3 +286,13 @@ def test_logged_counts_of_transcripts_are_not_added_up(tmp_path):
     table = table_of(rows).T.add_suffix("_log2_expected_count").rename_axis("transcript")
     path = saved(table.assign(gene=np.repeat(gene_names(20), 2)), tmp_path / "values.tsv")
     assert load_genes(path, **OFFLINE).to_numpy().mean() == pytest.approx(8, abs=0.3)
+
+
+@pytest.mark.parametrize("target", [None, "ERBB2"])
+@pytest.mark.parametrize("site", ["{gene}_pS{at}", "P{at:05}-S{at}", "NP_{at}.1:s{at}_Y{at}"])
+def test_sites_stay_apart_whatever_names_the_target(site, target, tmp_path):
+    genes = [*gene_names(20) * 3, "ERBB2"]
+    sites = [site.format(gene=gene, at=at) for at, gene in enumerate(genes[:-1], 1)]
+    table = table_of([*sites, "HER2"]).T.rename_axis("Site").assign(Gene=genes)
+    found = load_genes(saved(table, tmp_path / "sites.tsv"), target, **OFFLINE)
+    assert set(found) == {*sites, "ERBB2"}

@@ -28,6 +28,7 @@ from prodselect.tables import vocabulary
 from prodselect.tables.gene_columns import (
     find_gene_ids,
     find_symbols,
+    has_modified_forms,
     symbols_beside,
     trusted_ids,
     with_assignments_split,
@@ -198,6 +199,10 @@ def _gene_columns(
     is_stated = is_stated and not are_gene_names(matrix.names)  # or the rows are samples
     at = symbols_beside(names, columns, id_column)
     is_chosen = is_stated or opened.format.id_column or hints.count(rows)[0]
+    if at is not None and not are_probes(rows) and has_modified_forms(names, columns, id_column):
+        is_used = not (opened.format.id_column or hints.count(rows)[0])
+        symbols = vocabulary.without_missing(columns[at]) if is_used else []
+        return _GeneColumns(id_column, [], symbols, [], True)
     if are_probes(rows) or (not is_chosen and _are_other_probes(names, columns, id_column, at)):
         ids = _ids_in(columns, find_gene_ids(names, columns), id_column)
         ids = ids or list(rows) * ("entrez" in names[id_column].lower())

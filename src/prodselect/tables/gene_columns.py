@@ -4,9 +4,11 @@ import re
 from collections.abc import Mapping, Sequence
 
 from prodselect.genes.assignments import HEADINGS, are_assignments, split_assignments
+from prodselect.genes.forms import is_modified_form
 from prodselect.genes.names import (
     NAMES_JUDGED,
     are_entrez_ids,
+    are_gene_names,
     ids_contradict,
     parse_name,
     share_of_symbols,
@@ -64,6 +66,16 @@ def symbols_beside(names: Sequence[str], columns: Columns, chosen: int) -> int |
         ):
             return at
     return None
+
+
+def has_modified_forms(names: Sequence[str], columns: Columns, chosen: int) -> bool:
+    """Whether `chosen` tells apart rows, such as phosphosites, that share a symbol beside it."""
+    cells = columns[chosen]
+    some = cells[:: len(cells) // 200 + 1]
+    if 10 * sum(map(is_modified_form, some)) < len(some) or are_gene_names(names):
+        return False
+    at = symbols_beside(names, columns, chosen)
+    return at is not None and len(set(cells)) > max(len(set(columns[at])), 0.9 * len(cells))
 
 
 def trusted_ids(opened: OpenTable, symbols: Sequence[str], ids: list[str]) -> list[str]:

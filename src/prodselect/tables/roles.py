@@ -8,7 +8,7 @@ import numpy as np
 from prodselect.core.errors import InputError, listed
 from prodselect.genes.names import are_float_ids, are_gene_names, share_of_symbols
 from prodselect.tables import vocabulary
-from prodselect.tables.gene_columns import symbols_beside
+from prodselect.tables.gene_columns import has_modified_forms, symbols_beside
 from prodselect.tables.matrix import (
     ID_NAMES,
     Matrix,
@@ -110,7 +110,8 @@ def choose_id_column(opened: OpenTable, matrix: Matrix, labels: set[int], hints:
         varied = 2 * len(set(cells)) > len(cells)
         known = max(hints.count(cells))
         in_sheet = varied and not known and hints.count_in_fields(cells) > len(set(cells)) / 2
-        return probe_sets, known, in_sheet, named, varied, not whole_numbers
+        forms = has_modified_forms(names, {each: matrix.text[each] for each in candidates}, at)
+        return probe_sets, forms, known, in_sheet, named, varied, not whole_numbers
 
     chosen = max(candidates, key=sort_key)
     opened.decide(
