@@ -296,3 +296,10 @@ def test_sites_stay_apart_whatever_names_the_target(site, target, tmp_path):
     table = table_of([*sites, "HER2"]).T.rename_axis("Site").assign(Gene=genes)
     found = load_genes(saved(table, tmp_path / "sites.tsv"), target, **OFFLINE)
     assert set(found) == {*sites, "ERBB2"}
+
+
+@pytest.mark.parametrize("form", ["cg{:08}", "hsa-miR-{}-5p"])
+def test_cpgs_and_micro_rnas_are_no_probes_of_the_genes_beside_them(form, tmp_path):
+    rows = list(map(form.format, range(40)))
+    table = table_of(rows).T.rename_axis("ID").assign(Gene=gene_names(20) * 2)
+    assert set(load_genes(saved(table, tmp_path / "values.tsv"), **OFFLINE)) == set(rows)

@@ -12,6 +12,12 @@ _OTHER_ASSAY = re.compile(
     r"[\W_](p|mut(ation|ated)?|cn[av]?|amp|del|prot(ein)?|rppa|ihc|meth(ylation)?|score|status)$",
     re.IGNORECASE,
 )
+_CPG_OR_MICRO_RNA = re.compile(r"cg\d{8}|([a-z]{3}[\W_])?(mir|let)[\W_]?\d", re.IGNORECASE)
+
+
+def is_cpg_or_micro_rna(name: str) -> bool:
+    """A symbol beside it names its nearest gene, its host or its target, and not the row."""
+    return bool(_CPG_OR_MICRO_RNA.match(name))
 
 
 def is_modified_form(name: str) -> bool:

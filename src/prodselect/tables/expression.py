@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 from prodselect.config.table_format import DETECT, TableFormat
 from prodselect.core.decisions import Decision
 from prodselect.core.errors import InputError, listed
+from prodselect.genes.forms import is_cpg_or_micro_rna
 from prodselect.genes.names import (
     are_gene_names,
     are_probes,
@@ -229,6 +230,8 @@ def _are_other_probes(
 ) -> bool:
     """Whether ids of a kind that is not known here have a column of symbols beside them."""
     if symbols_at is None or are_gene_names(columns[chosen]):
+        return False
+    if 2 * sum(map(is_cpg_or_micro_rna, columns[chosen])) > len(columns[chosen]):
         return False
     if find_symbols(names, columns, chosen) is not None or find_transcripts(names, columns):
         return False
