@@ -303,3 +303,10 @@ def test_cpgs_and_micro_rnas_are_no_probes_of_the_genes_beside_them(form, tmp_pa
     rows = list(map(form.format, range(40)))
     table = table_of(rows).T.rename_axis("ID").assign(Gene=gene_names(20) * 2)
     assert set(load_genes(saved(table, tmp_path / "values.tsv"), **OFFLINE)) == set(rows)
+
+
+def test_a_platform_that_the_config_names_does_not_give_way(shared_data):
+    path = shared_data / "geo/GDS507.soft.gz"
+    assert len(load_genes(path, annotation="none", **OFFLINE)) == 17
+    with pytest.raises(InputError, match="no samples on GPL96, only on GPL97"):
+        load_genes(path, annotation="none", platform="GPL96", **OFFLINE)

@@ -20,6 +20,7 @@ from prodselect.genes.names import (
 )
 from prodselect.genes.places import Place
 from prodselect.geo.access import GeoAccess
+from prodselect.geo.errors import OtherPlatformError
 from prodselect.storage.notes import Notes
 
 if TYPE_CHECKING:
@@ -141,7 +142,12 @@ def _read(path: Path, settings: AnnotationSettings, notes: Notes) -> "pd.DataFra
         annotation = read_annotation_table(path, overrides)
         notes.decisions += annotation.decisions
         return annotation.table
-    table = read_geo_annotation(path, settings.platform)
+    try:
+        table = read_geo_annotation(path, settings.platform)
+    except OtherPlatformError:
+        if settings.is_platform_set:
+            raise
+        table = read_geo_annotation(path)
     if overrides.repair_dates:
         table["gene"], decisions = repair_date_symbols(
             table["gene"],

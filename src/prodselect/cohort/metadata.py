@@ -9,7 +9,6 @@ from prodselect.cohort.rules import apply_rules
 from prodselect.cohort.sample_kinds import mark_kinds
 from prodselect.cohort.sample_table import describe_metadata
 from prodselect.cohort.sheet import ParsedSheet, join_sheet
-from prodselect.config.schema import is_default_platform
 from prodselect.config.settings import MembershipSettings
 from prodselect.core.errors import InputError, listed
 from prodselect.sources.dataset import Datasets
@@ -50,10 +49,10 @@ def gather_samples(
     return samples
 
 
-def stated_platform(members: Sequence[Sample], configured: str) -> str:
-    """The platform of the rows: the config's if it names one, or else the one that all state."""
-    stated = _platforms(members)
-    return stated.pop() if len(stated) == 1 and is_default_platform(configured) else configured
+def stated_platform(members: Sequence[Sample], of_arrays: str) -> str:
+    """The one platform that the samples name, if there is one."""
+    stated = _platforms(members) or {of_arrays for sample in members if sample.array}
+    return stated.pop() if len(stated) == 1 else ""
 
 
 def _platforms(samples: Iterable[Sample]) -> set[str]:

@@ -50,11 +50,6 @@ def default_section(key: str) -> dict[str, Any]:
     return section
 
 
-def is_default_platform(platform: str | None) -> bool:
-    """If so, the user may have named none, and what a file says goes first."""
-    return platform == DEFAULT_PLATFORM
-
-
 def name_of_target(entry: str | Mapping[str, Any]) -> str:
     return entry if isinstance(entry, str) else entry["name"]
 

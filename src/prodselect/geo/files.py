@@ -5,7 +5,6 @@ from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from prodselect.config.schema import is_default_platform
 from prodselect.core.decisions import Decision
 from prodselect.core.errors import InputError
 from prodselect.geo.errors import CorruptError, OtherPlatformError
@@ -48,13 +47,10 @@ def read_geo_file(path: Path, platform: str | None = None, *, values: bool = Tru
     return table
 
 
-def read_own_platform(path: Path, platform: str) -> "GeoTable":
+def read_own_platform(path: Path, default: str) -> "GeoTable":
     """As `read_geo_file`, but the default platform gives way to the only one that the file has."""
-    try:
-        return read_geo_file(path, platform)
-    except OtherPlatformError:
-        if not is_default_platform(platform):
-            raise
+    with suppress(OtherPlatformError):
+        return read_geo_file(path, default)
     table = read_geo_file(path)
     stated = max(table.metadata["platform_id"]).upper()
     choice, reason = f"read the samples on {stated}", "it names no other platform"
@@ -71,10 +67,6 @@ def read_geo_annotation(path: Path, platform: str | None = None) -> "pd.DataFram
 
     if _is_matrix(path):
         raise CorruptError(f"{path} is a series matrix and names no genes. Use a .annot file.")
-    if is_default_platform(platform):
-        with suppress(OtherPlatformError):
-            return read_annotation(path, platform)
-        platform = None
     return read_annotation(path, platform and platform.strip().upper())
 
 

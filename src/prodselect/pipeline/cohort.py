@@ -4,7 +4,6 @@ The workflow runs them as jobs, and `cohort_in_memory` runs them in turn. A step
 matrix spills it to a nameless file in `scratch`, which is the temporary folder by default.
 """
 
-import re
 from collections.abc import Sequence
 from copy import deepcopy
 from dataclasses import replace
@@ -89,17 +88,11 @@ def annotate_rows(
     settings: AnnotationSettings, geo: GeoSettings, membership: Membership, datasets: Datasets
 ) -> Annotation:
     members, notes = members_of(membership.samples), Notes()
-    settings = replace(settings, platform=stated_platform(members, settings.platform))
     symbols, identifiers = dict[str, str](), dict[str, str]()
     for name in dict.fromkeys(sample.dataset for sample in members):
         symbols.update(datasets[name].symbols)
         identifiers.update(datasets[name].gene_ids)
-    named = {
-        settings.platform if sample.array else sample.value("platform_id").upper()
-        for sample in members
-    } - {""}
-    platform = named.pop() if len(named) == 1 else ""
-    platform = platform if re.fullmatch(r"GPL\d+", platform) else ""
+    platform = stated_platform(members, settings.platform)
     genes = annotate(all_features(members, datasets), settings, geo, notes, symbols, platform)
     for row, identifier in identifiers.items():
         if row in genes and not genes[row].identifier:

@@ -46,12 +46,13 @@ class TableSource(Source):
         return replace(super().request(dataset, cohort, geo), annotation=cohort.annotation)
 
     def read(self, request: Request, matrices: "MatrixStore") -> Dataset:
-        from prodselect.geo.files import is_geo_file, read_own_platform
+        from prodselect.geo.files import is_geo_file, read_geo_file, read_own_platform
         from prodselect.sources.frames import samples_of_frame, store_values
 
         dataset, path, notes = request.dataset, Path(request.dataset.place), Notes()
         if is_geo_file(path):
-            record = read_own_platform(path, dataset.platform)
+            is_set = request.annotation and request.annotation.is_platform_set
+            record = (read_geo_file if is_set else read_own_platform)(path, dataset.platform)
             samples = samples_of_record(record, request, matrices, str(path), notes)
             notes.read_local(path)
             return Dataset(samples, notes, matrices)
