@@ -29,6 +29,8 @@ def read_gmt(path: Path) -> list[GeneSet]:
     rows, unit = dict(_rows(path)), "Line"
     if rows and _has_sets_in_columns(path, list(rows.values())):
         rows, unit = dict(_columns(list(rows.values()))), "Column"
+    elif _lacks_descriptions(list(rows.values())):
+        rows = {number: [name, "", *genes] for number, (name, *genes) in rows.items()}
     sets = []
     for number, (name, *cells) in rows.items():
         if not name or not cells:
@@ -78,6 +80,18 @@ def _has_sets_in_columns(path: Path, rows: list[list[str]]) -> bool:
     columns = ([*filter(None, chain(*(row[at : at + 1] for row in rows[2:])))] for at in (0, 1))
     has_genes = all(map(are_gene_names, islice(columns, len(rows[0]))))
     return has_genes and not are_gene_names([*filter(None, rows[0])])
+
+
+def _lacks_descriptions(rows: list[list[str]]) -> bool:
+    """If so, the second cells are genes, of the same kind as the third, and not the sets' names."""
+    seconds = [
+        row[1].partition(",")[0]
+        if row[1].lower() not in ("na", row[0].lower()) and row[1].isdecimal() == row[2].isdecimal()
+        else ""
+        for row in rows
+        if len(row) > 2
+    ]
+    return are_gene_names(seconds)
 
 
 def _columns(rows: list[list[str]]) -> Iterator[tuple[int, list[str]]]:
