@@ -310,3 +310,10 @@ def test_a_platform_that_the_config_names_does_not_give_way(shared_data):
     assert len(load_genes(path, annotation="none", **OFFLINE)) == 17
     with pytest.raises(InputError, match="no samples on GPL96, only on GPL97"):
         load_genes(path, annotation="none", platform="GPL96", **OFFLINE)
+
+
+def test_positions_on_an_array_are_no_places(tmp_path):
+    genes = gene_names(20)
+    table = pd.DataFrame({"ID": range(20), "Symbol": genes, "Chr": "1", "Position": range(20)})
+    study = annotated(genes, saved(table, tmp_path / "spots.tsv", index=False))
+    assert study.cohorts[0].index.places_from == "catalog"

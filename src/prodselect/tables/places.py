@@ -18,6 +18,7 @@ _START = (
     *("chromstart", "geneseqstart", "chrloc", "tss", "position", "pos"),
 )
 _IN_MEGABASES = ("startmb", "positionmb", "posmb", "mb")
+_MOST_SPOTS = 1_000_000
 _THOUSANDS = re.compile(r"\d{1,3}([,. '])\d{3}(\1\d{3})*")
 _SEVERAL = re.compile(r"///|[;|]")  # featureCounts gives each exon's
 
@@ -50,7 +51,9 @@ def read_places(opened: OpenTable, records: Records) -> list[Place | None]:
         else None
         for chromosome, start in zip(chromosomes, bases, strict=True)
     ]
-    if not any(places):
+    # A column called `position` may as well count the spots of an array.
+    is_vague = vocabulary.name_key(names[at_start]) in ("position", "pos")
+    if not any(places) or (is_vague and max(filter(None, bases), default=0) < _MOST_SPOTS):
         return []
     reason = f"it has the columns {names[at_chromosome]!r} and {names[at_start]!r}"
     opened.decide("placed the genes on the genome by it", reason)
