@@ -245,3 +245,11 @@ def test_the_values_of_the_guesses_give_the_same_matrix(name):
     pinned = load_genes(path, **PLAIN, **config)
     assert_same(pinned, load_genes(path, **PLAIN))
     assert "the config says so (to overrule, set scale)" in said(pinned)
+
+
+def test_aliases_and_unnamed_genes_at_the_ends_of_a_wide_table_stay_genes():
+    names = ["HER2", "PD-L1", *CLEAN.index[2:-2], "VEGF", "LOC100999999"]
+    table = CLEAN.set_axis(names).T
+    assert set(load_genes(saved(table))) == set(names)
+    with pytest.raises(InputError, match="column 'LOC100999999': 'oops' is not a number"):
+        load_genes(saved(table.assign(LOC100999999=["oops", *[1.5] * 59])))

@@ -13,6 +13,12 @@ _OTHER_ASSAY = re.compile(
     re.IGNORECASE,
 )
 _CPG_OR_MICRO_RNA = re.compile(r"cg\d{8}|([a-z]{3}[\W_])?(mir|let)[\W_]?\d", re.IGNORECASE)
+_ACCESSION = re.compile(r"[A-Z]{2,}\d{4}|Gm\d+$|C[\dXY]+orf\d|\w+Rik$")
+
+
+def is_named_after_a_sequence(name: str) -> bool:
+    """As most genes are that the bundled tables lack, such as LOC100131863 and FLJ45671."""
+    return bool(_ACCESSION.match(name))
 
 
 def is_cpg_or_micro_rna(name: str) -> bool:

@@ -13,6 +13,7 @@ import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from prodselect.core.errors import InputError, listed
+from prodselect.genes.forms import is_named_after_a_sequence
 from prodselect.genes.names import are_gene_names
 from prodselect.storage.compression import MEGABYTE
 from prodselect.storage.tsv import format_cell
@@ -86,7 +87,7 @@ def is_label_name(opened: OpenTable, name: str) -> bool:
 def is_field_among_genes(opened: OpenTable, names: list[str], at: int) -> bool:
     """Whether the columns are genes, but not this one, which may thus mix numbers and words."""
     is_gene = names[at] in opened.format.measurements or are_gene_names([names[at]])
-    return not is_gene and are_gene_names(names)
+    return not (is_gene or is_named_after_a_sequence(names[at])) and are_gene_names(names)
 
 
 def _label_columns(opened: OpenTable, names: list[str]) -> set[int]:

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from prodselect.core.errors import listed
 from prodselect.genes.catalog import human_genes
+from prodselect.genes.forms import is_named_after_a_sequence
 from prodselect.genes.names import are_probes, parse_name, share_of_symbols
 from prodselect.regression.scaling import standardize_columns
 from prodselect.tables.measures import EVERY_BLOCK, one_block
@@ -168,10 +169,17 @@ def _beside_genes(
         is_unknown = not _is_known(features[at])
         return is_coded(at) or (is_unknown and (is_wide or not _has_digit(features[at])))
 
+    def may_be_gene(at: int) -> bool:
+        """HER2 and NPI are aliases of genes, so they are facts only beside other facts."""
+        is_named = is_named_after_a_sequence(features[at]) or human_genes().candidates(features[at])
+        return bool(is_named) and at not in facts and not is_coded(at)
+
     found = set[int]()
     for block in places[: runs[0]][::-1], places[runs[-1] + 3 :]:  # from the genes outwards
         outer = dropwhile(lambda at: not is_fact(at), block)
-        found.update(at for at in outer if is_fact(at) or is_joined(at))
+        beside = [at for at in outer if is_fact(at) or is_joined(at)]
+        if facts or not all(map(may_be_gene, beside)):
+            found.update(beside)
     return found if len(found) <= MOST_FACTS else set()
 
 
