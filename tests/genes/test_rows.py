@@ -317,3 +317,11 @@ def test_positions_on_an_array_are_no_places(tmp_path):
     table = pd.DataFrame({"ID": range(20), "Symbol": genes, "Chr": "1", "Position": range(20)})
     study = annotated(genes, saved(table, tmp_path / "spots.tsv", index=False))
     assert study.cohorts[0].index.places_from == "catalog"
+
+
+def test_rows_that_the_config_calls_measurements_give_no_warning(tmp_path):
+    rows = ["ZSIG1", "QSIG2", "HRD_X3"]
+    path = saved(table_of([*gene_names(100), *rows]).T, tmp_path / "values.tsv")
+    for listed, count in ([], 1), (rows, 0):
+        found = load_genes(path, format={"measurements": listed}, **OFFLINE)
+        assert sum("may be no genes" in text for text in found.attrs["decisions"]) == count

@@ -34,6 +34,7 @@ class RowGene(NamedTuple):
     shared_by: str = ""  # if it measures several genes, those, as `A /// B`
     place: Place | None = None
     may_be_gene: bool = True  # false for a probe that only keeps its own name
+    is_declared: bool = False  # whether format.measurements lists it
 
 
 RowGenes = dict[str, RowGene]

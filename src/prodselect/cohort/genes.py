@@ -78,7 +78,9 @@ def collapse_to_genes(
             known if isinstance(known, NonhumanGene) else None,
             first.place,
         )
-    as_named = {row: entries[row] for row in features if row in entries}  # not by an annotation
+    as_named = {  # not by an annotation
+        row: entries[row] for row in features if row in entries and not annotation[row].is_declared
+    }
     if 2 * len(as_named) > len(entries):
         check_for_other_rows(as_named, notes)
     return matrix, entries

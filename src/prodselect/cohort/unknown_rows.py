@@ -46,7 +46,7 @@ def check_for_other_rows(entries: Mapping[str, GeneEntry], notes: Notes) -> None
             f"analysed {count_of(len(found), 'row')} that may be no genes ({listing(found)})",
             "they stand together, and the other rows are known genes; a fact about the samples "
             "can then appear as a finding",
-            "format.text_columns or format.skip_rows",
+            "format.text_columns, format.skip_rows or format.measurements",
         )
 
 

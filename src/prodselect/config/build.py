@@ -89,13 +89,14 @@ def _cohort(name: str, config: Config, shared_group: str | None) -> CohortSettin
     platform = config["platform"] or DEFAULT_PLATFORM
     normalization, rules = config["normalization"], config["cohort"]
     references = {key: normalization[key] for key in ("method", "layout", "frozen_vectors", "chip")}
+    datasets = tuple(_dataset(entry, platform) for entry in config["datasets"])
     membership = dict(rules)
     most_missing, min_count = map(membership.pop, ("max_missing_per_probe_set", "min_count"))
     copy_correlation = membership.pop("copy_correlation")
     sheet, sheet_format = config["sample_sheet"], _format(config, "sample_sheet_format")
     return CohortSettings(
         name=name,
-        datasets=tuple(_dataset(entry, platform) for entry in config["datasets"]),
+        datasets=datasets,
         sheet=SheetSettings(sheet, sheet_format) if sheet else None,
         references=ReferenceSettings(platform=platform, **references),
         keep_raw=normalization["keep_raw"],
@@ -113,6 +114,7 @@ def _cohort(name: str, config: Config, shared_group: str | None) -> CohortSettin
             _format(config, "annotation_format"),
             platform,
             bool(config["platform"]),
+            tuple(name for dataset in datasets for name in dataset.format.measurements),
         ),
         collapse=config["collapse"],
         design=DesignSettings(

@@ -93,6 +93,7 @@ class AnnotationSettings:
     format: TableFormat
     platform: str
     is_platform_set: bool = False  # whether the config names it
+    measurements: tuple[str, ...] = ()  # the rows that the config says are measurements
 
 
 @dataclass(frozen=True)

@@ -97,6 +97,8 @@ def annotate_rows(
     for row, identifier in identifiers.items():
         if row in genes and not genes[row].identifier:
             genes[row] = genes[row]._replace(identifier=identifier)
+    for row in genes.keys() & settings.measurements:
+        genes[row] = genes[row]._replace(is_declared=True)
     return Annotation(genes, notes)
 
 
