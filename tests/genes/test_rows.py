@@ -279,3 +279,49 @@ def test_human_tables_never_read_the_mouse_genes():
         "Study(geo={'offline': True}).find('BRCA1'); print(mouse_genes.cache_info().currsize)"
     )
     assert subprocess.check_output([sys.executable, "-c", program], text=True).strip() == "0"
+
+
+def test_logged_counts_of_transcripts_are_not_added_up(tmp_path):
+    rows = [f"ENST{at:011}" for at in range(40)]
+    table = table_of(rows).T.add_suffix("_log2_expected_count").rename_axis("transcript")
+    path = saved(table.assign(gene=np.repeat(gene_names(20), 2)), tmp_path / "values.tsv")
+    assert load_genes(path, **OFFLINE).to_numpy().mean() == pytest.approx(8, abs=0.3)
+
+
+@pytest.mark.parametrize("target", [None, "ERBB2"])
+@pytest.mark.parametrize("site", ["{gene}_pS{at}", "P{at:05}-S{at}", "NP_{at}.1:s{at}_Y{at}"])
+def test_sites_stay_apart_whatever_names_the_target(site, target, tmp_path):
+    genes = [*gene_names(20) * 3, "ERBB2"]
+    sites = [site.format(gene=gene, at=at) for at, gene in enumerate(genes[:-1], 1)]
+    table = table_of([*sites, "HER2"]).T.rename_axis("Site").assign(Gene=genes)
+    found = load_genes(saved(table, tmp_path / "sites.tsv"), target, **OFFLINE)
+    assert set(found) == {*sites, "ERBB2"}
+
+
+@pytest.mark.parametrize("form", ["cg{:08}", "hsa-miR-{}-5p"])
+def test_cpgs_and_micro_rnas_are_no_probes_of_the_genes_beside_them(form, tmp_path):
+    rows = list(map(form.format, range(40)))
+    table = table_of(rows).T.rename_axis("ID").assign(Gene=gene_names(20) * 2)
+    assert set(load_genes(saved(table, tmp_path / "values.tsv"), **OFFLINE)) == set(rows)
+
+
+def test_a_platform_that_the_config_names_does_not_give_way(shared_data):
+    path = shared_data / "geo/GDS507.soft.gz"
+    assert len(load_genes(path, annotation="none", **OFFLINE)) == 17
+    with pytest.raises(InputError, match="no samples on GPL96, only on GPL97"):
+        load_genes(path, annotation="none", platform="GPL96", **OFFLINE)
+
+
+def test_positions_on_an_array_are_no_places(tmp_path):
+    genes = gene_names(20)
+    table = pd.DataFrame({"ID": range(20), "Symbol": genes, "Chr": "1", "Position": range(20)})
+    study = annotated(genes, saved(table, tmp_path / "spots.tsv", index=False))
+    assert study.cohorts[0].index.places_from == "catalog"
+
+
+def test_rows_that_the_config_calls_measurements_give_no_warning(tmp_path):
+    rows = ["ZSIG1", "QSIG2", "HRD_X3"]
+    path = saved(table_of([*gene_names(100), *rows]).T, tmp_path / "values.tsv")
+    for listed, count in ([], 1), (rows, 0):
+        found = load_genes(path, format={"measurements": listed}, **OFFLINE)
+        assert sum("may be no genes" in text for text in found.attrs["decisions"]) == count

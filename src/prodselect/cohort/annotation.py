@@ -20,6 +20,7 @@ from prodselect.genes.names import (
 )
 from prodselect.genes.places import Place
 from prodselect.geo.access import GeoAccess
+from prodselect.geo.errors import OtherPlatformError
 from prodselect.storage.notes import Notes
 
 if TYPE_CHECKING:
@@ -33,6 +34,7 @@ class RowGene(NamedTuple):
     shared_by: str = ""  # if it measures several genes, those, as `A /// B`
     place: Place | None = None
     may_be_gene: bool = True  # false for a probe that only keeps its own name
+    is_declared: bool = False  # whether format.measurements lists it
 
 
 RowGenes = dict[str, RowGene]
@@ -141,7 +143,12 @@ def _read(path: Path, settings: AnnotationSettings, notes: Notes) -> "pd.DataFra
         annotation = read_annotation_table(path, overrides)
         notes.decisions += annotation.decisions
         return annotation.table
-    table = read_geo_annotation(path, settings.platform)
+    try:
+        table = read_geo_annotation(path, settings.platform)
+    except OtherPlatformError:
+        if settings.is_platform_set:
+            raise
+        table = read_geo_annotation(path)
     if overrides.repair_dates:
         table["gene"], decisions = repair_date_symbols(
             table["gene"],

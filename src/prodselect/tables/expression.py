@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 from prodselect.config.table_format import DETECT, TableFormat
 from prodselect.core.decisions import Decision
 from prodselect.core.errors import InputError, listed
+from prodselect.genes.forms import is_cpg_or_micro_rna
 from prodselect.genes.names import (
     are_gene_names,
     are_probes,
@@ -28,6 +29,7 @@ from prodselect.tables import vocabulary
 from prodselect.tables.gene_columns import (
     find_gene_ids,
     find_symbols,
+    has_modified_forms,
     symbols_beside,
     trusted_ids,
     with_assignments_split,
@@ -198,6 +200,10 @@ def _gene_columns(
     is_stated = is_stated and not are_gene_names(matrix.names)  # or the rows are samples
     at = symbols_beside(names, columns, id_column)
     is_chosen = is_stated or opened.format.id_column or hints.count(rows)[0]
+    if at is not None and not are_probes(rows) and has_modified_forms(names, columns, id_column):
+        is_used = not (opened.format.id_column or hints.count(rows)[0])
+        symbols = vocabulary.without_missing(columns[at]) if is_used else []
+        return _GeneColumns(id_column, [], symbols, [], True)
     if are_probes(rows) or (not is_chosen and _are_other_probes(names, columns, id_column, at)):
         ids = _ids_in(columns, find_gene_ids(names, columns), id_column)
         ids = ids or list(rows) * ("entrez" in names[id_column].lower())
@@ -224,6 +230,8 @@ def _are_other_probes(
 ) -> bool:
     """Whether ids of a kind that is not known here have a column of symbols beside them."""
     if symbols_at is None or are_gene_names(columns[chosen]):
+        return False
+    if 2 * sum(map(is_cpg_or_micro_rna, columns[chosen])) > len(columns[chosen]):
         return False
     if find_symbols(names, columns, chosen) is not None or find_transcripts(names, columns):
         return False
