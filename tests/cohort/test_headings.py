@@ -253,3 +253,9 @@ def test_aliases_and_unnamed_genes_at_the_ends_of_a_wide_table_stay_genes():
     assert set(load_genes(saved(table))) == set(names)
     with pytest.raises(InputError, match="column 'LOC100999999': 'oops' is not a number"):
         load_genes(saved(table.assign(LOC100999999=["oops", *[1.5] * 59])))
+
+
+def test_a_word_in_the_samples_names_does_not_turn_counts_into_intensities(rng):
+    counts = rng.poisson(rng.lognormal(3, 2, (len(SOME), 1)) * rng.uniform(1, 3, 12))
+    table = pd.DataFrame(counts, SOME.index, [f"low_concentration_{k}" for k in range(12)])
+    assert scale_of(saved(table)) == "counts"

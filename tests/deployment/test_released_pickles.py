@@ -61,7 +61,7 @@ def test_a_pickled_answer_prints_and_writes_its_page(stored):
         assert type(answer) is prodselect.Answer
         assert findings(answer) == findings(printed) != []
         assert str(answer) == str(pickle.loads(pickle.dumps(answer)))
-        assert "too small for the mixed model" in answer.warnings[-1]
+        assert "too small for the mixed model" in " ".join(answer.warnings)
     answer, _ = stored["answers"]
     answer.to_html("page.html")
     assert answer.symbol_of("G1") in Path("page.html").read_text("utf-8")

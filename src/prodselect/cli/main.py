@@ -186,7 +186,7 @@ def _add_shared_flags(command: argparse.ArgumentParser) -> None:
     add = command.add_argument
     add("--seed", type=int, help="default: 1")
     add("--annotation", metavar="FILE", help="probe sets to genes, or `none`; default: GEO's")
-    add("--platform", help="for GEO files and GEO's annotation (default: GPL96)")
+    add("--platform", help="for GEO files and GEO's annotation (default: the file's, or GPL96)")
     add("--scale", help="auto (default), counts, tpm, linear, log2, log_counts or zscores")
     add(
         "--covariates",

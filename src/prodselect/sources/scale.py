@@ -107,8 +107,9 @@ def _fit_their_heading(values: np.ndarray, headings: Headings) -> bool:
 
 
 def _are_intensities(values: np.ndarray, rows: Sequence[str], headings: Headings) -> bool:
+    # A word that all samples' names share is a weak witness against many counts below ten.
     if headings.scale == "linear":
-        return True
+        return not (_are_whole(values) and np.mean((values > 0) & (values < 10)) > 0.05)
     # Numbers may name probes, or the genes of any species.
     is_open = rows[len(rows) // 2].isdecimal() and not headings.names_probes
     return are_probes(rows) and not (is_open and (headings.names_genes or _are_whole(values)))
