@@ -33,6 +33,12 @@ def _ctrl_c_reaches_children():
     signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
+@pytest.fixture(autouse=True)
+def _no_run_has_started():
+    """A test that locks a folder here would make a later test's job seem to be of that run."""
+    os.environ.pop("PRODSELECT_RUN_STARTED", None)
+
+
 @pytest.fixture(scope="session", autouse=True)
 def _no_cohort_cache():
     """So that no test writes to the user's own, or depends on another test."""

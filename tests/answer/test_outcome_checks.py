@@ -135,6 +135,7 @@ def hazards(sheet, **keys):
     ("sheet", "keys"),
     [
         (GDC, {"time": ["to_death", "time"]}),
+        (PLAIN | {"to_event": DEAD * TIMES}, {"time": ["to_event", "time"]}),
         ({"time": TIMES, "event": np.where(DEAD, "0=dead", "1=alive")}, {}),
         ({"time": [f"os: {time} days" for time in TIMES], "event": DEAD}, {}),
         ({"time": TIMES, "event": WORDS}, {"level": ["died of disease", "died of other causes"]}),
@@ -158,6 +159,7 @@ def test_survival_is_read_as_its_plain_form_is(sheet, keys):
         ({"time": TIMES, "event": 1 - DEAD, "death": DEAD}, {}, "that death gives as dead"),
         ({"time": TIMES, "relapse_free": DEAD}, {"event": "relapse_free"}, "not clear which"),
         ({"time": TIMES, "event": WORDS}, {}, r"died of disease.*level: \[ONE, OR_MORE\]"),
+        ({"time": DEAD * TIMES, "event": DEAD}, {}, "cannot be their time of follow-up"),
         ({"time": WORDS, "event": DEAD}, {}, "does not hold numbers"),
     ],
 )

@@ -37,7 +37,8 @@ def test_all_three_run_through_prodselect_run_to_the_report(toys, tmp_path):
     environment = os.environ | {
         "PYTHONPATH": os.pathsep.join([str(toys), os.environ["PYTHONPATH"]])
     }
-    assert "top_two" in output_of([*words, "--config", "outdir=out"], tmp_path, env=environment)
+    printed = output_of([*words, "--config", "outdir=out"], tmp_path, env=environment)
+    assert {"Top", "two"} <= set(printed.split())
 
     selected = table(tmp_path, "balance/selected_genes")
     assert list(selected["gene"]) == list(table(tmp_path, "balance/screen")["gene"][:2])

@@ -13,7 +13,7 @@ from prodselect.config.resolve import merged
 from prodselect.config.settings import Settings
 from prodselect.core.errors import InputError
 from prodselect.pipeline.checks import check_answerable, check_each, targets_named
-from prodselect.report.terminal import target_summary
+from prodselect.report.study_text import target_summary
 from prodselect.storage.atomic import write_text
 from prodselect.study.pinning import pinned_config
 from prodselect.study.planning import plan_run

@@ -35,6 +35,7 @@ class Grade(NamedTuple):
 class Cell:
     text: str  # in one spelling
     names: frozenset[str]  # by which a user may ask for it
+    label: str  # the same for Lum A and LumA, and for M and male
     is_unknown: bool  # it says in words that nobody knows the value
     number: float | None
     unit: str
@@ -58,9 +59,11 @@ def read_cell(text: str) -> Cell:
     code, word = coded.groups() if coded else (text, text)
     word, (number, unit) = re.sub(r"(?<=[a-z])[\s_-]+(?=[a-z])", " ", word), _quantity(code)
     sign = signed and (signed[2] or signed[3])
+    label = words.SEXES.get(word, word.replace(" ", ""))
     return Cell(
         text=text,
-        names=frozenset({text, code, word.replace(" ", "")}),
+        names=frozenset({text, code, label}),
+        label=label,
         is_unknown=word.strip("[]()<>") in words.UNKNOWN,
         number=number,
         unit=unit,

@@ -106,13 +106,15 @@ def read_field(name: str, texts: Sequence[str], wanted: Any = None) -> Field:
     # A sheet with several rows for a sample joins their values, of which one may be wanted.
     mixed = {c for c in known if any(read_cell(part).names & names for part in c.text.split("; "))}
     strays = foreign | mixed if kind is Kind.LABELS else known - numbers.keys()
+    longest = {cell.label: cell for cell in sorted(known, key=lambda c: (len(c.text), c.text))}
+    usual = {cell: longest[cell.label] if kind is Kind.LABELS else cell for cell in known}
     return Field(
         name,
         key,
         kind,
         unit,
         [text if cell in known else "" for text, cell in zip(spellings, cells, strict=True)],
-        [cell if cell in known else None for cell in cells],
+        [usual.get(cell) if cell else None for cell in cells],
         numbers,
         frozenset(cell for cell in strays if not cell.names & names),
     )

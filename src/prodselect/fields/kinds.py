@@ -90,13 +90,12 @@ def _as_bands(levels: Levels) -> Reading:
     bands = {cell: cell.band for cell in levels if cell.band}
     exact = _as_numbers(levels).numbers
     half = median([high - low for low, high in bands.values() if high - low < math.inf] or [1]) / 2
-    middles = {
-        cell: high - half
-        if low == -math.inf
-        else low + half
-        if high == math.inf
-        else (low + high) / 2
-        for cell, (low, high) in bands.items()
-    }
+    middles = {cell: _middle(*band, half) for cell, band in bands.items()}
     # Among many exact numbers, >89 is only a bound.
     return Reading(Kind.BANDS, middles | exact if len(exact) <= FEW_LEVELS else middles)
+
+
+def _middle(low: float, high: float, half_width: float) -> float:
+    if low == -math.inf:
+        return max(high - half_width, high / 2) if high > 0 else high - half_width
+    return low + half_width if high == math.inf else (low + high) / 2

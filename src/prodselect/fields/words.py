@@ -37,6 +37,9 @@ SUBJECTS = (
 )
 # Beside values that are understood, such a phrase more likely says that there is none.
 DENIAL = re.compile(r"not\b|cannot\b|un(known|graded|staged|typed|scored|classif|evaluable|avail)")
+SEXES = dict.fromkeys(_words("m man men"), "male") | dict.fromkeys(
+    _words("f woman women"), "female"
+)
 # Longer phrases too, such as "Died of Disease".
 DEATH = re.compile(r"\b(dead|died|deceased|death)\b")
 LIFE = re.compile(r"\b(alive|living)\b")

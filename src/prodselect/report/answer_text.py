@@ -88,6 +88,13 @@ def remarks(answer: AnswerData) -> Iterator[str]:
             "target both have one value, such as zero, so often that they could match by "
             "chance."
         )
+    if len(isolated := answer.cohorts.query("isolated")) and not (
+        layers.partners or layers.neighbours
+    ):
+        yield (
+            f"The other cohorts do not bear out what is found for {answer.label} in "
+            f"{listing(isolated['label'])}, so no gene is confirmed mainly on that evidence."
+        )
     if not answer.chains_agree:
         yield (
             "Two runs of the sampler disagree, so the probabilities and credible sets are rough. "

@@ -126,8 +126,3 @@ def _of_scans(answer: AnswerData) -> Iterator[str]:
             "the other cohorts. Chance would keep half. Check that all cohorts are of one tissue, "
             "and that no table's genes are mixed up."
         )
-    if len(isolated := cohorts[cohorts["isolated"]]) and not (layers.partners or layers.neighbours):
-        yield (
-            f"The other cohorts do not bear out what is found for {target} in "
-            f"{listing(isolated['label'])}, so no gene is confirmed mainly on that evidence."
-        )

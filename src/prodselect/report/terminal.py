@@ -6,10 +6,6 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
 
 from prodselect.answer.data import AnswerData
-from prodselect.answer.outcome_checks import uneven_adjustment
-from prodselect.cohort.account import CohortAccount
-from prodselect.cohort.cohort import Cohort
-from prodselect.cohort.sample_table import fields_of
 from prodselect.comparison.comparison import Comparison
 from prodselect.comparison.judgement import judge
 from prodselect.config.settings import Settings
@@ -30,8 +26,6 @@ from prodselect.report.paper_tables import (
     table9,
 )
 from prodselect.report.reading_text import (
-    cohort_warnings,
-    field_line,
     more_warnings,
     reading_line,
     shared_accounts,
@@ -39,9 +33,6 @@ from prodselect.report.reading_text import (
     warnings_of,
 )
 from prodselect.report.terminal_tables import grid_lines
-from prodselect.storage.notes import Notes
-from prodselect.targets.target import UnusableCohortError
-from prodselect.targets.view import TargetView
 
 WIDTH = 100
 TABLES_UP_TO = 5  # targets; beyond that each gets only its headline
@@ -58,43 +49,7 @@ def answer_summary(answer: AnswerData) -> str:
     ]
     found = [f"{headline(answer)} {rate_sentence(answer)}", *layers]
     notes = (f"Note: {remark}" for remark in remarks(answer))
-    return "\n".join([*_wrapped(texts), "", *_wrapped([*found, *notes])])
-
-
-def study_summary(cohorts: Sequence[Cohort], notes: Notes) -> str:
-    """Each cohort's reading, fields and guesses. `notes` are those that belong to no cohort."""
-    accounts, lines = [CohortAccount.of(cohort, []) for cohort in cohorts], list[str]()
-    for cohort, account in zip(cohorts, accounts, strict=True):
-        lines += _wrapped([reading_line(account)])
-        for title, texts in (
-            ("Samples left out", [f"{g.count:,}: {g.reason}" for g in account.counts.dropped]),
-            ("Fields", list(map(field_line, fields_of(cohort.members))) or ["none"]),
-            ("Decisions", [str(d) for d in cohort.notes.decisions if not d.is_warning]),
-        ):
-            lines += [f"  {title}:", *_wrapped(texts, "    ")] if texts else []
-        lines.append("")
-    warnings = [
-        *cohort_warnings(accounts),
-        *uneven_adjustment(cohorts),
-        *(str(decision) for decision in notes.decisions if decision.is_warning),
-    ]
-    return "\n".join([*lines, *_wrapped([f"Warning: {w}" for w in warnings] or ["No warning."])])
-
-
-def target_summary(
-    name: str, views: Sequence[TargetView | UnusableCohortError], cohorts: Sequence[Cohort]
-) -> str:
-    """How a target is read in each cohort."""
-    texts = []
-    for cohort, view in zip(cohorts, views, strict=True):
-        if isinstance(view, TargetView):
-            clauses = [d.choice for d in view.decisions if not d.is_warning]
-            used = f"{count_of(view.y.size, 'sample')} used"
-            texts.append(f"{cohort.label}: {'; '.join([*clauses, used])}.")
-            texts += (f"Warning: {d}" for d in view.decisions if d.is_warning)
-        else:
-            texts.append(f"{cohort.label}: left out, because {view.cause}.")
-    return "\n".join(["", *_wrapped([f"Target {name}:"]), *_wrapped(texts, "  ")])
+    return "\n".join([*wrapped(texts), "", *wrapped([*found, *notes])])
 
 
 def summary_text(
@@ -102,10 +57,10 @@ def summary_text(
 ) -> str:
     lines: list[str] = []
     if len(answers) > TABLES_UP_TO:
-        lines += _wrapped(map(reading_line, shared_accounts(answers)))
+        lines += wrapped(map(reading_line, shared_accounts(answers)))
         shared = shared_warnings(answers)
-        lines += _wrapped(f"Warning: {warning}" for warning in shared)
-        lines += ["", *_wrapped(headline(a) + more_warnings(a, shared) for a in answers)]
+        lines += wrapped(f"Warning: {warning}" for warning in shared)
+        lines += ["", *wrapped(headline(a) + more_warnings(a, shared) for a in answers)]
     else:
         for answer in answers:
             if result := comparisons.get(answer.target):
@@ -113,7 +68,7 @@ def summary_text(
                 lines += _comparison_lines(result, settings, MOST_ROWS // len(comparisons))
         for answer in answers:
             lines += [*_heading(f"The answer for {answer.label}"), answer_summary(answer)]
-    lines += ["", *_wrapped([why_skipped(answers, comparisons, settings)])]
+    lines += ["", *wrapped([why_skipped(answers, comparisons, settings)])]
     if settings.is_example:
         lines.append(
             "These are the bundled tumours as their authors normalized them: not frozen RMA, not "
@@ -126,7 +81,7 @@ def summary_text(
 
 
 def network_text(sentences: Sequence[str], page: Path, edges: Path) -> str:
-    return "\n".join(["", *_wrapped(sentences), f"Page: {page}", f"Edges: {edges}", ""])
+    return "\n".join(["", *wrapped(sentences), f"Page: {page}", f"Edges: {edges}", ""])
 
 
 def _heading(text: str) -> list[str]:
@@ -140,7 +95,7 @@ def _comparison_lines(result: Comparison, settings: Settings, most: int) -> Iter
     size = f"{count_of(result.n_samples, 'sample')} and {result.n_genes - 1:,} candidates"
     source = f"the first cohort's {size}" if result.obstacles else size
     screen = f", screened to {result.n_screened:,}" if result.at_equal_length else ""
-    yield from _wrapped([f"Table 8: each method's genes, from {source}{screen}."])
+    yield from wrapped([f"Table 8: each method's genes, from {source}{screen}."])
     yield from _table(table8(result, most))
     errors = (
         "CMSE is the prediction error on the samples that chose the genes, and rewards long lists. "
@@ -150,15 +105,15 @@ def _comparison_lines(result: Comparison, settings: Settings, most: int) -> Iter
         errors += (
             " Replicate counts the genes that hold in another cohort, of those measured there."
         )
-    yield from _wrapped([f"{errors} {said.prediction_verdict[0]}"])
-    yield from _wrapped([*said.design_cautions, *said.list_cautions, " ".join(said.chance)])
+    yield from wrapped([f"{errors} {said.prediction_verdict[0]}"])
+    yield from wrapped([*said.design_cautions, *said.list_cautions, " ".join(said.chance)])
     if grid := equal_length_table(result, most):
         title = f"At equal length: the first {count_of(length, 'gene')} to enter each path."
-        yield from ["", *_wrapped([f"{title} {said.short_paths}"]), *_table(grid)]
-        yield from _wrapped([ORDER_IS_ROUGH])
+        yield from ["", *wrapped([f"{title} {said.short_paths}"]), *_table(grid)]
+        yield from wrapped([ORDER_IS_ROUGH])
     title = "Table 9: how the genes that only PROD has correlate with those only the Lasso has."
     if grid := table9({"PROD": result.gene_correlations}):
-        yield from ["", *_wrapped([title])]
+        yield from ["", *wrapped([title])]
     elif said.no_comparison:
         grid = equal_length_table9(result)
         instead = (
@@ -166,7 +121,7 @@ def _comparison_lines(result: Comparison, settings: Settings, most: int) -> Iter
             if grid
             else said.no_equal_length_pairs
         )
-        yield from ["", *_wrapped([f"{title} {said.no_comparison} {instead}"])]
+        yield from ["", *wrapped([f"{title} {said.no_comparison} {instead}"])]
     if grid:
         shown = Grid(grid.header[:13], [row[:13] for row in grid.body[:most]])
         yield from _table(shown)
@@ -177,7 +132,7 @@ def _table(grid: Grid) -> list[str]:
     return ["", *grid_lines(grid, WIDTH), ""]
 
 
-def _wrapped(texts: Iterable[str], indent: str = "") -> Iterator[str]:
+def wrapped(texts: Iterable[str], indent: str = "") -> Iterator[str]:
     for text in texts:
         plain = short_label(text, len(text))
         yield from textwrap.wrap(

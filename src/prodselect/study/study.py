@@ -84,7 +84,7 @@ class Study:
         self.decisions = list(map(str, self._notes.decisions))
 
     def __repr__(self) -> str:
-        from prodselect.report.terminal import study_summary
+        from prodselect.report.study_text import study_summary
 
         return study_summary(self._set.cohorts, self._set.notes)
 

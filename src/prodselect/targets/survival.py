@@ -12,7 +12,7 @@ from prodselect.fields.cells import unit_ratio
 from prodselect.fields.doubts import doubts_about
 from prodselect.fields.field import MANY_STRAYS, Field, as_list
 from prodselect.fields.kinds import Kind
-from prodselect.targets.events import read_events
+from prodselect.targets.events import NEARLY_ALL, read_events
 from prodselect.targets.fields import FEWEST_IN_A_LEVEL, field_of, fields_by_cohort, other_fields
 from prodselect.targets.target import AbsentTargetError, Measurement, Target
 
@@ -48,11 +48,13 @@ class SurvivalTarget(Target):
     def measure(self, cohort: "Cohort") -> Measurement:
         import numpy as np
 
-        times, of_times = self._times(cohort)
+        fields = self._time_fields(cohort)
         codes = field_of(cohort, self.event, f"the event of the target {self.name}", self.level)
         happened, why, of_events = read_events(self, codes, cohort)
         is_coded = np.array([cell in happened for cell in codes.cells])
         events = np.array([bool(cell and happened.get(cell)) for cell in codes.cells])
+        times, of_times = self._times(fields, cohort, is_coded & ~events)
+        _check_at_risk(times[is_coded & ~events], times[events], self.time, cohort)
         lost = list(self._losses(times, is_coded, events, cohort))
         times[~is_coded] = np.nan
         used = replace(
@@ -65,11 +67,12 @@ class SurvivalTarget(Target):
         decisions = [reading, *of_times, *of_events, *lost]
         return Measurement(times, decisions=decisions, events=events, is_of_patient=True)
 
-    def _times(self, cohort: "Cohort") -> tuple["Floats", list[Decision]]:
+    def _times(
+        self, fields: Sequence[Field], cohort: "Cohort", is_censored: "Mask"
+    ) -> tuple["Floats", list[Decision]]:
         import numpy as np
 
         times, decisions = np.full(len(cohort.matrix.samples), np.nan), list[Decision]()
-        fields = self._time_fields(cohort)
         for each in fields:
             if each.kind is not Kind.NUMBERS:
                 raise InputError(
@@ -80,7 +83,10 @@ class SurvivalTarget(Target):
             if (ratio := unit_ratio(unit, first) or 1) != 1:
                 choice, reason = f"turned {each.name} into {first}", f"it is in {unit}"
                 decisions.append(Decision(self._subject, choice, reason, "its time"))
-            times = np.where(np.isnan(times), np.multiply(each.numbers, ratio), times)
+            values = np.multiply(each.numbers, ratio)
+            # Some sheets write 0 as the time to an event that never came.
+            is_open = np.isnan(times) | ((times == 0) & is_censored & ~np.isnan(values))
+            times = np.where(is_open, values, times)
             # A time such as >60 is among the longest, so its loss is no chance.
             has_bounds = any(cell.band for cell in each.strays)
             decisions += (
@@ -145,6 +151,19 @@ class SurvivalTarget(Target):
             choice = f"left out {counted} and far fewer of the others, which can bias the answer"
             reason = f"they have no value in {names}"
             yield Decision(self._subject, choice, reason, "its time", is_warning=True)
+
+
+def _check_at_risk(censored: "Floats", events: "Floats", time: Any, cohort: "Cohort") -> None:
+    censored, events = censored[censored >= 0], events[events >= 0]
+    if min(censored.size, events.size) < FEWEST_IN_A_LEVEL:
+        return
+    if (early := (censored <= events.min()).sum()) > NEARLY_ALL * censored.size:
+        raise InputError(
+            f"In {cohort.label}, {early:,} of the {censored.size:,} censored samples have a value "
+            f"in {listed(as_list(time))} that is not after the first event, at {events.min():g}. "
+            "So it cannot be their time of follow-up. If that stands in another field, name both, "
+            "as in time: [FIELD_OF_THE_EVENT, FIELD_OF_FOLLOW_UP]."
+        )
 
 
 def _unit_of(field: Field) -> str:
