@@ -35,6 +35,7 @@ FORMS = [
     ("bands", "<=50|>50", [49.5, 50.5]),
     ("bands", "0|1-3|4-9|10 or more", [0, 2, 6.5, 11.75]),
     ("yes or no", "Positive|neg|Not Performed|[Not Evaluated]|+|odd", [1, 0, N, N, 1, N]),
+    ("yes or no", "pos.|\uff4e\uff45\uff47", [1, 0]),
     ("yes or no", "P|N", [1, 0]),
     ("yes or no", "ER+|ER-|ER positive|er_neg", [1, 0, 1, 0]),
     ("yes or no", "Wild-type|mutant|WT", [0, 1, 0]),

@@ -2,6 +2,7 @@
 
 import math
 import re
+import unicodedata
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any, NamedTuple
@@ -58,6 +59,7 @@ def read_cell(text: str) -> Cell:
     coded, signed = _CODED.fullmatch(text), _SIGNED.fullmatch(text)
     code, word = coded.groups() if coded else (text, text)
     word, (number, unit) = re.sub(r"(?<=[a-z])[\s_-]+(?=[a-z])", " ", word), _quantity(code)
+    word = re.sub(r"(?<=[a-z]{2})\.$", "", word)
     sign = signed and (signed[2] or signed[3])
     label = words.SEXES.get(word, word.replace(" ", ""))
     return Cell(
@@ -77,7 +79,7 @@ def read_cell(text: str) -> Cell:
 
 def canonical(value: Any) -> str:
     """Positive is positive, and 1.0 is 1."""
-    text = " ".join(str(value).casefold().split())
+    text = " ".join(unicodedata.normalize("NFKC", str(value)).casefold().split())
     return text if (number := number_of(text)) is None else f"{number:.15g}"
 
 
