@@ -11,7 +11,12 @@ from prodselect.core.errors import InputError, listed
 from prodselect.geo.files import is_geo_file
 from prodselect.sources.samples import Sample, field_name
 from prodselect.storage.notes import Notes
-from prodselect.tables.names import SampleMatch, match_patients, match_samples
+from prodselect.tables.names import (
+    SampleMatch,
+    match_patients,
+    match_samples,
+    match_without_shared_words,
+)
 
 _PATIENTS = re.compile("patient|subject|donor|participant|individual|case")
 
@@ -54,12 +59,13 @@ def join_sheet(samples: Sequence[Sample], sheet: ParsedSheet, notes: Notes) -> N
         sheet = parse_sheet(sheet.settings, names)
     notes.decisions += sheet.notes.decisions
     notes.inputs += sheet.notes.inputs
-    match, patients = _match(names, sheet, notes)
+    match, patients = _match(samples, sheet, notes)
     if not match.mapping:
         raise InputError(
             f"{path} names none of the samples. It has {listed(match.unmatched_sheet)}; the data "
             f"have {listed(match.unmatched_data)}. Make its sample column agree with the data, "
-            "or set sample_sheet_format.id_column to a column that does."
+            "or set sample_sheet_format.id_column to a column that does. If it has a column for "
+            "each sample, set sample_sheet_format.samples_in to columns."
         )
     borrowed = []
     for sample in samples:
@@ -83,9 +89,10 @@ def join_sheet(samples: Sequence[Sample], sheet: ParsedSheet, notes: Notes) -> N
 
 
 def _match(
-    names: list[str], sheet: ParsedSheet, notes: Notes
+    samples: Sequence[Sample], sheet: ParsedSheet, notes: Notes
 ) -> tuple[SampleMatch, dict[str, str]]:
     """The match, and those of its pairs in which the row is that of the sample's patient."""
+    names = [sample.name for sample in samples]
     match = match_samples(names, sheet.rows)
     pairs, setting = dict(match.mapping), "sample_sheet_format.id_column"
     if loose := [f"{ours} to {theirs}" for ours, theirs in pairs.items() if ours != theirs]:
@@ -100,6 +107,15 @@ def _match(
             sheet.settings.path, f"matched {shown}", "each name starts with that id", setting
         )
     pairs |= patients
+    for dataset in dict.fromkeys(sample.dataset for sample in samples):
+        own = [sample.name for sample in samples if sample.dataset == dataset]
+        if pairs.keys().isdisjoint(own):
+            free = sorted(sheet.rows.keys() - pairs.values())
+            if found := match_without_shared_words(own, free):
+                shown = listed((f"{ours} to {theirs}" for ours, theirs in found.items()), 3)
+                reason = "all the names share their other words"
+                notes.decide(sheet.settings.path, f"matched {shown}", reason, setting)
+                pairs |= found
     used = set(pairs.values())
     unmatched = [n for n in names if n not in pairs], [row for row in sheet.rows if row not in used]
     return SampleMatch(pairs, *unmatched), patients

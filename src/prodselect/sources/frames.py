@@ -60,7 +60,7 @@ def store_values(
         values = np.where(values == code, np.nan, values)
     if is_detected:
         _check_one_scale(values, names, is_array, subject, notes)
-    scale, values = decide_scale(values, rows, scale, is_array, subject, notes, headings)
+    scale, values = decide_scale(values, rows, scale, is_array, subject, notes, headings, names)
     if scale == "counts" and length_scaled is not None:
         values = np.where(values >= 0, length_scaled, values)
         choice = "corrected the genes' counts for length, as tximport's lengthScaledTPM does"

@@ -197,7 +197,7 @@ def _joined(opened: OpenTable, files: list[Path], samples: list[str]) -> Matrix:
     }
     column, count = columns[choose_measure(opened, measures)], len(labels)
     values = np.full((len(ids), count + len(files)), np.nan)
-    if not Headings(opened.measure).scale:
+    if not Headings(opened.measure).names_measure:
         opened.measure = shared_words([path.name for path in files])
     names = [first.names[at] for at in labels]
     if _TRANSCRIPT_FILE.match(files[0].name) and not are_gene_names(ids):

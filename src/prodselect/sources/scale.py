@@ -1,5 +1,6 @@
 """Telling what kind of numbers a dataset holds. docs/your-data.md states these rules for users."""
 
+import re
 from collections.abc import Sequence
 
 import numpy as np
@@ -8,7 +9,8 @@ from prodselect.genes.names import are_gene_names, are_probes, are_transcripts, 
 from prodselect.sources import scale_checks
 from prodselect.sources.scale_checks import MOST_PROTEINS, WHOLE_GENOME, quantiles
 from prodselect.storage.notes import Notes
-from prodselect.tables.headings import NO_HEADINGS, Headings
+from prodselect.tables.headings import CYCLES, NO_HEADINGS, Headings
+from prodselect.tables.vocabulary import word
 
 LARGEST_LOG2 = 50
 SAMPLES_INSPECTED = 250
@@ -35,6 +37,12 @@ _MAYBE_READS = (
 )
 _EXACT = "nearly every row has the same centre and spread"
 _ROUGH = "the rows lie around zero and spread by about 1 or more, as log ratios seldom do"
+_MINUS = re.compile(r"([-\u2212\u2013]|minus)\W*$", re.IGNORECASE)
+# As in 40-Ct and 2-ddCt, which rise with expression. R writes X for a leading minus.
+_TURNING_START = re.compile(r"(?<![^\W_])(2|[345]\d|x|neg|negative)[\W_]*$", re.IGNORECASE)
+_DERIVED = word(r"fold\w*|fc|rq|relative|expression|log\w*|inverted")
+# CT and Ct_1 may be controls, and DCT a tubule.
+_GROUP = word(r"(?-i:D?CT|ct|Ct[\W_]\d+$)")
 
 Verdict = tuple[str, str]  # a value of the setting `scale`, and the reason for it
 
@@ -47,10 +55,12 @@ def decide_scale(
     subject: str,
     notes: Notes,
     headings: Headings = NO_HEADINGS,
+    samples: Sequence[str] = (),
 ) -> tuple[str, np.ndarray]:
     """Believe `scale`, or else the headings, or else the values, and record the decision.
 
-    Returns the values too: with logged counts undone, and without zeros that stand for gaps.
+    Returns the values too: with logged counts undone, Ct values and other logarithms as log2, and
+    without zeros that stand for gaps.
     """
     reason = "the config says so"
     if scale == "auto" and _fit_their_heading(_some_samples(values), headings):
@@ -69,6 +79,16 @@ def decide_scale(
             scale, reason = "zscores", _EXACT if evidence == "exact" else _ROUGH
         else:
             scale, reason = _of_array(some) if is_array else _detect(some, rows, headings)
+        # Whole numbers prove the base of logged counts, and z-scores have none.
+        is_settled = scale == "zscores" or (scale == "log_counts" and reason != _DEPTH)
+        topic = f"{subject}, Measure"
+        if factor := _sign_of_cycles(some, headings, samples, topic, notes) or (
+            not is_settled and _factor_of_base(some, headings, topic, notes)
+        ):
+            if factor > 0 and reason in (_DEPTH, _MAYBE_DEPTH):
+                notes.warn(subject, "did not correct for depth", _DEPTH)
+            # Stray values stay as they are, to be found and reported.
+            return "log2", np.where(values > LARGEST_LOG2, values, values * factor)
     say = notes.warn if reason in (_DEPTH, _MAYBE_DEPTH, _NO_READS, _MAYBE_READS) else notes.decide
     say(subject, _CHOICES[scale], reason, "scale", scale)
     if scale != "log_counts":
@@ -77,6 +97,40 @@ def decide_scale(
     base, offset, is_whole = found or (2, 1, False)
     counts = np.maximum(base ** np.where(values > LARGEST_LOG2, np.nan, values) - offset, 0)
     return "counts", counts.round() if is_whole else counts
+
+
+def _sign_of_cycles(
+    values: np.ndarray, headings: Headings, samples: Sequence[str], subject: str, notes: Notes
+) -> int:
+    """-1 for Ct values, and otherwise 0. No value of `scale` says this, so none is recorded."""
+    if not (found := CYCLES.search(headings.measure)):
+        return 0
+    low, middle, high = np.nanquantile(values, [0.05, 0.5, 0.9])
+    fits = high <= LARGEST_LOG2 and (bool(found["delta"]) or (low >= 5 and middle >= 15))
+    before = headings.measure[: found.start()]
+    if _MINUS.search(before):
+        return 0
+    may_be_group = found[0] in ("CT", "DCT", "ct", "Ct") and all(map(_GROUP.search, samples))
+    may_be_turned = _TURNING_START.search(before) or _DERIVED.search(headings.measure)
+    said = f"the file calls them {headings.measure}"
+    if fits and not may_be_group and not may_be_turned:
+        notes.decide(subject, "took the values as PCR cycles, and negated them", said, "scale")
+        return -1
+    if fits or (not may_be_group and high <= LARGEST_LOG2):
+        reason = f"{said}, which may not mean PCR cycles; if it does, every direction is reversed "
+        reason += "until you negate them"
+        notes.warn(subject, "took larger values as more expression", reason, "scale")
+    return 0
+
+
+def _factor_of_base(values: np.ndarray, headings: Headings, subject: str, notes: Notes) -> float:
+    """What turns the logarithms that the headings name into log2, or 0 if there are none."""
+    factor = float(np.log2(headings.base or 1))
+    if not factor or factor * np.nanquantile(values, 0.99) > LARGEST_LOG2:
+        return 0
+    choice = f"took the values as {'log10' if headings.base == 10 else 'ln'}, and converted to log2"
+    notes.decide(subject, choice, f"the file calls them {headings.measure}", "scale")
+    return factor
 
 
 def note_missing(subject: str, what: str, reason: str, notes: Notes, is_sure: bool = False) -> None:
@@ -228,4 +282,6 @@ def _spread_of_depth(values: np.ndarray) -> float:
     logs = np.log2(values[(values > 0).all(axis=1)])
     if not logs.size:
         return 0.0
-    return float(np.median(logs - logs.mean(axis=1, keepdims=True), axis=0).std())
+    levels = np.median(logs - logs.mean(axis=1, keepdims=True), axis=0)
+    # A column that is a thousand times off is no library, but a number of peptides or the like.
+    return float(levels[np.abs(levels - np.quantile(levels, 0.5, method="lower")) < 10].std())

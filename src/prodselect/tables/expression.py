@@ -129,7 +129,7 @@ def interpret(
     features, has_genes = without_summaries(opened, features), genes.has_genes
     originals = compress(ids if in_rows else columns, samples)
     headings = Headings(
-        opened.measure if Headings(opened.measure).scale else shared_words(list(originals)),
+        opened.measure if Headings(opened.measure).names_measure else shared_words(list(originals)),
         "" if in_rows else matrix.names[id_column],
     )
     adds_up = bool(genes.transcripts) and (

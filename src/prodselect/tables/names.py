@@ -5,6 +5,10 @@ import unicodedata
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
+from itertools import product
+from os.path import commonprefix
+
+from prodselect.tables.headings import Headings
 
 _ARRAY_FILE = re.compile(r"(?:.*[/\\])?(.+?)\.(?:cel|chp)(?:\.(?:gz|bz2|xz|zip))?", re.IGNORECASE)
 _NOT_IN_R_NAMES = re.compile(r"[^\w.]")
@@ -76,6 +80,24 @@ def match_samples(data_ids: Iterable[str], sheet_ids: Iterable[str]) -> SampleMa
         [name for name in data if name not in pairs],
         [name for name in sheet if name not in taken],
     )
+
+
+def match_without_shared_words(data_ids: list[str], sheet_ids: list[str]) -> dict[str, str]:
+    """Pair `S1 Ct` with `S1`, if all of several names start or end with the same words."""
+    if len(data_ids) < 2:
+        return {}
+    start = commonprefix(data_ids)  # noqa: RUF071
+    end = commonprefix([name[::-1] for name in data_ids])  # noqa: RUF071
+    heads, tails = ([0, *(cut.end() for cut in re.finditer(r"[\W_]", s))] for s in (start, end))
+    best: dict[str, str] = {}
+    for head, tail in product(heads, tails):
+        names = {name[head : len(name) - tail]: name for name in data_ids}
+        # The 1 of Mouse_1 would match any numbering of the rows.
+        is_measure = Headings(f"{start[:head]} {end[:tail][::-1]}").names_measure
+        if is_measure or not all(map(str.isdecimal, names)):
+            pairs = match_samples(names, sheet_ids).mapping
+            best = max(best, {names[short]: row for short, row in pairs.items()}, key=len)
+    return best
 
 
 def match_patients(

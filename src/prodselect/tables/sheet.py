@@ -48,7 +48,7 @@ def read_sample_sheet(
     """Given the data's samples, the ids are taken from whichever column names them."""
     with open_table(path, format, MAX_RECORD_BYTES) as opened:
         records = read_records(opened, vocabulary.SHEET_ID)
-    if format.samples_in == "columns":
+    if format.samples_in == "columns" or _has_samples_in_header(opened, records, known_samples):
         records = _transposed(records)
     return sheet_of_records(opened, records, known_samples)
 
@@ -101,6 +101,20 @@ def tidy_fields(
                 style.accepts(column), style.with_points(column), column
             ).to_pylist()
     return tidy
+
+
+def _has_samples_in_header(opened: OpenTable, records: Records, samples: Sequence[str]) -> bool:
+    def count(cells: list[str]) -> int:
+        direct = match_samples(samples, cells).mapping
+        return len(direct | match_patients(samples, cells, any_id=False))
+
+    if opened.format.samples_in or not samples:
+        return False
+    is_named = 2 * count(records.names[1:]) > min(len(samples), len(records.names))
+    if not is_named or any(map(count, records.columns)):
+        return False
+    opened.decide("took the columns as samples", "the header names them", "samples_in", "columns")
+    return True
 
 
 def _transposed(records: Records) -> Records:
