@@ -12,6 +12,7 @@ from prodselect.answer.pooling import combine
 from prodselect.cohort.cohort import Cohort
 from prodselect.cohort.covariates import read_covariate
 from prodselect.cohort.sample_kinds import KIND_FIELD
+from prodselect.cohort.unknown_rows import cannot_be_symbol
 from prodselect.core.wording import listing
 from prodselect.fields.kinds import FEW_LEVELS
 from prodselect.regression.arraytypes import Floats
@@ -33,6 +34,7 @@ def check_outcome(evidence: Evidence, layers: Layers, target: str) -> list[str]:
         *_distant_values(evidence, target),
         *uneven_adjustment([scan.view.cohort for scan in evidence.scans]),
         *_following_sex(evidence, layers, target),
+        *_leading_other_rows(evidence, layers),
     ]
 
 
@@ -129,3 +131,22 @@ def _following_sex(evidence: Evidence, layers: Layers, target: str) -> Iterator[
                 f"only show that {target} differs between the sexes. Add sex to the covariates."
             )
             return
+
+
+def _leading_other_rows(evidence: Evidence, layers: Layers) -> Iterator[str]:
+    """Real tables hold odd names too, so those matter only among the findings."""
+    indexes = [scan.view.cohort.index for scan in evidence.scans]
+    if odd := [
+        name
+        for name in dict.fromkeys([*layers.partners[:LEADING], *layers.broad[:LEADING]])
+        if any(
+            cannot_be_symbol(name, index.genes[name]) and index.row_kind in ("human", "mouse")
+            for index in indexes
+            if name in index.genes
+        )
+    ]:
+        yield (
+            f"The leading findings include {listing(odd, 5)}, which no gene is called, although "
+            "most rows are known genes. Take any score or other fact about the samples out of "
+            "the table, or list it under format.text_columns if it is a column."
+        )

@@ -1,4 +1,4 @@
-"""A check on the outcome: in a table of known genes, is there a block of rows that are none?"""
+"""A check on the outcome: in a table of known genes, are there rows that are none?"""
 
 import re
 from collections.abc import Iterator, Mapping, Sequence
@@ -10,6 +10,7 @@ from prodselect.genes.forms import is_modified_form
 from prodselect.storage.notes import Notes
 
 CHANCE = 0.01  # that the odd names of a table would make such a block if they were scattered
+NEARLY_ALL = 0.98  # tables with fewer known genes hold names such as "hypothetical protein"
 LONGEST_STEP = 3  # within a block, since a field such as AR or MET can have a gene's name
 # Every table has genes that ours lacks. Most are named after an accession (LOC105243853, Gm1234),
 # a clone (RP11-34P13.7), a chromosome (C1orf1) or an RNA family.
@@ -22,7 +23,8 @@ _LIKE_A_GENE = re.compile(
 def check_for_other_rows(entries: Mapping[str, GeneEntry], notes: Notes) -> None:
     """`entries` are by row, in the order of the table."""
     names = list(entries)
-    if 2 * sum(bool(entry.known) for entry in entries.values()) <= len(names):
+    known = sum(bool(entry.known) for entry in entries.values())
+    if 2 * known <= len(names):
         return
     odd = [at for at, name in enumerate(names) if _is_odd(name, entries[name])]
     found = []
@@ -40,14 +42,26 @@ def check_for_other_rows(entries: Mapping[str, GeneEntry], notes: Notes) -> None
         is_family = not is_at_an_end and 2 * len({names[at][:2] for at in block}) <= len(block)
         if not is_family and not _is_sorted(around):
             found += [names[at] for at in block]
+    sign = "they stand together"
+    if known >= NEARLY_ALL * len(names) and (
+        worded := [name for name in names if cannot_be_symbol(name, entries[name])]
+    ):
+        sign = sign if found else "their names are no symbols"
+        found = list(dict.fromkeys(found + worded))
     if found:
         notes.warn(
             "Rows",
             f"analysed {count_of(len(found), 'row')} that may be no genes ({listing(found)})",
-            "they stand together, and the other rows are known genes; a fact about the samples "
+            f"{sign}, and the other rows are known genes; a fact about the samples "
             "can then appear as a finding",
             "format.text_columns, format.skip_rows or format.measurements",
         )
+
+
+def cannot_be_symbol(name: str, entry: GeneEntry) -> bool:
+    """Whether a row that names itself has words for a name, as T cells CD8 or ImmuneScore has."""
+    has_words = re.search(r"\w \w|[a-z]{5}|[a-z]{2}[._]?[A-Z]", name)
+    return bool(has_words) and name in entry.probe_sets and not entry.known and _is_odd(name, entry)
 
 
 def _is_odd(name: str, entry: GeneEntry) -> bool:
