@@ -85,3 +85,9 @@ def test_a_configs_targets_and_keys_are_checked(changes, said, capsys):
 def test_the_simulations_have_nothing_to_check(capsys):
     assert main(["check", "--configfile", "config/simulations.yaml"]) == 1
     assert "read no file" in capsys.readouterr().err
+
+
+def test_the_reading_says_when_values_were_converted():
+    cycles = (35 - tumours(3, 30, 40)).T.add_suffix(" Ct", axis=1)
+    cycles.to_csv("pcr.csv")
+    assert "PCR cycles, and negated them" in " ".join(str(Study({"a": "pcr.csv"})).split())[:150]

@@ -29,6 +29,7 @@ class CohortAccount:
     row_kind: str = "gene"  # as `GeneIndex` gives these two
     places_from: str = "catalog"
     scales: tuple[str, ...] = ()  # that its tables were taken to have, in the config's words
+    conversions: tuple[str, ...] = ()  # clauses, for values that no such word describes
     is_length_corrected: bool = False
     warnings: tuple[str, ...] = ()
     is_scanned: bool = True  # whether it could be used for the target
@@ -57,6 +58,9 @@ class CohortAccount:
             row_kind=cohort.index.row_kind,
             places_from=cohort.index.places_from,
             scales=tuple(dict.fromkeys(scales)),
+            conversions=tuple(
+                d.choice for d in decisions if d.subject.endswith(", Measure") and not d.is_warning
+            ),
             is_length_corrected=any(d.subject.endswith("Transcripts") for d in decisions),
             warnings=tuple(str(_about(cohort, d)) for d in decisions if d.is_warning),
         )

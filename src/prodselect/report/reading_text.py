@@ -33,6 +33,7 @@ def reading_line(account: CohortAccount) -> str:
     values = f"taken as {listing(map(_SCALES.__getitem__, scales))}" if scales else ""
     steps = [
         *[values] * bool(values),
+        *dict.fromkeys(account.conversions),
         *["with transcripts summed and corrected for length"] * account.is_length_corrected,
         *["quantile-normalized"] * account.quantile_normalized,
         *["with gaps dropped or filled in"] * account.has_gaps,

@@ -59,7 +59,8 @@ def _without_defaults(value: Any, schema: Mapping[str, Any]) -> Any:
     if not (isinstance(value, Mapping) and (known := schema.get("properties"))):
         return value
     kept = {key: _without_defaults(entry, known.get(key, {})) for key, entry in value.items()}
-    return {key: kept[key] for key in kept if kept[key] != known.get(key, {}).get("default", ...)}
+    keys = dict.fromkeys(key for key in (*known, *kept) if key in kept)  # in the schema's order
+    return {key: kept[key] for key in keys if kept[key] != known.get(key, {}).get("default", ...)}
 
 
 def _pins(number: int, asked: CohortSettings, cohort: Cohort) -> Iterator[Pin]:
