@@ -216,6 +216,7 @@ def cycled(*levels):
         (("CD4_pos", "CD8_pos"), None, 50, 50, False),
         (("DMSO", "10 nM", "1 uM"), ["10 nM", "1 uM"], 66, 34, False),
         (("healthy", "mild", "severe"), "severe", 33, 67, True),
+        (("deleted", "WT", "mutant"), "mutant", 33, 67, True),
         (("not staged", "II", "III"), "III", 33, 33, True),
         (("invalid", "neg", "pos"), "pos", 33, 33, True),
     ],
@@ -272,3 +273,8 @@ def test_stated_units_are_made_one():
     }
     north, south = study_of(sheets).find(TRAIT).values
     assert south.target == pytest.approx(north.target)
+
+
+def test_a_large_level_without_a_place_in_the_order_stops_the_run():
+    with pytest.raises(ValueError, match=r"without an order: pre \(34\), on \(33\)"):
+        study_of({"north": {"it": cycled("pre", "on", "post")}}).find(TRAIT)

@@ -87,10 +87,10 @@ class SurvivalTarget(Target):
             # Some sheets write 0 as the time to an event that never came.
             is_open = np.isnan(times) | ((times == 0) & is_censored & ~np.isnan(values))
             times = np.where(is_open, values, times)
-            # A time such as >60 is among the longest, so its loss is no chance.
-            has_bounds = any(cell.band for cell in each.strays)
+            # A time such as >60 or 2,212 is among the longest, so its loss is no chance.
+            has_digits = any(re.search(r"\d", cell.text) for cell in each.strays)
             decisions += (
-                replace(doubt, is_warning=doubt.is_warning or has_bounds)
+                replace(doubt, is_warning=doubt.is_warning or has_digits)
                 for doubt in doubts_about(each, self._subject)
             )
         if negative := [

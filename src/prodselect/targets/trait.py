@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     from prodselect.cohort.cohort import Cohort
 
 NEARLY_ALL = 0.95
+LARGE_LEVEL = 0.1  # of the samples; so many are not left out unasked
 _GENERAL_WORDS = {
     "status",
     "by",
@@ -58,7 +59,7 @@ class TraitTarget(Target):
         import numpy as np
 
         field = field_of(cohort, self.field, f"the field of the target {self.name}", self._named)
-        if self.level is not None and not field.is_binary:  # there, the other side is known
+        if self.level is not None and not _is_test_result(field):
             field = field.with_common_strays()
         number_of, how, why = self._reading(field, cohort)
         values = np.array([number_of.get(cell, np.nan) if cell else np.nan for cell in field.cells])
@@ -98,6 +99,9 @@ class TraitTarget(Target):
             rest = field.levels if self.against is None else field.matching(self.against)
             sides = dict.fromkeys(rest, 0.0) | dict.fromkeys(field.matching(self.level), 1.0)
             return sides, "", "its level says so"
+        whole = field.with_common_strays().levels
+        if whole.total() - field.levels.total() > LARGE_LEVEL * whole.total():
+            raise self._unordered(field, cohort)
         if field.kind is Kind.NUMBERS:
             units = (each.unit for each in self.everywhere if unit_ratio(field.unit, each.unit))
             unit = next(units, field.unit)
@@ -115,7 +119,10 @@ class TraitTarget(Target):
             why = "it has two levels, and that is the later in the alphabet"
             return {cell: float(levels.index(cell.text)) for cell in field.levels}, "", why
         others = listed(sorted(set(levels) - {cell.text for cell in field.levels}))
-        raise InputError(
+        raise self._unordered(field, cohort, others)
+
+    def _unordered(self, field: Field, cohort: "Cohort", others: str = "") -> InputError:
+        return InputError(
             f"The field '{self.field}' has levels without an order: {field.tally()} in "
             f"{cohort.label}{others and f', and {others} elsewhere'}. Say which to set against "
             f"the rest, as in {{name: {self.name}, field: {self.field}, level: [ONE, OR_MORE]}}."
@@ -145,6 +152,12 @@ class TraitTarget(Target):
                 choice = f"counted {field.tally(unknown)} among the rest, and found no {level}"
                 reason = "only other cohorts have that spelling"
                 yield Decision(subject, choice, reason, "its level", is_warning=True)
+
+
+def _is_test_result(field: Field) -> bool:
+    """The other side of positive is negative, so a third value is no result."""
+    plain = {*words.RESULTS, "yes", "no", "true", "false", "0", "1"}
+    return field.is_binary and all(cell.subject or cell.word in plain for cell in field.number_of)
 
 
 def _contradictions(field: Field, cohort: "Cohort", subject: str) -> Iterator[Decision]:
