@@ -21,7 +21,7 @@ from prodselect.regression.mixed.significance import z_of_correlations
 from prodselect.regression.scaling import standardize_columns
 
 PROFILE_GENES = 100
-FALSE_ALARMS = 0.002  # the chance that cohorts with nothing in common seem opposed
+FALSE_ALARMS = 0.004  # the highest chance that cohorts with nothing in common seem opposed
 FAR_RATIO = 6.5  # between the medians of two cohorts; no two units are closer than days and weeks
 LEADING, OF_SEX = 10, 3  # among so many leading genes, so many that mark sex are no chance
 _SEX = re.compile(r"sex|gender|(fe)?males?|[mf]|wom[ae]n|m[ae]n", re.IGNORECASE)
@@ -45,7 +45,7 @@ def _opposite_profiles(evidence: Evidence, target: str) -> Iterator[str]:
     """
     if len(scans := evidence.scans) < 2:
         return
-    sizes, limit = evidence.precisions, ndtri(2 * FALSE_ALARMS / len(scans))
+    sizes, limit = evidence.precisions, ndtri(FALSE_ALARMS / len(scans))
     z = np.arctanh(evidence.correlations.clip(-0.999, 0.999)) * np.sqrt(sizes)[:, None]
     opposed = []
     for at, scan in enumerate(scans):
