@@ -28,7 +28,7 @@ def test_sets_named_after_genes_stay_in_their_lines(tmp_path):
     assert {found.name: found.genes for found in read_gmt(tmp_path / "targets.gmt")} == sets
 
 
-@pytest.mark.parametrize("description", [[], ["NA"], [""], ["672"], ["What it is"]])
+@pytest.mark.parametrize("description", [[], ["NA"], [""], ["672"], ["GO:672"], ["What it is"]])
 def test_a_line_keeps_its_first_gene_with_or_without_a_description(description, tmp_path):
     lines = ("\t".join([key, *description, *genes]) for key, genes in SETS.items())
     (tmp_path / "sets.gmt").write_text("\n".join(lines))

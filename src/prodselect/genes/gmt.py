@@ -91,7 +91,8 @@ def _lacks_descriptions(rows: list[list[str]]) -> bool:
         for row in rows
         if len(row) > 2
     ]
-    return are_gene_names(seconds)
+    # GO:0006281 is a set's id, whose number could pass for a gene's.
+    return are_gene_names(["" if ":" in cell else cell for cell in seconds])
 
 
 def _columns(rows: list[list[str]]) -> Iterator[tuple[int, list[str]]]:
