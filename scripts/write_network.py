@@ -1,10 +1,9 @@
 from pathlib import Path
 
-from prodselect.cohort.design import Design
-from prodselect.cohort.gene_index import GeneIndex
+from prodselect.cohort.record import CohortRecord
 from prodselect.methods.registry import methods_of
 from prodselect.network.edges import Network, write_edges, write_replication_shares
-from prodselect.report.network_page import describe_network, write_network_page
+from prodselect.report.network_page import Opening, describe_network, write_network_page
 from prodselect.report.provenance import write_provenance
 from prodselect.report.terminal import network_text
 from prodselect.runner.jobs import job
@@ -22,11 +21,11 @@ with job(snakemake, "Writing the network") as output:
     write_edges(output.edges, network, bool(cohorts))
     if cohorts:
         write_replication_shares(output.shares, network, cohorts)
-    repeats = Design.load(inputs.folders[0]).repeats
-    sentences = list(describe_network(network, method, settings.answer.fdr, cohorts, repeats))
-    index = GeneIndex.load(inputs.folders[0])
-    write_network_page(output.page, network, index, sentences)
-    notes = Notes.joined([Notes.load(inputs.folders), Notes(network.decisions)])
+    records = list(map(CohortRecord.load, inputs.folders))
+    opening = Opening.of(records)
+    sentences = list(describe_network(network, method, settings.answer.fdr, cohorts))
+    write_network_page(output.page, network, records[0].index, sentences, opening)
+    notes = Notes.joined([*(record.notes for record in records), Notes(network.decisions)])
     write_provenance(output.provenance, settings.config, notes)
     page, edges = Path(snakemake.output.page), Path(snakemake.output.edges)
-    write_text(output.summary, network_text(sentences, page, edges))
+    write_text(output.summary, network_text([*opening.lines, *sentences], page, edges))

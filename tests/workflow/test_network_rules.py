@@ -21,7 +21,9 @@ def test_the_workflow_writes_the_network_and_redoes_only_a_missing_shard(tmp_pat
     assert (replicates["G1"], np.isnan(replicates["G2"])) == (True, True)
     (shares,) = table(tmp_path, "network/replication").itertuples()
     assert shares.share == pytest.approx(edges["replicates"].dropna().mean())
-    assert "://" not in (tmp_path / "out/network/network.html").read_text()
+    page = (tmp_path / "out/network/network.html").read_text()
+    assert "://" not in page
+    assert page.index(" samples; ") < page.index("The network has")
     assert not (tmp_path / "out/BRCA1").exists()
 
     kept, lost = sorted(tmp_path.glob("out/work/*/network/edges/*.json"))

@@ -1,7 +1,7 @@
 """Signs that the cohorts were misread, or do not belong together. None depends on a file's form."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 
 import numpy as np
 from scipy.special import ndtri
@@ -9,9 +9,7 @@ from scipy.special import ndtri
 from prodselect.answer.evidence import Evidence
 from prodselect.answer.layers import Layers
 from prodselect.answer.pooling import combine
-from prodselect.cohort.cohort import Cohort
-from prodselect.cohort.covariates import read_covariate
-from prodselect.cohort.sample_kinds import KIND_FIELD
+from prodselect.cohort.account import uneven_adjustment
 from prodselect.cohort.unknown_rows import cannot_be_symbol
 from prodselect.core.wording import listing
 from prodselect.fields.kinds import FEW_LEVELS
@@ -98,22 +96,6 @@ def _distant_values(evidence: Evidence, target: str) -> Iterator[str]:
             f"between {high[0]:.5g} and {high[4]:.5g} in {upper}. If the units differ, the pooled "
             "effect for one unit is wrong. Check that both cohorts measure the same thing."
         )
-
-
-def uneven_adjustment(cohorts: Sequence[Cohort]) -> Iterator[str]:
-    used = dict.fromkeys(name for cohort in cohorts for name in cohort.design.covariate_names)
-    for name in (name for name in used if name not in (KIND_FIELD, "dataset", "patient")):
-        if unadjusted := [
-            cohort.label
-            for cohort in cohorts
-            if name not in cohort.design.covariate_names
-            and len(set(read_covariate(cohort.members, name, True).labels) - {""}) > 1
-        ]:
-            yield (
-                f"The samples of {listing(unadjusted)} have the field {name}, but are not adjusted "
-                "for it as another cohort is. A config's covariates apply only to its first "
-                f"cohort, so add covariates: [{name}] to each entry under replication."
-            )
 
 
 def _following_sex(evidence: Evidence, layers: Layers, target: str) -> Iterator[str]:

@@ -1,13 +1,19 @@
 """How a cohort was made, as the plain facts that a report gives."""
 
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Self
 
 from prodselect.cohort.cohort import Cohort
 from prodselect.cohort.counts import CohortCounts
+from prodselect.cohort.covariates import read_covariate
 from prodselect.cohort.dependence import Repeats
+from prodselect.cohort.record import CohortRecord
+from prodselect.cohort.sample_kinds import KIND_FIELD
 from prodselect.core.decisions import Decision
+from prodselect.core.wording import listing
 from prodselect.genes.names import are_probes
+from prodselect.sources.samples import members_of
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -36,7 +42,7 @@ class CohortAccount:
     target_reading: tuple[str, ...] = ()  # clauses that say how the target was read in it
 
     @classmethod
-    def of(cls, cohort: Cohort, target_rows: list[str]) -> Self:
+    def of(cls, cohort: Cohort | CohortRecord, target_rows: list[str]) -> Self:
         decisions = cohort.notes.decisions
         scales = (str(d.value) for d in decisions if d.setting == "scale" and d.value)
         return cls(
@@ -52,7 +58,7 @@ class CohortAccount:
             has_gaps=any(decision.subject.endswith("Missing values") for decision in decisions),
             quantile_normalized=cohort.summary.quantile_normalized,
             covariates=cohort.design.covariate_names,
-            is_grouped=cohort.design.n_independent < len(cohort.matrix.samples),
+            is_grouped=cohort.design.n_independent < len(cohort.design.covariates),
             repeats=cohort.design.repeats,
             target_rows=target_rows,
             row_kind=cohort.index.row_kind,
@@ -66,7 +72,23 @@ class CohortAccount:
         )
 
 
-def _about(cohort: Cohort, decision: Decision) -> Decision:
+def uneven_adjustment(cohorts: Sequence[Cohort | CohortRecord]) -> Iterator[str]:
+    used = dict.fromkeys(name for cohort in cohorts for name in cohort.design.covariate_names)
+    for name in (name for name in used if name not in (KIND_FIELD, "dataset", "patient")):
+        if unadjusted := [
+            cohort.label
+            for cohort in cohorts
+            if name not in cohort.design.covariate_names
+            and len(set(read_covariate(members_of(cohort.samples), name, True).labels) - {""}) > 1
+        ]:
+            yield (
+                f"The samples of {listing(unadjusted)} have the field {name}, but are not adjusted "
+                "for it as another cohort is. A config's covariates apply only to its first "
+                f"cohort, so add covariates: [{name}] to each entry under replication."
+            )
+
+
+def _about(cohort: Cohort | CohortRecord, decision: Decision) -> Decision:
     """With the cohort named once, at the start."""
     topic = decision.subject.removeprefix(f"Cohort {cohort.name}, ")
     rest = "" if topic in ("Cohort", cohort.name) else f", {topic}"

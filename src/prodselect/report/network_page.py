@@ -4,18 +4,36 @@ import math
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from pathlib import Path
+from typing import NamedTuple, Self
 
-from prodselect.cohort.dependence import Repeats
+from prodselect.cohort.account import CohortAccount, uneven_adjustment
 from prodselect.cohort.gene_index import GeneIndex
+from prodselect.cohort.record import CohortRecord
 from prodselect.core.wording import count_of, listing, percent
 from prodselect.genes.catalog import human_genes
 from prodselect.methods.method import Method
 from prodselect.network.edges import Network
 from prodselect.report.page import write_page
+from prodselect.report.reading_text import cohort_warnings, reading_line
+
+
+class Opening(NamedTuple):
+    readings: list[str]
+    warnings: list[str]
+
+    @classmethod
+    def of(cls, records: Sequence[CohortRecord]) -> Self:
+        accounts = [CohortAccount.of(record, []) for record in records]
+        warnings = [*cohort_warnings(accounts), *uneven_adjustment(records)]
+        return cls(list(map(reading_line, accounts)), warnings)
+
+    @property
+    def lines(self) -> list[str]:
+        return [*self.readings, *(f"Warning: {warning}" for warning in self.warnings)]
 
 
 def describe_network(
-    network: Network, method: Method, fdr: float, cohorts: Sequence[str], repeats: Repeats | None
+    network: Network, method: Method, fdr: float, cohorts: Sequence[str]
 ) -> Iterator[str]:
     linked = len({edge.target for edge in network.edges})
     yield (
@@ -45,14 +63,16 @@ def describe_network(
         yield f"{cohort} can test {measured:,} of the edges that the first cohort finds alone" + (
             f", and {percent(held / measured)} of those replicate." if measured else "."
         )
-    if repeats:
-        yield repeats.warning("the cohort")
     if network.rough:
         yield f"The probabilities for {listing(network.rough)} are rough: two chains disagree."
 
 
 def write_network_page(
-    destination: Path, network: Network, index: GeneIndex, sentences: Sequence[str]
+    destination: Path,
+    network: Network,
+    index: GeneIndex,
+    sentences: Sequence[str],
+    opening: Opening,
 ) -> None:
     entries, edges = index.genes | network.further, defaultdict(list)
     number_of = {gene: at for at, gene in enumerate(entries)}
@@ -86,6 +106,7 @@ def write_network_page(
         "network.html",
         destination,
         data=data,
+        opening=opening,
         sentences=sentences,
         has_scan=network.has_scan,
         has_replication=has_replication,

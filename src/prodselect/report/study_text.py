@@ -2,8 +2,7 @@
 
 from collections.abc import Sequence
 
-from prodselect.answer.outcome_checks import uneven_adjustment
-from prodselect.cohort.account import CohortAccount
+from prodselect.cohort.account import CohortAccount, uneven_adjustment
 from prodselect.cohort.cohort import Cohort
 from prodselect.cohort.sample_table import fields_of
 from prodselect.core.wording import count_of
