@@ -3,8 +3,9 @@ from pathlib import Path
 from prodselect.cohort.record import CohortRecord
 from prodselect.methods.registry import methods_of
 from prodselect.network.edges import Network, write_edges, write_replication_shares
-from prodselect.report.network_page import Opening, describe_network, write_network_page
+from prodselect.report.network_page import describe_network, write_network_page
 from prodselect.report.provenance import write_provenance
+from prodselect.report.reading_text import Opening
 from prodselect.report.terminal import network_text
 from prodselect.runner.jobs import job
 from prodselect.storage.atomic import write_text
@@ -22,7 +23,7 @@ with job(snakemake, "Writing the network") as output:
     if cohorts:
         write_replication_shares(output.shares, network, cohorts)
     records = list(map(CohortRecord.load, inputs.folders))
-    opening = Opening.of(records)
+    opening = Opening.of_cohorts(records)
     sentences = list(describe_network(network, method, settings.answer.fdr, cohorts))
     write_network_page(output.page, network, records[0].index, sentences, opening)
     notes = Notes.joined([*(record.notes for record in records), Notes(network.decisions)])

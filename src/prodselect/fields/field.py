@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import compress
 from typing import Any
 
 from prodselect.core.errors import listed
@@ -88,7 +89,8 @@ def read_field(name: str, texts: Sequence[str], wanted: Any = None) -> Field:
     """`wanted` are the levels that the user names. They are never taken as missing or stray."""
     from prodselect.tables.vocabulary import without_missing  # the Snakefile imports this module
 
-    key, parts = _key_of(texts), list(map(split_key, texts))
+    parts = list(map(split_key, texts))
+    key = _key_of(list(compress(parts, texts)))
     names = {name for cell in _asked(wanted, key) for name in cell.names}
     values = (
         value if found == key else text for text, (found, value) in zip(texts, parts, strict=True)
@@ -124,9 +126,8 @@ def as_list(value: Any) -> list[Any]:
     return [] if value is None else list(value) if isinstance(value, list | tuple) else [value]
 
 
-def _key_of(texts: Sequence[str]) -> str:
+def _key_of(parts: Sequence[tuple[str, str]]) -> str:
     """Most cells have it, with more than one value. Otherwise it is a part of the labels."""
-    parts = [split_key(text) for text in texts if text]
     keys = Counter(key for key, _ in parts)
     key = max(keys, key=keys.__getitem__, default="")
     is_varied = len({value for found, value in parts if found == key}) > 1

@@ -22,12 +22,7 @@ from prodselect.report.page import embed_figure, write_page
 from prodselect.report.paper_comparison import compare_with_paper
 from prodselect.report.paper_tables import equal_length_table, equal_length_table9, table8
 from prodselect.report.provenance import provenance_of
-from prodselect.report.reading_text import (
-    more_warnings,
-    reading_line,
-    shared_accounts,
-    shared_warnings,
-)
+from prodselect.report.reading_text import Opening, more_warnings
 from prodselect.storage.notes import Notes
 
 MOST_GENES = 50  # of a method, in the paper's Table 8
@@ -53,12 +48,12 @@ def write_analysis_page(
     With many targets it is an index of their own pages, so the `answers` need not have tables.
     """
     run = _facts(next(iter(comparisons.values()), None), settings)
-    is_index, opening = settings.has_many_targets, _opening(answers)
+    is_index, opening = settings.has_many_targets, Opening.of_answers(answers)
     targets = [
         {
             "answer": answer,
             "headline": headline(answer),
-            "warnings": more_warnings(answer, opening["warnings"]),
+            "warnings": more_warnings(answer, opening.warnings),
             "cohorts": answer.cohorts.to_dict("records"),
             "result": comparisons.get(answer.target),
         }
@@ -70,7 +65,7 @@ def write_analysis_page(
     write_page(
         "analysis.html",
         destination,
-        **opening,
+        opening=opening,
         targets=targets,
         skipped=why_skipped(answers, comparisons, settings),
         is_index=is_index,
@@ -101,7 +96,7 @@ def write_target_page(
         "analysis.html",
         destination,
         home=f"../{destination.name}",
-        **_opening([answer]),
+        opening=Opening.of_answers([answer]),
         is_index=False,
         leads_with_paper=_is_paper_run(run),
         targets=[_target_context(answer, result, run, settings, figures)],
@@ -122,12 +117,6 @@ def write_answer_page(
         draw_answer_figures(answer, Path(figures, answer.target))
         provenance = provenance_of(settings.config, notes)
         write_analysis_page(destination, settings, [answer], {}, provenance, Path(figures))
-
-
-def _opening(answers: Sequence[AnswerData]) -> dict[str, list[str]]:
-    """What a page begins with. With several targets, each one's part has its own too."""
-    accounts = shared_accounts(answers) if answers[1:] else answers[0].accounts
-    return {"readings": list(map(reading_line, accounts)), "warnings": shared_warnings(answers)}
 
 
 def _facts(result: Comparison | None, settings: Settings) -> RunFacts:

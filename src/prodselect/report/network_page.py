@@ -4,32 +4,14 @@ import math
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from pathlib import Path
-from typing import NamedTuple, Self
 
-from prodselect.cohort.account import CohortAccount, uneven_adjustment
 from prodselect.cohort.gene_index import GeneIndex
-from prodselect.cohort.record import CohortRecord
 from prodselect.core.wording import count_of, listing, percent
 from prodselect.genes.catalog import human_genes
 from prodselect.methods.method import Method
 from prodselect.network.edges import Network
 from prodselect.report.page import write_page
-from prodselect.report.reading_text import cohort_warnings, reading_line
-
-
-class Opening(NamedTuple):
-    readings: list[str]
-    warnings: list[str]
-
-    @classmethod
-    def of(cls, records: Sequence[CohortRecord]) -> Self:
-        accounts = [CohortAccount.of(record, []) for record in records]
-        warnings = [*cohort_warnings(accounts), *uneven_adjustment(records)]
-        return cls(list(map(reading_line, accounts)), warnings)
-
-    @property
-    def lines(self) -> list[str]:
-        return [*self.readings, *(f"Warning: {warning}" for warning in self.warnings)]
+from prodselect.report.reading_text import Opening
 
 
 def describe_network(

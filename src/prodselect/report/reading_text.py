@@ -3,12 +3,15 @@
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from typing import NamedTuple, Self
 
 from prodselect.answer.data import AnswerData
-from prodselect.cohort.account import CohortAccount
+from prodselect.cohort.account import CohortAccount, uneven_adjustment
+from prodselect.cohort.record import CohortRecord
 from prodselect.core.wording import count_of, listing, percent
 from prodselect.fields.field import Field
 from prodselect.fields.kinds import FEW_LEVELS, Kind
+from prodselect.report.answer_text import scanned_cohorts
 
 _ROWS = {"human": "human gene", "mouse": "mouse gene", "gene": "gene", "other": "row"}
 # By the config's word for a scale, what the values were taken for and what that entails.
@@ -86,15 +89,31 @@ def warnings_of(answer: AnswerData) -> list[str]:
     return list(dict.fromkeys(found))
 
 
-def shared_accounts(answers: Sequence[AnswerData]) -> list[CohortAccount]:
-    """For many targets at once."""
-    return [replace(account, target_reading=()) for account in answers[0].accounts]
+class Opening(NamedTuple):
+    """What a summary or a page begins with."""
 
+    readings: list[str]
+    warnings: list[str]
 
-def shared_warnings(answers: Sequence[AnswerData]) -> list[str]:
-    """Those that most of many targets have, and that are therefore given only once."""
-    counts = Counter(warning for answer in answers for warning in warnings_of(answer))
-    return [warning for warning, count in counts.items() if 2 * count > len(answers)]
+    @classmethod
+    def of_answers(cls, answers: Sequence[AnswerData]) -> Self:
+        """For several, it has no target's reading, and only the warnings that most of them have."""
+        accounts = answers[0].accounts
+        if answers[1:]:
+            accounts = [replace(account, target_reading=()) for account in accounts]
+        counts = Counter(warning for answer in answers for warning in warnings_of(answer))
+        shared = [warning for warning, count in counts.items() if 2 * count > len(answers)]
+        return cls(list(map(reading_line, accounts)), shared)
+
+    @classmethod
+    def of_cohorts(cls, records: Sequence[CohortRecord]) -> Self:
+        accounts = [CohortAccount.of(record, []) for record in records]
+        warnings = [*cohort_warnings(accounts), *uneven_adjustment(records)]
+        return cls(list(map(reading_line, accounts)), warnings)
+
+    @property
+    def lines(self) -> list[str]:
+        return [*self.readings, *(f"Warning: {warning}" for warning in self.warnings)]
 
 
 def more_warnings(answer: AnswerData, shared: Sequence[str]) -> str:
@@ -107,7 +126,7 @@ def _of_scans(answer: AnswerData) -> Iterator[str]:
         if not (layers.is_gene and str(obstacle).startswith("it does not measure")):  # routine
             yield f"Left out {listing(out['label'])}, {'each ' * (len(out) > 1)}because {obstacle}."
     if layers.is_small_panel:
-        largest = cohorts.loc[cohorts["obstacle"] == "", "genes"].max()
+        largest = scanned_cohorts(answer)["genes"].max()
         yield (
             f"This panel of {largest} genes is too small for the mixed model, which "
             "cannot tell a shared pattern from a link between two of so few genes. It may miss "

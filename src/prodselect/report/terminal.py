@@ -25,13 +25,7 @@ from prodselect.report.paper_tables import (
     table8,
     table9,
 )
-from prodselect.report.reading_text import (
-    more_warnings,
-    reading_line,
-    shared_accounts,
-    shared_warnings,
-    warnings_of,
-)
+from prodselect.report.reading_text import Opening, more_warnings
 from prodselect.report.terminal_tables import grid_lines
 
 WIDTH = 100
@@ -43,13 +37,10 @@ def answer_summary(answer: AnswerData) -> str:
     layers = (
         " ".join([f"{layer.heading}:", layer.text, *layer.names]) for layer in paragraphs(answer)
     )
-    texts = [
-        *map(reading_line, answer.accounts),
-        *(f"Warning: {warning}" for warning in warnings_of(answer)),
-    ]
+    opening = Opening.of_answers([answer])
     found = [f"{headline(answer)} {rate_sentence(answer)}", *layers]
     notes = (f"Note: {remark}" for remark in remarks(answer))
-    return "\n".join([*wrapped(texts), "", *wrapped([*found, *notes])])
+    return "\n".join([*wrapped(opening.lines), "", *wrapped([*found, *notes])])
 
 
 def summary_text(
@@ -57,10 +48,9 @@ def summary_text(
 ) -> str:
     lines: list[str] = []
     if len(answers) > TABLES_UP_TO:
-        lines += wrapped(map(reading_line, shared_accounts(answers)))
-        shared = shared_warnings(answers)
-        lines += wrapped(f"Warning: {warning}" for warning in shared)
-        lines += ["", *wrapped(headline(a) + more_warnings(a, shared) for a in answers)]
+        opening = Opening.of_answers(answers)
+        headlines = (headline(a) + more_warnings(a, opening.warnings) for a in answers)
+        lines += [*wrapped(opening.lines), "", *wrapped(headlines)]
     else:
         for answer in answers:
             if result := comparisons.get(answer.target):

@@ -166,13 +166,14 @@ def _contradictions(field: Field, cohort: "Cohort", subject: str) -> Iterator[De
         return
     ours = _words_of(field.name)
     for other in other_fields(cohort, field.name):
+        if not ours or ours != _words_of(other.name):
+            continue
         said = [
             words.RESULTS.get(theirs.word, words.OUTCOMES.get(theirs.word)) == (not cell.truth)
             for cell, theirs in zip(field.cells, other.cells, strict=True)
             if cell and theirs
         ]
-        is_alike = ours and ours == _words_of(other.name)
-        if is_alike and len(said) >= 2 * FEWEST_IN_A_LEVEL and sum(said) >= NEARLY_ALL * len(said):
+        if len(said) >= 2 * FEWEST_IN_A_LEVEL and sum(said) >= NEARLY_ALL * len(said):
             choice = f"took 1 in {field.name} as yes, although {other.name} says the opposite"
             reason = "the target names the first of these fields"
             yield Decision(subject, choice, reason, "its field", is_warning=True)
