@@ -1,0 +1,1 @@
+"""One link that the user names in advance: its effect in each cohort, pooled, and in context."""
