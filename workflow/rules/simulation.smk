@@ -34,6 +34,8 @@ rule simulate_roc:
     output:
         curves=path_of(outputs.ROC_CURVES),
         figure=path_of(outputs.ROC_FIGURE),
+        svg=path_of(outputs.ROC_SVG),
+        pdf=path_of(outputs.ROC_PDF),
     log:
         LOGS / "simulate_roc.log",
     conda:
@@ -55,7 +57,8 @@ rule simulation_report:
         settings=settings_file("simulation/report"),
         paper=PAPER_SIMULATIONS,
         picks=expand(rules.simulate_replicates.output.picks, block=BLOCKS),
-        roc=rules.simulate_roc.output.figure if SETTINGS.roc else [],
+        roc=rules.simulate_roc.output.svg if SETTINGS.roc else [],
+        roc_pdf=rules.simulate_roc.output.pdf if SETTINGS.roc else [],
     output:
         table=path_of(outputs.RATES),
         second_readings=path_of(outputs.SECOND_READINGS),

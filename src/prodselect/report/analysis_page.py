@@ -18,7 +18,8 @@ from prodselect.methods.registry import methods_of
 from prodselect.report.answer_page import answer_context, search_data
 from prodselect.report.answer_text import headline
 from prodselect.report.comparison_text import ORDER_IS_ROUGH, describe_comparison, why_skipped
-from prodselect.report.page import embed_figure, write_page
+from prodselect.report.embedded_figures import embedded_figures
+from prodselect.report.page import write_page
 from prodselect.report.paper_comparison import compare_with_paper
 from prodselect.report.paper_tables import equal_length_table, equal_length_table9, table8
 from prodselect.report.provenance import provenance_of
@@ -73,7 +74,7 @@ def write_analysis_page(
         search=None if is_index else search_data(answers),
         cohorts=list(zip(answers[0].accounts, settings.cohorts, strict=True)),
         credits=[_CREDITS.get(p.name, "") if p.is_relative_to(ROOT) else "" for p in places],
-        cohort_figures=_embedded(figures / "cohort"),
+        cohort_figures=embedded_figures(figures / "cohort"),
         is_workflow=(figures / "cohort").is_dir(),
         terms=_terms(run),
         descriptions=dict.fromkeys(method.describe(run) for method in run.methods),
@@ -137,7 +138,7 @@ def _target_context(
     answer: AnswerData, result: Comparison | None, run: RunFacts, settings: Settings, figures: Path
 ) -> dict[str, Any]:
     context = answer_context(answer) | _comparison_context(result, run, settings)
-    return context | {"figures": _embedded(figures / answer.target)}
+    return context | {"figures": embedded_figures(figures / answer.target)}
 
 
 def _comparison_context(
@@ -163,12 +164,4 @@ def _comparison_context(
         "lasso_only": list(dict.fromkeys(gene for gene, _, _ in result.gene_correlations)),
         "pairs": {(lasso, prod): r for lasso, prod, r in result.gene_correlations},
         "paper": compare_with_paper(result, settings.selection, ROOT / "resources/paper"),
-    }
-
-
-def _embedded(folder: Path) -> dict[str, str]:
-    """By name. SVG keeps users' text legible in any script; the paths are smaller as PNG."""
-    return {
-        path.stem: embed_figure(path.with_suffix(".png") if path.stem == "paths" else path)
-        for path in folder.glob("*.svg")
     }

@@ -23,15 +23,16 @@ _STYLE: dict[str, Any] = {
     "axes.titlesize": "medium",
     "font.size": 9,
     "legend.frameon": False,
+    "pdf.fonttype": 42,
     "savefig.dpi": 160,
     "svg.fonttype": "none",  # text stays editable, and a browser finds glyphs that our font lacks
     "svg.hashsalt": "prodselect",  # without one, element ids are random
     "text.parse_math": False,  # a user's $ is a dollar sign
 }
-_WITHOUT_STAMPS: dict[str, dict[str, None]] = {
+_WITHOUT_STAMPS: dict[str, dict[str, str | None]] = {
     "png": {"Software": None},
-    "svg": {"Creator": None, "Date": None},
-    "pdf": {"Creator": None, "Producer": None, "CreationDate": None},
+    "svg": {"Creator": "prodselect", "Date": None},
+    "pdf": {"Creator": "prodselect", "Producer": None, "CreationDate": None},
 }
 
 
@@ -52,5 +53,5 @@ def saved_figure(*destinations: Path, size: tuple[float, float]) -> Iterator[Fig
             figure.set_layout_engine(None)  # the first layout serves the other formats
 
 
-def png_and_svg(folder: Path, name: str) -> tuple[Path, Path]:
-    return folder / f"{name}.png", folder / f"{name}.svg"
+def png_and_svg(folder: Path, name: str) -> list[Path]:
+    return [folder / f"{name}.{kind}" for kind in _WITHOUT_STAMPS]

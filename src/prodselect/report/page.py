@@ -1,6 +1,5 @@
 """Rendering a template to one HTML file that needs no other file and no network."""
 
-import base64
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -10,8 +9,6 @@ import jinja2
 from prodselect import __version__
 from prodselect.core.wording import chance, change, count_of, listing, number, percent, signed
 from prodselect.storage.atomic import write_text
-
-MEDIA_TYPES = {".png": "image/png", ".svg": "image/svg+xml"}
 
 
 def write_page(template: str, destination: Path, **context: Any) -> None:
@@ -33,9 +30,3 @@ def _environment() -> jinja2.Environment:
     environment.filters |= {"chance": chance, "signed": signed}
     environment.filters |= {"listing": listing, "change": change, "thousands": "{:,}".format}
     return environment
-
-
-def embed_figure(path: Path) -> str:
-    """A saved PNG or SVG figure as the `src` of an <img>."""
-    encoded = base64.b64encode(path.read_bytes()).decode("ascii")
-    return f"data:{MEDIA_TYPES[path.suffix]};base64,{encoded}"

@@ -5,7 +5,8 @@ from typing import Any
 
 import pandas as pd
 
-from prodselect.report.page import embed_figure, write_page
+from prodselect.report.embedded_figures import embedded_figure
+from prodselect.report.page import write_page
 from prodselect.simulation import rates as rule
 from prodselect.simulation.cells import (
     CELL_COLUMNS,
@@ -76,7 +77,7 @@ def write_simulation_page(
         overall=[_tally(each) for each in totals],
         is_inferred=reading != WRITTEN,
         overall_lasso=_tally(default[default["penalty"] == "lasso"]),
-        roc=embed_figure(roc_figure) if roc_figure else None,
+        roc=embedded_figure(roc_figure) if roc_figure else None,
         replicates=replicates,
         seed=seed,
         rule=rule,

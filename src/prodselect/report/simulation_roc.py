@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from prodselect.report.figure_style import PALETTE, saved_figure
+from prodselect.report.figure_style import PALETTE, png_and_svg, saved_figure
 
 CURVES = {"licm": ("LICM", PALETTE[0], "solid"), "none": ("Lasso", PALETTE[1], "dashed")}
 
@@ -12,7 +12,7 @@ CURVES = {"licm": ("LICM", PALETTE[0], "solid"), "none": ("Lasso", PALETTE[1], "
 def draw_roc(curves: pd.DataFrame, destination: Path) -> None:
     """A panel a model, from `roc_curves`. Bands reach two standard errors to either side."""
     models = curves.groupby("model")
-    with saved_figure(destination, size=(8, 2.9)) as figure:
+    with saved_figure(*png_and_svg(destination.parent, destination.stem), size=(8, 2.9)) as figure:
         panels = figure.subplots(1, len(models), sharey=True, squeeze=False)[0]
         for panel, (model, points) in zip(panels, models, strict=True):
             for preprocess, (label, colour, line) in CURVES.items():

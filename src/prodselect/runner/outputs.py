@@ -45,6 +45,7 @@ NETWORK_PAGE, NETWORK_PROVENANCE = Output("network/network.html"), Output("netwo
 RATES = Output("simulations.tsv", "table model n")
 SECOND_READINGS = Output("second_readings.tsv", "table model n")
 ROC_CURVES, ROC_FIGURE = Output("roc.tsv", "model preprocess fpr_percent"), Output("roc.png")
+ROC_SVG, ROC_PDF = Output("roc.svg"), Output("roc.pdf")
 SIMULATION_PAGE = Output("simulations.html")
 
 

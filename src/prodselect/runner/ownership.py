@@ -13,6 +13,7 @@ from prodselect.runner.manifest import MANIFEST
 from prodselect.runner.outputs import BACKUP, SUPERSEDED, WORK, Output
 
 _SIGNATURES = {".parquet": b"prodselect", ".html": b"Made by prodselect", ".json": b'"prodselect"'}
+_SIGNATURES |= {".pdf": b"/Creator (prodselect)", ".svg": b"<dc:title>prodselect<"}
 _WORK_FILE = re.compile(
     r".*\.(jsonl?|np[yz]|zip)|\d+-\d+\.tsv|values-\w+\.parquet|summary\.txt|incomplete"
 )
@@ -71,13 +72,21 @@ def _foreign_results(path: Path, result: Output, is_ours: bool) -> Iterator[Path
     if path.is_symlink():
         yield path
     elif path.is_dir() and result.path.endswith("/"):
-        figures = [name + kind for name in result.marks.split() for kind in (".png", ".svg")]
         for inner in sorted(path.iterdir()):
-            is_figure = is_ours and inner.name in figures and not inner.is_symlink()
+            is_figure = is_ours and inner.stem in result.marks.split() and _is_figure(inner)
             if not is_figure and not _LITTER.fullmatch(inner.name):
                 yield inner
     elif path.exists() and not (is_ours and _is_result(path, result)):
         yield path
+
+
+def _is_figure(path: Path) -> bool:
+    """Earlier releases signed no figure. They wrote no PDF, so a user may have made one."""
+    if path.is_symlink():
+        return False
+    return (
+        _is_result(path, Output("")) if path.suffix == ".pdf" else path.suffix in (".png", ".svg")
+    )
 
 
 def _is_result(path: Path, result: Output) -> bool:

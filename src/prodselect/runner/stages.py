@@ -170,7 +170,7 @@ def _simulation(settings: SimulationSettings) -> Iterator[Stage]:
     job = {"seed": settings.seed, "replicates": settings.replicates}
     cells = job | {"tables": settings.tables, "reading": settings.reading}
     yield Stage("simulation/picks", cells)
-    curves = [outputs.ROC_CURVES, outputs.ROC_FIGURE]
+    curves = [outputs.ROC_CURVES, outputs.ROC_FIGURE, outputs.ROC_SVG, outputs.ROC_PDF]
     yield Stage("simulation/roc", job | {"roc": settings.roc}, curves)
     results = [outputs.RATES, outputs.SECOND_READINGS, outputs.SIMULATION_PAGE]
     yield Stage("simulation/report", cells | {"roc": settings.roc}, results)
