@@ -46,7 +46,7 @@ def test_the_first_releases_results_are_ours_and_a_dropped_target_is_left_over()
         *("cohort/samples.tsv", "report.html", "provenance.json", "BRCA1/cmse.tsv", "BRCA1"),
         *("cohort/genes.parquet", "figures/BRCA1/components.png", "figures/cohort/deep/paths.png"),
         *(f"{WORK}/design/notes.docx", "work/manifest.json", "work/superseded/report.html"),
-        *("work/backup/report.html", f"{WORK}/scratch/notes.txt"),
+        *("work/backup/report.html", f"{WORK}/scratch/notes.txt", "figures/BRCA1/paths.pdf"),
     ],
 )
 @pytest.mark.parametrize("outdir", ["out", "new"])

@@ -76,7 +76,7 @@ def test_two_tables_and_the_roc_figure(run_study, short_paper, tmp_path):
     assert page.count('<td class="number ours agrees"') == shown["agrees"].sum()
     assert "Table 5, second reading" in page
     assert "Table 6" not in page
-    assert re.findall(r'src="([^,]*),', page) == ["data:image/png;base64"]
+    assert re.findall(r'src="([^,]*),', page) == ["data:image/svg+xml;base64"]
     curves = pd.read_csv(tmp_path / "roc.tsv", sep="\t").groupby(["model", "preprocess"])
     assert curves["tpr_percent"].is_monotonic_increasing.tolist() == [True] * 6
 

@@ -82,11 +82,8 @@ def _foreign_results(path: Path, result: Output, is_ours: bool) -> Iterator[Path
 
 def _is_figure(path: Path) -> bool:
     """Earlier releases signed no figure. They wrote no PDF, so a user may have made one."""
-    if path.is_symlink():
-        return False
-    return (
-        _is_result(path, Output("")) if path.suffix == ".pdf" else path.suffix in (".png", ".svg")
-    )
+    is_signed = path.suffix == ".pdf" and _is_result(path, Output(""))
+    return not path.is_symlink() and (is_signed or path.suffix in (".png", ".svg"))
 
 
 def _is_result(path: Path, result: Output) -> bool:
