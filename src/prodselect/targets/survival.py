@@ -65,7 +65,8 @@ class SurvivalTarget(Target):
         choice += f", and as censored where it is {sides[1]}" * bool(sides[1])
         reading = Decision(self._subject, choice, why, "its level")
         decisions = [reading, *of_times, *of_events, *lost]
-        return Measurement(times, decisions=decisions, events=events, is_of_patient=True)
+        unit = _unit_of(fields[0])
+        return Measurement(times, decisions=decisions, events=events, is_of_patient=True, unit=unit)
 
     def _times(
         self, fields: Sequence[Field], cohort: "Cohort", is_censored: "Mask"

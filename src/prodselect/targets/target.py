@@ -37,6 +37,7 @@ class Measurement:
     levels: Sequence[str] = ()  # the names of 0 and of 1, if those are its only values
     events: "Mask | None" = None  # if the values are times, whether each ended in an event
     is_of_patient: bool = False  # if so, one patient's samples count as one
+    unit: str = ""  # of times, if it is known
 
 
 @dataclass(frozen=True)
