@@ -35,6 +35,8 @@ COHORT_FIGURES = Output("figures/cohort/", "distributions components gnuse")
 TARGET_FIGURES = Output(
     "figures/{target}/", "leading forest gene_sets genome prediction correlations scree paths"
 )
+LINK_FIGURES = Output("figures/links/{link}/", "samples survival forest")
+ACROSS_FIGURES = Output("figures/across_targets/", "heatmap")
 REPORT, PROVENANCE = Output("report.html"), Output("provenance.json")
 TARGET_PAGE = Output("{target}/report.html")
 

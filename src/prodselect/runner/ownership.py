@@ -13,7 +13,9 @@ from prodselect.runner.manifest import MANIFEST
 from prodselect.runner.outputs import BACKUP, SUPERSEDED, WORK, Output
 
 _SIGNATURES = {".parquet": b"prodselect", ".html": b"Made by prodselect", ".json": b'"prodselect"'}
-_SIGNATURES |= {".pdf": b"/Creator (prodselect)", ".svg": b"<dc:title>prodselect<"}
+_VECTOR_SIGNATURES = {".pdf": b"/Creator (prodselect)", ".svg": b"<dc:title>prodselect<"}
+_SIGNATURES |= _VECTOR_SIGNATURES
+_FIGURE_SIGNATURES = _VECTOR_SIGNATURES | {".png": b"Software\0prodselect"}
 _WORK_FILE = re.compile(
     r".*\.(jsonl?|np[yz]|zip)|\d+-\d+\.tsv|values-\w+\.parquet|summary\.txt|incomplete"
 )
@@ -29,8 +31,14 @@ _LOG_SIGNS = re.compile(
 )
 
 
-def check_ownership(out: Path, results: Sequence[Output], inputs: Iterable[str]) -> None:
-    """`results` are the files and folders in `out` that the run may replace."""
+def check_ownership(
+    out: Path, results: Sequence[Output], inputs: Iterable[str], are_figures_signed: bool = False
+) -> None:
+    """`results` are the files and folders in `out` that the run may replace.
+
+    The workflow's earlier releases signed no PNG or SVG, so there a figure's name must suffice.
+    """
+    unsigned = () if are_figures_signed else (".png", ".svg")
     paths = [result.path for result in results]
     _check_inputs(out, paths, inputs)
     is_ours = any(any(out.glob(trace)) for trace in _TRACES) or any(
@@ -40,7 +48,7 @@ def check_ownership(out: Path, results: Sequence[Output], inputs: Iterable[str])
         path
         for folder in (out, out / SUPERSEDED, out / BACKUP)
         for result in (*results, Output(MANIFEST))
-        for path in _foreign_results(folder / result.path, result, is_ours)
+        for path in _foreign_results(folder / result.path, result, is_ours, unsigned)
     ]
     foreign += _foreign_work(out / WORK, is_ours)
     foreign += [] if is_ours else _foreign_logs(out / "logs")
@@ -68,22 +76,26 @@ def _real(path: Path) -> Path:
     return Path(os.path.realpath(path))  # unlike `resolve`, it survives a loop of links
 
 
-def _foreign_results(path: Path, result: Output, is_ours: bool) -> Iterator[Path]:
+def _foreign_results(
+    path: Path, result: Output, is_ours: bool, unsigned: Sequence[str]
+) -> Iterator[Path]:
     if path.is_symlink():
         yield path
     elif path.is_dir() and result.path.endswith("/"):
         for inner in sorted(path.iterdir()):
-            is_figure = is_ours and inner.stem in result.marks.split() and _is_figure(inner)
+            is_figure = (
+                is_ours and inner.stem in result.marks.split() and _is_figure(inner, unsigned)
+            )
             if not is_figure and not _LITTER.fullmatch(inner.name):
                 yield inner
     elif path.exists() and not (is_ours and _is_result(path, result)):
         yield path
 
 
-def _is_figure(path: Path) -> bool:
-    """Earlier releases signed no figure. They wrote no PDF, so a user may have made one."""
-    is_signed = path.suffix == ".pdf" and _is_result(path, Output(""))
-    return not path.is_symlink() and (is_signed or path.suffix in (".png", ".svg"))
+def _is_figure(path: Path, unsigned: Sequence[str]) -> bool:
+    if path.is_symlink() or not path.is_file() or path.suffix not in _FIGURE_SIGNATURES:
+        return False
+    return path.suffix in unsigned or _FIGURE_SIGNATURES[path.suffix] in path.read_bytes()
 
 
 def _is_result(path: Path, result: Output) -> bool:
