@@ -13,6 +13,7 @@ FIXED, RANDOM = "fixed", "random"  # in place of a cohort's name
 PEARSON, SPEARMAN = "pearson", "spearman"
 LOG2_DIFFERENCE, DIFFERENCE = "log2_difference", "difference"
 HAZARD_RATIO, ODDS_RATIO = "hazard_ratio", "odds_ratio"
+RESIDUAL_CORRELATION = "residual_correlation"  # of the rows beyond the shared patterns
 RATIOS = HAZARD_RATIO, ODDS_RATIO  # for these, 1 means no link
 LOG_RANK, PROPORTIONAL_HAZARDS = "log_rank", "proportional_hazards"
 STRATIFIED = "stratified"  # in place of a cohort's name, for the log-rank test of all

@@ -24,7 +24,8 @@ class CoxModel:
         # The longest times come first, so that those at risk at an event are those before it.
         self._order = np.lexsort((events, -times, strata))
         self._events, strata = events[self._order], strata[self._order]
-        self._risk = _risk_sums(times[self._order], self._events, strata)
+        self._times = times[self._order]
+        self._risk = _risk_sums(self._times, self._events, strata)
         known = covariates[self._order].astype(float)
         for stratum in np.unique(strata):
             known[strata == stratum] -= known[strata == stratum].mean(axis=0)
@@ -55,6 +56,40 @@ class CoxModel:
             ratios[some] = np.where(np.isnan(variances), np.nan, coef[:, -1])
             errors[some] = np.sqrt(variances)
         return ratios, errors
+
+    def scores(self, X: Floats) -> tuple[Floats, Floats]:
+        """The score of each column beside the covariates, and its variance. Nothing is fitted."""
+        risks = np.exp(self._known @ self._coef)
+        expected, totals = (each[0] for each in self._expected(risks[None]))
+        columns = np.hstack([self._known, X[self._order]])
+        means = self._sums((risks[:, None] * columns)[None])[0] / totals[:, None]
+        k = self._known.shape[1]
+        cross = (self._known.T * expected) @ columns - means[:, :k].T @ means
+        explained = np.linalg.solve(cross[:, :k] + 1e-9 * np.eye(k), cross) * cross
+        variances = expected @ columns**2 - np.sum(means**2, axis=0) - explained.sum(axis=0)
+        return ((self._events - expected) @ columns)[k:], variances[k:]
+
+    def proportional_hazards(self, x: Floats) -> float:
+        """Grambsch and Therneau's chi-square, on one degree of freedom, that x's effect changes.
+
+        It is the score test of x times the share that has had an event by then.
+        """
+        X = np.column_stack([self._known, (x[self._order] - x.mean()) / x.std()])
+        coef = self._fit(X[None], np.append(self._coef, 0)[None])[0][0]
+        risks = np.exp(X @ coef)[:, None]
+        expected, totals = (each[0] for each in self._expected(risks.T))
+        means, products = (
+            self._sums((risks * values)[None])[0] / totals[:, None] for values in (X, X * X[:, -1:])
+        )
+        covariances = products - means * means[:, -1:]  # with x, among those at risk at each event
+        steps, surviving = kaplan_meier(self._times, self._events)
+        trend = -np.append(1, surviving)[np.searchsorted(steps, self._times[self._events])]
+        trend -= trend.mean()
+        information = (X.T * expected) @ X - means.T @ means + 1e-9 * np.eye(X.shape[1])
+        cross = trend @ covariances
+        variance = trend**2 @ covariances[:, -1] - cross @ np.linalg.solve(information, cross)
+        score = trend @ (X[self._events, -1] - means[:, -1])
+        return float(score**2 / variance) if variance > 1e-9 else np.nan
 
     def _fit(self, columns: Floats, coef: Floats) -> tuple[Floats, Floats]:
         """Newton's method for several models. Also gives the variance of each one's last."""
@@ -110,3 +145,13 @@ def kaplan_meier(times: Floats, events: Mask) -> tuple[Floats, Floats]:
     steps, step_of, leaving = np.unique(times, return_inverse=True, return_counts=True)
     at_risk = leaving[::-1].cumsum()[::-1]
     return steps, np.cumprod(1 - np.bincount(step_of, events, steps.size) / at_risk)
+
+
+def log_rank(times: Floats, events: Mask, is_in_group: Mask) -> tuple[float, float]:
+    """The group's events less those expected of it, and the variance. Both add up over strata."""
+    step_of = np.unique(-times, return_inverse=True)[1]
+    at_risk, happened = np.bincount(step_of).cumsum(), np.bincount(step_of, events)
+    shares = np.bincount(step_of, is_in_group).cumsum() / at_risk
+    spared = (at_risk - happened) / np.maximum(at_risk - 1, 1)
+    excess = np.sum(events & is_in_group) - happened @ shares
+    return float(excess), float(np.sum(happened * shares * (1 - shares) * spared))

@@ -92,16 +92,21 @@ class Rotation:
         return bool(is_enough and self.testable(target).any())
 
     def testable(self, target: int) -> Mask:
-        """The other columns that can be tested against that one.
-
-        Two columns that are both zero in most samples correlate strongly whenever their few other
-        values coincide. Their correlation has about this skewness, where the tests assume none.
-        """
+        """The other columns that can be tested against that one."""
         testable = self.varies.copy()
-        if self.skews is not None and self.skews[target]:
-            testable &= np.abs(self.skews) <= MOST_SKEW * self.m**0.5 / abs(self.skews[target])
+        if self.skews is not None:
+            testable &= np.abs(self.skews) <= self.most_skew(target)
         testable[target] = False
         return testable
+
+    def most_skew(self, target: int) -> float:
+        """That a column may have, to be tested against that one.
+
+        Two columns that are both zero in most samples correlate strongly whenever their few other
+        values coincide. Their correlation is then skewed, where the tests assume that it is not.
+        """
+        skew = 0 if self.skews is None else abs(self.skews[target])
+        return MOST_SKEW * self.m**0.5 / skew if skew else np.inf
 
     def products(self, columns: int | Indices, h_index: int) -> Floats:
         """x' V^-1 times every column, with a row for each x among `columns`."""
