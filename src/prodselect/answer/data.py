@@ -24,6 +24,7 @@ class CohortValues:
     genes: dict[str, list[float]]  # those that it measures, by their names in the answer
     levels: list[str]  # the names of 0 and 1, if the target has two levels
     events: list[bool]  # if the target's values are times
+    unit: str = ""  # of those times, if it is known
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)

@@ -103,7 +103,12 @@ def _values(evidence: Evidence, scan: CohortScan, genes: list[str]) -> CohortVal
     measured = view.measured
     events = [] if measured.events is None else measured.events.tolist()
     return CohortValues(
-        view.cohort.label, measured.values.tolist(), values, list(measured.levels), events
+        view.cohort.label,
+        measured.values.tolist(),
+        values,
+        list(measured.levels),
+        events,
+        measured.unit,
     )
 
 

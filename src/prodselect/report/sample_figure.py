@@ -1,90 +1,135 @@
-"""The leading genes against the target, sample by sample, drawn as suits the kind of target."""
+"""Two variables sample by sample: scatter plots, box plots or shares, as suits their values."""
 
 import math
-from pathlib import Path
+from collections.abc import Sequence
+from dataclasses import dataclass
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.lines import Line2D
+from matplotlib.collections import LineCollection
+from matplotlib.figure import Figure
 
-from prodselect.answer.data import AnswerData, CohortValues
-from prodselect.core.wording import short_label
-from prodselect.regression.survival import kaplan_meier
-from prodselect.report.figure_style import GREY, PALETTE, png_and_svg, saved_figure
+from prodselect.regression.arraytypes import Floats
+from prodselect.report.figure_style import (
+    BLUE,
+    GREY,
+    ONE_COLUMN,
+    ORANGE,
+    POINTS_AS_VECTORS,
+    TWO_COLUMNS,
+    box,
+    noted_figure,
+)
+from prodselect.report.figure_text import SMALL, fitted
 
-BLUE, ORANGE = PALETTE[:2]
-PANELS_IN_A_ROW, MOST_PANELS, OUTLYING, MOST_BOXES = 6, 18, 3, 5
-HALVES = {"Gene at or below its median": BLUE, "Gene above its median": ORANGE}
-
-
-def draw_samples(answer: AnswerData, folder: Path) -> None:
-    cohorts = answer.values
-    drawn = [gene for gene in answer.layers.leading[:12] if any(gene in c.genes for c in cohorts)]
-    if not (genes := drawn[: MOST_PANELS // max(len(cohorts), 2)]):
-        return
-    # With several cohorts, each has a row. One alone fills the rows with genes.
-    columns = min(PANELS_IN_A_ROW, len(genes))
-    genes = genes[:columns] if cohorts[1:] else genes
-    rows = len(cohorts) if cohorts[1:] else math.ceil(len(genes) / columns)
-    is_survival, target = bool(cohorts[0].events), short_label(answer.label, 20)
-    is_boxed = bool(answer.effect) and all(len(set(c.target)) <= MOST_BOXES for c in cohorts)
-    is_scatter, legend = not (is_survival or is_boxed), 0.3 * is_survival
-    width, height = 0.75 + 1.4 * max(columns, 3 * is_survival), 0.1 + 1.75 * rows + legend
-    with saved_figure(*png_and_svg(folder, "leading"), size=(width, height)) as figure:
-        # Fixed margins: solving a layout for this many panels costs more than drawing them.
-        figure.set_layout_engine(None)
-        margins = {"left": 0.7 / width, "right": 1 - 0.05 / width, "wspace": 0.25}
-        margins |= {"bottom": (0.45 + legend) / height, "top": 1 - 0.25 / height, "hspace": 0.55}
-        grid = figure.add_gridspec(rows, columns, **margins)
-        for position, (cohort, gene) in enumerate((c, g) for c in cohorts for g in genes):
-            panel, symbol = figure.add_subplot(grid[position]), answer.symbol_of(gene)
-            panel.tick_params(labelsize="x-small", length=2, pad=1)
-            panel.locator_params(nbins=3)
-            panel.set_title(short_label(symbol, 16), weight="bold", y=1, pad=3)
-            if gene not in cohort.genes:
-                panel.text(0.5, 0.5, "not measured", ha="center", c=GREY, transform=panel.transAxes)
-                panel.set(xticks=[], yticks=[])
-            elif is_survival:
-                _draw_survival(panel, np.array(cohort.genes[gene]), cohort)
-            elif is_boxed:
-                _draw_boxes(panel, np.array(cohort.genes[gene]), cohort)
-            else:
-                _draw_pairs(panel, np.array([cohort.genes[gene], cohort.target]))
-            across = "Time" if is_survival else "log2 value" if is_scatter else target
-            up = "Share without event" if is_survival else target if is_scatter else "log2 value"
-            panel.set_xlabel(across, labelpad=1, size="small")
-            if not position % columns:
-                panel.set_ylabel(f"{short_label(cohort.label, 20)}\n{up}", size="small")
-        if is_survival:
-            marks = [Line2D([], [], color=colour) for colour in HALVES.values()]
-            figure.legend(marks, HALVES, loc="lower center", ncols=2)
+OUTLYING = 3  # standard deviations
+LEFT, RIGHT, BELOW = 0.47, 0.13, 0.4  # the inches around a panel
 
 
-def _draw_pairs(panel: Axes, points: np.ndarray) -> None:
+@dataclass(frozen=True)
+class Pairs:
+    """One panel. It has no samples if its cohort lacks a variable."""
+
+    title: str
+    x: Floats
+    y: Floats
+    x_label: str
+    y_label: str
+    notes: Sequence[str] = ()  # lines under the title
+    x_levels: Sequence[str] = ()  # the names of its distinct values, for a box plot
+    is_shares: bool = False  # whether y is 0 or 1, for bars
+
+
+def sample_figure(panels: Sequence[Pairs], columns: int, note: str = "") -> Figure:
+    width = ONE_COLUMN if len(panels) == 1 else TWO_COLUMNS
+    rows, across = math.ceil(len(panels) / columns), width / columns
+    above = 0.24 + 0.11 * max(len(pairs.notes) for pairs in panels)
+    inner = across - LEFT - RIGHT
+    tall = min(inner, 2.2)
+    down = BELOW + tall + above
+    figure, foot = noted_figure(width, rows * down, note)
+    is_bitmap = sum(pairs.x.size for pairs in panels) > POINTS_AS_VECTORS
+    for position, pairs in enumerate(panels):
+        row, column = divmod(position, columns)
+        left, bottom = column * across + LEFT, foot + (rows - 1 - row) * down + BELOW
+        panel = figure.add_axes(box(figure, left, bottom, inner, tall))
+        heading(panel, pairs.title, pairs.notes, inner + RIGHT)
+        if not pairs.x.size:
+            say_absent(panel)
+            continue
+        panel.tick_params(labelsize=SMALL)
+        panel.locator_params(nbins=3 if inner < 1.5 else 5, steps=[1, 2, 5, 10])
+        panel.ticklabel_format(scilimits=(-2, 4))
+        panel.set(
+            xlabel=fitted(pairs.x_label, inner + 0.2), ylabel=fitted(pairs.y_label, tall + 0.3)
+        )
+        if pairs.is_shares:
+            _draw_shares(panel, pairs)
+        elif pairs.x_levels:
+            _draw_boxes(panel, pairs, is_bitmap)
+        else:
+            _draw_scatter(panel, pairs, is_bitmap)
+        if pairs.x_levels:
+            _name_levels(panel, pairs, inner)
+    return figure
+
+
+def heading(panel: Axes, title: str, notes: Sequence[str], inches: float) -> None:
+    panel.set_title(fitted(title, inches), loc="left", pad=4 + 7.9 * len(notes))
+    if notes:
+        lines = "\n".join(fitted(line, inches, SMALL) for line in notes)
+        panel.annotate(
+            lines, (0, 1), (0, 2), "axes fraction", "offset points", size=SMALL, va="bottom"
+        )
+
+
+def say_absent(panel: Axes) -> None:
+    panel.set_axis_off()
+    panel.text(0.5, 0.5, "not measured", ha="center", color=GREY)
+
+
+def _draw_dots(panel: Axes, x: Floats, y: Floats, is_bitmap: bool) -> None:
+    size = 3 if x.size < 100 else 2.3 if x.size < 400 else 1.8
+    panel.plot(x, y, "o", ms=size, mew=0, alpha=0.55, color=BLUE, rasterized=is_bitmap)
+
+
+def _draw_scatter(panel: Axes, pairs: Pairs, is_bitmap: bool) -> None:
+    x, y = points = np.array([pairs.x, pairs.y])
     centred = points - points.mean(axis=1, keepdims=True)
     extreme = (np.abs(centred) > OUTLYING * points.std(axis=1, keepdims=True)).any(axis=0)
-    size = 2.2 if extreme.size < 400 else 1.5
-    panel.plot(*points[:, ~extreme], "o", ms=size, mew=0, alpha=0.55, color=BLUE, rasterized=True)
-    panel.plot(*points[:, extreme], "x", ms=4, color=ORANGE)
+    _draw_dots(panel, x[~extreme], y[~extreme], is_bitmap)
+    panel.plot(x[extreme], y[extreme], "x", ms=3, mew=0.7, color=ORANGE)
 
 
-def _draw_boxes(panel: Axes, values: np.ndarray, cohort: CohortValues) -> None:
-    levels, level_of = np.unique(cohort.target, return_inverse=True)
-    x = level_of + np.random.default_rng(0).uniform(-0.22, 0.22, values.size)
-    panel.plot(x, values, "o", ms=2, mew=0, alpha=0.5, color=BLUE, rasterized=True)
-    boxes, places = [values[level_of == at] for at in range(levels.size)], range(levels.size)
-    line = {"color": "black", "lw": 1.2}
-    panel.boxplot(boxes, positions=places, widths=0.6, showfliers=False, medianprops=line)
-    names = [short_label(name, 11) for name in cohort.levels] or [f"{level:g}" for level in levels]
-    panel.set_xticks(places, names)
+def _draw_boxes(panel: Axes, pairs: Pairs, is_bitmap: bool) -> None:
+    """Tukey's boxes, as one artist: `Axes.boxplot` makes six for each."""
+    levels, level_of = np.unique(pairs.x, return_inverse=True)
+    jitter = np.random.default_rng(0).uniform(-0.22, 0.22, level_of.size)
+    _draw_dots(panel, level_of + jitter, pairs.y, is_bitmap)
+    lines = []
+    for at in range(levels.size):
+        values, a, b = pairs.y[level_of == at], at - 0.3, at + 0.3
+        low, median, high = np.percentile(values, [25, 50, 75])
+        near = values[np.abs(values - (low + high) / 2) <= 2 * (high - low)]
+        lines += [[(a, median), (b, median)], [(a, low), (b, low), (b, high), (a, high), (a, low)]]
+        lines += [
+            [(at, low), (at, near.min(initial=low))],
+            [(at, high), (at, near.max(initial=high))],
+        ]
+    panel.add_collection(LineCollection(lines, colors="black", lw=[1.3, 0.6, 0.6, 0.6], zorder=3))
 
 
-def _draw_survival(panel: Axes, values: np.ndarray, cohort: CohortValues) -> None:
-    times, events = np.array(cohort.target), np.array(cohort.events)
-    is_high = values > np.median(values)
-    for half, colour in zip((~is_high, is_high), HALVES.values(), strict=True):
-        x, y = kaplan_meier(times[half], events[half])
-        panel.step([0, *x], [1, *y], where="post", color=colour, lw=1.1)
-        is_censored = np.isin(x, times[half & ~events])
-        panel.plot(x[is_censored], y[is_censored], "|", ms=3, mew=0.4, color=colour)
-    panel.set(xlim=(0, None), ylim=(0, 1.03))
+def _draw_shares(panel: Axes, pairs: Pairs) -> None:
+    groups = [pairs.y[pairs.x == level] for level in np.unique(pairs.x)]
+    bars = panel.bar(range(len(groups)), [100 * group.mean() for group in groups], 0.6)
+    counts = [f"{group.sum():,.0f} of {group.size:,}" for group in groups]
+    panel.bar_label(bars, counts, padding=1.5, size=SMALL)
+    panel.set(ylim=(0, 112), yticks=[0, 50, 100])
+
+
+def _name_levels(panel: Axes, pairs: Pairs, inches: float) -> None:
+    count = len(pairs.x_levels)
+    panel.set_xticks(
+        range(count), [fitted(name, inches / count - 0.02, SMALL) for name in pairs.x_levels]
+    )
+    panel.set_xlim(-0.5, count - 0.5)
