@@ -2,6 +2,7 @@ import pytest
 
 from prodselect.cohort.gene_index import GeneEntry, GeneIndex
 from prodselect.core.errors import InputError
+from prodselect.genes.catalog import human_genes
 from prodselect.genes.names import are_probes, identify_all, main_gene, original_name, parse_name
 
 
@@ -112,3 +113,11 @@ def test_numbers_are_probes_unless_they_are_entrez_ids():
     assert not are_probes(["672", "7157", "2064", "5888"])
     assert are_probes([str(number) for number in range(1, 120)])
     assert are_probes(["7892501", "7892777", "8180418"])
+
+
+def test_a_typed_name_may_differ_in_punctuation_but_a_rows_name_may_not():
+    catalog = human_genes()
+    for name, symbols in ("ki67", ["MKI67"]), ("pd l1", ["CD274"]), ("PD-1", ["PDCD1"]), ("-", []):
+        assert [gene.symbol for gene in catalog.asked_for(name)] == symbols
+    assert {gene.symbol for gene in catalog.asked_for("ER")} == {"ESR1", "EREG"}
+    assert catalog.candidates("ki67") == catalog.meanings("ki67") == []

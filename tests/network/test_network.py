@@ -12,7 +12,6 @@ from prodselect.cohort.design import Design
 from prodselect.cohort.gene_index import GeneEntry, GeneIndex
 from prodselect.comparison.problems import prepared_for, whole_problem
 from prodselect.core.errors import InputError
-from prodselect.genes.catalog import human_genes
 from prodselect.methods.registry import methods_of, preparations_of
 from prodselect.network.fitting import fit_network
 from prodselect.network.shards import split_targets
@@ -107,14 +106,6 @@ def test_all_unknown_targets_are_named_at_once():
     index = GeneIndex({"BRCA1": GeneEntry("", [])}, {})
     with pytest.raises(InputError, match=r"NOPE1.*NOPE2 in network\.targets"):
         split_targets(["NOPE1", "BRCA1", "NOPE2"], index, 50)
-
-
-def test_the_page_knows_only_aliases_of_one_gene():
-    names = human_genes().other_names()
-    assert "HER2" in names["ERBB2"]
-    assert "P53" in names["TP53"]
-    every = [name for aliases in names.values() for name in aliases]
-    assert len(every) == len(set(every))
 
 
 @pytest.mark.parametrize("is_shuffled", [False, True])

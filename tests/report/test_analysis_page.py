@@ -48,7 +48,7 @@ def test_the_verdict_comes_first_and_the_tables_hold_the_results(render):
     assert "A 90% +0.50 a kinase B 20% +0.50 a kinase" in text
     assert "gene R² B A 0.37 -0.61" in text
     assert "2.50 → 0.750" in text
-    assert "prodselect 9.9, numpy 8.8." in text
+    assert "with prodselect 9.9, using numpy 8.8." in text
     assert "The paper's own" not in text
 
 
@@ -87,7 +87,8 @@ def test_an_empty_selection_is_explained(render):
 
 def test_several_targets_with_empty_selections_need_no_other_file(render, tmp_path):
     (tmp_path / "T1").mkdir()
-    (tmp_path / "T1/prediction.svg").write_text("<svg/>")
+    (tmp_path / "T1/prediction.svg").write_text('<svg width="200pt"/>')
+    (tmp_path / "T1/prediction.pdf").write_text("%PDF")
     page = render(*(result(method("factor_adjusted"), gene=f"T{k}") for k in range(3)))
     assert all(f"No method selected any gene for T{k}." in page.text for k in range(3))
     assert page.tags.count("img") == 1
@@ -102,7 +103,7 @@ def test_users_text_stays_text(render):
     decision = {"subject": odd, "choice": odd, "reason": odd, "setting": odd}
     found = result(method("licm", {odd: 1.0}), gene=odd, target="x", title=odd, outliers={odd: 0.5})
     page = render(found, samples=samples, decisions=[decision], covariates=[odd])
-    assert page.tags.count("script") == 2  # the search box and its data
+    assert page.tags.count("script") == 4  # the genes, the answer, the selected genes, the code
     assert f"{odd}: {odd}, because {odd} {odd}" in page.text
     assert f"1 stable gene for {odd}: {odd}." in page.text
 

@@ -1,18 +1,13 @@
 """The answer on the page and in the terminal."""
 
-import base64
-
-import numpy as np
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from support.analyses import Analysis, planted_answer
 from support.made_up_results import DEFAULTS
 from support.pages import Page
 from support.runs import planted_cohort
-from support.tumours import study_of, tumours
 
 from prodselect.report.answer_figures import draw_answer_figures
-from prodselect.report.answer_page import MISSING, search_data
 from prodselect.report.terminal import summary_text
 
 
@@ -42,22 +37,3 @@ def test_many_targets_get_a_line_each():
 def test_odd_names_are_drawn_as_they_are(tmp_path):
     draw_answer_figures(planted_answer("$x^$", names={"G1": r"$\frac{a$"}), tmp_path)
     assert all(name in (tmp_path / "leading.svg").read_text() for name in ("$x^$", r"$\frac{a$"))
-
-
-def test_the_search_box_is_given_each_genes_numbers_and_its_reason():
-    answer = study_of(tumours(1), tumours(2).drop(columns="DTL")).find("BRCA1")
-    data = search_data([answer])
-    (target,) = data["targets"]
-
-    def value(packed, gene):
-        return np.frombuffer(base64.b64decode(packed), "<i2")[data["names"].index(gene)]
-
-    z = answer.evidence.set_index(["cohort", "gene"])["z"]
-    assert [value(cohort["z"], "DTL") for cohort in target["cohorts"]] == [
-        round(10 * z["a", "DTL"]),
-        MISSING,
-    ]
-    assert "only one cohort could test it" in data["why"][value(target["status"], "DTL")]
-    assert "is in the broad layer" in data["why"][value(target["status"], "GATA3")]
-    assert value(target["status"], "BRCA1") == MISSING
-    assert "RNF53" in data["aliases"][data["names"].index("BRCA1")].split("|")

@@ -11,7 +11,7 @@ from typing import Literal, Self
 
 from prodselect.core.errors import InputError
 from prodselect.core.wording import listing
-from prodselect.genes.catalog import HumanGene, human_genes
+from prodselect.genes.catalog import HumanGene, bare, human_genes
 from prodselect.genes.forms import is_another_measurement
 from prodselect.genes.mouse import NonhumanGene, mouse_genes
 from prodselect.genes.names import (
@@ -154,10 +154,12 @@ class GeneIndex:
     def _meanings(self, symbol: str, identifier: str) -> Sequence[HumanGene | NonhumanGene]:
         """Among mouse genes, a mouse's name goes first, and a human one means its orthologues."""
         catalog = human_genes()
-        humans = [human] if (human := catalog.with_id(identifier)) else catalog.candidates(symbol)
+        humans = [human] if (human := catalog.with_id(identifier)) else catalog.asked_for(symbol)
         if self.row_kind != "mouse":
             return humans
         mouse = mouse_genes()
+        if not (mouse.candidates(symbol) or catalog.candidates(symbol)):
+            symbol = bare(symbol) or identifier  # a retired id is among the synonyms
         if found := [gene] if (gene := mouse.with_id(identifier)) else mouse.candidates(symbol):
             return found
         ours = (entry.nonhuman for entry in self.genes.values() if entry.nonhuman)

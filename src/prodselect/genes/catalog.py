@@ -3,8 +3,9 @@
 import gzip
 import re
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Container, Iterable
 from functools import cache, cached_property
+from itertools import chain
 from statistics import median
 from typing import NamedTuple
 
@@ -13,6 +14,7 @@ from prodselect.core.install import ROOT
 HUMAN_GENES = ROOT / "resources/genes/human_genes.tsv.gz"
 FAR_FROM_BAND = 10_000_000  # bases, from the median start of its genes
 _CHROMOSOME = re.compile(r"(?:^|\|)(\d+|X|Y)")
+_PUNCTUATION = re.compile(r"[-._ ]")
 _HYPHENS = str.maketrans("._", "--")
 
 
@@ -86,13 +88,43 @@ class GeneCatalog:
         key = symbol.upper()
         return list(dict.fromkeys([*self._previous.get(key, ()), *self._aliases.get(key, ())]))
 
-    def other_names(self) -> dict[str, list[str]]:
-        """By approved symbol, the earlier symbols and aliases that can mean only that gene."""
-        names = defaultdict(list)
-        for name in sorted(self._previous.keys() | self._aliases.keys()):
-            if not self.approved(name) and len(genes := self.candidates(name)) == 1:
-                names[genes[0].symbol].append(name)
-        return names
+    def asked_for(self, name: str) -> list[HumanGene]:
+        """As `candidates`, or else whatever its punctuation: ki67 is Ki-67.
+
+        This is for a name that someone types. A table's rows are matched more strictly.
+        """
+        if genes := self.candidates(name) or self.candidates(bare(name)):
+            return genes
+        alike = map(self.candidates, self._spellings.get(bare(name), ()))
+        return list(dict.fromkeys(chain.from_iterable(alike)))
+
+    def by_every_name(self, symbols: Container[str]) -> dict[str, list[HumanGene]]:
+        """What `with_id` or `asked_for` gives for these genes' ids, names and other spellings.
+
+        The symbols and the keys are in capitals.
+        """
+        found, keys = dict[str, list[HumanGene]](), set[str]()
+        for gene, line in zip(self._genes, self._lines, strict=True):
+            if gene.symbol.upper() in symbols:
+                cells = line.upper().split("\t")
+                found |= {key: [self._by_id[key]] for key in (cells[0], *cells[6:8]) if key}
+                keys.update(bare("|".join([cells[1], *cells[4:6]])).split("|"))
+        for key in sorted(keys - {""}):
+            for name in key, *self._spellings.get(key, ()):
+                found.setdefault(name, self.asked_for(name))
+        return found
+
+    @cached_property
+    def _spellings(self) -> dict[str, list[str]]:
+        """The names that have punctuation, by what is left without it."""
+        found = defaultdict(list)
+        for name in filter(_PUNCTUATION.search, self._approved | self._previous | self._aliases):
+            found[bare(name)].append(name)
+        return found
+
+
+def bare(name: str) -> str:
+    return _PUNCTUATION.sub("", name.upper())
 
 
 def _trust_bands(genes: list[HumanGene]) -> None:

@@ -80,6 +80,11 @@ class MouseCatalog:
         symbols = [approved] if approved else self._synonyms.get(symbol.upper(), [])
         return list(map(self._gene, symbols))
 
+    def by_every_name(self) -> dict[str, list[NonhumanGene]]:
+        """What `with_id` or `candidates` gives for each id and name, in capitals."""
+        names = {name: self.candidates(name) for name in self._approved | self._synonyms}
+        return names | {key: [self._gene(symbol)] for key, symbol in self._by_id.items()}
+
     def _gene(self, symbol: str) -> NonhumanGene:
         approved, counts = human_genes().approved, self._mouse_orthologues
         humans, namesake = list(filter(None, map(approved, self._orthologues[symbol]))), None

@@ -222,16 +222,19 @@ def _on_decompositions(
             "singular value and m their median."
         )
     if any(kinds):
-        yield "The penalty was the Lasso's unless another is named."
+        yield "The penalty was the Lasso's (Tibshirani 1996) unless another is named."
 
 
 def _on_penalties(penalties: set[str], settings: SelectionSettings) -> Iterator[str]:
     if "scad" in penalties:
-        yield f"SCAD had a = {settings.scad_concavity}."
+        yield f"SCAD (Fan and Li 2001) had a = {settings.scad_concavity}."
     if "mcp" in penalties:
-        yield f"MCP had \N{GREEK SMALL LETTER GAMMA} = {settings.mcp_concavity}."
+        yield f"MCP (Zhang 2010) had \N{GREEK SMALL LETTER GAMMA} = {settings.mcp_concavity}."
     if "adaptive_lasso" in penalties:
-        yield "The adaptive Lasso took its weights from a Lasso tuned by 5-fold cross-validation."
+        yield (
+            "The adaptive Lasso (Zou 2006) took its weights from a Lasso tuned by 5-fold "
+            "cross-validation."
+        )
     criterion, most = CRITERIA[settings.criterion], settings.max_size
     size = "n / log n genes, for n samples" if most is None else count_of(most, "gene")
     how = f"5-fold {criterion}" if settings.criterion.startswith("cv") else criterion

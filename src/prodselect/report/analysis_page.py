@@ -15,8 +15,9 @@ from prodselect.config.settings import Settings
 from prodselect.core.install import ROOT
 from prodselect.methods.method import RunFacts
 from prodselect.methods.registry import methods_of
-from prodselect.report.answer_page import answer_context, search_data
+from prodselect.report.answer_page import answer_context, genes_of
 from prodselect.report.answer_text import headline
+from prodselect.report.comparison_list import selected_list
 from prodselect.report.comparison_text import ORDER_IS_ROUGH, describe_comparison, why_skipped
 from prodselect.report.embedded_figures import embedded_figures
 from prodselect.report.page import write_page
@@ -30,7 +31,7 @@ MOST_GENES = 50  # of a method, in the paper's Table 8
 _CREDITS = {
     "TCGA_BRCA.tsv.gz": "These are open-access data of the TCGA Research Network. The bundled "
     "table's genes appear to have been chosen for differing between subtypes.",
-    "GSE7390.tsv.gz": "The tumours are those of Desmedt et al. 2007 (TRANSBIG).",
+    "GSE7390.tsv.gz": "The tumours are those of the TRANSBIG series (Desmedt et al. 2007).",
     "GSE1992.tsv.gz": "The tumours are those of Hu et al. 2006. A few are metastases, or were "
     "taken after chemotherapy.",
 }
@@ -50,6 +51,7 @@ def write_analysis_page(
     """
     run = _facts(next(iter(comparisons.values()), None), settings)
     is_index, opening = settings.has_many_targets, Opening.of_answers(answers)
+    genes = None if is_index else genes_of(answers)
     targets = [
         {
             "answer": answer,
@@ -58,8 +60,9 @@ def write_analysis_page(
             "cohorts": answer.cohorts.to_dict("records"),
             "result": comparisons.get(answer.target),
         }
-        if is_index
-        else _target_context(answer, comparisons.get(answer.target), run, settings, figures)
+        if genes is None
+        else answer_context(answer, genes, len(answers))
+        | _beside_answer(answer, comparisons.get(answer.target), run, settings, figures)
         for answer in answers
     ]
     places = [Path(cohort.datasets[0].place).resolve() for cohort in settings.cohorts]
@@ -71,7 +74,7 @@ def write_analysis_page(
         skipped=why_skipped(answers, comparisons, settings),
         is_index=is_index,
         leads_with_paper=_is_paper_run(run),
-        search=None if is_index else search_data(answers),
+        genes=genes,
         cohorts=list(zip(answers[0].accounts, settings.cohorts, strict=True)),
         credits=[_CREDITS.get(p.name, "") if p.is_relative_to(ROOT) else "" for p in places],
         cohort_figures=embedded_figures(figures / "cohort"),
@@ -92,7 +95,8 @@ def write_target_page(
     figures: Path,
 ) -> None:
     """One of many. The index, a folder further up, has what all targets share."""
-    run = _facts(result, settings)
+    run, genes = _facts(result, settings), genes_of([answer])
+    beside = _beside_answer(answer, result, run, settings, figures)
     write_page(
         "analysis.html",
         destination,
@@ -100,8 +104,8 @@ def write_target_page(
         opening=Opening.of_answers([answer]),
         is_index=False,
         leads_with_paper=_is_paper_run(run),
-        targets=[_target_context(answer, result, run, settings, figures)],
-        search=search_data([answer]),
+        targets=[answer_context(answer, genes, 1) | beside],
+        genes=genes,
         cohorts=list(zip(answer.accounts, settings.cohorts, strict=True)),
         terms=_terms(run),
         settings=settings,
@@ -134,15 +138,15 @@ def _terms(run: RunFacts) -> dict[Any, None]:
     return dict.fromkeys(term for method in run.methods for term in method.terms)
 
 
-def _target_context(
+def _beside_answer(
     answer: AnswerData, result: Comparison | None, run: RunFacts, settings: Settings, figures: Path
 ) -> dict[str, Any]:
-    context = answer_context(answer) | _comparison_context(result, run, settings)
+    context = _comparison_context(result, run, settings, answer.accounts[0].label)
     return context | {"figures": embedded_figures(figures / answer.target)}
 
 
 def _comparison_context(
-    result: Comparison | None, run: RunFacts, settings: Settings
+    result: Comparison | None, run: RunFacts, settings: Settings, cohort: str
 ) -> dict[str, Any]:
     if not result:
         return {"result": None}
@@ -154,7 +158,7 @@ def _comparison_context(
         captions[figure] += f"{text} "
     return {
         "result": result,
-        "selected": judged.selected,
+        "selected": selected_list(result, judged.selected, cohort),
         "said": describe_comparison(result, judged, run.methods, settings.resampling),
         "captions": captions,
         "order_is_rough": ORDER_IS_ROUGH,

@@ -1,16 +1,17 @@
 """`network/network.html`, on which one types a gene and sees its partners, and its summary."""
 
-import math
-from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from pathlib import Path
+from typing import Any
 
 from prodselect.cohort.gene_index import GeneIndex
 from prodselect.core.wording import count_of, listing, percent
-from prodselect.genes.catalog import human_genes
 from prodselect.methods.method import Method
 from prodselect.network.edges import Network
 from prodselect.report.page import write_page
+from prodselect.report.page_cells import Cells
+from prodselect.report.page_genes import ABOUT, GENE, gene_block
+from prodselect.report.page_lists import Block, Column, as_json
 from prodselect.report.reading_text import Opening
 
 
@@ -56,41 +57,60 @@ def write_network_page(
     sentences: Sequence[str],
     opening: Opening,
 ) -> None:
-    entries, edges = index.genes | network.further, defaultdict(list)
+    entries = index.genes | network.further
     number_of = {gene: at for at, gene in enumerate(entries)}
-    for edge in network.edges:
-        of_scan = (edge.z, edge.q_value, edge.probability) if network.has_scan else ()
-        numbers = edge.combined_z, edge.combined_q_value, edge.coefficient, *of_scan
-        held = int(any(edge.replicates.values())) if edge.replicates else None
-        row: list[float | None] = [
-            number_of[edge.gene],
-            int(edge.is_neighbour),
-            int(edge.confirmed),
-            held,
-        ]
-        edges[number_of[edge.target]].append(
-            row + [None if math.isnan(number) else float(f"{number:.3g}") for number in numbers]
-        )
-    genes = [
-        [gene, entry.current_symbol, entry.human.band if entry.human else "", entry.title[:90]]
-        for gene, entry in entries.items()
-    ]
-    targets = [number_of[target] for target in network.targets]
-    others = human_genes().other_names()
-    aliases = {
-        name: number_of[gene]
-        for gene in index.surest_rows.values()
-        for name in others.get(index.genes[gene].current_symbol, ())
+    genes = gene_block(
+        tuple(entries),
+        tuple(entry.current_symbol for entry in entries.values()),
+        tuple(entry.human.band if entry.human else "" for entry in entries.values()),
+        tuple(entry.title for entry in entries.values()),
+        (index.row_kind,),
+    )
+    columns = _columns(network)
+    facts = {
+        "columns": as_json([GENE, *columns, *ABOUT]),
+        "targets": [number_of[target] for target in network.targets],
+        "from": [number_of[edge.target] for edge in network.edges],
+        "to": [number_of[edge.gene] for edge in network.edges],
     }
-    data = {"genes": genes, "targets": targets, "edges": edges, "aliases": aliases}
-    has_replication = any(edge.replicates for edge in network.edges)
+    edges = Block({column.key: cells for column, cells in columns.items()}, facts=facts)
     write_page(
         "network.html",
         destination,
-        data=data,
+        genes=genes,
+        edges=edges,
         opening=opening,
         sentences=sentences,
         has_scan=network.has_scan,
-        has_replication=has_replication,
-        has_confirmed=any(edge.confirmed for edge in network.edges),
+        has_replication="replicates" in edges.cells,
     )
+
+
+def _columns(network: Network) -> dict[Column, Cells]:
+    """With a row for each edge."""
+
+    def each(name: str) -> list[Any]:
+        return [getattr(edge, name) for edge in network.edges]
+
+    places = ("neighbour" if is_near else "elsewhere" for is_near in each("is_neighbour"))
+    columns = {Column("place", "Place", "word"): Cells.of_text(places)}
+    if any(each("confirmed")):
+        columns[Column("confirmed", "Confirmed", "word")] = Cells.of_text(
+            "yes" if is_so else "no" for is_so in each("confirmed")
+        )
+    columns |= {
+        Column("z", "Combined z"): Cells.fixed(each("combined_z"), 1),
+        Column("q", "Combined q-value", "chance"): Cells.chances(each("combined_q_value")),
+        Column("coefficient", "Coefficient"): Cells.estimates(each("coefficient")),
+    }
+    if network.has_scan:
+        columns |= {
+            Column("first_z", "First cohort's z"): Cells.fixed(each("z"), 1),
+            Column("first_q", "Its q-value", "chance"): Cells.chances(each("q_value")),
+            Column("probability", "Its probability"): Cells.fixed(each("probability"), 2, ""),
+        }
+    if any(each("replicates")):
+        columns[Column("replicates", "Replicates", "word")] = Cells.of_text(
+            ("yes" if any(held.values()) else "no") if held else "" for held in each("replicates")
+        )
+    return columns

@@ -8,6 +8,7 @@ import jinja2
 
 from prodselect import __version__
 from prodselect.core.wording import chance, change, count_of, listing, number, percent, signed
+from prodselect.report.references import references_in
 from prodselect.storage.atomic import write_text
 
 
@@ -29,4 +30,5 @@ def _environment() -> jinja2.Environment:
     environment.filters |= {"counted": count_of, "number": number, "percent": percent}
     environment.filters |= {"chance": chance, "signed": signed}
     environment.filters |= {"listing": listing, "change": change, "thousands": "{:,}".format}
+    environment.filters["references"] = references_in
     return environment

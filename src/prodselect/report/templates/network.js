@@ -1,68 +1,49 @@
-const element = (id) => document.getElementById(id);
-const { genes, targets, edges, aliases } = JSON.parse(element("data").textContent);
-const isTarget = new Set(targets);
-const keys = genes.map(([name, symbol]) => [name.toUpperCase(), symbol.toUpperCase()]);
+// One gene's edges at a time. The address ends with the gene's name, so that the browser can go back.
+const byId = (id) => document.getElementById(id);
 
-function label(gene) {
-  const [name, symbol] = genes[gene];
-  return symbol && keys[gene][0] !== keys[gene][1] ? `${symbol} (${name})` : name;
-}
+Promise.all(["genes", "edges"].map(blockOf)).then(([genes, edges]) => {
+  const names = new GeneNames(genes);
+  const ofPartner = (key) => [key, (edge) => genes.cells[key](edges.to[edge])];
+  const cells = { ...edges.cells, ...Object.fromEntries(["gene", "band", "title"].map(ofPartner)) };
+  const edgesWith = (ends, gene) => [...ends.keys()].filter((edge) => ends[edge] === gene);
+  const link = (gene) => Object.assign(element("a", "", names.label(gene)), { href: "#" + encodeURIComponent(names.onlyName(gene)) });
+  const listing = (start, some) => (some.length ? [start, ...some.flatMap((gene) => [", ", link(gene)]).slice(1), ". "] : []);
 
-function link(gene) {
-  const anchor = document.createElement("a");
-  anchor.href = "#" + encodeURIComponent(genes[gene][0]);
-  anchor.textContent = label(gene);
-  return anchor;
-}
+  function headline(gene, count) {
+    if (!edges.targets.includes(gene)) return `${names.label(gene)} was not among the targets`;
+    return `${names.label(gene)} has ${count ? counted(count, "edge") : "no edges"}`;
+  }
 
-function partnerRow([gene, isNeighbour, isConfirmed, replicates, ...numbers]) {
-  const row = document.createElement("tr");
-  const add = (content, kind = "") => {
-    const cell = row.insertCell();
-    cell.className = kind;
-    cell.append(content);
-  };
-  add(link(gene));
-  add(isNeighbour ? "neighbour" : "elsewhere");
-  if (hasConfirmed) add(isConfirmed ? "yes" : "no");
-  numbers.forEach((number) => add(number === null ? "\u2013" : number && Math.abs(number) < 1e-3 ? number.toExponential(0) : number, "number"));
-  if (hasReplication) add(replicates === null ? "\u2013" : replicates ? "yes" : "no");
-  genes[gene].slice(2).forEach((text) => add(text));
-  return row;
-}
+  function show(text) {
+    const meanings = text.trim() ? names.find(text) : [];
+    const measured = meanings.filter((meaning) => typeof meaning === "number");
+    const [gene] = meanings.length === 1 ? measured : [];
+    const alike = text.trim() ? names.like(text, 12) : [];
+    const shared = meanings.length > 1 ? listing("Several genes have this name, among them ", measured) : [];
+    byId("matches").replaceChildren(...shared, ...listing("Names that begin alike: ", alike));
 
-function headline(gene, count) {
-  if (!isTarget.has(gene)) return `${label(gene)} was not among the targets`;
-  return `${label(gene)} has ${count || "no"} edge${count === 1 ? "" : "s"}`;
-}
+    const rows = edgesWith(edges.from, gene);
+    const unknown = text.trim() && !measured.length && !alike.length ? "No measured gene has that name" : "";
+    byId("heading").textContent = gene === undefined ? unknown : headline(gene, rows.length);
+    byId("heading").hidden = !byId("heading").textContent;
+    byId("partners").hidden = !rows.length;
+    if (rows.length) {
+      const list = { file: `${names.symbol(gene)}_edges`, noun: "edge", copied: "symbols", columns: edges.columns, rows, limit: FURTHER };
+      new RowList(byId("partners"), cells, { ...list, linkOf: (edge) => link(edges.to[edge]) });
+    }
 
-function show(text) {
-  const query = text.trim().toUpperCase();
-  const find = (side) => (query ? keys.findIndex((key) => key[side] === query) : -1);
-  const gene = [find(0), find(1), aliases[query]].find((found) => found >= 0) ?? -1;
-  const startsAlike = (other) => other !== gene && keys[other].some((key) => key.startsWith(query));
-  const matches = query ? [...keys.keys()].filter(startsAlike).slice(0, 12) : [];
-  element("matches").replaceChildren(...matches.flatMap((other) => [link(other), " "]));
+    const partners = new Set(rows.map((edge) => edges.to[edge]));
+    const others = edgesWith(edges.to, gene).map((edge) => edges.from[edge]).filter((target) => !partners.has(target));
+    byId("chosen-by").replaceChildren(...listing("It is also linked from ", others));
+  }
 
-  const own = edges[gene] || [];
-  const unknown = query && !matches.length ? "No gene has that name" : "";
-  element("heading").textContent = gene < 0 ? unknown : headline(gene, own.length);
-  element("heading").hidden = !element("heading").textContent;
-  element("partners").hidden = !own.length;
-  element("partners").tBodies[0].replaceChildren(...own.map(partnerRow));
+  function followAddress() {
+    if (location.hash) byId("query").value = new URLSearchParams("gene=" + location.hash.slice(1)).get("gene");
+    show(byId("query").value);
+  }
 
-  const has = (target, partner) => (edges[target] || []).some(([other]) => other === partner);
-  const choosers = targets.filter((target) => has(target, gene) && !has(gene, target));
-  const list = choosers.flatMap((target) => [", ", link(target)]).slice(1);
-  element("chosen-by").replaceChildren(...(list.length ? ["It is also linked from ", ...list, "."] : []));
-}
-
-function followAddress() {
-  element("query").value = new URLSearchParams("gene=" + location.hash.slice(1)).get("gene");
-  show(element("query").value);
-}
-
-element("query").addEventListener("input", (event) => show(event.target.value));
-document.addEventListener("click", (event) => event.target.hash === location.hash && followAddress());
-addEventListener("hashchange", followAddress);
-followAddress();
+  byId("query").oninput = () => show(byId("query").value);
+  document.addEventListener("click", (event) => event.target.hash === location.hash && followAddress());
+  addEventListener("hashchange", followAddress);
+  followAddress();
+});

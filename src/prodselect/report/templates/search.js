@@ -1,87 +1,98 @@
-const { names, symbols, aliases, why, targets } = JSON.parse(document.getElementById("genes").textContent);
-const MISSING = -32768;
-const keys = names.map((name, gene) => [symbols[gene].toUpperCase(), name.toUpperCase()]);
-const unpacked = new Map();
-
-function value(packed, gene, scale) {
-  if (!unpacked.has(packed)) {
-    unpacked.set(packed, new DataView(Uint8Array.from(atob(packed), (letter) => letter.charCodeAt(0)).buffer));
-  }
-  const whole = unpacked.get(packed).getInt16(2 * gene, true);
-  return whole === MISSING ? null : whole / scale;
-}
-
-const label = (gene) => (symbols[gene] && keys[gene][0] !== keys[gene][1] ? `${symbols[gene]} (${names[gene]})` : names[gene]);
-const signed = (number, digits) => (number === null ? "\u2013" : (number < 0 ? "" : "+") + number.toFixed(digits));
+// The search box: one gene's evidence, or a table of several. answer_search.py has its words.
+const search = document.querySelector(".search");
+const query = search.querySelector("textarea");
 const ordinal = (rank) => rank.toLocaleString("en") + { one: "st", two: "nd", few: "rd", other: "th" }[new Intl.PluralRules("en", { type: "ordinal" }).select(rank)];
 
-function element(tag, className, ...children) {
-  const made = Object.assign(document.createElement(tag), { className });
-  made.append(...children);
-  return made;
+// Nothing, if the gene lacks a number that the template asks for.
+function filled(template, words, cells, row) {
+  let isWhole = true;
+  const text = template.replace(/\{(\w+)\}/g, (_, key) => {
+    if (key in words) return words[key];
+    const [value, ...interval] = cells[key]?.(row) ?? [""];
+    isWhole &&= Boolean(value);
+    return interval.length ? `${value} (95% interval ${interval.join(" to ")})` : value;
+  });
+  return isWhole ? text : "";
 }
 
-function find(query) {
-  const tests = [
-    (gene) => keys[gene][1] === query,
-    (gene) => keys[gene][0] === query,
-    (gene) => aliases[gene].split("|").includes(query),
-  ];
-  return tests.map((test) => names.findIndex((_, gene) => test(gene))).find((gene) => gene >= 0);
-}
-
-function sentence(target, gene) {
-  const status = value(target.status, gene, 1);
-  if (status === null) {
-    return `${label(gene)} is no candidate for ${target.label}: it is the target or a part of it, or no cohort that has the target measures it.`;
-  }
-  const words = {
-    gene: label(gene),
-    target: target.label,
-    moves: value(target.z, gene, 10) > 0 ? "rises" : "falls",
-    support: target.canConfirm ? " in two or more cohorts" : "",
-    r: signed(value(target.correlation, gene, 100), 2),
-    rank: ordinal(value(target.rank, gene, 1) ?? 0),
+function byCohort(target, row, file) {
+  const { cells, cohorts } = target;
+  const own = (key) => (at) => (cohorts[at] ? cells[key + at](row) : { effect: cells.effect ?? cells.correlation, z: cells.z }[key]?.(row) ?? [""]);
+  const columns = {
+    cohort: (at) => [cohorts[at]?.[0] ?? "Pooled"],
+    samples: (at) => [String(cohorts[at]?.[1] ?? "")],
+    ...Object.fromEntries(["effect", "adjusted", "z"].map((key) => [key, own(key)])),
   };
-  return why[status].replace(/\{(\w+)\}/g, (_, key) => words[key]);
+  const rows = [...cohorts.keys(), ...(cohorts.length > 1 ? [cohorts.length] : [])];
+  const holder = element("div", "list small");
+  new RowList(holder, columns, { file, noun: "row", columns: target.cohortColumns, rows, limit: Infinity });
+  return holder;
 }
 
-function evidence(target, gene) {
-  const row = (tag, name, ...cells) => element("tr", "", element("th", "name", name), ...cells.map((cell) => element(tag, "number", cell)));
-  const rows = target.cohorts.map((own) =>
-    row("td", own.label + (own.filters && ` (${own.filters})`), own.samples.toLocaleString("en"),
-      signed(value(own.correlation, gene, 100), 2), signed(value(own.adjusted_correlation, gene, 100), 2), signed(value(own.z, gene, 10), 1)));
-  if (rows.length > 1) rows.push(row("td", "Pooled", "", signed(value(target.correlation, gene, 100), 2), "", signed(value(target.z, gene, 10), 1)));
-  const head = element("thead", "", row("th", "Cohort", "Samples", "Corre\u00adlation", "Adjusted", "z"));
-  const logQ = value(target.logQ, gene, 100);
-  const q = logQ < -4 ? "below 0.0001" : (10 ** logQ).toPrecision(2);
-  const probability = value(target.probability, gene, 100).toFixed(2);
-  const rest = logQ === null ? "" : `Its q-value is ${q}, and the probability that it is needed is ${probability}. `;
-  return [
-    element("div", "scroll", element("table", "", head, element("tbody", "", ...rows))),
-    element("p", "muted", rest + "A dash means that the cohort could not test the gene."),
-  ];
+function evidence(names, target, row) {
+  const { cells } = target;
+  const status = cells.status(row)[0];
+  const words = {
+    ...target.words,
+    gene: names.label(row),
+    moves: cells.z(row)[0].startsWith("-") ? "falls" : "rises",
+    rank: ordinal(target.lists.broad.rows.indexOf(row) + 1),
+  };
+  const verdict = element("p", "note", `${filled(target.why[status], words, cells, row)} ${cells.note(row)[0]}`.trim());
+  if (!status) return [verdict];
+  const tests = target.tests.flatMap(([name, clauses]) => {
+    const text = clauses.map((clause) => filled(clause, words, cells, row)).filter(Boolean).join("; ");
+    return text ? [element("dt", "", name), element("dd", "", text)] : [];
+  });
+  const table = byCohort(target, row, `${target.file}_${names.symbol(row)}`);
+  return [verdict, element("dl", "tests", ...tests), table, element("p", "muted", target.footnote)];
 }
 
-function show(box, text) {
-  const target = targets[box.dataset.target];
-  const query = text.trim().toUpperCase();
-  const gene = query ? find(query) : undefined;
-  const parts = [];
-  if (gene !== undefined) {
-    if (!keys[gene].includes(query)) parts.push(element("p", "muted", `${query} is another name of ${label(gene)}.`));
-    parts.push(element("p", "note", sentence(target, gene)));
-    if (value(target.status, gene, 1) !== null) parts.push(...evidence(target, gene));
-  } else if (query) {
-    const near = [...keys.keys()].filter((other) => keys[other].some((key) => key.startsWith(query))).slice(0, 10);
-    const buttons = near.map((other) => Object.assign(element("button", "", label(other)), { value: names[other] }));
-    parts.push(element("p", "", ...(near.length ? buttons : ["No measured gene has that name. An id, or an alias that several genes share, is not found here: try the gene's symbol."])));
+function table(target, rows) {
+  const holder = element("div", "list");
+  const status = (row) => [target.cells.status(row)[0] || "no candidate"];
+  new RowList(holder, { ...target.cells, status }, { ...target.lists.pasted, rows, limit: FURTHER });
+  return holder;
+}
+
+function answer(names, targets) {
+  const typed = names.split(query.value);
+  const choice = (name) => (meaning) => {
+    if (typeof meaning === "string") return element("span", "muted", `${meaning} (not measured) `);
+    const made = button(names.label(meaning), () => {
+      query.value = typed.map((each) => (each === name ? names.onlyName(meaning) : each)).join("\n");
+      answer(names, targets);
+    });
+    made.append(element("span", "muted", ` ${names.title(meaning)}`));
+    return made;
+  };
+  const [parts, rows, unknown] = [[], new Set(), []];
+  for (const name of typed) {
+    const meanings = names.find(name);
+    if (meanings.length > 1) parts.push(element("p", "choices", `${name} is a name of several genes. Choose one: `, ...meanings.map(choice(name))));
+    else if (typeof meanings[0] === "number") rows.add(meanings[0]);
+    else unknown.push(name);
   }
-  box.lastElementChild.replaceChildren(...parts);
+  if (unknown.length) parts.push(element("p", "unknown", `No measured gene has the name${unknown.length > 1 ? "s" : ""} ${unknown.join(", ")}.`));
+  if (typed.length > 1) {
+    for (const target of rows.size ? targets : []) {
+      parts.push(element("h3", "", `${counted(rows.size, "gene")} against ${target.words.target}`), table(target, [...rows]));
+    }
+  } else if (rows.size) {
+    const [row] = rows;
+    const about = [names.title(row), targets[0].cells.band(row)[0]].filter(Boolean).join(", ");
+    parts.push(element("h3", "", names.label(row), element("span", "muted", about && ` ${about}`)));
+    parts.push(...targets.flatMap((target) => evidence(names, target, row)));
+  }
+  const others = typed.length === 1 ? names.like(typed[0], rows.size ? 4 : 8) : [];
+  if (others.length) parts.push(element("p", "choices", "Names that begin alike: ", ...others.map(choice(typed[0]))));
+  search.lastElementChild.replaceChildren(...parts);
+  search.querySelectorAll(".scroll").forEach(fit);
+  query.rows = Math.min(query.value.split("\n").length, 5);
 }
 
-for (const box of document.querySelectorAll(".search")) {
-  const input = box.querySelector("input");
-  input.addEventListener("input", () => show(box, input.value));
-  box.addEventListener("click", (event) => event.target.matches("button") && show(box, (input.value = event.target.value)));
-}
+Promise.all(["genes", ...search.dataset.targets.split(" ")].map(blockOf)).then(([genes, ...targets]) => {
+  const names = (search.names = new GeneNames(genes));
+  query.oninput = () => answer(names, targets);
+  query.oninput();
+});
