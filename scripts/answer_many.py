@@ -11,9 +11,10 @@ with job(snakemake, "Finding the answer") as output:
     inputs, settings = snakemake.input, snakemake.params.settings
     targets = targets_named(snakemake.params.batch.targets, settings)
     cohorts = CohortSet(list(map(Cohort.load, inputs.matrices, inputs.folders)), settings.answer)
-    check_each(check_answerable, targets, cohorts.parts)
-    load_decompositions(cohorts, archives_in(inputs.series))
+    check_each(check_answerable, targets, cohorts := cohorts.asked(settings.question))
+    load_decompositions(cohorts.chosen, archives_in(inputs.series))
     for at, target in with_progress(enumerate(targets), len(targets), "targets"):
         answer = find_answer(target, cohorts, settings.compare_by)
         tables = [path for path in output.tables if path.parent.name == target.name]
-        write_answer(answer, cohorts, tables, output.answers[at], output.notes[at])
+        notes = cohorts.notes_with(target)
+        write_answer(answer, notes, tables, output.answers[at], output.notes[at])

@@ -8,6 +8,8 @@ from prodselect.runner.target_files import write_answer
 with job(snakemake, "Finding the answer") as output:
     inputs, settings = snakemake.input, snakemake.params.job
     cohorts = CohortSet(list(map(Cohort.load, inputs.matrices, inputs.folders)), settings["answer"])
-    load_decompositions(cohorts, archives_in(inputs.series))
+    cohorts = cohorts.asked(settings["question"])
+    load_decompositions(cohorts.chosen, archives_in(inputs.series))
     answer = find_answer(settings["target"], cohorts, settings["compare_by"])
-    write_answer(answer, cohorts, output.tables, output.answer, output.notes)
+    notes = cohorts.notes_with(settings["target"])
+    write_answer(answer, notes, output.tables, output.answer, output.notes)

@@ -8,6 +8,7 @@ from prodselect.runner.jobs import job
 with job(snakemake, "Finding the answer") as output:
     inputs, params, wildcards = snakemake.input, snakemake.params.job, snakemake.wildcards
     cohorts = CohortSet(list(map(Cohort.load, inputs.matrices, inputs.folders)), params["answer"])
+    cohorts = cohorts.asked(params["question"])
     output.folder.mkdir()
     with ZipFile(output.folder / ARCHIVE, "w") as archive:
         save_decompositions(cohorts, archive, int(wildcards.shard), int(wildcards.shards))

@@ -12,12 +12,14 @@ if TYPE_CHECKING:
     from prodselect.regression.path import PenalizedPath, penalized_path
     from prodselect.regression.selectors import FactorAdjustedSelector, PRODSelector
     from prodselect.study.answer import Answer
+    from prodselect.study.answers import Answers
     from prodselect.study.load_genes import load_genes
     from prodselect.study.study import Study
 
 __version__ = "0.3.0"
 __all__ = [
     "Answer",
+    "Answers",
     "FactorAdjustedSelector",
     "MixedModelSelector",
     "PRODSelector",
@@ -32,6 +34,7 @@ __all__ = [
 # Imported on first use: every workflow job is a new process, and few of them need scikit-learn.
 _MODULE_OF = {
     "Answer": "study.answer",
+    "Answers": "study.answers",
     "CohortValues": "answer.data",
     "FactorAdjustedSelector": "regression.selectors",
     "MixedModelSelector": "regression.mixed.selector",

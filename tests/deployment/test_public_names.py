@@ -13,10 +13,12 @@ from prodselect.cli.main import main
 from prodselect.regression.path import DEFAULT_CONCAVITY
 
 # Only a Study makes an Answer, so its fields are nobody's arguments.
-CALLED = [name for name in prodselect.__all__ if name != "Answer"]
+CALLED = [name for name in prodselect.__all__ if name not in ("Answer", "Answers")]
 
 
-@pytest.mark.parametrize("name", [*CALLED, "Study.find", "Answer.to_html"])
+@pytest.mark.parametrize(
+    "name", [*CALLED, "Study.find", "Study.find_many", "Answer.gene", "Answer.to_html"]
+)
 def test_a_public_name_explains_its_arguments(name):
     public = attrgetter(name)(prodselect)
     for argument in inspect.signature(public).parameters.keys() - {"self"}:

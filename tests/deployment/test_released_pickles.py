@@ -52,7 +52,7 @@ def test_a_pickled_mixed_model_keeps_its_evidence(release):
 
 def findings(summary):
     """The layers' paragraphs. The made-up rows are no longer called genes."""
-    text = " ".join(str(summary).split()).replace(" row", " gene")
+    text = " ".join(str(summary).split()).replace(" row", " gene").replace(" at all", "")
     return re.findall(r"(?:Broad|Partners|Subgroups): .*?(?= [A-Z]\w+: (?:\d|No|T|R|L|S)|$)", text)
 
 

@@ -46,7 +46,7 @@ def _after_a_first_run(in_tmp_path):
         ({"methods": []}, of_target() | {"factors"}),
         (
             {"targets": ["BRCA1", "g1"]},
-            of_target("answer", "screen", "selection", "tables", target="g1"),
+            of_target("answer", "screen", "selection", "tables", target="g1") | {"across_targets"},
         ),
     ],
 )

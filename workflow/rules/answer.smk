@@ -53,3 +53,26 @@ rule find_answer:
         job=job_of("targets/{target}/answer"),
     script:
         "../../scripts/find_answer.py"
+
+
+if ACROSS in STAGES:
+
+    # With several targets, each gene's z for each, and the partners that they share.
+    rule compare_targets:
+        input:
+            settings=settings_file(ACROSS),
+            answers=expand(rules.find_answer.output.answer, target=TARGETS),
+        output:
+            tables=target_tables(ACROSS_TABLES, [ACROSS]),
+            across=WORK / ACROSS / "across.json",
+        log:
+            LOGS / "compare_targets.log",
+        localrule: LIGHT
+        conda:
+            "../../envs/prodselect.yaml"
+        threads: 1
+        resources:
+            mem_mb=memory(400 + len(TARGETS)),
+            runtime=growing(5 + len(TARGETS) // 100),
+        script:
+            "../../scripts/compare_targets.py"

@@ -23,7 +23,7 @@ INVOKED, STARTED = Invocation(workflow), time.time()
 if not (INVOKED.is_module or INVOKED.is_cluster_job):
     interrupts.stop_quietly()  # before the slow imports
 
-from prodselect.answer.tables import answer_tables
+from prodselect.answer.tables import ACROSS, ACROSS_TABLES, answer_tables
 from prodselect.comparison.tables import SCREEN, comparison_tables
 from prodselect.config.places import annotation_files, local_files
 from prodselect.config.settings import SimulationSettings

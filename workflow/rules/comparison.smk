@@ -2,13 +2,15 @@
 # The whole cohort, the folds and the subsamples are numbered subsets, dealt out to a few shards.
 
 COMPARED = [target for target in TARGETS if f"targets/{target}/tables" in STAGES]
+# The methods see the first cohort, but what a name in the question means can depend on all.
+READ = slice(None if SETTINGS.question else 1)
 
 
 rule screen_genes:
     input:
         settings=settings_file("targets/{target}/screen"),
-        matrix=rules.collapse_genes.output.matrix,
-        folder=rules.check_design.output.folder,
+        matrices=MATRICES[READ],
+        folders=FOLDERS[READ],
     output:
         tables=target_tables([SCREEN]),
     log:
@@ -56,8 +58,8 @@ FACTORS = rules.find_factors.output.prepared if STAGES["factors"].job["preparati
 rule select_genes:
     input:
         settings=settings_file("targets/{target}/selection"),
-        matrix=rules.collapse_genes.output.matrix,
-        folder=rules.check_design.output.folder,
+        matrices=MATRICES[READ],
+        folders=FOLDERS[READ],
         screen=rules.screen_genes.output.tables,
         prepared=FACTORS,
     output:

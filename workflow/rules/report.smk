@@ -131,6 +131,7 @@ rule write_report:
 RESULTS = [
     *rules.cohort.input,
     *rules.answer_many.input,
+    *(rules.compare_targets.output if ACROSS in STAGES else ()),
     *rules.finish_batch.input,
     *rules.draw_cohort.output,
     *rules.record_provenance.output,

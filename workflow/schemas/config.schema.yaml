@@ -130,7 +130,7 @@ properties:
     minItems: 1
     uniqueItems: true
     default: [BRCA1]
-    items:
+    items: &variable
       <<: &target_name
         <<: *text
         pattern: '^\w[^/\\{}]*$'
@@ -139,6 +139,17 @@ properties:
       type: [string, object]
       required: [name]
       properties: {name: *target_name}
+  adjust_for: {type: array, items: *variable, uniqueItems: true, default: []}
+  where: {type: object, default: {}}  # config/question.py checks its values
+  links:
+    type: array
+    default: []
+    items:
+      type: array
+      items: *variable
+      minItems: 2
+      maxItems: 2
+      description: "a pair of variables, as in links: [[AR, FOXA1]]"
   covariates: *names
   categorical_covariates: *names
   gene_sets: {<<: *names, default: [go]}

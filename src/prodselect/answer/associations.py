@@ -1,11 +1,13 @@
 """The tables of genes: `associations.tsv` and `evidence.tsv`. docs/results.md explains them."""
 
+from collections.abc import Mapping
+
 import numpy as np
 import pandas as pd
 from scipy.special import ndtr
 
 from prodselect.answer.evidence import Evidence
-from prodselect.answer.layers import Status
+from prodselect.answer.layers import Change, Status
 from prodselect.answer.pooling import heterogeneity, pool_correlations, q_values_of
 from prodselect.answer.probabilities import InclusionProbabilities
 from prodselect.answer.union import GeneUnion
@@ -17,11 +19,11 @@ def association_table(
     inclusion: InclusionProbabilities,
     first: Evidence,
     inclusion_in_first: InclusionProbabilities,
-    effects: dict[str, Floats],
+    further: Mapping[str, np.ndarray],
 ) -> pd.DataFrame:
     """The findings come first, and within them and the rest, the strongest."""
     union, pooled, is_finding = evidence.union, evidence.pooled, evidence.is_finding
-    plain_z = evidence.plain_z
+    plain_z, correlations = evidence.plain_z, evidence.pooled_correlations
     cohorts, broad_q = np.sum(~np.isnan(evidence.z), axis=0), evidence.plain_q_values
     passes = pooled.q_values <= evidence.fdr
     conditions = [
@@ -39,7 +41,7 @@ def association_table(
             "confirmed": pooled.confirmed,
             "place": np.where(evidence.is_neighbour, "neighbour", "elsewhere"),
             "cohorts": cohorts,
-            "correlation": pool_correlations(evidence.correlations, evidence.precisions),
+            "correlation": correlations,
             "correlation_z": plain_z,
             "correlation_q_value": broad_q,
             "heterogeneity": heterogeneity(evidence.z, evidence.sizes),
@@ -48,12 +50,25 @@ def association_table(
             "status": pd.Index(map(str, Status)).take(
                 np.select(conditions, range(len(conditions)), len(conditions))
             ),
-            **effects,
+            **further,
+            "opposite_sign": is_finding & (correlations * pooled.z_scores < 0),
         },
         union.table.index,
     )
     order = np.lexsort((-np.nan_to_num(np.abs(pooled.z_scores)), ~is_finding))
     return table.iloc[order[evidence.is_measured[order]]]
+
+
+def adjustment_columns(evidence: Evidence, unadjusted: Evidence) -> dict[str, np.ndarray]:
+    """What `adjust_for` did to the findings of the same samples."""
+    before, after = unadjusted.is_finding, evidence.is_finding
+    is_same = after & (evidence.combined_z * unadjusted.combined_z > 0)
+    return {
+        "unadjusted_z": unadjusted.combined_z,
+        "unadjusted_correlation": unadjusted.pooled_correlations,
+        "unadjusted_correlation_q_value": unadjusted.plain_q_values,
+        "adjustment": np.select([before & is_same, after, before], list(map(str, Change)), ""),
+    }
 
 
 def first_columns(first: Evidence, inclusion: InclusionProbabilities) -> dict[str, Floats]:

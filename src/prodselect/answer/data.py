@@ -8,6 +8,7 @@ import pandas as pd
 from prodselect.answer.layers import Layers
 from prodselect.cohort.account import CohortAccount
 from prodselect.core.decisions import Decision
+from prodselect.core.errors import InputError
 from prodselect.genes.catalog import HumanGene
 from prodselect.genes.places import Place
 
@@ -52,6 +53,25 @@ class AnswerData:
     chains_agree: bool
     outcome_warnings: tuple[str, ...] = ()
     place: Place | None = None
+    adjusted_for: tuple[str, ...] = ()
+    where: str = ""
+
+    def gene(self, name: str) -> pd.Series:
+        """A gene's row of `genes`. Its `name` is the one that the tables use.
+
+        Parameters
+        ----------
+        name : str
+            Any symbol, alias or id of the gene.
+        """
+        from prodselect.answer.lookup import row_named
+
+        if (row := row_named(str(name), self.annotation)) not in self.genes.index:
+            raise InputError(
+                f"{name} is no candidate for {self.label}. It is a part of the target, is adjusted "
+                "for, or is measured only in cohorts that were left out."
+            )
+        return self.genes.loc[row]
 
     def symbol_of(self, gene: str) -> str:
         """Today's symbol of a gene, or its own name if it has none.

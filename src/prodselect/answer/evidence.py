@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from prodselect.answer.pooling import Pooled, combine, pool, q_values_of
+from prodselect.answer.pooling import Pooled, combine, pool, pool_correlations, q_values_of
 from prodselect.answer.scan import CohortScan
 from prodselect.answer.union import GeneUnion
 from prodselect.genes.catalog import HumanGene
@@ -65,6 +65,10 @@ class Evidence:
         """The inverse variances of their Fisher transforms. For survival, the events' share."""
         shares = self.sizes / [scan.view.design.n_independent for scan in self.scans]
         return shares * np.array([scan.df - 1 for scan in self.scans], float).clip(0)
+
+    @property
+    def pooled_correlations(self) -> Floats:
+        return pool_correlations(self.correlations, self.precisions)
 
     @cached_property
     def plain_z(self) -> Floats:

@@ -1,13 +1,16 @@
 """What an answer's tables show, judged once for the terminal, the page and the figures."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from enum import StrEnum
+from typing import Any
 
 import pandas as pd
 
 SMALL_PANEL = 50  # genes; with fewer, a shared pattern cannot be told from a link between two
 FEWEST_FOR_A_THEME, THEME_SCORE, THEMES = 20, 3, 2
 PROBABLE = 0.5
+LEADING_ON_VALUES = 50
 
 
 class Status(StrEnum):
@@ -21,6 +24,14 @@ class Status(StrEnum):
     BROAD = "broad"
     UNTESTED = "not tested"
     NONE = "none"
+
+
+class Change(StrEnum):
+    """What `adjust_for` did to a gene that is a finding with it or without it."""
+
+    OUTLASTS = "outlasts"
+    NEW = "new"
+    REMOVED = "removed"
 
 
 @dataclass(frozen=True)
@@ -41,6 +52,13 @@ class Layers:
     is_tested: bool  # whether the mixed model could test any gene
     is_small_panel: bool
     is_gene: bool  # whether the target is one
+    opposite: Sequence[str] = ()  # findings whose plain correlation has the other sign
+    on_values_only: Sequence[str] = ()  # they lead on their values, but fail on their ranks
+    # With `adjust_for`: the findings without it that it left and removed, and likewise the broad.
+    outlasting: Sequence[str] = ()
+    removed: Sequence[str] = ()
+    broad_outlasting: Sequence[str] = ()
+    broad_removed: Sequence[str] = ()
 
     @property
     def leads_with_broad(self) -> bool:
@@ -79,6 +97,7 @@ def layers_of(
         best = (sign * scores).nlargest(THEMES if is_enough else 0)
         return sets.loc[best.index[best > THEME_SCORE], "set"].tolist()
 
+    on_values = genes["z_on_values"].abs().nlargest(LEADING_ON_VALUES).index
     partners, near = having(Status.PARTNER), having(Status.NEIGHBOUR)
     share = (genes["place"] == "neighbour").mean()
     return Layers(
@@ -96,4 +115,23 @@ def layers_of(
         can_confirm=bool((cohorts["tested_genes"] > 0).sum() > 1),
         is_tested=bool(cohorts["tested_genes"].any()),
         is_small_panel=bool(cohorts.loc[cohorts["obstacle"] == "", "genes"].max() < SMALL_PANEL),
+        opposite=genes.index[genes["opposite_sign"]].tolist(),
+        on_values_only=[gene for gene in on_values if genes.at[gene, "on_values_only"]],
+        **(_changes(genes, fdr) if "adjustment" in genes else {}),
     )
+
+
+def _changes(genes: pd.DataFrame, fdr: float) -> dict[str, Any]:
+    def strongest(is_listed: pd.Series, column: str) -> list[str]:
+        sizes = genes.loc[is_listed, column].abs()
+        return sizes.sort_values(ascending=False, kind="stable").index.tolist()
+
+    was_broad = genes["unadjusted_correlation_q_value"] <= fdr
+    is_broad = genes["correlation_q_value"] <= fdr
+    is_broad &= genes["correlation"] * genes["unadjusted_correlation"] > 0
+    return {
+        "outlasting": strongest(genes["adjustment"] == Change.OUTLASTS, "combined_z"),
+        "removed": strongest(genes["adjustment"] == Change.REMOVED, "unadjusted_z"),
+        "broad_outlasting": strongest(was_broad & is_broad, "correlation"),
+        "broad_removed": strongest(was_broad & ~is_broad, "unadjusted_correlation"),
+    }

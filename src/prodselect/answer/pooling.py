@@ -52,9 +52,14 @@ def combine(z: Floats, sizes: Floats) -> Floats:
 
 
 def heterogeneity(z: Floats, sizes: Floats) -> Floats:
-    """Higgins and Thompson's I^2 of that meta-analysis. It needs two cohorts."""
-    df = np.sum(~np.isnan(z), axis=0) - 1
+    """The I^2 of that meta-analysis."""
     cochran = np.nansum(z**2, axis=0) - combine(z, sizes) ** 2
+    return i_squared(cochran, np.sum(~np.isnan(z), axis=0))
+
+
+def i_squared(cochran: Floats, cohorts: Indices) -> Floats:
+    """Higgins and Thompson's, from Cochran's Q. It needs two cohorts."""
+    df = cohorts - 1
     return np.where(df > 0, 1 - df / np.maximum(cochran, np.maximum(df, 1)), np.nan)
 
 

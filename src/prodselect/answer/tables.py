@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 from prodselect.storage.table import Table, with_registered
 
 if TYPE_CHECKING:
+    from prodselect.answer.across_targets import AcrossTargets
     from prodselect.answer.data import AnswerData
 
 TABLES: list["Table[AnswerData]"] = [
@@ -18,6 +19,11 @@ TABLES: list["Table[AnswerData]"] = [
         lambda answer: answer.differences,
         when=lambda settings: bool(settings.compare_by),
     ),
+]
+ACROSS = "across_targets"  # the folder of the tables that compare a run's targets
+ACROSS_TABLES: list["Table[AcrossTargets]"] = [
+    Table("combined_z", "gene", lambda across: across.z),
+    Table("overlap", "target_a target_b partners_a", lambda across: across.overlap),
 ]
 
 

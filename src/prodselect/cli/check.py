@@ -6,6 +6,7 @@ from typing import Any
 
 import yaml
 
+from prodselect.answer.cohort_set import CohortSet
 from prodselect.cli.flags import config_of
 from prodselect.cli.run import own_or_bundled, readable_config
 from prodselect.cli.tables import cohorts_and_sheets
@@ -37,9 +38,10 @@ def print_reading(arguments: argparse.Namespace) -> None:
     print(study)
     if "targets" in config:
         targets = targets_named(study.settings.targets, study.settings)
-        check_each(check_answerable, targets, study.cohorts)
+        asked = CohortSet(study.cohorts, study.settings.answer).asked(study.settings.question)
+        check_each(check_answerable, targets, asked)
         for target in targets:
-            print(target_summary(target.name, views_of(target, study.cohorts), study.cohorts))
+            print(target_summary(target.name, views_of(target, asked.cohorts), asked.cohorts))
     if path:
         _save(study, path)
         print(f"Config: {path}")

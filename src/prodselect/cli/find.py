@@ -20,7 +20,7 @@ from prodselect.study.answer import Answer
 from prodselect.study.study import Study
 from prodselect.targets.registry import target_of
 
-_TARGET_FLAGS = ("field", "level", "against", "time", "event", "genes")
+_TARGET_FLAGS = ("field", "level", "against", "time", "event", "genes", "table", "row")
 
 
 def print_answer(arguments: argparse.Namespace) -> None:

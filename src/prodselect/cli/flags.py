@@ -26,6 +26,7 @@ _OWN_FLAGS = (
 )
 _NESTED_FLAGS = {"screen.keep": "--keep", "methods": "--method"}
 _LISTS = ("covariates", "categorical_covariates")
+_CONDITION = re.compile(r"\s*([^{<>=!:]+?)\s*([<>!=]=|[<>=:])\s*(.*)")
 
 
 def config_of(arguments: argparse.Namespace) -> dict[str, Any]:
@@ -50,11 +51,47 @@ def config_of(arguments: argparse.Namespace) -> dict[str, Any]:
                 "Note: took %s as a list of one pattern. For a choice of letters, write (%s).",
                 *(value, value),
             )
+    if entries := given.get("adjust_for"):
+        config["adjust_for"] = [variable for entry in entries for variable in _variables(entry)]
+    if entries := given.get("where"):
+        config["where"] = _conditions(entries)
     for key in _LISTS:
         if key in config:
             entries = config[key] if isinstance(config[key], list) else [config[key]]
             config[key] = [name for entry in entries for name in str(entry).split(",") if name]
     return config
+
+
+def _variables(entry: str) -> list[Any]:
+    """Names with commas between them, or a mapping or a list as in the config."""
+    if not isinstance(value := parsed(entry), str):
+        return value if isinstance(value, list) else [value]
+    return [name.strip() for name in entry.split(",") if name.strip()]
+
+
+def _conditions(entries: list[str]) -> dict[str, Any]:
+    """Such as er=negative, stage=III,IV and age<50, or a mapping as in the config."""
+    where: dict[str, Any] = {}
+    for entry in entries:
+        given: Any
+        if found := _CONDITION.fullmatch(entry):
+            name, sign, rest = found.groups()
+            parts = [part.strip() for part in rest.split(",")]
+            if any(map(_CONDITION.fullmatch, parts[1:])):
+                raise InputError(f"Give each condition of '{entry}' a --where of its own.")
+            given = {
+                name: [part if sign in ("=", "==", ":") else f"{sign} {part}" for part in parts]
+            }
+        elif not isinstance(given := parsed(entry), dict):
+            raise InputError(
+                f"--where cannot be '{entry}'. Write it as in --where er=negative --where 'age<50'."
+            )
+        for name, wanted in given.items():
+            is_range = found and all(str(v)[:1] in "<>!" for v in [*where.get(name, ""), *wanted])
+            if name in where and not is_range:
+                raise InputError(f"--where names {name} twice. List its levels, as in {name}=A,B.")
+            where[name] = where.get(name, []) + wanted if found else wanted
+    return where
 
 
 def parsed(value: str) -> object:

@@ -6,12 +6,15 @@ import gc
 import re
 import sys
 from collections.abc import Sequence
+from functools import partial
 from pathlib import Path
 
 from prodselect import __version__
 from prodselect.core.errors import InputError
 
 _TABLE = "TSV, CSV, Excel, Parquet, R, .h5ad or a GEO file, or a folder with a file a sample"
+_LIST_FLAGS = ("covariates", "adjust_for", "where")
+_REQUIRED = {"find": ("target",), "select": ("table",)}  # the arguments that they may have taken
 _FILE_NAME = re.compile(r".*\.(tsv|csv|txt|gz|zip|xlsx?|parquet|rds|rda|rdata|h5ad)", re.IGNORECASE)
 
 
@@ -23,8 +26,8 @@ def main(argv: Sequence[str] | None = None) -> int:
         arguments.tables, rest = arguments.tables + rest, []  # tables that follow a flag
     if rest and arguments.command != "run":
         parser.error(f"unrecognized arguments: {' '.join(rest)}")
-    if arguments.command in ("find", "select", "check"):
-        _take_back_from_covariates(arguments, words, parser)
+    if arguments.command not in ("run", "init"):
+        _take_back_from_lists(arguments, words, parser)
     try:
         if arguments.command == "run":
             from prodselect.cli.run import run_workflow
@@ -44,19 +47,20 @@ def main(argv: Sequence[str] | None = None) -> int:
     return 0
 
 
-def _take_back_from_covariates(
+def _take_back_from_lists(
     arguments: argparse.Namespace, words: list[str], parser: argparse.ArgumentParser
 ) -> None:
-    """--covariates takes all the words that follow it, even a table or a target."""
-    covariates, required = arguments.covariates or [], "table"
-    if arguments.command != "select":
-        tables, required = list(filter(_names_a_table, covariates[1:])), "target"
-        covariates[1:] = [word for word in covariates[1:] if word not in tables]
+    """A flag such as --covariates takes all the words that follow it, even a table or a target."""
+    lists = [each for flag in _LIST_FLAGS if (each := getattr(arguments, flag, None))]
+    for each in lists if arguments.command != "select" else ():
+        tables = list(filter(_names_a_table, each[1:]))
+        each[1:] = [word for word in each[1:] if word not in tables]
         arguments.tables = sorted([*arguments.tables, *tables], key=words.index)
-    if getattr(arguments, required, "") is None:
-        if len(covariates) < 2:
-            parser.error(f"the following arguments are required: {required.upper()}")
-        setattr(arguments, required, covariates.pop())
+    for required in reversed(_REQUIRED.get(arguments.command, ())):
+        if getattr(arguments, required) is None:
+            if not (long := [each for each in lists if each[1:]]):
+                parser.error(f"the following arguments are required: {required.upper()}")
+            setattr(arguments, required, max(long, key=lambda each: words.index(each[-1])).pop())
 
 
 def _names_a_table(word: str) -> bool:
@@ -138,6 +142,8 @@ def _parser() -> argparse.ArgumentParser:
         "--time", metavar="FIELD", help="for survival, with --event; of A,B the first with a value"
     )
     kinds("--event", metavar="FIELD")
+    kinds("--table", metavar="FILE", help="another table of the same samples, with --row")
+    kinds("--row", metavar="NAME", help="its row or column, such as a protein or a drug")
     kinds("--genes", metavar="A,B", help="a signature")
     find.add_argument(
         "--compare-by", metavar="FIELD", help="test which links differ between its values"
@@ -162,6 +168,7 @@ def _parser() -> argparse.ArgumentParser:
             metavar="FILE",
             help="a table with a row for each sample; repeat it for each TABLE, in their order",
         )
+        _add_question_flags(command)
         _add_shared_flags(command)
 
     select = commands.add_parser(
@@ -180,6 +187,20 @@ def _parser() -> argparse.ArgumentParser:
     add("--sample-sheet", metavar="FILE", help="a table with a row for each sample")
     _add_shared_flags(select)
     return parser
+
+
+def _add_question_flags(command: argparse.ArgumentParser) -> None:
+    add = partial(command.add_argument, action="extend", nargs="+")
+    add(
+        "--adjust-for",
+        metavar="A,B",
+        help="genes or fields to adjust for in every cohort, or a mapping as in the config",
+    )
+    add(
+        "--where",
+        metavar="CONDITION",
+        help="choose samples in every cohort: er=negative, stage=III,IV, 'age<50' or 'ESR1>median'",
+    )
 
 
 def _add_shared_flags(command: argparse.ArgumentParser) -> None:

@@ -18,6 +18,7 @@ from prodselect.genes.names import symbol_remark
 from prodselect.methods.method import Method
 from prodselect.methods.mixed_model import MixedModel
 from prodselect.methods.registry import methods_of, preparations_of
+from prodselect.pipeline.question import as_asked, describe_question
 from prodselect.storage.tsv import format_cell
 from prodselect.study.load_genes import prepare_table
 from prodselect.targets.gene import GeneTarget
@@ -31,9 +32,12 @@ def print_selection(arguments: argparse.Namespace) -> None:
     config = config_of(arguments)
     with notes_with_flags(are_shown=False):  # they are among the decisions printed below
         settings, cohort = prepare_table(arguments.table, arguments.target, config)
+    (cohort,) = as_asked([cohort], settings.question)
     (method,), design = methods_of(replace(settings.selection, z_draws=1)), cohort.design
     _note(*cohort.notes.decisions, *cohort.departures)
-    if settings.cohort.design.covariates.names and not method.uses_covariates:
+    _note(*describe_question(settings.question, [cohort]))
+    has_covariates = settings.cohort.design.covariates.names or settings.question.adjust_for
+    if has_covariates and not method.uses_covariates:
         _note(f"{method.label} ignores covariates. --method mixed_model removes them.")
     if design.repeats:
         _note(f"Warning: {design.repeats.warning(arguments.table)}")

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Collection, Hashable, Sequence
 from dataclasses import dataclass, field, replace
+from itertools import compress
 from pathlib import Path
 from typing import Any, Self, TypeVar
 
@@ -11,6 +12,7 @@ from prodselect.cohort.gene_matrix import GeneMatrix
 from prodselect.cohort.record import CohortRecord
 from prodselect.cohort.summary import CohortSummary
 from prodselect.regression.arraytypes import Indices, Mask
+from prodselect.sources.drop_reasons import DropReason
 from prodselect.sources.samples import Sample, members_of
 from prodselect.storage.matrix_file import Matrix, MatrixFile
 from prodselect.storage.notes import Notes
@@ -48,6 +50,10 @@ class Cohort:
         because an earlier cohort has them.
     notes : Notes
         The `decisions` that were taken in preparing it, and its `inputs` with their checksums.
+    adjusted_genes : tuple of str
+        The genes that `adjust_for` names, which are therefore no candidates.
+    obstacle : tuple of str or None
+        If `where` or `adjust_for` leaves it no sample, the cause as a clause and as a message.
     members : list of Sample
         The samples that are in, in the order of the matrix's columns.
     departures : list of str
@@ -63,6 +69,8 @@ class Cohort:
     design: Design = field(repr=False)
     summary: CohortSummary = field(repr=False)
     notes: Notes = field(repr=False)
+    adjusted_genes: tuple[str, ...] = field(default=(), repr=False)
+    obstacle: tuple[str, str] | None = field(default=None, repr=False)
     _memory: dict[Hashable, Any] = field(default_factory=dict, init=False, repr=False)
 
     @classmethod
@@ -97,6 +105,20 @@ class Cohort:
     def _with(self, columns: Indices, matrix: GeneMatrix) -> Self:
         members, design = self.members, self.design.of_rows(columns)
         return replace(self, matrix=matrix, design=design, samples=[members[at] for at in columns])
+
+    def without_rest(self, is_kept: Mask, reason: DropReason) -> Self:
+        """As `of_samples`, but the others stay on record as left out for `reason`."""
+        if is_kept.all():
+            return self
+        lost = set(compress(self.matrix.samples, ~is_kept))
+        samples = [
+            replace(sample, fields={}, dropped=reason)
+            if sample.name in lost and not sample.dropped
+            else sample
+            for sample in self.samples
+        ]
+        summary = replace(self.summary, n_samples=int(is_kept.sum()))
+        return replace(self.of_samples(is_kept.nonzero()[0]), samples=samples, summary=summary)
 
     def narrowed(self, is_kept: Mask, excluded: Collection[str]) -> Self:
         """As `of_samples`. The last one is kept, so that like targets share the work on it."""

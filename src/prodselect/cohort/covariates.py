@@ -39,14 +39,14 @@ class Covariate:
 
 
 def read_covariate(members: Sequence[Sample], name: str, is_categorical: bool) -> Covariate:
-    return _as_covariate(_field(members, name), is_categorical)
+    return as_covariate(_field(members, name), is_categorical)
 
 
 def _field(members: Sequence[Sample], name: str) -> Field:
     return read_field(name, [sample.value(name) for sample in members])
 
 
-def _as_covariate(field: Field, is_categorical: bool) -> Covariate:
+def as_covariate(field: Field, is_categorical: bool) -> Covariate:
     """Categories adjust for all that numbers would. So a field with words in it is a quantity only
     if it has too many values for categories, and they do not just count patients or batches."""
     numbers = sorted(set(field.number_of.values()))
@@ -73,7 +73,7 @@ def covariate_columns(
     columns = {}
     for name in settings.names:
         field, is_categorical = _field(members, name), name in settings.categorical
-        covariate = _as_covariate(field, is_categorical)
+        covariate = as_covariate(field, is_categorical)
         try:
             _check(covariate, field, members, is_categorical, notes)
         except InputError as error:
@@ -105,7 +105,7 @@ def _check(
     check_some_have(name, members)
     if covariate.numbers is not None:
         say, choice = notes.decide, "taken as numeric"
-        if _may_be_numbered_labels(name, covariate.numbers):
+        if may_be_numbered_labels(name, covariate.numbers):
             say = notes.warn
             choice += f", which is wrong if its {levels} values are batches or classes"
         say(subject, choice, "its values are numbers", "categorical_covariates")
@@ -133,7 +133,7 @@ def _check(
         say(subject, choice, "they have no value for it", "sample_sheet")
 
 
-def _may_be_numbered_labels(name: str, numbers: Floats) -> bool:
+def may_be_numbered_labels(name: str, numbers: Floats) -> bool:
     values = np.unique(numbers[~np.isnan(numbers)])
     is_suspect = _LABEL_NAME.search(name) or (
         values.size <= FEW_LEVELS and not _ORDERED_NAME.search(name)

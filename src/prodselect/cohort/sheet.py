@@ -59,7 +59,7 @@ def join_sheet(samples: Sequence[Sample], sheet: ParsedSheet, notes: Notes) -> N
         sheet = parse_sheet(sheet.settings, names)
     notes.decisions += sheet.notes.decisions
     notes.inputs += sheet.notes.inputs
-    match, patients = _match(samples, sheet, notes)
+    match, patients = match_sheet(samples, sheet, notes)
     if not match.mapping:
         raise InputError(
             f"{path} names none of the samples. It has {listed(match.unmatched_sheet)}; the data "
@@ -88,7 +88,7 @@ def join_sheet(samples: Sequence[Sample], sheet: ParsedSheet, notes: Notes) -> N
         notes.decide(path, f"ignored the rows for {unused}", "no dataset has those samples")
 
 
-def _match(
+def match_sheet(
     samples: Sequence[Sample], sheet: ParsedSheet, notes: Notes
 ) -> tuple[SampleMatch, dict[str, str]]:
     """The match, and those of its pairs in which the row is that of the sample's patient."""

@@ -161,6 +161,7 @@ class Comparison:
     # By replication cohort, a clause that says why it cannot test this target; empty if it can.
     obstacles: dict[str, str] = field(default_factory=dict)
     replication: list[ReplicationTest] = field(default_factory=list)
+    question: list[str] = field(default_factory=list)  # sentences on `where` and `adjust_for`
 
     @property
     def n_genes(self) -> int:

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
+from prodselect.config.question import links_of, question_of
 from prodselect.config.schema import DEFAULT_PLATFORM, default_section, name_of_target, source_keys
 from prodselect.config.settings import (
     AnnotationSettings,
@@ -58,6 +59,8 @@ def analysis_settings(config: Config) -> Settings:
         draws_targets=len(config["targets"]) <= MOST_DRAWN if figures is None else figures,
         is_example=folders == {ROOT / "resources/example"},
         config=config,
+        question=question_of(config),
+        links=tuple(links_of(config).items()),
     )
 
 

@@ -9,6 +9,7 @@ from typing import Any
 import yaml
 
 from prodselect.config.places import ANNOTATION_WORDS, BUNDLED_SETS, IN_MEMORY, is_url
+from prodselect.config.question import mappings_in
 from prodselect.config.schema import complete, name_of_target, source_keys
 from prodselect.config.yaml_text import check_size
 from prodselect.core.errors import InputError
@@ -87,6 +88,9 @@ def _paths(settings: dict[str, Any]) -> Iterator[tuple[Any, Any, str]]:
     for at, place in enumerate(settings["gene_sets"]):
         if place != BUNDLED_SETS:
             yield settings["gene_sets"], at, "A file under gene_sets"
+    for variable in mappings_in(settings):
+        if isinstance(variable.get("table"), str) and "row" in variable:
+            yield variable, "table", f"The table of the row {variable['row']}"
     for cohort, prefix in _cohorts(settings):
         if cohort.get("sample_sheet"):
             yield cohort, "sample_sheet", f"{prefix}sample_sheet"
@@ -164,7 +168,8 @@ def _pattern_faults(key: str, patterns: list[str]) -> Iterator[str]:
 
 
 def _target_faults(settings: dict[str, Any]) -> Iterator[str]:
-    folders = [*_RESULT_FOLDERS]
+    folders = [*_RESULT_FOLDERS, *["links"] * bool(settings["links"])]
+    folders += ["across_targets"] * (len(settings["targets"]) > 1)
     for target in map(name_of_target, settings["targets"]):
         if target.casefold() in folders:
             yield f"The target {target} would share its result folder with another; rename it."

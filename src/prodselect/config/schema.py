@@ -3,6 +3,7 @@
 import copy
 import difflib
 import math
+import os
 from collections.abc import Mapping
 from contextlib import suppress
 from functools import cache
@@ -76,9 +77,11 @@ def complete(config: Mapping[str, Any], origin: str) -> dict[str, Any]:
 def _conform(value: Any, schema: Mapping[str, Any]) -> Any:
     """Add defaults and restore types: `--config` hands nested values over as text."""
     kinds = _kinds(schema)
+    if isinstance(value, os.PathLike):
+        value = os.fspath(value)
     if value is None and "default" in schema and "null" not in kinds:
         value = schema["default"]
-    if "object" in kinds and isinstance(value, Mapping):
+    if isinstance(value, Mapping) and ("object" in kinds or not schema):
         known, other = schema.get("properties", {}), schema.get("additionalProperties") or {}
         defaults = {key: rule["default"] for key, rule in known.items() if "default" in rule}
         entries = copy.deepcopy(defaults) | {str(key): entry for key, entry in value.items()}
@@ -128,7 +131,7 @@ def _explain(error: "ValidationError") -> str:
             return f"{key} needs quotes: YAML reads a bare yes, no, on or off as true or false."
         case "type":
             return f"{key} must be {' or '.join(_KINDS[k] for k in _kinds(schema))}, not {value!r}."
-        case "pattern":
+        case "pattern" | "minItems" | "maxItems" if "description" in schema:
             return f"{key} must be {schema['description']}, not {value!r}."
         case "uniqueItems":
             return f"{key} lists something twice; remove the repeat."

@@ -9,6 +9,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
+from prodselect.config.question import Entry, Question
 from prodselect.config.table_format import TableFormat
 
 Rules = Mapping[str, Sequence[str]]
@@ -213,6 +214,8 @@ class Settings:
     draws_targets: bool
     is_example: bool
     config: Mapping[str, Any] = field(repr=False)  # with every default, only to be shown to users
+    question: Question = Question()  # noqa: RUF009 (it is frozen)
+    links: tuple[tuple[str, tuple[Entry, Entry]], ...] = ()  # by its folder's name, each pair
 
     @property
     def has_many_targets(self) -> bool:

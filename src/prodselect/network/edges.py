@@ -34,7 +34,8 @@ class Network:
     rough: list[str] = field(default_factory=list)  # targets whose two chains disagree
     has_scan: bool = False  # whether the edges have a z, a q-value and a probability
     further: dict[str, GeneEntry] = field(default_factory=dict)  # that only other cohorts measure
-    decisions: list[Decision] = field(default_factory=list)  # of split_by
+    decisions: list[Decision] = field(default_factory=list)  # of split_by and the question
+    question: list[str] = field(default_factory=list)  # sentences on `where` and `adjust_for`
 
     @classmethod
     def joined(cls, shards: Sequence["Network"]) -> "Network":
@@ -45,6 +46,7 @@ class Network:
             shards[0].has_scan,
             {gene: entry for shard in shards for gene, entry in shard.further.items()},
             shards[0].decisions,
+            shards[0].question,
         )
 
     def replication_in(self, cohort: str) -> tuple[int, int]:

@@ -4,13 +4,14 @@ import numpy as np
 
 from prodselect.answer.accounts import account_of, cohort_table
 from prodselect.answer.associations import (
+    adjustment_columns,
     annotation_table,
     association_table,
     evidence_table,
 )
 from prodselect.answer.cohort_set import CohortSet, Outcome
 from prodselect.answer.data import AnswerData, CohortValues
-from prodselect.answer.effects import effect_columns, effect_of
+from prodselect.answer.effects import Effects, effect_of
 from prodselect.answer.evidence import Evidence
 from prodselect.answer.gene_sets import score_sets
 from prodselect.answer.layers import layers_of
@@ -20,7 +21,7 @@ from prodselect.answer.scan import CohortScan
 from prodselect.answer.subgroups import compare_subgroups
 from prodselect.core.decisions import Decision
 from prodselect.storage.notes import Notes
-from prodselect.targets.target import AbsentTargetError, Target, UnusableCohortError
+from prodselect.targets.target import Target, likeliest_cause
 
 DRAWN_GENES, DRAWN_COHORTS = 12, 4
 
@@ -33,10 +34,10 @@ def find_answer(target: Target, cohorts: CohortSet, compare_by: str | None = Non
 def _answer(target: Target, cohorts: CohortSet, compare_by: str | None) -> AnswerData:
     subgroups = cohorts.subgroups(compare_by) if compare_by else None
     target = target.settled(cohorts.parts)
+    of_question = cohorts.check_role(target)
     outcomes, evidence = cohorts.scan(target)
     if not evidence.scans:
-        errors = (outcome for outcome in outcomes if isinstance(outcome, UnusableCohortError))
-        raise min(errors, key=lambda error: isinstance(error, AbsentTargetError))
+        raise likeliest_cause(outcomes, cohorts.parts)
     differences, sizes, of_subgroups = None, dict[str, int](), list[Decision]()
     if subgroups:
         differences, sizes, of_subgroups = compare_subgroups(
@@ -45,8 +46,11 @@ def _answer(target: Target, cohorts: CohortSet, compare_by: str | None) -> Answe
     seed, first = cohorts.settings.seed, cohorts.within(cohorts.cohorts[0], evidence)
     inclusion = inclusion_probabilities(evidence, seed)
     in_first = inclusion if first.scans == evidence.scans else inclusion_probabilities(first, seed)
-    effects, pooled_effects = effect_columns(evidence)
-    genes = association_table(evidence, inclusion, first, in_first, pooled_effects)
+    on_values = Effects.of(evidence)
+    effects, further = on_values.columns()
+    if cohorts.unadjusted:
+        further |= adjustment_columns(evidence, _unadjusted(target, cohorts.unadjusted, outcomes))
+    genes = association_table(evidence, inclusion, first, in_first, further | on_values.tests())
     gene_sets = score_sets(cohorts.gene_sets, evidence)
     table = cohort_table(cohorts, outcomes, evidence)
     is_gene = bool(evidence.scans[0].view.measured.gene)
@@ -79,11 +83,19 @@ def _answer(target: Target, cohorts: CohortSet, compare_by: str | None) -> Answe
             for scan in evidence.scans
             if scan in largest
         ],
-        decisions=[*of_subgroups[::-1], *_decisions(outcomes)],
+        decisions=[*of_question, *of_subgroups[::-1], *_decisions(outcomes)],
         chains_agree=inclusion.chains_agree and in_first.chains_agree,
         outcome_warnings=(*check_outcome(evidence, layers, label), *of_study),
         place=evidence.place,
+        adjusted_for=tuple(cohorts.adjusted_names),
+        where=cohorts.question.where_text,
     )
+
+
+def _unadjusted(target: Target, plain: CohortSet, outcomes: list[Outcome]) -> Evidence:
+    """Of the same samples and cohorts, so that any difference is the adjustment's."""
+    pairs = zip(plain.parts, outcomes, strict=True)
+    return plain.scan(target, [part for part, done in pairs if isinstance(done, CohortScan)])[1]
 
 
 def _meaning(evidence: Evidence) -> str:

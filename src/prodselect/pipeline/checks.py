@@ -13,9 +13,10 @@ from prodselect.core.errors import InputError
 from prodselect.network.shards import split_targets
 from prodselect.pipeline.cohort import group_key
 from prodselect.pipeline.comparison import first_view
+from prodselect.pipeline.question import as_asked
 from prodselect.storage.notes import Notes
 from prodselect.targets.registry import target_of
-from prodselect.targets.target import AbsentTargetError, Target, UnusableCohortError
+from prodselect.targets.target import Target, UnusableCohortError, likeliest_cause
 from prodselect.targets.view import FEWEST_SAMPLES, TargetView
 
 Data = TypeVar("Data")
@@ -30,14 +31,14 @@ def check_question(
 ) -> None:
     """The `cohorts` may have been made with other covariates. Targets are given by name."""
     cohorts = list(map(_with_design, cohorts, settings.cohorts))
-    first, resampling = cohorts[0], settings.resampling
+    first, resampling = as_asked(cohorts, settings.question)[0], settings.resampling
     if answered:
-        cohort_set = CohortSet(cohorts, settings.answer)
+        cohort_set = CohortSet(cohorts, settings.answer).asked(settings.question)
         _ = cohort_set.gene_sets, settings.compare_by and cohort_set.subgroups(settings.compare_by)
-        check_each(check_answerable, targets_named(answered, settings), cohort_set.parts)
+        check_each(check_answerable, targets_named(answered, settings), cohort_set)
     if compared:
-        check_cohort_size(first.summary, resampling.folds, resampling.fraction)
         check_each(first_view, targets_named(compared, settings), first)
+        check_cohort_size(first.summary, resampling.folds, resampling.fraction)
     if has_network:
         split_targets(settings.network.targets, first.index, len(first.members))
 
@@ -60,16 +61,16 @@ def check_each(
         raise InputError("\n".join(dict.fromkeys(faults)))
 
 
-def check_answerable(target: Target, parts: Sequence[Cohort]) -> None:
-    target = target.settled(parts)
-    obstacles = []
-    for part in parts:
+def check_answerable(target: Target, cohorts: CohortSet) -> None:
+    target, obstacles = target.settled(cohorts.parts), []
+    cohorts.check_role(target)
+    for part in cohorts.parts:
         try:
             TargetView.of(target, part, FEWEST_SAMPLES)
             return
         except UnusableCohortError as obstacle:
             obstacles.append(obstacle.with_traceback(None))
-    raise min(obstacles, key=lambda error: isinstance(error, AbsentTargetError))
+    raise likeliest_cause(obstacles, cohorts.parts)
 
 
 def _with_design(cohort: Cohort, asked: CohortSettings) -> Cohort:

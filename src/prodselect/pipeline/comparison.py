@@ -13,11 +13,14 @@ from prodselect.comparison.replication import replicate_list
 from prodselect.comparison.resampling import Resamples, Subset, check_cohort_size, draw_resamples
 from prodselect.comparison.screening import screen
 from prodselect.comparison.selections import select_in_subsets
+from prodselect.config.question import Question
 from prodselect.config.settings import ResamplingSettings, SelectionSettings, Settings
 from prodselect.core.errors import InputError
+from prodselect.core.wording import listing
 from prodselect.methods.method import Preparation
 from prodselect.methods.registry import methods_of, preparations_of
 from prodselect.pipeline.cohort_records import Assembly
+from prodselect.pipeline.question import describe_question
 from prodselect.sources.samples import members_of
 from prodselect.targets.target import Target, UnusableCohortError
 from prodselect.targets.view import TargetView, views_of
@@ -28,17 +31,19 @@ Screen = list[tuple[str, float, float, str]]  # the rows of screen.tsv
 def run_comparison(
     target: Target, cohorts: Sequence[Cohort], settings: Settings, factors: str | None = None
 ) -> tuple[Screen, Comparison]:
-    """All three steps in one process."""
+    """All three steps in one process. In each, the cohorts are those that `as_asked` gives."""
     first, selection, resampling = cohorts[0], settings.selection, settings.resampling
     screened = screen_genes(target, first, selection.keep, resampling.folds, resampling.fraction)
     fits = select_genes(target, first, selection, resampling, factors=factors)
     uses_covariates = not settings.cohort.design.is_lenient
-    return screened, compare_methods(target, cohorts, fits, selection, resampling, uses_covariates)
+    rest = selection, resampling, uses_covariates, settings.question
+    return screened, compare_methods(target, cohorts, fits, *rest)
 
 
 def screen_genes(target: Target, first: Cohort, keep: int, folds: int, fraction: float) -> Screen:
     """It also refuses a cohort that is too small to resample."""
-    check_cohort_size(first.summary, folds, fraction)
+    if not first.obstacle:  # which says more
+        check_cohort_size(first.summary, folds, fraction)
     return list(screen(first_view(target, first), keep))
 
 
@@ -80,6 +85,7 @@ def compare_methods(
     selection: SelectionSettings,
     resampling: ResamplingSettings,
     uses_covariates: bool,
+    question: Question = Question(),  # noqa: B008 (it is frozen)
 ) -> Comparison:
     """Judge the fits of all shards, and test each method's genes in the other cohorts."""
     first, *others = cohorts
@@ -91,7 +97,11 @@ def compare_methods(
         obstacles[cohort.name] = "" if isinstance(there, TargetView) else there.cause
         for method in result.methods:
             tests += replicate_list(view, there, cohort.name, method.name, method.genes)
-    return replace(result, obstacles=obstacles, replication=tests)
+    said = describe_question(question, [first])
+    ignoring = [method.label for method in result.methods if not method.uses_covariates]
+    if question.adjust_for and ignoring:
+        said.append(f"Covariates, and so adjust_for, are ignored by {listing(ignoring)}.")
+    return replace(result, obstacles=obstacles, replication=tests, question=said)
 
 
 def as_the_methods_see(cohort: Cohort, uses_covariates: bool) -> Cohort:

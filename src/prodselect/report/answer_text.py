@@ -1,11 +1,12 @@
 """The answer for a target, in plain words. The page and the terminal both show these."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from typing import NamedTuple
 
 import pandas as pd
 
 from prodselect.answer.data import AnswerData
+from prodselect.answer.layers import Change
 from prodselect.core.wording import count_of, listing, percent
 
 NAMED, SETS_NAMED = 8, 3  # in each direction
@@ -14,13 +15,20 @@ NAMED, SETS_NAMED = 8, 3  # in each direction
 class Paragraph(NamedTuple):
     """One layer of the answer."""
 
-    key: str  # partners, neighbours, gene_sets, broad or subgroups
+    key: str  # partners, neighbours, gene_sets, broad, subgroups or adjustment
     heading: str
     text: str
     names: list[str]  # sentences that name its leading genes or sets
 
 
 def headline(answer: AnswerData) -> str:
+    """With the question, since it holds only for that."""
+    clauses = [f"in the samples where {answer.where}"] * bool(answer.where)
+    clauses += [f"adjusted for {listing(answer.adjusted_for)}"] * bool(answer.adjusted_for)
+    return _finding(answer).removesuffix(".") + f" ({', '.join(clauses)})" * bool(clauses) + "."
+
+
+def _finding(answer: AnswerData) -> str:
     layers, target, noun = answer.layers, answer.label, _noun(answer)
     if layers.leads_with_broad:
         verb = "confirmed" if layers.can_confirm else "found"
@@ -59,6 +67,7 @@ def paragraphs(answer: AnswerData) -> list[Paragraph]:
     rest += [_neighbours(answer)] if layers.is_tested and _has_place(answer) else []
     rest += [_gene_sets(answer)] if answer.gene_sets["z"].notna().any() else []
     last = [_subgroups(answer)] if answer.compared_by else []
+    last += [_adjustment(answer)] if answer.adjusted_for else []
     return [*broad, *rest, *last] if layers.leads_with_broad else [*rest, *broad, *last]
 
 
@@ -94,6 +103,13 @@ def remarks(answer: AnswerData) -> Iterator[str]:
         yield (
             f"The other cohorts do not bear out what is found for {answer.label} in "
             f"{listing(isolated['label'])}, so no gene is confirmed mainly on that evidence."
+        )
+    if genes := layers.on_values_only:
+        verb, its = ("go", "their") if genes[1:] else ("goes", "its")
+        yield (
+            f"{_labels(answer, genes, NAMED)} {verb} with {answer.label} on {its} values, but not "
+            f"on {its} ranks, and so {'are' if genes[1:] else 'is'} no finding. A few extreme "
+            "samples, such as resistant cell lines, can cause that. A link shows both measures."
         )
     if not answer.chains_agree:
         yield (
@@ -159,7 +175,7 @@ def _broad(answer: AnswerData) -> Paragraph:
     layers, scanned = answer.layers, answer.cohorts[answer.cohorts["weight"] > 0]
     genes, verb = layers.broad, "correlate" if layers.broad[1:] else "correlates"
     text = f"{_count(genes, _noun(answer)).capitalize()} {verb} with {answer.label}"
-    text += ", whatever the cause." if genes else " at all."
+    text += ", whatever the cause." if genes else "."
     if genes and scanned["patterns_removed"].any():
         low, high = map(percent, scanned["target_share_removed"].agg(["min", "max"]))
         share = low if low == high else f"{low} to {high}"
@@ -191,14 +207,46 @@ def _subgroups(answer: AnswerData) -> Paragraph:
     return Paragraph("subgroups", "Subgroups", text, names)
 
 
+def _adjustment(answer: AnswerData) -> Paragraph:
+    layers, noun = answer.layers, _noun(answer)
+    kept, removed = layers.outlasting, layers.removed
+    text = f"Without adjusting for {listing(answer.adjusted_for)}, the same samples give "
+    text += _count([*kept, *removed], "finding") + " beyond the shared patterns."
+    if kept or removed:
+        text += f" The adjustment removes {len(removed) or 'none'}, and {len(kept) or 'none'} "
+        text += "outlast it." if kept[1:] else "outlasts it."
+    if before := len(layers.broad_outlasting) + len(layers.broad_removed):
+        text += f" Of the {count_of(before, noun)} of the broad layer, it leaves "
+        text += f"{len(layers.broad_outlasting):,}."
+    lists = {"Removed": removed, "Outlasting": kept}
+    lists["Found only with it"] = answer.genes.index[
+        answer.genes["adjustment"] == Change.NEW
+    ].tolist()
+    if not (kept or removed):
+        lists["Removed from the broad layer"] = layers.broad_removed
+    names = [f"{word}: {_labels(answer, genes, NAMED)}." for word, genes in lists.items() if genes]
+    return Paragraph("adjustment", "Adjustment", text, names)
+
+
 def _by_direction(answer: AnswerData, genes: Sequence[str], column: str) -> list[str]:
     values = answer.genes.loc[list(genes), column]
     sides = {"Up": values.index[values > 0].tolist(), "Down": values.index[values < 0].tolist()}
-    return [f"{word}: {_labels(answer, side, NAMED)}." for word, side in sides.items() if len(side)]
+    opposite = set(answer.layers.opposite if column == "combined_z" else ())
+    marked = [gene for gene in genes if gene in opposite]
+    names = [
+        f"{way}: {_labels(answer, side, NAMED, marked)}." for way, side in sides.items() if side
+    ]
+    if marked:
+        shown = _labels(answer, marked, 5, marked)
+        names.append(f"The plain correlation has the other sign for {shown}.")
+    return names
 
 
-def _labels(answer: AnswerData, genes: Sequence[str], most: int) -> str:
-    return listing([*(gene_label(answer, gene) for gene in genes[:most]), *genes[most:]], most)
+def _labels(
+    answer: AnswerData, genes: Sequence[str], most: int, marked: Collection[str] = ()
+) -> str:
+    shown = (gene_label(answer, gene) + "*" * (gene in marked) for gene in genes[:most])
+    return listing([*shown, *genes[most:]], most)
 
 
 def _genes_go(answer: AnswerData, genes: Sequence[str], where: str) -> str:

@@ -44,7 +44,7 @@ def describe_comparison(
     return ComparisonText(
         [*_gene_verdict(result, judged), *_stable_genes_elsewhere(result, judged)],
         _prediction_verdict(result, judged),
-        [*_design_cautions(result, judged), *_size_cautions(result, resampling)],
+        [*result.question, *_design_cautions(result, judged), *_size_cautions(result, resampling)],
         [*_list_cautions(result, judged), *_setting_cautions(result, methods)],
         _empty_selections(result, judged, methods),
         {name: _gain_text(result, judged, name, error) for name, error in errors.items() if error},

@@ -29,9 +29,14 @@ def study_summary(cohorts: Sequence[Cohort], notes: Notes) -> str:
         ):
             lines += [f"  {title}:", *wrapped(texts, "    ")] if texts else []
         lines.append("")
+    if routine := [
+        str(d) for d in notes.decisions if not (d.is_warning or d.setting == "gene_sets")
+    ]:
+        lines += ["Other decisions:", *wrapped(routine, "  "), ""]
     warnings = [
         *cohort_warnings(accounts),
         *uneven_adjustment(cohorts),
+        *(f"Left out {c.label}, because {c.obstacle[0]}." for c in cohorts if c.obstacle),
         *(str(decision) for decision in notes.decisions if decision.is_warning),
     ]
     return "\n".join([*lines, *wrapped([f"Warning: {w}" for w in warnings] or ["No warning."])])

@@ -5,6 +5,7 @@ import textwrap
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
 
+from prodselect.answer.across_targets import AcrossTargets
 from prodselect.answer.data import AnswerData
 from prodselect.comparison.comparison import Comparison
 from prodselect.comparison.judgement import judge
@@ -30,6 +31,7 @@ from prodselect.report.terminal_tables import grid_lines
 
 WIDTH = 100
 TABLES_UP_TO = 5  # targets; beyond that each gets only its headline
+MOST_PAIRS = 5  # of targets
 MOST_ROWS = 40  # of a table, shared among the targets
 
 
@@ -43,14 +45,29 @@ def answer_summary(answer: AnswerData) -> str:
     return "\n".join([*wrapped(opening.lines), "", *wrapped([*found, *notes])])
 
 
+def answers_summary(answers: Sequence[AnswerData], across: AcrossTargets | None = None) -> str:
+    opening = Opening.of_answers(answers)
+    headlines = [headline(a) + more_warnings(a, opening.warnings) for a in answers]
+    headlines += [overlap_text(across)] if across and answers[1:] else []
+    return "\n".join([*wrapped(opening.lines), "", *wrapped(headlines)])
+
+
+def overlap_text(across: AcrossTargets) -> str:
+    pairs, label = across.overlap.query("shared > 0").nlargest(MOST_PAIRS, "shared"), across.labels
+    shown = [
+        f"{label[p.target_a]} and {label[p.target_b]} ({p.shared:,})" for p in pairs.itertuples()
+    ]
+    if not shown:
+        return "No two targets share a partner."
+    return f"The targets that share the most partners: {'; '.join(shown)}."
+
+
 def summary_text(
     answers: Sequence[AnswerData], comparisons: Mapping[str, Comparison], settings: Settings
 ) -> str:
     lines: list[str] = []
     if len(answers) > TABLES_UP_TO:
-        opening = Opening.of_answers(answers)
-        headlines = (headline(a) + more_warnings(a, opening.warnings) for a in answers)
-        lines += [*wrapped(opening.lines), "", *wrapped(headlines)]
+        lines.append(answers_summary(answers))
     else:
         for answer in answers:
             if result := comparisons.get(answer.target):

@@ -13,7 +13,7 @@ from pathlib import Path
 from typing import Any
 
 from prodselect import __version__
-from prodselect.answer.tables import answer_tables
+from prodselect.answer.tables import ACROSS, ACROSS_TABLES, answer_tables
 from prodselect.comparison.tables import SCREEN, comparison_tables
 from prodselect.config.places import annotation_files, contents_stamp, gene_set_files, local_files
 from prodselect.config.settings import CohortSettings, GeoSettings, Settings, SimulationSettings
@@ -21,7 +21,7 @@ from prodselect.methods.registry import methods_of, preparations_of
 from prodselect.runner import outputs
 from prodselect.runner.outputs import WORK, Output
 from prodselect.sources.registry import SOURCES, has_arrays
-from prodselect.targets.registry import target_of
+from prodselect.targets.registry import files_of, target_of
 
 
 @dataclass(frozen=True, eq=False)
@@ -109,38 +109,50 @@ def _references(cohort: CohortSettings, geo: GeoSettings) -> Stage:
 
 
 def _analysis(settings: Settings, first: list[Stage], cohorts: list[Stage]) -> Iterator[Stage]:
-    of_first, of_all = partial(Stage, cohorts=first), partial(Stage, cohorts=cohorts)
+    question, asked_files = settings.question, files_of(settings.question.variables)
+    of_all = partial(Stage, cohorts=cohorts)
+    # What a name in the question means can depend on every cohort.
+    of_first = of_all if question else partial(Stage, cohorts=first)
     resampling, selection, cohort = settings.resampling, settings.selection, settings.cohort
     gene_sets = gene_set_files(settings.answer.gene_sets)
     job: dict[str, Any] = {"covariates": cohort.design.covariates}
     job["max_gnuse"] = cohort.membership.max_gnuse
-    yield of_first("cohort/figures", job, [outputs.COHORT_FIGURES])
-    job = {"preparations": preparations_of(methods_of(selection)), "resampling": resampling}
+    yield Stage("cohort/figures", job, [outputs.COHORT_FIGURES], cohorts=first)
+    shared = () if question else preparations_of(methods_of(selection))  # of the whole cohort
+    job = {"preparations": shared, "resampling": resampling}
     yield Stage("factors", job, cohorts=first[:-1])  # they do not depend on the design
-    yield of_all("series", {"answer": replace(settings.answer, gene_sets=(), seed=0)})
+    chosen = replace(question, adjust_for=())
+    job = {"answer": replace(settings.answer, gene_sets=(), seed=0), "question": chosen}
+    yield of_all("series", job, inputs=files_of(chosen.variables))
     answers, comparisons = (
         [table for table in tables if table.when(settings)]
         for tables in (answer_tables(), comparison_tables())
     )
     for name, entry in settings.targets.items():
         at, target = f"targets/{name}", target_of(entry)
-        job = {"target": target, "answer": settings.answer, "compare_by": settings.compare_by}
-        yield of_all(f"{at}/answer", job, outputs.of_tables(answers, name), gene_sets)
+        asked, files = {"target": target, "question": question}, [*target.files, *asked_files]
+        job = asked | {"answer": settings.answer, "compare_by": settings.compare_by}
+        yield of_all(f"{at}/answer", job, outputs.of_tables(answers, name), [*gene_sets, *files])
         if selection.methods and target.suits_selectors:
-            screen = {"target": target, "keep": selection.keep}
+            screen = asked | {"keep": selection.keep}
             screen |= {"folds": resampling.folds, "fraction": resampling.fraction}
-            yield of_first(f"{at}/screen", screen, outputs.of_tables([SCREEN], name))
-            fits = {"target": target, "selection": selection, "resampling": resampling}
-            yield of_first(f"{at}/selection", fits)
+            yield of_first(f"{at}/screen", screen, outputs.of_tables([SCREEN], name), files)
+            fits = asked | {"selection": selection, "resampling": resampling}
+            yield of_first(f"{at}/selection", fits, inputs=files)
             judged = fits | {"uses_covariates": not cohort.design.is_lenient}
-            yield of_all(f"{at}/tables", judged, outputs.of_tables(comparisons, name))
+            yield of_all(f"{at}/tables", judged, outputs.of_tables(comparisons, name), files)
             job = job | judged
         if settings.draws_targets:
-            yield of_all(f"{at}/figures", job, [outputs.TARGET_FIGURES.of(target=name)], gene_sets)
+            figures = [outputs.TARGET_FIGURES.of(target=name)]
+            yield of_all(f"{at}/figures", job, figures, [*gene_sets, *files])
+    files = [*gene_sets, *files_of(settings.targets.values()), *asked_files]
+    if len(settings.targets) > 1:
+        job = {"targets": settings.targets, "question": question, "answer": settings.answer}
+        yield of_all(ACROSS, job, outputs.of_tables(ACROSS_TABLES, ACROSS), files)
     pages = [outputs.TARGET_PAGE.of(target=name) for name in settings.targets]
     results = [outputs.PROVENANCE, outputs.REPORT, *(pages if settings.has_many_targets else ())]
     job = _whole_config(settings, {**settings.config, "network": None})
-    yield of_all("report", job, results, gene_sets)
+    yield of_all("report", job, results, files)
 
 
 def _network(settings: Settings, cohorts: Sequence[Stage]) -> Iterator[Stage]:
@@ -153,9 +165,10 @@ def _network(settings: Settings, cohorts: Sequence[Stage]) -> Iterator[Stage]:
     if is_asked_for:
         job = {"network": settings.network, "answer": replace(settings.answer, gene_sets=())}
         job["uses_covariates"] = not settings.cohort.design.is_lenient
-        yield Stage("network/edges", job, cohorts=cohorts)
+        job["question"], files = settings.question, files_of(settings.question.variables)
+        yield Stage("network/edges", job, inputs=files, cohorts=cohorts)
         job = _whole_config(settings, settings.config)
-        yield Stage("network/page", job, results, cohorts=cohorts)
+        yield Stage("network/page", job, results, files, cohorts)
 
 
 def _whole_config(settings: Settings, config: Mapping[str, Any]) -> dict[str, Any]:

@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-from prodselect.answer.cohort_set import CohortSet
 from prodselect.answer.data import AnswerData
 from prodselect.answer.tables import answer_tables
 from prodselect.comparison.comparison import Comparison
@@ -14,11 +13,11 @@ from prodselect.storage.table import write_tables
 
 
 def write_answer(
-    answer: AnswerData, cohorts: CohortSet, tables: Sequence[Path], whole: Path, notes: Path
+    answer: AnswerData, of_inputs: Notes, tables: Sequence[Path], whole: Path, notes: Path
 ) -> None:
     write_tables(answer_tables(), answer, tables)
     write_json(whole, answer)
-    Notes.joined([cohorts.notes, Notes(answer.decisions)]).save(notes.parent)
+    Notes.joined([of_inputs, Notes(answer.decisions)]).save(notes.parent)
 
 
 def write_comparison(comparison: Comparison, tables: Sequence[Path], whole: Path) -> None:

@@ -23,6 +23,8 @@ class DropKind(StrEnum):
     POOR_QUALITY = auto()
     NOT_DRAWN = auto()
     IN_OTHER_COHORT = auto()
+    NOT_CHOSEN = auto()
+    CANNOT_BE_ADJUSTED = auto()
 
 
 _DUPLICATE = "a duplicate of another sample"
@@ -68,6 +70,8 @@ _WORDS = {
         "it is in {cohort} too, as {original}: {evidence}",
         "it is in {cohort} too",
     ],
+    DropKind.NOT_CHOSEN: ["not among the samples where {conditions}"],
+    DropKind.CANNOT_BE_ADJUSTED: ["it lacks a value that adjust_for needs"],
 }
 
 

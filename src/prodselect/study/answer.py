@@ -16,6 +16,7 @@ class Answer(AnswerData):
 
     `print(answer)` gives a summary in words. docs/results.md explains every column.
     `answer.warnings` lists whatever could make the answer wrong, and nothing routine.
+    `answer.gene(name)` looks a gene up by any of its names.
 
     Attributes
     ----------
@@ -63,6 +64,10 @@ class Answer(AnswerData):
         The warnings that come from checking the findings and comparing the cohorts.
     place : Place or None
         The target's `chromosome`, `start` and `arm`, in the coordinates of `annotation`.
+    adjusted_for : tuple of str
+        The variables of `adjust_for`. `layers` then lists the `removed` and `outlasting` findings.
+    where : str
+        The conditions that chose the samples, or an empty string.
 
     Examples
     --------

@@ -29,7 +29,8 @@ def _checked(complete: Mapping[str, Any], origin: str) -> Settings:
     asked = methods_of(settings.selection)  # refuses an unknown name
     network = methods_of(settings.network.selection)
     asked += network if complete["network"] is not None else []
-    for entry in settings.targets.values():
+    sides = (side for _, pair in settings.links for side in pair)
+    for entry in *settings.targets.values(), *settings.question.variables, *sides:
         target_of(entry)
     faults = [
         fault
@@ -41,7 +42,8 @@ def _checked(complete: Mapping[str, Any], origin: str) -> Settings:
         f"The method {method.name} removes the covariates from the genes, but there are none. "
         "Name a field of the samples under covariates, or use another method."
         for method in asked
-        if method.needs_covariates and not settings.cohort.design.covariates.names
+        if method.needs_covariates
+        and not (settings.cohort.design.covariates.names or settings.question.adjust_for)
     ]
     if faults:
         raise InputError(f"In {origin}: {' '.join(faults)}")

@@ -1,15 +1,20 @@
 """Cohorts in, an answer out, with no Snakemake and no result files."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
 from prodselect.answer.cohort_set import CohortSet
 from prodselect.cohort.covariates import check_some_have
-from prodselect.config.schema import checked_target
+from prodselect.config.question import Entry, question_of
+from prodselect.config.schema import checked_target, complete, name_of_target
+from prodselect.config.settings import Settings
+from prodselect.core.errors import InputError, listed
 from prodselect.pipeline.answer import find_answer
+from prodselect.pipeline.checks import check_answerable, check_each
 from prodselect.storage.notes import Notes
 from prodselect.study.answer import Answer
+from prodselect.study.answers import Answers
 from prodselect.study.arguments import ORIGIN, plan_study
 from prodselect.study.decomposition_cache import DecompositionCache
 from prodselect.study.kept_work import KeptWork
@@ -36,7 +41,8 @@ class Study:
     **config : dict
         Any other keys of the workflow's config. `covariates` apply to every cohort that has those
         fields, and `scale` and `format` to every file. Keys that the config gives to its first
-        cohort alone, such as `cohort` and `annotation`, go to the first one here too.
+        cohort alone, such as `cohort` and `annotation`, go to the first one here too. `adjust_for`
+        and `where` hold for every question that does not give its own.
 
     Attributes
     ----------
@@ -79,16 +85,24 @@ class Study:
         self._set = CohortSet(self.cohorts, self.settings.answer)
         if kept and kept.is_cached:
             self._decompositions = DecompositionCache(kept.cache, kept.key, self._set)
-        _ = self._set.gene_sets  # a faulty file is refused here
+        _ = self._set.parts, self._set.gene_sets  # a faulty file is refused here
         self._notes = Notes.joined([*(cohort.notes for cohort in self.cohorts), self._set.notes])
         self.decisions = list(map(str, self._notes.decisions))
 
     def __repr__(self) -> str:
         from prodselect.report.study_text import study_summary
 
-        return study_summary(self._set.cohorts, self._set.notes)
+        asked = self._set.asked(self.settings.question)
+        return study_summary(asked.cohorts, Notes.joined([self._set.notes, asked.notes]))
 
-    def find(self, target: str | Mapping[str, Any], compare_by: str | None = None) -> Answer:
+    def find(
+        self,
+        target: Entry,
+        compare_by: str | None = None,
+        *,
+        adjust_for: Entry | Sequence[Entry] | None = None,
+        where: Mapping[str, Any] | None = None,
+    ) -> Answer:
         """Find the genes that go with a target.
 
         Parameters
@@ -96,28 +110,82 @@ class Study:
         target : str or mapping
             A gene, by any of its names, or a mapping written like an entry of `targets`:
             `{"name": "grade", "field": "grade"}`, with a `level` to set against the rest if it is
-            no number, `{"name": "relapse", "time": "months", "event": "event"}`, or
-            `{"name": "proliferation", "genes": ["MKI67", "TOP2A"]}`.
+            no number, `{"name": "relapse", "time": "months", "event": "event"}`,
+            `{"name": "proliferation", "genes": ["MKI67", "TOP2A"]}`, or
+            `{"name": "copies", "table": "copy_number.tsv", "row": "BRCA1"}`.
         compare_by : str, optional
             A field of the samples. The answer's `differences` then say which genes' links with
             the target differ between its values.
+        adjust_for : list, optional
+            Variables to adjust for in every cohort: names of genes or fields, or mappings like
+            `target`. A sample or a cohort that lacks one is left out. By default, the study's.
+        where : mapping, optional
+            By variable, the levels or thresholds that choose the samples in every cohort, as in
+            `{"er": "negative", "age": "< 50", "ESR1": "> median"}`. By default, the study's.
 
         Returns
         -------
         Answer
         """
+        if isinstance(target, list | tuple):
+            raise InputError("find takes one target. For several, call find_many.")
         entry = checked_target(target, ORIGIN)
+        return self._answer(entry, *self._asked(adjust_for, where, compare_by))
+
+    def find_many(
+        self,
+        targets: Iterable[Entry],
+        compare_by: str | None = None,
+        *,
+        adjust_for: Entry | Sequence[Entry] | None = None,
+        where: Mapping[str, Any] | None = None,
+    ) -> Answers:
+        """Answer the same question for several targets, and compare them.
+
+        Parameters
+        ----------
+        targets : list
+            Each is written as for `find`. All are checked before any is answered.
+        compare_by : str, optional
+            As for `find`.
+        adjust_for : list, optional
+            As for `find`.
+        where : mapping, optional
+            As for `find`.
+
+        Returns
+        -------
+        Answers
+        """
+        given = [targets] if isinstance(targets, str | Mapping) else list(targets)
+        entries = complete({"targets": given}, ORIGIN)["targets"]
+        names = [name_of_target(entry).casefold() for entry in entries]
+        if repeated := sorted({name for name in names if names.count(name) > 1}):
+            raise InputError(f"Several targets are named {listed(repeated)}. Rename or remove one.")
+        cohorts, settings = self._asked(adjust_for, where, compare_by)
+        with cohorts.memory_mapped():
+            check_each(check_answerable, map(target_of, entries), cohorts)
+        return Answers(self._answer(entry, cohorts, settings) for entry in entries)
+
+    def _asked(
+        self, adjust_for: Any, where: Any, compare_by: str | None = None
+    ) -> tuple[CohortSet, Settings]:
+        """The cohorts and the settings for a question. What is not given is the study's."""
+        given = {"adjust_for": adjust_for, "where": where}
+        given = {key: value for key, value in given.items() if value is not None}
+        checked = complete(given, ORIGIN)
         compare_by = str(compare_by or self.settings.compare_by or "").strip().lower() or None
-        answer = find_answer(target_of(entry), self._set, compare_by)
+        config = {"adjust_for": [], "where": {}, **self.settings.config}
+        config |= {key: checked[key] for key in given} | {"compare_by": compare_by, "methods": []}
+        question = question_of(config)
+        settings = replace(self.settings, config=config, compare_by=compare_by, question=question)
+        return self._set.asked(question), settings
+
+    def _answer(self, entry: Entry, cohorts: CohortSet, settings: Settings) -> Answer:
+        answer = find_answer(target := target_of(entry), cohorts, settings.compare_by)
         if self._decompositions:
             self._decompositions.store()
-        notes = Notes.joined([self._notes, Notes(answer.decisions)])
-        config = {
-            **self.settings.config,
-            "targets": [entry],
-            "methods": [],
-            "compare_by": compare_by,
-        }
-        targets = {answer.target: entry}
-        settings = replace(self.settings, config=config, targets=targets, compare_by=compare_by)
+        notes = Notes.joined([self._notes, cohorts.notes_with(target), Notes(answer.decisions)])
+        config = {**settings.config, "targets": [entry], "links": []}
+        settings = replace(settings, config=config, targets={answer.target: entry}, links=())
         return Answer(**vars(answer), _settings=settings, _notes=notes)

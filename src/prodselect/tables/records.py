@@ -25,35 +25,43 @@ def read_records(
     opened: OpenTable, id_names: Collection[str], is_data: Callable[[list[str]], bool] | None = None
 ) -> Records:
     """Read every column that has a name or a value. Short rows end in empty cells."""
-    rows: Iterable[Row]
-    if opened.kind == "parquet":
-        from prodselect.tables.parquet import ParquetColumns, parquet_rows
-
-        stored = ParquetColumns(opened)
-        _check_size(opened, stored.height, len(stored.names))
-        names, rows = stored.names, parquet_rows(stored, opened.format.decimal or ".")
-    else:
-        headed = find_header(opened, id_names, numeric=False, is_data=is_data)
-        names, rows = headed.names, headed.rows
+    names, rows = header_and_rows(opened, id_names, is_data)
     width = len(names)
     lines, table = [], []
     for row in rows:
-        cells = row.cells
-        if any(cells[width:]):
-            raise InputError(
-                f"{opened.name}, {opened.line(row.number)} has {len(cells)} cells, but the header "
-                f"has {width}. Quote any cell that holds the delimiter, or set "
-                f"{opened.format.setting('delimiter')} or {opened.format.setting('header_row')}."
-            )
-        if any(cells):
+        if any(cells := padded_cells(opened, row, width)):
             lines.append(row.number)
-            table.append(cells + [""] * (width - len(cells)))
+            table.append(cells)
             _check_size(opened, len(lines), width)
     if not table:
         raise InputError(f"{opened.name} has no rows. Check that it was saved in full.")
     columns = [list(column) for column in islice(zip(*table, strict=False), width)]
     used = [at for at in range(width) if names[at] or any(columns[at])]
     return Records([names[at] for at in used], lines, [columns[at] for at in used])
+
+
+def header_and_rows(
+    opened: OpenTable, id_names: Collection[str], is_data: Callable[[list[str]], bool] | None = None
+) -> tuple[list[str], Iterable[Row]]:
+    if opened.kind == "parquet":
+        from prodselect.tables.parquet import ParquetColumns, parquet_rows
+
+        stored = ParquetColumns(opened)
+        _check_size(opened, stored.height, len(stored.names))
+        return stored.names, parquet_rows(stored, opened.format.decimal or ".")
+    headed = find_header(opened, id_names, numeric=False, is_data=is_data)
+    return headed.names, headed.rows
+
+
+def padded_cells(opened: OpenTable, row: Row, width: int) -> list[str]:
+    cells = row.cells
+    if any(cells[width:]):
+        raise InputError(
+            f"{opened.name}, {opened.line(row.number)} has {len(cells)} cells, but the header "
+            f"has {width}. Quote any cell that holds the delimiter, or set "
+            f"{opened.format.setting('delimiter')} or {opened.format.setting('header_row')}."
+        )
+    return cells + [""] * (width - len(cells))
 
 
 def _check_size(opened: OpenTable, height: int, width: int) -> None:

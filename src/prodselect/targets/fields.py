@@ -1,6 +1,6 @@
 """A field as a target or as subgroups: in one cohort, and side by side in several."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from typing import TYPE_CHECKING, Any
 
@@ -37,25 +37,34 @@ def other_fields(cohort: "Cohort", name: str) -> list[Field]:
     return [field for field in fields if field.name != name.strip().lower()]
 
 
-def fields_by_cohort(cohorts: Sequence["Cohort"], name: str, wanted: Any) -> list[Field]:
+def fields_by_cohort(
+    cohorts: Sequence["Cohort"],
+    name: str,
+    wanted: Any,
+    read: Callable[["Cohort", Any], Field] | None = None,
+) -> list[Field]:
     """Of the cohorts that have the field. Every level that is `wanted` must be in one of them."""
     found = []
     for cohort in cohorts:
         with suppress(AbsentTargetError):
-            found.append(field_of(cohort, name, "", wanted))
-    levels = [{cell.text for cell in field.levels} for field in found]
+            found.append(read(cohort, wanted) if read else field_of(cohort, name, "", wanted))
     for level in as_list(wanted) if found else ():
         if not any(field.matching(level) for field in found):
+            levels = sorted({cell.text for field in found for cell in field.levels})
             raise InputError(
                 f"No sample has the level '{level}' in the field '{name}'. Correct the target's "
-                f"level to one of {listed(sorted(set().union(*levels)), 12)}."
+                f"level to one of {listed(levels, 12)}."
             )
+    return found
+
+
+def check_coding(found: Sequence[Field], name: str, wanted: Any) -> None:
+    levels = [{cell.text for cell in field.levels} for field in found]
     is_answered = {cell.text for cell in read_field(name, ["1", "2"]).matching(wanted)} == {"2"}
     has_yes_and_no = any({cell.truth for cell in field.levels} == {True, False} for field in found)
     if {"1", "2"} in levels and has_yes_and_no and not is_answered:
         raise InputError(
             f"One cohort writes '{name}' as 1 and 2, and another as yes and no or as 1 and 0, so "
-            "it is not clear what its 1 means. If its 2 means yes, give the target the level "
+            "it is not clear what its 1 means. If its 2 means yes, ask for the level "
             "[yes, 2]. Otherwise write it as 1 and 0 in that cohort's sample sheet."
         )
-    return found

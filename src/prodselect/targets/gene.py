@@ -83,6 +83,9 @@ class GeneTarget(Target):
             made.append(Decision(subject, choice, "that is the same gene under another name"))
         return Measurement(values, twins, gene, made)
 
+    def sources(self, cohort: "Cohort") -> set[tuple[str, ...]]:
+        return {("gene", self.found[1] if self.found else self.name.casefold())}
+
     def _row_in(self, cohort: "Cohort") -> str:
         index, cause = cohort.index, f"it does not measure {self.name}"
         absent = f"The target {self.name} is not among the cohort's genes."

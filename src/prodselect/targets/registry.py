@@ -1,18 +1,19 @@
 """Every kind of target, and finding the one that an entry of the config describes."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import MISSING, fields
 from importlib.metadata import entry_points
 from typing import Any
 
 from prodselect.core.errors import InputError
 from prodselect.targets.gene import GeneTarget
+from prodselect.targets.row import RowTarget
 from prodselect.targets.signature import SignatureTarget
 from prodselect.targets.survival import SurvivalTarget
 from prodselect.targets.target import Target
 from prodselect.targets.trait import TraitTarget
 
-KINDS: list[type[Target]] = [GeneTarget, TraitTarget, SurvivalTarget, SignatureTarget]
+KINDS: list[type[Target]] = [GeneTarget, TraitTarget, SurvivalTarget, SignatureTarget, RowTarget]
 ENTRY_POINTS = "prodselect.targets"  # where another package registers its own
 
 
@@ -35,6 +36,11 @@ def target_of(entry: str | Mapping[str, Any]) -> Target:
         f"The target {keys.get('name', '')} has the keys {', '.join(keys)}, which fit no kind of "
         f"target. Give it the keys of one of these: {', '.join(forms)}."
     )
+
+
+def files_of(entries: Iterable[str | Mapping[str, Any]]) -> list[str]:
+    """The tables that these variables read, beside the cohorts."""
+    return list(dict.fromkeys(path for entry in entries for path in target_of(entry).files))
 
 
 def _kinds() -> Iterator[type[Target]]:

@@ -45,6 +45,9 @@ class SignatureTarget(Target):
             decisions += meaning_of(gene, index.genes[gene], f"Target {self.name}")
         return Measurement(scores.mean(axis=1), excluded, decisions=decisions)
 
+    def sources(self, cohort: "Cohort") -> set[tuple[str, ...]]:
+        return {("gene", identity) for identity in self.identities if identity}
+
 
 def _identity(name: str, cohorts: Sequence["Cohort"]) -> str:
     from prodselect.cohort.gene_index import AmbiguousNameError

@@ -13,7 +13,13 @@ from prodselect.fields.doubts import doubts_about
 from prodselect.fields.field import MANY_STRAYS, Field, as_list
 from prodselect.fields.kinds import Kind
 from prodselect.targets.events import NEARLY_ALL, read_events
-from prodselect.targets.fields import FEWEST_IN_A_LEVEL, field_of, fields_by_cohort, other_fields
+from prodselect.targets.fields import (
+    FEWEST_IN_A_LEVEL,
+    check_coding,
+    field_of,
+    fields_by_cohort,
+    other_fields,
+)
 from prodselect.targets.target import AbsentTargetError, Measurement, Target
 
 if TYPE_CHECKING:
@@ -35,11 +41,20 @@ class SurvivalTarget(Target):
 
     def settled(self, cohorts: Sequence["Cohort"]) -> Self:
         if not self.is_checked:
-            fields_by_cohort(cohorts, self.event, self.level)
+            check_coding(fields_by_cohort(cohorts, self.event, self.level), self.event, self.level)
             for name in as_list(self.time) if len(as_list(self.time)) > 1 else ():
                 if not fields_by_cohort(cohorts, name, None):
                     field_of(cohorts[0], name, f"the time of the target {self.name}")
         return replace(self, is_checked=True)
+
+    def measure_covariate(self, cohort: "Cohort") -> Measurement:
+        raise InputError(
+            f"{self.name} is a time to an event, which can only be a target or a side of a link. "
+            "Take it out of adjust_for and where."
+        )
+
+    def sources(self, cohort: "Cohort") -> set[tuple[str, ...]]:
+        return {("field", name.strip().lower()) for name in (*as_list(self.time), self.event)}
 
     @property
     def _subject(self) -> str:

@@ -26,6 +26,18 @@ class AbsentTargetError(UnusableCohortError):
     """The cohort does not have the target at all."""
 
 
+def check_usable(cohort: "Cohort") -> None:
+    if cohort.obstacle:
+        raise UnusableCohortError(*cohort.obstacle)
+
+
+def likeliest_cause(outcomes: Sequence[object], cohorts: Sequence["Cohort"]) -> Exception:
+    """If no cohort can be used: the error of one that has the target, and was not left out."""
+    pairs = zip(outcomes, cohorts, strict=True)
+    errors = {error: cohort for error, cohort in pairs if isinstance(error, Exception)}
+    return min(errors, key=lambda e: (bool(errors[e].obstacle), isinstance(e, AbsentTargetError)))
+
+
 @dataclass(frozen=True)
 class Measurement:
     """A target in one cohort."""
@@ -42,7 +54,9 @@ class Measurement:
 
 @dataclass(frozen=True)
 class Target(ABC):
-    """Something to explain by genes. Its fields are the keys of its entry under `targets`.
+    """A variable: anything with a value for each sample. Its fields are the keys of its entry.
+
+    It can be explained by genes, be adjusted for, choose samples, or be a side of a link.
 
     The Snakefile imports every kind to check the config, so heavy imports belong in `measure`.
     """
@@ -58,3 +72,16 @@ class Target(ABC):
     def settled(self, cohorts: Sequence["Cohort"]) -> Self:
         """The same target, with whatever must mean the same in all cohorts made definite."""
         return self
+
+    def measure_covariate(self, cohort: "Cohort") -> Measurement:
+        """To be adjusted for. It may then be constant, or have a column for each of its levels."""
+        return self.measure(cohort)
+
+    def sources(self, cohort: "Cohort") -> set[tuple[str, ...]]:
+        """The genes, fields or rows that it is made of, to tell whether two variables overlap."""
+        return {("variable", self.name)}
+
+    @property
+    def files(self) -> list[str]:
+        """Those that it reads, beside the cohorts."""
+        return []

@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from dataclasses import field as attribute
 from typing import TYPE_CHECKING, Any, Self
@@ -14,11 +14,18 @@ from prodselect.fields.cells import Cell, unit_ratio
 from prodselect.fields.doubts import doubts_about
 from prodselect.fields.field import Field, as_list
 from prodselect.fields.kinds import Kind
-from prodselect.targets.fields import FEWEST_IN_A_LEVEL, field_of, fields_by_cohort, other_fields
+from prodselect.targets.fields import (
+    FEWEST_IN_A_LEVEL,
+    check_coding,
+    field_of,
+    fields_by_cohort,
+    other_fields,
+)
 from prodselect.targets.target import Measurement, Target, UnusableCohortError
 
 if TYPE_CHECKING:
     from prodselect.cohort.cohort import Cohort
+    from prodselect.regression.arraytypes import Floats
 
 NEARLY_ALL = 0.95
 LARGE_LEVEL = 0.1  # of the samples; so many are not left out unasked
@@ -41,6 +48,7 @@ class TraitTarget(Target):
     field: str
     level: Any = None  # one, or a list
     against: Any = None  # the levels of the other side; by default, all the rest
+    categorical: bool = False  # whether its numbers are only labels, such as those of batches
     # Once settled: the field in each cohort that has it, so that all are read in the same way.
     everywhere: tuple[Field, ...] = attribute(default=(), repr=False, compare=False)
 
@@ -49,20 +57,29 @@ class TraitTarget(Target):
             raise InputError(f"The target {self.name} has against, so it needs a level too.")
         if self.everywhere:
             return self
-        return replace(self, everywhere=tuple(fields_by_cohort(cohorts, self.field, self._named)))
+        found = fields_by_cohort(cohorts, self.field, self._named, self.read)
+        return replace(self, everywhere=tuple(found))
 
     @property
     def _named(self) -> list[Any]:
         return [*as_list(self.level), *as_list(self.against)]
 
+    def read(self, cohort: "Cohort", wanted: Any = None) -> Field:
+        return field_of(cohort, self.field, f"the field of the target {self.name}", wanted)
+
+    def remarks(self, field: Field, cohort: "Cohort", subject: str) -> list[Decision]:
+        """What is to be said of where its cells come from, in any role."""
+        return list(_contradictions(field, cohort, subject))
+
+    def sources(self, cohort: "Cohort") -> set[tuple[str, ...]]:
+        return {("field", self.field.strip().lower())}
+
     def measure(self, cohort: "Cohort") -> Measurement:
         import numpy as np
 
-        field = field_of(cohort, self.field, f"the field of the target {self.name}", self._named)
-        if self.level is not None and not _is_test_result(field):
-            field = field.with_common_strays()
+        field = self._field_in(cohort)
         number_of, how, why = self._reading(field, cohort)
-        values = np.array([number_of.get(cell, np.nan) if cell else np.nan for cell in field.cells])
+        values = _values(field, number_of)
         counts = Counter(values[~np.isnan(values)].tolist())
         if counts.total() - max(counts.values(), default=0) < FEWEST_IN_A_LEVEL:
             raise UnusableCohortError(
@@ -77,16 +94,66 @@ class TraitTarget(Target):
             names = [listed(sorted(cell.text for cell in side), 2) for side in (low, high)]
             values = np.where(np.isnan(values), np.nan, values == max(counts))
             how = f"{field.tally(high)} against {field.tally(low)}"
+        decisions = self._decisions(field, cohort, how, why)
+        return Measurement(values, decisions=decisions, levels=names, is_of_patient=True)
+
+    def measure_covariate(self, cohort: "Cohort") -> Measurement:
+        """Without a level, it is a quantity or categories by the same rule as a covariate."""
+        import numpy as np
+
+        from prodselect.cohort.covariates import as_covariate
+
+        if self.level is not None:
+            field = self._field_in(cohort)
+            sides, _, why = self._reading(field, cohort)
+            how = " against ".join(field.tally(c for c in sides if sides[c] == k) for k in (1, 0))
+            decisions = self._decisions(field, cohort, how, why)
+            return Measurement(_values(field, sides), decisions=decisions)
+        field, subject = self.read(cohort), f"Target {self.name}"
+        if (values := as_covariate(field, self.categorical).numbers) is not None:
+            is_doubtful = self.may_be_labels(values)
+            choice = "took it as a number"
+            choice += ", which is wrong if its values are batches or classes" * is_doubtful
+            why, setting = "its values are numbers", "its categorical to true"
+            reading = Decision(subject, choice, why, setting, is_warning=is_doubtful)
+        else:
+            levels = list((field := field.with_common_strays()).levels)
+            if len(levels) > max(len(field.cells) // 2, 2):
+                raise InputError(
+                    f"{self.name} has {len(levels)} levels in the {len(field.cells)} samples of "
+                    f"{cohort.label}, which would leave little to explain: {field.tally(most=4)}. "
+                    "Take it out of adjust_for, or merge its levels."
+                )
+            numbers = _values(field, {cell: at for at, cell in enumerate(levels)})[:, None]
+            values = np.where(np.isnan(numbers), np.nan, numbers == np.arange(len(levels)))
+            why = "it is categorical" if self.categorical else "its values are not plain numbers"
+            reading = Decision(subject, f"took {field.tally(levels)} as categories", why)
+        doubts = doubts_about(field, subject, as_numbers=values.ndim == 1)
+        return Measurement(
+            values, decisions=[reading, *doubts, *self.remarks(field, cohort, subject)]
+        )
+
+    def may_be_labels(self, numbers: "Floats") -> bool:
+        from prodselect.cohort.covariates import may_be_numbered_labels
+
+        return may_be_numbered_labels(self.field, numbers)
+
+    def _field_in(self, cohort: "Cohort") -> Field:
+        check_coding(self.everywhere, self.field, self._named)
+        field = self.read(cohort, self._named)
+        is_open = self.level is not None and not _is_test_result(field)
+        return field.with_common_strays() if is_open else field
+
+    def _decisions(self, field: Field, cohort: "Cohort", how: str, why: str) -> list[Decision]:
         subject = f"Target {self.name}"
-        decisions = [
+        return [
             Decision(subject, f"read {self.field} as {how}", why, "its level"),
             *doubts_about(field, subject, as_numbers=self.level is None),
             *self._doubtful_rest(field, subject),
             *self._other_spellings(field, subject),
             *self._other_kinds(field, subject),
-            *_contradictions(field, cohort, subject),
+            *self.remarks(field, cohort, subject),
         ]
-        return Measurement(values, decisions=decisions, levels=names, is_of_patient=True)
 
     def _has_two_sides(self, field: Field) -> bool:
         """Grades 2 and 3 in one cohort are still numbers, if another has grade 1."""
@@ -100,7 +167,8 @@ class TraitTarget(Target):
             sides = dict.fromkeys(rest, 0.0) | dict.fromkeys(field.matching(self.level), 1.0)
             return sides, "", "its level says so"
         whole = field.with_common_strays().levels
-        if whole.total() - field.levels.total() > LARGE_LEVEL * whole.total():
+        has_many_strays = whole.total() - field.levels.total() > LARGE_LEVEL * whole.total()
+        if has_many_strays or (self.categorical and len(field.levels) > 2):
             raise self._unordered(field, cohort)
         if field.kind is Kind.NUMBERS:
             units = (each.unit for each in self.everywhere if unit_ratio(field.unit, each.unit))
@@ -152,6 +220,14 @@ class TraitTarget(Target):
                 choice = f"counted {field.tally(unknown)} among the rest, and found no {level}"
                 reason = "only other cohorts have that spelling"
                 yield Decision(subject, choice, reason, "its level", is_warning=True)
+
+
+def _values(field: Field, number_of: Mapping[Cell, float]) -> "Floats":
+    import numpy as np
+
+    return np.array(
+        [number_of.get(cell, np.nan) if cell else np.nan for cell in field.cells], float
+    )
 
 
 def _is_test_result(field: Field) -> bool:

@@ -25,7 +25,7 @@ from prodselect.targets.copies import copies_of
 from prodselect.targets.fields import FEWEST_IN_A_LEVEL
 from prodselect.targets.gene import GeneTarget
 from prodselect.targets.patients import by_patient
-from prodselect.targets.target import Measurement, Target, UnusableCohortError
+from prodselect.targets.target import Measurement, Target, UnusableCohortError, check_usable
 
 FEWEST_SAMPLES = 10
 
@@ -48,6 +48,7 @@ class TargetView:
     def of(
         cls, target: Target, cohort: Cohort, fewest: int = 1, may_be_constant: bool = False
     ) -> Self:
+        check_usable(cohort)
         measured, subject = target.measure(cohort), f"Target {target.name}"
         known, decisions = ~np.isnan(measured.values), list(measured.decisions)
         itself = measured.gene, *measured.barred
@@ -61,7 +62,8 @@ class TargetView:
         measured, name = _of_rows(measured, known), measured.gene or target.name
         if not may_be_constant:
             _check_values(name, measured.values, fewest, cohort.label)
-        seen = cohort.narrowed(known, measured.barred)
+        adjusted = (gene for gene in cohort.adjusted_genes if gene != measured.gene)
+        seen = cohort.narrowed(known, [*measured.barred, *adjusted])
         if measured.gene:
             return cls(target, cohort, measured, seen, seen.matrix.rows_of([name])[0], decisions)
         if _is_the_kind(measured.values, seen.design):
@@ -191,8 +193,8 @@ def _response(name: str, measured: Measurement, cohort: Cohort) -> Floats:
                 raise UnusableCohortError(
                     f"{name} is fully explained by {cause}",
                     f"In {cohort.label}, the target {name} is fully explained by {cause}, so no "
-                    "gene's link with it can be told from that. Remove it from covariates if it is "
-                    "one, or use samples in which both vary apart.",
+                    "gene's link with it can be told from that. Remove it from covariates or "
+                    "adjust_for if it is there, or use samples in which both vary apart.",
                 )
     if events is None:
         return values
@@ -204,8 +206,8 @@ def _check_values(name: str, y: Floats, fewest: int, cohort: str) -> None:
         raise UnusableCohortError(
             f"it has fewer than {fewest} samples of its own with a value",
             f"{cohort} has {count_of(y.size, 'usable sample')} with a value of {name}, and needs "
-            f"at least {fewest}. Add samples or loosen the cohort's rules. If the table is on its "
-            "side, set format.samples_in.",
+            f"at least {fewest}. Add samples, or loosen where or the cohort's rules. If the table "
+            "is on its side, set format.samples_in.",
         )
     if np.ptp(y) <= 1e-12 * np.abs(y).max():
         raise UnusableCohortError(
