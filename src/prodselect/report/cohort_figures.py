@@ -87,7 +87,7 @@ def distribution_figure(percentiles: Floats, datasets: list[str]) -> Figure:
     panel.set_xlabel("Samples, by dataset and then by median")
     if len(sizes) <= DATASETS_NAMED:
         middles = ends - np.array(list(sizes.values())) / 2
-        is_roomy = min(sizes.values()) > order.size / 6
+        is_roomy = np.diff(middles).min(initial=order.size) > order.size / 6
         # Upright names take the least room, and a dataset too narrow even for that has none.
         named = {
             at: fitted(name, 1)

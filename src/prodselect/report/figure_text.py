@@ -44,7 +44,7 @@ def estimate_text(estimate: float, low: float, high: float) -> str:
     """With its interval, and enough decimals to tell the ends apart."""
     if not low <= high:
         return "not estimable"
-    form = ".3g" if max(abs(low), abs(high)) >= 1000 or high - low < 0.02 else ".2f"
+    form = "z.3g" if max(abs(low), abs(high)) >= 1000 or high - low < 0.02 else "z.2f"
     return f"{estimate:{form}} ({low:{form}} to {high:{form}})".replace("-", "\N{MINUS SIGN}")
 
 

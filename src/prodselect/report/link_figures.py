@@ -92,7 +92,7 @@ def _pairs(link: LinkData, cohort: PairedValues) -> Pairs:
     notes = effect, f"{p_text(p_value)}, n = {len(cohort.x):,}"
     x_levels = cohort.x_levels if link.x.scale is Scale.LEVELS else []
     is_shares = link.y.scale is Scale.LEVELS
-    up = f"% with {link.y.label} {cohort.y_levels[1]}" if is_shares else _axis(link.y)
+    up = f"% with {link.y.label} = {cohort.y_levels[1]}" if is_shares else _axis(link.y)
     x, y = np.array(cohort.x), np.array(cohort.y)
     return Pairs(cohort.label, x, y, _axis(link.x), up, notes, x_levels, is_shares)
 
