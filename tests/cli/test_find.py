@@ -58,7 +58,16 @@ def test_output_gets_the_tables_and_the_page_and_a_second_run_replaces_them(tmp_
     assert found.loc[["G1", "G2"], "confirmed"].all()
     assert "here_2" in Path("out/BRCA1/report.html").read_text("utf-8")
     listed = {entry.path for entry in read_manifest(Path("out"))}
-    assert set(map(str, result_files(tmp_path))) - listed == {"BRCA1/notes.txt"}
+    written = {
+        f"{n.parent}/" if n.parts[0] == "figures" else str(n) for n in result_files(tmp_path)
+    }
+    assert written - listed == {"BRCA1/notes.txt"}
+
+
+def test_a_list_of_targets_is_answered_and_compared(capsys):
+    assert main(["find", "[BRCA1, {name: s, genes: [G1, G3]}]", "here.csv"]) == 0
+    answers = Study({"here": "here.csv"}).find_many(["BRCA1", {"name": "s", "genes": ["G1", "G3"]}])
+    assert capsys.readouterr().out == f"{answers}\n"
 
 
 def assert_refused(capsys, words, message):
@@ -92,6 +101,8 @@ def test_so_is_one_whose_run_has_only_begun(capsys):
     ("words", "message"),
     [
         ([*FIND, "--output", "here.csv"], "is a file. Name a folder"),
+        (["find", "[G1, G2]", "here.csv", "--field", "x"], "--field describes one target"),
+        (["find", "[]", "here.csv"], "is no list of targets"),
         ([*FIND, "absent.csv"], "absent.csv, does not exist"),
         (["find", "BRAC1", "here.csv", "--output", "out"], "Did you mean BRCA1"),
         (["find", "../G1", "here.csv", "--output", "out"], "without slashes"),

@@ -11,6 +11,7 @@ from support.made_up_results import DEFAULTS
 import prodselect
 from prodselect.cli.main import main
 from prodselect.regression.path import DEFAULT_CONCAVITY
+from prodselect.study.plots import AnswerPlots, AnswersPlots
 
 # Only a Study makes an Answer, so its fields are nobody's arguments.
 CALLED = [name for name in prodselect.__all__ if name not in ("Answer", "Answers")]
@@ -39,6 +40,13 @@ def test_a_public_names_example_runs(name, bundled_once):
     failed, attempted = doctest.DocTestRunner().run(example)
     assert attempted > 1
     assert not failed
+
+
+@pytest.mark.xdist_group("example")
+@pytest.mark.parametrize("plots", [AnswerPlots, AnswersPlots])
+def test_the_examples_of_plots_run(plots, bundled_once):
+    example = doctest.DocTestParser().get_doctest(plots.__doc__, {}, plots.__name__, None, 0)
+    assert doctest.DocTestRunner().run(example) == (0, len(example.examples))
 
 
 def test_the_config_has_the_defaults_of_the_selector():

@@ -9,7 +9,7 @@ from matplotlib.text import Text
 
 from prodselect.report.figure_style import house_style
 
-LONG = "an unusually long name, which WOULD NEVER FIT ON ANY AXIS OF A JOURNAL'S FIGURE"
+LONG = "an unusually long name which WOULD NEVER FIT ON ANY AXIS OF A FIGURE"
 
 
 def drawn_texts(figure):

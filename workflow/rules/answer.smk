@@ -65,6 +65,12 @@ if ACROSS in STAGES:
         output:
             tables=target_tables(ACROSS_TABLES, [ACROSS]),
             across=WORK / ACROSS / "across.json",
+            figures=report(
+                directory(path_of(outputs.ACROSS_FIGURES)),
+                patterns=["{figure}.png"],
+                category="All targets",
+                labels={"figure": "{figure}"},
+            ),
         log:
             LOGS / "compare_targets.log",
         localrule: LIGHT

@@ -1,22 +1,16 @@
-"""`prodselect find`: the answer for one target, in one process."""
+"""`prodselect find`: the answer for one target or a list of them, in one process."""
 
 import argparse
-from collections.abc import Sequence
-from pathlib import Path
 from typing import Any
 
-from prodselect.answer.tables import answer_tables
+from prodselect.answer.tables import ACROSS
 from prodselect.cli.flags import config_of, parsed
 from prodselect.cli.tables import cohorts_and_sheets
-from prodselect.config.schema import checked_target, name_of_target
+from prodselect.config.schema import checked_target
 from prodselect.core.errors import InputError
-from prodselect.runner import outputs
-from prodselect.runner.edits import keep_edited, mark_written
-from prodselect.runner.lock import locked
-from prodselect.runner.manifest import add_to_manifest
-from prodselect.runner.outputs import Output
-from prodselect.runner.ownership import check_ownership
-from prodselect.study.answer import Answer
+from prodselect.runner.outputs import TARGET_PAGE
+from prodselect.study.answer_files import results_of, results_of_several
+from prodselect.study.saving import check_folder
 from prodselect.study.study import Study
 from prodselect.targets.registry import target_of
 
@@ -24,22 +18,32 @@ _TARGET_FLAGS = ("field", "level", "against", "time", "event", "genes", "table",
 
 
 def print_answer(arguments: argparse.Namespace) -> None:
-    entry = _entry_of(arguments)
-    out, name = arguments.output, name_of_target(entry)
-    target_of(entry)  # refuses flags that do not go together
-    page = outputs.TARGET_PAGE.of(target=name)
-    results = [*outputs.of_tables(answer_tables(), name), page]
+    is_list, out = isinstance(parsed(arguments.target), list), arguments.output
+    entries = _entries_of(arguments) if is_list else [_entry_of(arguments)]
+    names = [target_of(entry).name for entry in entries]  # refuses flags that do not go together
     cohorts, sheets = cohorts_and_sheets(arguments)
     if out:
-        _check_folder(out, results, [*arguments.tables, *arguments.sheets])
+        results = results_of_several(names) if is_list else results_of(names[0])
+        check_folder(out, results, [*arguments.tables, *arguments.sheets])
     study = Study(cohorts, sheets, **config_of(arguments))
-    answer = study.find(entry)
-    print(answer)
+    found = study.find_many(entries) if is_list else study.find(entries[0])
+    print(found)
     if out:
-        with locked(out):
-            _check_folder(out, results, ())  # a run may have begun there in the meantime
-            _write(answer, study, out, results)
-        print(f"Report: {out / page.path}\nTables: {out / name}/")
+        found.save(out)
+        name = "TARGET" if is_list else names[0]
+        across = f" and {out / ACROSS}/" * is_list
+        print(f"Report: {out / TARGET_PAGE.of(target=name).path}\nTables: {out / name}/{across}")
+
+
+def _entries_of(arguments: argparse.Namespace) -> list[Any]:
+    if flags := [key for key in _TARGET_FLAGS if getattr(arguments, key)]:
+        raise InputError(
+            f"--{flags[0]} describes one target. In a list, write each as in the config, such as "
+            "'[ESR1, {name: grade, field: grade}]'."
+        )
+    if not isinstance(entries := parsed(arguments.target), list) or not entries:
+        raise InputError(f"{arguments.target} is no list of targets, such as '[AR, ESR1, PGR]'.")
+    return [checked_target(entry, "the arguments") for entry in entries]
 
 
 def _entry_of(arguments: argparse.Namespace) -> Any:
@@ -56,29 +60,3 @@ def _entry_of(arguments: argparse.Namespace) -> Any:
     if keys:
         entry = (entry if isinstance(entry, dict) else {"name": entry}) | keys
     return checked_target(entry, "the arguments")
-
-
-def _check_folder(out: Path, results: Sequence[Output], tables: Sequence[str]) -> None:
-    if out.is_file():
-        raise InputError(f"--output, {out}, is a file. Name a folder.")
-    if (out / "cohort" / "probe_sets.parquet").exists() or any(out.glob("work/v[0-9]/settings")):
-        raise InputError(
-            f"{out} holds the results of a workflow run, and these would not belong to its "
-            "settings. Give --output another folder."
-        )
-    check_ownership(out, results, tables)
-
-
-def _write(answer: Answer, study: Study, out: Path, results: Sequence[Output]) -> None:
-    try:
-        add_to_manifest(out, results)
-        keep_edited(out)
-        for result in results:  # so that none outlives the answer that it was part of
-            (out / result.path).unlink(missing_ok=True)
-        for table in answer_tables():
-            if table.when(study.settings):
-                table.write(answer, out / answer.target)
-        mark_written(out, (out / result.path for result in results))
-        answer.to_html(out / results[-1].path)
-    except OSError as error:
-        raise InputError(f"{out} cannot be written: {error.strerror}. Choose another.") from error

@@ -128,11 +128,11 @@ def _parser() -> argparse.ArgumentParser:
     find.add_argument(
         "target",
         metavar="TARGET",
-        help="a gene by any of its names, or your name for a trait or a signature",
+        help="a gene by any of its names, your name for a trait or a signature, or '[A, B, C]'",
     ).required = False  # it may be among the covariates
     find.add_argument("tables", metavar="TABLE", nargs="*", default=[], help=_TABLE)
     find.add_argument(
-        "--output", metavar="DIR", type=Path, help="write the tables and the page to DIR/TARGET/"
+        "--output", metavar="DIR", type=Path, help="write the tables, page and figures to DIR"
     )
     kinds = find.add_argument_group("other targets than a gene").add_argument
     kinds("--field", help="a field of the samples: numbers, or two levels")

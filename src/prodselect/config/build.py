@@ -32,10 +32,13 @@ Config = Mapping[str, Any]
 MOST_DRAWN = 20  # targets; the figures of one take several times as long as its answer
 
 
+def draws_targets(config: Config, count: int) -> bool:
+    return count <= MOST_DRAWN if config["figures"] is None else bool(config["figures"])
+
+
 def analysis_settings(config: Config) -> Settings:
     resampling = {**config["resampling"], "group": _field_name(config["resampling"]["group"])}
     cohort = _cohort("", {**config, "group": resampling["group"]}, None)
-    figures = config["figures"]
     folders = {Path(dataset.place).resolve().parent for dataset in cohort.datasets}
     return Settings(
         outdir=config["outdir"],
@@ -56,7 +59,7 @@ def analysis_settings(config: Config) -> Settings:
             **config["mixed_model"],
         ),
         compare_by=_field_name(config["compare_by"]),
-        draws_targets=len(config["targets"]) <= MOST_DRAWN if figures is None else figures,
+        draws_targets=draws_targets(config, len(config["targets"])),
         is_example=folders == {ROOT / "resources/example"},
         config=config,
         question=question_of(config),

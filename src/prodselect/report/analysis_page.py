@@ -1,5 +1,6 @@
 """`report.html`: each target's answer, the paper's comparison, the cohorts and the methods."""
 
+import shutil
 import tempfile
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
@@ -113,13 +114,20 @@ def write_target_page(
 
 
 def write_answer_page(
-    destination: Path, answer: AnswerData, settings: Settings, notes: Notes
+    destination: Path,
+    answer: AnswerData,
+    settings: Settings,
+    notes: Notes,
+    drawn: Path | None = None,
 ) -> None:
-    """The page for one answer that no workflow has drawn figures for."""
+    """The page for one answer outside the workflow. `drawn` has its figures, if they exist."""
     from prodselect.report.answer_figures import draw_answer_figures  # brings matplotlib along
 
     with tempfile.TemporaryDirectory() as figures:
-        draw_answer_figures(answer, Path(figures, answer.target))
+        if drawn is None:
+            draw_answer_figures(answer, Path(figures, answer.target))
+        elif drawn.is_dir():  # a copy, since a user's other folders may lie beside it
+            shutil.copytree(drawn, Path(figures, answer.target))
         provenance = provenance_of(settings.config, notes)
         write_analysis_page(destination, settings, [answer], {}, provenance, Path(figures))
 

@@ -148,7 +148,8 @@ def _analysis(settings: Settings, first: list[Stage], cohorts: list[Stage]) -> I
     files = [*gene_sets, *files_of(settings.targets.values()), *asked_files]
     if len(settings.targets) > 1:
         job = {"targets": settings.targets, "question": question, "answer": settings.answer}
-        yield of_all(ACROSS, job, outputs.of_tables(ACROSS_TABLES, ACROSS), files)
+        across = [*outputs.of_tables(ACROSS_TABLES, ACROSS), outputs.ACROSS_FIGURES]
+        yield of_all(ACROSS, job, across, files)
     pages = [outputs.TARGET_PAGE.of(target=name) for name in settings.targets]
     results = [outputs.PROVENANCE, outputs.REPORT, *(pages if settings.has_many_targets else ())]
     job = _whole_config(settings, {**settings.config, "network": None})

@@ -8,6 +8,7 @@ from prodselect.answer.data import AnswerData
 from prodselect.config.settings import Settings
 from prodselect.genes.places import place_of
 from prodselect.storage.notes import Notes
+from prodselect.study.plots import AnswerPlots
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
@@ -16,7 +17,8 @@ class Answer(AnswerData):
 
     `print(answer)` gives a summary in words. docs/results.md explains every column.
     `answer.warnings` lists whatever could make the answer wrong, and nothing routine.
-    `answer.gene(name)` looks a gene up by any of its names.
+    `answer.gene(name)` looks a gene up by any of its names. `answer.plot` draws its figures, and
+    `answer.save(folder)` writes its files.
 
     Attributes
     ----------
@@ -87,6 +89,16 @@ class Answer(AnswerData):
 
         return warnings_of(self)
 
+    @property
+    def plot(self) -> AnswerPlots:
+        """Its figures: `genome`, `forest`, `samples`, `survival` and `gene_sets`."""
+        return AnswerPlots(self)
+
+    def _repr_html_(self) -> str:
+        from prodselect.report.notebook import answer_html
+
+        return answer_html(self)
+
     def __repr__(self) -> str:
         from prodselect.report.terminal import answer_summary
 
@@ -97,6 +109,25 @@ class Answer(AnswerData):
             state["_settings"], state["_notes"] = study
         state.setdefault("place", place_of(state["human"]))
         vars(self).update(state)
+
+    def save(self, folder: str | Path) -> None:
+        """Write the tables, the page and the figures, as `prodselect find --output` does.
+
+        Parameters
+        ----------
+        folder : str or Path
+            The tables and the page go to its `TARGET/`, and the figures to `figures/TARGET/`.
+
+        Raises
+        ------
+        ValueError
+            If that would replace a file that prodselect did not write, or a workflow's results.
+        """
+        from prodselect.study.answer_files import results_of, write_answer
+        from prodselect.study.saving import saving
+
+        with saving(folder, results_of(self.target), self._notes) as out:
+            write_answer(out, self, self._settings, self._notes)
 
     def to_html(self, path: str | Path) -> None:
         """Write a page that needs no other file and no network.

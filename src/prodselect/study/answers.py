@@ -2,17 +2,23 @@
 
 from collections.abc import Iterable, Iterator, Mapping
 from functools import cached_property
+from pathlib import Path
 
 import pandas as pd
 
 from prodselect.answer.across_targets import AcrossTargets
+from prodselect.answer.tables import ACROSS, ACROSS_TABLES
+from prodselect.config.build import draws_targets
+from prodselect.storage.notes import Notes
 from prodselect.study.answer import Answer
+from prodselect.study.plots import AnswersPlots
 
 
 class Answers(Mapping[str, Answer]):
     """By each target's name, its `Answer`, as `Study.find_many` returns them.
 
     `print(answers)` gives each one's headline, and the targets that share the most partners.
+    `answers.plot.heatmap()` draws the table, and `answers.save(folder)` writes every file.
 
     Attributes
     ----------
@@ -51,6 +57,11 @@ class Answers(Mapping[str, Answer]):
 
         return answers_summary(list(self.values()), self._across)
 
+    def _repr_html_(self) -> str:
+        from prodselect.report.notebook import answers_html
+
+        return answers_html(list(self.values()))
+
     @cached_property
     def _across(self) -> AcrossTargets:
         return AcrossTargets.of(self.values())
@@ -66,3 +77,32 @@ class Answers(Mapping[str, Answer]):
     @property
     def warnings(self) -> list[str]:
         return list(dict.fromkeys(text for answer in self.values() for text in answer.warnings))
+
+    @property
+    def plot(self) -> AnswersPlots:
+        """Their figure: `heatmap`."""
+        return AnswersPlots(self._across, next(iter(self.values())))
+
+    def save(self, folder: str | Path) -> None:
+        """Write each answer as `Answer.save` does, and the tables and heat map that compare them.
+
+        As in the workflow, more than 20 targets get their own figures only with `figures=True`.
+
+        Parameters
+        ----------
+        folder : str or Path
+            What compares them goes to its `across_targets/` and `figures/across_targets/`.
+        """
+        from prodselect.report.targets_figure import draw_targets_figures
+        from prodselect.runner.outputs import ACROSS_FIGURES
+        from prodselect.study.answer_files import results_of_several, write_answer
+        from prodselect.study.saving import saving
+
+        notes = Notes.joined(answer._notes for answer in self.values())
+        with saving(folder, results_of_several(list(self)), notes) as out:
+            for answer in self.values():
+                is_drawn = draws_targets(answer._settings.config, len(self))
+                write_answer(out, answer, answer._settings, answer._notes, is_drawn)
+            for table in ACROSS_TABLES:
+                table.write(self._across, out / ACROSS)
+            draw_targets_figures(self._across, out / ACROSS_FIGURES.path)

@@ -1,0 +1,81 @@
+"""`save`, and what a notebook shows."""
+
+import re
+from html import unescape
+from pathlib import Path
+
+import pandas as pd
+import pytest
+from support.runs import planted_cohort
+
+from prodselect import Study
+from prodselect.cli.main import main
+from prodselect.core.errors import InputError
+
+pytestmark = pytest.mark.usefixtures("in_tmp_path")
+MARKUP = "<img src=x onerror=alert(1)>&"
+
+
+@pytest.fixture(scope="module")
+def study():
+    return Study({"a": planted_cohort(genes=60).T.rename(columns={"G1": MARKUP})}, gene_sets=[])
+
+
+def files(folder):
+    paths = (
+        path for path in Path(folder).rglob("*") if path.is_file() and "work" not in path.parts
+    )
+    return {path.relative_to(folder).as_posix(): path.read_bytes() for path in paths}
+
+
+def three(*names):
+    return {f"figures/{name}.{kind}" for name in names for kind in ("png", "svg", "pdf")}
+
+
+def test_an_answer_saves_what_the_command_writes():
+    planted_cohort(genes=60).to_csv("a.csv")
+    assert main(["find", "BRCA1", "a.csv", "--output", "command"]) == 0
+    Study({"a": "a.csv"}).find("BRCA1").save("saved")
+    saved, written = files("saved"), files("command")
+    assert three("BRCA1/forest", "BRCA1/leading") < saved.keys()
+    assert saved == written
+
+
+def test_an_earlier_figure_goes_and_an_edited_table_is_kept(study):
+    study.find("BRCA1").save("out")
+    Path("out/BRCA1/cohorts.tsv").write_text(
+        edited := Path("out/BRCA1/cohorts.tsv").read_text() + "x"
+    )
+    unrelated = planted_cohort(genes=60).T.assign(BRCA1=planted_cohort(seed=5).loc["G9"])
+    Study({"a": unrelated}, gene_sets=[]).find("BRCA1").save("out")
+    assert not any(name.startswith("figures") for name in files("out"))
+    assert [path.read_text() for path in Path("out/work/edited").rglob("*.tsv")] == [edited]
+
+
+def test_a_users_own_figure_is_never_replaced_even_under_our_name(study):
+    answer = study.find("BRCA1")
+    answer.save("out")
+    for name in "forest.png", "forest.svg", "forest.pdf":
+        answer.plot.forest().savefig(mine := Path("out/figures/BRCA1", name))
+        before = files("out")
+        with pytest.raises(InputError, match=f"{name}, which prodselect did not write"):
+            answer.save("out")
+        assert files("out") == before
+        mine.unlink()
+
+
+def test_several_answers_are_saved_with_their_tables_and_heat_map(study):
+    answers = study.find_many(["BRCA1", "G2"])
+    answers.save("out")
+    expected = {"BRCA1/report.html", "G2/associations.tsv", "across_targets/overlap.tsv"}
+    assert expected | three("across_targets/heatmap", "G2/forest") < files("out").keys()
+    table = pd.read_csv("out/across_targets/combined_z.tsv", sep="\t", index_col="gene")
+    pd.testing.assert_frame_equal(table, answers.table, rtol=1e-3)
+
+
+def test_a_notebook_gets_the_printed_words_as_inert_html(study):
+    answers = study.find_many(["BRCA1", {"name": "a&b", "genes": ["G2", "G3"]}])
+    for result, said in (answers["BRCA1"], MARKUP), (answers, "a&b"):
+        html = result._repr_html_()
+        assert set(re.findall(r"<(\w+)", html)) <= {"div", "p", "table", "tr", "th", "td"}
+        assert all(text in unescape(html) for text in (said, *result.warnings))
