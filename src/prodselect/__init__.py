@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from prodselect.regression.selectors import FactorAdjustedSelector, PRODSelector
     from prodselect.study.answer import Answer
     from prodselect.study.answers import Answers
+    from prodselect.study.link import Link
     from prodselect.study.load_genes import load_genes
     from prodselect.study.study import Study
 
@@ -21,6 +22,7 @@ __all__ = [
     "Answer",
     "Answers",
     "FactorAdjustedSelector",
+    "Link",
     "MixedModelSelector",
     "PRODSelector",
     "PenalizedPath",
@@ -37,6 +39,7 @@ _MODULE_OF = {
     "Answers": "study.answers",
     "CohortValues": "answer.data",
     "FactorAdjustedSelector": "regression.selectors",
+    "Link": "study.link",
     "MixedModelSelector": "regression.mixed.selector",
     "PRODSelector": "regression.selectors",
     "PenalizedPath": "regression.path",

@@ -22,6 +22,7 @@ RUNS = {
     "answer_speed": (f"--targets 1 --repeats 1 --tables {TABLES}", r"\| Filled \| [\d.]+ \|"),
     "cel_to_frma": ("--data {data}/arrays --arrays 2 --repeats 1", r"\| prodselect, RMA \| \d"),
     "claims": ("--replicates 2", r"\| 0\.0001 \| [\d.]+ \("),
+    "links": ("--runs 2 --repeats 1", r"\| Paired samples \| [\d.]+%"),
     "network_edges": ("{scanb} {complexes} --targets 3", r"\| Random forests \| 30 \| \d+%"),
     "network_speed": ("--tiny", r"\| The `licm` network (\| \d+ ){4}\("),
     "network_speed beside": ("--tiny --beside {source}", r"\| This version \| [\d.]+ \|"),

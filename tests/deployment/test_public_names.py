@@ -14,11 +14,20 @@ from prodselect.regression.path import DEFAULT_CONCAVITY
 from prodselect.study.plots import AnswerPlots, AnswersPlots
 
 # Only a Study makes an Answer, so its fields are nobody's arguments.
-CALLED = [name for name in prodselect.__all__ if name not in ("Answer", "Answers")]
+CALLED = [name for name in prodselect.__all__ if name not in ("Answer", "Answers", "Link")]
 
 
 @pytest.mark.parametrize(
-    "name", [*CALLED, "Study.find", "Study.find_many", "Answer.gene", "Answer.to_html"]
+    "name",
+    [
+        *CALLED,
+        "Study.find",
+        "Study.find_many",
+        "Study.link",
+        "Link.save",
+        "Answer.gene",
+        "Answer.to_html",
+    ],
 )
 def test_a_public_name_explains_its_arguments(name):
     public = attrgetter(name)(prodselect)

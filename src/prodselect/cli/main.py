@@ -14,7 +14,8 @@ from prodselect.core.errors import InputError
 
 _TABLE = "TSV, CSV, Excel, Parquet, R, .h5ad or a GEO file, or a folder with a file a sample"
 _LIST_FLAGS = ("covariates", "adjust_for", "where")
-_REQUIRED = {"find": ("target",), "select": ("table",)}  # the arguments that they may have taken
+# The arguments that those flags may have taken.
+_REQUIRED = {"find": ("target",), "link": ("first", "second"), "select": ("table",)}
 _FILE_NAME = re.compile(r".*\.(tsv|csv|txt|gz|zip|xlsx?|parquet|rds|rda|rdata|h5ad)", re.IGNORECASE)
 
 
@@ -22,7 +23,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     parser = _parser()
     words = list(sys.argv[1:] if argv is None else argv)
     arguments, rest = parser.parse_known_args(words)
-    if arguments.command in ("find", "check") and not any(word.startswith("-") for word in rest):
+    if hasattr(arguments, "tables") and not any(word.startswith("-") for word in rest):
         arguments.tables, rest = arguments.tables + rest, []  # tables that follow a flag
     if rest and arguments.command != "run":
         parser.error(f"unrecognized arguments: {' '.join(rest)}")
@@ -80,6 +81,11 @@ def _analyse(arguments: argparse.Namespace) -> None:
 
             with notes_with_flags(are_shown=not sys.stdout.isatty()):  # the answer repeats them
                 print_answer(arguments)
+        elif arguments.command == "link":
+            from prodselect.cli.link import print_link
+
+            with notes_with_flags(are_shown=not sys.stdout.isatty()):
+                print_link(arguments)
         elif arguments.command == "check":
             from prodselect.cli.check import print_reading
 
@@ -148,6 +154,22 @@ def _parser() -> argparse.ArgumentParser:
     find.add_argument(
         "--compare-by", metavar="FIELD", help="test which links differ between its values"
     )
+    link = commands.add_parser(
+        "link",
+        help="test the link between two variables that you name",
+        description="Give the effect, its interval and its p-value in each cohort and pooled. Each "
+        "table is a cohort of its own. With no table, the bundled breast tumours are used.",
+    )
+    link.add_argument(
+        "first",
+        metavar="FIRST",
+        help="a gene, a field, or a mapping such as '{name: relapse, time: months, event: event}'",
+    ).required = False
+    link.add_argument("second", metavar="SECOND", help="the other variable").required = False
+    link.add_argument("tables", metavar="TABLE", nargs="*", default=[], help=_TABLE)
+    link.add_argument(
+        "--output", metavar="DIR", type=Path, help="write the tables to DIR/links/FIRST_SECOND/"
+    )
     check = commands.add_parser(
         "check",
         help="show how tables and sample sheets are read, without analysing them",
@@ -159,7 +181,7 @@ def _parser() -> argparse.ArgumentParser:
     check.add_argument(
         "--save", metavar="FILE", type=Path, help="write a config in which every guess is a setting"
     )
-    for command in find, check:
+    for command in find, link, check:
         command.add_argument(
             "--sample-sheet",
             dest="sheets",

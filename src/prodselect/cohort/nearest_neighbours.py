@@ -10,6 +10,7 @@ from prodselect.regression.arraytypes import Floats, Indices, Mask
 from prodselect.regression.scaling import standardize_columns
 
 GENES_COMPARED = 2000
+FEWEST_GENES = 8  # with fewer, many unrelated samples have a close match
 SAMPLES_AT_ONCE = 512
 FALSE_MATCH_RATE, NORMAL_MAD = 0.01, 0.6745
 REFERENCE_RANK = 8  # the nearest is compared with this neighbour, so a group may be that large
@@ -66,7 +67,7 @@ def find_nearest_neighbours(ours: Floats, theirs: Floats | None = None) -> Neare
     )
     gap = _fisher_z(best) - _fisher_z(reference)
     # docs/method.md gives the cohorts on which this limit was set. Few genes agree by chance.
-    closeness = gap / (0.6 + 2 / np.sqrt(len(ours)))
+    closeness = gap / (0.6 + 2 / np.sqrt(len(ours))) * (len(ours) >= FEWEST_GENES)
     # Genes move together, so unrelated samples correlate more widely than their number suggests.
     typical = max(float(np.median(spread)) / NORMAL_MAD, max(len(ours) - 3, 1) ** -0.5)
     return NearestNeighbours(positions, best, closeness, _fisher_z(best) / typical)

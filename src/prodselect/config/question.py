@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from prodselect.config.schema import name_of_target
+from prodselect.config.schema import complete, name_of_target
 from prodselect.core.errors import InputError
 
 Entry = str | Mapping[str, Any]  # a variable, as the config writes it
@@ -69,6 +69,12 @@ def links_of(config: Mapping[str, Any]) -> dict[str, tuple[Entry, Entry]]:
             raise InputError(f"Two links would share the folder {name}. Remove or rename one.")
         links[name] = named(first, config), named(second, config)
     return links
+
+
+def checked_link(first: Any, second: Any, origin: str) -> tuple[Entry, Entry]:
+    """One entry of `links`."""
+    first, second = complete({"links": [[first, second]]}, origin)["links"][0]
+    return first, second
 
 
 def link_name(first: Entry, second: Entry) -> str:

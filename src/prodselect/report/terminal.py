@@ -11,6 +11,7 @@ from prodselect.comparison.comparison import Comparison
 from prodselect.comparison.judgement import judge
 from prodselect.config.settings import Settings
 from prodselect.core.wording import count_of, listing, number, short_label
+from prodselect.link.data import LinkData
 from prodselect.methods.registry import methods_of
 from prodselect.report.answer_text import headline, paragraphs, rate_sentence, remarks
 from prodselect.report.comparison_text import (
@@ -19,6 +20,7 @@ from prodselect.report.comparison_text import (
     describe_comparison,
     why_skipped,
 )
+from prodselect.report.link_text import link_grid, link_opening, verdict
 from prodselect.report.paper_tables import (
     Grid,
     equal_length_table,
@@ -60,6 +62,11 @@ def overlap_text(across: AcrossTargets) -> str:
     if not shown:
         return "No two targets share a partner."
     return f"The targets that share the most partners: {'; '.join(shown)}."
+
+
+def link_summary(link: LinkData) -> str:
+    said = [*wrapped(link_opening(link).lines), "", *wrapped([verdict(link)])]
+    return "\n".join([*said, "", *grid_lines(link_grid(link), WIDTH)])
 
 
 def summary_text(

@@ -6,18 +6,20 @@ from typing import Any
 
 from prodselect.answer.cohort_set import CohortSet
 from prodselect.cohort.covariates import check_some_have
-from prodselect.config.question import Entry, question_of
+from prodselect.config.question import Entry, checked_link, named, question_of
 from prodselect.config.schema import checked_target, complete, name_of_target
 from prodselect.config.settings import Settings
 from prodselect.core.errors import InputError, listed
 from prodselect.pipeline.answer import find_answer
 from prodselect.pipeline.checks import check_answerable, check_each
+from prodselect.pipeline.link import find_link, notes_of_link
 from prodselect.storage.notes import Notes
 from prodselect.study.answer import Answer
 from prodselect.study.answers import Answers
 from prodselect.study.arguments import ORIGIN, plan_study
 from prodselect.study.decomposition_cache import DecompositionCache
 from prodselect.study.kept_work import KeptWork
+from prodselect.study.link import Link
 from prodselect.study.preparation import make_cohorts
 from prodselect.targets.registry import target_of
 
@@ -166,6 +168,40 @@ class Study:
         with cohorts.memory_mapped():
             check_each(check_answerable, map(target_of, entries), cohorts)
         return Answers(self._answer(entry, cohorts, settings) for entry in entries)
+
+    def link(
+        self,
+        first: Entry,
+        second: Entry,
+        *,
+        adjust_for: Entry | Sequence[Entry] | None = None,
+        where: Mapping[str, Any] | None = None,
+    ) -> Link:
+        """Test the link between two variables that you name in advance.
+
+        Parameters
+        ----------
+        first : str or mapping
+            The name of a gene or a field, or a mapping written like the `target` of `find`.
+        second : str or mapping
+            The other variable. Only one of the two may be survival.
+        adjust_for : list, optional
+            As for `find`. The link is given both with and without it.
+        where : mapping, optional
+            As for `find`.
+
+        Returns
+        -------
+        Link
+        """
+        first, second = checked_link(first, second, ORIGIN)
+        cohorts, settings = self._asked(adjust_for, where)
+        pair = named(first, settings.config), named(second, settings.config)
+        link = find_link(*pair, cohorts)
+        notes = Notes.joined([self._notes, notes_of_link(link, pair, cohorts)])
+        config = {**settings.config, "links": [list(pair)]}
+        settings = replace(settings, config=config, links=((link.name, pair),))
+        return Link(**vars(link), _settings=settings, _notes=notes)
 
     def _asked(
         self, adjust_for: Any, where: Any, compare_by: str | None = None

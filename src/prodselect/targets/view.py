@@ -59,14 +59,14 @@ class TargetView:
         if lacking := list(compress(cohort.matrix.samples, ~known)):
             choice = f"left out {count_of(len(lacking), 'sample')}"
             decisions.append(Decision(subject, choice, f"it has no value in {listed(lacking)}"))
-        measured, name = _of_rows(measured, known), measured.gene or target.name
+        measured, name = of_rows(measured, known), measured.gene or target.name
         if not may_be_constant:
             _check_values(name, measured.values, fewest, cohort.label)
         adjusted = (gene for gene in cohort.adjusted_genes if gene != measured.gene)
         seen = cohort.narrowed(known, [*measured.barred, *adjusted])
         if measured.gene:
             return cls(target, cohort, measured, seen, seen.matrix.rows_of([name])[0], decisions)
-        if _is_the_kind(measured.values, seen.design):
+        if is_the_kind(measured.values, seen.design):
             choice = f"did not allow for {KIND_FIELD}"
             decisions.append(Decision(subject, choice, "that is what the target tells apart"))
             seen = replace(seen, design=seen.design.without(KIND_FIELD))
@@ -155,12 +155,12 @@ def views_of(target: Target, cohorts: Sequence[Cohort]) -> list[TargetView | Unu
     return views
 
 
-def _of_rows(measured: Measurement, rows: np.ndarray) -> Measurement:
+def of_rows(measured: Measurement, rows: np.ndarray) -> Measurement:
     events = None if measured.events is None else measured.events[rows]
     return replace(measured, values=measured.values[rows], events=events)
 
 
-def _is_the_kind(y: Floats, design: Design) -> bool:
+def is_the_kind(y: Floats, design: Design) -> bool:
     """Whether the target is, or nearly is, the kind of sample that the design allows for."""
     columns = design.covariates[:, np.array(design.column_names, str) == KIND_FIELD]
     if not columns.size:
