@@ -1,6 +1,7 @@
 import json
 from pathlib import Path
 
+from prodselect.answer.across_targets import AcrossTargets
 from prodselect.answer.data import AnswerData
 from prodselect.comparison.comparison import Comparison
 from prodselect.report.run_report import write_report
@@ -14,5 +15,8 @@ with job(snakemake, "Writing the report") as output:
     comparisons = {c.target: c for c in (read_json(p, Comparison) for p in inputs.comparisons)}
     provenance = json.loads(Path(inputs.provenance).read_bytes())
     figures = Path(inputs.cohort_figures).parent
-    summary = write_report(output.page, settings, answers, comparisons, provenance, figures)
+    across = read_json(inputs.across, AcrossTargets) if inputs.across else None
+    summary = write_report(
+        output.page, settings, answers, comparisons, provenance, figures, across=across
+    )
     write_text(output.summary, summary)

@@ -8,6 +8,7 @@ from support.tumours import gene_names, shuffled, study_of, tumours
 
 from prodselect.answer.cohort_set import CohortSet
 from prodselect.answer.gene_sets import score_sets
+from prodselect.answer.layers import layers_of
 from prodselect.genes.catalog import human_genes
 from prodselect.targets.gene import GeneTarget
 
@@ -41,10 +42,44 @@ def test_a_module_is_found_once_and_a_set_that_one_gene_carries_says_so(gmt):
     sets = answer.gene_sets.set_index("set")
     assert set(sets.query("confirmed").index) == {"module", "most of it", "one gene"}
     assert sets.loc["module", "theme"] == sets.loc["most of it", "theme"]
-    assert len(answer.layers.gene_sets) == 2
+    assert len(answer.layers.gene_sets) == 1
     assert sets["carried_by"][sets["carried_by"] != ""].to_dict() == {"one gene": "DTL"}
+    assert "one gene" not in str(answer).replace("one or two genes", "")
     assert sets.loc["the arm", "genes"] == 6
     assert "too small" not in sets.index
+
+
+def write_sets(path, sets):
+    path.write_text("".join("\t".join([f"set {k}", "-", *s]) + "\n" for k, s in enumerate(sets)))
+    return [path]
+
+
+def test_two_true_partners_among_unrelated_genes_rarely_make_a_theme(tmp_path):
+    frames, rng = [tumours(seed) for seed in range(2)], np.random.default_rng(0)
+    for frame in frames:
+        frame["PGAP1"] = 16 - frame["PGAP1"]  # so that both partners rise
+    sets = [["DTL", "PGAP1", *rng.choice(NAMES, 3 + k % 12, replace=False)] for k in range(200)]
+    answer = study_of(*frames, gene_sets=write_sets(tmp_path / "a.gmt", sets)).find("BRCA1")
+    found = answer.gene_sets.query("confirmed")
+    assert len(found) > 100
+    assert (found["theme"] != "").mean() < 0.05
+    assert set(",".join(found["carried_by"]).split(",")) - {""} == {"DTL", "PGAP1"}
+
+
+def test_random_sets_rarely_give_the_broad_layer_a_theme_and_a_true_one_does(tmp_path):
+    """The planted genes correlate far more than the rest, as a few genes often do."""
+    frame, rng = tumours(1, 300), np.random.default_rng(0)
+    genes = list(frame)[1:]
+    rising = frame[genes].corrwith(frame["BRCA1"]).nlargest(20).index
+    sets = [rising, *(rng.choice(genes, 5 + k % 20, replace=False) for k in range(20_000))]
+    answer = study_of(frame, gene_sets=write_sets(tmp_path / "a.gmt", sets)).find("BRCA1")
+    assert (answer.layers.rising_themes, answer.layers.falling_themes) == (["set 0"], [])
+    scores, named = answer.gene_sets.query("set != 'set 0'").sample(frac=1, random_state=0), 0
+    for start in range(0, 20_000, 200):
+        some = scores.iloc[start : start + 200]
+        layers = layers_of(answer.genes, some, answer.cohorts, None, 0.05, True)
+        named += bool(layers.rising_themes or layers.falling_themes)
+    assert named <= 7
 
 
 def test_a_sets_z_is_that_of_dense_generalized_least_squares(gmt):

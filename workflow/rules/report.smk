@@ -103,6 +103,7 @@ rule write_report:
         comparisons=expand(rules.tabulate_results.output.comparison, target=COMPARED),
         target_figures=expand(rules.draw_target.output.folder, target=DRAWN),
         cohort_figures=rules.draw_cohort.output.folder,
+        across=rules.compare_targets.output.across if ACROSS in STAGES else [],
         provenance=rules.record_provenance.output.record,
     output:
         page=report(

@@ -20,13 +20,14 @@ from prodselect.genes.catalog import human_genes
 from prodselect.genes.gmt import GO_PROCESSES, read_gmt
 from prodselect.genes.mouse import mouse_genes
 from prodselect.genes.names import parse_name
-from prodselect.regression.arraytypes import Floats, Indices
+from prodselect.regression.arraytypes import Floats, Indices, Mask
 from prodselect.regression.large_arrays import releasing_pages
 from prodselect.regression.mixed.products import weighted_sums
+from prodselect.regression.mixed.scores import normal_scores
 from prodselect.storage.json_files import from_json, to_json
 from prodselect.storage.notes import Notes
 
-FEWEST_GENES, MOST_LEADING, LEADS_ABOVE = 5, 10, 2
+FEWEST_GENES, MOST_LEADING, LEADS_ABOVE, MOST_CARRIERS = 5, 10, 2, 2
 SETS_AT_ONCE = 1024
 TYPICAL_CORRELATION = 0.01  # between two genes of a set, for the broad score
 
@@ -94,7 +95,7 @@ def score_sets(sets: SetMatrix, evidence: Evidence) -> pd.DataFrame:
     is_finding = pooled.confirmed if evidence.can_confirm else pooled.q_values <= evidence.fdr
     order = np.lexsort((-np.nan_to_num(np.abs(pooled.z_scores)), ~is_finding))
     signs = np.sign(pooled.z_scores)
-    names = evidence.union.names
+    names, passes = evidence.union.names, evidence.pooled.q_values <= evidence.fdr
     carriers, themes = [""] * order.size, [""] * order.size
     shown: list[int] = []
     # By direction and gene, the numbers of the shown sets that have it.
@@ -102,8 +103,9 @@ def score_sets(sets: SetMatrix, evidence: Evidence) -> pd.DataFrame:
     for row in order[: np.count_nonzero(is_finding)]:
         genes = sets.genes_of(row)
         signal = np.where(np.isnan(gene_z[genes]), 0, signs[row] * gene_z[genes])
-        if signal.max() > max(LEADS_ABOVE, signal.sum() / 2):
-            carriers[row] = names[genes[signal.argmax()]]
+        if carrying := _carriers(signal, passes[genes]):
+            carriers[row] = ",".join(names[genes[at]] for at in carrying)
+            continue
         # A set repeats the first one whose genes hold most of its signal.
         strength, lists = (
             np.maximum(signal, 0) ** 2,
@@ -124,10 +126,11 @@ def score_sets(sets: SetMatrix, evidence: Evidence) -> pd.DataFrame:
             "z": pooled.z_scores,
             "q_value": pooled.q_values,
             "leading_genes": pd.Series(_leading(sets, signs, gene_z, names), dtype=str),
-            "broad_score": _broad_scores(sets, evidence.plain_z),
+            "broad_score": _broad_scores(sets, evidence.plain_z, ranks=False),
             "confirmed": pooled.confirmed,
             "carried_by": pd.Series(carriers, dtype=str),
             "theme": pd.Series(themes, dtype=str),
+            "broad_z": _broad_scores(sets, evidence.plain_z, ranks=True),
         }
     )
     return table.iloc[order].dropna(subset=["z", "broad_score"], how="all").reset_index(drop=True)
@@ -152,6 +155,19 @@ def scan_sets(sets: SetMatrix, evidence: Evidence, scan: CohortScan) -> Floats:
     return z
 
 
+def _carriers(signal: Floats, passes: Mask) -> list[int]:
+    """The one or two genes that give over half of a set's sum of z, if they do.
+
+    They do not carry it if three of its genes pass the false discovery rate on their own.
+    """
+    strongest = np.argsort(-signal, kind="stable")[:MOST_CARRIERS]
+    if signal.max() > LEADS_ABOVE and np.sum(passes & (signal > 0)) <= MOST_CARRIERS:
+        for count in range(1, MOST_CARRIERS + 1):
+            if 2 * signal[strongest[:count]].sum() > signal.sum():
+                return strongest[:count].tolist()
+    return []
+
+
 def _leading(sets: SetMatrix, signs: Floats, gene_z: Floats, names: list[str]) -> list[str]:
     """Of each set, the genes that go most strongly in its direction."""
     genes = sets.members.indices
@@ -168,12 +184,17 @@ def _leading(sets: SetMatrix, signs: Floats, gene_z: Floats, names: list[str]) -
     return [",".join(found[start:stop]) for start, stop in pairwise(starts)]
 
 
-def _broad_scores(sets: SetMatrix, plain_z: Floats) -> Floats:
-    """A ranking and no test: how far the set's genes lie from the others, by plain correlation."""
+def _broad_scores(sets: SetMatrix, plain_z: Floats, ranks: bool) -> Floats:
+    """How far the set's genes lie from the others, by plain correlation.
+
+    By `ranks`, a few extreme genes cannot make a high score, so that of a random set is a z.
+    """
     known = ~np.isnan(plain_z)
     if not known.any() or not np.ptp(plain_z[known]):
         return np.full(len(sets.names), np.nan)
-    standardized = np.nan_to_num((plain_z - plain_z[known].mean()) / plain_z[known].std())
+    standardized = np.zeros(plain_z.size)
+    z = normal_scores(plain_z[known, None])[:, 0] if ranks else plain_z[known]
+    standardized[known] = (z - z.mean()) / z.std()
     k = sets.members @ known
     k = np.where(k >= FEWEST_GENES, k, np.nan)
     return sets.members @ standardized / np.sqrt(k * (1 + TYPICAL_CORRELATION * (k - 1)))

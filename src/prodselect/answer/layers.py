@@ -8,7 +8,8 @@ from typing import Any
 import pandas as pd
 
 SMALL_PANEL = 50  # genes; with fewer, a shared pattern cannot be told from a link between two
-FEWEST_FOR_A_THEME, THEME_SCORE, THEMES = 20, 3, 2
+FEWEST_FOR_A_THEME, THEMES = 20, 2
+CHANCE_OF_A_THEME = 0.05  # that any of the sets would score as high, if their genes were random
 PROBABLE = 0.5
 LEADING_ON_VALUES = 50
 
@@ -83,19 +84,20 @@ def layers_of(
     fdr: float,
     is_gene: bool,
 ) -> Layers:
-    from scipy.special import bdtrc
+    from scipy.special import bdtrc, ndtri
 
     def having(*statuses: Status) -> list[str]:
         return genes.index[genes["status"].isin(statuses)].tolist()
 
     broad = genes.loc[genes["correlation_q_value"] <= fdr, "correlation_z"]
     needed = genes.loc[genes["combined_probability"] > PROBABLE, "combined_probability"]
-    scores = sets["broad_score"].dropna()
+    scores = sets["broad_z"].dropna()
+    least = -ndtri(CHANCE_OF_A_THEME / 2 / max(len(scores), 1))  # Bonferroni's
 
     def themes(sign: int) -> list[str]:
         is_enough = (sign * broad > 0).sum() >= FEWEST_FOR_A_THEME
         best = (sign * scores).nlargest(THEMES if is_enough else 0)
-        return sets.loc[best.index[best > THEME_SCORE], "set"].tolist()
+        return sets.loc[best.index[best > least], "set"].tolist()
 
     on_values = genes["z_on_values"].abs().nlargest(LEADING_ON_VALUES).index
     partners, near = having(Status.PARTNER), having(Status.NEIGHBOUR)

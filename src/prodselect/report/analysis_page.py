@@ -7,35 +7,30 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-import yaml
-
+from prodselect.answer.across_targets import AcrossTargets
 from prodselect.answer.data import AnswerData
+from prodselect.answer.tables import ACROSS
 from prodselect.comparison.comparison import PAPER_ORDER, Comparison
 from prodselect.comparison.judgement import judge
 from prodselect.config.settings import Settings
 from prodselect.core.install import ROOT
+from prodselect.link.data import LinkData
 from prodselect.methods.method import RunFacts
 from prodselect.methods.registry import methods_of
+from prodselect.report.across_lists import across_context
 from prodselect.report.answer_page import answer_context, genes_of
 from prodselect.report.answer_text import headline
 from prodselect.report.comparison_list import selected_list
 from prodselect.report.comparison_text import ORDER_IS_ROUGH, describe_comparison, why_skipped
-from prodselect.report.embedded_figures import embedded_figures
-from prodselect.report.page import write_page
+from prodselect.report.page import write_page_with_figures
 from prodselect.report.paper_comparison import compare_with_paper
 from prodselect.report.paper_tables import equal_length_table, equal_length_table9, table8
 from prodselect.report.provenance import provenance_of
 from prodselect.report.reading_text import Opening, more_warnings
+from prodselect.report.run_record import record_context
 from prodselect.storage.notes import Notes
 
 MOST_GENES = 50  # of a method, in the paper's Table 8
-_CREDITS = {
-    "TCGA_BRCA.tsv.gz": "These are open-access data of the TCGA Research Network. The bundled "
-    "table's genes appear to have been chosen for differing between subtypes.",
-    "GSE7390.tsv.gz": "The tumours are those of the TRANSBIG series (Desmedt et al. 2007).",
-    "GSE1992.tsv.gz": "The tumours are those of Hu et al. 2006. A few are metastases, or were "
-    "taken after chemotherapy.",
-}
 
 
 def write_analysis_page(
@@ -45,13 +40,16 @@ def write_analysis_page(
     comparisons: Mapping[str, Comparison],
     provenance: Mapping[str, Any],
     figures: Path,
+    links: Sequence[LinkData] = (),
+    across: AcrossTargets | None = None,
+    is_index: bool = False,
 ) -> None:
     """`figures` has a folder for each target, and in a run of the workflow one for the cohort.
 
-    With many targets it is an index of their own pages, so the `answers` need not have tables.
+    An index only leads to the targets' own pages, so its `answers` need not have tables.
     """
     run = _facts(next(iter(comparisons.values()), None), settings)
-    is_index, opening = settings.has_many_targets, Opening.of_answers(answers)
+    opening = Opening.of_answers(answers)
     genes = None if is_index else genes_of(answers)
     targets = [
         {
@@ -63,28 +61,27 @@ def write_analysis_page(
         }
         if genes is None
         else answer_context(answer, genes, len(answers))
-        | _beside_answer(answer, comparisons.get(answer.target), run, settings, figures)
+        | _comparison_context(answer, comparisons.get(answer.target), run, settings)
         for answer in answers
     ]
-    places = [Path(cohort.datasets[0].place).resolve() for cohort in settings.cohorts]
-    write_page(
+    drawn = [] if is_index else [answer.target for answer in answers]
+    write_page_with_figures(
         "analysis.html",
         destination,
+        figures,
+        [*drawn, ACROSS, "cohort"],
         opening=opening,
         targets=targets,
         skipped=why_skipped(answers, comparisons, settings),
         is_index=is_index,
         leads_with_paper=_is_paper_run(run),
         genes=genes,
-        cohorts=list(zip(answers[0].accounts, settings.cohorts, strict=True)),
-        credits=[_CREDITS.get(p.name, "") if p.is_relative_to(ROOT) else "" for p in places],
-        cohort_figures=embedded_figures(figures / "cohort"),
-        is_workflow=(figures / "cohort").is_dir(),
+        across=across and across_context(across),
+        links=[],
+        adjusted_for=answers[0].adjusted_for,
         terms=_terms(run),
         descriptions=dict.fromkeys(method.describe(run) for method in run.methods),
-        provenance=provenance,
-        settings=settings,
-        settings_yaml=yaml.safe_dump(provenance["config"], sort_keys=False, allow_unicode=True),
+        **record_context(answers[0].accounts, settings, provenance, figures),
     )
 
 
@@ -97,15 +94,19 @@ def write_target_page(
 ) -> None:
     """One of many. The index, a folder further up, has what all targets share."""
     run, genes = _facts(result, settings), genes_of([answer])
-    beside = _beside_answer(answer, result, run, settings, figures)
-    write_page(
+    write_page_with_figures(
         "analysis.html",
         destination,
+        figures,
+        [answer.target],
+        adjusted_for=answer.adjusted_for,
         home=f"../{destination.name}",
         opening=Opening.of_answers([answer]),
         is_index=False,
         leads_with_paper=_is_paper_run(run),
-        targets=[answer_context(answer, genes, 1) | beside],
+        targets=[
+            answer_context(answer, genes, 1) | _comparison_context(answer, result, run, settings)
+        ],
         genes=genes,
         cohorts=list(zip(answer.accounts, settings.cohorts, strict=True)),
         terms=_terms(run),
@@ -146,15 +147,8 @@ def _terms(run: RunFacts) -> dict[Any, None]:
     return dict.fromkeys(term for method in run.methods for term in method.terms)
 
 
-def _beside_answer(
-    answer: AnswerData, result: Comparison | None, run: RunFacts, settings: Settings, figures: Path
-) -> dict[str, Any]:
-    context = _comparison_context(result, run, settings, answer.accounts[0].label)
-    return context | {"figures": embedded_figures(figures / answer.target)}
-
-
 def _comparison_context(
-    result: Comparison | None, run: RunFacts, settings: Settings, cohort: str
+    answer: AnswerData, result: Comparison | None, run: RunFacts, settings: Settings
 ) -> dict[str, Any]:
     if not result:
         return {"result": None}
@@ -166,7 +160,7 @@ def _comparison_context(
         captions[figure] += f"{text} "
     return {
         "result": result,
-        "selected": selected_list(result, judged.selected, cohort),
+        "selected": selected_list(result, judged.selected, answer.accounts[0].label),
         "said": describe_comparison(result, judged, run.methods, settings.resampling),
         "captions": captions,
         "order_is_rough": ORDER_IS_ROUGH,

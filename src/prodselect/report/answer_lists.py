@@ -7,6 +7,7 @@ import pandas as pd
 
 from prodselect.answer.data import CRITICAL_VALUE, DIFFERENCE, HAZARD_RATIO, SLOPE, AnswerData
 from prodselect.answer.subgroups import PREFIX
+from prodselect.report.answer_text import row_noun
 from prodselect.report.page_cells import Cells
 from prodselect.report.page_genes import ABOUT, GENE
 from prodselect.report.page_lists import Block, Column, RowList, single_list
@@ -20,8 +21,8 @@ EFFECTS = {
 }
 STATUS = Column("status", "Status", "word")
 _MARKS = {
-    "opposite_sign": "its plain correlation has the other sign",
-    "on_values_only": "it passes on its values, but not on its ranks",
+    "opposite_sign": "Its plain correlation has the other sign. ",
+    "on_values_only": "It passes on its values, but not on its ranks. ",
 }
 
 
@@ -47,11 +48,18 @@ def gene_cells(answer: AnswerData, cohorts: pd.DataFrame) -> dict[str, Cells]:
         known = answer.evidence.dropna(subset="correlation")
         precision = known["cohort"].map(precisions).groupby(known["gene"]).sum()
         cells["correlation"] = _correlations(genes["correlation"], precision.reindex(everything))
-    # An answer of an earlier release lacks these.
+    # Only some answers have these.
     for key, column, written in (
         ("effect_p", f"{effect}_p_value", Cells.chances),
         ("effect_i2", f"{effect}_i2", Cells.shares),
+        (
+            "on_values",
+            "z_on_values",
+            lambda z: Cells.fixed(z.where(genes["on_values_only"].eq(True)), 1),
+        ),
         ("unadjusted_z", "unadjusted_z", lambda z: Cells.fixed(z, 1)),
+        ("unadjusted_r", "unadjusted_correlation", lambda r: Cells.fixed(r, 2)),
+        ("unadjusted_q", "unadjusted_correlation_q_value", Cells.chances),
         ("adjustment", "adjustment", Cells.of_text),
     ):
         if column in genes and genes[column].notna().any():
@@ -88,10 +96,11 @@ def gene_lists(
     plain = [*effects, correlation, Column("correlation_q", "q-value, plain", "chance")]
     z = Column("z", "z beyond the patterns")
     beyond = [z, Column("q", "q-value beyond them", "chance")]
-    beyond += [Column("unadjusted_z", "z before the adjustment")]
+    unadjusted = Column("unadjusted_z", "z before the adjustment")
     adjustment, note = Column("adjustment", "Adjustment", "word"), Column("note", "Note", "text")
     found = [*beyond, *(Column(f"z{at}", f"z in {label}") for at, label in labels), *effects]
-    found += [correlation, Column("probability", "Probability"), adjustment, note]
+    found += [correlation, Column("probability", "Probability"), unadjusted, adjustment, note]
+    on_values = Column("on_values", "z of the correlation of values")
     in_each = [Column(f"effect{at}", f"{effect} in {label}") for at, label in labels]
     subgroups = [
         *(
@@ -113,15 +122,27 @@ def gene_lists(
         has = answer.genes["band"].ne("").any(), answer.annotation["title"].ne("").any()
         about = [column for column, is_known in zip(ABOUT, has, strict=True) if is_known]
         file = f"{answer.target}_{key}"
-        return RowList(file, "gene", [GENE, *shown, *about], rows, sign)
+        return RowList(file, row_noun(answer), [GENE, *shown, *about], rows, sign)
 
     specified = {
         "partners": (layers.partners, found, "z"),
         "neighbours": (layers.neighbours, found, "z"),
         "broad": (layers.broad, [*plain, *in_each, z, note], "correlation"),
         "unconfirmed": (layers.unconfirmed, [*found, STATUS], "z"),
-        "pasted": ([], [STATUS, *plain, *beyond, adjustment, *subgroups, note], "correlation"),
+        "on_values_only": (layers.on_values_only, [on_values, *beyond, *plain], "on_values"),
+        "pasted": (
+            [],
+            [STATUS, *plain, *beyond, unadjusted, adjustment, *subgroups, note],
+            "correlation",
+        ),
     }
+    if answer.adjusted_for:
+        before = [
+            Column("unadjusted_r", "Correlation before the adjustment"),
+            Column("unadjusted_q", "q-value before it", "chance"),
+        ]
+        specified["removed"] = layers.removed, [unadjusted, *beyond, STATUS], "unadjusted_z"
+        specified["broad_removed"] = layers.broad_removed, [*before, *plain], "unadjusted_r"
     if answer.differences is not None:
         differing = layers.differing or list(answer.differences.index[:NEAREST])
         specified["subgroups"] = differing, subgroups, ""
@@ -156,7 +177,7 @@ def _notes(genes: pd.DataFrame) -> pd.Series:
     notes = pd.Series("", genes.index, object)
     for column, text in _MARKS.items():
         if column in genes:
-            notes[genes[column].eq(True)] += f"{text.capitalize()}. "
+            notes[genes[column].eq(True)] += text
     return notes
 
 

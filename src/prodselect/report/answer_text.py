@@ -7,7 +7,9 @@ import pandas as pd
 
 from prodselect.answer.data import AnswerData
 from prodselect.answer.layers import Change
+from prodselect.cohort.account import CohortAccount
 from prodselect.core.wording import count_of, listing, percent
+from prodselect.targets.survival import EVENTS_ARE
 
 NAMED, SETS_NAMED = 8, 3  # in each direction
 
@@ -29,7 +31,7 @@ def headline(answer: AnswerData) -> str:
 
 
 def _finding(answer: AnswerData) -> str:
-    layers, target, noun = answer.layers, answer.label, _noun(answer)
+    layers, target, noun = answer.layers, answer.label, row_noun(answer)
     if layers.leads_with_broad:
         verb = "confirmed" if layers.can_confirm else "found"
         beyond = f"but none is {verb} beyond the shared patterns"
@@ -56,7 +58,7 @@ def scanned_cohorts(answer: AnswerData) -> pd.DataFrame:
 
 def rate_sentence(answer: AnswerData) -> str:
     rate = f"The false discovery rate is {100 * answer.fdr:g}% in each list."
-    up = f' "Up" means that a {_noun(answer)} {answer.meaning}.'
+    up = f' "Up" means that a {row_noun(answer)} {answer.meaning}.'
     return rate if answer.layers.is_gene else rate + up
 
 
@@ -82,18 +84,19 @@ def remarks(answer: AnswerData) -> Iterator[str]:
     layers, accounts = answer.layers, [account for account in answer.accounts if account.is_scanned]
     places = {account.places_from for account in accounts}
     if layers.is_gene and not _has_place(answer):
-        unplaced = f"No {_noun(answer)} is known to lie near {answer.label}"
+        unplaced = f"No {row_noun(answer)} is known to lie near {answer.label}"
         unplaced = "These rows have no known place in a genome" if places == {""} else unplaced
         yield f"{unplaced}, so neighbours are not told from partners."
     elif layers.is_gene and places == {"orthologues"}:
         yield "Neighbours are approximate: they rest on the places of the human orthologues."
+    yield from pooled_events(answer.accounts)
     if layers.is_tested and answer.gene_sets["z"].isna().all():
         yield "No gene set was tested."
     if layers.is_tested and 10 * (untested := (answer.genes["cohorts"] == 0).sum()) > len(
         answer.genes
     ):
         yield (
-            f"{untested:,} {_noun(answer)}s were not tested. They never vary, or they and the "
+            f"{untested:,} {row_noun(answer)}s were not tested. They never vary, or they and the "
             "target both have one value, such as zero, so often that they could match by "
             "chance."
         )
@@ -118,7 +121,24 @@ def remarks(answer: AnswerData) -> Iterator[str]:
         )
 
 
-def _noun(answer: AnswerData) -> str:
+def events_of(accounts: Sequence[CohortAccount]) -> dict[str, str]:
+    """By the label of each cohort that says so, what its events are."""
+    return {
+        account.label: clause.partition(EVENTS_ARE)[2]
+        for account in accounts
+        for clause in account.target_reading
+        if EVENTS_ARE in clause
+    }
+
+
+def pooled_events(accounts: Sequence[CohortAccount]) -> list[str]:
+    if len(set((events := events_of(accounts)).values())) < 2:
+        return []
+    each = listing(f"{meaning} in {label}" for label, meaning in events.items())
+    return [f"The pooled outcomes may not be alike: they are {each}."]
+
+
+def row_noun(answer: AnswerData) -> str:
     return "gene" if {account.row_kind for account in answer.accounts} - {"other"} else "row"
 
 
@@ -134,7 +154,7 @@ def _partners(answer: AnswerData) -> Paragraph:
         names = [f"Nearest, but no finding, came {_labels(answer, list(genes.index[:3]), 3)}."]
     if needed := [g for g in layers.needed if g not in layers.partners + layers.neighbours]:
         names.append(
-            f"Taken together, the {_noun(answer)}s also point to {_labels(answer, needed, 5)}."
+            f"Taken together, the {row_noun(answer)}s also point to {_labels(answer, needed, 5)}."
         )
     return Paragraph("partners", "Partners", text, names)
 
@@ -150,31 +170,33 @@ def _neighbours(answer: AnswerData) -> Paragraph:
 
 def _unconfirmed(answer: AnswerData, place: str) -> list[str]:
     genes = [gene for gene in answer.layers.unconfirmed if answer.genes.at[gene, "place"] == place]
-    start = f"{count_of(len(genes), _noun(answer))} passed, but mainly on one cohort's evidence"
+    start = f"{count_of(len(genes), row_noun(answer))} passed, but mainly on one cohort's evidence"
     return [f"{start}: {_labels(answer, genes, 5)}."] if genes else []
 
 
 def _gene_sets(answer: AnswerData) -> Paragraph:
     sets = answer.gene_sets.set_index("set").loc[answer.layers.gene_sets]
-    if sets.empty:
-        return Paragraph("gene_sets", "Gene sets", "None goes with it beyond those patterns.", [])
-    count = (answer.gene_sets["theme"] != "").sum()
+    count, carried = (answer.gene_sets[column].ne("").sum() for column in ("theme", "carried_by"))
     text = f"{count_of(count, 'set')} in {count_of(len(sets), 'theme')}"
     text += f" {'goes' if count == 1 else 'go'} with it beyond the shared patterns."
+    text = (
+        text
+        if count
+        else f"{'No theme' if carried else 'None'} goes with it beyond those patterns."
+    )
+    if carried:
+        text += f" {count_of(carried, 'further set' if count else 'set')} "
+        text += f"{'pass' if carried > 1 else 'passes'} through only one or two genes."
     names = []
     for word, one_way in ("Up", sets[sets["z"] > 0]), ("Down", sets[sets["z"] < 0]):
-        shown = [
-            f"{name} (mostly {gene_label(answer, gene)})" if gene else name
-            for name, gene in one_way[["name", "carried_by"]].head(SETS_NAMED).to_numpy()
-        ]
-        names += [f"{word}: {'; '.join(shown)}."] if shown else []
+        names += [f"{word}: {'; '.join(one_way['name'][:SETS_NAMED])}."] * bool(len(one_way))
     return Paragraph("gene_sets", "Gene sets", text, names)
 
 
 def _broad(answer: AnswerData) -> Paragraph:
     layers, scanned = answer.layers, answer.cohorts[answer.cohorts["weight"] > 0]
     genes, verb = layers.broad, "correlate" if layers.broad[1:] else "correlates"
-    text = f"{_count(genes, _noun(answer)).capitalize()} {verb} with {answer.label}"
+    text = f"{_count(genes, row_noun(answer)).capitalize()} {verb} with {answer.label}"
     text += ", whatever the cause." if genes else "."
     if genes and scanned["patterns_removed"].any():
         low, high = map(percent, scanned["target_share_removed"].agg(["min", "max"]))
@@ -192,7 +214,9 @@ def _broad(answer: AnswerData) -> Paragraph:
 def _subgroups(answer: AnswerData) -> Paragraph:
     genes, levels = answer.layers.differing, list(answer.subgroups)
     sizes = listing(f"{level} ({samples:,})" for level, samples in answer.subgroups.items())
-    text = f"The link with {answer.label} differs for {_count(genes, _noun(answer))} between the "
+    text = (
+        f"The link with {answer.label} differs for {_count(genes, row_noun(answer))} between the "
+    )
     text += f"samples whose {answer.compared_by} is {sizes}."
     assert answer.differences is not None
     z, sides = answer.differences.loc[genes, "z"], {"They are": genes}
@@ -208,7 +232,7 @@ def _subgroups(answer: AnswerData) -> Paragraph:
 
 
 def _adjustment(answer: AnswerData) -> Paragraph:
-    layers, noun = answer.layers, _noun(answer)
+    layers, noun = answer.layers, row_noun(answer)
     kept, removed = layers.outlasting, layers.removed
     text = f"Without adjusting for {listing(answer.adjusted_for)}, the same samples give "
     text += _count([*kept, *removed], "finding") + " beyond the shared patterns."
@@ -250,7 +274,7 @@ def _labels(
 
 
 def _genes_go(answer: AnswerData, genes: Sequence[str], where: str) -> str:
-    return f"{_count(genes, _noun(answer)).capitalize()}{where} {'go' if genes[1:] else 'goes'}"
+    return f"{_count(genes, row_noun(answer)).capitalize()}{where} {'go' if genes[1:] else 'goes'}"
 
 
 def _count(things: Sequence[str], noun: str) -> str:

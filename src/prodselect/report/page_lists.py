@@ -25,7 +25,8 @@ class RowList(NamedTuple):
     columns: list[Column]
     rows: Sequence[int]
     sign: str = ""  # the key of the cells that say whether a row goes up or down
-    copied: str = "symbols"  # what its first column holds
+    copied: str = "symbols"  # what its first column holds, if that is worth copying
+    limit: int | None = None  # of the rows shown at first, if not the usual
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,7 +64,7 @@ def single_list(
     noun: str,
     columns: Mapping[Column, Cells],
     more: Mapping[str, Cells] = {},
-    **how: str,
+    **how: Any,
 ) -> Block:
     """A block whose one list, `all`, has every row."""
     rows = range(len(next(iter(columns.values())).codes))

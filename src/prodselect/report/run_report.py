@@ -1,13 +1,15 @@
 """A run's report: one page, or for many targets an index and a page for each."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from prodselect.answer.across_targets import AcrossTargets
 from prodselect.answer.data import AnswerData
 from prodselect.comparison.comparison import Comparison
 from prodselect.config.settings import Settings
+from prodselect.link.data import LinkData
 from prodselect.report.analysis_page import write_analysis_page, write_target_page
 from prodselect.report.terminal import summary_text
 
@@ -19,6 +21,8 @@ def write_report(
     comparisons: Mapping[str, Comparison],
     provenance: Mapping[str, Any],
     figures: Path,
+    links: Sequence[LinkData] = (),
+    across: AcrossTargets | None = None,
 ) -> str:
     """Return the summary for the terminal. Of many answers, only one is whole at a time."""
     kept = []
@@ -32,8 +36,18 @@ def write_report(
             kept.append(_without_tables(answer))
         else:
             kept.append(answer)
-    write_analysis_page(page, settings, kept, comparisons, provenance, figures)
-    return summary_text(kept, comparisons, settings)
+    write_analysis_page(
+        page,
+        settings,
+        kept,
+        comparisons,
+        provenance,
+        figures,
+        links,
+        across,
+        settings.has_many_targets,
+    )
+    return summary_text(kept, comparisons, settings, across)
 
 
 def _without_tables(answer: AnswerData) -> AnswerData:

@@ -70,7 +70,10 @@ def link_summary(link: LinkData) -> str:
 
 
 def summary_text(
-    answers: Sequence[AnswerData], comparisons: Mapping[str, Comparison], settings: Settings
+    answers: Sequence[AnswerData],
+    comparisons: Mapping[str, Comparison],
+    settings: Settings,
+    across: AcrossTargets | None = None,
 ) -> str:
     lines: list[str] = []
     if len(answers) > TABLES_UP_TO:
@@ -82,6 +85,7 @@ def summary_text(
                 lines += _comparison_lines(result, settings, MOST_ROWS // len(comparisons))
         for answer in answers:
             lines += [*_heading(f"The answer for {answer.label}"), answer_summary(answer)]
+    lines += ["", *wrapped([overlap_text(across)])] if across else []
     lines += ["", *wrapped([why_skipped(answers, comparisons, settings)])]
     if settings.is_example:
         lines.append(

@@ -26,6 +26,7 @@ if TYPE_CHECKING:
     from prodselect.cohort.cohort import Cohort
     from prodselect.regression.arraytypes import Floats, Mask
 
+EVENTS_ARE = "took the outcome to be "
 UNEVEN_BELOW = 0.001  # the p-value of Fisher's test, that the samples left out are like the rest
 MANY_LOST = 0.1  # of the events, or of the censored samples
 
@@ -79,9 +80,15 @@ class SurvivalTarget(Target):
         choice = f"read {self.event} as an event where it is {sides[0] or 'nothing'}"
         choice += f", and as censored where it is {sides[1]}" * bool(sides[1])
         reading = Decision(self._subject, choice, why, "its level")
-        decisions = [reading, *of_times, *of_events, *lost]
+        decisions = [reading, *self._meaning(cohort), *of_times, *of_events, *lost]
         unit = _unit_of(fields[0])
         return Measurement(times, decisions=decisions, events=events, is_of_patient=True, unit=unit)
+
+    def _meaning(self, cohort: "Cohort") -> list[Decision]:
+        """What the events are, if a field says so. One name can mean different things."""
+        name = f"{self.event.strip().lower()}_meaning"
+        said = listed(sorted({sample.value(name) for sample in cohort.members} - {""}), 3)
+        return [Decision(self._subject, EVENTS_ARE + said, f"{name} says so")] if said else []
 
     def _times(
         self, fields: Sequence[Field], cohort: "Cohort", is_censored: "Mask"

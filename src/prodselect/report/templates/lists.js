@@ -89,6 +89,7 @@ class RowList {
     this.body.replaceChildren();
     for (const row of rows) {
       const made = this.columns.map((column) => cell(column, row));
+      if (this.cells.note?.(row)[0]) Object.assign(made[0], { title: this.cells.note(row)[0] }).classList.add("noted");
       if (this.linkOf) made[0].replaceChildren(this.linkOf(row));
       this.body.append(element("tr", "", ...made));
     }
