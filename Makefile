@@ -13,7 +13,7 @@ define install
 endef
 
 .PHONY: run paper install test test-slow test-all test-lowest lint lint-catalog format pins
-.PHONY: peers benchmark planted replication network-edges answer traits
+.PHONY: peers benchmark planted replication network-edges answer traits questions proteins
 
 run: .venv/.runnable  # pass Snakemake's flags as ARGS="--configfile config/paper.yaml"
 	@$(BIN)/snakemake --cores all $(ARGS)
@@ -113,6 +113,12 @@ answer: install  # needs R with limma and metafor
 
 traits: install  # needs R with limma
 	$(ONE_THREAD) $(BIN)/python benchmarks/traits.py $(COHORTS) $(ARGS)
+
+questions: install
+	$(ONE_THREAD) $(BIN)/python benchmarks/questions.py $(COHORTS) $(ARGS)
+
+proteins: install
+	$(ONE_THREAD) $(BIN)/python benchmarks/proteins.py $(COHORTS) $(ARGS)
 
 COMPLEXES ?= ../shared/data/cohorts/ComplexPortal_2022.gmt
 

@@ -16,7 +16,8 @@ def bundled_tumours():
 
 def study_of(tables):
     """With a cohort for each table, or else with the bundled cohorts."""
-    return Study({path.name.partition(".")[0]: path for path in tables}) if tables else Study()
+    cohorts = {path.name.partition(".")[0]: path for path in tables or ()}
+    return Study(cohorts or None, geo={"offline": True})
 
 
 def other_cohort(table):

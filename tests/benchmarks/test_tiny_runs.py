@@ -30,6 +30,11 @@ RUNS = {
         "--replicates 1 --susie 0 --processes 1 --methods mixed_model lasso",
         r"\| `mixed_model`, ranks on, 198 \| \d+%",
     ),
+    "proteins": (f"{{cohorts}} --targets 30 --tables {TABLES}", r"\| Random pairs \| [\d.]+ \| \d"),
+    "questions": (
+        f"{{cohorts}} --runs 3 --targets 2 --tables {TABLES}",
+        r"(?s)\| Both \| [\d.]+%.*\| Neighbours \| \d",
+    ),
     "quantiles": ("--rows 100 --replicates 1", r"\| 100 \| \d+ \|"),
     "replication": ("{scanb} --targets 2 --susie 1 --processes 1", r"\| `lasso` \| 2 \| \d"),
     "series_matrix": ("--samples 3 --repeats 1", r"\| pandas .* \| [\d.]+ \|"),
