@@ -24,10 +24,14 @@ annotation: "resources/example/GPL96.tsv.gz"
 #   size: 89                     # draw this many samples at random
 
 targets: [BRCA1]
-# A target can also be a field of the sample sheet, survival or a signature:
+# A target can also be a field of the sample sheet, survival, a signature or another table's row:
 #   {name: grade, field: grade}
 #   {name: relapse, time: months, event: event}
 #   {name: growth, genes: [MKI67, TOP2A, AURKA]}
+#   {name: protein, table: data/proteins.tsv, row: ERBB2}
+# adjust_for: [ESR1, age]  # genes or fields, in every cohort
+# where: {er: negative, age: "< 50"}  # choose the samples of every cohort
+# links: [[AR, FOXA1]]  # test two variables against each other
 # compare_by: er  # test which links differ between this field's values
 # covariates: [site]  # fields whose effects are removed
 # resampling: {group: patient}  # if a patient has several samples

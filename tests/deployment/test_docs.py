@@ -23,8 +23,9 @@ def blocks(page, language):
 
 
 @pytest.mark.xdist_group("example")
-def test_python_examples(bundled_once):
-    exec("\n".join(blocks("docs/python.md", "python")), {})
+@pytest.mark.parametrize("page", ["python", "questions"])
+def test_python_examples(bundled_once, page):
+    exec("\n".join(blocks(f"docs/{page}.md", "python")), {})
 
 
 def test_the_quick_look_prints_what_the_page_shows(monkeypatch, capsys):

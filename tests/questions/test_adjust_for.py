@@ -92,10 +92,10 @@ def test_numbers_that_may_be_batches_are_warned_of_until_they_are_called_categor
 
 def test_what_never_varies_in_the_subgroup_does_no_harm():
     study, where = study_of(A, B, samples=sheets(er=[0, 1] * 75)), {"er": 0}
-    expected = study.find("BRCA1", where=where).genes["combined_z"]
+    expected = study.find(FOLLOWER, where=where).genes["combined_z"]
     for er in "er", {"name": "er", "field": "er", "level": 1}:
         assert np.allclose(
-            study.find("BRCA1", where=where, adjust_for=[er]).genes["combined_z"], expected
+            study.find(FOLLOWER, where=where, adjust_for=[er]).genes["combined_z"], expected
         )
 
 
