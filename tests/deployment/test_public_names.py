@@ -11,7 +11,7 @@ from support.made_up_results import DEFAULTS
 import prodselect
 from prodselect.cli.main import main
 from prodselect.regression.path import DEFAULT_CONCAVITY
-from prodselect.study.plots import AnswerPlots, AnswersPlots
+from prodselect.study.plots import AnswerPlots, AnswersPlots, LinkPlots
 
 # Only a Study makes an Answer, so its fields are nobody's arguments.
 CALLED = [name for name in prodselect.__all__ if name not in ("Answer", "Answers", "Link")]
@@ -52,7 +52,7 @@ def test_a_public_names_example_runs(name, bundled_once):
 
 
 @pytest.mark.xdist_group("example")
-@pytest.mark.parametrize("plots", [AnswerPlots, AnswersPlots])
+@pytest.mark.parametrize("plots", [AnswerPlots, AnswersPlots, LinkPlots])
 def test_the_examples_of_plots_run(plots, bundled_once):
     example = doctest.DocTestParser().get_doctest(plots.__doc__, {}, plots.__name__, None, 0)
     assert doctest.DocTestRunner().run(example) == (0, len(example.examples))

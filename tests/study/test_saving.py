@@ -73,9 +73,17 @@ def test_several_answers_are_saved_with_their_tables_and_heat_map(study):
     pd.testing.assert_frame_equal(table, answers.table, rtol=1e-3)
 
 
+def test_a_link_is_saved_with_its_figures_again_and_again(study):
+    for _ in range(2):
+        study.link("BRCA1", "G2").save("out")
+    assert three("links/BRCA1_G2/samples", "links/BRCA1_G2/forest") < files("out").keys()
+
+
 def test_a_notebook_gets_the_printed_words_as_inert_html(study):
     answers = study.find_many(["BRCA1", {"name": "a&b", "genes": ["G2", "G3"]}])
-    for result, said in (answers["BRCA1"], MARKUP), (answers, "a&b"):
+    link = study.link("BRCA1", {"name": "a&b", "genes": ["G2", "G3"]})
+    for result, said in (answers["BRCA1"], MARKUP), (answers, "a&b"), (link, link.verdict):
         html = result._repr_html_()
         assert set(re.findall(r"<(\w+)", html)) <= {"div", "p", "table", "tr", "th", "td"}
+        assert "a&b" not in html
         assert all(text in unescape(html) for text in (said, *result.warnings))

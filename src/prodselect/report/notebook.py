@@ -5,7 +5,9 @@ from html import escape
 
 from prodselect.answer.data import AnswerData
 from prodselect.core.wording import count_of, short_label
+from prodselect.link.data import LinkData
 from prodselect.report.answer_text import headline, paragraphs, rate_sentence, remarks
+from prodselect.report.link_text import link_grid, link_opening, verdict
 from prodselect.report.reading_text import Opening, more_warnings
 
 MOST_TARGETS = 30
@@ -16,6 +18,12 @@ def answer_html(answer: AnswerData) -> str:
     layers = [(layer.heading, " ".join([layer.text, *layer.names])) for layer in paragraphs(answer)]
     notes = _element("p", " ".join([rate_sentence(answer), *remarks(answer)]), "font-size:smaller")
     return _shown(Opening.of_answers([answer]), headline(answer), _table((), layers) + notes)
+
+
+def link_html(link: LinkData) -> str:
+    grid = link_grid(link)
+    header = [name.replace("-", " ") for name in grid.header]
+    return _shown(link_opening(link), verdict(link), _table(header, grid.body))
 
 
 def answers_html(answers: Sequence[AnswerData]) -> str:

@@ -6,8 +6,9 @@ from pathlib import Path
 from prodselect.config.settings import Settings
 from prodselect.link.data import LinkData
 from prodselect.link.tables import LINK_TABLES, LINKS
-from prodselect.runner.outputs import Output, of_tables
+from prodselect.runner.outputs import LINK_FIGURES, Output, of_tables
 from prodselect.storage.notes import Notes
+from prodselect.study.plots import LinkPlots
 from prodselect.study.saving import saving
 
 
@@ -79,24 +80,37 @@ class Link(LinkData):
 
         return link_warnings(self)
 
+    @property
+    def plot(self) -> LinkPlots:
+        """Its figures: `scatter`, `survival` and `forest`."""
+        return LinkPlots(self)
+
+    def _repr_html_(self) -> str:
+        from prodselect.report.notebook import link_html
+
+        return link_html(self)
+
     def __repr__(self) -> str:
         from prodselect.report.terminal import link_summary
 
         return link_summary(self)
 
     def save(self, folder: str | Path) -> None:
-        """Write its tables to `links/NAME/` in a folder, as `prodselect link --output` does.
+        """Write `links/NAME/` and `figures/links/NAME/`, as `prodselect link --output` does.
 
         Parameters
         ----------
         folder : str or Path
             It is made if need be. A file that prodselect did not write is never replaced.
         """
+        from prodselect.report.link_figures import draw_link_figures
+
         with saving(folder, results_of_link(self.name), self._notes) as out:
             for table in LINK_TABLES:
                 table.write(self, out / LINKS / self.name)
+            draw_link_figures(self, out / LINK_FIGURES.of(link=self.name).path)
 
 
 def results_of_link(name: str) -> list[Output]:
     """What `Link.save` writes."""
-    return of_tables(LINK_TABLES, f"{LINKS}/{name}")
+    return [*of_tables(LINK_TABLES, f"{LINKS}/{name}"), LINK_FIGURES.of(link=name)]
