@@ -13,7 +13,7 @@ define install
 endef
 
 .PHONY: run paper install test test-slow test-all test-lowest lint lint-catalog format pins
-.PHONY: peers benchmark planted replication network-edges answer traits questions proteins
+.PHONY: peers benchmark planted replication network-edges answer traits questions proteins links
 
 run: .venv/.runnable  # pass Snakemake's flags as ARGS="--configfile config/paper.yaml"
 	@$(BIN)/snakemake --cores all $(ARGS)
@@ -119,6 +119,9 @@ questions: install
 
 proteins: install
 	$(ONE_THREAD) $(BIN)/python benchmarks/proteins.py $(COHORTS) $(ARGS)
+
+links: install
+	$(ONE_THREAD) $(BIN)/python benchmarks/links.py $(ARGS)
 
 COMPLEXES ?= ../shared/data/cohorts/ComplexPortal_2022.gmt
 

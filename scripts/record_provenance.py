@@ -6,5 +6,6 @@ from prodselect.storage.notes import Notes
 
 with job(snakemake, "Making the cohort") as output:
     inputs = snakemake.input
-    notes = Notes.load([*inputs.cohorts, *(Path(path).parent for path in inputs.targets)])
+    asked = (Path(path).parent for path in (*inputs.targets, *inputs.links))
+    notes = Notes.load([*inputs.cohorts, *asked])
     write_provenance(output.record, snakemake.params.job["settings"].config, notes)

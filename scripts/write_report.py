@@ -4,6 +4,7 @@ from pathlib import Path
 from prodselect.answer.across_targets import AcrossTargets
 from prodselect.answer.data import AnswerData
 from prodselect.comparison.comparison import Comparison
+from prodselect.link.data import LinkData
 from prodselect.report.run_report import write_report
 from prodselect.runner.jobs import job
 from prodselect.storage.atomic import write_text
@@ -16,7 +17,8 @@ with job(snakemake, "Writing the report") as output:
     provenance = json.loads(Path(inputs.provenance).read_bytes())
     figures = Path(inputs.cohort_figures).parent
     across = read_json(inputs.across, AcrossTargets) if inputs.across else None
+    links = [read_json(path, LinkData) for path in inputs.links]
     summary = write_report(
-        output.page, settings, answers, comparisons, provenance, figures, across=across
+        output.page, settings, answers, comparisons, provenance, figures, links, across
     )
     write_text(output.summary, summary)

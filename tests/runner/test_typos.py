@@ -41,6 +41,7 @@ def _after_a_run(in_tmp_path, monkeypatch):
         ({"targets": ["G45"]}, "needs the target in the first cohort"),
         ({"targets": [{"name": "old", "field": "aeg"}]}, "aeg"),
         ({"covariates": ["aeg"]}, "aeg"),
+        ({"links": [["G1", "aeg"], ["BRAC1", "G1"]], "seed": 2}, r"(?s)aeg.*BRAC1"),
         ({"resampling": {"group": "aeg"}}, "aeg"),
         ({"split_by": "aeg"}, "aeg"),
         ({"compare_by": "aeg"}, "aeg"),
@@ -56,7 +57,7 @@ def test_a_typo_is_refused(change, said):
 @pytest.mark.parametrize(
     "change",
     [
-        {"targets": ["G1"], "covariates": ["age"]},
+        {"targets": ["G1"], "covariates": ["age"], "links": [["G1", "G2"]]},
         {"targets": ["G45"], "methods": []},  # which only the second cohort has
         {"targets": ["NEW"], "cohort": {"min_count": 0}},  # the cohorts at hand cannot tell
     ],

@@ -66,9 +66,3 @@ def study_of(*cohorts, **config):
     )
     config = {"gene_sets": [], "geo": {"offline": True}} | config
     return Study(frames, sheets, **config)
-
-
-def covers(link, measure, truth, model="plain", cohort="fixed"):
-    rows = zip(*(link.table[key] for key in ("model", "measure", "cohort")), strict=True)
-    at = list(rows).index((model, measure, cohort))
-    return bool(link.table["low"][at] <= truth <= link.table["high"][at])

@@ -29,6 +29,7 @@ from prodselect.config.places import annotation_files, local_files
 from prodselect.config.settings import SimulationSettings
 from prodselect.core.errors import InputError
 from prodselect.core.install import ROOT
+from prodselect.link.tables import LINK_TABLES
 from prodselect.runner import outputs, workload
 from prodselect.runner.batches import plan_batches
 from prodselect.runner.cluster import check_job_age

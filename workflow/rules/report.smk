@@ -13,6 +13,7 @@ rule record_provenance:
         settings=settings_file("report"),
         cohorts=FOLDERS,
         targets=expand(rules.find_answer.output.notes, target=TARGETS),
+        links=expand(rules.find_link.output.notes, link=LINK_NAMES),
     output:
         record=path_of(outputs.PROVENANCE),
     log:
@@ -101,6 +102,7 @@ rule write_report:
         settings=settings_file("report"),
         answers=expand(rules.find_answer.output.answer, target=TARGETS),
         comparisons=expand(rules.tabulate_results.output.comparison, target=COMPARED),
+        links=expand(rules.find_link.output.link, link=LINK_NAMES),
         target_figures=expand(rules.draw_target.output.folder, target=DRAWN),
         cohort_figures=rules.draw_cohort.output.folder,
         across=rules.compare_targets.output.across if ACROSS in STAGES else [],
@@ -132,6 +134,7 @@ rule write_report:
 RESULTS = [
     *rules.cohort.input,
     *rules.answer_many.input,
+    *rules.links.input,
     *(rules.compare_targets.output if ACROSS in STAGES else ()),
     *rules.finish_batch.input,
     *rules.draw_cohort.output,

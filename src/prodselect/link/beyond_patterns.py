@@ -18,7 +18,7 @@ from prodselect.targets.view import FEWEST_SAMPLES, TargetView
 
 
 @dataclass(frozen=True)
-class _Measured(Target):
+class Measured(Target):
     """A variable whose values in the one cohort are known already."""
 
     measured: Measurement = field(compare=False)
@@ -39,7 +39,7 @@ def scanned_effect(target: Target, pair: Pair, ranks: bool) -> CohortEffect:
         # Its patients count once by now.
         design = replace(pair.seen.design, groups=None, suspected=None)
         seen = pair.seen if pair.seen is pair.part else replace(pair.seen, design=design)
-        view = TargetView.of(_Measured(target.name, pair.y), seen, FEWEST_SAMPLES)
+        view = TargetView.of(Measured(target.name, pair.y), seen, FEWEST_SAMPLES)
     if pair.x.gene and not view.matrix.has(pair.x.gene):
         raise _untested(f"{pair.x.gene} is part of what it is set against, or of the adjustment")
     scan = CohortScan.of(view, ranks)

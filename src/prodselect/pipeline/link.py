@@ -38,9 +38,9 @@ def find_link(first: Entry, second: Entry, cohorts: CohortSet) -> LinkData:
         return _link(first, second, cohorts)
 
 
-def check_linkable(first: Entry, second: Entry, cohorts: CohortSet) -> None:
+def check_linkable(pair: tuple[Entry, Entry], cohorts: CohortSet) -> None:
     """Raise what `find_link` would of a mistyped link, without the costly work."""
-    variables, _ = _variables(first, second, cohorts)
+    variables, _ = _variables(*pair, cohorts)
     is_in_order(*_sides(variables, _pairs(*variables, cohorts.parts)[0]))
 
 
@@ -127,7 +127,7 @@ def _pairs(x: Target, y: Target, parts: Sequence[Cohort]) -> tuple[list[Pair], O
     if len(set(causes.values())) > 1:
         raise InputError(
             f"No cohort can test the link of {x.name} and {y.name}. {' '.join(left_out(causes))} "
-            "Use a cohort that has both."
+            "Add a cohort in which both vary, or adjust for less."
         )
     raise likeliest_cause(list(obstacles.values()), list(obstacles))
 

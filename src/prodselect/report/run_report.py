@@ -47,7 +47,7 @@ def write_report(
         across,
         settings.has_many_targets,
     )
-    return summary_text(kept, comparisons, settings, across)
+    return summary_text(kept, comparisons, settings, across, links)
 
 
 def _without_tables(answer: AnswerData) -> AnswerData:

@@ -11,16 +11,23 @@ from prodselect.comparison.comparison import Comparison
 from prodselect.comparison.judgement import judge
 from prodselect.config.settings import Settings
 from prodselect.core.wording import count_of, listing, number, short_label
-from prodselect.link.data import LinkData
+from prodselect.link.data import LinkData, Scale
+from prodselect.link.tables import LINKS
 from prodselect.methods.registry import methods_of
-from prodselect.report.answer_text import headline, paragraphs, rate_sentence, remarks
+from prodselect.report.answer_text import (
+    headline,
+    paragraphs,
+    pooled_events,
+    rate_sentence,
+    remarks,
+)
 from prodselect.report.comparison_text import (
     ORDER_IS_ROUGH,
     WHY_BLANK,
     describe_comparison,
     why_skipped,
 )
-from prodselect.report.link_text import link_grid, link_opening, verdict
+from prodselect.report.link_text import link_grid, link_opening, link_title, link_warnings, verdict
 from prodselect.report.paper_tables import (
     Grid,
     equal_length_table,
@@ -65,8 +72,13 @@ def overlap_text(across: AcrossTargets) -> str:
 
 
 def link_summary(link: LinkData) -> str:
-    said = [*wrapped(link_opening(link).lines), "", *wrapped([verdict(link)])]
-    return "\n".join([*said, "", *grid_lines(link_grid(link), WIDTH)])
+    opening, table = wrapped(link_opening(link).lines), grid_lines(link_grid(link), WIDTH)
+    return "\n".join([*opening, "", *_verdict(link), "", *table])
+
+
+def _verdict(link: LinkData) -> Iterator[str]:
+    notes = pooled_events(link.accounts) if link.y.scale is Scale.SURVIVAL else []
+    return wrapped([verdict(link), *(f"Note: {note}" for note in notes)])
 
 
 def summary_text(
@@ -74,6 +86,7 @@ def summary_text(
     comparisons: Mapping[str, Comparison],
     settings: Settings,
     across: AcrossTargets | None = None,
+    links: Sequence[LinkData] = (),
 ) -> str:
     lines: list[str] = []
     if len(answers) > TABLES_UP_TO:
@@ -86,6 +99,10 @@ def summary_text(
         for answer in answers:
             lines += [*_heading(f"The answer for {answer.label}"), answer_summary(answer)]
     lines += ["", *wrapped([overlap_text(across)])] if across else []
+    said = Opening.of_answers(answers).warnings if links else []
+    for link in links:
+        texts = [f"Warning: {text}" for text in link_warnings(link) if text not in said]
+        lines += [*_heading(f"The link of {link_title(link)}"), *wrapped(texts), *_verdict(link)]
     lines += ["", *wrapped([why_skipped(answers, comparisons, settings)])]
     if settings.is_example:
         lines.append(
@@ -93,7 +110,8 @@ def summary_text(
             "the paper's."
         )
     out = Path(settings.outdir)
-    tables = listing([f"{out / answer.target}/" for answer in answers], 3)
+    folders = [*(answer.target for answer in answers), *[LINKS] * bool(links)]
+    tables = listing([f"{out / name}/" for name in folders], 3)
     lines += [f"Report: {out / 'report.html'}", f"Tables: {tables}", ""]
     return re.sub(r"\n{3,}", "\n\n", "\n".join(lines))
 

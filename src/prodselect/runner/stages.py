@@ -17,6 +17,7 @@ from prodselect.answer.tables import ACROSS, ACROSS_TABLES, answer_tables
 from prodselect.comparison.tables import SCREEN, comparison_tables
 from prodselect.config.places import annotation_files, contents_stamp, gene_set_files, local_files
 from prodselect.config.settings import CohortSettings, GeoSettings, Settings, SimulationSettings
+from prodselect.link.tables import LINK_TABLES, LINKS
 from prodselect.methods.registry import methods_of, preparations_of
 from prodselect.runner import outputs
 from prodselect.runner.outputs import WORK, Output
@@ -150,6 +151,11 @@ def _analysis(settings: Settings, first: list[Stage], cohorts: list[Stage]) -> I
         job = {"targets": settings.targets, "question": question, "answer": settings.answer}
         across = [*outputs.of_tables(ACROSS_TABLES, ACROSS), outputs.ACROSS_FIGURES]
         yield of_all(ACROSS, job, across, files)
+    for name, pair in settings.links:
+        at, read = f"{LINKS}/{name}", files_of(pair)
+        job = {"pair": pair, "question": question, "answer": replace(settings.answer, gene_sets=())}
+        yield of_all(at, job, outputs.of_tables(LINK_TABLES, at), [*read, *asked_files])
+        files = [*files, *read]
     pages = [outputs.TARGET_PAGE.of(target=name) for name in settings.targets]
     results = [outputs.PROVENANCE, outputs.REPORT, *(pages if settings.has_many_targets else ())]
     job = _whole_config(settings, {**settings.config, "network": None})

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from prodselect.config.settings import Settings
+from prodselect.link.tables import LINKS
 from prodselect.runner.outdir import Outdir
 
 
@@ -28,4 +29,5 @@ def refuse_typos(outdir: Outdir, files: Sequence[tuple[Path, Path]]) -> None:
         [name for name in targets if f"targets/{name}/{step}" in stale]
         for step in ("answer", "tables")
     )
-    check_question(settings, cohorts, answered, compared, "network/edges" in stale)
+    links = [pair for name, pair in settings.links if f"{LINKS}/{name}" in stale]
+    check_question(settings, cohorts, answered, compared, "network/edges" in stale, links)

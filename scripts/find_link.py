@@ -1,0 +1,18 @@
+from prodselect.answer.cohort_set import CohortSet
+from prodselect.answer.decompositions import archives_in, load_decompositions
+from prodselect.cohort.cohort import Cohort
+from prodselect.link.tables import LINK_TABLES
+from prodselect.pipeline.link import find_link, notes_of_link
+from prodselect.runner.jobs import job
+from prodselect.storage.json_files import write_json
+from prodselect.storage.table import write_tables
+
+with job(snakemake, "Testing the links") as output:
+    inputs, settings = snakemake.input, snakemake.params.job
+    cohorts = CohortSet(list(map(Cohort.load, inputs.matrices, inputs.folders)), settings["answer"])
+    cohorts = cohorts.asked(settings["question"])
+    load_decompositions(cohorts.chosen, archives_in(inputs.series))
+    link = find_link(*settings["pair"], cohorts)
+    write_tables(LINK_TABLES, link, output.tables)
+    write_json(output.link, link)
+    notes_of_link(link, settings["pair"], cohorts).save(output.notes.parent)
