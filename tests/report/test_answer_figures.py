@@ -106,6 +106,7 @@ def test_long_and_foreign_names_are_cut_to_fit(keys, cohorts):
     for figure in found.plot.genome(), found.plot.forest(), found.plot.samples():
         assert_fit_for_a_journal(figure)
         assert "…" in words(figure)
+    assert ("4 largest of 8" in words(figure)) == (cohorts == 8)
 
 
 def test_crowded_labels_move_away_and_the_check_sees_those_that_do_not():

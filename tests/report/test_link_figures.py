@@ -110,6 +110,14 @@ def test_one_cohort_and_very_many_have_room_for_long_names(count):
     assert any("Fixed" in t.get_text() for t in drawn_texts(link.plot.forest())) == (count > 1)
 
 
+@pytest.mark.parametrize("scale", [1e7, 1e-7, -1e3])
+def test_very_large_and_small_values_have_room(two, scale):
+    frame = two[1]["a"]
+    sheet = pd.DataFrame({"dose": scale * frame["DTL"]})
+    link = Study({"a": frame}, {"a": sheet}, gene_sets=[]).link("BRCA1", "dose")
+    assert_fit_for_a_journal(link.plot.scatter())
+
+
 def test_the_wrong_figure_for_a_link_names_the_right_one(two):
     with pytest.raises(InputError, match=r"Use plot\.survival"):
         two[0].link(RELAPSE, "DTL").plot.scatter()

@@ -46,6 +46,7 @@ class PairedValues:
     y_levels: list[str]
     events: list[bool]  # if y holds times
     is_high: list[bool]  # if so, the groups of the log-rank test: x is 1, or above its median
+    unit: str = ""  # of the times, if it is known
 
 
 @dataclass(frozen=True)

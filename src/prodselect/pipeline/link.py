@@ -192,4 +192,6 @@ def _values(pair: Pair) -> PairedValues:
     x, y = pair.x, pair.y
     events, high = ([], []) if y.events is None else (y.events.tolist(), is_high(pair).tolist())
     values, levels = (x.values.tolist(), y.values.tolist()), (list(x.levels), list(y.levels))
-    return PairedValues(pair.part.name, pair.part.label, *values, *levels, events, high)
+    return PairedValues(
+        pair.part.name, pair.part.label, *values, *levels, events, high, pair.y.unit
+    )

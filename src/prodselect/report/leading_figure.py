@@ -8,8 +8,9 @@ from matplotlib.figure import Figure
 
 from prodselect.answer.data import HAZARD_RATIO, AnswerData, CohortValues
 from prodselect.core.errors import InputError, listed
-from prodselect.core.wording import short_label
+from prodselect.core.wording import listing, short_label
 from prodselect.regression.survival import log_rank
+from prodselect.report.answer_text import scanned_cohorts
 from prodselect.report.figure_style import NothingToDrawError, styled
 from prodselect.report.figure_text import estimate_text, p_text
 from prodselect.report.sample_figure import Pairs, sample_figure
@@ -47,9 +48,15 @@ def leading_figure(answer: AnswerData, genes: Sequence[str] = ()) -> Figure:
     blocks = (genes[start : start + most] for start in range(0, len(genes), most))
     order = [(cohort, gene) for block in blocks for cohort in cohorts for gene in block]
     columns = min(most, len(genes)) if genes[1:] else 2 if len(cohorts) > most else len(cohorts)
-    if cohorts[0].events:
-        return survival_figure([_curves(answer, *each) for each in order], columns, SURVIVAL_NOTE)
-    return sample_figure([_pairs(answer, *each) for each in order], columns)
+    note, count = "", len(scanned_cohorts(answer))
+    note += f" The samples are those with {answer.where}." * bool(answer.where)
+    note += f" These are the {len(cohorts)} largest of {count:,} cohorts." * (count > len(cohorts))
+    if not cohorts[0].events:
+        return sample_figure([_pairs(answer, *each) for each in order], columns, note)
+    if answer.adjusted_for:
+        note += f" The hazard ratios are adjusted for {listing(answer.adjusted_for)}."
+    panels = [_curves(answer, *each) for each in order]
+    return survival_figure(panels, columns, SURVIVAL_NOTE + note)
 
 
 def _pairs(answer: AnswerData, cohort: CohortValues, gene: str) -> Pairs:

@@ -56,7 +56,10 @@ def link_survival_figure(link: LinkData) -> Figure:
         )
     cohorts, columns, of_cohorts = _largest(link)
     note = f"Kaplan-Meier curves of {link.y.label} by {link.x.label}, with ticks at censored times."
-    note += " High is above the median of the sample's dataset." * (link.x.scale is Scale.QUANTITY)
+    if link.x.scale is Scale.LEVELS:  # a long name is cut short beside the numbers at risk
+        note += " Blue is {}, and orange is {}.".format(*cohorts[0].x_levels)
+    else:
+        note += " High is above the median of the sample's dataset."
     note += f" HR is Cox's {link.meaning}, with its 95% interval."
     panels = [_curves(link, cohort) for cohort in cohorts]
     return survival_figure(panels, columns, f"{note} {_about(link)} {of_cohorts}")
@@ -108,7 +111,7 @@ def _curves(link: LinkData, cohort: PairedValues) -> Curves:
         np.array(cohort.y),
         np.array(cohort.events),
         np.array(cohort.is_high),
-        link.y.unit,
+        cohort.unit,
         (_effect(link, cohort)[0], p_text(test["p_value"], "Log-rank p = ")),
         cohort.x_levels if link.x.scale is Scale.LEVELS else HALVES,
     )

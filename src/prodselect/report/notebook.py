@@ -11,7 +11,7 @@ from prodselect.report.link_text import link_grid, link_opening, verdict
 from prodselect.report.reading_text import Opening, more_warnings
 
 MOST_TARGETS = 30
-_LEFT = "text-align:left;vertical-align:top"
+_LEFT = "text-align:left;vertical-align:top;padding:0.2em 0.6em"
 
 
 def answer_html(answer: AnswerData) -> str:

@@ -1,6 +1,7 @@
 """Two variables sample by sample: scatter plots, box plots or shares, as suits their values."""
 
 import math
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -20,10 +21,11 @@ from prodselect.report.figure_style import (
     box,
     noted_figure,
 )
-from prodselect.report.figure_text import SMALL, fitted
+from prodselect.report.figure_text import SMALL, fitted, width_of
 
 OUTLYING = 3  # standard deviations
 LEFT, RIGHT, BELOW = 0.47, 0.13, 0.4  # the inches around a panel
+WIDEST_TICK = 0.25  # inches; wider numbers are turned upright
 
 
 @dataclass(frozen=True)
@@ -59,7 +61,8 @@ def sample_figure(panels: Sequence[Pairs], columns: int, note: str = "") -> Figu
             continue
         panel.tick_params(labelsize=SMALL)
         panel.locator_params(nbins=3 if inner < 1.5 else 5, steps=[1, 2, 5, 10])
-        panel.ticklabel_format(scilimits=(-2, 4))
+        for axis in panel.xaxis, panel.yaxis:  # a shared power of ten would stand on the notes
+            axis.set_major_formatter(_tick_text)
         panel.set(
             xlabel=fitted(pairs.x_label, inner + 0.2), ylabel=fitted(pairs.y_label, tall + 0.3)
         )
@@ -71,6 +74,10 @@ def sample_figure(panels: Sequence[Pairs], columns: int, note: str = "") -> Figu
             _draw_scatter(panel, pairs, is_bitmap)
         if pairs.x_levels:
             _name_levels(panel, pairs, inner)
+        if max(width_of(_tick_text(tick), SMALL) for tick in panel.get_yticks()) > WIDEST_TICK:
+            panel.tick_params(axis="y", labelrotation=90)
+            for label in panel.get_yticklabels():
+                label.set_verticalalignment("center")
     return figure
 
 
@@ -86,6 +93,10 @@ def heading(panel: Axes, title: str, notes: Sequence[str], inches: float) -> Non
 def say_absent(panel: Axes) -> None:
     panel.set_axis_off()
     panel.text(0.5, 0.5, "not measured", ha="center", color=GREY)
+
+
+def _tick_text(value: float, position: float = 0) -> str:
+    return re.sub(r"e\+?(-?)0*", r"e\1", f"{value:zg}").replace("-", "\N{MINUS SIGN}")
 
 
 def _draw_dots(panel: Axes, x: Floats, y: Floats, is_bitmap: bool) -> None:
