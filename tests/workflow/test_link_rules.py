@@ -39,6 +39,12 @@ def test_links_are_pythons_and_are_redone_or_set_aside_when_they_change(tmp_path
         for name in "link.tsv", "tests.tsv":
             ours, theirs = (tmp_path / top / "links" / link.name / name for top in ("out", "saved"))
             assert ours.read_text() == theirs.read_text()
+        drawn, saved = (
+            sorted(tmp_path.glob(f"{top}/figures/links/{link.name}/[!.]*"))
+            for top in ("out", "saved")
+        )
+        assert len(drawn) == 6
+        assert [path.read_bytes() for path in drawn] == [path.read_bytes() for path in saved]
     record = json.loads((tmp_path / "out/provenance.json").read_text())
     assert "proteins.tsv" in str(record["inputs"])
 
@@ -50,5 +56,6 @@ def test_links_are_pythons_and_are_redone_or_set_aside_when_they_change(tmp_path
 
     run(tmp_path, CONFIG | {"links": [[PROTEIN, "B"]]}, "--", "links")
     assert [path.name for path in (tmp_path / "out/links").iterdir()] == ["protein_B"]
+    assert [path.name for path in (tmp_path / "out/figures/links").iterdir()] == ["protein_B"]
     table = pd.read_csv(tmp_path / "out/links/protein_B/link.tsv", sep="\t")
     assert table["estimate"][0] == pytest.approx(-link.table["estimate"][0])

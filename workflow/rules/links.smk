@@ -17,6 +17,13 @@ rule find_link:
         tables=target_tables(LINK_TABLES, ["links/{link}"]),
         link=WORK / "links" / "{link}" / "link.json",
         notes=WORK / "links" / "{link}" / "notes.json",
+        figures=report(
+            directory(path_of(outputs.LINK_FIGURES)),
+            patterns=["{figure}.png"],
+            category="Links",
+            subcategory="{link}",
+            labels={"figure": "{figure}"},
+        ),
     log:
         LOGS / "find_link" / "{link}.log",
     # So that a mistyped name stops the run before the costly jobs.
@@ -37,3 +44,4 @@ rule find_link:
 rule links:
     input:
         expand(rules.find_link.output.tables, link=LINK_NAMES),
+        expand(rules.find_link.output.figures, link=LINK_NAMES),

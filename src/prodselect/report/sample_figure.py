@@ -66,6 +66,7 @@ def sample_figure(panels: Sequence[Pairs], columns: int, note: str = "") -> Figu
         panel.set(
             xlabel=fitted(pairs.x_label, inner + 0.2), ylabel=fitted(pairs.y_label, tall + 0.3)
         )
+        place_axis_labels(panel, inner, tall)
         if pairs.is_shares:
             _draw_shares(panel, pairs)
         elif pairs.x_levels:
@@ -88,6 +89,12 @@ def heading(panel: Axes, title: str, notes: Sequence[str], inches: float) -> Non
         panel.annotate(
             lines, (0, 1), (0, 2), "axes fraction", "offset points", size=SMALL, va="bottom"
         )
+
+
+def place_axis_labels(panel: Axes, wide: float, tall: float) -> None:
+    """In line across panels. It also spares measuring every tick again for each format."""
+    panel.xaxis.set_label_coords(0.5, -0.19 / tall)
+    panel.yaxis.set_label_coords(-0.33 / wide, 0.5)
 
 
 def say_absent(panel: Axes) -> None:

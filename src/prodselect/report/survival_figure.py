@@ -22,7 +22,7 @@ from prodselect.report.figure_style import (
     noted_figure,
 )
 from prodselect.report.figure_text import SMALL, fitted, width_of
-from prodselect.report.sample_figure import heading, say_absent
+from prodselect.report.sample_figure import heading, place_axis_labels, say_absent
 
 HALVES = "Low", "High"
 RIGHT, BELOW, ABOVE, ROW = 0.14, 0.72, 0.46, 0.115  # inches
@@ -58,6 +58,7 @@ def survival_figure(panels: Sequence[Curves], columns: int, note: str) -> Figure
         heading(panel, curves.title, curves.notes, inner + RIGHT)
         if curves.times.size:
             _draw_curves(panel, curves, is_bitmap)
+            place_axis_labels(panel, inner, tall)
             _draw_at_risk(panel, curves, margin - 0.2)
         else:
             say_absent(panel)
@@ -87,7 +88,7 @@ def _draw_curves(panel: Axes, curves: Curves, is_bitmap: bool) -> None:
     panel.set(
         xlim=(0, 1.02 * end), ylim=(0, 1.03), yticks=[0, 0.5, 1], ylabel="Share without event"
     )
-    panel.set_xlabel(fitted(curves.unit or "unit not stated", 1.3, form="Time ({})"), labelpad=1)
+    panel.set_xlabel(fitted(curves.unit or "unit not stated", 1.3, form="Time ({})"))
     panel.tick_params(labelsize=SMALL)
 
 

@@ -154,7 +154,8 @@ def _analysis(settings: Settings, first: list[Stage], cohorts: list[Stage]) -> I
     for name, pair in settings.links:
         at, read = f"{LINKS}/{name}", files_of(pair)
         job = {"pair": pair, "question": question, "answer": replace(settings.answer, gene_sets=())}
-        yield of_all(at, job, outputs.of_tables(LINK_TABLES, at), [*read, *asked_files])
+        written = [*outputs.of_tables(LINK_TABLES, at), outputs.LINK_FIGURES.of(link=name)]
+        yield of_all(at, job, written, [*read, *asked_files])
         files = [*files, *read]
     pages = [outputs.TARGET_PAGE.of(target=name) for name in settings.targets]
     results = [outputs.PROVENANCE, outputs.REPORT, *(pages if settings.has_many_targets else ())]
