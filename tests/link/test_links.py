@@ -8,6 +8,7 @@ import pytest
 from support.links import RELAPSE, study_of
 from support.tumours import BROAD, PARTNERS, tumours
 
+from prodselect import Study
 from prodselect.cli.main import main
 from prodselect.core.errors import InputError
 from prodselect.link.data import LinkData
@@ -157,6 +158,17 @@ def test_a_level_without_events_keeps_its_log_rank_test():
 def test_a_link_that_means_nothing_is_refused(study, first, second, question, message):
     with pytest.raises(InputError, match=message):
         study.link(first, second, **question)
+
+
+def test_no_cohort_may_have_the_name_of_a_pooled_row():
+    with pytest.raises(InputError, match="pooled rows that are called fixed"):
+        Study({"fixed": tumours(1)}, gene_sets=[], geo={"offline": True}).link("BRCA1", PARTNER)
+
+
+def test_a_small_panel_gets_a_warning_and_no_share_of_genes():
+    link = study_of(with_sheet(tumours(1).iloc[:, :10])).link("BRCA1", PARTNER)
+    assert link.warnings[0].startswith("Among only 10 genes")
+    assert not link.backgrounds
 
 
 def test_a_link_survives_json_and_a_pickle(study):

@@ -41,7 +41,7 @@ def scanned_effect(target: Target, pair: Pair, ranks: bool) -> CohortEffect:
         seen = pair.seen if pair.seen is pair.part else replace(pair.seen, design=design)
         view = TargetView.of(Measured(target.name, pair.y), seen, FEWEST_SAMPLES)
     if pair.x.gene and not view.matrix.has(pair.x.gene):
-        raise _untested(f"{pair.x.gene} is part of what it is set against, or of the adjustment")
+        raise _untested(f"{pair.x.gene} is a part or a copy of {target.name}, or of the adjustment")
     scan = CohortScan.of(view, ranks)
     if not scan.is_tested.any():
         raise _untested("too few samples or genes are left for the mixed model")

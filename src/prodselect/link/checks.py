@@ -1,9 +1,11 @@
 """Signs, in a link's own tables, that its pooled effect could mislead."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 
 import pandas as pd
 
+from prodselect.answer.layers import SMALL_PANEL
+from prodselect.core.errors import InputError
 from prodselect.core.wording import chance, listing
 from prodselect.link import data
 
@@ -27,6 +29,23 @@ def check_link(
         yield (
             f"The hazards are not proportional in {listing(where)}: the effect of {x} on {y} "
             "changes with time, and the hazard ratio is only its average over the follow-up."
+        )
+
+
+def check_names(names: Iterable[str]) -> None:
+    if taken := sorted({data.FIXED, data.RANDOM, data.STRATIFIED}.intersection(names)):
+        raise InputError(
+            f"A link's tables have pooled rows that are called {listing(taken)}, so no cohort or "
+            "series may be. Rename it."
+        )
+
+
+def check_panel(genes: int) -> Iterator[str]:
+    """`genes` are those of the largest panel that was scanned, if any was."""
+    if 0 < genes < SMALL_PANEL:
+        yield (
+            f"Among only {genes} genes, a shared pattern cannot be told from a link between two of "
+            "them. So do not rely on the test beyond the shared patterns."
         )
 
 

@@ -16,7 +16,7 @@ from prodselect.link import data
 from prodselect.link.accounts import account_of, decisions_of, left_out
 from prodselect.link.background import count_as_strong
 from prodselect.link.beyond_patterns import scanned_effect
-from prodselect.link.checks import check_link
+from prodselect.link.checks import check_link, check_names, check_panel
 from prodselect.link.data import Background, LinkData, PairedValues
 from prodselect.link.effect_table import CohortEffect, effect_rows
 from prodselect.link.measures import MEASURES
@@ -78,6 +78,7 @@ def _link(first: Entry, second: Entry, cohorts: CohortSet) -> LinkData:
     warnings = [
         *check_link(table, tests, x.label, y.label, {part.name: part.label for part in parts}),
         *check_units(measures[0], y, parts),
+        *check_panel(max((len(each.part.matrix.genes) for each in scanned), default=0)),
         *uneven_adjustment(parts),
         *left_out(_causes(obstacles)),
         *left_out(_causes(unadjusted), " of the adjusted link"),
@@ -110,6 +111,7 @@ def _link(first: Entry, second: Entry, cohorts: CohortSet) -> LinkData:
 def _variables(
     first: Entry, second: Entry, cohorts: CohortSet
 ) -> tuple[tuple[Target, Target], list[Decision]]:
+    check_names(part.name for part in cohorts.parts)
     a, b = (cohorts.variable(entry, "links") for entry in (first, second))
     doubts = [
         *check_sides(a, b, cohorts.cohorts[0]),

@@ -11,7 +11,7 @@ from prodselect.comparison.comparison import Comparison
 from prodselect.comparison.judgement import judge
 from prodselect.config.settings import Settings
 from prodselect.core.wording import count_of, listing, number, short_label
-from prodselect.link.data import LinkData, Scale
+from prodselect.link.data import PEARSON, LinkData, Scale
 from prodselect.link.tables import LINKS
 from prodselect.methods.registry import methods_of
 from prodselect.report.answer_text import (
@@ -73,7 +73,9 @@ def overlap_text(across: AcrossTargets) -> str:
 
 def link_summary(link: LinkData) -> str:
     opening, table = wrapped(link_opening(link).lines), grid_lines(link_grid(link), WIDTH)
-    return "\n".join([*opening, "", *_verdict(link), "", *table])
+    is_mixed = link.measure != PEARSON and not link.untested_because
+    scale = ["Beyond the patterns, the estimate is a correlation."] * is_mixed
+    return "\n".join([*opening, "", *_verdict(link), "", *table, *scale])
 
 
 def _verdict(link: LinkData) -> Iterator[str]:
