@@ -25,6 +25,8 @@ CALLED = [name for name in prodselect.__all__ if name not in ("Answer", "Answers
         "Study.find_many",
         "Study.link",
         "Link.save",
+        "Link.to_html",
+        "Answers.to_html",
         "Answer.gene",
         "Answer.to_html",
     ],

@@ -12,7 +12,7 @@ from prodselect.answer.data import AnswerData
 from prodselect.answer.tables import ACROSS
 from prodselect.comparison.comparison import PAPER_ORDER, Comparison
 from prodselect.comparison.judgement import judge
-from prodselect.config.settings import Settings
+from prodselect.config.settings import FEW_TARGETS, Settings
 from prodselect.core.install import ROOT
 from prodselect.link.data import LinkData
 from prodselect.methods.method import RunFacts
@@ -22,6 +22,7 @@ from prodselect.report.answer_page import answer_context, genes_of
 from prodselect.report.answer_text import headline
 from prodselect.report.comparison_list import selected_list
 from prodselect.report.comparison_text import ORDER_IS_ROUGH, describe_comparison, why_skipped
+from prodselect.report.link_page import folder_of, link_context
 from prodselect.report.page import write_page_with_figures
 from prodselect.report.paper_comparison import compare_with_paper
 from prodselect.report.paper_tables import equal_length_table, equal_length_table9, table8
@@ -69,7 +70,7 @@ def write_analysis_page(
         "analysis.html",
         destination,
         figures,
-        [*drawn, ACROSS, "cohort"],
+        [*drawn, ACROSS, *map(folder_of, links), "cohort"],
         opening=opening,
         targets=targets,
         skipped=why_skipped(answers, comparisons, settings),
@@ -77,7 +78,7 @@ def write_analysis_page(
         leads_with_paper=_is_paper_run(run),
         genes=genes,
         across=across and across_context(across),
-        links=[],
+        links=list(map(link_context, links)),
         adjusted_for=answers[0].adjusted_for,
         terms=_terms(run),
         descriptions=dict.fromkeys(method.describe(run) for method in run.methods),
@@ -131,6 +132,25 @@ def write_answer_page(
             shutil.copytree(drawn, Path(figures, answer.target))
         provenance = provenance_of(settings.config, notes)
         write_analysis_page(destination, settings, [answer], {}, provenance, Path(figures))
+
+
+def write_answers_page(
+    destination: Path,
+    answers: Sequence[AnswerData],
+    across: AcrossTargets,
+    settings: Settings,
+    notes: Notes,
+) -> None:
+    """One page for several answers outside the workflow."""
+    from prodselect.report.answer_figures import draw_answer_figures
+    from prodselect.report.targets_figure import draw_targets_figures
+
+    with tempfile.TemporaryDirectory() as scratch:
+        figures, provenance = Path(scratch), provenance_of(settings.config, notes)
+        for answer in answers if len(answers) <= FEW_TARGETS else ():
+            draw_answer_figures(answer, figures / answer.target)
+        draw_targets_figures(across, figures / ACROSS)
+        write_analysis_page(destination, settings, answers, {}, provenance, figures, across=across)
 
 
 def _facts(result: Comparison | None, settings: Settings) -> RunFacts:

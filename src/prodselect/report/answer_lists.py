@@ -6,7 +6,6 @@ import numpy as np
 import pandas as pd
 
 from prodselect.answer.data import CRITICAL_VALUE, DIFFERENCE, HAZARD_RATIO, SLOPE, AnswerData
-from prodselect.answer.subgroups import PREFIX
 from prodselect.report.answer_text import row_noun
 from prodselect.report.page_cells import Cells
 from prodselect.report.page_genes import ABOUT, GENE
@@ -35,6 +34,7 @@ def gene_cells(answer: AnswerData, cohorts: pd.DataFrame) -> dict[str, Cells]:
     precisions = (sizes - 3).clip(lower=1)
     cells = {
         "status": Cells.of_text(genes["status"]),
+        "band": Cells.of_text(genes["band"]),
         "z": Cells.fixed(genes["combined_z"], 1),
         "q": Cells.chances(genes["combined_q_value"]),
         "probability": Cells.fixed(genes["combined_probability"], 2, ""),
@@ -75,7 +75,7 @@ def gene_cells(answer: AnswerData, cohorts: pd.DataFrame) -> dict[str, Cells]:
     if answer.differences is not None:
         differences = answer.differences.reindex(everything)
         for at, level in enumerate(answer.subgroups):
-            cells[f"level{at}"] = Cells.fixed(differences[PREFIX + level], 2)
+            cells[f"level{at}"] = Cells.fixed(differences[f"adjusted_correlation_{level}"], 2)
         cells["difference_z"] = Cells.fixed(differences["z"], 1)
         cells["difference_q"] = Cells.chances(differences["q_value"])
     return cells

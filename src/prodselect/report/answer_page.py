@@ -3,8 +3,6 @@
 from collections.abc import Sequence
 from typing import Any
 
-import pandas as pd
-
 from prodselect.answer.data import AnswerData
 from prodselect.report.answer_lists import gene_cells, gene_lists, set_list
 from prodselect.report.answer_search import effect_sentence, search_facts
@@ -25,8 +23,7 @@ MOST_CELLS = 600_000  # genes times cohorts times targets on a page; each takes 
 def genes_of(answers: Sequence[AnswerData]) -> Block:
     """The answers of one run have the same genes."""
     annotation = answers[0].annotation
-    bands = pd.concat([answer.genes["band"] for answer in answers]).groupby(level=0).first()
-    columns = annotation["symbol"], bands.reindex(annotation.index).fillna(""), annotation["title"]
+    columns = annotation["symbol"], annotation["title"]
     species = tuple(account.row_kind for account in answers[0].accounts)
     return gene_block(tuple(annotation.index), *(tuple(each) for each in columns), species)
 

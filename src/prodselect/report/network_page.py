@@ -63,7 +63,6 @@ def write_network_page(
     genes = gene_block(
         tuple(entries),
         tuple(entry.current_symbol for entry in entries.values()),
-        tuple(entry.human.band if entry.human else "" for entry in entries.values()),
         tuple(entry.title for entry in entries.values()),
         (index.row_kind,),
     )
@@ -74,7 +73,9 @@ def write_network_page(
         "from": [number_of[edge.target] for edge in network.edges],
         "to": [number_of[edge.gene] for edge in network.edges],
     }
-    edges = Block({column.key: cells for column, cells in columns.items()}, facts=facts)
+    cells = {column.key: values for column, values in columns.items()}
+    humans = (entries[edge.gene].human for edge in network.edges)
+    edges = Block(cells | {"band": Cells.of_text(h and h.band for h in humans)}, facts=facts)
     write_page(
         "network.html",
         destination,

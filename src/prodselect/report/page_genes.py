@@ -21,7 +21,6 @@ Meaning = int | str  # a row, or the symbol of a gene that no cohort measures
 def gene_block(
     names: tuple[str, ...],
     symbols: tuple[str, ...],
-    bands: tuple[str, ...],
     titles: tuple[str, ...],
     species: tuple[str, ...],
 ) -> Block:
@@ -32,7 +31,6 @@ def gene_block(
             keys[meaning].append(key)
     cells = {
         "gene": Cells.names(symbols, names),
-        "band": Cells.of_text(bands),
         "title": Cells.of_text(title[:200] for title in titles),
     }
     of_rows = [keys.pop(row, []) for row in range(len(names))]

@@ -1,6 +1,7 @@
 """The answers for several targets, as a program gets them."""
 
 from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
 
@@ -106,3 +107,22 @@ class Answers(Mapping[str, Answer]):
             for table in ACROSS_TABLES:
                 table.write(self._across, out / ACROSS)
             draw_targets_figures(self._across, out / ACROSS_FIGURES.path)
+
+    def to_html(self, path: str | Path) -> None:
+        """Write one page for all, which needs no other file and no network.
+
+        It grows by about 1 MB with each target. More than 8 get no figures of their own.
+
+        Parameters
+        ----------
+        path : str or Path
+            The file to write.
+        """
+        from prodselect.report.analysis_page import write_answers_page
+
+        answers = list(self.values())
+        targets = {name: entry for a in answers for name, entry in a._settings.targets.items()}
+        config = {**answers[0]._settings.config, "targets": list(targets.values())}
+        settings = replace(answers[0]._settings, targets=targets, config=config)
+        notes = Notes.joined(answer._notes for answer in answers)
+        write_answers_page(Path(path), answers, self._across, settings, notes)

@@ -95,6 +95,18 @@ class Link(LinkData):
 
         return link_summary(self)
 
+    def to_html(self, path: str | Path) -> None:
+        """Write a page that needs no other file and no network.
+
+        Parameters
+        ----------
+        path : str or Path
+            The file to write.
+        """
+        from prodselect.report.link_page import write_link_page
+
+        write_link_page(Path(path), self, self._settings, self._notes)
+
     def save(self, folder: str | Path) -> None:
         """Write `links/NAME/` and `figures/links/NAME/`, as `prodselect link --output` does.
 

@@ -10,7 +10,7 @@ class GeneNames {
     this.rows = new Map(this.parts.map((_, row) => [this.name(row).toUpperCase(), row]));
     this.meanings = new Map();
     for (const [meaning, names] of [...keys.entries(), ...Object.entries(absent)]) {
-      for (const name of names) this.meanings.set(name, [...(this.meanings.get(name) ?? []), meaning]);
+      for (const name of names) this.meanings.get(name)?.push(meaning) ?? this.meanings.set(name, [meaning]);
     }
   }
 

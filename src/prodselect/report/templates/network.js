@@ -4,7 +4,7 @@ const byId = (id) => document.getElementById(id);
 Promise.all(["genes", "edges"].map(blockOf)).then(([genes, edges]) => {
   const names = new GeneNames(genes);
   const ofPartner = (key) => [key, (edge) => genes.cells[key](edges.to[edge])];
-  const cells = { ...edges.cells, ...Object.fromEntries(["gene", "band", "title"].map(ofPartner)) };
+  const cells = { ...edges.cells, ...Object.fromEntries(["gene", "title"].map(ofPartner)) };
   const edgesWith = (ends, gene) => [...ends.keys()].filter((edge) => ends[edge] === gene);
   const link = (gene) => Object.assign(element("a", "", names.label(gene)), { href: "#" + encodeURIComponent(names.onlyName(gene)) });
   const listing = (start, some) => (some.length ? [start, ...some.flatMap((gene) => [", ", link(gene)]).slice(1), ". "] : []);
