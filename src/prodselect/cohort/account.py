@@ -12,7 +12,6 @@ from prodselect.cohort.record import CohortRecord
 from prodselect.cohort.sample_kinds import KIND_FIELD
 from prodselect.core.decisions import Decision
 from prodselect.core.wording import listing
-from prodselect.genes.names import are_probes
 from prodselect.sources.samples import members_of
 
 
@@ -52,9 +51,7 @@ class CohortAccount:
             counts=CohortCounts.of(cohort.samples),
             genes=len(cohort.index.genes),
             rows=cohort.summary.probe_sets,
-            has_probe_sets=are_probes(
-                [entry.probe_sets[0] for entry in cohort.index.genes.values()]
-            ),
+            has_probe_sets=cohort.index.has_probe_sets,
             has_gaps=any(decision.subject.endswith("Missing values") for decision in decisions),
             quantile_normalized=cohort.summary.quantile_normalized,
             covariates=cohort.design.covariate_names,

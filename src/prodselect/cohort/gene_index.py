@@ -16,6 +16,7 @@ from prodselect.genes.forms import is_another_measurement
 from prodselect.genes.mouse import NonhumanGene, mouse_genes
 from prodselect.genes.names import (
     are_other_genes,
+    are_probes,
     parse_name,
     species_of_rows,
     symbol_remark,
@@ -85,6 +86,10 @@ class GeneIndex:
             return "catalog"
         placed = sum(bool(place_by_orthologues(entry.orthologues)) for entry in entries)
         return "orthologues" if placed > few else ""
+
+    @cached_property
+    def has_probe_sets(self) -> bool:
+        return are_probes([entry.probe_sets[0] for entry in self.genes.values()])
 
     def identity(self, gene: str) -> str:
         """A name that the gene has in every cohort, however each one spells it."""
