@@ -109,6 +109,8 @@ def test_every_list_is_whole_and_its_download_agrees_with_the_result_files(tab, 
     for heading, end in ("", ""), (", lower 95% limit", "_low"), (", upper 95% limit", "_high"):
         ratios = table[f"Hazard ratio per SD{heading}"]
         assert_rounded(ratios, expected[f"hazard_ratio{end}"], digits=3)
+    assert_rounded(table["Its p-value"], expected["hazard_ratio_p_value"], digits=2)
+    assert_rounded(table["Its I²"].str.rstrip("%"), 100 * expected["hazard_ratio_i2"], 0)
 
     table = tab.downloaded(tab.list("subgroups")).set_index("Name in the data")
     expected = result(run, "differences").loc[table.index]
@@ -228,6 +230,14 @@ def test_without_scripts_a_list_has_the_same_first_rows(visit, tab, run):
         ours, theirs = (shown(each.list(key, f"target-data-{block}")) for each in (plain, tab))
         pd.testing.assert_frame_equal(ours.head(10), theirs)
     assert len(shown(plain.list("broad"))) == 50
+
+
+def test_a_figures_downloads_are_its_files(tab, run):
+    for kind in "svg", "pdf":
+        with tab.page.expect_download() as started:
+            tab.page.click(f"a[download='BRCA1_forest.{kind}']")
+        file = run / f"figures/BRCA1/forest.{kind}"
+        assert started.value.path().read_bytes() == file.read_bytes()
 
 
 def test_the_methods_are_copied_with_their_references(tab):

@@ -1,5 +1,7 @@
 """The answer on the page and in the terminal."""
 
+import re
+
 import numpy as np
 import pandas as pd
 from hypothesis import given, settings
@@ -102,3 +104,14 @@ def test_a_page_that_would_be_too_large_points_to_its_largest_files(tmp_path, mo
         outside = [link.split("/")[-1] for link in page.links if link.startswith("figures/")]
         assert (tmp_path / "page.html").stat().st_size < most
         assert (sorted(outside), "beside it" in page.text) == (files, bool(files))
+
+
+def test_a_partner_whose_plain_correlation_has_the_other_sign_is_marked(tmp_path):
+    frame = tumours(1, 300)
+    frame["PGAP1"] += 1.5 * frame["GATA3"]  # the shared pattern now outweighs its own link
+    answer = study_of(frame, geo={"offline": True}).find("BRCA1")
+    assert "PGAP1" in answer.layers.opposite
+    partners = page_of(answer, tmp_path).text.partition("z beyond the patterns")[2]
+    note = r"[-+.\de ]+ Its plain correlation has the other sign"
+    assert re.search(f"PGAP1 {note}", partners)
+    assert not re.search(f"DTL {note}", partners)

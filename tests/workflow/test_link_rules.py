@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from support.links import RELAPSE, cohort
+from support.pages import Page
 from support.runs import rules_run, run
 
 from prodselect import Study
@@ -31,11 +32,14 @@ def test_links_are_pythons_and_are_redone_or_set_aside_when_they_change(tmp_path
     proteins = genes[["A", "C"]].set_axis(["P1", "P2"], axis=1).add(noise["X0"], axis=0).T
     proteins.to_csv("proteins.tsv", sep="\t")
     printed = " ".join(run(tmp_path, CONFIG).split())
+    page = Page((tmp_path / "out/report.html").read_text("utf-8"))
+    assert page.text.count("The link in each cohort, and pooled.") == 2
 
     study = Study({"a": "a.tsv"}, {"a": "sheet.tsv"}, **SHARED)
     for pair in (RELAPSE, "A"), (PROTEIN, "B"):
         (link := study.link(*pair)).save("saved")
         assert link.verdict in printed
+        assert link.verdict in page.text
         for name in "link.tsv", "tests.tsv":
             ours, theirs = (tmp_path / top / "links" / link.name / name for top in ("out", "saved"))
             assert ours.read_text() == theirs.read_text()

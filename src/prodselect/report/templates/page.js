@@ -74,6 +74,10 @@ for (const table of document.querySelectorAll("table[data-file]")) {
   table.closest(".table").append(element("div", "tools", button("Download", () => download(table.dataset.file, rows()))));
 }
 
+for (const figure of document.querySelectorAll("figure")) {
+  Object.assign(figure.querySelector(".downloads a"), { href: figure.querySelector("img").src, hidden: false });
+}
+
 for (const passage of document.querySelectorAll("[data-copy]")) {
   const text = () => [...passage.querySelectorAll("p, li")].map(textOf).join("\n\n");
   passage.before(element("div", "tools", copyButton(passage.dataset.copy, text)));
