@@ -67,6 +67,13 @@ def test_a_pickled_answer_prints_and_writes_its_page(stored):
     assert answer.symbol_of("G1") in Path("page.html").read_text("utf-8")
 
 
+def test_a_pickled_answer_saves_its_figures_and_shows_itself(stored):
+    answer, _ = stored["answers"]
+    answer.save("out")
+    assert "G1" in Path("out/figures", answer.target, "forest.svg").read_text("utf-8")
+    assert "G1" in answer._repr_html_()
+
+
 def test_a_pickled_study_gives_its_answers_again(stored):
     study, questions = stored["study"], [("BRCA1", "er"), ({"name": "age", "field": "age"},)]
     assert "equal_length=7" in repr(study.settings)
