@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 import pytest
-from scipy.stats import norm
+from scipy.stats import norm, ttest_ind
 from support.tumours import study_of, tumours
 
 from prodselect.core.errors import InputError
@@ -30,6 +30,15 @@ def test_a_hazard_ratio_has_its_own_p_value_and_i_squared():
     assert np.isclose(pooled["hazard_ratio_p_value"], 2 * norm.sf(abs(mean) * weights.sum() ** 0.5))
     assert np.isclose(pooled["hazard_ratio_i2"], 1 - 1 / (weights @ (effects - mean) ** 2))
     assert pooled["hazard_ratio_i2"] > 0.8
+
+
+def test_a_difference_has_the_p_value_of_a_t_test():
+    frame, group = tumours(1, 12, 60), np.arange(12) % 2
+    study = study_of(frame, samples={"a": pd.DataFrame({"group": group}, frame.index)})
+    p_values = study.find({"name": "group", "field": "group"}).genes["log2_difference_p_value"]
+    assert np.allclose(
+        p_values[frame.columns], ttest_ind(frame[group == 1], frame[group == 0]).pvalue
+    )
 
 
 def test_a_partner_whose_plain_correlation_has_the_other_sign_is_marked():

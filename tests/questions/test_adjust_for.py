@@ -77,8 +77,30 @@ def test_the_genes_of_a_signature_and_a_copy_of_a_gene_are_no_candidates():
 def test_a_bare_name_is_a_field_unless_it_is_an_approved_symbol_as_spelt():
     study = study_of(A, B, samples=sheets(gata3=["low", "high"] * 75))
     assert BROAD in study.find("BRCA1", adjust_for=["gata3"]).genes.index
-    assert BROAD not in study.find("BRCA1", adjust_for=["GATA3"]).genes.index
+    answer = study.find("BRCA1", adjust_for=pd.Index(["GATA3"]))
+    assert BROAD not in answer.genes.index
+    assert "For the samples' field, write gata3" in answer.warnings[0]
     assert study_of(A).find("BRCA1", adjust_for=["gata3"]).adjusted_for == ("GATA3",)
+
+
+def test_a_word_that_is_an_alias_is_not_taken_for_its_gene():
+    study = study_of(A.rename(columns={CAUSE: "AMACR", FOLLOWER: "ERBB2"}))
+    assert study.find(BROAD, adjust_for=["her2"]).adjusted_for == ("ERBB2",)
+    with pytest.raises(InputError, match="It is an alias of the gene AMACR"):
+        study.find(BROAD, adjust_for=["race"])
+
+
+def test_a_part_with_a_level_for_each_sample_is_left_out_alone():
+    sheet = {"series": ["x"] * 146 + ["y"] * 4, "kind": [*"ab" * 73, *"abcd"]}
+    study = study_of(A, samples={"a": pd.DataFrame(sheet, A.index)}, split_by="series")
+    assert study.find(BROAD, adjust_for=["kind"]).cohorts["samples"].tolist() == [146, 0]
+
+
+def test_a_gene_that_could_not_be_tested_is_not_called_removed():
+    answer = study_of(A, samples={"a": A[["BRCA1"]].add_prefix("of_")}).find(
+        "BRCA1", adjust_for="of_brca1"
+    )
+    assert (answer.layers.is_tested, answer.layers.removed) == (False, [])
 
 
 def test_numbers_that_may_be_batches_are_warned_of_until_they_are_called_categorical():

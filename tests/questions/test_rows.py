@@ -76,6 +76,30 @@ def test_a_row_of_words_has_levels(study):
     assert answer.gene("DTL")["log2_difference"] > 1
 
 
+def test_empty_cells_among_mutations_are_warned_of_and_np_is_missing(study):
+    for cells, samples, is_warned in (
+        (["WT", "R175H", "WT", "NP"], 60, False),
+        (["a", "b", "", ""], 40, True),
+    ):
+        pd.DataFrame([cells * 40], ["TP53"], PROTEINS.index).to_csv("other.tsv", sep="\t")
+        answer = study.find(ROW | {"row": "TP53", "level": cells[0]})
+        assert answer.cohorts["samples"][0] == samples
+        assert any("write WT or 0" in text for text in answer.warnings) == is_warned
+
+
+def test_a_protein_can_be_adjusted_for_the_gene_of_its_name():
+    protein = ROW | {"name": "DTL"}
+    study = study_of(A, targets=[protein], adjust_for=["DTL"])
+    assert study.find(protein).adjusted_for == ("DTL",)
+
+
+def test_a_table_of_normal_tissue_does_not_serve_the_tumours():
+    patients = pd.Index([f"TCGA-A1-{k:04}" for k in range(80)])
+    PROTEINS[:80].set_axis(patients + "-11A").T.to_csv("other.tsv", sep="\t")
+    with pytest.raises(InputError, match="names none of the samples"):
+        study_of(A.set_axis(patients + "-01A")).find(ROW)
+
+
 def test_a_table_of_patients_serves_their_samples():
     patients = [f"TCGA-A1-{k:04}" for k in range(80)]
     PROTEINS[:80].set_axis(patients).T.to_csv("other.tsv", sep="\t")
@@ -95,11 +119,15 @@ def test_two_cohorts_with_the_same_names_are_warned_of():
         ({"table": "absent.tsv"}, "absent.tsv cannot be opened"),
         ({"table": "twice.tsv"}, "twice.tsv has ERBB2 more than once, in line 3, line 6"),
         ({"table": "strangers.tsv"}, "names none of the samples of a. It has T0"),
+        ({"table": "calls.maf"}, "lists mutations one by one"),
+        ({"table": "repeated.tsv"}, "several columns for S1_0, which differ in line 3"),
         ({"format": {"decimal": "x"}}, "protein.format.decimal cannot be"),
     ],
 )
 def test_a_faulty_one_is_refused(study, change, message):
     pd.concat([PROTEINS.T] * 2).to_csv("twice.tsv", sep="\t")
     PROTEINS.set_axis([f"T{k}" for k in range(160)]).T.to_csv("strangers.tsv", sep="\t")
+    PROTEINS.rename({"S1_1": "S1_0"}).T.to_csv("repeated.tsv", sep="\t")
+    Path("calls.maf").write_text("Hugo_Symbol\tTumor_Sample_Barcode\nERBB2\tS1_0\nTP53\tS1_1\n")
     with pytest.raises(InputError, match=message):
         study.find(ROW | change)

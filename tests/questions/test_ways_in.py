@@ -38,6 +38,7 @@ def _beside_the_files(in_tmp_path):
     [
         "BRCA1 here.csv --adjust-for G2 COPIES --where er=negative age>=35 age<90",
         "--where er:negative --where age>=35 --where age<90 --adjust-for G2 COPIES BRCA1 here.csv",
+        "--adjust-for G2 COPIES BRCA1 --set where.er=negative --where age=>35 age<90 here.csv",
         "BRCA1 --adjust-for G2, --adjust-for COPIES --where WHERE here.csv",
     ],
 )
@@ -48,7 +49,9 @@ def test_the_flags_ask_the_same_question(words, capsys):
     assert capsys.readouterr().out == f"{answer}\n"
 
 
-@pytest.mark.parametrize("where", [["er"], ["er=0,age<50"], ["er=0", "er=1"]])
+@pytest.mark.parametrize(
+    "where", [["er"], ["er=0,age<50"], ["er=0", "er=1"], ["{age: 40}", "age<60"]]
+)
 def test_a_condition_that_is_not_clear_is_refused(where, capsys):
     assert main(["find", "BRCA1", "here.csv", *SHEET, "--where", *where]) == 1
     assert "--where" in capsys.readouterr().err
@@ -59,7 +62,7 @@ def test_a_row_is_a_target_of_find_and_select_and_check_know_the_question(capsys
     assert "took G1 from copies.csv for 100 samples" in " ".join(capsys.readouterr().out.split())
     assert main(["check", "here.csv", *SHEET, "--where", "er=1"]) == 0
     assert "25 of 100 samples (er = 1)" in capsys.readouterr().out
-    assert main(["select", "here.csv", "--target", "BRCA1", *SHEET, "--set", "where.er=0"]) == 0
+    assert main(["select", "here.csv", "--target", "BRCA1", *SHEET, "--where", "er=0"]) == 0
     assert "in 75 samples" in capsys.readouterr().err
 
 

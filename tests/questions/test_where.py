@@ -59,6 +59,11 @@ def test_the_studys_own_holds_until_a_question_gives_another():
         (["yes", "no", "no", "not performed"], False, 60),
         (["10", "20", "30", "40"], [">= 20", "< 40"], 60),
         (["10", "20", "30", "40"], "<= 20", 60),
+        (["10", "20", "30", "40"], "=> 20", 90),
+        (["10", "20", "30", "40"], range(20, 31, 10), 60),
+        (["-2", "\N{MINUS SIGN}1", "1", "2"], np.array([-1, -2]), 60),
+        (["-2", "-1", "1", "2"], "!= 1", 90),
+        (["LumA", "LumB", "Basal", "Her2"], {"level": "basal"}, 30),
         (["10", "20", "30", "40"], "> median", 60),
         (["10", "20", "30", "40"], "< 25th percentile", 30),
         (["5 mm", "15 mm", "25 mm", "35 mm"], "> 2 cm", 60),
@@ -104,6 +109,10 @@ def test_any_variable_can_choose(coded):
         (["neg", "pos"], None, "negative", "Left out b, because where cannot be met: it has no"),
         (["neg", "pos"], ["1", "2"], "negative", "none of its samples has x = negative: it has 1"),
         (["LumA", "LumB"], ["LumA", "Luminal B"], ["LumA", "LumB"], "found no LumB"),
+        (["neg", "pos"], ["1", "2"], "!= pos", "nothing says which of those is pos"),
+        (["Basal", "LumA"], ["Basal-like", "LumA"], "!= Basal", "kept basal-like (60)"),
+        (["Basal", "LumA"], ["Basal-like", "LumA"], {"level": "Basal", "is": "no"}, "no Basal"),
+        (["high", "low"], ["2", "3"], {"level": "high", "is": "no"}, "found no high"),
         (["<40", "40-59"], ["<40", "40-59"], "< 50", "lie on both sides"),
         (["40", "60"], ["14600", "21900"], "> 50", "Check the units"),
     ],
@@ -114,7 +123,8 @@ def test_what_could_make_the_choice_wrong_is_warned_of(a, b, where, warning):
 
 
 def test_choosing_on_the_target_is_warned_of(coded):
-    for target, where in ("BRCA1", "BRCA1"), ({"name": "years", "field": "age"}, "age"):
+    years = {"name": "years", "field": "age"}
+    for target, where in ("BRCA1", "BRCA1"), (years, "age"), (years, "years"):
         warnings = coded.find(target, where={where: "> median"}).warnings
         assert ["on the target itself" in text for text in warnings] == [True]
 

@@ -61,7 +61,7 @@ def association_table(
 
 def adjustment_columns(evidence: Evidence, unadjusted: Evidence) -> dict[str, np.ndarray]:
     """What `adjust_for` did to the findings of the same samples."""
-    before, after = unadjusted.is_finding, evidence.is_finding
+    before, after = unadjusted.is_finding & ~np.isnan(evidence.combined_z), evidence.is_finding
     is_same = after & (evidence.combined_z * unadjusted.combined_z > 0)
     return {
         "unadjusted_z": unadjusted.combined_z,

@@ -142,7 +142,7 @@ class CohortSet:
     def notes_with(self, variable: Target) -> Notes:
         """With the checksum of any table that the variable reads."""
         notes = Notes.joined([self.notes])
-        for path in variable.files:
+        for path in variable.input_files:
             notes.read_local(Path(path))
         return notes
 
@@ -152,21 +152,22 @@ class CohortSet:
 
     def check_role(self, variable: Target) -> list[Decision]:
         """Refuse to explain what is adjusted for, and warn if the question shares a part of it."""
-        first, subject, doubts = self.cohorts[0], f"Target {variable.name}", []
-        ours = variable.sources(first)
+        first, subject, doubts = self.whole.cohorts[0], f"Target {variable.name}", []
+        ours = variable.made_of(first)
         for entry in self.question.adjust_for:
             other = self.variable(entry, "adjust_for")
-            if ours == other.sources(first):
+            levels = {repr(getattr(each, "level", None)) for each in (variable, other)} - {"None"}
+            if ours == other.made_of(first) and len(levels) < 2:
                 raise InputError(
                     f"{variable.name} is asked about, but adjusting for {other.name} would leave "
                     "nothing of it. Take it out of adjust_for, or ask about it apart."
                 )
-            if ours & other.sources(first):
+            if ours & other.made_of(first):
                 choice = f"adjusted for {other.name}, which removes a part of it"
                 reason = "they are partly made of the same values"
                 doubts.append(Decision(subject, choice, reason, "adjust_for", is_warning=True))
         for condition in self.question.where:
-            if ours & self.variable(condition.variable, "where").sources(first):
+            if ours & self.variable(condition.variable, "where").made_of(first):
                 choice = "chose the samples on the target itself, which narrows its range, and so "
                 choice += "can weaken its links or make false ones"
                 reason = f"where asks for {condition}"

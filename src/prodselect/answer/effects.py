@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
-from scipy.special import ndtr
+from scipy.special import ndtr, stdtr
 
 from prodselect.answer.data import CRITICAL_VALUE, DIFFERENCE, HAZARD_RATIO, SLOPE
 from prodselect.answer.evidence import Evidence
@@ -50,20 +50,24 @@ class Effects:
         if not (name := effect_of(self.evidence)):
             return {}, {}
         errors = np.maximum(self.errors, 1e-12)
+        df = np.array([_residual_df(scan) for scan in self.evidence.scans], float)
         weights = np.nan_to_num(errors**-2.0)
         total = np.where(weights.any(axis=0), weights.sum(axis=0), np.nan)
 
-        def columns(centre: Floats, error: Floats) -> dict[str, Floats]:
+        def columns(centre: Floats, error: Floats, df: Floats) -> dict[str, Floats]:
             sides = {name: 0, f"{name}_low": -CRITICAL_VALUE, f"{name}_high": CRITICAL_VALUE}
             scale = np.exp if name == HAZARD_RATIO else np.asarray
             interval = {column: scale(centre + side * error) for column, side in sides.items()}
-            return interval | {f"{name}_p_value": 2 * ndtr(-np.abs(centre / error))}
+            t = -np.abs(centre / error)
+            return interval | {
+                f"{name}_p_value": 2 * (ndtr(t) if name == HAZARD_RATIO else stdtr(df, t))
+            }
 
         pooled = np.sum(weights * np.nan_to_num(self.estimates), axis=0) / total
         cochran = np.nansum(weights * (self.estimates - pooled) ** 2, axis=0)
         i2 = i_squared(cochran, np.count_nonzero(weights, axis=0))
-        of_all = columns(pooled, total**-0.5) | {f"{name}_i2": i2}
-        return columns(self.estimates, errors), of_all
+        of_all = columns(pooled, total**-0.5, df @ (weights > 0)) | {f"{name}_i2": i2}
+        return columns(self.estimates, errors, df[:, None]), of_all
 
     def tests(self) -> dict[str, np.ndarray]:
         """Each gene's pooled z, and whether it passes on its values but fails on its ranks.
@@ -89,11 +93,16 @@ def _fit(scan: CohortScan) -> Floats:
         y = view.y - fixed @ (fixed.T @ view.y)
         left = view.seen.shared("residual squares", lambda: _residual_squares(X, fixed))
         effects = y @ X / (squares := max(float(y @ y), 1e-300))
-        noise = np.maximum(left - effects**2 * squares, 0) / max(n - fixed.shape[1] - 1, 1)
+        noise = np.maximum(left - effects**2 * squares, 0) / _residual_df(scan)
         errors = np.sqrt(noise / squares)
         r = np.clip(effects * squares / np.sqrt(np.maximum(squares * left, 1e-300)), -1, 1)
         z = z_of_correlations(r, max(scan.df, 1))
     return np.where(np.isnan(scan.correlations), np.nan, [effects, errors, z])
+
+
+def _residual_df(scan: CohortScan) -> int:
+    n, design = scan.view.y.size, scan.view.design
+    return max(n - fixed_basis(n, design.covariates, design.strata).shape[1] - 1, 1)
 
 
 def _residual_squares(X: Floats, fixed: Floats) -> Floats:

@@ -128,7 +128,7 @@ def _changes(genes: pd.DataFrame, fdr: float) -> dict[str, Any]:
         sizes = genes.loc[is_listed, column].abs()
         return sizes.sort_values(ascending=False, kind="stable").index.tolist()
 
-    was_broad = genes["unadjusted_correlation_q_value"] <= fdr
+    was_broad = (genes["unadjusted_correlation_q_value"] <= fdr) & genes["correlation_z"].notna()
     is_broad = genes["correlation_q_value"] <= fdr
     is_broad &= genes["correlation"] * genes["unadjusted_correlation"] > 0
     return {

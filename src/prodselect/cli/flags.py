@@ -13,6 +13,7 @@ from prodselect.config.schema import load_schema
 from prodselect.config.yaml_text import load_yaml
 from prodselect.core.errors import InputError
 from prodselect.core.wording import shortened
+from prodselect.fields.field import as_list
 
 _OWN_FLAGS = (
     "annotation",
@@ -26,7 +27,8 @@ _OWN_FLAGS = (
 )
 _NESTED_FLAGS = {"screen.keep": "--keep", "methods": "--method"}
 _LISTS = ("covariates", "categorical_covariates")
-_CONDITION = re.compile(r"\s*([^{<>=!:]+?)\s*([<>!=]=|[<>=:])\s*(.*)")
+# A colon is a sign only if there is no other, since GEO's headings end in :ch1.
+_CONDITION = re.compile(r"\s*(?:([^<>=!]+?)\s*([<>!=]=|=[<>]|[<>=])|([^:]+?)\s*(:))\s*(.*)")
 
 
 def config_of(arguments: argparse.Namespace) -> dict[str, Any]:
@@ -52,9 +54,10 @@ def config_of(arguments: argparse.Namespace) -> dict[str, Any]:
                 *(value, value),
             )
     if entries := given.get("adjust_for"):
-        config["adjust_for"] = [variable for entry in entries for variable in _variables(entry)]
+        variables = (variable for entry in entries for variable in _variables(entry))
+        config["adjust_for"] = [*as_list(config.get("adjust_for")), *variables]
     if entries := given.get("where"):
-        config["where"] = _conditions(entries)
+        config["where"] = _conditions(entries, config.get("where"))
     for key in _LISTS:
         if key in config:
             entries = config[key] if isinstance(config[key], list) else [config[key]]
@@ -69,28 +72,28 @@ def _variables(entry: str) -> list[Any]:
     return [name.strip() for name in entry.split(",") if name.strip()]
 
 
-def _conditions(entries: list[str]) -> dict[str, Any]:
+def _conditions(entries: list[str], earlier: Any) -> dict[str, Any]:
     """Such as er=negative, stage=III,IV and age<50, or a mapping as in the config."""
-    where: dict[str, Any] = {}
+    where = dict(earlier) if isinstance(earlier, dict) else {}
     for entry in entries:
-        given: Any
-        if found := _CONDITION.fullmatch(entry):
-            name, sign, rest = found.groups()
+        given: Any = parsed(entry)
+        if found := isinstance(given, str) and _CONDITION.fullmatch(entry):
+            name, sign, rest = (group for group in found.groups() if group is not None)
             parts = [part.strip() for part in rest.split(",")]
             if any(map(_CONDITION.fullmatch, parts[1:])):
                 raise InputError(f"Give each condition of '{entry}' a --where of its own.")
-            given = {
-                name: [part if sign in ("=", "==", ":") else f"{sign} {part}" for part in parts]
-            }
-        elif not isinstance(given := parsed(entry), dict):
+            start = "" if sign in ("=", "==", ":") else f"{sign} "
+            given = {name: [start + part for part in parts]}
+        if not isinstance(given, dict):
             raise InputError(
                 f"--where cannot be '{entry}'. Write it as in --where er=negative --where 'age<50'."
             )
         for name, wanted in given.items():
-            is_range = found and all(str(v)[:1] in "<>!" for v in [*where.get(name, ""), *wanted])
-            if name in where and not is_range:
-                raise InputError(f"--where names {name} twice. List its levels, as in {name}=A,B.")
-            where[name] = where.get(name, []) + wanted if found else wanted
+            if name in where:
+                wanted = [*as_list(where[name]), *as_list(wanted)]
+                if not all(str(value).startswith(("<", ">", "=<", "=>", "!=")) for value in wanted):
+                    raise InputError(f"--where names {name} twice. List its levels with commas.")
+            where[name] = wanted
     return where
 
 

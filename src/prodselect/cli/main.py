@@ -59,9 +59,16 @@ def _take_back_from_lists(
         arguments.tables = sorted([*arguments.tables, *tables], key=words.index)
     for required in reversed(_REQUIRED.get(arguments.command, ())):
         if getattr(arguments, required) is None:
-            if not (long := [each for each in lists if each[1:]]):
+            if not (
+                long := [each for each in lists if each[1:] and not _is_condition(each, arguments)]
+            ):
                 parser.error(f"the following arguments are required: {required.upper()}")
             setattr(arguments, required, max(long, key=lambda each: words.index(each[-1])).pop())
+
+
+def _is_condition(words: list[str], arguments: argparse.Namespace) -> bool:
+    """Whether the last of a flag's words belongs to --where."""
+    return words is arguments.where and bool(re.match(r"[^{]*[<>=:]", words[-1]))
 
 
 def _names_a_table(word: str) -> bool:
@@ -207,6 +214,7 @@ def _parser() -> argparse.ArgumentParser:
     add("--criterion", help="bic (default), gic, cv, cv_1se, bic_rss or gic_rss")
     add("--keep", type=int, help="genes that pass the screen (default: 1000)")
     add("--sample-sheet", metavar="FILE", help="a table with a row for each sample")
+    _add_question_flags(select)
     _add_shared_flags(select)
     return parser
 

@@ -91,9 +91,10 @@ def covariate_columns(
 def check_some_have(name: str, members: Sequence[Sample], key: str = "covariates") -> None:
     if not _field(members, name).levels:
         noun = "covariate" if key == "covariates" else "field"
+        genes = " To adjust for a gene, use adjust_for." * (key == "covariates")
         raise InputError(
             f"No sample of the cohort has the {noun} '{name}'. Correct {key}, or add "
-            f"that column to the sample sheet. {describe_metadata(members)}"
+            f"that column to the sample sheet.{genes} {describe_metadata(members)}"
         )
 
 

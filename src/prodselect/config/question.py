@@ -1,7 +1,7 @@
 """The parts of a config that say what is asked: `adjust_for`, `where` and `links`."""
 
 import re
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -55,9 +55,12 @@ class Question:
         return "; ".join(map(str, self.where))
 
 
-def question_of(config: Mapping[str, Any]) -> Question:
-    conditions = (_condition(name, value, config) for name, value in config["where"].items())
-    return Question(tuple(named(entry, config) for entry in config["adjust_for"]), (*conditions,))
+def question_of(config: Mapping[str, Any], known: Sequence[Mapping[str, Any]] = ()) -> Question:
+    """A name under `adjust_for` may be that of a `known` variable, but never that of a target."""
+    adjust_for = tuple(_among(entry, known) for entry in config["adjust_for"])
+    variables, split_by = [*described(config), *known], (config["split_by"] or "").strip().lower()
+    where = (_condition(key, value, variables, split_by) for key, value in config["where"].items())
+    return Question(adjust_for, tuple(where))
 
 
 def links_of(config: Mapping[str, Any]) -> dict[str, tuple[Entry, Entry]]:
@@ -83,16 +86,20 @@ def link_name(first: Entry, second: Entry) -> str:
 
 def named(entry: Entry, config: Mapping[str, Any]) -> Entry:
     """A bare name stands for the variable that the config describes under it, if there is one."""
-    return next((each for each in _described(config) if each["name"] == entry), entry)
+    return _among(entry, described(config))
+
+
+def _among(entry: Entry, variables: Iterable[Mapping[str, Any]]) -> Entry:
+    return next((each for each in variables if each["name"] == entry), entry)
 
 
 def mappings_in(config: Mapping[str, Any]) -> Iterator[dict[str, Any]]:
     """Every variable that the config writes as a mapping."""
-    yield from _described(config)
+    yield from described(config)
     yield from _mappings(config["where"].values())
 
 
-def _described(config: Mapping[str, Any]) -> Iterator[dict[str, Any]]:
+def described(config: Mapping[str, Any]) -> Iterator[dict[str, Any]]:
     sides = (side for link in config.get("links", ()) for side in link)
     return _mappings((*config["targets"], *config.get("adjust_for", ()), *sides))
 
@@ -101,22 +108,23 @@ def _mappings(entries: Iterable[Any]) -> Iterator[dict[str, Any]]:
     return (entry for entry in entries if isinstance(entry, dict))
 
 
-def _condition(name: str, wanted: Any, config: Mapping[str, Any]) -> Condition:
-    variable = named(name, config)
+def _condition(
+    name: str, wanted: Any, variables: Sequence[Mapping[str, Any]], split_by: str
+) -> Condition:
+    variable = _among(name, variables)
     if isinstance(wanted, Mapping):
         keys = {key: wanted[key] for key in wanted if key != "is"}
+        keys |= {"field": name} if keys and keys.keys() <= {"level", "against"} else {}
         variable = {"name": name, **keys} if keys else variable
         wanted = wanted.get("is", True if "level" in keys else None)
-    items = sorted(wanted, key=str) if isinstance(wanted, set) else wanted
-    items = items if isinstance(items, list | tuple) else [items]
-    values = tuple(("no", "yes")[v] if isinstance(v, bool) else str(v).strip() for v in items)
-    if not (values and all(values)) or any(
-        v is None or isinstance(v, Mapping | list) for v in items
-    ):
+    items = wanted if isinstance(wanted, list) else [wanted]
+    texts = (("no", "yes")[v] if isinstance(v, bool) else str(v).strip() for v in items)
+    values = tuple(re.sub(r"^=([<>])", r"\1=", text) for text in texts)
+    if not values or any(v is None or v == "" or isinstance(v, Mapping | list) for v in items):
         raise InputError(
             f"where says nothing of which {name} to choose. Write a level or a threshold, as in "
             '{er: negative, age: "< 50"}. A variable that is written as a mapping has it under is.'
         )
     if len({value.startswith(NEGATION) for value in values}) > 1:
         raise InputError(f"where has {name} both with and without {NEGATION}. Keep one kind.")
-    return Condition(variable, values, (config["split_by"] or "").strip().lower())
+    return Condition(variable, values, split_by)

@@ -4,7 +4,7 @@ import copy
 import difflib
 import math
 import os
-from collections.abc import Mapping
+from collections.abc import KeysView, Mapping
 from contextlib import suppress
 from functools import cache
 from itertools import islice
@@ -79,6 +79,12 @@ def _conform(value: Any, schema: Mapping[str, Any]) -> Any:
     kinds = _kinds(schema)
     if isinstance(value, os.PathLike):
         value = os.fspath(value)
+    elif isinstance(value, set | frozenset):
+        value = sorted(value, key=str)
+    elif isinstance(value, range | tuple | KeysView):
+        value = list(value)
+    elif hasattr(value, "tolist"):  # of NumPy or pandas
+        value = value.tolist()
     if value is None and "default" in schema and "null" not in kinds:
         value = schema["default"]
     if isinstance(value, Mapping) and ("object" in kinds or not schema):
@@ -87,7 +93,7 @@ def _conform(value: Any, schema: Mapping[str, Any]) -> Any:
         entries = copy.deepcopy(defaults) | {str(key): entry for key, entry in value.items()}
         return {key: _conform(entry, known.get(key, other)) for key, entry in entries.items()}
     if "array" in kinds and value is not None:
-        items = value if isinstance(value, list | tuple) else [value]
+        items = value if isinstance(value, list) else [value]
         return [_conform(item, schema.get("items", {})) for item in items]
     return _conform_scalar(value, kinds)
 

@@ -20,7 +20,7 @@ _BAND = re.compile(rf"[\[(]?({_NUMBER}) ?(?:-|\u2013|to|(?<=\d), ?(?=.*[\])])) ?
 _OPEN_BAND = re.compile(rf"(?:([<\u2264]=?|under|below)|[>\u2265]=?|over|above) ?({_NUMBER})")
 # Such as G2, stage IIA, pT1c, N0 (i-), TX, and the 3+ of a stain.
 _GRADE = re.compile(
-    r"(?:(g)(?:rade)?|(stage)|y?[pc]?([tnm])|)[\s_:-]*(\d|i{1,3}|iv|x)"
+    r"(?:(?:(g)(?:rade)?|(stage)|y?[pc]?([tnm]))[\s_:-]*)?(\d|i{1,3}|iv|x)"
     r"([a-d]\d?|mi|\+| ?\(.*\)| ?[:=] ?[a-z].*)?"
 )
 _ROMAN = {"i": 1, "ii": 2, "iii": 3, "iv": 4, "x": math.nan}
@@ -80,6 +80,7 @@ def read_cell(text: str) -> Cell:
 def canonical(value: Any) -> str:
     """Positive is positive, and 1.0 is 1."""
     text = " ".join(unicodedata.normalize("NFKC", str(value)).casefold().split())
+    text = text.replace("\N{MINUS SIGN}", "-")
     return text if (number := number_of(text)) is None else f"{number:.15g}"
 
 

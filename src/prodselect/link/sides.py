@@ -61,7 +61,7 @@ def standardized(parts: Sequence[Cohort]) -> list[str]:
 
 def check_sides(first: Target, second: Target, cohort: Cohort) -> Iterator[Decision]:
     """Refuse a link that means nothing, and warn of one that holds by construction."""
-    ours, theirs = first.sources(cohort), second.sources(cohort)
+    ours, theirs = first.made_of(cohort), second.made_of(cohort)
     if ours == theirs:
         raise InputError(
             f"{first.name} and {second.name} are made of the same values, so they have no link to "

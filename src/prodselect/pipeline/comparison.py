@@ -114,8 +114,8 @@ def first_view(target: Target, first: Cohort) -> TargetView:
         return TargetView.of(target, first)
     except UnusableCohortError as error:
         raise InputError(
-            f"{error}\nThe paper's comparison needs the target in the first cohort. If only others "
-            "have it, set methods to [] for the answer alone."
+            f"{error}\nThe paper's comparison needs the first cohort. If only others can answer, "
+            "set methods to [] for the answer alone."
         ) from error
 
 

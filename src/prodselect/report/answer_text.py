@@ -69,7 +69,7 @@ def paragraphs(answer: AnswerData) -> list[Paragraph]:
     rest += [_neighbours(answer)] if layers.is_tested and _has_place(answer) else []
     rest += [_gene_sets(answer)] if answer.gene_sets["z"].notna().any() else []
     last = [_subgroups(answer)] if answer.compared_by else []
-    last += [_adjustment(answer)] if answer.adjusted_for else []
+    last += [_adjustment(answer)] if answer.adjusted_for and layers.is_tested else []
     return [*broad, *rest, *last] if layers.leads_with_broad else [*rest, *broad, *last]
 
 

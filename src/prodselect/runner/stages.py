@@ -131,7 +131,7 @@ def _analysis(settings: Settings, first: list[Stage], cohorts: list[Stage]) -> I
     )
     for name, entry in settings.targets.items():
         at, target = f"targets/{name}", target_of(entry)
-        asked, files = {"target": target, "question": question}, [*target.files, *asked_files]
+        asked, files = {"target": target, "question": question}, [*target.input_files, *asked_files]
         job = asked | {"answer": settings.answer, "compare_by": settings.compare_by}
         yield of_all(f"{at}/answer", job, outputs.of_tables(answers, name), [*gene_sets, *files])
         if selection.methods and target.suits_selectors:

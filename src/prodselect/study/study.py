@@ -1,12 +1,13 @@
 """Cohorts in, an answer out, with no Snakemake and no result files."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
 from prodselect.answer.cohort_set import CohortSet
+from prodselect.answer.tables import ACROSS
 from prodselect.cohort.covariates import check_some_have
-from prodselect.config.question import Entry, checked_link, named, question_of
+from prodselect.config.question import Entry, checked_link, described, named, question_of
 from prodselect.config.schema import checked_target, complete, name_of_target
 from prodselect.config.settings import Settings
 from prodselect.core.errors import InputError, listed
@@ -132,7 +133,7 @@ class Study:
         if isinstance(target, list | tuple):
             raise InputError("find takes one target. For several, call find_many.")
         entry = checked_target(target, ORIGIN)
-        return self._answer(entry, *self._asked(adjust_for, where, compare_by))
+        return self._answer(entry, *self._asked(adjust_for, where, compare_by, [entry]))
 
     def find_many(
         self,
@@ -159,12 +160,14 @@ class Study:
         -------
         Answers
         """
-        given = [targets] if isinstance(targets, str | Mapping) else list(targets)
+        given = list(targets) if isinstance(targets, Iterator) else targets
         entries = complete({"targets": given}, ORIGIN)["targets"]
-        names = [name_of_target(entry).casefold() for entry in entries]
+        names = [name_of_target(entry).casefold() for entry in entries] + [ACROSS]
         if repeated := sorted({name for name in names if names.count(name) > 1}):
-            raise InputError(f"Several targets are named {listed(repeated)}. Rename or remove one.")
-        cohorts, settings = self._asked(adjust_for, where, compare_by)
+            raise InputError(
+                f"Several targets or results are named {listed(repeated)}. Rename one."
+            )
+        cohorts, settings = self._asked(adjust_for, where, compare_by, entries)
         with cohorts.memory_mapped():
             check_each(check_answerable, map(target_of, entries), cohorts)
         return Answers(self._answer(entry, cohorts, settings) for entry in entries)
@@ -195,7 +198,7 @@ class Study:
         Link
         """
         first, second = checked_link(first, second, ORIGIN)
-        cohorts, settings = self._asked(adjust_for, where)
+        cohorts, settings = self._asked(adjust_for, where, asked=[first, second])
         pair = named(first, settings.config), named(second, settings.config)
         link = find_link(*pair, cohorts)
         notes = Notes.joined([self._notes, notes_of_link(link, pair, cohorts)])
@@ -204,7 +207,11 @@ class Study:
         return Link(**vars(link), _settings=settings, _notes=notes)
 
     def _asked(
-        self, adjust_for: Any, where: Any, compare_by: str | None = None
+        self,
+        adjust_for: Any,
+        where: Any,
+        compare_by: str | None = None,
+        asked: Sequence[Entry] = (),
     ) -> tuple[CohortSet, Settings]:
         """The cohorts and the settings for a question. What is not given is the study's."""
         given = {"adjust_for": adjust_for, "where": where}
@@ -213,7 +220,9 @@ class Study:
         compare_by = str(compare_by or self.settings.compare_by or "").strip().lower() or None
         config = {"adjust_for": [], "where": {}, **self.settings.config}
         config |= {key: checked[key] for key in given} | {"compare_by": compare_by, "methods": []}
-        question = question_of(config)
+        names = list(map(name_of_target, asked))
+        known = [each for each in described(self.settings.config) if each["name"] not in names]
+        question = question_of(config | {"targets": list(asked), "links": []}, known)
         settings = replace(self.settings, config=config, compare_by=compare_by, question=question)
         return self._set.asked(question), settings
 

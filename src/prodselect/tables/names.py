@@ -84,7 +84,8 @@ def match_samples(data_ids: Iterable[str], sheet_ids: Iterable[str]) -> SampleMa
 
 def match_without_shared_words(data_ids: list[str], sheet_ids: list[str]) -> dict[str, str]:
     """Pair `S1 Ct` with `S1`, if all of several names start or end with the same words."""
-    if len(data_ids) < 2:
+    # What TCGA's barcodes share at the end is their kind of sample, such as tumour or normal.
+    if len(data_ids) < 2 or all(comparable_name(name).startswith("tcga.") for name in data_ids):
         return {}
     start = commonprefix(data_ids)  # noqa: RUF071
     end = commonprefix([name[::-1] for name in data_ids])  # noqa: RUF071

@@ -1,6 +1,6 @@
 """One row of a table, such as a gene's copy number, as a sample sheet with one field."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from dataclasses import dataclass, replace
 from difflib import get_close_matches
 from functools import cached_property, lru_cache
@@ -45,6 +45,11 @@ def read_row(
     """Also gives the table's spelling of `name`. In a table on its side, the row is a column."""
     table = _read(Path(path).expanduser(), format, contents_stamp(str(Path(path).expanduser())))
     opened = replace(table.opened, decisions=list(table.opened.decisions))
+    if "tumor_sample_barcode" in map(str.casefold, table.header) and "Hugo_Symbol" in table.header:
+        raise InputError(
+            f"{path} lists mutations one by one, and does not say which samples have none. Give a "
+            "table with a row for each gene and a column for each sample, with 1 and 0."
+        )
     columns = table.header[1:] if format.samples_in != "columns" else []
     rows = table.rows_by_name if format.samples_in != "rows" else {}
     found = _spellings(name, [*rows, *columns])
@@ -99,6 +104,12 @@ def _of_row(table: _Table, at: int) -> Records:
     cells = padded_cells(table.opened, row, len(table.header))
     used = [column for column, heading in enumerate(table.header) if column and heading]
     samples, values = ([line[column] for column in used] for line in (table.header, cells))
+    counts = Counter(sample for sample, _ in set(zip(samples, values, strict=True)))
+    if differing := sorted(sample for sample in counts if counts[sample] > 1):
+        raise InputError(
+            f"{table.opened.name} has several columns for {listed(differing)}, which differ in "
+            f"{table.opened.line(row.number)}. Keep one column for each sample."
+        )
     return Records(["sample", cells[0]], [row.number] * len(used), [samples, values])
 
 

@@ -13,14 +13,13 @@ from prodselect.config.question import Condition
 from prodselect.core.decisions import Decision
 from prodselect.core.errors import InputError, listed
 from prodselect.core.wording import listing
-from prodselect.fields.doubts import doubts_about
 from prodselect.fields.field import Field, read_field
 from prodselect.fields.kinds import FEW_LEVELS, Kind
 from prodselect.fields.thresholds import Threshold, meet_thresholds
 from prodselect.regression.arraytypes import Indices, Mask
 from prodselect.sources.drop_reasons import DropKind, DropReason
 from prodselect.storage.notes import Notes
-from prodselect.targets.fields import check_coding
+from prodselect.targets.fields import check_coding, unmatched_levels
 from prodselect.targets.target import Target, UnusableCohortError
 from prodselect.targets.trait import TraitTarget
 from prodselect.targets.variables import leave_out, note_in, variable_of
@@ -80,8 +79,9 @@ class _Choice:
         name, fields = self.variable.name, list(self.fields.values())
         if not isinstance(self.variable, TraitTarget):
             raise InputError(
-                f"where asks for {self.condition}, but {name} is no field of the samples, and has "
-                'no levels. Give it a threshold, such as "> median" or "< 25th percentile".'
+                f"where asks for {self.condition}, but {name} is taken as a measure of genes. Give "
+                'it a threshold, such as "> median" or "< 25th percentile". For a field of the '
+                "samples, write its name in lower case."
             )
         for level in self.condition.levels if fields else ():
             if not any(field.matching(level) for field in fields):
@@ -99,8 +99,10 @@ class _Choice:
         if isinstance(self.variable, TraitTarget):
             field = self.fields.get(cohort) or _field(self.variable, cohort, None)
             is_kept, decisions = self._of_field(field, batches)
-            decisions += doubts_about(field, self.subject, as_numbers=bool(self.thresholds))
-            decisions += self.variable.remarks(field, cohort, self.subject)
+            if self.variable.level is None:
+                decisions += self.variable.remarks(field, cohort, as_numbers=bool(self.thresholds))
+            else:
+                decisions += self.variable.measure_covariate(cohort).decisions
             is_quantity = field.kind is Kind.NUMBERS and len(field.levels) > FEW_LEVELS
             has = _span(field.numbers) if is_quantity else field.tally()
         else:
@@ -123,12 +125,14 @@ class _Choice:
         named = field.matching(wanted)
         levels = field.levels.keys() - named if self.condition.is_negated else named
         decisions = [Decision(self.subject, f"took {field.tally(levels)}", "where says so")]
-        for level in (level for level in wanted if not field.matching(level)):
-            theirs = [c.text for f in self.fields.values() if f.matching(level) for c in f.levels]
-            if unknown := field.levels.keys() - field.matching([*theirs, *wanted]):
-                choice = f"found no {level}, and took {field.tally(unknown)} for something else"
-                reason = "only other cohorts have that spelling"
-                decisions.append(Decision(self.subject, choice, reason, "where", is_warning=True))
+        for level, unknown in unmatched_levels(field, self.fields.values(), wanted):
+            if self.condition.is_negated and unknown == field.levels.keys():
+                cause = f"it has {field.tally()}, and nothing says which of those is {level}"
+                raise UnusableCohortError(cause, f"where asks for {self.condition}, but {cause}.")
+            fate = "kept" if self.condition.is_negated else "left out"
+            choice = f"found no {level}, and {fate} {field.tally(unknown)}"
+            reason = "only other cohorts have that spelling"
+            decisions.append(Decision(self.subject, choice, reason, "where", is_warning=True))
         return np.array([cell in levels for cell in field.cells]), decisions
 
     def _by_thresholds(self, field: Field, batches: Indices) -> tuple[Mask, list[Decision]]:

@@ -1,11 +1,13 @@
 """A field as a target or as subgroups: in one cohort, and side by side in several."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from contextlib import suppress
 from typing import TYPE_CHECKING, Any
 
 from prodselect.core.errors import InputError, listed
+from prodselect.fields.cells import Cell
 from prodselect.fields.field import Field, as_list, read_field
+from prodselect.fields.kinds import Kind
 from prodselect.targets.target import AbsentTargetError
 
 if TYPE_CHECKING:
@@ -56,6 +58,19 @@ def fields_by_cohort(
                 f"level to one of {listed(levels, 12)}."
             )
     return found
+
+
+def unmatched_levels(
+    field: Field, everywhere: Collection[Field], wanted: Any
+) -> Iterator[tuple[Any, set[Cell]]]:
+    """Each `wanted` level that only other cohorts have, with this one's levels that they lack."""
+    for level in as_list(wanted):
+        having = [other for other in everywhere if other.matching(level)]
+        is_on_one_scale = field.kind is not Kind.LABELS and field.kind in (f.kind for f in having)
+        if having and not is_on_one_scale and not field.matching(level):
+            theirs = [cell.text for other in having for cell in other.levels]
+            if unknown := field.levels.keys() - field.matching([*theirs, *as_list(wanted)]):
+                yield level, unknown
 
 
 def check_coding(found: Sequence[Field], name: str, wanted: Any) -> None:

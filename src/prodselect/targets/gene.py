@@ -36,6 +36,7 @@ def meaning_of(row: str, entry: "GeneEntry", subject: str) -> list[Decision]:
 class GeneTarget(Target):
     # Once settled: its spelling in the first cohort that knows the name, and its identity.
     found: tuple[str, str] | None = field(default=None, repr=False)
+    doubts: tuple[Decision, ...] = field(default=(), repr=False)  # of whether the gene was meant
 
     def settled(self, cohorts: Sequence["Cohort"]) -> Self:
         if self.found:
@@ -65,7 +66,7 @@ class GeneTarget(Target):
     def measure(self, cohort: "Cohort") -> Measurement:
         import numpy as np
 
-        gene, subject, made = self._row_in(cohort), f"Target {self.name}", []
+        gene, subject, made = self._row_in(cohort), f"Target {self.name}", [*self.doubts]
         is_gap = (
             np.isin(cohort.matrix.samples, gaps)
             if (gaps := cohort.index.genes[gene].gaps)
@@ -83,7 +84,7 @@ class GeneTarget(Target):
             made.append(Decision(subject, choice, "that is the same gene under another name"))
         return Measurement(values, twins, gene, made)
 
-    def sources(self, cohort: "Cohort") -> set[tuple[str, ...]]:
+    def made_of(self, cohort: "Cohort") -> set[tuple[str, ...]]:
         return {("gene", self.found[1] if self.found else self.name.casefold())}
 
     def _row_in(self, cohort: "Cohort") -> str:

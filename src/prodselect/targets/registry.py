@@ -40,7 +40,7 @@ def target_of(entry: str | Mapping[str, Any]) -> Target:
 
 def files_of(entries: Iterable[str | Mapping[str, Any]]) -> list[str]:
     """The tables that these variables read, beside the cohorts."""
-    return list(dict.fromkeys(path for entry in entries for path in target_of(entry).files))
+    return list(dict.fromkeys(path for entry in entries for path in target_of(entry).input_files))
 
 
 def _kinds() -> Iterator[type[Target]]:

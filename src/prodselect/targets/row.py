@@ -14,7 +14,9 @@ from prodselect.config.table_format import TableFormat
 from prodselect.core.decisions import Decision
 from prodselect.core.errors import listed
 from prodselect.core.wording import count_of, listing
+from prodselect.fields.doubts import MISSING_SETTING
 from prodselect.fields.field import Field, read_field
+from prodselect.fields.kinds import Kind
 from prodselect.targets.target import AbsentTargetError
 from prodselect.targets.trait import TraitTarget
 
@@ -22,9 +24,14 @@ if TYPE_CHECKING:
     from prodselect.cohort.cohort import Cohort
 
 
+MANY_BLANKS = 0.1  # of the samples, in a row of words
+
+
 class _Matched(NamedTuple):
     texts: list[str]  # one for each member
     names: set[str]  # the table's, of the samples that it has
+    spelling: str  # the table's, of the row
+    blanks: int  # the empty cells of those samples
     examples: str  # of all its names
     decisions: list[Decision]
 
@@ -49,11 +56,11 @@ class RowTarget(TraitTarget):
         return TableFormat.from_mapping(self.format, f"{self.name}.format")
 
     @property
-    def files(self) -> list[str]:
+    def input_files(self) -> list[str]:
         return [str(Path(self.table).expanduser())]
 
-    def sources(self, cohort: "Cohort") -> set[tuple[str, ...]]:
-        return {("row", str(Path(self.files[0]).resolve()), self.field.casefold())}
+    def made_of(self, cohort: "Cohort") -> set[tuple[str, ...]]:
+        return {("row", str(Path(self.input_files[0]).resolve()), self._matched(cohort).spelling)}
 
     def settled(self, cohorts: Sequence["Cohort"]) -> Self:
         if self.everywhere:
@@ -83,14 +90,23 @@ class RowTarget(TraitTarget):
             f"the cohort has {listed(cohort.matrix.samples)}. Make the names agree.",
         )
 
-    def remarks(self, field: Field, cohort: "Cohort", subject: str) -> list[Decision]:
-        return [*self._matched(cohort).decisions, *self.doubts]
+    def remarks(self, field: Field, cohort: "Cohort", as_numbers: bool) -> list[Decision]:
+        matched, settings = self._matched(cohort), {MISSING_SETTING: "its format.missing"}
+        remarks = [
+            replace(each, setting=settings.get(each.setting, ""))
+            for each in super().remarks(field, cohort, as_numbers)
+        ]
+        if field.kind is not Kind.NUMBERS and matched.blanks > MANY_BLANKS * len(matched.names):
+            choice = f"left out {count_of(matched.blanks, 'sample')} with an empty cell"
+            reason = "nothing says what that means. If it means no mutation, write WT or 0 there"
+            remarks.append(Decision(f"Target {self.name}", choice, reason, is_warning=True))
+        return [*remarks, *matched.decisions, *self.doubts]
 
     def may_be_labels(self, numbers: Any) -> bool:
         return False  # a table beside the genes holds measurements, such as steps of copy number
 
     def _matched(self, cohort: "Cohort") -> _Matched:
-        key = self.table, self.field, self._format, contents_stamp(*self.files)
+        key = self.table, self.field, self._format, contents_stamp(*self.input_files)
         return cohort.shared(key, partial(self._match, cohort))
 
     def _match(self, cohort: "Cohort") -> _Matched:
@@ -107,4 +123,7 @@ class RowTarget(TraitTarget):
         choice += count_of(len(pairs), "sample")
         decisions = [Decision(self.table, choice, "it names those"), *sheet.notes.decisions]
         texts = [cells[pairs[name]] if name in pairs else "" for name in samples]
-        return _Matched(texts, set(pairs.values()), listed(cells), [*decisions, *read.decisions])
+        if "WT" in texts:  # as cBioPortal writes mutations, with NP for "not profiled"
+            texts = ["" if text == "NP" else text for text in texts]
+        names, blanks = set(pairs.values()), sum(not cells[name] for name in set(pairs.values()))
+        return _Matched(texts, names, spelling, blanks, listed(cells), decisions + read.decisions)

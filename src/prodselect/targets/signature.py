@@ -45,7 +45,7 @@ class SignatureTarget(Target):
             decisions += meaning_of(gene, index.genes[gene], f"Target {self.name}")
         return Measurement(scores.mean(axis=1), excluded, decisions=decisions)
 
-    def sources(self, cohort: "Cohort") -> set[tuple[str, ...]]:
+    def made_of(self, cohort: "Cohort") -> set[tuple[str, ...]]:
         return {("gene", identity) for identity in self.identities if identity}
 
 

@@ -54,7 +54,7 @@ class SurvivalTarget(Target):
             "Take it out of adjust_for and where."
         )
 
-    def sources(self, cohort: "Cohort") -> set[tuple[str, ...]]:
+    def made_of(self, cohort: "Cohort") -> set[tuple[str, ...]]:
         return {("field", name.strip().lower()) for name in (*as_list(self.time), self.event)}
 
     @property

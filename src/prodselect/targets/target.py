@@ -77,11 +77,11 @@ class Target(ABC):
         """To be adjusted for. It may then be constant, or have a column for each of its levels."""
         return self.measure(cohort)
 
-    def sources(self, cohort: "Cohort") -> set[tuple[str, ...]]:
+    def made_of(self, cohort: "Cohort") -> set[tuple[str, ...]]:
         """The genes, fields or rows that it is made of, to tell whether two variables overlap."""
         return {("variable", self.name)}
 
     @property
-    def files(self) -> list[str]:
+    def input_files(self) -> list[str]:
         """Those that it reads, beside the cohorts."""
         return []

@@ -20,6 +20,7 @@ from prodselect.targets.fields import (
     field_of,
     fields_by_cohort,
     other_fields,
+    unmatched_levels,
 )
 from prodselect.targets.target import Measurement, Target, UnusableCohortError
 
@@ -67,11 +68,12 @@ class TraitTarget(Target):
     def read(self, cohort: "Cohort", wanted: Any = None) -> Field:
         return field_of(cohort, self.field, f"the field of the target {self.name}", wanted)
 
-    def remarks(self, field: Field, cohort: "Cohort", subject: str) -> list[Decision]:
-        """What is to be said of where its cells come from, in any role."""
-        return list(_contradictions(field, cohort, subject))
+    def remarks(self, field: Field, cohort: "Cohort", as_numbers: bool) -> list[Decision]:
+        """What is to be said of its cells, in any role."""
+        subject = f"Target {self.name}"
+        return [*doubts_about(field, subject, as_numbers), *_contradictions(field, cohort, subject)]
 
-    def sources(self, cohort: "Cohort") -> set[tuple[str, ...]]:
+    def made_of(self, cohort: "Cohort") -> set[tuple[str, ...]]:
         return {("field", self.field.strip().lower())}
 
     def measure(self, cohort: "Cohort") -> Measurement:
@@ -119,19 +121,18 @@ class TraitTarget(Target):
         else:
             levels = list((field := field.with_common_strays()).levels)
             if len(levels) > max(len(field.cells) // 2, 2):
-                raise InputError(
+                raise UnusableCohortError(
+                    f"{self.name} has {len(levels)} levels in its {len(field.cells)} samples",
                     f"{self.name} has {len(levels)} levels in the {len(field.cells)} samples of "
                     f"{cohort.label}, which would leave little to explain: {field.tally(most=4)}. "
-                    "Take it out of adjust_for, or merge its levels."
+                    "Take it out of adjust_for, or merge its levels.",
                 )
             numbers = _values(field, {cell: at for at, cell in enumerate(levels)})[:, None]
             values = np.where(np.isnan(numbers), np.nan, numbers == np.arange(len(levels)))
             why = "it is categorical" if self.categorical else "its values are not plain numbers"
             reading = Decision(subject, f"took {field.tally(levels)} as categories", why)
-        doubts = doubts_about(field, subject, as_numbers=values.ndim == 1)
-        return Measurement(
-            values, decisions=[reading, *doubts, *self.remarks(field, cohort, subject)]
-        )
+        remarks = self.remarks(field, cohort, as_numbers=values.ndim == 1)
+        return Measurement(values, decisions=[reading, *remarks])
 
     def may_be_labels(self, numbers: "Floats") -> bool:
         from prodselect.cohort.covariates import may_be_numbered_labels
@@ -148,11 +149,10 @@ class TraitTarget(Target):
         subject = f"Target {self.name}"
         return [
             Decision(subject, f"read {self.field} as {how}", why, "its level"),
-            *doubts_about(field, subject, as_numbers=self.level is None),
+            *self.remarks(field, cohort, as_numbers=self.level is None),
             *self._doubtful_rest(field, subject),
             *self._other_spellings(field, subject),
             *self._other_kinds(field, subject),
-            *self.remarks(field, cohort, subject),
         ]
 
     def _has_two_sides(self, field: Field) -> bool:
@@ -213,13 +213,11 @@ class TraitTarget(Target):
 
     def _other_spellings(self, field: Field, subject: str) -> Iterator[Decision]:
         """A level that this cohort lacks may be there under a name that the others lack."""
-        for level in as_list(self.level) if field.kind is Kind.LABELS else ():
-            theirs = [c.text for f in self.everywhere if f.matching(level) for c in f.levels]
-            unknown = field.levels.keys() - field.matching([*theirs, *self._named])
-            if theirs and unknown and not field.matching(level) and self.against is None:
-                choice = f"counted {field.tally(unknown)} among the rest, and found no {level}"
-                reason = "only other cohorts have that spelling"
-                yield Decision(subject, choice, reason, "its level", is_warning=True)
+        wanted = self.level if self.against is None else None
+        for level, unknown in unmatched_levels(field, self.everywhere, wanted):
+            choice = f"counted {field.tally(unknown)} among the rest, and found no {level}"
+            reason = "only other cohorts have that spelling"
+            yield Decision(subject, choice, reason, "its level", is_warning=True)
 
 
 def _values(field: Field, number_of: Mapping[Cell, float]) -> "Floats":

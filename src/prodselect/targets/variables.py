@@ -32,17 +32,30 @@ def variable_of(entry: Entry, cohorts: Sequence[Cohort], key: str) -> Target:
     if is_field and not _is_symbol(entry, cohorts):
         return TraitTarget(entry, entry).settled(cohorts)
     try:
-        return GeneTarget(entry).settled(cohorts)
+        gene = GeneTarget(entry).settled(cohorts)
     except InputError as error:
         if isinstance(error.__cause__, AmbiguousNameError) or is_field:
-            message = str(error).replace("The target", f"Under {key},", 1)
-        else:
-            hint = str(error).partition("genes. ")[2].partition(" If those are probe sets")[0]
-            message = (
-                f"{key} names {entry}, which is neither a field of the samples nor a gene of any "
-                f"cohort. Correct it. {hint} {describe_metadata(members)}"
-            )
-        raise InputError(message) from error
+            raise InputError(str(error).replace("The target", f"Under {key},", 1)) from error
+        hint = str(error).partition("genes. ")[2].partition(" If those are probe sets")[0]
+        raise InputError(
+            f"{key} names {entry}, which is neither a field of the samples nor a gene of any "
+            f"cohort. Correct it. {hint} {describe_metadata(members)}"
+        ) from error
+    if gene.found and _is_a_word_and_an_alias(entry, gene.found[0]):
+        raise InputError(
+            f"{key} names {entry}, which is no field of the samples. It is an alias of the gene "
+            f"{gene.found[0]}: write that if you mean it. {describe_metadata(members)}"
+        )
+    reason = f"that is an approved symbol. For the samples' field, write {entry.lower()}"
+    doubt = Decision(f"Target {entry}", f"took {entry} as the gene", reason, is_warning=True)
+    return replace(gene, doubts=(doubt,) * is_field)
+
+
+def _is_a_word_and_an_alias(name: str, row: str) -> bool:
+    """Such as sex, race and ER, which are likelier to mean a field that the sheet lacks."""
+    catalog = human_genes()
+    is_alias = catalog.candidates(name) and not catalog.meanings(name, aliases=False)
+    return bool(is_alias and name.isalpha() and name.casefold() != row.casefold())
 
 
 def _is_symbol(name: str, cohorts: Sequence[Cohort]) -> bool:
