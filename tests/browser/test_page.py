@@ -177,19 +177,29 @@ def test_a_pasted_list_gives_a_table_and_says_what_it_could_not_place(tab):
     assert "No measured gene has the name nonesuch" in found.inner_text()
 
 
-def test_an_ambiguous_name_lists_its_genes_and_todays_symbol_opens_its_own_row(visit, tmp_path):
+def test_an_ambiguous_name_lists_its_genes_to_choose_from(visit, tmp_path):
     names = dict(zip(gene_names(60)[10:], ["ESR1", "EREG", "MKI67", "CDKN2A"], strict=False))
-    first = tumours(1, 40, 60).rename(columns=names | {"GATA3": "MEF2B|4207"})
-    second = tumours(2, 40, 60).rename(columns={"GATA3": "MEF2B"})
-    study_of(first, second, geo={"offline": True}).find("BRCA1").to_html(tmp_path / "page.html")
+    study = study_of(tumours(1, 40, 60).rename(columns=names), geo={"offline": True})
+    study.find("BRCA1").to_html(tmp_path / "page.html")
     tab = visit(tmp_path / "page.html")
     assert tab.search("ki67").locator("h3").inner_text().startswith("MKI67 ")
     assert re.search(r"CDKN2A.*H3P10 \(not measured", tab.search("p16").inner_text())
-    assert "myocyte enhancer factor 2B" in tab.search("MEF2B").locator("h3").inner_text()
     found = tab.search("DTL ER")
     assert "ER is a name of several genes" in found.inner_text()
     found.get_by_role("button", name="ESR1").click()
     assert list(shown(found.locator(".list"))["Gene"]) == ["DTL", "ESR1"]
+
+
+def test_todays_symbol_opens_its_own_gene_although_another_row_has_that_name(visit, tmp_path):
+    answer = planted_answer(names={"G1": "MEF2B", "G2": "MEF2B (b)"})
+    answer.annotation.loc[["MEF2B", "MEF2B (b)"], "symbol"] = "BORCS8-MEF2B", "MEF2B"
+    write_answer_page(tmp_path / "page.html", answer, DEFAULTS, Notes(), tmp_path / "no figures")
+    tab = visit(tmp_path / "page.html")
+    assert "it rises" in tab.search("BORCS8-MEF2B").inner_text()
+    found = tab.search("mef2b")
+    assert "it falls" in found.inner_text()
+    found.get_by_role("button", name="BORCS8-MEF2B").click()
+    assert "it rises" in found.inner_text()
 
 
 def test_on_a_phone_the_search_box_comes_first_and_nothing_is_cut_without_a_cue(visit, run):
