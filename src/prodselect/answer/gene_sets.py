@@ -10,6 +10,7 @@ from typing import Self
 import numpy as np
 import pandas as pd
 from scipy.sparse import csr_array
+from scipy.special import ndtri
 
 from prodselect.answer.evidence import Evidence
 from prodselect.answer.pooling import pool
@@ -20,14 +21,15 @@ from prodselect.genes.catalog import human_genes
 from prodselect.genes.gmt import GO_PROCESSES, read_gmt
 from prodselect.genes.mouse import mouse_genes
 from prodselect.genes.names import parse_name
-from prodselect.regression.arraytypes import Floats, Indices, Mask
+from prodselect.regression.arraytypes import Floats, Indices
 from prodselect.regression.large_arrays import releasing_pages
 from prodselect.regression.mixed.products import weighted_sums
 from prodselect.regression.mixed.scores import normal_scores
 from prodselect.storage.json_files import from_json, to_json
 from prodselect.storage.notes import Notes
 
-FEWEST_GENES, MOST_LEADING, LEADS_ABOVE, MOST_CARRIERS = 5, 10, 2, 2
+FEWEST_GENES, MOST_LEADING, LEADS_ABOVE = 5, 10, 2
+MOST_CARRIERS, CHANCE_TO_STAND_OUT = 2, 0.05  # the latter for any gene of an unrelated set
 SETS_AT_ONCE = 1024
 TYPICAL_CORRELATION = 0.01  # between two genes of a set, for the broad score
 
@@ -95,22 +97,19 @@ def score_sets(sets: SetMatrix, evidence: Evidence) -> pd.DataFrame:
     is_finding = pooled.confirmed if evidence.can_confirm else pooled.q_values <= evidence.fdr
     order = np.lexsort((-np.nan_to_num(np.abs(pooled.z_scores)), ~is_finding))
     signs = np.sign(pooled.z_scores)
-    names, passes = evidence.union.names, evidence.pooled.q_values <= evidence.fdr
+    names = evidence.union.names
     carriers, themes = [""] * order.size, [""] * order.size
     shown: list[int] = []
     # By direction and gene, the numbers of the shown sets that have it.
     holders = defaultdict[tuple[float, int], list[int]](list)
     for row in order[: np.count_nonzero(is_finding)]:
         genes = sets.genes_of(row)
-        signal = np.where(np.isnan(gene_z[genes]), 0, signs[row] * gene_z[genes])
-        if carrying := _carriers(signal, passes[genes]):
+        strength = np.nan_to_num(signs[row] * gene_z[genes]).clip(0) ** 2  # its signal, by gene
+        if carrying := _carriers(strength):
             carriers[row] = ",".join(names[genes[at]] for at in carrying)
             continue
         # A set repeats the first one whose genes hold most of its signal.
-        strength, lists = (
-            np.maximum(signal, 0) ** 2,
-            [holders[signs[row], g] for g in genes.tolist()],
-        )
+        lists = [holders[signs[row], g] for g in genes.tolist()]
         numbers = np.fromiter(chain.from_iterable(lists), int)
         held = np.bincount(numbers, strength.repeat(list(map(len, lists))))
         if not (alike := np.flatnonzero(2 * held > strength.sum())).size:
@@ -155,17 +154,12 @@ def scan_sets(sets: SetMatrix, evidence: Evidence, scan: CohortScan) -> Floats:
     return z
 
 
-def _carriers(signal: Floats, passes: Mask) -> list[int]:
-    """The one or two genes that give over half of a set's sum of z, if they do.
-
-    They do not carry it if three of its genes pass the false discovery rate on their own.
-    """
-    strongest = np.argsort(-signal, kind="stable")[:MOST_CARRIERS]
-    if signal.max() > LEADS_ABOVE and np.sum(passes & (signal > 0)) <= MOST_CARRIERS:
-        for count in range(1, MOST_CARRIERS + 1):
-            if 2 * signal[strongest[:count]].sum() > signal.sum():
-                return strongest[:count].tolist()
-    return []
+def _carriers(strength: Floats) -> list[int]:
+    """The genes that stand out in a set, if they are one or two and hold most of its signal."""
+    least = ndtri(CHANCE_TO_STAND_OUT / strength.size) ** 2  # Bonferroni's
+    genes = np.argsort(-strength, kind="stable")[: np.count_nonzero(strength > least)]
+    is_carried = genes.size <= MOST_CARRIERS and 2 * strength[genes].sum() > strength.sum()
+    return genes.tolist() if is_carried else []
 
 
 def _leading(sets: SetMatrix, signs: Floats, gene_z: Floats, names: list[str]) -> list[str]:
