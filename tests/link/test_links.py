@@ -5,7 +5,7 @@ import pickle
 import numpy as np
 import pandas as pd
 import pytest
-from support.links import RELAPSE, study_of
+from support.links import RELAPSE, paired_cohort, study_of
 from support.tumours import BROAD, PARTNERS, tumours
 
 from prodselect import Study
@@ -118,7 +118,9 @@ def test_where_gives_the_link_of_tables_cut_by_hand(study):
     both = with_sheet(tumours(1), 1), with_sheet(tumours(2), 2)
     cut = study_of(*((f[s["age"] < 60], s[s["age"] < 60]) for f, s in both))
     chosen = study.link(RELAPSE, PARTNER, where={"age": "< 60"})
-    pd.testing.assert_frame_equal(chosen.table, cut.link(RELAPSE, PARTNER).table)
+    pd.testing.assert_frame_equal(
+        chosen.table, cut.link(RELAPSE, PARTNER).table.assign(where="age < 60")
+    )
     assert "with age < 60" in chosen.verdict
 
 
@@ -133,15 +135,51 @@ def test_further_samples_of_the_same_patients_add_nothing(first):
     assert "averaged the 120 samples over their 60 patients" in " ".join(repr(ours).split())
 
 
-def test_a_level_without_events_keeps_its_log_rank_test():
+def test_a_level_without_events_keeps_a_finite_ratio_and_its_log_rank_test():
     frame, sheet = with_sheet(tumours(2))
     sheet["event"] &= sheet["er"] == "positive"
-    link = study_of(with_sheet(tumours(1)), (frame, sheet)).link("er", RELAPSE)
-    assert "b" not in rows(link, "plain").index
-    assert link.tests.query("test == 'log_rank' and cohort == 'b'")["p_value"].item() < 1e-4
-    assert any(warning.startswith("Left b out of the pooled ratio") for warning in link.warnings)
-    with pytest.raises(InputError, match="0 or infinite"):
-        study_of((frame, sheet)).link("er", RELAPSE)
+    link = study_of((frame, sheet)).link("er", RELAPSE)
+    assert link.verdict.startswith("The event of relapse comes earlier where er is positive")
+    assert link.tests.query("test == 'log_rank' and cohort == 'a'")["p_value"].item() < 1e-4
+    assert any("Firth's penalty" in warning for warning in link.warnings)
+
+
+def test_patients_whose_levels_differ_are_left_out_whatever_the_order_of_their_samples():
+    frame, sheet = with_sheet(tumours(1, 120))
+    sheet["patient"] = [*range(100), *range(20)]
+    sheet.loc[sheet.index[:20], "er"], sheet.loc[sheet.index[100:], "er"] = "positive", "negative"
+    expected = study_of((frame[20:100], sheet[20:100])).link("er", PARTNER).table
+    for step in 1, -1:
+        link = study_of((frame[::step], sheet[::step]), resampling={"group": "patient"})
+        pd.testing.assert_frame_equal((link := link.link("er", PARTNER)).table, expected)
+        assert "left out 20 patients whose samples differ" in link.warnings[0]
+
+
+def test_a_paired_link_counts_only_the_patients_with_both_levels():
+    frame, sheet = paired_cohort(np.random.default_rng(0))
+    study = study_of((frame[2:], sheet[2:].assign(odd=np.arange(118) % 3 == 0)))
+    assert rows(study.link("treated", "D"), "plain").loc["a", "samples"] == 58
+    with pytest.raises(InputError, match="once it has left out 30 patients whose samples differ"):
+        study.link("treated", "odd")
+
+
+def test_the_loss_of_samples_is_not_blamed_on_the_adjustment():
+    frame, sheet = with_sheet(tumours(1, 300, effect=0.25))
+    sheet["noise"] = np.r_[np.random.default_rng(0).normal(size=12), [np.nan] * 288]
+    link = study_of((frame, sheet)).link("BRCA1", PARTNER, adjust_for="noise")
+    assert "is not shown, but neither is it without that" in link.verdict
+    assert link.complete_cases["samples"].tolist() == [12] * 3
+
+
+def test_a_standard_deviation_that_batches_inflate_and_unlike_units_are_warned_of():
+    frame, sheet = with_sheet(tumours(1))
+    batches = frame.add(np.arange(100) % 2 * 4, axis=0), sheet.assign(batch=["x", "y"] * 50)
+    link = study_of(batches, covariates=["batch"]).link("BRCA1", RELAPSE)
+    assert any("lies between datasets or covariates" in text for text in link.warnings)
+    assert "without covariates" in link.verdict
+    other, in_days = with_sheet(tumours(2))
+    link = study_of((frame, sheet), (other, in_days.eval("age = 365 * age"))).link("er", "age")
+    assert any("If the units differ" in text for text in link.warnings)
 
 
 @pytest.mark.parametrize(

@@ -57,7 +57,7 @@ def test_without_a_link_few_verdicts_claim_one_and_few_genes_stand_out(outcome, 
     sets = [noise[run * size :][:size].tolist() for run in range(RUNS)]
     links = [study.link(outcome, {"name": "s", "genes": g} if g[1:] else g[0]) for g in sets]
     verdicts = [link.verdict for link in links]
-    assert sum(not text.startswith(("No link", "The cohorts disagree")) for text in verdicts) <= 6
+    assert sum(not text.startswith(("No link", "No common link")) for text in verdicts) <= 6
     assert sum("holds" in text or "appears" in text for text in verdicts) <= 6
     shares = np.array([link.backgrounds[0].share for link in links])
     assert np.sum(shares < 0.05) <= 6

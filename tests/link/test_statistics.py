@@ -24,6 +24,14 @@ def test_the_score_test_and_the_check_of_hazards_are_rs_in_strata():
     assert ours == pytest.approx(expected["zph"], rel=1e-5)
 
 
+def test_firths_hazard_ratio_has_its_closed_form_for_one_event():
+    """With p as the chance that the event is the group's, it maximizes p^1.5 (1-p)^0.5."""
+    x = np.repeat([1.0, 0], [4, 6])
+    model = CoxModel(np.arange(10.0), np.arange(10) == 0, np.empty((10, 0)))
+    ratio, _ = model.firth_log_hazard_ratio(x)
+    assert np.exp(ratio / x.std(ddof=1)) == pytest.approx(3 * 6 / 4, rel=1e-4)
+
+
 def test_an_empty_cell_gives_the_odds_ratio_with_a_half_added_to_each():
     counts = np.array([20, 15, 12, 0])
     x, y = np.repeat([0.0, 0, 1, 1], counts), np.repeat([0.0, 1, 0, 1], counts)

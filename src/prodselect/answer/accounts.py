@@ -9,7 +9,7 @@ import pandas as pd
 from prodselect.answer.cohort_set import CohortSet, Outcome
 from prodselect.answer.evidence import Evidence
 from prodselect.answer.scan import CohortScan
-from prodselect.cohort.account import CohortAccount
+from prodselect.cohort.account import CohortAccount, shared_account
 from prodselect.cohort.cohort import Cohort
 from prodselect.core.wording import count_of
 
@@ -49,7 +49,7 @@ def cohort_table(cohorts: CohortSet, outcomes: list[Outcome], evidence: Evidence
 def account_of(cohort: Cohort, evidence: Evidence, table: pd.DataFrame) -> CohortAccount:
     """`evidence` is that of its own parts, and `table` is the `cohort_table`."""
     genes = [scan.view.measured.gene for scan in evidence.scans if scan.view.measured.gene]
-    account = cohort.shared("account", lambda: CohortAccount.of(cohort, []))
+    account = shared_account(cohort)
     obstacles = table.loc[table["cohort"] == cohort.name, "obstacle"]
     reading = [", because ".join(["left out", *obstacles])]
     if scans := evidence.scans:

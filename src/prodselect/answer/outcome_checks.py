@@ -1,7 +1,7 @@
 """Signs that the cohorts were misread, or do not belong together. None depends on a file's form."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 
 import numpy as np
 from scipy.special import ndtri
@@ -17,6 +17,7 @@ from prodselect.regression.arraytypes import Floats
 from prodselect.regression.mixed.preparation import fixed_basis
 from prodselect.regression.mixed.significance import z_of_correlations
 from prodselect.regression.scaling import standardize_columns
+from prodselect.targets.target import Measurement
 
 PROFILE_GENES = 100
 FALSE_ALARMS = 0.004  # the highest chance that cohorts with nothing in common seem opposed
@@ -29,7 +30,7 @@ def check_outcome(evidence: Evidence, layers: Layers, target: str) -> list[str]:
     """A sentence for each sign. `target` is its name in sentences."""
     return [
         *_opposite_profiles(evidence, target),
-        *_distant_values(evidence, target),
+        *distant_values({s.view.cohort.label: s.view.measured for s in evidence.scans}, target),
         *uneven_adjustment([scan.view.cohort for scan in evidence.scans]),
         *_following_sex(evidence, layers, target),
         *_leading_other_rows(evidence, layers),
@@ -79,9 +80,8 @@ def _score_test(evidence: Evidence, at: int, profile: Floats) -> float:
     return float(z_of_correlations(np.array([correlation]), max(scan.df, 1))[0])
 
 
-def _distant_values(evidence: Evidence, target: str) -> Iterator[str]:
+def distant_values(measured: Mapping[str, Measurement], target: str) -> Iterator[str]:
     """Of a quantity. Times may differ in their units, since each cohort has its own baseline."""
-    measured = {scan.view.cohort.label: scan.view.measured for scan in evidence.scans}
     spreads = {
         label: np.quantile(each.values, [0.05, 0.25, 0.5, 0.75, 0.95])
         for label, each in measured.items()

@@ -69,6 +69,11 @@ class CohortAccount:
         )
 
 
+def shared_account(cohort: Cohort) -> CohortAccount:
+    """The part that no target changes, which is made once."""
+    return cohort.shared("account", lambda: CohortAccount.of(cohort, []))
+
+
 def uneven_adjustment(cohorts: Sequence[Cohort | CohortRecord]) -> Iterator[str]:
     used = dict.fromkeys(name for cohort in cohorts for name in cohort.design.covariate_names)
     for name in (name for name in used if name not in (KIND_FIELD, "dataset", "patient")):

@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 
-from prodselect.cohort.account import CohortAccount
+from prodselect.cohort.account import CohortAccount, shared_account
 from prodselect.cohort.cohort import Cohort
 from prodselect.core.decisions import Decision
 from prodselect.core.wording import count_of, listing
@@ -35,7 +35,7 @@ def account_of(
         if fitted:
             among = f" in {count_of(fitted, 'sample')}" * (fitted != used)
             reading += [f"then adjusted for {listing(adjusted_for)}{among}"]
-    account = cohort.shared("account", lambda: CohortAccount.of(cohort, []))
+    account = shared_account(cohort)
     # A patient's samples were counted as one, so repeats need no warning.
     return replace(account, repeats=None, is_scanned=bool(plain), target_reading=tuple(reading))
 

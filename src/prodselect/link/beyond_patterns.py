@@ -50,7 +50,9 @@ def scanned_effect(target: Target, pair: Pair, ranks: bool) -> CohortEffect:
     else:
         z = _z_of_column(scan, pair.x.values, ranks)
     if not z:
-        raise _untested("the values have too many ties, or nothing is left of them")
+        raise _untested(
+            "a level is too rare or too many values are tied, or nothing is left of them"
+        )
     error = view.size**-0.5
     return CohortEffect(pair.part, view.measured, Effect(z * error, error, z))
 

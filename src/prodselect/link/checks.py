@@ -1,6 +1,6 @@
 """Signs, in a link's own tables, that its pooled effect could mislead."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 import pandas as pd
 
@@ -29,6 +29,15 @@ def check_link(
         yield (
             f"The hazards are not proportional in {listing(where)}: the effect of {x} on {y} "
             "changes with time, and the hazard ratio is only its average over the follow-up."
+        )
+
+
+def check_penalized(cohorts: Sequence[str], x: str) -> Iterator[str]:
+    if cohorts:
+        yield (
+            f"In {listing(cohorts)}, {x} sets the events wholly apart, as when a level has none. "
+            "Firth's penalty keeps the hazard ratio finite there, but its interval and p-value "
+            "are rough, so rely on the log-rank test."
         )
 
 

@@ -84,3 +84,4 @@ class LinkData:
     accounts: list[CohortAccount]
     decisions: list[Decision]
     outcome_warnings: list[str]
+    complete_cases: pd.DataFrame | None = None

@@ -20,10 +20,11 @@ NEARLY_ONE = 1 - 1e-15  # a correlation of 1 has no Fisher transform
 class Effect(NamedTuple):
     """A correlation is Fisher's transform of it, and a ratio its logarithm."""
 
-    centre: float  # NaN if it is infinite
+    centre: float  # NaN if there is none
     error: float
     z: float  # of the cohort's own test
     df: float = math.inf  # of its interval
+    is_penalized: bool = False  # whether it would be infinite without Firth's penalty
 
 
 def pearson(pair: Pair) -> Effect:
@@ -56,7 +57,9 @@ def hazard_ratio(pair: Pair) -> Effect:
     """For one standard deviation, or for one level against the other."""
     unit = pair.x.values.std(ddof=1) if pair.x.levels else 1
     (ratio,), (error,) = pair.cox.log_hazard_ratios(pair.x.values[:, None])
-    return Effect(ratio / unit, error / unit, ratio / error)
+    if is_infinite := math.isnan(ratio):
+        ratio, error = pair.cox.firth_log_hazard_ratio(pair.x.values)
+    return Effect(ratio / unit, error / unit, ratio / error, is_penalized=is_infinite)
 
 
 def odds_ratio(pair: Pair) -> Effect:

@@ -10,7 +10,7 @@ from prodselect.cohort.cohort import Cohort
 from prodselect.cohort.sample_kinds import KIND_FIELD
 from prodselect.core.decisions import Decision
 from prodselect.core.wording import count_of
-from prodselect.regression.arraytypes import Floats, Indices
+from prodselect.regression.arraytypes import Floats, Indices, Mask
 from prodselect.regression.mixed.preparation import fixed_basis
 from prodselect.regression.survival import CoxModel
 from prodselect.targets.fields import FEWEST_IN_A_LEVEL
@@ -34,6 +34,7 @@ class Pair:
     def of(cls, x: Target, y: Target, part: Cohort) -> Self:
         """Raises `UnusableCohortError` if the part can say nothing of the link."""
         check_usable(part)
+        _check_size(len(part.matrix.samples), x, y, part)
         both = [x.measure(part), y.measure(part)]
         decisions = [*both[0].decisions, *both[1].decisions]
         known = ~np.isnan(both[0].values + both[1].values)
@@ -45,7 +46,18 @@ class Pair:
             decisions.append(Decision(SUBJECT, f"did not allow for {KIND_FIELD}", reason))
             seen = replace(seen, design=seen.design.without(KIND_FIELD))
         if (patients := _numbered(seen.design.patients)).max() + 1 < patients.size:
-            seen, both, choice = _by_patient(seen, both, patients)
+            paired = _paired(both, patients)
+            is_used, choice = _comparable(both, patients, paired)
+            if not is_used.all():
+                _check_size(int(is_used.sum()), x, y, part, f" once it has {choice}")
+                reason = "this link is not paired, so a patient needs one"
+                reason = "those have nothing to be compared with" if paired else reason
+                decisions.append(Decision(SUBJECT, choice, reason, "where", None, not paired))
+                seen, both = (
+                    seen.of_samples(is_used.nonzero()[0]),
+                    [of_rows(e, is_used) for e in both],
+                )
+            seen, both, choice = _by_patient(seen, both, [values[is_used] for values in paired])
             decisions.append(about_patients(part.design, SUBJECT, choice))
         pair = cls(part, seen, both[0], both[1], decisions)
         _check_size(pair.size, x, y, part)
@@ -96,14 +108,35 @@ class Pair:
         return ""
 
 
-def _by_patient(
-    cohort: Cohort, both: list[Measurement], patients: Indices
-) -> tuple[Cohort, list[Measurement], str]:
-    """Average each patient's samples, or compare them with each other if a trait is paired."""
-    samples, count = f"the {patients.size:,} samples", f"their {patients.max() + 1:,} patients"
-    paired = [e.values for e in both if e.is_of_patient and is_paired(e.values, patients)]
+def _paired(both: list[Measurement], patients: Indices) -> list[Floats]:
+    """The values of the traits that differ mostly within patients."""
     # A covariate for each patient would bias a ratio of hazards or of odds.
-    if not paired or any(e.events is not None for e in both) or all(e.levels for e in both):
+    if any(e.events is not None for e in both) or all(e.levels for e in both):
+        return []
+    return [e.values for e in both if e.is_of_patient and is_paired(e.values, patients)]
+
+
+def _comparable(
+    both: list[Measurement], patients: Indices, paired: list[Floats]
+) -> tuple[Mask, str]:
+    """The samples to use, and in words what became of the rest.
+
+    In a paired test a patient needs two values of the trait. Otherwise they need one level.
+    """
+    alike = paired or [each.values for each in both if each.levels or each.events is not None]
+    distinct = np.unique([patients, *alike], axis=1)[0].astype(int)
+    is_lost = (np.bincount(distinct) > 1) != bool(paired)
+    whose = "with only one value" if paired else "whose samples differ in a level or a time"
+    return ~is_lost[patients], f"left out {count_of(int(is_lost.sum()), 'patient')} {whose}"
+
+
+def _by_patient(
+    cohort: Cohort, both: list[Measurement], paired: list[Floats]
+) -> tuple[Cohort, list[Measurement], str]:
+    """Average each patient's samples, or compare them with each other if a trait is `paired`."""
+    patients = _numbered(cohort.design.patients)
+    samples, count = f"the {patients.size:,} samples", f"their {patients.max() + 1:,} patients"
+    if not paired:
         return *averaged(cohort, both, patients), f"averaged {samples} over {count}"
     patient_of = dict(zip(cohort.matrix.samples, patients, strict=True))
     cohort, both = averaged(cohort, both, _numbered(np.array([patients, *paired])))
@@ -115,9 +148,9 @@ def _numbered(keys: np.ndarray) -> Indices:
     return np.unique(keys, return_inverse=True, axis=-1)[1].ravel()
 
 
-def _check_size(size: int, x: Target, y: Target, part: Cohort) -> None:
+def _check_size(size: int, x: Target, y: Target, part: Cohort, when: str = "") -> None:
     if size < FEWEST_SAMPLES:
-        cause = f"it has {count_of(size, 'patient')} with both, and needs {FEWEST_SAMPLES}"
+        cause = f"it has {count_of(size, 'usable sample')}{when}, and needs {FEWEST_SAMPLES}"
         raise _unusable(cause, x, y, part)
 
 

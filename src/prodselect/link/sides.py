@@ -3,7 +3,8 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
-from prodselect.cohort.account import CohortAccount
+from prodselect.answer.outcome_checks import distant_values
+from prodselect.cohort.account import shared_account
 from prodselect.cohort.cohort import Cohort
 from prodselect.core.decisions import Decision
 from prodselect.core.errors import InputError
@@ -11,11 +12,12 @@ from prodselect.core.wording import listing
 from prodselect.genes.names import parse_name
 from prodselect.link import data
 from prodselect.link.data import LinkVariable, Scale
-from prodselect.link.pairs import SUBJECT
+from prodselect.link.pairs import SUBJECT, Pair
 from prodselect.targets.signature import SignatureTarget
 from prodselect.targets.target import Measurement, Target
 
 LOG2 = "log2"
+LEAST_SPREAD_WITHIN = 0.8  # of a standard deviation, once the covariates are removed
 # The mixed model explains the earlier of two kinds. The later is judged among its like.
 _KINDS = "survival", "trait", "gene", "signature"
 
@@ -43,6 +45,8 @@ class Side:
             kind = "signature"
         elif all(each.levels for _, each in measured):
             scale = Scale.LEVELS
+            if label.casefold() in first.levels:  # or a sentence would say that basal is basal
+                label = getattr(variable, "field", label)
         return cls(variable, LinkVariable(variable.name, label, kind, scale, unit), first.levels)
 
     @property
@@ -55,8 +59,7 @@ class Side:
 
 def standardized(parts: Sequence[Cohort]) -> list[str]:
     """The labels of those whose genes are z-scores."""
-    accounts = (part.shared("account", lambda p=part: CohortAccount.of(p, [])) for part in parts)  # type: ignore[misc]
-    return [account.label for account in accounts if "zscores" in account.scales]
+    return [part.label for part in parts if "zscores" in shared_account(part).scales]
 
 
 def check_sides(first: Target, second: Target, cohort: Cohort) -> Iterator[Decision]:
@@ -82,10 +85,10 @@ def is_in_order(first: Side, second: Side) -> bool:
             f"{first.label} and {second.label} are both times to an event, and a link can have "
             "only one. Set each against a gene, a signature or a field."
         )
-    # Beside covariates, an odds ratio depends a little on which variable is explained.
-    return (
-        first.label.casefold() <= second.label.casefold() if not ours + theirs else ours <= theirs
-    )
+    if first.described.scale is second.described.scale is Scale.LEVELS:
+        # Beside covariates, an odds ratio depends a little on which variable is explained.
+        return first.label.casefold() <= second.label.casefold()
+    return ours <= theirs
 
 
 def measures_of(x: Side, y: Side) -> tuple[list[str], str]:
@@ -103,10 +106,21 @@ def measures_of(x: Side, y: Side) -> tuple[list[str], str]:
     return [measure], f"{measure.replace('_', ' ')} in {y.label} for {contrast}"
 
 
-def check_units(measure: str, y: Side, parts: Sequence[Cohort]) -> Iterator[str]:
-    labels = standardized(parts)
-    if measure == data.DIFFERENCE and y.described.kind == "gene" and len(labels) < len(parts):
-        yield (
-            f"{y.label} is standardized in {listing(labels)}, but in log2 units elsewhere, so the "
-            "pooled difference mixes two units. Read each cohort's own."
-        )
+def check_units(measure: str, x: Side, y: Side, pairs: Sequence[Pair]) -> Iterator[str]:
+    """Of the measures that have a unit."""
+    labels = standardized([pair.part for pair in pairs])
+    if measure == data.DIFFERENCE:
+        yield from distant_values({pair.part.label: pair.y for pair in pairs}, y.label)
+        if y.described.kind == "gene" and len(labels) < len(pairs):
+            yield (
+                f"{y.label} is standardized in {listing(labels)}, but in log2 units elsewhere, so "
+                "the pooled difference mixes two units. Read each cohort's own."
+            )
+    if measure == data.HAZARD_RATIO and x.described.scale is Scale.QUANTITY:
+        spreads = {p.part.label: p.residuals(p.x.values).std() / p.x.values.std() for p in pairs}
+        if wide := [label for label, share in spreads.items() if share < LEAST_SPREAD_WITHIN]:
+            yield (
+                f"In {listing(wide)}, much of the standard deviation of {x.label} lies between "
+                "datasets or covariates. The hazard ratio for it overstates that for two patients "
+                "who are alike in those, although the cohort's p-value holds."
+            )

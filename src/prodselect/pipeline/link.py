@@ -1,6 +1,5 @@
 """From cohorts and two variables to their link. The workflow and `Study` both call `find_link`."""
 
-import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import TypeVar
 
@@ -16,7 +15,7 @@ from prodselect.link import data
 from prodselect.link.accounts import account_of, decisions_of, left_out
 from prodselect.link.background import count_as_strong
 from prodselect.link.beyond_patterns import scanned_effect
-from prodselect.link.checks import check_link, check_names, check_panel
+from prodselect.link.checks import check_link, check_names, check_panel, check_penalized
 from prodselect.link.data import Background, LinkData, PairedValues
 from prodselect.link.effect_table import CohortEffect, effect_rows
 from prodselect.link.measures import MEASURES
@@ -61,7 +60,7 @@ def _link(first: Entry, second: Entry, cohorts: CohortSet) -> LinkData:
         parts = [part for part in cohorts.parts if part.name in usable]
         pairs[data.ADJUSTED], unadjusted = _pairs(x.variable, y.variable, parts)
     measures, meaning = measures_of(x, y)
-    rows, infinite = _fitted_rows(pairs, measures, x.label)
+    rows, penalized = _fitted_rows(pairs, measures)
 
     explained, judged = given[::-1] if given[1].is_explained_rather_than(given[0]) else given
     turned = {
@@ -73,16 +72,18 @@ def _link(first: Entry, second: Entry, cohorts: CohortSet) -> LinkData:
     scanned, unscanned = _each(lambda p: scanned_effect(explained.variable, last[p], ranks), last)
     rows += effect_rows(data.BEYOND_PATTERNS, data.RESIDUAL_CORRELATION, scanned)
 
-    table, tests = pd.DataFrame(rows), survival_tests(pairs)
+    asked = {"where": cohorts.question.where_text, "adjusted_for": ",".join(adjusted_for)}
+    table = pd.DataFrame(rows).assign(**{key: text for key, text in asked.items() if text})
+    tests = survival_tests(pairs)
     parts = [pair.part for pair in plain]
     warnings = [
         *check_link(table, tests, x.label, y.label, {part.name: part.label for part in parts}),
-        *check_units(measures[0], y, parts),
+        *check_units(measures[0], x, y, plain),
         *check_panel(max((len(each.part.matrix.genes) for each in scanned), default=0)),
         *uneven_adjustment(parts),
         *left_out(_causes(obstacles)),
         *left_out(_causes(unadjusted), " of the adjusted link"),
-        *left_out(infinite, " of the pooled ratio"),
+        *check_penalized(penalized, x.label),
         *left_out(_causes(unscanned) if scanned else {}, " of the test beyond the shared patterns"),
         *(str(decision) for decision in cohorts.notes.decisions if decision.is_warning),
     ]
@@ -105,6 +106,7 @@ def _link(first: Entry, second: Entry, cohorts: CohortSet) -> LinkData:
         ],
         decisions=[*doubts, *decisions_of(plain)],
         outcome_warnings=warnings,
+        complete_cases=_complete_cases(pairs, x, y, measures[0], cohorts),
     )
 
 
@@ -156,24 +158,29 @@ def _sides(variables: Sequence[Target], pairs: Sequence[Pair]) -> tuple[Side, Si
 
 
 def _fitted_rows(
-    pairs: Mapping[str, Sequence[Pair]], measures: Sequence[str], label: str
-) -> tuple[list[dict], dict[Cohort, str]]:
-    """The rows of the plain and the adjusted model, and the parts whose ratio is infinite."""
-    rows, infinite = list[dict](), dict[Cohort, str]()
-    cause = f"{label} sets its events wholly apart, so that its hazard ratio is 0 or infinite"
+    pairs: Mapping[str, Sequence[Pair]], measures: Sequence[str]
+) -> tuple[list[dict], list[str]]:
+    """The rows of each model, and the labels of the parts whose ratio needed a penalty."""
+    rows, penalized = list[dict](), list[str]()
     for model, some in pairs.items():
         for measure in measures:
             found = [CohortEffect(pair.part, pair.y, MEASURES[measure](pair)) for pair in some]
             rows += effect_rows(model, measure, found)
-            lost = [each.part for each in found if math.isnan(each.effect.centre)]
-            if measure == data.HAZARD_RATIO:
-                if len(lost) == len(found):
-                    raise InputError(
-                        f"In {lost[0].label}, {cause}. Add samples, or adjust for less."
-                    )
-                known = {part.name for part in infinite}
-                infinite |= {part: cause for part in lost if part.name not in known}
-    return rows, infinite
+            penalized += (each.part.label for each in found if each.effect.is_penalized)
+    return rows, list(dict.fromkeys(penalized))
+
+
+def _complete_cases(
+    pairs: Mapping[str, Sequence[Pair]], x: Side, y: Side, measure: str, cohorts: CohortSet
+) -> pd.DataFrame | None:
+    """So that the loss of samples is not taken for the adjustment's effect."""
+    sizes = {sum(pair.size for pair in some) for some in pairs.values()}
+    if not cohorts.unadjusted or len(sizes) == 1:
+        return None
+    names = {pair.part.name for pair in pairs[data.ADJUSTED]}
+    parts = [part for part in cohorts.unadjusted.parts if part.name in names]
+    same, _ = _pairs(x.variable, y.variable, parts)
+    return pd.DataFrame(_fitted_rows({data.PLAIN: same}, [measure])[0])
 
 
 def _backgrounds(

@@ -57,6 +57,21 @@ class CoxModel:
             errors[some] = np.sqrt(variances)
         return ratios, errors
 
+    def firth_log_hazard_ratio(self, x: Floats) -> tuple[float, float]:
+        """As for one column of `log_hazard_ratios`, but finite by Firth's penalty."""
+        X = np.column_stack([self._known, (x[self._order] - x.mean()) / x.std(ddof=1)])
+
+        def fit(coef: Floats) -> tuple[float, Floats]:
+            risks = np.exp(linear := (X @ coef).clip(-30, 30))
+            expected, totals = (each[0] for each in self._expected(risks[None]))
+            means = self._sums((risks[:, None] * X)[None])[0] / totals[:, None]
+            information = (X.T * expected) @ X - means.T @ means + 1e-9 * np.eye(X.shape[1])
+            likelihood = linear[self._events].sum() - np.log(totals).sum()
+            return -likelihood - np.linalg.slogdet(information)[1] / 2, information
+
+        coef = scipy.optimize.minimize(lambda b: fit(b)[0], np.zeros(X.shape[1]), jac="3-point").x
+        return float(coef[-1]), float(np.linalg.inv(fit(coef)[1])[-1, -1] ** 0.5)
+
     def scores(self, X: Floats) -> tuple[Floats, Floats]:
         """The score of each column beside the covariates, and its variance. Nothing is fitted."""
         risks = np.exp(self._known @ self._coef)
@@ -91,6 +106,7 @@ class CoxModel:
         score = trend @ (X[self._events, -1] - means[:, -1])
         return float(score**2 / variance) if variance > 1e-9 else np.nan
 
+    @np.errstate(over="ignore", invalid="ignore")  # an infinite ratio ends as NaN
     def _fit(self, columns: Floats, coef: Floats) -> tuple[Floats, Floats]:
         """Newton's method for several models. Also gives the variance of each one's last."""
         variances, active = np.full(len(coef), np.nan), np.arange(len(coef))

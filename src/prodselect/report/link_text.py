@@ -21,15 +21,16 @@ class _Finding(NamedTuple):
     cohorts: Any
     fixed: Any
     random: Any
+    is_heterogeneous: bool  # if so, the verdict rests on random effects
 
     @classmethod
-    def of(cls, link: LinkData, model: str) -> Self | None:
-        rows = link.table[(link.table["model"] == model) & (link.table["measure"] != data.SPEARMAN)]
-        return cls(rows.iloc[:-2], rows.iloc[-2], rows.iloc[-1]) if len(rows) else None
-
-    @property
-    def is_heterogeneous(self) -> bool:
-        return bool(self.fixed["heterogeneity_p_value"] < HETEROGENEOUS_BELOW)
+    def of(cls, table: Any, model: str, is_heterogeneous: bool = False) -> Self | None:
+        rows = table[(table["model"] == model) & (table["measure"] != data.SPEARMAN)]
+        if not len(rows):
+            return None
+        fixed, random = (rows[rows["cohort"] == name].iloc[0] for name in (data.FIXED, data.RANDOM))
+        is_heterogeneous |= bool(fixed["heterogeneity_p_value"] < HETEROGENEOUS_BELOW)
+        return cls(rows.dropna(subset="weight"), fixed, random, is_heterogeneous)
 
     @property
     def pooled(self) -> Any:
@@ -42,6 +43,17 @@ class _Finding(NamedTuple):
         is_in_all = self.cohorts["p_value"].max() < ALPHA and not self.opposed
         is_shown = is_in_all or self.pooled["p_value"] < ALPHA
         return (1 if self.pooled["z"] > 0 else -1) * bool(is_shown)
+
+    @property
+    def basis(self) -> str:
+        """Why it counts as shown, if its pooled p-value does not say so."""
+        is_apart = self.sign and self.pooled["p_value"] >= ALPHA
+        return ", but significant in each cohort on its own" * bool(is_apart)
+
+    @property
+    def showing(self) -> Any:
+        """The cohorts whose own effect passes Bonferroni's rule."""
+        return self.cohorts[self.cohorts["p_value"] < ALPHA / len(self.cohorts)]
 
     @property
     def opposed(self) -> list[str]:
@@ -70,7 +82,7 @@ def link_opening(link: LinkData) -> Opening:
 
 def verdict(link: LinkData) -> str:
     """The plain link; whether it outlasts the adjustment and the patterns; how unusual it is."""
-    plain = _Finding.of(link, data.PLAIN)
+    plain = _Finding.of(link.table, data.PLAIN)
     assert plain
     unusual = map(_how_unusual, link.backgrounds[-1:])
     return " ".join([_plain_sentence(link, plain), _further_sentence(link, plain), *unusual])
@@ -97,21 +109,26 @@ def _plain_sentence(link: LinkData, plain: _Finding) -> str:
     size += f" with {link.where}" * bool(link.where)
     if is_survival := link.y.scale is Scale.SURVIVAL:
         size += f" ({count_of(int(row['events']), 'event')})"
-    numbers = f"95% interval {_interval(row)}, {_p(row['p_value'])}"
+    numbers = f"95% interval {_interval(row)}, {_p(row['p_value'])}{plain.basis}"
     if is_survival:
         log_rank = link.tests.loc[link.tests["cohort"] == data.STRATIFIED, "p_value"].iloc[-1]
         split = " at the median" * (link.x.scale is not Scale.LEVELS)
-        numbers += f"; log-rank {_p(log_rank)}{split}"
+        has_covariates = any(each.covariates for each in link.accounts if each.is_scanned)
+        numbers += f"; log-rank {_p(log_rank)}{split}" + ", without covariates" * has_covariates
     effect = f"{_number(row['estimate'])} ({numbers})"
     if not plain.is_heterogeneous:
         exception = plain.exception * bool(plain.sign)
         return f"{_claim(link, plain)}: in {size}, the {link.meaning} is {effect}{exception}."
     ends = plain.cohorts.sort_values("estimate").iloc[[0, -1]]
     low, high = (f"{_number(end.estimate)} in {end.label}" for end in ends.itertuples())
-    claim = f"The cohorts disagree on the link of {link_title(link)}"
-    if plain.sign:
+    claim, showing = f"No common link is shown between {link_title(link)}", plain.showing
+    if showing["z"].min() < 0 < showing["z"].max():
+        claim = f"The cohorts disagree on the link of {link_title(link)}"
+    elif plain.sign:
         how = "not in every cohort" if plain.opposed else "not equally in all cohorts"
         claim = f"{_claim(link, plain)}, but {how}"
+    elif len(showing):
+        claim += f", though one is in {listing(showing['label'], 3)}"
     return (
         f"{claim}: in {size}, the {link.meaning} runs from {low} to {high} (I² "
         f"{percent(row['i2'])}), and by random effects it is {effect}."
@@ -141,34 +158,42 @@ def _further_sentence(link: LinkData, plain: _Finding) -> str:
 
 def _further_clauses(link: LinkData, plain: _Finding) -> Iterator[str]:
     before = plain
-    if adjusted := _Finding.of(link, data.ADJUSTED):
+    if adjusted := _Finding.of(link.table, data.ADJUSTED, plain.is_heterogeneous):
         row = adjusted.pooled
         numbers = f"{_number(row['estimate'])}, {_interval(row)}, {_details(adjusted, plain)}"
-        yield f"adjusted for {listing(link.adjusted_for)}, {_fate(adjusted, plain)} ({numbers})"
+        same = plain
+        if link.complete_cases is not None:
+            same = _Finding.of(link.complete_cases, data.PLAIN, plain.is_heterogeneous) or plain
+        fate = _fate(link, adjusted, plain)
+        if plain.sign and not (adjusted.sign or same.sign):
+            fate = "the link is not shown, but neither is it without that in the samples left"
+        yield f"adjusted for {listing(link.adjusted_for)}, {fate} ({numbers})"
         before = adjusted
-    if beyond := _Finding.of(link, data.BEYOND_PATTERNS):
-        fate = _fate(beyond, before if before.sign else plain)
+    if beyond := _Finding.of(link.table, data.BEYOND_PATTERNS):
+        fate = _fate(link, beyond, before if before.sign else plain)
         yield f"beyond the patterns that many genes share, {fate} ({_details(beyond, before)})"
     else:
         yield f"it could not be tested beyond the shared patterns, because {link.untested_because}"
 
 
-def _fate(finding: _Finding, before: _Finding) -> str:
+def _fate(link: LinkData, finding: _Finding, before: _Finding) -> str:
     if not finding.sign:
-        if finding.is_heterogeneous:
+        if finding.fixed["heterogeneity_p_value"] < HETEROGENEOUS_BELOW and len(finding.showing):
             return "the cohorts differ, and no common link is shown"
         return "the link is no longer shown" if before.sign else "none is shown"
     fate = "the link holds" if finding.sign == before.sign else "the link reverses"
     if not before.sign:
-        fate = f"a {'positive' if finding.sign > 0 else 'negative'} link appears"
+        fate = (
+            f"a link appears, in which {_claim(link, finding).replace('The event', 'the event', 1)}"
+        )
     return fate + finding.exception
 
 
 def _details(finding: _Finding, before: _Finding) -> str:
     row = finding.pooled
     text = _p(row["p_value"])
-    if finding.is_heterogeneous:
-        text += f" by random effects, I² {percent(row['i2'])}"
+    if finding.is_heterogeneous and len(finding.cohorts) > 1:
+        text += f" by random effects, I² {percent(row['i2'])}{finding.basis}"
     is_fewer = row["samples"] < before.pooled["samples"]
     return text + f", in {count_of(row['samples'], 'sample')}" * bool(is_fewer)
 

@@ -55,6 +55,8 @@ class Link(LinkData):
         The guesses that concern these two variables. `str` gives each as a sentence.
     outcome_warnings : list of str
         The warnings that come from checking the effects and comparing the cohorts.
+    complete_cases : DataFrame or None
+        If `adjust_for` left samples out, the plain model's rows for the samples that it kept.
 
     Examples
     --------
