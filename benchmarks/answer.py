@@ -78,10 +78,8 @@ def judged(bench, target):
         alone = np.flatnonzero(imputed.is_finding & is_here)
         found.append(rows(IMPUTED, place, alone, np.sign(imputed.combined_z[alone])))
     four = among(everything, scans, [*bench.bundled, bench.fourth])
-    probable = np.flatnonzero(
-        inclusion_probabilities(four, bench.settings.seed).probabilities > 0.5
-    )
-    in_imputed = np.sum(inclusion_probabilities(imputed, bench.settings.seed).probabilities > 0.5)
+    probable = np.flatnonzero(inclusion_probabilities(four, bench.settings).probabilities > 0.5)
+    in_imputed = np.sum(inclusion_probabilities(imputed, bench.settings).probabilities > 0.5)
     counts = {
         "probable": probable.size,
         "in_imputed": in_imputed,

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from scipy import linalg, special, stats
+from support.made_up_results import DEFAULTS
 from support.tumours import BROAD, NEIGHBOURS, PARTNERS, shuffled, study_of, tumours
 
 from prodselect import MixedModelSelector, Study
@@ -125,7 +126,7 @@ def test_combined_probabilities_are_those_of_exact_enumeration(monkeypatch):
         fit = -(np.linalg.slogdet(V)[1] + u.size * np.log(np.linalg.solve(V, u) @ u)) / 2
         prior = 0.7 ** support.sum() / special.comb(6, support.sum())
         logs.append(special.logsumexp(fit) + np.log(prior))
-    sampled = inclusion_probabilities(evidence, 1).probabilities
+    sampled = inclusion_probabilities(evidence, DEFAULTS.answer).probabilities
     ours = pd.Series(sampled, evidence.union.names)[names]
     assert ours.between(0.1, 0.9).any()
     np.testing.assert_allclose(ours, special.softmax(logs) @ supports, atol=0.025)
@@ -162,7 +163,8 @@ def test_genes_that_were_filled_in_on_one_block_of_samples_are_no_partners():
     assert np.sum(plain.q_values <= 0.05) > 5
     assert sum(found.is_finding.any() for found in evidences) <= 3
     assert not any(
-        (inclusion_probabilities(found, 1).probabilities > 0.5).any() for found in evidences[:5]
+        (inclusion_probabilities(found, DEFAULTS.answer).probabilities > 0.5).any()
+        for found in evidences[:5]
     )
 
 

@@ -38,6 +38,7 @@ def _after_a_first_run(in_tmp_path):
         ({"seed": 2}, SELECTION | ANSWER | {"factors"}),
         ({"screen": {"keep": 9}}, SELECTION | of_target("screen")),
         ({"mixed_model": {"fdr": 0.1}}, of_target("answer") | {"series"}),
+        ({"mixed_model": {"probabilities": False}}, of_target("answer")),
         ({"replication": []}, ANSWER | {"series"}),
         ({"covariates": [], "categorical_covariates": CONFIG["covariates"]}, DESIGN),
         ({"covariates": []}, DESIGN),

@@ -190,6 +190,7 @@ properties:
     properties:
       ranks: {type: boolean, default: true}
       fdr: {type: number, exclusiveMinimum: 0, exclusiveMaximum: 1, default: 0.05}
+      probabilities: {type: boolean, default: true}
   network:
     type: [object, "null"]
     additionalProperties: false

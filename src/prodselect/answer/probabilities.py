@@ -8,6 +8,7 @@ import numpy as np
 
 from prodselect.answer.evidence import Evidence
 from prodselect.answer.scan import CohortScan
+from prodselect.config.settings import AnswerSettings
 from prodselect.regression.arraytypes import Floats, Indices
 from prodselect.regression.mixed.credible_sets import find_credible_sets
 from prodselect.regression.mixed.rotation import Rotation
@@ -22,7 +23,7 @@ MOST_CELLS, FEWEST_STACKED = 20_000_000, 2000
 class InclusionProbabilities:
     """The arrays have an entry for each gene of the union."""
 
-    probabilities: Floats
+    probabilities: Floats  # NaN if the settings skip the sampler
     find_sets: Callable[[], list[Indices]] = list  # the places of each credible set's genes
     chains_agree: bool = True
     h_index: int | None = None  # of the median draw, if there was one cohort
@@ -36,9 +37,11 @@ class InclusionProbabilities:
         return numbers
 
 
-def inclusion_probabilities(evidence: Evidence, seed: int) -> InclusionProbabilities:
+def inclusion_probabilities(evidence: Evidence, settings: AnswerSettings) -> InclusionProbabilities:
     """With one cohort, h is sampled too. With several, each is whitened with its likeliest h."""
-    probabilities = np.zeros(len(evidence.union))
+    if not settings.probabilities:
+        return InclusionProbabilities(np.full(len(evidence.union), np.nan))
+    probabilities, seed = np.zeros(len(evidence.union)), settings.seed
     usable = [scan for scan in evidence.scans if scan.is_homoscedastic.any()]
     if not usable:
         return InclusionProbabilities(probabilities)

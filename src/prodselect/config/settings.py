@@ -159,6 +159,7 @@ class AnswerSettings:
     seed: int
     split_by: str | None
     gene_sets: tuple[str, ...]  # paths, or the word for the bundled ones
+    probabilities: bool = True  # whether the sampler runs
 
 
 @dataclass(frozen=True)

@@ -77,5 +77,5 @@ class MixedModel(Method):
         return Passage(
             self.label,
             "As a selector, the mixed model took the genes with a probability above 0.5 in the "
-            "first cohort alone.",
+            "first cohort alone, as estimated by Gibbs sampling (after Zhou et al. 2013).",
         )

@@ -36,6 +36,7 @@ class Network:
     further: dict[str, GeneEntry] = field(default_factory=dict)  # that only other cohorts measure
     decisions: list[Decision] = field(default_factory=list)  # of split_by and the question
     question: list[str] = field(default_factory=list)  # sentences on `where` and `adjust_for`
+    skips_sampler: bool = False  # if so, no edge has a probability or a coefficient
 
     @classmethod
     def joined(cls, shards: Sequence["Network"]) -> "Network":
@@ -47,6 +48,7 @@ class Network:
             {gene: entry for shard in shards for gene, entry in shard.further.items()},
             shards[0].decisions,
             shards[0].question,
+            shards[0].skips_sampler,
         )
 
     def replication_in(self, cohort: str) -> tuple[int, int]:

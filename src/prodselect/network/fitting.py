@@ -39,6 +39,7 @@ def fit_network(
     `first` is the first cohort as the paper's methods see it, and `targets` are its genes.
     """
     network = Network(list(targets), has_scan=isinstance(method, MixedModel))
+    network.skips_sampler = network.has_scan and not cohorts.settings.probabilities
     # Targets share their work if they lack the same samples, and have no second row.
     patterns = {gene: _pattern(gene, cohorts.cohorts) for gene in targets}
     if 10 * len(set(patterns.values())) > 100 + len(targets):
@@ -97,13 +98,13 @@ def _scanned(
     Then whether their probabilities are rough.
     """
     first, names = cohorts.within(cohort, evidence), evidence.union.names
-    inclusion = inclusion_probabilities(first, cohorts.settings.seed)
+    inclusion = inclusion_probabilities(first, cohorts.settings)
     is_selected = inclusion.probabilities > SELECTED_ABOVE
     is_edge = evidence.is_finding | is_selected
     is_edge[passing(first.combined_z, first.fdr)] = True
     if not (places := np.flatnonzero(is_edge)).size:
         return {}, not inclusion.chains_agree
-    coefficients = np.zeros(len(names))
+    coefficients = 0 * inclusion.probabilities  # NaN without them
     if is_selected.any():
         coefficients[is_selected] = _coefficients(first, np.flatnonzero(is_selected), inclusion)
     places = places[np.argsort(-np.abs(evidence.combined_z[places]), kind="stable")]
@@ -145,7 +146,7 @@ def _replicate(
     One that passes by its z is tested by its z there. Others are tested as a list is.
     """
     by_z = {at: edge for at, edge in edges.items() if edge.q_value <= evidence.fdr}
-    chosen = {edge.gene: (at, edge) for at, edge in edges.items() if edge.coefficient}
+    chosen = {edge.gene: (at, edge) for at, edge in edges.items() if abs(edge.coefficient) > 0}
     for other in cohorts.cohorts[1:]:
         if any(at not in by_z for at, _ in chosen.values()):
             (there,) = views_of(view().target, [other])

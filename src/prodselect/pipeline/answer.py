@@ -43,9 +43,10 @@ def _answer(target: Target, cohorts: CohortSet, compare_by: str | None) -> Answe
         differences, sizes, of_subgroups = compare_subgroups(
             target, subgroups, evidence, cohorts.settings.ranks
         )
-    seed, first = cohorts.settings.seed, cohorts.within(cohorts.cohorts[0], evidence)
-    inclusion = inclusion_probabilities(evidence, seed)
-    in_first = inclusion if first.scans == evidence.scans else inclusion_probabilities(first, seed)
+    first = cohorts.within(cohorts.cohorts[0], evidence)
+    inclusion = in_first = inclusion_probabilities(evidence, cohorts.settings)
+    if first.scans != evidence.scans:
+        in_first = inclusion_probabilities(first, cohorts.settings)
     on_values = Effects.of(evidence)
     effects, further = on_values.columns()
     if cohorts.unadjusted:

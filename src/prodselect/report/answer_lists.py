@@ -37,10 +37,11 @@ def gene_cells(answer: AnswerData, cohorts: pd.DataFrame) -> dict[str, Cells]:
         "band": Cells.of_text(genes["band"]),
         "z": Cells.fixed(genes["combined_z"], 1),
         "q": Cells.chances(genes["combined_q_value"]),
-        "probability": Cells.fixed(genes["combined_probability"], 2, ""),
         "correlation_q": Cells.chances(genes["correlation_q_value"]),
         "note": Cells.of_text(_notes(genes)),
     }
+    if genes["combined_probability"].notna().any():
+        cells["probability"] = Cells.fixed(genes["combined_probability"], 2, "")
     if effect:
         cells["effect"] = _effects(genes, effect)
         cells["correlation"] = Cells.fixed(genes["correlation"], 2)

@@ -32,9 +32,10 @@ def describe_network(
     if cohorts or confirmed:
         yield f"{confirmed:,} of the edges are confirmed by two or more cohorts."
     if network.has_scan:
+        probable = "" if network.skips_sampler else ", or has a probability above 0.5 there"
         yield (
             f"An edge is confirmed, or passes in the first cohort at a false discovery rate of "
-            f"{100 * fdr:g}% among its own target's genes, or has a probability above 0.5 there. "
+            f"{100 * fdr:g}% among its own target's genes{probable}. "
             "Most pairs appear once in each direction."
         )
         if by_chance := round(fdr * len(network.targets)):
@@ -84,6 +85,7 @@ def write_network_page(
         opening=opening,
         sentences=sentences,
         has_scan=network.has_scan,
+        has_probabilities="probability" in edges.cells,
         has_replication="replicates" in edges.cells,
     )
 
@@ -103,14 +105,16 @@ def _columns(network: Network) -> dict[Column, Cells]:
     columns |= {
         Column("z", "Combined z"): Cells.fixed(each("combined_z"), 1),
         Column("q", "Combined q-value", "chance"): Cells.chances(each("combined_q_value")),
-        Column("coefficient", "Coefficient"): Cells.estimates(each("coefficient")),
     }
+    if not network.skips_sampler:
+        columns[Column("coefficient", "Coefficient")] = Cells.estimates(each("coefficient"))
     if network.has_scan:
         columns |= {
             Column("first_z", "First cohort's z"): Cells.fixed(each("z"), 1),
             Column("first_q", "Its q-value", "chance"): Cells.chances(each("q_value")),
-            Column("probability", "Its probability"): Cells.fixed(each("probability"), 2, ""),
         }
+    if network.has_scan and not network.skips_sampler:
+        columns[Column("probability", "Its probability")] = Cells.fixed(each("probability"), 2, "")
     if any(each("replicates")):
         columns[Column("replicates", "Replicates", "word")] = Cells.of_text(
             ("yes" if any(held.values()) else "no") if held else "" for held in each("replicates")

@@ -123,7 +123,8 @@ def _analysis(settings: Settings, first: list[Stage], cohorts: list[Stage]) -> I
     job = {"preparations": shared, "resampling": resampling}
     yield Stage("factors", job, cohorts=first[:-1])  # they do not depend on the design
     chosen = replace(question, adjust_for=())
-    job = {"answer": replace(settings.answer, gene_sets=(), seed=0), "question": chosen}
+    scans = replace(settings.answer, gene_sets=(), probabilities=True)  # all that a scan reads
+    job = {"answer": replace(scans, seed=0), "question": chosen}
     yield of_all("series", job, inputs=files_of(chosen.variables))
     answers, comparisons = (
         [table for table in tables if table.when(settings)]
@@ -153,7 +154,7 @@ def _analysis(settings: Settings, first: list[Stage], cohorts: list[Stage]) -> I
         yield of_all(ACROSS, job, across, files)
     for name, pair in settings.links:
         at, read = f"{LINKS}/{name}", files_of(pair)
-        job = {"pair": pair, "question": question, "answer": replace(settings.answer, gene_sets=())}
+        job = {"pair": pair, "question": question, "answer": scans}
         written = [*outputs.of_tables(LINK_TABLES, at), outputs.LINK_FIGURES.of(link=name)]
         yield of_all(at, job, written, [*read, *asked_files])
         files = [*files, *read]

@@ -16,7 +16,7 @@ from prodselect.study.cache import Cache
 class DecompositionCache:
     def __init__(self, cache: Cache, cohorts_key: str, cohorts: CohortSet) -> None:
         """Restores what the cache holds for the cohorts that it keeps under `cohorts_key`."""
-        identity = cohorts_key, replace(cohorts.settings, seed=0)
+        identity = cohorts_key, replace(cohorts.settings, seed=0, probabilities=True)
         self._key = hashlib.sha256(ascii(identity).encode()).hexdigest()
         self._cache, self._cohorts = cache, cohorts
         self._is_due = not cache.load(
