@@ -76,6 +76,8 @@ def test_a_gene_is_found_by_any_of_its_names():
         assert answer.gene(name).name == "CCDC56"
     for name in "HER2", 2064, "ENSG00000141736.13":
         assert answer.gene(name).name == "ERBB2"
+    answer.annotation.loc[["CCDC56", "PGAP1"], "symbol"] = "BORCS8-MEF2B", "CCDC56"
+    assert answer.gene("CCDC56").name == "PGAP1"
     for name, message in ("BRCA1", "is no candidate"), ("ERBB22", "Did you mean ERBB2"):
         with pytest.raises(InputError, match=message):
             answer.gene(name)

@@ -13,7 +13,9 @@ from prodselect.genes.mouse import mouse_genes
 def row_named(name: str, annotation: pd.DataFrame) -> str:
     """As a target is found, and also as the summary prints it: `ERBB2 (HER2)`."""
     printed = re.fullmatch(r"\S+ \((.+)\)", name := name.strip().removesuffix("*"))
-    for row in name, printed and printed[1]:
+    # An old table may call another gene by this one's symbol, so the symbol goes first.
+    having = annotation.index[annotation["symbol"] == name].tolist()
+    for row in *([] if name in having else having[:1]), name, printed and printed[1]:
         if row and row in annotation.index:
             return row
     entries = {row: _entry(row, symbol) for row, symbol in annotation["symbol"].items()}

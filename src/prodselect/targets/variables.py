@@ -54,7 +54,7 @@ def variable_of(entry: Entry, cohorts: Sequence[Cohort], key: str) -> Target:
 def _is_a_word_and_an_alias(name: str, row: str) -> bool:
     """Such as sex, race and ER, which are likelier to mean a field that the sheet lacks."""
     catalog = human_genes()
-    is_alias = catalog.candidates(name) and not catalog.meanings(name, aliases=False)
+    is_alias = catalog.asked_for(name) and not catalog.meanings(name, aliases=False)
     return bool(is_alias and name.isalpha() and name.casefold() != row.casefold())
 
 
