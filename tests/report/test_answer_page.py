@@ -91,14 +91,13 @@ def test_pooled_survival_says_what_each_cohorts_events_are(tmp_path):
     assert "In a, the outcome was death. In b, the outcome was relapse." in text
 
 
-def test_a_page_that_would_be_too_large_points_to_its_largest_files(tmp_path, monkeypatch):
+def test_a_page_that_would_be_too_large_points_to_its_pdfs(tmp_path, monkeypatch):
     (tmp_path / "figures/cohort").mkdir(parents=True)
     for name, size in ("components", 300_000), ("distributions", 1000):
         for kind in "svg", "pdf":
             (tmp_path / f"figures/cohort/{name}.{kind}").write_text('width="9pt"'.ljust(size))
     answer = study_of(tumours(1, 40, 60), geo={"offline": True}).find("BRCA1")
-    three = ["components.pdf", "components.svg", "distributions.pdf"]
-    for most, files in (10**6, []), (700_000, ["components.pdf"]), (200_000, three):
+    for most, files in (10**6, []), (700_000, ["components.pdf", "distributions.pdf"]):
         monkeypatch.setattr("prodselect.report.page.MOST_BYTES", most)
         page = page_of(answer, tmp_path)
         outside = [link.split("/")[-1] for link in page.links if link.startswith("figures/")]

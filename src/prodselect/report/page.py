@@ -27,26 +27,16 @@ def write_page_with_figures(
 ) -> None:
     """The template gets the figures in those `folders` of `figures`, by folder and name.
 
-    If a workflow's page would be too large, it points to the files beside it instead of holding
-    them: first to the PDFs, and then to the largest SVGs.
+    If a workflow's page would be too large, its PDF downloads point to the files beside it. All
+    that it shows stays within it.
     """
     drawn = {folder: embedded_figures(figures / folder) for folder in folders}
-    context |= {"figures": drawn, "outside": ""}
-    html = _rendered(template, context)
-    excess = len(html.encode(errors="replace")) - MOST_BYTES
-    if excess > 0 and context.get("is_workflow"):
-        places = [(folder, name) for folder in drawn for name in drawn[folder]]
-        for kind, said in (
-            ("pdf", "the figures' PDFs are"),
-            ("svg", "the PDFs and some figures are"),
-        ):
-            for folder, name in sorted(places, key=lambda at: -len(drawn[at[0]][at[1]].svg)):
-                if excess > 0:
-                    figure, address = drawn[folder][name], f"{figures.name}/{folder}/{name}.{kind}"
-                    changes: dict[str, Any] = {kind: quote(address)}
-                    drawn[folder][name], context["outside"] = figure._replace(**changes), said
-                    excess -= len(getattr(figure, kind)) - 1000  # room for the address and a note
-        html = _rendered(template, context)
+    html = _rendered(template, context | {"figures": drawn, "outside": False})
+    if len(html.encode(errors="replace")) > MOST_BYTES and context.get("is_workflow"):
+        for folder, of_folder in drawn.items():
+            for name, figure in of_folder.items():
+                of_folder[name] = figure._replace(pdf=quote(f"{figures.name}/{folder}/{name}.pdf"))
+        html = _rendered(template, context | {"figures": drawn, "outside": True})
     write_text(destination, html)
 
 
