@@ -79,8 +79,8 @@ def _fisher_z(r: Floats) -> Floats:
 
 def _nearest(ours: Floats, theirs: Floats | None) -> Iterator[tuple[np.ndarray, ...]]:
     # Single precision is twice as quick, and the work grows with the square of the samples.
-    ours = ours.astype(np.float32)
-    pool = ours if theirs is None else theirs.astype(np.float32)
+    ours = ours.astype(np.float32, copy=False)
+    pool = ours if theirs is None else theirs.astype(np.float32, copy=False)
     rank = min(REFERENCE_RANK, max(pool.shape[1] // 3, 2), pool.shape[1])
     for start in range(0, ours.shape[1], SAMPLES_AT_ONCE):
         r = ours[:, start : start + SAMPLES_AT_ONCE].T @ pool

@@ -2,8 +2,9 @@
 
 import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import astuple
-from typing import NamedTuple, Self
+from functools import cache
+from itertools import repeat
+from typing import Any, NamedTuple, Self, TypeVar
 
 import numpy as np
 
@@ -16,7 +17,7 @@ from prodselect.cohort.nearest_neighbours import (
     profiles,
 )
 from prodselect.core.errors import listed
-from prodselect.regression.arraytypes import Floats
+from prodselect.regression.arraytypes import Floats, Indices
 from prodselect.regression.scaling import standardize_columns
 from prodselect.sources.drop_reasons import DropKind, DropReason
 from prodselect.sources.samples import Sample, members_of
@@ -29,37 +30,87 @@ FEWEST_FOR_MORE = 5
 COPY_CORRELATION = 0.8
 _ALIKE = "their centred values correlate at"
 _ACCESSION = re.compile(r"(GSM|[SED]R[RSX]|SAM[NED]A?)\d+", re.IGNORECASE)
+Prepared = TypeVar("Prepared")
+
+
+class _Reference(NamedTuple):
+    """An earlier cohort's samples, over the genes that are compared."""
+
+    by_values: dict[bytes, int]
+    means: Floats
+    profiles: np.ndarray
+    residuals: np.ndarray
+
+
+class _Query(NamedTuple):
+    """A later cohort's samples, over those genes."""
+
+    keys: list[bytes]
+    values: Floats
+    profiles: np.ndarray
+
+
+class ComparedCohort:
+    """It keeps its last selection of genes, which serves all cohorts that share the same ones."""
+
+    def __init__(self, matrix: Matrix, surest_rows: Mapping[str, str]) -> None:
+        self.samples, self._matrix = matrix.samples, matrix
+        self.ids = list(map(_public_id, self.samples))
+        row_of = {gene: row for row, gene in enumerate(matrix.features)}
+        self._row_of = {identity: row_of[gene] for identity, gene in surest_rows.items()}
+        self._rows = np.fromiter(self._row_of.values(), int)
+        self._identities = "\0".join(surest_rows)  # one string is quicker to compare than many
+        self._last: tuple[object, Any] = None, None
+
+    def shared_rows(self, earlier: Self) -> tuple[Indices, Indices]:
+        """Where each of the two has the genes of both, in the order of `earlier`."""
+        if self._identities == earlier._identities:
+            return self._rows, earlier._rows
+        rows = np.fromiter(map(self._row_of.get, earlier._row_of, repeat(-1)), int)
+        return rows[rows >= 0], earlier._rows[rows >= 0]
+
+    def selected(self, rows: Indices, prepare: Callable[[Floats], Prepared]) -> Prepared:
+        """What `prepare` makes of the samples' values in evenly spaced ones of those rows."""
+        rows = rows[evenly_spaced(rows.size)]
+        if self._last[0] != (key := (rows.tobytes(), prepare)):
+            self._last = key, prepare(np.array([each[rows] for each in self._matrix.columns()]))
+        return self._last[1]
 
 
 class EarlierCohort(NamedTuple):
     name: str
-    # It gives the matrix of genes and `GeneIndex.surest_rows`, so only one cohort's are held.
-    load: Callable[[], tuple[Matrix, Mapping[str, str]]]
+    load: Callable[[], ComparedCohort]  # so that a job holds only one at a time
 
     @classmethod
     def in_files(cls, name: str, matrix: str, index: str) -> Self:
-        return cls(name, lambda: (MatrixFile(matrix), GeneIndex.load_surest_rows(index)))
+        def load() -> ComparedCohort:
+            return ComparedCohort(MatrixFile(matrix), GeneIndex.load_surest_rows(index))
+
+        return cls(name, load)
+
+    @classmethod
+    def in_memory(cls, name: str, matrix: Matrix, index: GeneIndex) -> Self:
+        return cls(name, cache(lambda: ComparedCohort(matrix, index.surest_rows)))
 
 
 def drop_shared_samples(
     name: str,
     samples: Sequence[Sample],
     matrix: Matrix,
-    ours: Mapping[str, str],
+    index: GeneIndex,
     earlier: Sequence[EarlierCohort],
     notes: Notes,
 ) -> None:
-    """Mark as out the members of the cohort `name` that an earlier one has too.
-
-    `ours` is the `GeneIndex.surest_rows` of its matrix.
-    """
-    members, unsure = members_of(samples), []
+    """Mark as out the members of the cohort `name` that an earlier one has too."""
+    if not earlier:
+        return
+    members, ours, unsure = members_of(samples), ComparedCohort(matrix, index.surest_rows), []
     for other, load in earlier:
-        (other_matrix, theirs), repeated, by_correlation = load(), [], 0
-        genes = {gene: ours[identity] for identity, gene in theirs.items() if identity in ours}
+        theirs, repeated, by_correlation = load(), [], 0
+        rows = ours.shared_rows(theirs)
         # Over all pairs of a study's cohorts, the chances of a false match stay small.
         tries = len(earlier) ** 3
-        for sample, original, evidence in find_overlap(members, matrix, other_matrix, genes, tries):
+        for sample, original, evidence in find_overlap(members, ours, theirs, rows, tries):
             if not sample.dropped:
                 sample.dropped = DropReason.of(
                     DropKind.IN_OTHER_COHORT, cohort=other, original=original, evidence=evidence
@@ -70,7 +121,7 @@ def drop_shared_samples(
             doubt = ", and a few more may have gone unseen" * (by_correlation >= FEWEST_FOR_MORE)
             say = notes.warn if doubt else notes.decide
             say(name, f"left out {listed(repeated)}", f"{other} has them too{doubt}")
-        unsure += [other] if len(genes) < SURE_GENES else []
+        unsure += [other] if rows[0].size < SURE_GENES else []
     if unsure:
         choice = f"may have missed samples that it shares with {listed(unsure)}"
         reason = f"they have fewer than {SURE_GENES} genes to compare them by"
@@ -79,38 +130,40 @@ def drop_shared_samples(
 
 def find_overlap(
     members: Sequence[Sample],
-    ours: Matrix,
-    earlier: Matrix,
-    genes: Mapping[str, str],
+    ours: ComparedCohort,
+    earlier: ComparedCohort,
+    rows: tuple[Indices, Indices],
     tries: int = 1,
 ) -> Iterator[tuple[Sample, str, str]]:
     """Each repeated member, with its name in `earlier` and the evidence.
 
-    `genes` leads from each shared gene's name in `earlier` to its name in `ours`. Names such as S1
-    recur by chance, so only accessions and TCGA's barcodes count on their own.
+    `rows` are their `shared_rows`. Names such as S1 recur by chance, so only accessions and TCGA's
+    barcodes count on their own.
     """
-    by_id = {_public_id(name): name for name in earlier.samples}
     if not earlier.samples:
         return
-    both = _shared_values(ours, earlier, genes) if genes else []
-    neighbours = _neighbours(both) if len(genes) >= FEWEST_GENES else None
-    by_values = dict(zip(map(bytes, both[1]), earlier.samples, strict=True)) if both else {}
+    by_id, genes = dict(zip(earlier.ids, earlier.samples, strict=True)), rows[0].size
+    equals, neighbours = list[int | None]([None] * len(members)), None
+    if genes > 1:
+        query, reference = ours.selected(rows[0], _query), earlier.selected(rows[1], _reference)
+        equals = list(map(reference.by_values.get, query.keys))
+        neighbours = _neighbours(query, reference) if genes >= FEWEST_GENES else None
     if neighbours:
         is_unusual = neighbours.are_significant(tries * len(members) * len(earlier.samples))
         # Once several samples plainly repeat, weaker matches are likely to be repeats too.
         is_likely = np.sum(is_unusual & (neighbours.closeness > 1)) >= FEWEST_FOR_MORE
-    for at, sample in enumerate(members):
-        if (identifier := _public_id(sample.name)) and identifier in by_id:
+    for at, (sample, identifier, equal) in enumerate(zip(members, ours.ids, equals, strict=True)):
+        if identifier and identifier in by_id:
             original, evidence = by_id[identifier], "they have the same accession or patient"
-        elif len(genes) > 1 and bytes(both[0][at]) in by_values:
-            original, evidence = by_values[bytes(both[0][at])], "their values are equal"
-        elif neighbours:
+        elif equal is not None:
+            original, evidence = earlier.samples[equal], "their values are equal"
+        elif neighbours and neighbours.closeness[at] > 0.5:
             original = earlier.samples[neighbours.positions[at]]
             is_expected = is_likely or original.casefold() == sample.name.casefold()
             is_rare = (
                 neighbours.are_significant(tries * len(members)) if is_expected else is_unusual
             )
-            if not (is_rare[at] and neighbours.closeness[at] > (0.5 if is_expected else 1)):
+            if not (is_rare[at] and (is_expected or neighbours.closeness[at] > 1)):
                 continue
             evidence = f"{_ALIKE} {neighbours.correlations[at]:.2f}"
         else:
@@ -123,21 +176,26 @@ def _public_id(name: str) -> str:
     return found[0].upper() if found else tcga_patient(name)
 
 
-def _shared_values(ours: Matrix, earlier: Matrix, genes: Mapping[str, str]) -> list[Floats]:
-    pairs = [(here, there) for there, here in genes.items()]
-    both = []
-    for side, matrix in enumerate((ours, earlier)):
-        row_of = {gene: row for row, gene in enumerate(matrix.features)}
-        rows = np.array([row_of[pairs[at][side]] for at in evenly_spaced(len(pairs))])
-        both.append(np.array([column[rows] for column in matrix.columns()]))
-    return both
+def _query(values: Floats) -> _Query:
+    return _Query(list(map(bytes, values)), values, profiles(values).astype(np.float32))
 
 
-def _neighbours(both: list[Floats]) -> NearestNeighbours:
-    alike = find_nearest_neighbours(*map(profiles, both))
+def _reference(values: Floats) -> _Reference:
+    keys, _, own = _query(values)
+    means = values.mean(axis=0)
+    return _Reference({key: at for at, key in enumerate(keys)}, means, own, _residuals(values, means))
+
+
+def _residuals(values: Floats, means: Floats) -> np.ndarray:
+    columns = standardize_columns((values - means).T)[0]
+    columns /= np.sqrt(len(columns))
+    return columns.astype(np.float32)
+
+
+def _neighbours(query: _Query, reference: _Reference) -> NearestNeighbours:
+    alike = find_nearest_neighbours(query.profiles, reference.profiles)
     # Where a cohort pools several studies, its own means hide a copy, and the other's show it.
-    residuals = (standardize_columns((values - both[1].mean(axis=0)).T)[0] for values in both)
-    copied = find_nearest_neighbours(*(columns / np.sqrt(len(columns)) for columns in residuals))
+    copied = find_nearest_neighbours(_residuals(query.values, reference.means), reference.residuals)
     is_copy = (copied.correlations > COPY_CORRELATION) & (copied.closeness > alike.closeness)
-    pairs = zip(astuple(copied), astuple(alike), strict=True)
+    pairs = zip(vars(copied).values(), vars(alike).values(), strict=True)
     return NearestNeighbours(*(np.where(is_copy, *pair) for pair in pairs))

@@ -157,8 +157,8 @@ def finish_cohort(
     """
     matrix, assembly = assemble(settings.assembly, membership, datasets, scratch)
     matrix, genes = collapse(settings.collapse, matrix, assembly, annotation, scratch)
-    samples, rows = [replace(sample) for sample in assembly.samples], genes.index.surest_rows
-    drop_shared_samples(settings.name, samples, matrix, rows, earlier, genes.notes)
+    samples = [replace(sample) for sample in assembly.samples]
+    drop_shared_samples(settings.name, samples, matrix, genes.index, earlier, genes.notes)
     if (names := [sample.name for sample in members_of(samples)]) != matrix.samples:
         matrix = SpooledMatrix("gene", matrix.features, names, matrix.columns(names), scratch)
     assembly = replace(assembly, samples=samples)

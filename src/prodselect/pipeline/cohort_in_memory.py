@@ -24,16 +24,12 @@ Inputs = tuple[Datasets, ParsedSheet | None]
 def run_steps(settings: Settings, read: Callable[[CohortSettings], Inputs]) -> list[Cohort]:
     """`read` gives a cohort's datasets and sample sheet, when its turn has come."""
     finished: list[tuple[Matrix, CohortRecord]] = []
-
-    def genes_of(number: int) -> tuple[Matrix, dict[str, str]]:
-        matrix, record = finished[number]
-        return matrix, record.index.surest_rows
-
     earlier: list[EarlierCohort] = []
-    for number, cohort in enumerate(settings.cohorts):
+    for cohort in settings.cohorts:
         finished.append(_finish(cohort, settings.geo, *read(cohort), earlier))
         name = cohort.name or listing((dataset.name for dataset in cohort.datasets), 1)
-        earlier.append(EarlierCohort(name, partial(genes_of, number)))
+        earlier.append(EarlierCohort.in_memory(name, finished[-1][0], finished[-1][1].index))
+    earlier.clear()
     # Large matrices are loaded only now, and each small one is freed once it has been copied.
     return [Cohort.of(*finished.pop(0)) for _ in settings.cohorts]
 
