@@ -161,14 +161,15 @@ def _read(path: Path, settings: AnnotationSettings, notes: Notes) -> "pd.DataFra
 
 
 def _match(rows: Sequence[str], table: "pd.DataFrame", path: Path, notes: Notes) -> RowGenes:
-    entries = list(zip(*(table[c] for c in ("probe_set", "gene", "title", "entrez")), strict=True))
+    columns = (table[name].tolist() for name in ("probe_set", "gene", "title", "entrez"))
+    entries, keys = list(zip(*columns, strict=True)), list(map(row_key, rows))
     places = list(table["place"]) if "place" in table else [None] * len(table)
     by_probe = {
-        row_key(probe): _row_gene(*rest)._replace(place=place)
+        row_key(probe): _row_gene(*rest)._replace(place=place) if place else _row_gene(*rest)
         for (probe, *rest), place in zip(entries, places, strict=True)
     }
     titles = {gene.casefold(): title for _, gene, title, _ in entries if gene}
-    as_probes = sum(row_key(row) in by_probe for row in rows)
+    as_probes = sum(key in by_probe for key in keys)
     names = set(map(row_key, titles))  # the rows may be the sums of its transcripts
     as_genes = sum(row_key(parse_name(row).symbol or row) in names for row in rows)
     if as_genes > as_probes or (
@@ -189,7 +190,7 @@ def _match(rows: Sequence[str], table: "pd.DataFrame", path: Path, notes: Notes)
         notes.warn(
             str(path), f"gave no gene to {unlisted:,} of {len(rows):,} rows", reason, "annotation"
         )
-    genes = {row: by_probe.get(row_key(row), RowGene("", "")) for row in rows}
+    genes = {row: by_probe.get(key) or RowGene("", "") for row, key in zip(rows, keys, strict=True)}
     return _with_forms_apart(genes, notes)
 
 
@@ -204,21 +205,20 @@ def _placed(genes: RowGenes, names: Iterable[str], places: Sequence[Place | None
 
 
 def _row_gene(cell: str, title: str, identifier: str) -> RowGene:
-    gene, names = main_gene(cell), [name.strip() for name in cell.split("///")]
-    if not gene:
+    if not (gene := main_gene(cell)):
         return RowGene("", title, shared_by=cell)
+    if "///" not in cell or len(set(names := [name.strip() for name in cell.split("///")])) == 1:
+        return RowGene(gene, title, "" if "///" in identifier else identifier)
 
     def of_gene(text: str) -> str:
         fields = text.split("///")
         return fields[names.index(gene)].strip() if len(fields) == len(names) else ""
 
-    if len(set(names)) > 1:
-        # Affymetrix sorts symbols and ids apart, so their places need not agree.
-        catalog, ids = human_genes(), [item.strip() for item in identifier.split("///")]
-        meanings = catalog.meanings(gene)
-        fitting = next((item for item in ids if catalog.with_id(item) in meanings), "")
-        return RowGene(gene, of_gene(title), fitting if meanings else of_gene(identifier))
-    return RowGene(gene, title, "" if "///" in identifier else identifier)
+    # Affymetrix sorts symbols and ids apart, so their places need not agree.
+    catalog, ids = human_genes(), [item.strip() for item in identifier.split("///")]
+    meanings = catalog.meanings(gene)
+    fitting = next((item for item in ids if catalog.with_id(item) in meanings), "")
+    return RowGene(gene, of_gene(title), fitting if meanings else of_gene(identifier))
 
 
 def _as_genes(rows: Sequence[str], titles: Mapping[str, str], notes: Notes) -> RowGenes:

@@ -75,15 +75,20 @@ def assemble_probe_sets(
         for sample, values in zip(members, raw.columns(), strict=True):
             yield np.where(np.isnan(values), dataset_means.get(sample.matrix, means), values)[kept]
 
-    vectors = filled()
+    vectors = filled() if gaps.any() else raw.columns()
+    percentiles, total = [], np.zeros(kept.sum())
+    for values in raw.columns():
+        ordered = np.sort(values[~np.isnan(values)])
+        percentiles.append(_percentiles(ordered))
+        if normalize and not gaps.any():
+            total += ordered
     if normalize:
-        target = sum(map(np.sort, filled()), np.zeros(kept.sum())) / len(members)
+        target = sum(map(np.sort, filled() if gaps.any() else ()), total) / len(members)
         # Ranking would give a constant row the noise of its neighbours, and pass it as signal.
         flat, level = statistics.is_constant[kept], means[kept]
         by_rank = target_by_rank(target, target.size)
         vectors = (np.where(flat, level, by_rank[rank(values)[0]]) for values in vectors)
     matrix = SpooledMatrix("probe_set", names, raw.samples, vectors, scratch)
-    percentiles = list(map(_percentiles, raw.columns()))
     lacking: dict[str, list[str]] = defaultdict(list)
     for sample, values in zip(members, raw.columns() if gaps[kept].any() else (), strict=False):
         for row in np.flatnonzero(np.isnan(values[kept])):
@@ -173,8 +178,8 @@ def _row_statistics(vectors: Iterable[np.ndarray], length: int) -> _RowStatistic
     return _RowStatistics(count, gaps, means, is_constant)
 
 
-def _percentiles(values: np.ndarray) -> list[float]:
-    present = np.sort(values[~np.isnan(values)])  # several times as quick as np.percentile
+def _percentiles(present: np.ndarray) -> list[float]:
+    """Of sorted values, which is several times as quick as np.percentile."""
     if not present.size:
         return [0] * len(PERCENTILES)
     places = np.divide(PERCENTILES, 100) * (present.size - 1)

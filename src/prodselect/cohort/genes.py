@@ -60,7 +60,9 @@ def collapse_to_genes(
     rows = np.array([row for gene in genes for row in rows_of[gene]])
     counts = np.array([len(rows_of[gene]) for gene in genes])
     starts = np.cumsum(counts) - counts
-    vectors = (np.add.reduceat(column[rows], starts) / counts for column in probe_sets.columns())
+    vectors = (column[rows] for column in probe_sets.columns())
+    if rows.size > len(genes):
+        vectors = (np.add.reduceat(vector, starts) / counts for vector in vectors)
     matrix = SpooledMatrix("gene", genes, probe_sets.samples, vectors, scratch)
     firsts = [annotation[features[rows_of[gene][0]]] for gene in genes]
     names = [gene * first.may_be_gene for gene, first in zip(genes, firsts, strict=True)]
@@ -68,13 +70,13 @@ def collapse_to_genes(
     entries = {}
     for gene, first, known in zip(genes, firsts, identified, strict=True):
         row_names = [features[row] for row in rows_of[gene]]
-        unmeasured = set.intersection(*(set((gaps or {}).get(row, ())) for row in row_names))
+        lacking = [set(gaps.get(row, ())) for row in row_names] if gaps else []
         entries[gene] = GeneEntry(
             first.title or (known.title if known else ""),
             row_names,
             known if isinstance(known, HumanGene) else None,
             parse_name(first.identifier).identifier,
-            sorted(unmeasured),
+            sorted(set.intersection(*lacking)) if lacking else [],
             known if isinstance(known, NonhumanGene) else None,
             first.place,
         )
@@ -96,7 +98,7 @@ def explain_absences(
     lost: dict[tuple[str, str], str] = {}  # by symbol and id
     reasons = {}
     for row, (gene, _, identifier, shared_by, *_) in annotation.items():
-        for name in filter(None, map(str.strip, shared_by.split("///"))):
+        for name in filter(None, map(str.strip, shared_by.split("///"))) if shared_by else ():
             lost.setdefault(
                 (name, ""),
                 f"Its probe set {row} is dropped because it measures several genes ({shared_by}). "

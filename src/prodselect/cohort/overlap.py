@@ -183,7 +183,9 @@ def _query(values: Floats) -> _Query:
 def _reference(values: Floats) -> _Reference:
     keys, _, own = _query(values)
     means = values.mean(axis=0)
-    return _Reference({key: at for at, key in enumerate(keys)}, means, own, _residuals(values, means))
+    return _Reference(
+        {key: at for at, key in enumerate(keys)}, means, own, _residuals(values, means)
+    )
 
 
 def _residuals(values: Floats, means: Floats) -> np.ndarray:

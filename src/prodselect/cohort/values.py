@@ -61,8 +61,10 @@ def _matrix_of(sample: Sample, datasets: Datasets) -> Matrix:
 
 def _rows_of(wanted: Sequence[str], features: Sequence[str]) -> np.ndarray:
     """Where `features` has each name, or -1: as it is, in any letter case, or as the same gene."""
-    positions = {name.casefold(): row for row, name in enumerate(features)}
-    positions |= {name: row for row, name in enumerate(features)}
+    positions = {name: row for row, name in enumerate(features)}
+    if all(map(positions.__contains__, wanted)):
+        return np.fromiter(map(positions.__getitem__, wanted), int)
+    positions = {name.casefold(): row for row, name in enumerate(features)} | positions
     rows = np.array([positions.get(name, positions.get(name.casefold(), -1)) for name in wanted])
     if (rows < 0).any() and not are_probes(features):
         taken = set(rows.tolist())

@@ -3,6 +3,7 @@
 import re
 from collections import Counter, defaultdict
 from collections.abc import Collection, Sequence
+from functools import lru_cache
 from itertools import combinations
 from typing import NamedTuple
 
@@ -35,6 +36,7 @@ _TRANSCRIPT = re.compile(r"(ENS[A-Z]*T\d{6,}|[NX][MR]_\d+|uc\d{3}[a-z]{3}(?=\.))
 _NAMED_TRANSCRIPT = re.compile(r"(.+)-([02]\d\d)")  # BRCA1-201
 _DECORATED = re.compile(r"(\D*?)(ENS[A-Z]*G\d{6,}(?:\.\d+)?|\d+)(\D*)", re.IGNORECASE)
 _SYMBOL_AND_ID = re.compile(r"^(.+)[._:-](\d+)$")  # R turns BRCA1|672 into BRCA1.672
+_NOT_IN_R = re.compile(r"[^\w.]")
 _WORD = re.compile(r"[A-Za-z\d.-]+")
 _MINOR = re.compile(r"(MIRN?|MIRLET|SNOR[AD]|SCARNA)\d[\dA-Z-]*(?<!HG)|(HSA-MIR-|LOC)\d.*", re.I)
 
@@ -44,6 +46,7 @@ class GeneName(NamedTuple):
     identifier: str  # without its version; empty if the name is only a symbol
 
 
+@lru_cache(1 << 17)  # each step asks about a table's rows, and cohorts have the same ones
 def parse_name(name: str) -> GeneName:
     if found := _ANY_ID.fullmatch(name):
         return GeneName("", (found["id"] or found["other"]).upper())
@@ -172,7 +175,7 @@ def row_key(row: str) -> str:
     if found := _TRANSCRIPT.fullmatch(row):
         return found[1].casefold() + "_par_y" * ("_PAR_Y" in row)
     key = (parse_name(row).identifier or row).casefold()
-    return re.sub(r"[^\w.]", ".", re.sub(r"^x(?=\d)", "", key))
+    return _NOT_IN_R.sub(".", key[1:] if key[:1] == "x" and key[1:2].isdecimal() else key)
 
 
 def are_other_genes(symbol: str, first: str, second: str) -> bool:
@@ -199,7 +202,8 @@ def told_apart(symbols: Sequence[str], identifiers: Sequence[str]) -> list[str]:
     shared = {
         key
         for key, ids in ids_of.items()
-        if any(are_other_genes(key, *pair) for pair in combinations(sorted(ids)[:20], 2))
+        if len(ids) > 1
+        and any(are_other_genes(key, *pair) for pair in combinations(sorted(ids)[:20], 2))
     }
 
     def name(symbol: str, identifier: str) -> str:
@@ -283,7 +287,7 @@ def _human_genes_of(symbols: Sequence[str], ids: Sequence[str]) -> list[HumanGen
     for symbol, identifier in zip(symbols, ids, strict=True):
         gene = catalog.with_id(identifier)
         meanings = [] if gene else catalog.meanings(symbol, aliases)
-        if len(meanings) == 1 and meanings[0].symbol.upper() in present:
+        if len(meanings) == 1 and symbol != (now := meanings[0].symbol) and now.upper() in present:
             # SRC1 was once SRC, but beside a row called SRC it is more likely another gene.
             options = catalog.candidates(symbol)
             others = [option for option in options if option.symbol.upper() not in present]
@@ -334,6 +338,8 @@ def original_name(name: str, present: Collection[str]) -> str:
 
 def main_gene(cell: str) -> str:
     """The one gene in `A /// B`, passing over microRNAs, snoRNAs and LOC entries; else nothing."""
+    if "///" not in cell:
+        return cell.strip()
     names = {name.strip() for name in cell.split("///")}
     if len(names) > 1:
         names = {name for name in names if not _MINOR.fullmatch(name)}

@@ -50,7 +50,7 @@ def store_values(
     Sequencing values are stored as they are, since their log2 depends on who is in the cohort.
     `length_scaled` takes the place of sums of transcripts, if those prove to be counts.
     """
-    values, rows, names = table.to_numpy(), list(table.index), list(table.columns)
+    values, rows, names = table.to_numpy(), table.index.tolist(), table.columns.tolist()
     if np.isnan(values).all():
         raise MissingError(f"{subject} holds no numbers. Check that it is the table you meant.")
     is_detected = scale == "auto"
@@ -82,16 +82,17 @@ def store_values(
     elif scale == "linear" and (share := np.mean((values > 0) & (values < 1))) > 0.1:
         reason = "that is the floor of a linear scale; to keep them apart, give their log2"
         notes.warn(subject, f"raised {share:.0%} of the values to 1", reason)
-    measured = ~np.isnan(values).all(axis=1)
+    gaps = np.isnan(values)
+    measured = ~gaps.all(axis=1)
     if not measured.all():
         notes.decide(subject, f"dropped {np.sum(~measured):,} rows", "they hold no value")
     convert = log2_with_floor if scale == "linear" else np.asarray
     name = f"values-{hashlib.sha256(subject.encode()).hexdigest()[:12]}.parquet"
     vectors = (convert(column[measured]) for column in values.T)
-    features = list(table.index[measured])
+    features = list(compress(rows, measured))
     matrices.add(name, SpooledMatrix("probe_set", features, names, vectors, matrices.folder))
-    missing = (float(np.isnan(column[measured]).mean()) for column in values.T)
-    shares = dict(zip(names, missing, strict=True))
+    missing = (gaps.sum(axis=0) - np.sum(~measured)) / np.float64(len(features))
+    shares = dict(zip(names, missing.tolist(), strict=True))
     for sample in samples:
         if sample.name in shares:
             sample.matrix, sample.column = f"{sample.dataset}/{name}", sample.name

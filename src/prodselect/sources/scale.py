@@ -63,22 +63,22 @@ def decide_scale(
     without zeros that stand for gaps.
     """
     reason = "the config says so"
-    if scale == "auto" and _fit_their_heading(_some_samples(values), headings):
+    some = _some_samples(values) if scale == "auto" else values
+    if scale == "auto" and _fit_their_heading(some, headings):
         scale, reason = headings.scale, f"the file calls them {headings.unit}"
     elif scale == "auto":
-        some = _some_samples(values)
         is_array = is_array or _are_intensities(some, rows, headings)
-        is_logged = _of_array(some)[0] == "log2"
-        if scale_checks.zeros_are_missing(some, is_logged):
+        as_array = _of_array(some)
+        if scale_checks.zeros_are_missing(some, as_array[0] == "log2"):
             reason = "their rows' other values are nowhere near zero"
             what = f"{np.sum(values == 0):,} zeros"
             note_missing(subject, what, reason, notes, is_sure=headings.scale == "linear")
             values, is_array = np.where(values == 0, np.nan, values), True
-            some = _some_samples(values)
+            as_array = _of_array(some := _some_samples(values))
         if evidence := scale_checks.standardization(values):
             scale, reason = "zscores", _EXACT if evidence == "exact" else _ROUGH
         else:
-            scale, reason = _of_array(some) if is_array else _detect(some, rows, headings)
+            scale, reason = as_array if is_array else _detect(some, rows, headings, as_array)
         # Whole numbers prove the base of logged counts, and z-scores have none.
         is_settled = scale == "zscores" or (scale == "log_counts" and reason != _DEPTH)
         topic = f"{subject}, Measure"
@@ -181,18 +181,20 @@ def _fixed_total(values: np.ndarray) -> str:
     return "" if _are_whole(values) else next(found, "")
 
 
-def _detect(values: np.ndarray, rows: Sequence[str], headings: Headings) -> Verdict:
+def _detect(
+    values: np.ndarray, rows: Sequence[str], headings: Headings, as_array: Verdict
+) -> Verdict:
     """Samples of metabolites or cells really differ in their totals, so those are no depth."""
 
     def are_genes() -> bool:
         is_stated = headings.names_genes or headings.scale == "counts"
         return is_stated or len(rows) > MOST_PROTEINS or are_gene_names(rows)
 
-    scale, reason = _of_genes(values, rows)
+    scale, reason = _of_genes(values, rows, as_array)
     is_small = scale == "log2" or np.nanmax(values) < LARGEST_LOG2
     if is_small and (found := scale_checks.logarithm_of_counts(values)):
         counts = (found.base ** np.minimum(values, LARGEST_LOG2) - found.offset).round()
-        if _of_genes(counts, rows)[0] == "counts":
+        if _of_genes(counts, rows, _of_array(counts))[0] == "counts":
             return "log_counts", f"that gives {'many ' * (not found.is_whole)}whole numbers"
     # Quantile normalization evens out the depth of a larger table.
     is_panel = scale == "log2" and len(values) < WHOLE_GENOME
@@ -212,7 +214,7 @@ def log2_with_floor(values: np.ndarray) -> np.ndarray:
 
 def _of_array(values: np.ndarray) -> Verdict:
     """The rule of NCBI's GEO2R, made robust to one outlying row or column among log2 values."""
-    low, quartile, top, high = np.nanquantile(values, [0, 0.25, 0.99, 1])
+    low, quartile, top, high = quantiles(values, [0, 0.25, 0.99, 1])
     middle, usual_top = np.median(quantiles(values, [0.5, 0.99], axis=0), axis=1)
     is_linear = top > 100 or (high - low > 50 and quartile > 0)
     if values.shape[1] >= 5 and usual_top < 25:
@@ -230,8 +232,8 @@ def has_stray_negatives(values: np.ndarray) -> bool:
     return bool(rows.sum() <= 1 + rows.size // 200 or columns.sum() <= columns.size // 10)
 
 
-def _of_genes(values: np.ndarray, rows: Sequence[str]) -> Verdict:
-    scale, reason = _of_array(values)
+def _of_genes(values: np.ndarray, rows: Sequence[str], as_array: Verdict) -> Verdict:
+    scale, reason = as_array
     if not has_stray_negatives(values):
         return scale, reason
     negative = values < 0

@@ -15,10 +15,17 @@ _ROWS_INSPECTED = 3000
 _LOGARITHMS = list(product((2, np.e, 10), (1, 0.5, 0.25, 0.1, 2)))  # bases and offsets
 
 
-def quantiles(values: Floats, shares: Sequence[float], axis: int) -> Floats:
-    """As `np.nanquantile`, which loops in Python and so is many times slower if no value is NaN."""
-    is_complete = values.size and not np.isnan(values).any()
-    return (np.quantile if is_complete else np.nanquantile)(values, shares, axis=axis)
+def quantiles(values: Floats, shares: Sequence[float], axis: int | None = None) -> Floats:
+    """As `np.nanquantile`, which is several times slower on values that are not sorted."""
+    if axis is None:
+        ordered = values[~np.isnan(values)]
+    else:
+        ordered = np.array(np.moveaxis(values, axis, -1), order="C")
+    ordered.sort()
+    # np.nanquantile loops in Python. Sorting puts NaN last.
+    is_complete = ordered.size and not np.isnan(ordered[..., -1]).any()
+    quantile = np.quantile if is_complete else np.nanquantile
+    return quantile(ordered, shares, axis=-1, overwrite_input=True)
 
 
 def _inspected_rows(values: Floats) -> Floats:

@@ -1,6 +1,5 @@
 """Matrices with a row a feature and a column a sample, handled a few samples at a time."""
 
-import io
 import json
 import tempfile
 import weakref
@@ -8,7 +7,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import islice
 from pathlib import Path
-from typing import IO, Any
+from typing import Any
 
 import numpy as np
 import pyarrow as pa
@@ -103,12 +102,17 @@ class SpooledMatrix(Matrix):
         if label in samples:
             raise InputError(f"A sample is named '{label}', as the first column is. Rename it.")
         self.nbytes = 8 * len(features) * len(samples)
-        self._file: IO[bytes] = io.BytesIO()
-        if self.nbytes > MOST_IN_MEMORY:
-            if scratch:
-                scratch.mkdir(parents=True, exist_ok=True)
-            self._file = tempfile.TemporaryFile(dir=scratch)  # noqa: SIM115
-            weakref.finalize(self, self._file.close)
+        self._values: np.ndarray | None = None
+        if self.nbytes <= MOST_IN_MEMORY:
+            self._values = np.empty((len(samples), len(features)))
+            for place, vector in zip(self._values, vectors, strict=True):
+                place[:] = vector
+            self._values.flags.writeable = False
+            return
+        if scratch:
+            scratch.mkdir(parents=True, exist_ok=True)
+        self._file = tempfile.TemporaryFile(dir=scratch)  # noqa: SIM115
+        weakref.finalize(self, self._file.close)
         for vector in vectors:
             self._file.write(np.ascontiguousarray(vector, dtype=np.float64).data)
 
@@ -143,8 +147,11 @@ class SpooledMatrix(Matrix):
 
     def _vectors(self, places: Iterable[int], start: int, length: int) -> Iterator[np.ndarray]:
         for place in places:
-            self._file.seek(8 * (place * len(self._features) + start))
-            yield np.frombuffer(self._file.read(8 * length))
+            if self._values is not None:
+                yield self._values[place, start : start + length]
+            else:
+                self._file.seek(8 * (place * len(self._features) + start))
+                yield np.frombuffer(self._file.read(8 * length))
 
 
 # `pa.array` and `to_numpy` import pandas, which takes longer than writing or reading a cohort.

@@ -46,7 +46,10 @@ def sheet_of_frame(frame: pd.DataFrame, cohort: str, settings: SheetSettings) ->
 def _with_text_labels(frame: pd.DataFrame, subject: str) -> pd.DataFrame:
     if frame.index.nlevels > 1 or frame.columns.nlevels > 1:
         raise InputError(f"{subject} has several levels of labels. Keep one, as with droplevel.")
-    frame = frame.rename(index=str, columns=str)
+    index, columns = (
+        pd.Index(list(map(str, axis.tolist())), name=axis.name) for axis in frame.axes
+    )
+    frame = frame.set_axis(index).set_axis(columns, axis=1)
     for labels in frame.index, frame.columns:
         if labels.has_duplicates:
             repeated = listed(labels[labels.duplicated()].unique())

@@ -1,7 +1,9 @@
 """Making a study's cohorts from its files and data frames."""
 
+import gc
 import logging
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import replace
 
 import pandas as pd
@@ -38,10 +40,22 @@ def make_cohorts(
             datasets[entry.name] = replace(dataset, samples=list(dataset.samples))
         return datasets, sheet
 
-    cohorts = run_steps(settings, read)
+    with _rare_garbage_collection():
+        cohorts = run_steps(settings, read)
     for decision in (decision for cohort in cohorts for decision in cohort.notes.decisions):
         logging.getLogger(__name__).info("%s", decision)
     return cohorts
+
+
+@contextmanager
+def _rare_garbage_collection() -> Iterator[None]:
+    """Cohorts hold several objects for each gene, and no cycles, yet all would be searched often."""
+    usual = gc.get_threshold()
+    gc.set_threshold(usual[0] and max(usual[0], 100_000))  # 0 turns it off
+    try:
+        yield
+    finally:
+        gc.set_threshold(*usual)
 
 
 def _sheet(cohort: CohortSettings, frames: Frames) -> ParsedSheet | None:
