@@ -49,7 +49,7 @@ def make_cohorts(
 
 @contextmanager
 def _rare_garbage_collection() -> Iterator[None]:
-    """Cohorts hold several objects for each gene, and no cycles, yet all would be searched often."""
+    """Cohorts hold several objects for each gene, and no cycles, yet all are searched often."""
     usual = gc.get_threshold()
     gc.set_threshold(usual[0] and max(usual[0], 100_000))  # 0 turns it off
     try:
