@@ -84,7 +84,8 @@ def test_edges_are_pooled_as_the_answer_is(name):
     for row in genes.loc[list(edges)].itertuples():
         edge = edges[row.Index]
         assert (edge.confirmed, edge.is_neighbour) == (row.confirmed, row.place == "neighbour")
-        assert (edge.combined_z, edge.combined_q_value) == (row.combined_z, row.combined_q_value)
+        pooled = row.combined_z, row.combined_q_value
+        assert (edge.combined_z, edge.combined_q_value) == pytest.approx(pooled, rel=1e-9, abs=0)
 
 
 def test_in_noise_about_one_target_in_twenty_has_an_edge():
@@ -100,6 +101,8 @@ def test_shards_hold_each_target_once(samples):
     assert [gene for shard in shards for gene in shard] == list(frame.index)
     assert all(shards)
     assert (len(shards) > 1) == (samples > 10)
+    quicker = split_targets(None, cohort_of(frame).index, samples, skips_sampler=True)
+    assert (len(quicker) < len(shards)) == (samples == 2000)
 
 
 def test_all_unknown_targets_are_named_at_once():

@@ -2,7 +2,7 @@
 
 import hashlib
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -10,12 +10,12 @@ import numpy as np
 from scipy.special import bdtr
 
 from prodselect.answer.evidence import Evidence
-from prodselect.answer.pooling import passing
-from prodselect.answer.scan import CohortScan
+from prodselect.answer.pooling import passing, zero_for_nan
+from prodselect.answer.scan import BLOCK, CohortScan
 from prodselect.answer.union import GeneUnion
 from prodselect.cohort.cohort import Cohort
 from prodselect.config.settings import AnswerSettings
-from prodselect.regression.arraytypes import Floats
+from prodselect.regression.arraytypes import Floats, Indices
 from prodselect.regression.large_arrays import releasing_pages
 from prodselect.targets.view import FEWEST_SAMPLES, TargetView
 
@@ -72,17 +72,24 @@ def tally(
     sums, found = np.zeros((len(drawn), len(union))), []
     counts = np.zeros(sums.shape, np.int16)
     for number in releasing_pages(numbers):
-        for target in np.flatnonzero(rows[number, drawn] >= 0):
-            view = TargetView.of_row(parts[number], rows[number, drawn[target]])
-            (z,) = Evidence(union, [CohortScan.of(view, settings.ranks)], settings.fdr, None).z
-            is_known, weighted = ~np.isnan(z), z * view.size**0.5
-            sums[target] += np.where(is_known, weighted, 0)
+        targets = np.flatnonzero(rows[number, drawn] >= 0)
+        scans = _scans(parts[number], rows[number, drawn][targets], settings.ranks)
+        for target, scan in zip(targets, scans, strict=True):
+            (z,) = Evidence(union, [scan], settings.fdr, None).z
+            is_known, weighted = ~np.isnan(z), z * scan.view.size**0.5
+            sums[target] += zero_for_nan(weighted)
             counts[target] += is_known
             genes = passing(np.where(are_near[target], np.nan, z), settings.fdr)
             genes = genes[is_shared[genes]]
             genes = genes[np.argsort(-np.abs(z[genes]))[:MOST_FROM_A_TARGET]]
             found += [(number, target, gene, weighted[gene]) for gene in genes]
     return Tally(sums, counts, np.array(found, float).reshape(-1, 4))
+
+
+def _scans(part: Cohort, rows: Indices, ranks: bool) -> Iterator[CohortScan]:
+    for start in range(0, rows.size, BLOCK):
+        views = [TargetView.of_row(part, row) for row in rows[start : start + BLOCK]]
+        yield from CohortScan.of_block(views, ranks)
 
 
 def agreement_of(total: Tally, parts: int) -> list[Agreement]:

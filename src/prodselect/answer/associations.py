@@ -8,10 +8,10 @@ from scipy.special import ndtr
 
 from prodselect.answer.evidence import Evidence
 from prodselect.answer.layers import Change, Status
-from prodselect.answer.pooling import heterogeneity, pool_correlations, q_values_of
+from prodselect.answer.pooling import heterogeneity, pool_correlations, q_values_at, q_values_of
 from prodselect.answer.probabilities import InclusionProbabilities
 from prodselect.answer.union import GeneUnion
-from prodselect.regression.arraytypes import Floats
+from prodselect.regression.arraytypes import Floats, Indices
 
 
 def association_table(
@@ -87,10 +87,11 @@ def first_columns(first: Evidence, inclusion: InclusionProbabilities) -> dict[st
     return {name: np.where(first.is_measured, column, np.nan) for name, column in columns.items()}
 
 
-def first_tests(first: Evidence) -> tuple[Floats, Floats]:
+def first_tests(first: Evidence, places: Indices | None = None) -> tuple[Floats, Floats]:
     """The first cohort's z and q-value, which are 0 and 1 for a gene that it did not test."""
-    z, is_untested = first.combined_z, np.isnan(first.combined_z)
-    return np.where(is_untested, 0, z), np.where(is_untested, 1, q_values_of(z))
+    z = first.combined_z
+    z, q = (z, q_values_of(z)) if places is None else (z[places], q_values_at(places, z))
+    return np.where(np.isnan(z), 0, z), np.where(np.isnan(z), 1, q)
 
 
 def evidence_table(evidence: Evidence, genes: pd.Index, effects: dict[str, Floats]) -> pd.DataFrame:

@@ -185,9 +185,11 @@ class CohortSet:
             CohortScan.of(view, self.settings.ranks) if isinstance(view, TargetView) else view
             for view in releasing_pages(views_of(target, parts or self.parts))
         ]
-        scans = [outcome for outcome in outcomes if isinstance(outcome, CohortScan)]
+        return outcomes, self.evidence_of([o for o in outcomes if isinstance(o, CohortScan)])
+
+    def evidence_of(self, scans: Sequence[CohortScan]) -> Evidence:
         humans = filter(None, (scan.view.human for scan in scans))
-        return outcomes, Evidence(self.union, scans, self.settings.fdr, next(humans, None))
+        return Evidence(self.union, scans, self.settings.fdr, next(humans, None))
 
     def within(self, cohort: Cohort, evidence: Evidence) -> Evidence:
         """The evidence of one cohort's parts alone."""

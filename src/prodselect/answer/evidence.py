@@ -27,7 +27,12 @@ class Evidence:
 
     def among(self, scans: Iterable[CohortScan]) -> "Evidence":
         scans = list(scans)
-        return self if scans == self.scans else Evidence(self.union, scans, self.fdr, self.human)
+        if scans == self.scans:
+            return self
+        part = Evidence(self.union, scans, self.fdr, self.human)
+        if "z" in vars(self):
+            vars(part)["z"] = self.z[[self.scans.index(scan) for scan in scans]]
+        return part
 
     def places(self, scan: CohortScan) -> Indices:
         """In the union, of the scan's candidate rows."""
@@ -43,7 +48,9 @@ class Evidence:
         """Lay each scan's values over the union, with NaN for the genes that it lacks."""
         matrix = np.full((len(self.scans), len(self.union)), np.nan)
         for row, scan in zip(matrix, releasing_pages(self.scans), strict=True):
-            row[self.places(scan)] = values_of(scan)[scan.view.candidate_rows]
+            places, values = self.union.places_in(scan.view.seen), values_of(scan)
+            for candidates in slice(scan.view.row), slice(scan.view.row + 1, None):
+                row[places[candidates]] = values[candidates]
         return matrix
 
     @cached_property
@@ -83,7 +90,7 @@ class Evidence:
     @cached_property
     def is_measured(self) -> Mask:
         """Whether the gene is a candidate in any cohort."""
-        return np.sum(~np.isnan(self.aligned(lambda scan: scan.tests.z_scores)), axis=0) > 0
+        return ~np.isnan(self.aligned(lambda scan: scan.tests.z_scores)).all(axis=0)
 
     @cached_property
     def sizes(self) -> Floats:
@@ -122,4 +129,4 @@ class Evidence:
     @property
     def is_finding(self) -> Mask:
         """Confirmed, or with only one cohort, passing at the false discovery rate."""
-        return self.pooled.confirmed if self.can_confirm else self.pooled.q_values <= self.fdr
+        return self.pooled.confirmed if self.can_confirm else self.pooled.passes

@@ -4,51 +4,87 @@ Each z has a row for each cohort, with NaN where that did not test the gene or s
 """
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from scipy.special import ndtr, ndtri
 
 from prodselect.regression.arraytypes import Floats, Indices, Mask
-from prodselect.regression.mixed.significance import q_values
+from prodselect.regression.mixed.significance import q_values, sorted_q_values
 
 SUPPORTS_ABOVE = float(ndtri(0.95))  # a cohort's z, in the direction of the combined one
 AGREES_BELOW = 0.025  # for each of two tests
 FOUND_CORRELATION = 0.1  # between the z of two genes that go with one target
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Pooled:
-    z_scores: Floats
-    q_values: Floats
-    supporters: np.ndarray  # how many cohorts support each
-    confirmed: Mask
-    isolated: list[int]  # the cohorts whose own findings the others do not bear out
+    """Each result is computed when it is first read, since the network needs few of them."""
+
+    z: Floats
+    sizes: Floats
+    fdr: float
+    apart: Mask
+
+    @cached_property
+    def z_scores(self) -> Floats:
+        return combine(self.z, self.sizes)
+
+    @cached_property
+    def q_values(self) -> Floats:
+        return q_values_of(self.z_scores, self.apart)
+
+    @cached_property
+    def supporters(self) -> np.ndarray:
+        """How many cohorts support each."""
+        return _supporters(self.z, self.z_scores)
+
+    @cached_property
+    def isolated(self) -> list[int]:
+        """The cohorts whose own findings the others do not bear out."""
+        z, sizes = self.z, self.sizes
+        return [at for at in range(len(z)) if not _others_agree(z, sizes, at, self.apart, self.fdr)]
+
+    @cached_property
+    def passes(self) -> Mask:
+        """At the false discovery rate."""
+        return _passes(self.z_scores, self.fdr, self.apart)
+
+    @cached_property
+    def confirmed(self) -> Mask:
+        z, combined, found = self.z, self.z_scores, np.flatnonzero(self.passes)
+        found = found[_supporters(z[:, found], combined[found]) >= 2]
+        if found.size and (isolated := self.isolated):
+            # Such a cohort may still support a gene. Those that it carries are judged without it,
+            # and so cannot ease the false discovery rate for the others either.
+            weighted = zero_for_nan(np.sign(combined) * z * np.sqrt(self.sizes)[:, None])
+            is_carried = weighted[isolated].max(axis=0) == weighted.max(axis=0)
+            left = z.copy()
+            left[isolated] = np.where(is_carried, np.nan, z[isolated])
+            again = zero_for_nan(combine(left, self.sizes)) + 0 * combined  # NaN where that is
+            is_supported = _supporters(left[:, found], combined[found]) >= 2
+            is_kept = _passes(again, self.fdr, self.apart) & (again * combined > 0)
+            found = found[is_supported & is_kept[found]]
+        confirmed = np.zeros(combined.size, bool)
+        confirmed[found] = True
+        return confirmed
 
 
 def pool(z: Floats, sizes: Floats, fdr: float, is_apart: Mask | None = None) -> Pooled:
     """The false discovery rate holds separately for those that `is_apart` marks, and the rest."""
-    apart = np.zeros(z.shape[1], bool) if is_apart is None else is_apart
-    combined = combine(z, sizes)
-    q, supports = q_values_of(combined, apart), np.sign(combined) * z > SUPPORTS_ABOVE
-    isolated = [at for at in range(len(z)) if not _others_agree(z, sizes, at, apart, fdr)]
-    confirmed = (q <= fdr) & (supports.sum(axis=0) >= 2)
-    if isolated:
-        # Such a cohort may still support a gene. Those that it carries are judged without it, and
-        # so cannot ease the false discovery rate for the others either.
-        carriers = np.nan_to_num(np.sign(combined) * z * np.sqrt(sizes)[:, None]).argmax(axis=0)
-        left = z.copy()
-        left[np.outer(np.isin(range(len(z)), isolated), np.isin(carriers, isolated))] = np.nan
-        again = np.nan_to_num(combine(left, sizes))
-        again[np.isnan(combined)] = np.nan
-        is_supported = np.sum(supports & ~np.isnan(left), axis=0) >= 2
-        confirmed &= (q_values_of(again, apart) <= fdr) & is_supported & (again * combined > 0)
-    return Pooled(combined, q, supports.sum(axis=0), confirmed, isolated)
+    return Pooled(z, sizes, fdr, np.zeros(z.shape[1], bool) if is_apart is None else is_apart)
 
 
 def combine(z: Floats, sizes: Floats) -> Floats:
     """Stouffer's z with weights sqrt(n), which is a fixed-effect meta-analysis of z / sqrt(n)."""
-    total = sizes @ (known := ~np.isnan(z))
-    return np.sqrt(sizes) @ np.where(known, z, 0) / np.sqrt(np.where(total > 0, total, np.nan))
+    total = np.dot(sizes, (~np.isnan(z)).astype(float))
+    with np.errstate(invalid="ignore"):  # 0 / 0 where no cohort has a z
+        return np.dot(np.sqrt(sizes), zero_for_nan(z)) / np.sqrt(total)
+
+
+def zero_for_nan(values: Floats) -> Floats:
+    """Several times quicker than `np.where` or `np.nan_to_num`, since it does not branch."""
+    return np.fmax(values, 0) + np.fmin(values, 0)
 
 
 def heterogeneity(z: Floats, sizes: Floats) -> Floats:
@@ -71,20 +107,49 @@ def pool_correlations(r: Floats, precisions: Floats) -> Floats:
 
 
 def q_values_of(z: Floats, apart: Mask | None = None) -> Floats:
-    q, known = np.full(z.size, np.nan), ~np.isnan(z)
-    for family in [known] if apart is None else [known & apart, known & ~apart]:
+    q = np.full(z.size, np.nan)
+    for family in _families(z, apart):
         q[family] = q_values(2 * ndtr(-np.abs(z[family])))
+    return q
+
+
+def q_values_at(places: Indices, z: Floats, apart: Mask | None = None) -> Floats:
+    """`q_values_of(z, apart)[places]`, but quicker for a few."""
+    q, lower = np.full(places.size, np.nan), -np.abs(z)
+    for family in _families(z, apart):
+        if (is_in := family[places]).any():
+            wanted, tests = lower[places[is_in]], np.count_nonzero(family)
+            # None of their q-values exceeds `most`, so a larger p-value cannot lower one.
+            rank = np.count_nonzero(family & (lower <= wanted.max()))
+            most = min(2 * ndtr(wanted.max()) * tests / rank, 1)
+            ascending = np.sort(lower[family & (lower <= max(ndtri(most / 2), wanted.max()))])
+            q[is_in] = sorted_q_values(2 * ndtr(ascending), tests)[ascending.searchsorted(wanted)]
     return q
 
 
 def passing(z: Floats, fdr: float, apart: Mask | None = None) -> Indices:
     """Where `q_values_of` is at most `fdr`. Only p-values below that matter, which is quicker."""
-    known, is_large = ~np.isnan(z), np.abs(z) >= -ndtri(fdr / 2) - 1e-9
-    passes = np.zeros(z.size, bool)
-    for family in [known] if apart is None else [known & apart, known & ~apart]:
-        large = np.flatnonzero(family & is_large)
-        passes[large] = q_values(2 * ndtr(-np.abs(z[large])), np.count_nonzero(family)) <= fdr
-    return np.flatnonzero(passes)
+    return np.flatnonzero(_passes(z, fdr, apart))
+
+
+def _passes(z: Floats, fdr: float, apart: Mask | None) -> Mask:
+    passes, size = np.zeros(z.size, bool), np.abs(z)
+    is_large = size >= -ndtri(fdr / 2) - 1e-9
+    for family in _families(z, apart):
+        large, tests = np.flatnonzero(family & is_large), np.count_nonzero(family)
+        if large.size:  # no more than these can pass, which raises the bar again
+            large = large[size[large] >= -ndtri(fdr / 2 * large.size / tests) - 1e-9]
+            passes[large] = q_values(2 * ndtr(-size[large]), tests) <= fdr
+    return passes
+
+
+def _families(z: Floats, apart: Mask | None) -> list[Mask]:
+    known = ~np.isnan(z)
+    return [known] if apart is None else [known & apart, known & ~apart]
+
+
+def _supporters(z: Floats, combined: Floats) -> np.ndarray:
+    return np.sum(np.sign(combined) * z > SUPPORTS_ABOVE, axis=0)
 
 
 def _others_agree(z: Floats, sizes: Floats, finder: int, apart: Mask, fdr: float) -> bool:

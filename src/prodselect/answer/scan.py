@@ -1,6 +1,7 @@
 """One target in one cohort, by the mixed model."""
 
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -8,7 +9,7 @@ import numpy as np
 from prodselect.cohort.cohort import Cohort
 from prodselect.regression.arraytypes import Floats, Mask
 from prodselect.regression.mixed.rotation import Rotation
-from prodselect.regression.mixed.scan import Scan
+from prodselect.regression.mixed.scan import Scan, scan_targets
 from prodselect.regression.mixed.shared import SharedModel
 from prodselect.regression.mixed.significance import z_of_correlations
 from prodselect.regression.mixed.unevenness import VarianceInflation
@@ -16,6 +17,7 @@ from prodselect.targets.view import TargetView
 
 MOST_INFLATION = 1.5  # a gene whose z is spread more widely than this gets no probability
 CORRECTED_ABOVE = 2  # a smaller z is not worth correcting
+BLOCK = 64  # targets, which are enough for matrix products to run at nearly full speed
 
 
 def model_of(view: TargetView, ranks: bool) -> SharedModel:
@@ -46,14 +48,38 @@ class CohortScan:
 
     @classmethod
     def of(cls, view: TargetView, ranks: bool) -> "CohortScan":
-        model = model_of(view, ranks)
-        rotation, tests = model.rotation_for(view.row), model.scan(view.row)
-        if not tests.z_scores.any():
-            return cls(view, model.plain, rotation, tests)
-        estimator, r = model.variance_inflation(rotation), tests.adjusted_correlations
-        inflation = estimator.inflation(rotation.coordinates[:, view.row], r)
-        robust = Scan(r, tests.z_scores / np.sqrt(inflation), tests.h, tests.m)
-        return cls(view, model.plain, rotation, robust, estimator, inflation)
+        return cls.of_block([view], ranks)[0]
+
+    @classmethod
+    def of_block(cls, views: Sequence[TargetView], ranks: bool) -> list["CohortScan"]:
+        """Each gets what it would alone. Those that share a rotation share its matrix products."""
+        alike: dict[int, tuple[SharedModel, Rotation, list[TargetView]]] = {}
+        for view in views:
+            rotation = (model := model_of(view, ranks)).rotation_for(view.row)
+            alike.setdefault(id(rotation), (model, rotation, []))[2].append(view)
+        scans = {scan.view: scan for each in alike.values() for scan in cls._together(*each)}
+        return [scans[view] for view in views]
+
+    @classmethod
+    def _together(
+        cls, model: SharedModel, rotation: Rotation, views: list[TargetView]
+    ) -> Iterator["CohortScan"]:
+        tested = {}
+        scans = scan_targets(rotation, np.array([view.row for view in views]))
+        for view, tests in zip(views, scans, strict=True):
+            if tests.z_scores.any():
+                tested[view] = tests
+            else:
+                yield cls(view, model.plain, rotation, tests)
+        if not tested:
+            return
+        estimator = model.variance_inflation(rotation)
+        targets = rotation.coordinates[:, [view.row for view in tested]]
+        correlations = [tests.adjusted_correlations for tests in tested.values()]
+        inflations = estimator.inflations(targets, correlations)
+        for (view, tests), inflation in zip(tested.items(), inflations, strict=True):
+            robust = replace(tests, z_scores=tests.z_scores / np.sqrt(inflation))
+            yield cls(view, model.plain, rotation, robust, estimator, inflation)
 
     @cached_property
     def is_tested(self) -> Mask:

@@ -1,9 +1,11 @@
 """Finding the edges of some targets, with the scans and the pooling of the answer."""
 
 import logging
-from collections.abc import Callable, Sequence
+import math
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from functools import cache, partial
+from itertools import groupby
 
 import numpy as np
 from scipy.special import ndtr
@@ -11,7 +13,7 @@ from scipy.special import ndtr
 from prodselect.answer.associations import first_tests
 from prodselect.answer.cohort_set import CohortSet
 from prodselect.answer.evidence import Evidence
-from prodselect.answer.pooling import passing
+from prodselect.answer.pooling import combine, passing, q_values_at
 from prodselect.answer.probabilities import InclusionProbabilities, inclusion_probabilities
 from prodselect.cohort.cohort import Cohort
 from prodselect.comparison.problems import prepared_for, whole_problem
@@ -21,6 +23,7 @@ from prodselect.core.progress import with_progress
 from prodselect.methods.method import Method
 from prodselect.methods.mixed_model import MixedModel
 from prodselect.methods.registry import preparations_of
+from prodselect.network.blocks import scan_in_blocks
 from prodselect.network.edges import Edge, Network
 from prodselect.regression.arraytypes import Floats, Indices
 from prodselect.regression.mixed.fit import SELECTED_ABOVE, regress
@@ -47,18 +50,11 @@ def fit_network(
             "Note: the network is slow, since each pattern of missing values is fitted apart."
         )
     edges_of, places = {}, list[int]()
-    for gene in with_progress(sorted(targets, key=patterns.__getitem__), len(targets), "targets"):
-        target = GeneTarget(gene).settled([first])
-        view = cache(partial(TargetView.of, target, first, may_be_constant=True))
-        edges = {} if network.has_scan else _selected(view(), cohorts, method)
-        if network.has_scan or edges:
-            _, evidence = cohorts.scan(target)
-            if network.has_scan:
-                edges, is_rough = _scanned(gene, evidence, cohorts, first)
-                network.rough += [gene] * is_rough
-            _add_pooling(edges, evidence)
-            _replicate(edges, view, cohorts, evidence)
+    alike = groupby(sorted(targets, key=patterns.__getitem__), patterns.__getitem__)
+    fitted = (fit for _, genes in alike for fit in _fit(list(genes), cohorts, first, method))
+    for gene, edges, is_rough in with_progress(fitted, len(targets), "targets"):
         edges_of[gene] = list(edges.values())
+        network.rough += [gene] * is_rough
         places += edges
     union, network.decisions = cohorts.union, cohorts.notes.decisions
     network.further = {
@@ -70,15 +66,32 @@ def fit_network(
     return network
 
 
-def _pattern(gene: str, cohorts: Sequence[Cohort]) -> tuple[str, ...]:
-    identity, index = cohorts[0].index.identity(gene), cohorts[0].index
-    gaps = (
-        " ".join(other.index.genes[row].gaps)
-        if (row := other.index.surest_rows.get(identity))
-        else ""
-        for other in cohorts[1:]
+def _fit(
+    genes: Sequence[str], cohorts: CohortSet, first: Cohort, method: Method
+) -> Iterator[tuple[str, Edges, bool]]:
+    """Each target, its edges, and whether their probabilities are rough."""
+    targets = [GeneTarget(gene).settled([first]) for gene in genes]
+    scans = scan_in_blocks(targets, cohorts)
+    for gene, target in zip(genes, targets, strict=True):
+        view = cache(partial(TargetView.of, target, first, may_be_constant=True))
+        if isinstance(method, MixedModel):
+            edges, is_rough = _scanned(gene, evidence := next(scans), cohorts, first)
+        else:
+            edges, is_rough = _selected(view(), cohorts, method), False
+            if edges:
+                _, evidence = cohorts.scan(target)
+        if edges:
+            _add_pooling(edges, evidence)
+            _replicate(edges, view, cohorts, evidence)
+        yield gene, edges, is_rough
+
+
+def _pattern(gene: str, cohorts: Sequence[Cohort]) -> tuple[tuple[str, ...], ...]:
+    identity, (first, *others) = cohorts[0].index.identity(gene), (c.index for c in cohorts)
+    rows = [(first, gene), *((index, index.surest_rows.get(identity)) for index in others)]
+    return tuple(
+        (*index.twins_of(row), *index.genes[row].gaps) if row else () for index, row in rows
     )
-    return gene * bool(index.twins_of(gene)), " ".join(index.genes[gene].gaps), *gaps
 
 
 def _selected(view: TargetView, cohorts: CohortSet, method: Method) -> Edges:
@@ -107,8 +120,8 @@ def _scanned(
     coefficients = 0 * inclusion.probabilities  # NaN without them
     if is_selected.any():
         coefficients[is_selected] = _coefficients(first, np.flatnonzero(is_selected), inclusion)
-    places = places[np.argsort(-np.abs(evidence.combined_z[places]), kind="stable")]
-    tests = np.array([*first_tests(first), inclusion.probabilities])[:, places]
+    places = places[np.argsort(-np.abs(evidence.pooled.z_scores[places]), kind="stable")]
+    tests = np.array([*first_tests(first, places), inclusion.probabilities[places]])
     numbers = np.vstack([coefficients[places], np.where(first.is_measured[places], tests, np.nan)])
     pairs = zip(places.tolist(), numbers.T.tolist(), strict=True)
     return {at: Edge(target, names[at], *row) for at, row in pairs}, not inclusion.chains_agree
@@ -131,11 +144,12 @@ def _coefficients(first: Evidence, places: Indices, inclusion: InclusionProbabil
 
 
 def _add_pooling(edges: Edges, evidence: Evidence) -> None:
-    for at, edge in edges.items():
+    pooled = evidence.pooled
+    q_values = q_values_at(np.array(list(edges)), pooled.z_scores, pooled.apart)
+    for (at, edge), q in zip(edges.items(), q_values.tolist(), strict=True):
         edge.is_neighbour = bool(evidence.is_neighbour[at])
-        edge.combined_z = float(evidence.pooled.z_scores[at])
-        edge.combined_q_value = float(evidence.pooled.q_values[at])
-        edge.confirmed = bool(evidence.pooled.confirmed[at])
+        edge.combined_z, edge.combined_q_value = float(pooled.z_scores[at]), q
+        edge.confirmed = bool(pooled.confirmed[at])
 
 
 def _replicate(
@@ -154,9 +168,10 @@ def _replicate(
                 at, edge = chosen[test.gene]
                 if test.measured and at not in by_z:
                     edge.replicates[other.name] = test.replicates
-        z = cohorts.within(other, evidence).combined_z if by_z else np.empty(0)
-        for at, edge in by_z.items():
-            if not np.isnan(z[at]):
-                edge.replicates[other.name] = bool(
-                    ndtr(-np.sign(edge.z) * z[at]) < REPLICATES_BELOW
-                )
+        if by_z:
+            theirs = cohorts.within(other, evidence)
+            z_scores = combine(theirs.z[:, list(by_z)], theirs.sizes)
+            for edge, z in zip(by_z.values(), z_scores.tolist(), strict=True):
+                if not math.isnan(z):
+                    p = ndtr(-math.copysign(1, edge.z) * z)
+                    edge.replicates[other.name] = bool(p < REPLICATES_BELOW)

@@ -108,8 +108,8 @@ class Rotation:
         skew = 0 if self.skews is None else abs(self.skews[target])
         return MOST_SKEW * self.m**0.5 / skew if skew else np.inf
 
-    def products(self, columns: int | Indices, h_index: int) -> Floats:
-        """x' V^-1 times every column, with a row for each x among `columns`."""
+    def products(self, columns: int | Indices, h_index: int | Indices) -> Floats:
+        """x' V^-1 times every column, with a row for each x among `columns`, and its own h."""
         return (self.coordinates[:, columns].T * self.precisions[h_index]) @ self.coordinates
 
     def correlations(self, target: int) -> Floats:

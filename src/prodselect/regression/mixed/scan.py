@@ -85,17 +85,25 @@ def scan_features(
 
 def scan_target(rotation: Rotation, target: int) -> Scan:
     """Test every other column of a rotation against the column `target`."""
-    size = rotation.coordinates.shape[1]
-    correlations, z = np.zeros(size), np.zeros(size)
-    if not rotation.can_model(target):
-        return Scan(correlations, z, 0.0, rotation.m)
-    tested, h_index = rotation.testable(target), rotation.likeliest_h_index(target)
-    products, df = rotation.products(target, h_index), rotation.m - 1
-    squares = _squared_statistics(rotation, target, tested, h_index, products)
-    t = np.copysign(np.sqrt(squares), products)[tested]
-    correlations[tested] = t / np.sqrt(df + t**2)
-    z[tested] = t_to_z(t, df)
-    return Scan(correlations, z, float(H_GRID[h_index]), rotation.m)
+    return scan_targets(rotation, np.array([target]))[0]
+
+
+def scan_targets(rotation: Rotation, targets: Indices) -> list[Scan]:
+    """The same for several, each with its own h. One matrix product serves them all."""
+    size, df = rotation.coordinates.shape[1], rotation.m - 1
+    scans = [Scan(np.zeros(size), np.zeros(size), 0.0, rotation.m)] * targets.size
+    usable = np.flatnonzero([rotation.can_model(target) for target in targets])
+    h_indices = np.array([rotation.likeliest_h_index(target) for target in targets[usable]], int)
+    block = rotation.products(targets[usable], h_indices)
+    # The rest goes a target at a time, so that its arrays stay in the processor's cache.
+    for at, h_index, products in zip(usable, h_indices, block, strict=True):
+        tested = rotation.testable(targets[at])
+        squares = _squared_statistics(rotation, targets[at], tested, h_index, products)
+        t = np.copysign(np.sqrt(squares), products)
+        t[~tested] = 0
+        correlations = t / np.sqrt(df + squares)
+        scans[at] = Scan(correlations, t_to_z(t, df), float(H_GRID[h_index]), rotation.m)
+    return scans
 
 
 def _squared_statistics(
@@ -114,9 +122,9 @@ def _squared_statistics(
     without_target = squares + weight * cross_squares + ~tested
     cosines = cross_squares / (squares[target] * without_target)
     t = (rotation.m - 1) * cosines / np.maximum(1 - cosines, LEAST_UNEXPLAINED)
-    unshrunk = t / (1 - weight * without_target * tested)
-    bulk = unshrunk[tested]
-    bulk.partition(middle := bulk.size // 2)
-    return np.maximum(
-        t, unshrunk / max(1, bulk[middle] * (SAFETY_FACTOR / MEDIAN_NORMAL_SIZE) ** 2)
-    )
+    shrinkage = 1 - weight * without_target * tested
+    unshrunk, middle = t / shrinkage, np.count_nonzero(tested) // 2
+    spreads = unshrunk * (SAFETY_FACTOR / MEDIAN_NORMAL_SIZE) ** 2
+    if np.count_nonzero(tested & (spreads * shrinkage.min() < 1)) <= middle:
+        return t  # among many features nothing is undone, and counting is quicker than a median
+    return np.maximum(t, unshrunk / max(1, np.partition(spreads[tested], middle)[middle]))

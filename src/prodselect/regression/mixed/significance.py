@@ -19,13 +19,19 @@ def t_to_z(t: Floats, df: float) -> Floats:
     if np.size(t) < KNOTS:
         return _exact_z(t, df)
     # A scan of all genes would otherwise spend most of its time here. The error is below 1e-12.
-    position = np.abs(t) / STEP
-    is_far = ~(position < KNOTS)
-    knot = np.where(is_far, 0, position).astype(np.int64)
-    (a, b, c, d), x = _cubics(df).take(knot, axis=1), position - knot
-    z = np.copysign(a + x * (b + x * (c + x * d)), t)
-    z[is_far] = _exact_z(t[is_far], df)
-    return z
+    x = np.abs(t) * (1 / STEP)
+    far = ~(x < KNOTS)
+    x[far] = 0
+    knot = x.astype(np.int64)
+    x -= knot
+    highest, *lower = _cubics(df)[::-1]
+    z = highest.take(knot, mode="wrap")  # which is quicker than checking the bounds
+    for coefficients in lower:
+        z *= x
+        z += coefficients.take(knot, mode="wrap")
+    if far.any():
+        z[far] = _exact_z(t[far], df)
+    return np.copysign(z, t, out=z)
 
 
 def z_of_correlations(r: Floats, df: float) -> Floats:
@@ -37,7 +43,6 @@ def _cubics(df: float) -> Floats:
     """Between each knot and the next, the cubic with the values and slopes of z at both."""
     t = np.linspace(0, STEP * KNOTS, KNOTS + 1, dtype=np.float64)
     z = _exact_z(t, df)
-    z[0] = 0
     slopes = STEP * np.exp(_log_density(t, df) + z**2 / 2) * np.sqrt(2 * np.pi)
     rise, first, second = np.diff(z), slopes[:-1], slopes[1:]
     return np.array([z[:-1], first, 3 * rise - 2 * first - second, first + second - 2 * rise])
@@ -49,7 +54,7 @@ def _exact_z(t: Floats, df: float) -> Floats:
     log_tail = np.array(np.log(np.maximum(tail, SMALLEST_TAIL)))
     is_far = tail < SMALLEST_TAIL
     log_tail[is_far] = _log_far_tail(size[is_far], df)
-    return np.copysign(special.ndtri_exp(log_tail), t)
+    return np.copysign(special.ndtri_exp(log_tail), t) * (size != 0)
 
 
 def _log_far_tail(t: Floats, df: float) -> Floats:
@@ -67,9 +72,12 @@ def q_values(p_values: Floats, tests: int | np.integer | None = None) -> Floats:
     If there were more `tests`, those left out must have larger p-values.
     """
     p_values = np.asarray(p_values, dtype=np.float64)
-    descending = np.argsort(-p_values)
-    ranks = np.arange(p_values.size, 0, -1)
-    adjusted = np.empty(p_values.size)
-    factors = (p_values.size if tests is None else tests) / ranks
-    adjusted[descending] = np.minimum.accumulate(p_values[descending] * factors)
+    ascending, adjusted = np.argsort(p_values), np.empty(p_values.size)
+    adjusted[ascending] = sorted_q_values(p_values[ascending], tests)
     return adjusted
+
+
+def sorted_q_values(ascending: Floats, tests: int | np.integer | None = None) -> Floats:
+    """The same for p-values that are in order."""
+    factors = (ascending.size if tests is None else tests) / np.arange(1.0, ascending.size + 1)
+    return np.minimum.accumulate((ascending * factors)[::-1])[::-1]

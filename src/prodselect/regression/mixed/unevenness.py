@@ -10,6 +10,8 @@ squares are smoothed over the columns, and that estimate is kept within about tw
 of v. The margin above v is wider, since a large v is less sure, and a false r holds it down.
 """
 
+from collections.abc import Sequence
+from functools import partial
 from typing import NamedTuple, Self
 
 import numpy as np
@@ -54,16 +56,27 @@ class VarianceInflation(NamedTuple):
 
         `target` and `others` are coordinates, and `r` has the adjusted correlations.
         """
-        of_target = _excess(self.whitener, target[:, None])[:, 0] / len(self.whitener)
+        return self.inflations(target[:, None], [r], others)[0]
+
+    def inflations(
+        self, targets: Floats, correlations: Sequence[Floats], others: Floats | None = None
+    ) -> list[Floats]:
+        """The same for each column of `targets`, from one matrix product."""
+        of_targets = _excess(self.whitener, targets).T / len(self.whitener)
         excess = self.excess if others is None else _excess(self.whitener, others)
         loadings = self.loadings if others is None else self.patterns.T @ excess
-        v, margin = (1 + of_target @ excess) / (1 + 2 * r**2), 4 / np.sqrt(of_target.size)
-        smooth = 1 + (of_target @ self.patterns) @ loadings
-        v = np.clip(smooth, v - margin, v + margin * v**2)
-        return np.maximum(np.minimum(v, 1 + 2 * (v - TOLERATED)), 1)
+        own, smooth = 1 + of_targets @ excess, 1 + (of_targets @ self.patterns) @ loadings
+        margin = 4 / np.sqrt(len(self.whitener))
+        return list(map(partial(_bounded, margin), own, smooth, correlations))
 
 
 Unevenness = VarianceInflation  # as released pickles name it
+
+
+def _bounded(margin: float, own: np.ndarray, smooth: np.ndarray, r: Floats) -> Floats:
+    v = own / (1 + 2 * r**2)
+    v = np.minimum(np.maximum(smooth, v - margin), v + margin * v**2)
+    return np.maximum(np.minimum(v, 1 + 2 * (v - TOLERATED)), 1)
 
 
 def _excess(whitener: np.ndarray, coordinates: Floats) -> np.ndarray:
