@@ -20,12 +20,14 @@ from susie import fit_susie
 from prodselect import Study
 from prodselect.answer.cohort_set import CohortSet
 from prodselect.comparison.problems import whole_problem
+from prodselect.network.blocks import scan_in_blocks
 from prodselect.regression.mixed.model import rotate_columns
 from prodselect.regression.mixed.sampler import sample_posterior
 from prodselect.targets.gene import GeneTarget
 from workflow import HEADER, TINY, add_size_option, example_config, run
 
 SUSIE_TARGETS, COMPARED_TARGETS = 8, 1000
+OFFLINE = {"offline": True}
 
 
 def seconds_of(work):
@@ -37,8 +39,9 @@ def seconds_of(work):
 def example_study(size):
     with tempfile.TemporaryDirectory() as scratch:
         if not (config := example_config(Path(scratch), size)):
-            return Study()
-        return Study({"tiny": config["datasets"][0]["table"]}, annotation=config["annotation"])
+            return Study(geo=OFFLINE)
+        cohorts = {"tiny": config["datasets"][0]["table"]}
+        return Study(cohorts, annotation=config["annotation"], geo=OFFLINE)
 
 
 def timed_steps(size):
@@ -67,13 +70,26 @@ def timed_steps(size):
     cohorts = CohortSet(study.cohorts, study.settings.answer)
 
     def scan_and_pool():
-        return [cohorts.scan(GeneTarget(matrix.genes[at]))[1].pooled for at in targets]
+        genes = (GeneTarget(matrix.genes[at]) for at in targets)
+        return [evidence.is_finding for evidence in scan_in_blocks(genes, cohorts)]
 
     scan_and_pool()  # decomposes each cohort
     yield (
         "Scanning three cohorts for one target, and pooling",
         seconds_of(scan_and_pool) / targets.size,
     )
+    if has_r_packages("stats"):
+        package = "WGCNA" if has_r_packages("WGCNA") else "stats"
+        seconds = sum(correlation_seconds(cohort, package) for cohort in study.cohorts)
+        yield f"Each cohort's correlation matrix, by R's `{package}::cor`", seconds
+
+
+def correlation_seconds(cohort, package):
+    script, values = Path(__file__).parent / "peers/correlations.R", cohort.matrix.values
+    with tempfile.TemporaryDirectory() as scratch:
+        values.tofile(path := Path(scratch, "X"))
+        command = ["Rscript", script, path, str(values.shape[1]), package]
+        return float(subprocess.check_output(command).split()[-1])
 
 
 def beside(source, size):
@@ -117,6 +133,10 @@ def main():
     networks = {
         "The `mixed_model` network of one cohort": ("mixed_model", {"replication": []}),
         "The `mixed_model` network": ("mixed_model", {}),
+        "The same without probabilities": (
+            "mixed_model",
+            {"mixed_model": {"probabilities": False}},
+        ),
         "The `licm` network": ("licm", {}),
     }
     for label, (method, config) in networks.items():

@@ -90,7 +90,7 @@ class Evidence:
     @cached_property
     def is_measured(self) -> Mask:
         """Whether the gene is a candidate in any cohort."""
-        return ~np.isnan(self.aligned(lambda scan: scan.tests.z_scores)).all(axis=0)
+        return np.logical_or.reduce(~np.isnan(self.aligned(lambda scan: scan.tests.z_scores)))
 
     @cached_property
     def sizes(self) -> Floats:
