@@ -149,14 +149,20 @@ def test_a_sorted_and_filtered_list_is_copied_and_downloaded_as_it_is_shown(tab,
 
     falling = genes.query("correlation_q_value <= 0.05 and correlation < 0").index
     titles = {gene: human_genes().approved(gene).title for gene in falling}
-    assert set(table["Gene"]) == {g for g in falling if re.search("kinase|receptor", titles[g])}
+    assert set(table["Gene"]) == {
+        g for g in falling if re.search(r"\b(kinase|receptor)", titles[g])
+    }
+    broad.get_by_role("searchbox").fill("1q")
+    assert shown(broad)["Band"].str.startswith("1q").all()
+    broad.get_by_role("searchbox").fill(" ".join(two := table["Gene"][:2]))
+    assert set(shown(broad)["Gene"]) >= set(two)
 
 
 def test_the_search_box_labels_each_number_and_gives_each_cohorts_effect(tab, run):
     found, gene = tab.search("gata-3"), result(run, "associations").loc["GATA3"]
     tests = found.locator(".tests").first.inner_text()
     assert f"Plain correlation\n{gene.correlation:+.2f} (95% interval " in tests
-    assert f"); q-value {gene.correlation_q_value:.2g}\nBeyond" in tests
+    assert f"); q-value {gene.correlation_q_value:.2g}; I² " in tests
     assert f"patterns\nz {gene.combined_z:+.1f}; q-value {gene.combined_q_value:.2g}" in tests
     subgroup = result(run, "differences").loc["GATA3", "adjusted_correlation_neg"]
     assert f"{subgroup:+.2f} where er is neg (150 samples)" in tests
@@ -172,9 +178,9 @@ def test_the_search_box_labels_each_number_and_gives_each_cohorts_effect(tab, ru
 
 
 def test_a_pasted_list_gives_a_table_and_says_what_it_could_not_place(tab):
-    found = tab.search('dtl, ENSG00000107485.18\n"NBR1"\tnonesuch HDR')
+    found = tab.search('dtl, ENSG00000107485.18\n"NBR1"\t672\tnonesuch HDR\tHDR NBR1')
     assert list(shown(found.locator(".list").first)["Gene"]) == ["DTL", "GATA3", "NBR1"]
-    assert "No measured gene has the name nonesuch" in found.inner_text()
+    assert "No measured gene has the name nonesuch HDR" in found.inner_text()
 
 
 def test_an_ambiguous_name_lists_its_genes_to_choose_from(visit, tmp_path):

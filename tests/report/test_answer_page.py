@@ -114,3 +114,17 @@ def test_a_partner_whose_plain_correlation_has_the_other_sign_is_marked(tmp_path
     note = r"[-+.\de ]+ Its plain correlation has the other sign"
     assert re.search(f"PGAP1 {note}", partners)
     assert not re.search(f"DTL {note}", partners)
+
+
+def test_the_methods_give_the_samples_that_were_analysed_and_describe_no_other_cohort(tmp_path):
+    a, b = tumours(1, 60, 60), tumours(2, 40, 60)
+    sheet = pd.DataFrame({"months": range(1, 61), "event": [1, 0] * 30}, a.index)
+    study, relapse = study_of(a, b, samples={"a": sheet}), {"time": "months", "event": "event"}
+    study.find({"name": "relapse", **relapse}).to_html(tmp_path / "answer.html")
+    study.link("DTL", {"name": "relapse", **relapse}).to_html(tmp_path / "link.html")
+    answer, link = (
+        Page((tmp_path / f"{name}.html").read_text()).text for name in ("answer", "link")
+    )
+    assert "used 60 samples with 30 events of a. It excluded b (it has no field months)." in answer
+    assert "tested in 60 samples with 30 events of a. It could not be tested in b." in link
+    assert ["Data: a." in answer, "Data: b." in answer + link] == [True, False]

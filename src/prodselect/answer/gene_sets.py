@@ -117,6 +117,9 @@ def score_sets(sets: SetMatrix, evidence: Evidence) -> pd.DataFrame:
                 of_gene.append(len(shown))
             shown.append(row)
         themes[row] = sets.identifiers[shown[alike[0] if alike.size else -1]]
+    broad_z = _broad_scores(sets, evidence.plain_z, ranks=True)
+    is_broad = evidence.plain_q_values <= evidence.fdr
+    rising, falling = (sets.members @ (is_broad & (way * evidence.plain_z > 0)) for way in (1, -1))
     table = pd.DataFrame(
         {
             "set": pd.Series(sets.identifiers, dtype=str),
@@ -129,7 +132,8 @@ def score_sets(sets: SetMatrix, evidence: Evidence) -> pd.DataFrame:
             "confirmed": pooled.confirmed,
             "carried_by": pd.Series(carriers, dtype=str),
             "theme": pd.Series(themes, dtype=str),
-            "broad_z": _broad_scores(sets, evidence.plain_z, ranks=True),
+            "broad_z": broad_z,
+            "broad_genes": np.where(broad_z > 0, rising, falling).astype(int),
         }
     )
     return table.iloc[order].dropna(subset=["z", "broad_score"], how="all").reset_index(drop=True)
@@ -156,10 +160,13 @@ def scan_sets(sets: SetMatrix, evidence: Evidence, scan: CohortScan) -> Floats:
 
 def _carriers(strength: Floats) -> list[int]:
     """The genes that stand out in a set, if they are one or two and hold most of its signal."""
-    least = ndtri(CHANCE_TO_STAND_OUT / strength.size) ** 2  # Bonferroni's
-    genes = np.argsort(-strength, kind="stable")[: np.count_nonzero(strength > least)]
-    is_carried = genes.size <= MOST_CARRIERS and 2 * strength[genes].sum() > strength.sum()
-    return genes.tolist() if is_carried else []
+    strongest = np.argsort(-strength, kind="stable")
+    # Genes that stand out less surely must hold more, or many a weak module would seem carried.
+    for least, share in (ndtri(CHANCE_TO_STAND_OUT / strength.size), 1 / 2), (LEADS_ABOVE, 3 / 4):
+        genes = strongest[: np.count_nonzero(strength > least**2)]
+        if genes.size <= MOST_CARRIERS and strength[genes].sum() > share * strength.sum():
+            return genes.tolist()
+    return []
 
 
 def _leading(sets: SetMatrix, signs: Floats, gene_z: Floats, names: list[str]) -> list[str]:

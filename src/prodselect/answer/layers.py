@@ -10,6 +10,7 @@ import pandas as pd
 SMALL_PANEL = 50  # genes; with fewer, a shared pattern cannot be told from a link between two
 FEWEST_FOR_A_THEME, THEMES = 20, 2
 CHANCE_OF_A_THEME = 0.05  # that any of the sets would score as high, if their genes were random
+FEWEST_IN_A_THEME = 3  # of the broad layer's genes
 PROBABLE = 0.5
 LEADING_ON_VALUES = 50
 
@@ -96,7 +97,9 @@ def layers_of(
 
     def themes(sign: int) -> list[str]:
         is_enough = (sign * broad > 0).sum() >= FEWEST_FOR_A_THEME
-        best = (sign * scores).nlargest(THEMES if is_enough else 0)
+        best = (sign * scores[sets["broad_genes"] >= FEWEST_IN_A_THEME]).nlargest(
+            THEMES if is_enough else 0
+        )
         return sets.loc[best.index[best > least], "set"].tolist()
 
     on_values = genes["z_on_values"].abs().nlargest(LEADING_ON_VALUES).index

@@ -49,6 +49,10 @@ def gene_cells(answer: AnswerData, cohorts: pd.DataFrame) -> dict[str, Cells]:
         known = answer.evidence.dropna(subset="correlation")
         precision = known["cohort"].map(precisions).groupby(known["gene"]).sum()
         cells["correlation"] = _correlations(genes["correlation"], precision.reindex(everything))
+        if len(cohorts) > 1:
+            cells["correlation_i2"] = Cells.shares(
+                _i_squared(known, precisions).reindex(everything)
+            )
     # Only some answers have these.
     for key, column, written in (
         ("effect_p", f"{effect}_p_value", Cells.chances),
@@ -184,6 +188,18 @@ def _notes(genes: pd.DataFrame) -> pd.Series:
 
 def _effects(table: pd.DataFrame, effect: str) -> Cells:
     return Cells.joined(*(Cells.estimates(table[effect + end]) for end in ("", "_low", "_high")))
+
+
+def _i_squared(evidence: pd.DataFrame, precisions: pd.Series) -> pd.Series:
+    """Of each gene's plain correlations."""
+    z, weights = (
+        np.arctanh(evidence["correlation"].clip(-0.999999, 0.999999)),
+        evidence["cohort"].map(precisions),
+    )
+    terms = pd.DataFrame({"n": 1, "w": weights, "wz": weights * z, "wzz": weights * z**2})
+    sums = terms.groupby(evidence["gene"]).sum()
+    cochran, df = sums["wzz"] - sums["wz"] ** 2 / sums["w"], sums["n"] - 1
+    return (1 - df / np.maximum(cochran, df.clip(lower=1))).where(df > 0)
 
 
 def _correlations(r: pd.Series, precision: pd.Series | float) -> Cells:

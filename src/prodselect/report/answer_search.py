@@ -41,7 +41,7 @@ def search_facts(answer: AnswerData, cohorts: pd.DataFrame, omitted: int) -> dic
     ]
     tests = {
         effect: ["{effect}", "p-value {effect_p}", "I² {effect_i2}"],
-        "Plain correlation": ["{correlation}", "q-value {correlation_q}"],
+        "Plain correlation": ["{correlation}", "q-value {correlation_q}", "I² {correlation_i2}"],
         "Beyond the shared patterns": ["z {z}", "q-value {q}"],
         "Plain, before the adjustment": ["{unadjusted_r}", "q-value {unadjusted_q}"],
         "Beyond the patterns, before it": ["z {unadjusted_z}"],
@@ -72,7 +72,9 @@ def search_facts(answer: AnswerData, cohorts: pd.DataFrame, omitted: int) -> dic
         "footnote": " ".join(
             [
                 effect_sentence(answer),
-                "A cohort with dashes could not test the gene.",
+                "Unlike a link's, these correlations are of the normal scores of ranks, unless "
+                "mixed_model.ranks is off. Pooled values assume one common effect.",
+                "A dash in a cohort's row means that it could not test the gene.",
                 f"The {omitted:,} smallest cohorts are only in evidence.tsv." * bool(omitted),
             ]
         ).strip(),

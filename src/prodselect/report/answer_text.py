@@ -240,8 +240,8 @@ def _adjustment(answer: AnswerData) -> Paragraph:
         text += f" The adjustment removes {len(removed) or 'none'}, and {len(kept) or 'none'} "
         text += "outlast it." if kept[1:] else "outlasts it."
     if before := len(layers.broad_outlasting) + len(layers.broad_removed):
-        text += f" Of the {count_of(before, noun)} of the broad layer, it leaves "
-        text += f"{len(layers.broad_outlasting):,}."
+        text += f" Without it {count_of(before, noun)} would be in the broad layer, and "
+        text += f"{len(layers.broad_outlasting):,} of those still are."
     lists = {"Removed": removed, "Outlasting": kept}
     lists["Found only with it"] = answer.genes.index[
         answer.genes["adjustment"] == Change.NEW

@@ -13,6 +13,7 @@ from prodselect.core.wording import chance, change, count_of, listing, number, p
 from prodselect.report.answer_text import events_of
 from prodselect.report.embedded_figures import embedded_figures
 from prodselect.report.references import references_in
+from prodselect.report.samples_text import samples_analysed, samples_linked
 from prodselect.storage.atomic import write_text
 
 MOST_BYTES = 6_000_000
@@ -58,4 +59,5 @@ def _environment() -> jinja2.Environment:
     environment.filters |= {"chance": chance, "signed": signed}
     environment.filters |= {"listing": listing, "change": change, "thousands": "{:,}".format}
     environment.filters |= {"references": references_in, "events": events_of}
+    environment.filters |= {"samples_analysed": samples_analysed, "samples_linked": samples_linked}
     return environment

@@ -10,6 +10,8 @@ _WORKS = {
     "Bolstad et al. 2003": "Bolstad BM, Irizarry RA, Åstrand M, Speed TP (2003). A comparison of "
     "normalization methods for high density oligonucleotide array data based on variance and "
     "bias. Bioinformatics 19:185-193.",
+    "Cancer Genome Atlas Network 2012": "Cancer Genome Atlas Network (2012). Comprehensive "
+    "molecular portraits of human breast tumours. Nature 490:61-70.",
     "Cox 1972": "Cox DR (1972). Regression models and life-tables. J R Stat Soc B 34:187-220.",
     "Desmedt et al. 2007": "Desmedt C et al. (2007). Strong time dependence of the 76-gene "
     "prognostic signature for node-negative breast cancer patients in the TRANSBIG multicenter "

@@ -11,8 +11,8 @@ from prodselect.config.settings import Settings
 from prodselect.core.install import ROOT
 
 _CREDITS = {
-    "TCGA_BRCA.tsv.gz": "These are open-access data of the TCGA Research Network. The bundled "
-    "table's genes appear to have been chosen for differing between subtypes.",
+    "TCGA_BRCA.tsv.gz": "These are open-access data of the TCGA Research Network (Cancer Genome "
+    "Atlas Network 2012), for a preselected subset of the genes.",
     "GSE7390.tsv.gz": "The tumours are those of the TRANSBIG series (Desmedt et al. 2007).",
     "GSE1992.tsv.gz": "The tumours are those of Hu et al. 2006. A few are metastases, or were "
     "taken after chemotherapy.",

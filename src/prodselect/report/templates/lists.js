@@ -62,13 +62,20 @@ class RowList {
     this.choose();
   }
 
-  // A row is kept if its text has any of the phrases between the filter's commas.
-  choose() {
-    const phrases = this.filter.value.toLowerCase().split(",").map((phrase) => phrase.trim()).filter(Boolean);
+  // The rows with a word that begins with one of the phrases, so that 1q does not take in 11q.
+  having(phrases) {
+    const escaped = phrases.filter(Boolean).map((phrase) => phrase.replace(/[^\w\s]/g, "\\$&"));
+    const pattern = new RegExp(`(?<![a-z\\d])(${escaped.join("|")})`, "i");
     const texts = this.columns.filter((column) => !isNumeric(column)).map((column) => this.cells[column.key]);
-    const has = (text) => phrases.some((phrase) => text.toLowerCase().includes(phrase));
+    return escaped.length ? this.rows.filter((row) => texts.some((cell) => cell(row).some((text) => pattern.test(text)))) : this.rows;
+  }
+
+  // Commas divide the filter's phrases. Spaces do too, if no row has the whole.
+  choose() {
+    const typed = this.filter.value.trim();
+    const found = this.having(typed.split(/\s*,\s*/));
     const goes = (row) => (this.cells[this.sign](row)[0][0] === "-" ? "-1" : "1") === this.direction.value;
-    this.chosen = this.rows.filter((row) => (!this.direction.value || goes(row)) && (!phrases.length || texts.some((cell) => cell(row).some(has))));
+    this.chosen = (found.length ? found : this.having(typed.split(/[\s,]+/))).filter((row) => !this.direction.value || goes(row));
     if (this.order) {
       const { column, sign } = this.order;
       const compare = isNumeric(column) ? (a, b) => a - b : collator.compare;

@@ -25,7 +25,7 @@ class GeneNames {
 
   label(row) {
     const [symbol, name] = [this.symbol(row), this.name(row)];
-    return symbol.toUpperCase() === name.toUpperCase() ? name : `${symbol} (${name})`;
+    return `${name} (`.toUpperCase().startsWith(`${symbol} (`.toUpperCase()) ? name : `${symbol} (${name})`;
   }
 
   // Every gene that the text may mean: its row, or its symbol if no cohort measures it.
@@ -59,13 +59,18 @@ class GeneNames {
     return rows.sort((a, b) => this.symbol(a).length - this.symbol(b).length).slice(0, most);
   }
 
-  // The names in a pasted list. A space divides two only if the whole is no name.
+  // The names in a pasted list. A space divides two only if the whole is no name, and most parts are.
   split(text) {
-    const pieces = (whole, [pattern, ...finer]) =>
-      !pattern || this.find(whole).length ? [whole] : whole.split(pattern).flatMap((piece) => pieces(piece, finer));
+    const pieces = (whole) => {
+      const parts = whole.trim().split(/\s+/);
+      return !this.find(whole).length && 2 * parts.filter((part) => this.find(part).length).length > parts.length ? parts : [whole];
+    };
     const isWhole = (piece) => this.rows.has(piece.trim().toUpperCase());
-    const lines = text.split(/[\r\n\t]+/).flatMap((line) => (isWhole(line) ? [line] : line.split(/[,;]/)));
-    const names = lines.flatMap((line) => (ENSEMBL.test(line.toUpperCase()) && !isWhole(line) ? line.split(/\s+(?!\()/) : pieces(line, [/\s+/])));
+    // Beside a name in a spreadsheet's row, a number is a value and no Entrez id.
+    const isName = (cell) => isWhole(cell) || Number.isNaN(Number(cell));
+    const cells = text.split(/[\r\n]+/).map((line) => line.split("\t")).flatMap((row) => (row.some(isName) ? row.filter(isName) : row));
+    const lines = cells.flatMap((line) => (isWhole(line) ? [line] : line.split(/[,;]/)));
+    const names = lines.flatMap((line) => (ENSEMBL.test(line.toUpperCase()) && !isWhole(line) ? line.split(/\s+(?!\()/) : pieces(line)));
     return [...new Set(names.map((name) => (isWhole(name) ? name.trim() : name.trim().replace(/^["']|["']$/g, ""))).filter(Boolean))];
   }
 }

@@ -76,6 +76,8 @@ for (const table of document.querySelectorAll("table[data-file]")) {
 
 for (const figure of document.querySelectorAll("figure")) {
   Object.assign(figure.querySelector(".downloads a"), { href: figure.querySelector("img").src, hidden: false });
+  const enlarge = button("Enlarge or shrink", () => figure.classList.toggle("enlarged"));
+  figure.prepend(element("div", "tools enlarge", enlarge));
 }
 
 for (const passage of document.querySelectorAll("[data-copy]")) {
