@@ -1,4 +1,4 @@
-"""Time `prodselect find`, and a further target in a Study beside R. Prints Markdown tables."""
+"""Time `prodselect find`, a further target beside R, and many cohorts. Prints Markdown tables."""
 
 import argparse
 import io
@@ -8,6 +8,7 @@ import subprocess
 import sys
 import tempfile
 import time
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -17,6 +18,7 @@ from cohorts import study_of
 from markdown_table import print_table
 from r_packages import has_r_packages
 
+from prodselect import Study
 from prodselect.answer.cohort_set import CohortSet
 from prodselect.study.cache import VARIABLE
 
@@ -25,6 +27,7 @@ def find(tables):
     """The seconds and the CPU seconds of a new process."""
     began, before = time.perf_counter(), resource.getrusage(resource.RUSAGE_CHILDREN)
     command = [sys.executable, "-m", "prodselect", "find", "BRCA1", *tables]
+    command += ["--set", "geo.offline=true"]
     subprocess.run(command, check=True, capture_output=True)
     after = resource.getrusage(resource.RUSAGE_CHILDREN)
     return time.perf_counter() - began, sum(after[:2]) - sum(before[:2])
@@ -60,11 +63,22 @@ def further_targets(study, count):
         yield from ((f"Of that, {name}", theirs[name]) for name in theirs)
 
 
+def study_of_frames(count, genes):
+    """The CPU seconds of a Study of so many data frames, each of 100 unrelated samples."""
+    random = np.random.default_rng(count)
+    frames = {
+        f"C{number}": pd.DataFrame(random.normal(8, 1, (100, len(genes))), columns=genes)
+        for number in range(count)
+    }
+    return cpu_of(partial(Study, frames, geo={"offline": True}))
+
+
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--targets", type=int, default=20)
     parser.add_argument("--repeats", type=int, default=5)
     parser.add_argument("--tables", type=Path, nargs="+", default=[], help="default: the bundled")
+    parser.add_argument("--frames", type=int, nargs="+", default=[10, 100])
     options = parser.parse_args()
     os.environ[VARIABLE] = "off"
     study = study_of(options.tables)
@@ -74,6 +88,12 @@ def main():
         for name, times in further_targets(study, options.targets)
     )
     print_table(f"CPU seconds for each of {options.targets} further targets", rows)
+    genes = study.cohorts[0].matrix.genes[:12_600]
+    rows = (
+        {"Data frames": count, "CPU seconds": f"{study_of_frames(count, genes):.1f}"}
+        for count in options.frames
+    )
+    print_table(f"A Study of data frames, each of 100 samples and {len(genes):,} genes", rows)
     with tempfile.TemporaryDirectory() as os.environ[VARIABLE]:
         first, *later = (find(options.tables) for _ in range(1 + options.repeats))
     runs = {"Empty": first, "Filled": np.median(later, axis=0)}

@@ -19,7 +19,10 @@ RUNS = {
         f"{{cohorts}} --targets 10 --tables {TABLES}",
         r"\| Real in TCGA, and shuffled in 3 more \| [\d.]+%",
     ),
-    "answer_speed": (f"--targets 1 --repeats 1 --tables {TABLES}", r"\| Filled \| [\d.]+ \|"),
+    "answer_speed": (
+        f"--targets 1 --repeats 1 --frames 2 --tables {TABLES}",
+        r"(?s)\| 2 \| [\d.]+ \|.*\| Filled \| [\d.]+ \|",
+    ),
     "cel_to_frma": ("--data {data}/arrays --arrays 2 --repeats 1", r"\| prodselect, RMA \| \d"),
     "claims": ("--replicates 2", r"\| 0\.0001 \| [\d.]+ \("),
     "links": ("--runs 2 --repeats 1", r"\| Paired samples \| [\d.]+%"),
