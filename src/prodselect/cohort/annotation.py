@@ -112,7 +112,7 @@ def annotate(
 
 def _is_numbering(rows: Sequence[str]) -> bool:
     """Most small numbers are Entrez ids too, but those have gaps between them."""
-    return list(rows) in ([str(at + first) for at in range(len(rows))] for first in (0, 1))
+    return any(all(row == str(at) for at, row in enumerate(rows, first)) for first in (0, 1))
 
 
 def _with_forms_apart(genes: RowGenes, notes: Notes) -> RowGenes:

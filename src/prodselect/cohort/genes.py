@@ -54,7 +54,7 @@ def collapse_to_genes(
         notes.decide("Genes", choice, "they are controls, or have no gene or several", "annotation")
 
     genes = sorted(rows_of)
-    if rule != "mean":
+    if rule != "mean" and used > len(genes):
         score = _row_scores(probe_sets, rule, len(features))
         rows_of = {gene: [max(rows, key=score.__getitem__)] for gene, rows in rows_of.items()}
     rows = np.array([row for gene in genes for row in rows_of[gene]])

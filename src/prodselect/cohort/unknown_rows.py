@@ -60,8 +60,9 @@ def check_for_other_rows(entries: Mapping[str, GeneEntry], notes: Notes) -> None
 
 def cannot_be_symbol(name: str, entry: GeneEntry) -> bool:
     """Whether a row that names itself has words for a name, as T cells CD8 or ImmuneScore has."""
-    has_words = re.search(r"\w \w|[a-z]{5}|[a-z]{2}[._]?[A-Z]", name)
-    return bool(has_words) and name in entry.probe_sets and not entry.known and _is_odd(name, entry)
+    if entry.known or name not in entry.probe_sets:
+        return False
+    return bool(re.search(r"\w \w|[a-z]{5}|[a-z]{2}[._]?[A-Z]", name)) and _is_odd(name, entry)
 
 
 def _is_odd(name: str, entry: GeneEntry) -> bool:

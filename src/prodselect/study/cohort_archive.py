@@ -1,9 +1,10 @@
-"""A finished cohort as three files of a zip archive, which are read without being unpacked."""
+"""A finished cohort as four files of a zip archive, which are read without being unpacked."""
 
 from io import BytesIO
 from typing import NamedTuple
 from zipfile import ZipFile
 
+import msgspec
 import numpy as np
 
 from prodselect.cohort.cohort import Cohort
@@ -23,7 +24,6 @@ _BYTES_OF_FACTS = 400  # about, for each gene and each sample
 class _Facts(NamedTuple):
     names: tuple[str, str, str]
     genes: list[str]
-    gene_index: GeneIndex
     samples: list[Sample]
     design: DesignFacts
     summary: CohortSummary
@@ -40,13 +40,13 @@ def write_cohort(archive: ZipFile, folder: str, cohort: Cohort) -> None:
     facts = _Facts(
         (cohort.name, cohort.label, cohort.filters),
         cohort.matrix.genes,
-        cohort.index,
         cohort.samples,
         design.facts,
         cohort.summary,
         cohort.notes,
     )
     archive.writestr(f"{folder}/facts.json", to_json(facts))
+    archive.writestr(f"{folder}/genes.json", _index_as_json(cohort.index))
     with archive.open(f"{folder}/design.npz", "w") as stream:
         np.savez(stream, allow_pickle=False, **design.arrays)
     with archive.open(f"{folder}/values", "w") as stream:
@@ -54,9 +54,18 @@ def write_cohort(archive: ZipFile, folder: str, cohort: Cohort) -> None:
             stream.write(values[start : start + _ROWS_AT_ONCE].tobytes())
 
 
+def _index_as_json(index: GeneIndex) -> str | bytes:
+    """It holds no NaN, so msgspec's own encoder will do, which is many times quicker."""
+    try:
+        return msgspec.json.encode(index)
+    except UnicodeError:  # a name with bytes that could not be decoded
+        return to_json(index)
+
+
 def read_cohort(archive: ZipFile, folder: str) -> Cohort:
     facts = from_json(archive.read(f"{folder}/facts.json"), _Facts)
-    names, genes, index, samples, design_facts, summary, notes = facts
+    names, genes, samples, design_facts, summary, notes = facts
+    index = from_json(archive.read(f"{folder}/genes.json"), GeneIndex)
     design = Design.from_stored(design_facts, BytesIO(archive.read(f"{folder}/design.npz")))
     members = [sample.name for sample in members_of(samples)]
     values = zero_matrix(len(genes), len(members))
