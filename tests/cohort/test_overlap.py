@@ -76,3 +76,12 @@ def test_an_earlier_cohort_is_read_from_the_files_of_its_job(tmp_path):
     assert [(sample.name, str(sample.dropped)) for sample in samples if sample.dropped] == [
         ("C1_1", "it is in C0 too, as C0_7: their values are equal")
     ]
+
+
+def test_a_copy_is_found_in_a_cohort_that_pools_studies_with_levels_of_their_own():
+    frames, random = unrelated(2), np.random.default_rng(2)
+    frames["C1"] += random.normal(0, 3, (2, len(GENES))).repeat(10, axis=0)
+    frames["C1"].iloc[0] = frames["C0"].iloc[3] + random.normal(2, 0.6, len(GENES))
+    (found,) = study_of(frames).cohorts[1].departures
+    assert found.startswith("Left out C1_0: it is in C0 too, as C0_3: their centred values")
+    assert 0.8 < float(found.split()[-1].rstrip(".")) < 0.9

@@ -11,6 +11,7 @@ import numpy as np
 from prodselect.cohort.dependence import tcga_patient
 from prodselect.cohort.gene_index import GeneIndex
 from prodselect.cohort.nearest_neighbours import (
+    SAMPLES_AT_ONCE,
     NearestNeighbours,
     evenly_spaced,
     find_nearest_neighbours,
@@ -47,6 +48,7 @@ class _Query(NamedTuple):
 
     keys: list[bytes]
     values: Floats
+    centred: Floats  # on each sample's own mean
     profiles: np.ndarray
 
 
@@ -177,14 +179,14 @@ def _public_id(name: str) -> str:
 
 
 def _query(values: Floats) -> _Query:
-    return _Query(list(map(bytes, values)), values, profiles(values).astype(np.float32))
+    centred = values - values.mean(axis=1, keepdims=True)
+    return _Query(list(map(bytes, values)), values, centred, profiles(values).astype(np.float32))
 
 
 def _reference(values: Floats) -> _Reference:
-    keys, _, own = _query(values)
-    means = values.mean(axis=0)
+    by_values, means = {bytes(each): at for at, each in enumerate(values)}, values.mean(axis=0)
     return _Reference(
-        {key: at for at, key in enumerate(keys)}, means, own, _residuals(values, means)
+        by_values, means, profiles(values).astype(np.float32), _residuals(values, means)
     )
 
 
@@ -196,8 +198,22 @@ def _residuals(values: Floats, means: Floats) -> np.ndarray:
 
 def _neighbours(query: _Query, reference: _Reference) -> NearestNeighbours:
     alike = find_nearest_neighbours(query.profiles, reference.profiles)
+    if not _may_have_copy(query, reference):
+        return alike
     # Where a cohort pools several studies, its own means hide a copy, and the other's show it.
     copied = find_nearest_neighbours(_residuals(query.values, reference.means), reference.residuals)
     is_copy = (copied.correlations > COPY_CORRELATION) & (copied.closeness > alike.closeness)
     pairs = zip(vars(copied).values(), vars(alike).values(), strict=True)
     return NearestNeighbours(*(np.where(is_copy, *pair) for pair in pairs))
+
+
+def _may_have_copy(query: _Query, reference: _Reference) -> bool:
+    """The correlations of `_residuals`, in half the time, with a margin for rounding."""
+    for start in range(0, len(query.centred), SAMPLES_AT_ONCE):
+        centred = query.centred[start : start + SAMPLES_AT_ONCE]
+        rough = np.empty(centred.shape, np.float32)
+        np.subtract(centred, reference.means - reference.means.mean(), out=rough)
+        largest = (rough @ reference.residuals).max(axis=1)
+        if np.any(largest > (COPY_CORRELATION - 0.01) * np.sqrt(np.vecdot(rough, rough))):
+            return True
+    return False
