@@ -24,6 +24,7 @@ with job(snakemake, "Writing the network") as output:
         write_replication_shares(output.shares, network, cohorts)
     records = list(map(CohortRecord.load, inputs.folders))
     opening = Opening.of_cohorts(records)
+    opening.warnings.extend(network.question[1:])
     sentences = list(describe_network(network, method, settings.answer.fdr, cohorts))
     write_network_page(output.page, network, records[0].index, sentences, opening)
     notes = Notes.joined([*(record.notes for record in records), Notes(network.decisions)])

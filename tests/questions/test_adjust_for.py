@@ -61,7 +61,7 @@ def test_samples_without_a_value_are_left_out_of_both_answers():
 def test_a_cohort_that_lacks_a_gene_is_left_out_with_a_warning():
     answer = study_of(A, B.drop(columns=BROAD)).find("BRCA1", adjust_for=[BROAD])
     (warning,) = answer.warnings
-    assert warning.startswith("Left out b, because adjust_for cannot be met: it does not measure")
+    assert warning.startswith("Left out b, because it cannot be adjusted: it does not measure")
     assert set(answer.evidence["cohort"]) == {"a"}
 
 

@@ -106,7 +106,7 @@ def test_any_variable_can_choose(coded):
 @pytest.mark.parametrize(
     ("a", "b", "where", "warning"),
     [
-        (["neg", "pos"], None, "negative", "Left out b, because where cannot be met: it has no"),
+        (["neg", "pos"], None, "negative", "Left out b, because it has no sample to choose: it"),
         (["neg", "pos"], ["1", "2"], "negative", "none of its samples has x = negative: it has 1"),
         (["LumA", "LumB"], ["LumA", "Luminal B"], ["LumA", "LumB"], "found no LumB"),
         (["neg", "pos"], ["1", "2"], "!= pos", "nothing says which of those is pos"),

@@ -35,7 +35,7 @@ class Network:
     has_scan: bool = False  # whether the edges have a z, a q-value and a probability
     further: dict[str, GeneEntry] = field(default_factory=dict)  # that only other cohorts measure
     decisions: list[Decision] = field(default_factory=list)  # of split_by and the question
-    question: list[str] = field(default_factory=list)  # sentences on `where` and `adjust_for`
+    question: list[str] = field(default_factory=list)  # a sentence on it, and then any warnings
     skips_sampler: bool = False  # if so, no edge has a probability or a coefficient
 
     @classmethod

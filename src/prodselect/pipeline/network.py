@@ -33,5 +33,5 @@ def find_edges(
     targets = [gene for gene in targets if gene not in first.adjusted_genes]
     found = fit_network(targets, asked, as_the_methods_see(first, uses_covariates), method)
     found.question = describe_question(question, asked.cohorts)
-    found.question += (f"Warning: {d}" for d in asked.notes.decisions if d.is_warning and question)
+    found.question += (str(d) for d in asked.notes.decisions if d.is_warning and question)
     return found

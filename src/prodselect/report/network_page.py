@@ -23,7 +23,7 @@ def describe_network(
         f"The network has {count_of(len(network.edges), 'edge')}, for {linked:,} of "
         f"{count_of(len(network.targets), 'target')} ({method.label})."
     )
-    yield from network.question
+    yield from network.question[:1]
     near, confirmed = (
         sum(getattr(edge, name) for edge in network.edges) for name in ("is_neighbour", "confirmed")
     )

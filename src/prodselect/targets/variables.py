@@ -65,9 +65,10 @@ def _is_symbol(name: str, cohorts: Sequence[Cohort]) -> bool:
 
 def leave_out(cohort: Cohort, obstacle: UnusableCohortError, reason: DropReason) -> Cohort:
     empty = cohort.without_rest(np.zeros(len(cohort.matrix.samples), bool), reason)
-    key = "where" if reason.kind is DropKind.NOT_CHOSEN else "adjust_for"
+    is_choice = reason.kind is DropKind.NOT_CHOSEN
+    start = "it has no sample to choose" if is_choice else "it cannot be adjusted"
     message = str(obstacle).replace("of the target ", "of ")
-    return replace(empty, obstacle=(f"{key} cannot be met: {obstacle.cause}", message))
+    return replace(empty, obstacle=(f"{start}: {obstacle.cause}", message))
 
 
 def note_in(notes: Notes, cohort: Cohort, subject: str, decisions: Iterable[Decision]) -> None:
