@@ -8,4 +8,5 @@ with job(snakemake, "Writing the report") as output:
     inputs = snakemake.input
     answer = read_json(inputs.answer, AnswerData)
     result = read_json(inputs.comparison[0], Comparison) if inputs.comparison else None
-    draw_target_figures(answer, result, output.folder, snakemake.threads)
+    ranks = snakemake.params.job["answer"].ranks
+    draw_target_figures(answer, result, output.folder, snakemake.threads, ranks)

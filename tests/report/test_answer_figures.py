@@ -198,3 +198,27 @@ def test_only_a_cloud_of_thousands_is_a_bitmap(answer, monkeypatch):
     assert b"<image" not in svg + figure_bytes(answer.plot.genome(), "svg")
     monkeypatch.setattr("prodselect.report.genome_figure.POINTS_AS_VECTORS", 100)
     assert figure_bytes(answer.plot.genome(), "svg").count(b"<image") == 1
+
+
+def test_the_forest_names_its_correlations(answer):
+    on_values = study_of(tumours(1, 60, 60), mixed_model={"ranks": False}, geo={"offline": True})
+    for found, name in (answer, "Rank"), (on_values.find("BRCA1"), "Pearson's"):
+        said = words(found.plot.forest("DTL"))
+        assert f"{name} correlation with BRCA1" in said
+        assert "Correlation with BRCA1 beyond the shared patterns" in said
+
+
+def test_two_rows_with_one_symbol_keep_their_own_names(answer):
+    merged = replace(answer, annotation=answer.annotation.replace({"symbol": {"PGAP1": "DTL"}}))
+    for figure in merged.plot.forest(), merged.plot.samples(), merged.plot.genome():
+        assert {"DTL", "PGAP1"} <= set(words(figure).split())
+
+
+def test_the_weaker_direction_has_its_themes_drawn_too(answer):
+    names, z = [f"set{k}" for k in range(37)], [*np.linspace(9, 5, 34), -4.5, -4.2, -4]
+    sets = pd.DataFrame({"set": names, "name": names, "z": z})
+    found = replace(answer, gene_sets=sets, layers=replace(answer.layers, gene_sets=names))
+    figure = found.plot.gene_sets()
+    assert_fit_for_a_journal(figure)
+    assert [bar.get_width() for bar in figure.axes[0].patches] == z[:9] + z[-3:]
+    assert "12 of 37 themes" in words(figure)

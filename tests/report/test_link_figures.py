@@ -1,5 +1,8 @@
 """A link's figures, as `link.plot` gives them."""
 
+import re
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -10,6 +13,8 @@ from support.tumours import tumours
 
 from prodselect import Study
 from prodselect.core.errors import InputError
+from prodselect.report.interval_text import interval_numbers
+from prodselect.report.link_page import link_context
 
 RELAPSE = {"name": "relapse", "time": "days", "event": "event"}
 ER, ARM = {"name": "er", "field": "er"}, {"name": "arm", "field": "arm", "level": LONG}
@@ -26,8 +31,8 @@ def study_with(names, samples=50):
             "days": np.ceil(900 * rng.exponential(np.exp(-score / 2))),
             "event": (rng.random(score.size) < 0.7) * 1,
         }
-        sheets[name] = pd.DataFrame(fields, frame.index)
-    return Study(frames, sheets, gene_sets=[]), frames, sheets
+        sheets[name] = pd.DataFrame(fields, frame.index).assign(event_meaning=f"cause {seed}")
+    return Study(frames, sheets, gene_sets=[], geo={"offline": True}), frames, sheets
 
 
 @pytest.fixture(scope="module")
@@ -77,9 +82,9 @@ def test_the_forest_has_each_rows_numbers_beside_its_mark(two):
     for row, (y, cells), (ends, height) in zip(
         link.table.itertuples(), shown.items(), marks, strict=True
     ):
-        interval = f"{row.estimate:z.2f} ({row.low:z.2f} to {row.high:z.2f})"
         assert cells[:3] == [row.label, str(row.samples), f"{row.events:.0f}"]
-        assert cells[3].replace("\N{MINUS SIGN}", "-") == interval
+        numbers = re.findall(r"-?[\d.]+", cells[3].replace("\N{MINUS SIGN}", "-"))
+        assert_allclose(np.array(numbers, float), [row.estimate, row.low, row.high], atol=0.005)
         assert float(cells[4]) == pytest.approx(row.p_value, rel=0.05)
         assert len(cells) == 5 + (row.cohort in ("fixed", "random"))
         assert_allclose([*ends, height], [row.low, row.high, y * figure.dpi])
@@ -123,3 +128,44 @@ def test_the_wrong_figure_for_a_link_names_the_right_one(two):
         two[0].link(RELAPSE, "DTL").plot.scatter()
     with pytest.raises(InputError, match=r"Use plot\.scatter"):
         two[0].link("BRCA1", "DTL").plot.survival()
+
+
+def test_every_figure_states_the_question_and_the_events(two):
+    question = {"adjust_for": ["GATA3"], "where": {"er": "positive"}}
+    link, answer = two[0].link(RELAPSE, "BRCA1", **question), two[0].find(RELAPSE, **question)
+    curves, forest = link.plot.survival(), answer.plot.forest("DTL")
+    for figure in curves, forest, link.plot.forest(), answer.plot.genome():
+        assert_fit_for_a_journal(figure)
+        assert f"those with {link.where}. The analysis is adjusted for GATA3" in words(figure)
+        assert "The outcome is cause 0 in a and cause 1 in b." in words(figure)
+        assert ("but this figure is not" in words(figure)) == (figure is curves)
+    assert "Hazard ratio of relapse" in words(forest)
+    assert curves.axes[0].get_ylabel().startswith("relapse")
+
+
+def test_a_links_correlation_is_called_pearsons(two):
+    link = two[0].link("BRCA1", "DTL")
+    for text in link.verdict, words(link.plot.scatter()), words(link.plot.forest()):
+        assert "Pearson's correlation" in text
+
+
+def test_an_end_near_no_effect_reads_the_same_everywhere(two):
+    link = two[0].link(RELAPSE, "BRCA1")
+    link = replace(link, table=link.table.assign(estimate=1.32, low=0.9962, high=1.751))
+    for text in link.verdict, words(link.plot.survival()), words(link.plot.forest()):
+        assert "0.996 to 1.75" in text
+    assert "1.32\t0.996\t1.75" in link_context(link)["estimates"].cells["estimate"].texts
+
+
+@pytest.mark.parametrize(
+    ("values", "is_ratio", "expected"),
+    [
+        ((1.3, 1.00004, 1.7), True, "1.30 1.00004 1.70"),
+        ((0.7, 0.5, 0.9996), True, "0.70 0.50 0.9996"),
+        ((0.2, -0.0004, 0.4), False, "0.20 -0.00040 0.40"),
+        ((0.9975, 0.9962, 0.9984), False, "0.998 0.996 0.998"),
+        ((2.0, 1.0, np.inf), True, "2.00 1.00 inf"),
+    ],
+)
+def test_an_interval_has_the_digits_that_it_needs(values, is_ratio, expected):
+    assert interval_numbers(*values, is_ratio) == expected.split()

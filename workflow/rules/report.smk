@@ -87,6 +87,8 @@ rule draw_target:
     resources:
         mem_mb=memory(400, 10),
         runtime=growing(5),
+    params:
+        job=job_of("targets/{target}/answer"),
     script:
         "../../scripts/draw_target.py"
 

@@ -8,7 +8,7 @@ from prodselect.cli.flags import config_of, parsed
 from prodselect.cli.tables import cohorts_and_sheets
 from prodselect.config.schema import checked_target
 from prodselect.core.errors import InputError
-from prodselect.runner.outputs import TARGET_PAGE
+from prodselect.runner.outputs import REPORT, TARGET_PAGE
 from prodselect.study.answer_files import results_of, results_of_several
 from prodselect.study.saving import check_folder
 from prodselect.study.study import Study
@@ -32,7 +32,8 @@ def print_answer(arguments: argparse.Namespace) -> None:
         found.save(out)
         name = "TARGET" if is_list else names[0]
         across = f" and {out / ACROSS}/" * is_list
-        print(f"Report: {out / TARGET_PAGE.of(target=name).path}\nTables: {out / name}/{across}")
+        page = REPORT if is_list else TARGET_PAGE.of(target=name)
+        print(f"Report: {out / page.path}\nTables: {out / name}/{across}")
 
 
 def _entries_of(arguments: argparse.Namespace) -> list[Any]:

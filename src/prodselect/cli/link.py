@@ -6,6 +6,7 @@ from prodselect.cli.flags import config_of, parsed
 from prodselect.cli.tables import cohorts_and_sheets
 from prodselect.config.question import checked_link, link_name
 from prodselect.link.tables import LINKS
+from prodselect.runner.outputs import LINK_PAGE
 from prodselect.study.link import results_of_link
 from prodselect.study.saving import check_folder
 from prodselect.study.study import Study
@@ -20,4 +21,5 @@ def print_link(arguments: argparse.Namespace) -> None:
     print(link)
     if out:
         link.save(out)
-        print(f"\nTables: {out / LINKS / link.name}/")
+        page = out / LINK_PAGE.of(link=link.name).path
+        print(f"\nReport: {page}\nTables: {out / LINKS / link.name}/")

@@ -127,7 +127,7 @@ def write_answer_page(
 
     with tempfile.TemporaryDirectory() as figures:
         if drawn is None:
-            draw_answer_figures(answer, Path(figures, answer.target))
+            draw_answer_figures(answer, Path(figures, answer.target), settings.answer.ranks)
         elif drawn.is_dir():  # a copy, since a user's other folders may lie beside it
             shutil.copytree(drawn, Path(figures, answer.target))
         provenance = provenance_of(settings.config, notes)
@@ -148,7 +148,7 @@ def write_answers_page(
     with tempfile.TemporaryDirectory() as scratch:
         figures, provenance = Path(scratch), provenance_of(settings.config, notes)
         for answer in answers if len(answers) <= FEW_TARGETS else ():
-            draw_answer_figures(answer, figures / answer.target)
+            draw_answer_figures(answer, figures / answer.target, settings.answer.ranks)
         draw_targets_figures(across, figures / ACROSS)
         write_analysis_page(destination, settings, answers, {}, provenance, figures, across=across)
 

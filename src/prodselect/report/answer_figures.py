@@ -8,13 +8,15 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from prodselect.answer.data import AnswerData
+from prodselect.core.wording import count_of
 from prodselect.report.figure_files import write_figures
+from prodselect.report.figure_question import question_note
 from prodselect.report.figure_style import (
     BLUE,
     ORANGE,
     TWO_COLUMNS,
     NothingToDrawError,
-    new_figure,
+    noted_figure,
     styled,
 )
 from prodselect.report.figure_text import fitted
@@ -25,10 +27,10 @@ from prodselect.report.leading_figure import leading_figure
 DRAWN_SETS = 12
 
 
-def draw_answer_figures(answer: AnswerData, folder: Path) -> None:
+def draw_answer_figures(answer: AnswerData, folder: Path, ranks: bool = True) -> None:
     figures = {
         "leading": partial(leading_figure, answer),
-        "forest": partial(forest_figure, answer),
+        "forest": partial(forest_figure, answer, ranks),
         "gene_sets": partial(gene_set_figure, answer),
         "genome": partial(genome_figure, answer),
     }
@@ -37,10 +39,15 @@ def draw_answer_figures(answer: AnswerData, folder: Path) -> None:
 
 @styled
 def gene_set_figure(answer: AnswerData) -> Figure:
-    sets = answer.gene_sets.set_index("set").loc[answer.layers.gene_sets[:DRAWN_SETS]]
+    sets = answer.gene_sets.set_index("set").loc[answer.layers.gene_sets]
     if sets.empty:
         raise NothingToDrawError(f"No gene set goes with {answer.label}, so none is drawn.")
-    figure = new_figure(TWO_COLUMNS, 0.45 + 0.17 * len(sets))
+    # The two directions take turns, so that the weaker one is not crowded out.
+    turns = sets.groupby(sets["z"] > 0).cumcount().rank(method="first")
+    themes, sets = count_of(len(sets), "theme"), sets[turns <= DRAWN_SETS]
+    note = f"{len(sets)} of {themes}, the strongest in each direction, with one gene set for each."
+    note += f" {question_note(answer)}"
+    figure, _ = noted_figure(TWO_COLUMNS, 0.45 + 0.17 * len(sets), note, is_by_hand=False)
     panel, rows = figure.subplots(), range(len(sets))
     panel.barh(rows, sets["z"], 0.65, color=np.where(sets["z"] > 0, BLUE, ORANGE))
     panel.set_yticks(rows, [fitted(name, 4) for name in sets["name"]])

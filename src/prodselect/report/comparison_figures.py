@@ -37,16 +37,20 @@ GENES_IN_PATH = 40  # of the selected genes, and of the others
 
 
 def draw_target_figures(
-    answer: AnswerData, result: Comparison | None, folder: Path, processes: int = 1
+    answer: AnswerData,
+    result: Comparison | None,
+    folder: Path,
+    processes: int = 1,
+    ranks: bool = True,
 ) -> None:
     """A second process halves the time, at the end of a run when its core would be idle."""
     folder.mkdir(parents=True, exist_ok=True)
     if result and processes > 1:
         with ProcessPoolExecutor(1, multiprocessing.get_context("fork")) as other:
             drawn = other.submit(_draw_method_figures, result, folder)
-            draw_answer_figures(answer, folder)
+            draw_answer_figures(answer, folder, ranks)
             return drawn.result()
-    draw_answer_figures(answer, folder)
+    draw_answer_figures(answer, folder, ranks)
     if result:
         _draw_method_figures(result, folder)
 

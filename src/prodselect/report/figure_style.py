@@ -114,11 +114,16 @@ def new_figure(width: float, height: float, layout: str | None = "constrained") 
     return figure
 
 
-def noted_figure(width: float, height: float, note: str) -> tuple[Figure, float]:
-    """For a layout by hand: `height` inches above a footnote, and the inches that this takes."""
+def noted_figure(
+    width: float, height: float, note: str, is_by_hand: bool = True
+) -> tuple[Figure, float]:
+    """`height` inches to lay out above a footnote, and the inches that this takes."""
     lines = wrapped_to(note, width - 0.15, SMALL)
     foot = NOTE_LINE * len(lines) + 0.05
     figure = new_figure(width, height + foot, None)
+    if not is_by_hand:
+        share = foot / (height + foot)
+        figure.set_layout_engine("constrained", rect=(0, share, 1, 1 - share))
     if lines:
         place = {"transform": figure.dpi_scale_trans, "va": "bottom"}
         figure.text(0.06, 0.04, "\n".join(lines), place, size=SMALL, color="#555555")

@@ -1,5 +1,7 @@
 """Text in figures: its sizes, fitting it to the room that it has, and fonts for other scripts."""
 
+from collections import Counter
+from collections.abc import Callable, Iterable
 from contextlib import suppress
 from functools import cache
 from itertools import accumulate
@@ -11,6 +13,7 @@ from matplotlib.text import Text
 from matplotlib.textpath import text_to_path
 
 from prodselect.core.wording import short_label
+from prodselect.report.interval_text import interval_numbers
 
 FONT = "DejaVu Sans"  # matplotlib brings it along, so every machine draws the same
 TEXT, SMALL = 7, 6  # points
@@ -40,12 +43,18 @@ def wrapped_to(text: str, inches: float, size: float = TEXT) -> list[str]:
     return lines
 
 
-def estimate_text(estimate: float, low: float, high: float) -> str:
-    """With its interval, and enough decimals to tell the ends apart."""
+def estimate_text(estimate: float, low: float, high: float, is_ratio: bool) -> str:
     if not low <= high:
         return "not estimable"
-    form = "z.3g" if max(abs(low), abs(high)) >= 1000 or high - low < 0.02 else "z.2f"
-    return f"{estimate:{form}} ({low:{form}} to {high:{form}})".replace("-", "\N{MINUS SIGN}")
+    numbers = interval_numbers(estimate, low, high, is_ratio)
+    return "{} ({} to {})".format(*numbers).replace("-", "\N{MINUS SIGN}")
+
+
+def distinct_names(genes: Iterable[str], symbol_of: Callable[[str], str]) -> dict[str, str]:
+    """By gene, its symbol, or the data's own name if another of them has that symbol too."""
+    symbols = {gene: symbol_of(gene) for gene in genes}
+    counts = Counter(symbols.values())
+    return {gene: gene if counts[symbol] > 1 else symbol for gene, symbol in symbols.items()}
 
 
 def p_text(p_value: float, start: str = "p = ") -> str:

@@ -11,31 +11,32 @@ from matplotlib.ticker import MaxNLocator, NullLocator
 
 from prodselect.answer.data import CRITICAL_VALUE, DIFFERENCE, HAZARD_RATIO, SLOPE, AnswerData
 from prodselect.report.answer_text import scanned_cohorts
+from prodselect.report.figure_question import question_note
 from prodselect.report.figure_style import (
     GREY,
     ONE_COLUMN,
     PALETTE,
     TWO_COLUMNS,
     NothingToDrawError,
-    new_figure,
+    noted_figure,
     styled,
 )
-from prodselect.report.figure_text import fitted, wrapped_to
+from prodselect.report.figure_text import distinct_names, fitted, wrapped_to
 
 FOREST_GENES, FOREST_COHORTS = 10, 6
 MARKERS = "os^vPX"
 AXES = {
-    "correlation": "Correlation with {}",
-    "adjusted_correlation": "Adjusted correlation with {}",
-    HAZARD_RATIO: "Hazard ratio for one standard deviation",
+    "correlation": "{plain} correlation with {}",
+    "adjusted_correlation": "Correlation with {} beyond the shared patterns",
+    HAZARD_RATIO: "Hazard ratio of {} for one standard deviation",
     DIFFERENCE: "Difference in log2 value, by {}",
     SLOPE: "Change in log2 value for one unit of {}",
 }
 
 
 @styled
-def forest_figure(answer: AnswerData, genes: Sequence[str] = ()) -> Figure:
-    """`genes` are named as in the answer's tables."""
+def forest_figure(answer: AnswerData, ranks: bool, genes: Sequence[str] = ()) -> Figure:
+    """`genes` are named as in the answer's tables. `ranks` is the mixed model's setting."""
     if not (lists := _lists(answer, list(genes))):
         raise NothingToDrawError(
             f"No gene goes with {answer.label}, so none is drawn. Name those to draw under genes."
@@ -43,19 +44,26 @@ def forest_figure(answer: AnswerData, genes: Sequence[str] = ()) -> Figure:
     cohorts, longest = scanned_cohorts(answer), max(len(genes) for _, genes, _ in lists)
     width = TWO_COLUMNS if lists[1:] else ONE_COLUMN
     marks = len(cohorts) + 1 if 1 < len(cohorts) <= FOREST_COHORTS else 2
-    figure = new_figure(width, 1.1 + longest * (0.07 + 0.055 * marks))
+    note = "Lines are 95% intervals. "
+    note += "Correlations are of the normal scores of ranks. " * (ranks and not answer.effect)
+    height = 1.2 + longest * (0.07 + 0.055 * marks)
+    figure, _ = noted_figure(width, height, note + question_note(answer), is_by_hand=False)
+    names = distinct_names((gene for _, genes, _ in lists for gene in genes), answer.symbol_of)
     panels = figure.subplots(1, len(lists), squeeze=False)[0]
     for panel, (title, genes, column) in zip(panels, lists, strict=True):
         _draw_intervals(panel, *_intervals(answer, genes, column, cohorts), cohorts["label"])
-        panel.set_yticks(range(len(genes)), [fitted(answer.symbol_of(g), 0.85) for g in genes])
-        axis = wrapped_to(AXES[column].format(fitted(answer.label, 1.3)), width / len(lists) - 0.9)
+        panel.set_yticks(range(len(genes)), [fitted(names[gene], 1) for gene in genes])
+        text = AXES[column].format(
+            fitted(answer.label, 1.3), plain="Rank" if ranks else "Pearson's"
+        )
+        axis = wrapped_to(text, width / len(lists) - 1)
         panel.set(title=title, xlabel="\n".join(axis), ylim=(longest - 0.5, -0.5))
         panel.tick_params(axis="y", length=0)
         between = np.arange(1, len(genes)) - 0.5
         panel.hlines(between, 0, 1, "#e4e4e4", lw=0.4, transform=panel.get_yaxis_transform())
         effect_axis(panel, column == HAZARD_RATIO)
     legend = panels[0].get_legend_handles_labels()
-    figure.legend(*legend, loc="outside lower center", ncols=4 if lists[1:] else 2)
+    figure.legend(*legend, loc="outside upper center", ncols=4 if lists[1:] else 2)
     return figure
 
 

@@ -8,6 +8,7 @@ from matplotlib.figure import Figure
 
 from prodselect.answer.data import AnswerData
 from prodselect.report.figure_labels import label_points
+from prodselect.report.figure_question import question_note
 from prodselect.report.figure_style import (
     BLUE,
     GREY,
@@ -16,10 +17,10 @@ from prodselect.report.figure_style import (
     TWO_COLUMNS,
     NothingToDrawError,
     box,
-    new_figure,
+    noted_figure,
     styled,
 )
-from prodselect.report.figure_text import SMALL, fitted, width_of
+from prodselect.report.figure_text import SMALL, distinct_names, fitted, width_of
 
 HUMAN_CHROMOSOMES = [*map(str, range(1, 23)), "X", "Y"]
 MOST_CHROMOSOMES = 40  # an annotation's further ones are scaffolds
@@ -44,8 +45,8 @@ def genome_figure(answer: AnswerData) -> Figure:
     np.maximum.at(lengths, chromosomes, placed["start"].to_numpy() + 1e7)
     offsets = np.cumsum(lengths) - lengths
     placed["x"] = offsets[chromosomes] + placed["start"]
-    figure = new_figure(TWO_COLUMNS, 2.9, None)
-    panel = figure.add_axes(box(figure, 0.5, 0.36, PANEL_WIDTH, 2.3))
+    figure, foot = noted_figure(TWO_COLUMNS, 2.85, question_note(answer))
+    panel = figure.add_axes(box(figure, 0.5, foot + 0.31, PANEL_WIDTH, 2.3))
     _draw_cloud(panel, placed)
     labelled = _draw_genes(panel, placed, answer)
     panel.margins(y=0.1)
@@ -61,7 +62,8 @@ def genome_figure(answer: AnswerData) -> Figure:
     is_approximate = {account.places_from for account in answer.accounts} == {"orthologues"}
     panel.set_xlabel("Chromosome of the human orthologue" if is_approximate else "Chromosome")
     panel.set_ylabel(fitted(answer.label, 2.3, form=f"{kind} for {{}}"))
-    symbols = [fitted(answer.symbol_of(gene), 0.8, SMALL) for gene in labelled.index]
+    named = distinct_names(labelled.index, answer.symbol_of)
+    symbols = [fitted(name, 0.8, SMALL) for name in named.values()]
     points = labelled[["x", "z"]].to_numpy()
     label_points(panel, points, symbols, labelled["colour"], obstacles)
     if panel.get_legend_handles_labels()[0]:

@@ -8,11 +8,12 @@ from matplotlib.figure import Figure
 
 from prodselect.answer.data import HAZARD_RATIO, AnswerData, CohortValues
 from prodselect.core.errors import InputError, listed
-from prodselect.core.wording import listing, short_label
+from prodselect.core.wording import short_label
 from prodselect.regression.survival import log_rank
 from prodselect.report.answer_text import scanned_cohorts
+from prodselect.report.figure_question import question_note
 from prodselect.report.figure_style import NothingToDrawError, styled
-from prodselect.report.figure_text import estimate_text, p_text
+from prodselect.report.figure_text import distinct_names, estimate_text, p_text
 from prodselect.report.sample_figure import Pairs, sample_figure
 from prodselect.report.survival_figure import Curves, survival_figure
 
@@ -20,7 +21,7 @@ MOST_BOXES = 5
 SURVIVAL_NOTE = (
     "High is above the cohort's median of the gene, and ticks mark censored times. The hazard "
     "ratio (HR, with its 95% interval) is for one standard deviation (SD) of the gene, by Cox's "
-    "model with any covariates. The log-rank test compares the two curves, without covariates. "
+    "model with any covariates. The curves, and the log-rank test of them, are unadjusted. "
     "These genes were chosen for going with this outcome in these data, and the p-values are not "
     "corrected for that."
 )
@@ -46,21 +47,24 @@ def leading_figure(answer: AnswerData, genes: Sequence[str] = ()) -> Figure:
     genes = genes or kept[: most if cohorts[1:] else 2 * most]
     # Each cohort has a row, and further genes go below.
     blocks = (genes[start : start + most] for start in range(0, len(genes), most))
-    order = [(cohort, gene) for block in blocks for cohort in cohorts for gene in block]
+    names = distinct_names(genes, answer.symbol_of)
+    order = [
+        (cohort, gene, short_label(names[gene], 16))
+        for block in blocks
+        for cohort in cohorts
+        for gene in block
+    ]
     columns = min(most, len(genes)) if genes[1:] else 2 if len(cohorts) > most else len(cohorts)
-    note, count = "", len(scanned_cohorts(answer))
-    note += f" The samples are those with {answer.where}." * bool(answer.where)
+    note, count = question_note(answer, bool(cohorts[0].events)), len(scanned_cohorts(answer))
     note += f" These are the {len(cohorts)} largest of {count:,} cohorts." * (count > len(cohorts))
     if not cohorts[0].events:
         return sample_figure([_pairs(answer, *each) for each in order], columns, note)
-    if answer.adjusted_for:
-        note += f" The hazard ratios are adjusted for {listing(answer.adjusted_for)}."
     panels = [_curves(answer, *each) for each in order]
-    return survival_figure(panels, columns, SURVIVAL_NOTE + note)
+    return survival_figure(panels, columns, answer.label, f"{SURVIVAL_NOTE} {note}")
 
 
-def _pairs(answer: AnswerData, cohort: CohortValues, gene: str) -> Pairs:
-    values, symbol = np.array(cohort.genes.get(gene, [])), short_label(answer.symbol_of(gene), 16)
+def _pairs(answer: AnswerData, cohort: CohortValues, gene: str, symbol: str) -> Pairs:
+    values = np.array(cohort.genes.get(gene, []))
     target = np.array(cohort.target if values.size else [])
     unit = " (log2)" * all("zscores" not in account.scales for account in answer.accounts)
     label = symbol + unit
@@ -73,8 +77,8 @@ def _pairs(answer: AnswerData, cohort: CohortValues, gene: str) -> Pairs:
     return Pairs(title, values, target, label, answer.label + unit * answer.layers.is_gene, size)
 
 
-def _curves(answer: AnswerData, cohort: CohortValues, gene: str) -> Curves:
-    title = f"{short_label(answer.symbol_of(gene), 16)} in {cohort.label}"
+def _curves(answer: AnswerData, cohort: CohortValues, gene: str, symbol: str) -> Curves:
+    title = f"{symbol} in {cohort.label}"
     if gene not in cohort.genes:
         return Curves(title, np.empty(0), np.empty(0, bool), np.empty(0, bool), "")
     times, events, values = map(np.array, (cohort.target, cohort.events, cohort.genes[gene]))
@@ -82,7 +86,8 @@ def _curves(answer: AnswerData, cohort: CohortValues, gene: str) -> Curves:
     is_high = values > median if values.max() > median else values == median
     name = answer.cohorts.loc[answer.cohorts["label"] == cohort.label, "cohort"].iloc[0]
     rows = answer.evidence[answer.evidence["gene"] == gene].set_index("cohort").reindex([name])
-    ratio = estimate_text(*(rows[HAZARD_RATIO + end].item() for end in ("", "_low", "_high")))
+    estimate, low, high = (rows[HAZARD_RATIO + end].item() for end in ("", "_low", "_high"))
+    ratio = estimate_text(estimate, low, high, is_ratio=True)
     excess, variance = log_rank(times, events, is_high)
     p_value = math.erfc(abs(excess) / math.sqrt(2 * variance)) if variance else math.nan
     notes = f"HR per SD {ratio}", p_text(p_value, "Log-rank p = ")

@@ -12,9 +12,11 @@ from prodselect.core.wording import short_label
 from prodselect.link import data
 from prodselect.link.data import LinkData, LinkVariable, PairedValues, Scale
 from prodselect.report.figure_files import write_figures
+from prodselect.report.figure_question import question_note
 from prodselect.report.figure_style import NothingToDrawError, styled
 from prodselect.report.figure_text import estimate_text, p_text
 from prodselect.report.link_forest_figure import link_forest_figure
+from prodselect.report.link_text import measure_words
 from prodselect.report.sample_figure import Pairs, sample_figure
 from prodselect.report.survival_figure import HALVES, Curves, survival_figure
 
@@ -39,7 +41,7 @@ def link_sample_figure(link: LinkData) -> Figure:
             "Use plot.survival."
         )
     cohorts, columns, of_cohorts = _largest(link)
-    note = f"Above each panel is the {link.meaning}, with its 95% interval and p-value."
+    note = f"Above each panel is {measure_words(link)}, with its 95% interval and p-value."
     if link.x.scale is Scale.QUANTITY:
         note += " Any orange crosses lie over three standard deviations from either mean."
     elif link.y.scale is Scale.QUANTITY:
@@ -62,7 +64,7 @@ def link_survival_figure(link: LinkData) -> Figure:
         note += " High is above the median of the sample's dataset."
     note += f" HR is Cox's {link.meaning}, with its 95% interval."
     panels = [_curves(link, cohort) for cohort in cohorts]
-    return survival_figure(panels, columns, f"{note} {_about(link)} {of_cohorts}")
+    return survival_figure(panels, columns, link.y.label, f"{note} {_about(link)} {of_cohorts}")
 
 
 def _largest(link: LinkData) -> tuple[list[PairedValues], int, str]:
@@ -75,8 +77,7 @@ def _largest(link: LinkData) -> tuple[list[PairedValues], int, str]:
 
 
 def _about(link: LinkData) -> str:
-    text = "The estimates allow only for a cohort's own covariates."
-    return text + f" The samples are those with {link.where}." * bool(link.where)
+    return f"The estimates allow only for a cohort's own covariates. {question_note(link, False)}"
 
 
 def _plain_row(table: pd.DataFrame, cohort: PairedValues) -> Any:
@@ -87,7 +88,8 @@ def _effect(link: LinkData, cohort: PairedValues) -> tuple[str, float]:
     row = _plain_row(link.table[link.table["measure"] == link.measure], cohort)
     name = _SHORT.get(link.measure, "Difference")
     name += " per SD" * (link.measure in data.RATIOS and link.x.scale is Scale.QUANTITY)
-    return f"{name} {estimate_text(row['estimate'], row['low'], row['high'])}", row["p_value"]
+    numbers = estimate_text(row["estimate"], row["low"], row["high"], link.measure in data.RATIOS)
+    return f"{name} {numbers}", row["p_value"]
 
 
 def _pairs(link: LinkData, cohort: PairedValues) -> Pairs:

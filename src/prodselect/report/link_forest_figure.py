@@ -11,16 +11,18 @@ from matplotlib.lines import Line2D
 from prodselect.core.wording import listing, percent
 from prodselect.link import data
 from prodselect.link.data import LinkData
+from prodselect.report.figure_question import question_note
 from prodselect.report.figure_style import BLUE, TWO_COLUMNS, box, noted_figure, styled
 from prodselect.report.figure_text import estimate_text, fitted, p_text
 from prodselect.report.forest_figure import effect_axis
+from prodselect.report.link_text import measure_words
 
 MOST_COHORTS = 12
 ROW, AXIS, PLOT_LEFT, PLOT_WIDTH = 0.145, 0.4, 2.4, 2.15  # inches
 # Each column's heading, and the inches to its right edge.
 _COLUMNS = {"n": 1.8, "Events": 2.25, "Estimate (95% interval)": 6.1, "p": 6.7, "I²": 7.12}
 _AXES = {
-    data.PEARSON: "Pearson correlation",
+    data.PEARSON: "Pearson's correlation",
     data.LOG2_DIFFERENCE: "log2 difference",
     data.DIFFERENCE: "Difference",
 }
@@ -30,12 +32,13 @@ _AXES = {
 def link_forest_figure(link: LinkData) -> Figure:
     table, count = link.table[link.table["measure"] != data.SPEARMAN], len(link.values)
     models = {str(model): _shown(rows) for model, rows in table.groupby("model", sort=False)}
-    note = f"The estimate is the {link.meaning}."
+    note = f"The estimate is {measure_words(link)}."
     if data.BEYOND_PATTERNS in models:
         note += (
             " Beyond the shared patterns, it is the correlation that remains in the mixed model."
         )
-    note += f" The samples are those with {link.where}." * bool(link.where)
+    note += " The plain rows allow only for a cohort's own covariates." * bool(link.adjusted_for)
+    note += f" {question_note(link)}"
     if count > 1:
         note += " A square's area shows its cohort's weight, and a diamond spans a pooled interval."
         note += " Random effects are by REML."
@@ -79,7 +82,7 @@ def _cells(row: Any) -> list[str]:
     return [
         f"{row.samples:,.0f}",
         f"{row.events:,.0f}" * (row.events >= 0),
-        estimate_text(row.estimate, row.low, row.high),
+        estimate_text(row.estimate, row.low, row.high, row.measure in data.RATIOS),
         p_text(row.p_value, ""),
         percent(row.i2) * (row.i2 >= 0),
     ]

@@ -10,7 +10,7 @@ from prodselect.config.settings import Settings
 from prodselect.link import data
 from prodselect.link.data import LinkData
 from prodselect.report.answer_text import pooled_events
-from prodselect.report.link_text import link_opening, link_title, verdict
+from prodselect.report.link_text import link_opening, link_title, row_numbers, verdict
 from prodselect.report.page import write_page_with_figures
 from prodselect.report.page_cells import Cells
 from prodselect.report.page_lists import FIRST_ROWS, Block, Column, single_list
@@ -26,13 +26,17 @@ _WORDS = {
 }
 
 
-def write_link_page(destination: Path, link: LinkData, settings: Settings, notes: Notes) -> None:
+def write_link_page(
+    destination: Path, link: LinkData, settings: Settings, notes: Notes, drawn: Path | None = None
+) -> None:
+    """`drawn` has the link's folder of figures, if that exists."""
     from prodselect.report.link_figures import draw_link_figures  # brings matplotlib along
 
     provenance = provenance_of(settings.config, notes)
     with tempfile.TemporaryDirectory() as scratch:
-        figures = Path(scratch)
-        draw_link_figures(link, figures / folder_of(link))
+        figures = drawn or Path(scratch)
+        if not drawn:
+            draw_link_figures(link, figures / folder_of(link))
         write_page_with_figures(
             "link.html",
             destination,
@@ -62,7 +66,7 @@ def link_context(link: LinkData) -> dict[str, Any]:
 
 def _estimates(link: LinkData) -> Block:
     table = link.table
-    ends = (Cells.estimates(table[end]) for end in ("estimate", "low", "high"))
+    ends = map(Cells.of_text, zip(*map(row_numbers, table.to_dict("records")), strict=True))
     columns = {
         Column("cohort", "Cohort", "name"): Cells.of_text(table["label"]),
         Column("model", "Model", "word"): _in_words(table["model"]),

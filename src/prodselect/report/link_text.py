@@ -7,6 +7,7 @@ from prodselect.core.wording import UNDEFINED, chance, count_of, listing, percen
 from prodselect.link import data
 from prodselect.link.checks import ALPHA
 from prodselect.link.data import Background, LinkData, Scale
+from prodselect.report.interval_text import interval_numbers
 from prodselect.report.paper_tables import Grid
 from prodselect.report.reading_text import Opening, cohort_warnings, reading_line
 
@@ -69,6 +70,18 @@ def link_title(link: LinkData) -> str:
     return f"{link.x.label} and {link.y.label}"
 
 
+def measure_words(link: LinkData) -> str:
+    """An answer's correlations are of ranks, so a link's says which it is."""
+    return "Pearson's correlation" if link.measure == data.PEARSON else f"the {link.meaning}"
+
+
+def row_numbers(row: Any) -> list[str]:
+    """The estimate and the ends of its interval, of a row of the table. A missing one is empty."""
+    values = row["estimate"], row["low"], row["high"]
+    texts = interval_numbers(*values, row["measure"] in data.RATIOS)
+    return [text.replace("nan", "") for text in texts]
+
+
 def link_warnings(link: LinkData) -> list[str]:
     """What could make the link wrong, and nothing routine."""
     of_variables = (str(decision) for decision in link.decisions if decision.is_warning)
@@ -98,7 +111,7 @@ def link_grid(link: LinkData) -> Grid:
         heading = f"{model}{', ranks' * (measure == data.SPEARMAN)}".replace("_", " ")
         for at, (_, row) in enumerate(shown.iterrows()):
             i2 = percent(row["i2"]).replace(UNDEFINED, "")
-            cells = [row["label"], f"{row['samples']:,}", _number(row["estimate"]), _interval(row)]
+            cells = [row["label"], f"{row['samples']:,}", _estimate(row), _interval(row)]
             body.append([heading * (not at), *cells, chance(row["p_value"]), i2])
     return Grid(["Model", "Cohort", "Samples", "Estimate", "95% interval", "p", "I²"], body)
 
@@ -115,12 +128,12 @@ def _plain_sentence(link: LinkData, plain: _Finding) -> str:
         split = " at the median" * (link.x.scale is not Scale.LEVELS)
         has_covariates = any(each.covariates for each in link.accounts if each.is_scanned)
         numbers += f"; log-rank {_p(log_rank)}{split}" + ", without covariates" * has_covariates
-    effect = f"{_number(row['estimate'])} ({numbers})"
+    effect = f"{_estimate(row)} ({numbers})"
     if not plain.is_heterogeneous:
         exception = plain.exception * bool(plain.sign)
-        return f"{_claim(link, plain)}: in {size}, the {link.meaning} is {effect}{exception}."
+        return f"{_claim(link, plain)}: in {size}, {measure_words(link)} is {effect}{exception}."
     ends = plain.cohorts.sort_values("estimate").iloc[[0, -1]]
-    low, high = (f"{_number(end.estimate)} in {end.label}" for end in ends.itertuples())
+    low, high = (f"{_estimate(end)} in {end['label']}" for _, end in ends.iterrows())
     claim, showing = f"No common link is shown between {link_title(link)}", plain.showing
     if showing["z"].min() < 0 < showing["z"].max():
         claim = f"The cohorts disagree on the link of {link_title(link)}"
@@ -130,7 +143,7 @@ def _plain_sentence(link: LinkData, plain: _Finding) -> str:
     elif len(showing):
         claim += f", though one is in {listing(showing['label'], 3)}"
     return (
-        f"{claim}: in {size}, the {link.meaning} runs from {low} to {high} (I² "
+        f"{claim}: in {size}, {measure_words(link)} runs from {low} to {high} (I² "
         f"{percent(row['i2'])}), and by random effects it is {effect}."
     )
 
@@ -160,7 +173,7 @@ def _further_clauses(link: LinkData, plain: _Finding) -> Iterator[str]:
     before = plain
     if adjusted := _Finding.of(link.table, data.ADJUSTED, plain.is_heterogeneous):
         row = adjusted.pooled
-        numbers = f"{_number(row['estimate'])}, {_interval(row)}, {_details(adjusted, plain)}"
+        numbers = f"{_estimate(row)}, {_interval(row)}, {_details(adjusted, plain)}"
         same = plain
         if link.complete_cases is not None:
             same = _Finding.of(link.complete_cases, data.PLAIN, plain.is_heterogeneous) or plain
@@ -212,12 +225,12 @@ def _how_unusual(background: Background) -> str:
     )
 
 
-def _number(value: float) -> str:
-    return f"{value:.2f}" if abs(value) >= 0.1 else f"{value:#.2g}"
+def _estimate(row: Any) -> str:
+    return row_numbers(row)[0] or UNDEFINED
 
 
 def _interval(row: Any) -> str:
-    return f"{_number(row['low'])} to {_number(row['high'])}"
+    return " to ".join(end or UNDEFINED for end in row_numbers(row)[1:])
 
 
 def _p(value: float) -> str:

@@ -28,15 +28,16 @@ def write_page_with_figures(
 ) -> None:
     """The template gets the figures in those `folders` of `figures`, by folder and name.
 
-    If a workflow's page would be too large, its PDF downloads point to the files beside it. All
-    that it shows stays within it.
+    A page that would be too large holds no PDFs, and a workflow's points to the files beside it.
+    All that it shows stays within it.
     """
     drawn = {folder: embedded_figures(figures / folder) for folder in folders}
     html = _rendered(template, context | {"figures": drawn, "outside": False})
-    if len(html.encode(errors="replace")) > MOST_BYTES and context.get("is_workflow"):
+    if len(html.encode(errors="replace")) > MOST_BYTES:
         for folder, of_folder in drawn.items():
             for name, figure in of_folder.items():
-                of_folder[name] = figure._replace(pdf=quote(f"{figures.name}/{folder}/{name}.pdf"))
+                beside = quote(f"{figures.name}/{folder}/{name}.pdf")
+                of_folder[name] = figure._replace(pdf=beside if context.get("is_workflow") else "")
         html = _rendered(template, context | {"figures": drawn, "outside": True})
     write_text(destination, html)
 

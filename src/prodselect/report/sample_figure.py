@@ -1,6 +1,5 @@
 """Two variables sample by sample: scatter plots, box plots or shares, as suits their values."""
 
-import math
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -11,16 +10,14 @@ from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 
 from prodselect.regression.arraytypes import Floats
-from prodselect.report.figure_style import (
-    BLUE,
-    GREY,
-    ONE_COLUMN,
-    ORANGE,
-    POINTS_AS_VECTORS,
-    TWO_COLUMNS,
-    box,
-    noted_figure,
+from prodselect.report.figure_panels import (
+    cell_width,
+    heading,
+    panel_grid,
+    place_axis_labels,
+    say_absent,
 )
+from prodselect.report.figure_style import BLUE, ORANGE, POINTS_AS_VECTORS
 from prodselect.report.figure_text import SMALL, fitted, width_of
 
 OUTLYING = 3  # standard deviations
@@ -43,18 +40,11 @@ class Pairs:
 
 
 def sample_figure(panels: Sequence[Pairs], columns: int, note: str = "") -> Figure:
-    width = ONE_COLUMN if len(panels) == 1 else TWO_COLUMNS
-    rows, across = math.ceil(len(panels) / columns), width / columns
-    above = 0.24 + 0.11 * max(len(pairs.notes) for pairs in panels)
-    inner = across - LEFT - RIGHT
-    tall = min(inner, 2.2)
-    down = BELOW + tall + above
-    figure, foot = noted_figure(width, rows * down, note)
+    inner = cell_width(len(panels), columns) - LEFT - RIGHT
+    tall, above = min(inner, 2.2), 0.24 + 0.11 * max(len(pairs.notes) for pairs in panels)
+    figure = panel_grid(len(panels), columns, (LEFT, BELOW, inner, tall), above, note)
     is_bitmap = sum(pairs.x.size for pairs in panels) > POINTS_AS_VECTORS
-    for position, pairs in enumerate(panels):
-        row, column = divmod(position, columns)
-        left, bottom = column * across + LEFT, foot + (rows - 1 - row) * down + BELOW
-        panel = figure.add_axes(box(figure, left, bottom, inner, tall))
+    for panel, pairs in zip(figure.axes, panels, strict=True):
         heading(panel, pairs.title, pairs.notes, inner + RIGHT)
         if not pairs.x.size:
             say_absent(panel)
@@ -66,7 +56,7 @@ def sample_figure(panels: Sequence[Pairs], columns: int, note: str = "") -> Figu
         panel.set(
             xlabel=fitted(pairs.x_label, inner + 0.2), ylabel=fitted(pairs.y_label, tall + 0.3)
         )
-        place_axis_labels(panel, inner, tall)
+        place_axis_labels(panel, inner, tall, 0.33)
         if pairs.is_shares:
             _draw_shares(panel, pairs)
         elif pairs.x_levels:
@@ -80,26 +70,6 @@ def sample_figure(panels: Sequence[Pairs], columns: int, note: str = "") -> Figu
             for label in panel.get_yticklabels():
                 label.set_verticalalignment("center")
     return figure
-
-
-def heading(panel: Axes, title: str, notes: Sequence[str], inches: float) -> None:
-    panel.set_title(fitted(title, inches), loc="left", pad=4 + 7.9 * len(notes))
-    if notes:
-        lines = "\n".join(fitted(line, inches, SMALL) for line in notes)
-        panel.annotate(
-            lines, (0, 1), (0, 2), "axes fraction", "offset points", size=SMALL, va="bottom"
-        )
-
-
-def place_axis_labels(panel: Axes, wide: float, tall: float) -> None:
-    """In line across panels. It also spares measuring every tick again for each format."""
-    panel.xaxis.set_label_coords(0.5, -0.19 / tall)
-    panel.yaxis.set_label_coords(-0.33 / wide, 0.5)
-
-
-def say_absent(panel: Axes) -> None:
-    panel.set_axis_off()
-    panel.text(0.5, 0.5, "not measured", ha="center", color=GREY)
 
 
 def _tick_text(value: float, position: float = 0) -> str:

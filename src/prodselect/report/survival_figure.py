@@ -1,6 +1,5 @@
 """Kaplan-Meier curves of two groups, with marks for censoring and the numbers at risk."""
 
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -12,17 +11,15 @@ from matplotlib.transforms import ScaledTranslation
 
 from prodselect.regression.arraytypes import Floats, Mask
 from prodselect.regression.survival import kaplan_meier
-from prodselect.report.figure_style import (
-    BLUE,
-    ONE_COLUMN,
-    ORANGE,
-    POINTS_AS_VECTORS,
-    TWO_COLUMNS,
-    box,
-    noted_figure,
+from prodselect.report.figure_panels import (
+    cell_width,
+    heading,
+    panel_grid,
+    place_axis_labels,
+    say_absent,
 )
+from prodselect.report.figure_style import BLUE, ORANGE, POINTS_AS_VECTORS
 from prodselect.report.figure_text import SMALL, fitted, width_of
-from prodselect.report.sample_figure import heading, place_axis_labels, say_absent
 
 HALVES = "Low", "High"
 RIGHT, BELOW, ABOVE, ROW = 0.14, 0.72, 0.46, 0.115  # inches
@@ -41,24 +38,20 @@ class Curves:
     groups: Sequence[str] = HALVES
 
 
-def survival_figure(panels: Sequence[Curves], columns: int, note: str) -> Figure:
-    width = ONE_COLUMN if len(panels) == 1 else TWO_COLUMNS
-    rows, across = math.ceil(len(panels) / columns), width / columns
+def survival_figure(panels: Sequence[Curves], columns: int, outcome: str, note: str) -> Figure:
+    across = cell_width(len(panels), columns)
     longest = max(width_of(name, SMALL) for curves in panels for name in curves.groups)
-    margin = min(max(longest + 0.22, 0.52), across / 4)
+    margin = min(max(longest + 0.22, 0.54), across / 4)
     inner = across - margin - RIGHT
-    tall = 1.15 if rows > 3 else 1.3 if columns > 2 else 1.8
-    down = BELOW + tall + ABOVE
-    figure, foot = noted_figure(width, rows * down, note)
+    tall = 1.15 if len(panels) > 3 * columns else 1.3 if columns > 2 else 1.8
+    figure = panel_grid(len(panels), columns, (margin, BELOW, inner, tall), ABOVE, note)
     is_bitmap = sum(int(np.sum(~curves.events)) for curves in panels) > POINTS_AS_VECTORS
-    for position, curves in enumerate(panels):
-        row, column = divmod(position, columns)
-        left, bottom = column * across + margin, foot + (rows - 1 - row) * down + BELOW
-        panel = figure.add_axes(box(figure, left, bottom, inner, tall))
+    for panel, curves in zip(figure.axes, panels, strict=True):
         heading(panel, curves.title, curves.notes, inner + RIGHT)
         if curves.times.size:
             _draw_curves(panel, curves, is_bitmap)
-            place_axis_labels(panel, inner, tall)
+            panel.set_ylabel(f"{fitted(outcome, tall)}\nShare without event")
+            place_axis_labels(panel, inner, tall, 0.24)
             _draw_at_risk(panel, curves, margin - 0.2)
         else:
             say_absent(panel)
@@ -85,9 +78,7 @@ def _draw_curves(panel: Axes, curves: Curves, is_bitmap: bool) -> None:
     ticks = np.asarray(MaxNLocator(5, steps=steps).tick_values(0, end))
     ticks = ticks[(ticks >= 0) & (ticks <= end)]
     panel.set_xticks(ticks, [f"{tick:g}" for tick in ticks])
-    panel.set(
-        xlim=(0, 1.02 * end), ylim=(0, 1.03), yticks=[0, 0.5, 1], ylabel="Share without event"
-    )
+    panel.set(xlim=(0, 1.02 * end), ylim=(0, 1.03), yticks=[0, 0.5, 1])
     panel.set_xlabel(fitted(curves.unit or "unit not stated", 1.3, form="Time ({})"))
     panel.tick_params(labelsize=SMALL)
 

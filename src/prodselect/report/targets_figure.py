@@ -10,6 +10,7 @@ from prodselect.answer.across_targets import AcrossTargets
 from prodselect.core.errors import InputError
 from prodselect.report.figure_files import write_figures
 from prodselect.report.figure_style import NothingToDrawError, styled
+from prodselect.report.figure_text import distinct_names
 from prodselect.report.heat_map_figure import MOST_COLUMNS, clustered_figure
 
 MOST_TARGETS, GENES_OF_A_TARGET = 200, 15
@@ -42,4 +43,5 @@ def heat_map(across: AcrossTargets, genes: Sequence[str] = ()) -> Figure:
     note += "A grey cell was not tested. " * bool(z.isna().any(axis=None))
     if len(found) > MOST_TARGETS:
         note += f"These are the {MOST_TARGETS} of {len(found):,} targets with the most findings."
-    return clustered_figure(z.rename(index=across.symbols, columns=across.labels), note)
+    names = distinct_names(z.index, lambda gene: across.symbols.get(gene, gene))
+    return clustered_figure(z.rename(index=names, columns=across.labels), note)

@@ -62,7 +62,8 @@ def answers_summary(answers: Sequence[AnswerData], across: AcrossTargets | None 
 
 
 def overlap_text(across: AcrossTargets) -> str:
-    pairs, label = across.overlap.query("shared > 0").nlargest(MOST_PAIRS, "shared"), across.labels
+    overlap = across.overlap.astype({"shared": int})  # one target has no pair to give it a type
+    pairs, label = overlap.query("shared > 0").nlargest(MOST_PAIRS, "shared"), across.labels
     shown = [
         f"{label[p.target_a]} and {label[p.target_b]} ({p.shared:,})" for p in pairs.itertuples()
     ]

@@ -1,4 +1,4 @@
-"""Keeping what Snakemake would delete before a job: edited tables, and the last good results."""
+"""Keeping what Snakemake would delete before a job: edited files, and the last good results."""
 
 import logging
 import os
@@ -13,28 +13,33 @@ from prodselect.runner.outputs import BACKUP, REPORT, SUPERSEDED
 from prodselect.storage.atomic import atomic_path
 from prodselect.storage.input_files import file_sha256
 
-# An empty file for the checksum of each table written, so that jobs need no lock to add theirs.
+# An empty file for the checksum of each file written, so that jobs need no lock to add theirs.
 WRITTEN, EDITED = "work/written", "work/edited"
+HAS_FIGURES = f"{WRITTEN}/figures"  # once their checksums are kept too
 logger = logging.getLogger(__name__)
 
 
 def mark_written(out: Path, paths: Iterable[Path]) -> None:
     (out / WRITTEN).mkdir(parents=True, exist_ok=True)
-    for table in _tables(paths):
-        (out / WRITTEN / file_sha256(table)).touch()
+    files = (file for path in paths for file in (path.iterdir() if path.is_dir() else [path]))
+    for file in _editable(files):
+        (out / WRITTEN / file_sha256(file)).touch()
 
 
 def keep_edited(out: Path) -> None:
     """No run deletes these copies."""
-    if not (out / WRITTEN).is_dir():  # an earlier release left no checksums to judge its tables by
-        mark_written(out, _result_files(out))
-    for table in _tables(_result_files(out)):
-        digest = file_sha256(table)
-        copy = (out / EDITED / table.relative_to(out)).with_suffix(f".{digest[:8]}.tsv")
+    files = list(_editable(_result_files(out)))
+    if not (out / HAS_FIGURES).exists():  # earlier releases left checksums of tables at most
+        has_tables = (out / WRITTEN).is_dir()
+        mark_written(out, (file for file in files if not (has_tables and file.suffix == ".tsv")))
+        (out / HAS_FIGURES).touch()
+    for file in files:
+        digest = file_sha256(file)
+        copy = (out / EDITED / file.relative_to(out)).with_suffix(f".{digest[:8]}{file.suffix}")
         if not (out / WRITTEN / digest).exists() and not copy.exists():
             with atomic_path(copy) as scratch:
-                shutil.copyfile(table, scratch)
-            logger.warning("Note: %s is not as it was written, so kept a copy as %s.", table, copy)
+                shutil.copyfile(file, scratch)
+            logger.warning("Note: %s is not as it was written, so kept a copy as %s.", file, copy)
 
 
 def back_up(out: Path) -> None:
@@ -65,5 +70,5 @@ def _result_files(out: Path) -> Iterator[Path]:
     return (path for result in read_manifest(out) for path in result.files_in(out))
 
 
-def _tables(paths: Iterable[Path]) -> Iterator[Path]:
-    return (path for path in paths if path.suffix == ".tsv" and path.is_file())
+def _editable(paths: Iterable[Path]) -> Iterator[Path]:
+    return (path for path in paths if path.suffix in (".tsv", ".svg", ".pdf") and path.is_file())

@@ -38,7 +38,7 @@ TARGET_FIGURES = Output(
 LINK_FIGURES = Output("figures/links/{link}/", "samples survival forest")
 ACROSS_FIGURES = Output("figures/across_targets/", "heatmap")
 REPORT, PROVENANCE = Output("report.html"), Output("provenance.json")
-TARGET_PAGE = Output("{target}/report.html")
+TARGET_PAGE, LINK_PAGE = Output("{target}/report.html"), Output("links/{link}/report.html")
 
 EDGES = Output("network/edges.tsv", "target gene coefficient")
 EDGE_SHARES = Output("network/replication.tsv", "cohort edges measured")

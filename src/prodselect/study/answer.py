@@ -9,6 +9,7 @@ from prodselect.config.settings import Settings
 from prodselect.genes.places import place_of
 from prodselect.storage.notes import Notes
 from prodselect.study.plots import AnswerPlots
+from prodselect.study.saving import saving, saving_page
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
@@ -92,7 +93,7 @@ class Answer(AnswerData):
     @property
     def plot(self) -> AnswerPlots:
         """Its figures: `genome`, `forest`, `samples`, `survival` and `gene_sets`."""
-        return AnswerPlots(self)
+        return AnswerPlots(self, self._settings.answer.ranks)
 
     def _repr_html_(self) -> str:
         from prodselect.report.notebook import answer_html
@@ -124,7 +125,6 @@ class Answer(AnswerData):
             If that would replace a file that prodselect did not write, or a workflow's results.
         """
         from prodselect.study.answer_files import results_of, write_answer
-        from prodselect.study.saving import saving
 
         with saving(folder, results_of(self.target), self._notes) as out:
             write_answer(out, self, self._settings, self._notes)
@@ -139,4 +139,5 @@ class Answer(AnswerData):
         """
         from prodselect.report.analysis_page import write_answer_page
 
-        write_answer_page(Path(path), self, self._settings, self._notes)
+        with saving_page(path) as page:
+            write_answer_page(page, self, self._settings, self._notes)

@@ -17,7 +17,7 @@ def results_of(target: str) -> list[Output]:
 
 
 def results_of_several(targets: Sequence[str]) -> list[Output]:
-    across = [*outputs.of_tables(ACROSS_TABLES, ACROSS), outputs.ACROSS_FIGURES]
+    across = [*outputs.of_tables(ACROSS_TABLES, ACROSS), outputs.ACROSS_FIGURES, outputs.REPORT]
     return [*(result for target in targets for result in results_of(target)), *across]
 
 
@@ -32,6 +32,6 @@ def write_answer(
             table.write(answer, out / answer.target)
     figures = out / outputs.TARGET_FIGURES.of(target=answer.target).path
     if with_figures:
-        draw_answer_figures(answer, figures)
+        draw_answer_figures(answer, figures, settings.answer.ranks)
     page = out / outputs.TARGET_PAGE.of(target=answer.target).path
     write_answer_page(page, answer, settings, notes, figures)

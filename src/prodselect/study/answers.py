@@ -10,9 +10,11 @@ import pandas as pd
 from prodselect.answer.across_targets import AcrossTargets
 from prodselect.answer.tables import ACROSS, ACROSS_TABLES
 from prodselect.config.build import draws_targets
+from prodselect.config.settings import Settings
 from prodselect.storage.notes import Notes
 from prodselect.study.answer import Answer
 from prodselect.study.plots import AnswersPlots
+from prodselect.study.saving import saving, saving_page
 
 
 class Answers(Mapping[str, Answer]):
@@ -85,33 +87,44 @@ class Answers(Mapping[str, Answer]):
         return AnswersPlots(self._across, next(iter(self.values())))
 
     def save(self, folder: str | Path) -> None:
-        """Write each answer as `Answer.save` does, and the tables and heat map that compare them.
+        """Write each answer as `Answer.save` does, and a page, tables and heat map for them all.
 
         As in the workflow, more than 20 targets get their own figures only with `figures=True`.
 
         Parameters
         ----------
         folder : str or Path
-            What compares them goes to its `across_targets/` and `figures/across_targets/`.
+            Those go to its `report.html`, `across_targets/` and `figures/across_targets/`.
         """
+        from prodselect.report.analysis_page import write_analysis_page
+        from prodselect.report.provenance import provenance_of
         from prodselect.report.targets_figure import draw_targets_figures
-        from prodselect.runner.outputs import ACROSS_FIGURES
+        from prodselect.runner.outputs import ACROSS_FIGURES, REPORT
         from prodselect.study.answer_files import results_of_several, write_answer
-        from prodselect.study.saving import saving
 
-        notes = Notes.joined(answer._notes for answer in self.values())
+        settings, notes = self._settings_and_notes()
         with saving(folder, results_of_several(list(self)), notes) as out:
             for answer in self.values():
-                is_drawn = draws_targets(answer._settings.config, len(self))
-                write_answer(out, answer, answer._settings, answer._notes, is_drawn)
+                write_answer(out, answer, answer._settings, answer._notes, settings.draws_targets)
             for table in ACROSS_TABLES:
                 table.write(self._across, out / ACROSS)
             draw_targets_figures(self._across, out / ACROSS_FIGURES.path)
+            write_analysis_page(
+                out / REPORT.path,
+                settings,
+                list(self.values()),
+                {},
+                provenance_of(settings.config, notes),
+                out / "figures",
+                across=self._across,
+                is_index=settings.has_many_targets,
+            )
 
     def to_html(self, path: str | Path) -> None:
         """Write one page for all, which needs no other file and no network.
 
-        It grows by about 1 MB with each target. More than 8 get no figures of their own.
+        It grows by about 1 MB with each target. Past 6 MB it offers no figure as PDF, and
+        more than 8 targets get no figures of their own.
 
         Parameters
         ----------
@@ -120,9 +133,15 @@ class Answers(Mapping[str, Answer]):
         """
         from prodselect.report.analysis_page import write_answers_page
 
+        with saving_page(path) as page:
+            write_answers_page(page, list(self.values()), self._across, *self._settings_and_notes())
+
+    def _settings_and_notes(self) -> tuple[Settings, Notes]:
         answers = list(self.values())
         targets = {name: entry for a in answers for name, entry in a._settings.targets.items()}
         config = {**answers[0]._settings.config, "targets": list(targets.values())}
-        settings = replace(answers[0]._settings, targets=targets, config=config)
-        notes = Notes.joined(answer._notes for answer in answers)
-        write_answers_page(Path(path), answers, self._across, settings, notes)
+        draws = draws_targets(config, len(self))
+        settings = replace(
+            answers[0]._settings, targets=targets, config=config, draws_targets=draws
+        )
+        return settings, Notes.joined(answer._notes for answer in answers)

@@ -6,10 +6,10 @@ from pathlib import Path
 from prodselect.config.settings import Settings
 from prodselect.link.data import LinkData
 from prodselect.link.tables import LINK_TABLES, LINKS
-from prodselect.runner.outputs import LINK_FIGURES, Output, of_tables
+from prodselect.runner.outputs import LINK_FIGURES, LINK_PAGE, Output, of_tables
 from prodselect.storage.notes import Notes
 from prodselect.study.plots import LinkPlots
-from prodselect.study.saving import saving
+from prodselect.study.saving import saving, saving_page
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
@@ -107,24 +107,30 @@ class Link(LinkData):
         """
         from prodselect.report.link_page import write_link_page
 
-        write_link_page(Path(path), self, self._settings, self._notes)
+        with saving_page(path) as page:
+            write_link_page(page, self, self._settings, self._notes)
 
     def save(self, folder: str | Path) -> None:
-        """Write `links/NAME/` and `figures/links/NAME/`, as `prodselect link --output` does.
+        """Write the tables, the page and the figures, as `prodselect link --output` does.
 
         Parameters
         ----------
         folder : str or Path
-            It is made if need be. A file that prodselect did not write is never replaced.
+            The tables and the page go to its `links/NAME/`, and the figures to
+            `figures/links/NAME/`. A file that prodselect did not write is never replaced.
         """
         from prodselect.report.link_figures import draw_link_figures
+        from prodselect.report.link_page import write_link_page
 
         with saving(folder, results_of_link(self.name), self._notes) as out:
             for table in LINK_TABLES:
                 table.write(self, out / LINKS / self.name)
             draw_link_figures(self, out / LINK_FIGURES.of(link=self.name).path)
+            page = out / LINK_PAGE.of(link=self.name).path
+            write_link_page(page, self, self._settings, self._notes, out / "figures")
 
 
 def results_of_link(name: str) -> list[Output]:
     """What `Link.save` writes."""
-    return [*of_tables(LINK_TABLES, f"{LINKS}/{name}"), LINK_FIGURES.of(link=name)]
+    others = LINK_FIGURES.of(link=name), LINK_PAGE.of(link=name)
+    return [*of_tables(LINK_TABLES, f"{LINKS}/{name}"), *others]

@@ -33,6 +33,7 @@ class AnswerPlots:
     """
 
     _answer: AnswerData = field(repr=False)
+    _ranks: bool = field(default=True, repr=False)  # whether its correlations are of ranks
 
     def genome(self) -> "Figure":
         """Every gene's z against its place on the genome."""
@@ -50,7 +51,7 @@ class AnswerPlots:
         """
         from prodselect.report.forest_figure import forest_figure
 
-        return forest_figure(self._answer, self._rows(genes))
+        return forest_figure(self._answer, self._ranks, self._rows(genes))
 
     def samples(self, genes: Genes = None) -> "Figure":
         """Genes against the target in each sample: scatter plots, box plots or survival curves.
@@ -77,7 +78,7 @@ class AnswerPlots:
         return self.samples(genes)
 
     def gene_sets(self) -> "Figure":
-        """The z of the leading gene set of each theme."""
+        """The z of the leading gene set of up to twelve themes, from both directions."""
         from prodselect.report.answer_figures import gene_set_figure
 
         return gene_set_figure(self._answer)
