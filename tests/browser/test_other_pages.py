@@ -55,7 +55,7 @@ def test_a_links_page_has_its_verdict_figures_and_whole_table(visit, tmp_path):
     table = tab.downloaded(tab.list("all", "link-0"))
     assert len(shown(tab.list("all", "link-0"))) == len(table) == len(link.table)
     for heading, column in ("Estimate", "estimate"), ("Estimate, upper 95% limit", "high"):
-        np.testing.assert_allclose(table[heading].astype(float), link.table[column], rtol=0.051)
+        np.testing.assert_allclose(table[heading].astype(float), link.table[column], atol=0.0051)
     tests = tab.downloaded(tab.list("all", "link-tests-0"))
     np.testing.assert_allclose(tests["p-value"].astype(float), link.tests["p_value"], rtol=0.051)
 

@@ -20,6 +20,8 @@ def test_it_maps_each_target_to_the_answer_of_find(study):
         z = answers.table[target].dropna()
         assert z.to_dict() == answer.genes["combined_z"].to_dict()
     assert "GATA3" not in answers.table.index
+    footnote = " ".join(answers.plot.heatmap().texts[0].get_text().split())
+    assert "GATA3 > 25th percentile. The analysis is adjusted for GATA3." in footnote
 
 
 def test_the_overlap_counts_shared_partners_and_their_signs(study):

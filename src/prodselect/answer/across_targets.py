@@ -20,6 +20,8 @@ class AcrossTargets:
     overlap: pd.DataFrame  # a row for each pair of targets
     symbols: dict[str, str]  # today's, of the genes that the cohorts call otherwise
     labels: dict[str, str]  # of the targets, in sentences and figures
+    adjusted_for: tuple[str, ...] = ()
+    where: str = ""
 
     @classmethod
     def of(cls, answers: Iterable[AnswerData]) -> Self:
@@ -42,6 +44,8 @@ class AcrossTargets:
             pd.DataFrame(pairs, columns=_OF_A_PAIR.split()),
             {gene: symbol for gene, symbol in symbols if symbol not in ("", gene)},
             labels,
+            answer.adjusted_for,
+            answer.where,
         )
 
 

@@ -9,6 +9,7 @@ from matplotlib.figure import Figure
 from prodselect.answer.across_targets import AcrossTargets
 from prodselect.core.errors import InputError
 from prodselect.report.figure_files import write_figures
+from prodselect.report.figure_question import question_note
 from prodselect.report.figure_style import NothingToDrawError, styled
 from prodselect.report.figure_text import distinct_names
 from prodselect.report.heat_map_figure import MOST_COLUMNS, clustered_figure
@@ -42,6 +43,7 @@ def heat_map(across: AcrossTargets, genes: Sequence[str] = ()) -> Figure:
     note += "Genes and targets are clustered by average linkage of Euclidean distances. "
     note += "A grey cell was not tested. " * bool(z.isna().any(axis=None))
     if len(found) > MOST_TARGETS:
-        note += f"These are the {MOST_TARGETS} of {len(found):,} targets with the most findings."
+        note += f"These are the {MOST_TARGETS} of {len(found):,} targets with the most findings. "
+    note += question_note(across)
     names = distinct_names(z.index, lambda gene: across.symbols.get(gene, gene))
     return clustered_figure(z.rename(index=names, columns=across.labels), note)
