@@ -121,3 +121,4 @@ def test_a_typed_name_may_differ_in_punctuation_but_a_rows_name_may_not():
         assert [gene.symbol for gene in catalog.asked_for(name)] == symbols
     assert {gene.symbol for gene in catalog.asked_for("ER")} == {"ESR1", "EREG"}
     assert catalog.candidates("ki67") == catalog.meanings("ki67") == []
+    assert catalog.asked_for("G45") == [] != catalog.asked_for("G4-5")

@@ -19,6 +19,7 @@ from prodselect.runner.outputs import BACKUP, SUPERSEDED, WORK
 from prodselect.runner.stages import digest_of
 
 OUT, EDGES = Path("out"), "network/edges.tsv"
+SIGNATURES = 'Made by prodselect "prodselect" /Creator (prodselect) <dc:title>prodselect<'
 PLAIN = {
     "datasets": [{"name": "a", "table": "a.csv"}],
     "replication": [{"name": "b", "table": "b.csv"}],
@@ -46,9 +47,7 @@ def attempt(config, fails_at=None):
                 for path, marks in files.items():
                     path.parent.mkdir(parents=True, exist_ok=True)
                     path.unlink(missing_ok=True)
-                    path.write_text(
-                        f'{marks} Made by prodselect "prodselect" {digest_of(stage.text)}'
-                    )
+                    path.write_text(f"{marks} {SIGNATURES} {digest_of(stage.text)}")
                 mark_written(OUT, files)
         outdir.succeed()
     return done

@@ -38,7 +38,7 @@ def _after_a_run(in_tmp_path, monkeypatch):
     ("change", "said"),
     [
         ({"targets": ["BRAC1", "G1", "BRAC2"]}, r"(?s)BRAC1.*Did you mean BRCA1.*BRAC2"),
-        ({"targets": ["G45"]}, "needs the target in the first cohort"),
+        ({"targets": ["G45"]}, "needs the first cohort"),
         ({"targets": [{"name": "old", "field": "aeg"}]}, "aeg"),
         ({"covariates": ["aeg"]}, "aeg"),
         ({"links": [["G1", "aeg"], ["BRAC1", "G1"]], "seed": 2}, r"(?s)aeg.*BRAC1"),

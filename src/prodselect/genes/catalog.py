@@ -15,6 +15,7 @@ HUMAN_GENES = ROOT / "resources/genes/human_genes.tsv.gz"
 FAR_FROM_BAND = 10_000_000  # bases, from the median start of its genes
 _CHROMOSOME = re.compile(r"(?:^|\|)(\d+|X|Y)")
 _PUNCTUATION = re.compile(r"[-._ ]")
+_SPARE_HYPHEN = re.compile(r"(?<!\d)-|-(?!\d)")
 _HYPHENS = str.maketrans("._", "--")
 
 
@@ -124,7 +125,8 @@ class GeneCatalog:
 
 
 def bare(name: str) -> str:
-    return _PUNCTUATION.sub("", name.upper())
+    """Without punctuation, except between digits: G4.5 is not G45."""
+    return _SPARE_HYPHEN.sub("", _PUNCTUATION.sub("-", name.upper()))
 
 
 def _trust_bands(genes: list[HumanGene]) -> None:

@@ -42,7 +42,7 @@ class GeneNames {
       const symbol = key.replace(id[0], "").replace(/^\W+|[\W_]+$/g, "");
       return this.meanings.get(id.slice(1).find(Boolean)) ?? (symbol ? this.find(symbol) : []);
     }
-    const [hyphened, bare] = [approved(key.replace(/[._]/g, "-")), key.replace(/[-._ ]/g, "")];
+    const [hyphened, bare] = [approved(key.replace(/[._]/g, "-")), key.replace(/[._ ]/g, "-").replace(/(?<!\d)-|-(?!\d)/g, "")];
     if (hyphened.length) return hyphened;
     return this.meanings.get(key) ?? (ENSEMBL.test(bare) || OTHER_ID.test(bare) ? [] : this.meanings.get(bare) ?? []);
   }
