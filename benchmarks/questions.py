@@ -89,7 +89,7 @@ def print_copy_number(arguments):
 
 
 def print_times(study):
-    """After a first answer, as in a session in which one question leads to the next."""
+    """After a first answer, as when one question leads to the next."""
     study.find("FOXM1")
     asked = {
         "A new adjustment": [{"adjust_for": [gene]} for gene in ("ESR1", "CD2", "COL1A1")],

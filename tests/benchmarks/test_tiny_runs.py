@@ -25,7 +25,7 @@ RUNS = {
     ),
     "cel_to_frma": ("--data {data}/arrays --arrays 2 --repeats 1", r"\| prodselect, RMA \| \d"),
     "claims": ("--replicates 2", r"\| 0\.0001 \| [\d.]+ \("),
-    "links": ("--runs 2 --repeats 1", r"\| Paired samples \| [\d.]+%"),
+    "links": ("--runs 2 --repeats 1", r"\| Paired samples \|  \| [\d.]+%"),
     "network_edges": ("{scanb} {complexes} --targets 3", r"\| Random forests \| 30 \| \d+%"),
     "network_speed": ("--tiny", r"\| The `licm` network (\| \d+ ){4}\("),
     "network_speed beside": ("--tiny --beside {source}", r"\| This version \| [\d.]+ \|"),
@@ -56,6 +56,7 @@ def cohorts(shared_data, tmp_path_factory):
     paths += [ROOT / f"resources/example/{name}.tsv.gz" for name in ("TCGA_BRCA", "GSE1992")]
     tables = {path.name: pd.read_csv(path, sep="\t", index_col=0) for path in paths}
     genes = [*tables[SCANB].index[::10], "BRCA1", "ERBB2", "CD2", "FOXM1", "ESR1", "COL1A1"]
+    genes += ["MKI67", "TOP2A", "AURKA"]
     for name, table in tables.items():
         table[table.index.isin(genes)].to_csv(folder / name, sep="\t")
     for path in real.iterdir():
