@@ -1,5 +1,5 @@
 # Normalizes every GPL96 array on GEO by frozen RMA, then analyses the breast tumours among them.
-# Plan for about 140 GB of downloads and 7 GB of normalized values: see docs/compendium.md.
+# Plan for about 140 GB of downloads and 7 GB of normalized values: see docs/geo.md.
 outdir: results/compendium
 
 datasets:

@@ -1,4 +1,4 @@
-"""The rows of `link.tsv`: an effect in each cohort, and pooled. docs/links.md has its columns."""
+"""The rows of `link.tsv`: an effect in each cohort, and pooled. docs/results.md has its columns."""
 
 import math
 from collections.abc import Iterator, Sequence

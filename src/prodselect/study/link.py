@@ -17,7 +17,7 @@ class Link(LinkData):
     """The link between two variables, as `Study.link` returns it.
 
     `print(link)` gives the reading, the verdict and the table. `link.verdict` has the verdict
-    alone, and `link.warnings` lists whatever could make it wrong. docs/links.md explains every
+    alone, and `link.warnings` lists whatever could make it wrong. docs/results.md explains every
     column.
 
     Attributes
