@@ -49,21 +49,62 @@ def _read_cells(
     lines: np.ndarray, columns: int, rows: int, intensities: np.ndarray
 ) -> tuple[int, bool]:
     """Fill in `intensities`, all NaN at first. Return the good lines and whether text ran out."""
+
+    # numba inlines nested functions. Passing `lines` to separate ones takes three times as long.
+    def byte(at: int) -> int:
+        return lines[np.uint64(at)]  # an unsigned index is not tested for counting from the end
+
+    def skip_blanks(at: int) -> int:
+        while _is_blank(byte(at)):
+            at += 1
+        return at
+
+    def whole_number(start: int) -> tuple[int, int]:
+        """The number at `start`, or -1 if there is none that fits 64 bits, and where it ends."""
+        number, at = 0, start
+        while _ZERO <= byte(at) <= _NINE:
+            number, at = 10 * number + (byte(at) - _ZERO), at + 1
+        return (number if 0 < at - start <= 18 else -1), at
+
+    def decimal(at: int) -> tuple[float, int]:
+        """The number at `at`, or NaN, and where it ends. Correctly rounded up to 15 digits."""
+        sign = 1.0
+        if byte(at) == _MINUS:
+            sign, at = -1.0, at + 1
+        digits, divisor, count = 0.0, 1.0, 0
+        while _ZERO <= byte(at) <= _NINE:
+            digits, count, at = 10 * digits + (byte(at) - _ZERO), count + 1, at + 1
+        if byte(at) == _POINT:
+            at += 1
+            while _ZERO <= byte(at) <= _NINE:
+                digits, count, at = 10 * digits + (byte(at) - _ZERO), count + 1, at + 1
+                divisor *= 10
+        if byte(at) == _EXPONENT or byte(at) == _CAPITAL_EXPONENT:
+            shrinks = byte(at + 1) == _MINUS
+            exponent, at = whole_number(at + 1 + (shrinks or byte(at + 1) == _PLUS))
+            if exponent < 0:
+                digits = np.nan
+            elif shrinks:
+                divisor *= 10.0**exponent
+            else:
+                digits *= 10.0**exponent
+        return (sign * digits / divisor if count else np.nan), at
+
     at = 0
     for done in range(len(intensities)):
         if at == len(lines):
             return done, True
-        x, at = _whole_number(lines, _skip_blanks(lines, at))
-        y, at = _whole_number(lines, _skip_blanks(lines, at))
-        if not (0 <= x < columns and 0 <= y < rows and _is_blank(lines[at])):
+        x, at = whole_number(skip_blanks(at))
+        y, at = whole_number(skip_blanks(at))
+        if not (0 <= x < columns and 0 <= y < rows and _is_blank(byte(at))):
             return done, False
-        mean, at = _decimal(lines, _skip_blanks(lines, at))
-        ends_cleanly = _is_blank(lines[at]) or lines[at] == _NEWLINE
+        mean, at = decimal(skip_blanks(at))
+        ends_cleanly = _is_blank(byte(at)) or byte(at) == _NEWLINE
         cell = x + columns * y
         if np.isnan(mean) or not ends_cleanly or not np.isnan(intensities[cell]):
             return done, False
         intensities[cell] = mean
-        while lines[at] != _NEWLINE:
+        while byte(at) != _NEWLINE:
             at += 1
         at += 1
     return len(intensities), False
@@ -71,47 +112,4 @@ def _read_cells(
 
 @compiled
 def _is_blank(byte: int) -> bool:
-    return byte in (_SPACE, _TAB, _RETURN)
-
-
-@compiled
-def _skip_blanks(lines: np.ndarray, at: int) -> int:
-    while _is_blank(lines[at]):
-        at += 1
-    return at
-
-
-@compiled
-def _whole_number(lines: np.ndarray, start: int) -> tuple[int, int]:
-    """The number at `start`, or -1 if there is none that fits 64 bits, and where it ends."""
-    number, at = 0, start
-    while _ZERO <= lines[at] <= _NINE:
-        number = 10 * number + (lines[at] - _ZERO)
-        at += 1
-    return (number if 0 < at - start <= 18 else -1), at
-
-
-@compiled
-def _decimal(lines: np.ndarray, at: int) -> tuple[float, int]:
-    """The number at `at`, or NaN, and where it ends. Correctly rounded up to 15 digits."""
-    sign = 1.0
-    if lines[at] == _MINUS:
-        sign, at = -1.0, at + 1
-    digits, divisor, count = 0.0, 1.0, 0
-    while _ZERO <= lines[at] <= _NINE:
-        digits, count, at = 10 * digits + (lines[at] - _ZERO), count + 1, at + 1
-    if lines[at] == _POINT:
-        at += 1
-        while _ZERO <= lines[at] <= _NINE:
-            digits, count, at = 10 * digits + (lines[at] - _ZERO), count + 1, at + 1
-            divisor *= 10
-    if lines[at] in (_EXPONENT, _CAPITAL_EXPONENT):
-        shrinks = lines[at + 1] == _MINUS
-        exponent, at = _whole_number(lines, at + 1 + (shrinks or lines[at + 1] == _PLUS))
-        if exponent < 0:
-            return np.nan, at
-        if shrinks:
-            divisor *= 10.0**exponent
-        else:
-            digits *= 10.0**exponent
-    return (sign * digits / divisor if count else np.nan), at
+    return (byte == _SPACE) | (byte == _TAB) | (byte == _RETURN)

@@ -1,12 +1,14 @@
 """Frozen RMA (McCall, Bolstad and Irizarry 2010), one array at a time, and its GNUSE."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
 from prodselect.arrays.frozen import FrozenVectors
 from prodselect.arrays.layout import Layout
-from prodselect.arrays.quantiles import rank, target_by_rank
+from prodselect.arrays.quantiles import target_by_rank
+from prodselect.arrays.ties import rank_by_counting
 from prodselect.regression.compiled import compiled
 
 _HUBER = 1.345
@@ -40,8 +42,7 @@ def frma(pm: np.ndarray, layout: Layout, vectors: FrozenVectors) -> FrmaResult:
     layout.check_intensities(pm)
     # Background correction keeps the probes' order, and order is all that normalizing to a
     # frozen target uses, so leaving the correction out changes nothing.
-    ranks, _ = rank(pm)
-    normalized = np.log2(target_by_rank(vectors.target, len(pm))[ranks])
+    normalized = _log_target(vectors, len(pm))[rank_by_counting(pm)]
     expression, standard_error = _robust_averages(
         normalized,
         layout.offsets,
@@ -52,6 +53,11 @@ def frma(pm: np.ndarray, layout: Layout, vectors: FrozenVectors) -> FrmaResult:
     expression[vectors.is_lost] = standard_error[vectors.is_lost] = np.nan
     gnuse = _gnuse(standard_error, vectors.median_standard_errors)
     return FrmaResult(expression, standard_error, gnuse)
+
+
+@lru_cache(maxsize=1)
+def _log_target(vectors: FrozenVectors, length: int) -> np.ndarray:
+    return np.log2(target_by_rank(vectors.target, length))
 
 
 def _gnuse(standard_error: np.ndarray, typical: np.ndarray) -> Gnuse:
@@ -71,47 +77,34 @@ def _robust_averages(
     priors: np.ndarray,
     scales: np.ndarray,
 ) -> tuple[np.ndarray, np.ndarray]:
+    """Each probe set's reweighted mean, after Huber, and its standard error."""
     estimates, standard_errors = np.empty(len(scales)), np.empty(len(scales))
-    centred, weights = values - effects, np.empty(len(values))
+    weights = np.empty(np.diff(offsets).max())
     for i in range(len(scales)):
         probes = slice(offsets[i], offsets[i + 1])
-        cutoff = _HUBER * scales[i] if scales[i] >= 1e-10 else np.inf
-        estimates[i], standard_errors[i] = _robust_average(
-            values[probes], centred[probes], priors[probes], cutoff, weights[probes]
-        )
-    return estimates, standard_errors
-
-
-@compiled
-def _robust_average(
-    values: np.ndarray, centred: np.ndarray, priors: np.ndarray, cutoff: float, weights: np.ndarray
-) -> tuple[float, float]:
-    """Huber's reweighted mean and its standard error; `weights` is working space."""
-    count = len(values)
-    estimate = _weighted_mean(centred, priors)
-    for _ in range(_MAX_ITERATIONS):
+        value, effect, prior = values[probes], effects[probes], priors[probes]
+        count, cutoff = len(value), _HUBER * scales[i] if scales[i] >= 1e-10 else np.inf
+        total = weight = 0.0
+        for j in range(count):
+            total += prior[j] * (value[j] - effect[j])
+            weight += prior[j]
+        estimate = total / weight
+        for _ in range(_MAX_ITERATIONS):
+            total = weight = squares = 0.0
+            for j in range(count):
+                residual = abs(value[j] - effect[j] - estimate)
+                squares += residual**2
+                weights[j] = prior[j] * min(cutoff / residual, 1.0)
+                # Bioconductor averages the values with their probe effects left in, although the
+                # model as usually written takes them out. Matching it keeps our values comparable.
+                total += weights[j] * value[j]
+                weight += weights[j]
+            previous, estimate = estimate, total / weight
+            if np.sqrt(count * (estimate - previous) ** 2 / max(squares, 1e-20)) < _TOLERANCE:
+                break
         squares = 0.0
         for j in range(count):
-            residual = abs(centred[j] - estimate)
-            squares += residual**2
-            weights[j] = priors[j] * (cutoff / residual if residual > cutoff else 1.0)
-        # Bioconductor averages the values with their probe effects left in, although the model
-        # as usually written takes them out. Matching it keeps our values comparable.
-        previous, estimate = estimate, _weighted_mean(values, weights)
-        if np.sqrt(count * (estimate - previous) ** 2 / max(squares, 1e-20)) < _TOLERANCE:
-            break
-    if count == 1:
-        return estimate, np.nan
-    weighted_squares = 0.0
-    for j in range(count):
-        weighted_squares += weights[j] * (centred[j] - estimate) ** 2
-    return estimate, np.sqrt(weighted_squares / ((count - 1) * weights.sum()))
-
-
-@compiled
-def _weighted_mean(values: np.ndarray, weights: np.ndarray) -> float:
-    total = weight = 0.0
-    for j in range(len(values)):
-        total += weights[j] * values[j]
-        weight += weights[j]
-    return total / weight
+            squares += weights[j] * (value[j] - effect[j] - estimate) ** 2
+        estimates[i] = estimate
+        standard_errors[i] = np.sqrt(squares / ((count - 1) * weight)) if count > 1 else np.nan
+    return estimates, standard_errors

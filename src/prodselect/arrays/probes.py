@@ -5,6 +5,7 @@ import numpy as np
 from prodselect.arrays.cel import Cel
 from prodselect.arrays.chips import platform_chip, same_chip
 from prodselect.arrays.layout import Layout
+from prodselect.arrays.ties import has_majority
 from prodselect.core.decisions import Decision
 from prodselect.core.errors import InputError
 
@@ -51,7 +52,7 @@ def pm_intensities(cel: Cel, layout: Layout, chip: str) -> np.ndarray:
         )
     pm = cel.intensities[layout.pm_indices]
     # Quantile normalization would turn a blank scan into plausible-looking numbers.
-    if 2 * np.count_nonzero(pm == np.partition(pm, len(pm) // 2)[len(pm) // 2]) > len(pm):
+    if has_majority(pm):
         raise InputError(
             f"{cel.name} is blank or saturated: most of its probes have the same intensity. "
             "Leave it out."

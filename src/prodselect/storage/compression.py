@@ -3,6 +3,7 @@
 import bz2
 import io
 import lzma
+import shutil
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -65,5 +66,7 @@ def open_expanded(path: Path, limit: int) -> Iterator[BinaryIO]:
 
 
 def read_all(stream: BinaryIO) -> bytes:
-    """Read to the end in large pieces; a bare `read()` would take 8 kB at a time."""
-    return b"".join(iter(lambda: stream.read(4 * MEGABYTE), b""))
+    """Read to the end into one growing buffer. Joining pieces would take twice the memory."""
+    content = io.BytesIO()
+    shutil.copyfileobj(stream, content)
+    return content.getvalue()
