@@ -33,13 +33,13 @@ targets: [BRCA1]
 # where: {er: negative, age: "< 50"}  # choose the samples of every cohort
 # links: [[AR, FOXA1]]  # test two variables against each other
 # compare_by: er  # test which links differ between this field's values
-# covariates: [site]  # fields whose effects are removed
+# covariates: [site]  # fields whose effects are removed in the first cohort
 # resampling: {group: patient}  # if a patient has several samples
 # split_by: study  # scan the samples of each study as a cohort of their own
 # gene_sets: [go, data/hallmark.gmt]  # the bundled GO processes, and any GMT files
 
 # Further cohorts, each written like a dataset. The answer pools them with the first, and confirms
-# the genes that two cohorts support.
+# the genes that two cohorts support. Give each its own sample_sheet, cohort and covariates.
 # replication:
 #   - {name: rotterdam, geo: GSE2034, normalization: {method: deposited}}
 

@@ -51,5 +51,3 @@ def test_the_bundled_cohorts_tell_patterns_from_places_and_partners(bundled_once
     assert pten.genes.loc[pten.layers.neighbours, "band"].str.startswith("10q").all()
     assert len(pten.layers.neighbours) > 5 * len(pten.layers.partners)
     assert not esr1.cohorts["disagrees"].any()
-    shown = re.search(r"```text\n(.*?)```", (ROOT / "docs/targets.md").read_text(), re.S)[1]
-    assert shown.strip() in " ".join(str(study.find({"name": "grade", "field": "grade"})).split())

@@ -1,4 +1,4 @@
-"""Telling what kind of numbers a dataset holds. docs/your-data.md states these rules for users."""
+"""Telling what kind of numbers a dataset holds."""
 
 import re
 from collections.abc import Sequence

@@ -1,4 +1,4 @@
-"""Values that fit none of the usual scales. docs/your-data.md states these rules for users."""
+"""Values that fit none of the usual scales."""
 
 from collections.abc import Iterator, Sequence
 from itertools import product
