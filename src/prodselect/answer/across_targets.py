@@ -29,9 +29,9 @@ class AcrossTargets:
         z, found, partners, labels = {}, {}, {}, {}
         for answer in answers:
             target, layers, genes = answer.target, answer.layers, answer.annotation.index
-            z[target] = answer.genes["combined_z"].reindex(genes).to_numpy()
+            z[target] = answer.tests["combined_z"].reindex(genes).to_numpy()
             found[target] = genes.isin([*layers.partners, *layers.neighbours])
-            partners[target] = (answer.genes.loc[layers.partners, "combined_z"] > 0).to_dict()
+            partners[target] = (answer.tests.loc[layers.partners, "combined_z"] > 0).to_dict()
             labels[target] = answer.label
         table, is_finding = pd.DataFrame(z, genes), pd.DataFrame(found, genes)
         order = np.lexsort((-table.abs().max(axis=1).fillna(0), -is_finding.sum(axis=1)))

@@ -15,13 +15,12 @@ from prodselect.regression.arraytypes import Floats, Indices
 
 
 def association_table(
-    evidence: Evidence,
-    inclusion: InclusionProbabilities,
-    first: Evidence,
-    inclusion_in_first: InclusionProbabilities,
-    further: Mapping[str, np.ndarray],
+    evidence: Evidence, first: Evidence, further: Mapping[str, np.ndarray]
 ) -> pd.DataFrame:
-    """The findings come first, and within them and the rest, the strongest."""
+    """The findings come first, and within them and the rest, the strongest.
+
+    The sampler's columns are NaN until `with_probabilities` fills them.
+    """
     union, pooled, is_finding = evidence.union, evidence.pooled, evidence.is_finding
     plain_z, correlations = evidence.plain_z, evidence.pooled_correlations
     cohorts, broad_q = np.sum(~np.isnan(evidence.z), axis=0), evidence.plain_q_values
@@ -35,7 +34,9 @@ def association_table(
         {
             "current_symbol": union.table["symbol"],
             "band": union.table["band"],
-            **first_columns(first, inclusion_in_first),
+            **first_columns(first),
+            "probability": np.nan,
+            "credible_set": np.nan,
             "combined_z": pooled.z_scores,
             "combined_q_value": pooled.q_values,
             "confirmed": pooled.confirmed,
@@ -45,8 +46,8 @@ def association_table(
             "correlation_z": plain_z,
             "correlation_q_value": broad_q,
             "heterogeneity": heterogeneity(evidence.z, evidence.sizes),
-            "combined_probability": inclusion.probabilities,
-            "combined_credible_set": inclusion.credible_sets,
+            "combined_probability": np.nan,
+            "combined_credible_set": np.nan,
             "status": pd.Index(map(str, Status)).take(
                 np.select(conditions, range(len(conditions)), len(conditions))
             ),
@@ -57,6 +58,21 @@ def association_table(
     )
     order = np.lexsort((-np.nan_to_num(np.abs(pooled.z_scores)), ~is_finding))
     return table.iloc[order[evidence.is_measured[order]]]
+
+
+def with_probabilities(
+    genes: pd.DataFrame,
+    in_all: InclusionProbabilities,
+    first: Evidence,
+    in_first: InclusionProbabilities,
+) -> pd.DataFrame:
+    places = first.union.table.index.get_indexer(genes.index)
+    return genes.assign(
+        probability=np.where(first.is_measured, in_first.probabilities, np.nan)[places],
+        credible_set=np.where(first.is_measured, in_first.credible_sets, np.nan)[places],
+        combined_probability=in_all.probabilities[places],
+        combined_credible_set=in_all.credible_sets[places],
+    )
 
 
 def adjustment_columns(evidence: Evidence, unadjusted: Evidence) -> dict[str, np.ndarray]:
@@ -71,7 +87,7 @@ def adjustment_columns(evidence: Evidence, unadjusted: Evidence) -> dict[str, np
     }
 
 
-def first_columns(first: Evidence, inclusion: InclusionProbabilities) -> dict[str, Floats]:
+def first_columns(first: Evidence) -> dict[str, Floats]:
     """Of the first cohort alone. They are NaN for the genes that it does not measure."""
     z, q = first_tests(first)
     columns = {
@@ -81,8 +97,6 @@ def first_columns(first: Evidence, inclusion: InclusionProbabilities) -> dict[st
         "z": z,
         "p_value": 2 * ndtr(-np.abs(z)),
         "q_value": q,
-        "probability": inclusion.probabilities,
-        "credible_set": inclusion.credible_sets,
     }
     return {name: np.where(first.is_measured, column, np.nan) for name, column in columns.items()}
 

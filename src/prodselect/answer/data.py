@@ -8,11 +8,13 @@ import pandas as pd
 from prodselect.answer.layers import Layers
 from prodselect.cohort.account import CohortAccount
 from prodselect.core.decisions import Decision
+from prodselect.core.deferred import deferrable, without_computing
 from prodselect.core.errors import InputError
 from prodselect.genes.catalog import HumanGene
 from prodselect.genes.places import Place
 
 HAZARD_RATIO, DIFFERENCE, SLOPE = "hazard_ratio", "log2_difference", "log2_per_unit"
+SAMPLED = ["probability", "credible_set", "combined_probability", "combined_credible_set"]
 CRITICAL_VALUE = NormalDist().inv_cdf(0.975)  # of a 95% interval, in standard errors
 
 
@@ -28,6 +30,7 @@ class CohortValues:
     unit: str = ""  # of those times, if it is known
 
 
+@deferrable("genes", "chains_agree")
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class AnswerData:
     """What jobs pass on, and plug-in tables are given. `prodselect.Answer` explains each field."""
@@ -55,6 +58,11 @@ class AnswerData:
     place: Place | None = None
     adjusted_for: tuple[str, ...] = ()
     where: str = ""
+
+    @property
+    def tests(self) -> pd.DataFrame:
+        """`genes` without the sampler's columns, so that reading it never starts the sampler."""
+        return without_computing(self, "genes").drop(columns=SAMPLED, errors="ignore")
 
     def gene(self, name: str) -> pd.Series:
         """A gene's row of `genes`. Its `name` is the one that the tables use.

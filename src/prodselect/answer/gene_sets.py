@@ -23,7 +23,6 @@ from prodselect.genes.mouse import mouse_genes
 from prodselect.genes.names import parse_name
 from prodselect.regression.arraytypes import Floats, Indices
 from prodselect.regression.large_arrays import releasing_pages
-from prodselect.regression.mixed.products import weighted_sums
 from prodselect.regression.mixed.scores import normal_scores
 from prodselect.storage.json_files import from_json, to_json
 from prodselect.storage.notes import Notes
@@ -151,9 +150,10 @@ def scan_sets(sets: SetMatrix, evidence: Evidence, scan: CohortScan) -> Floats:
     usable = np.flatnonzero(counts >= FEWEST_GENES)
     rows = rows[is_used & (counts >= FEWEST_GENES).repeat(sizes)]
     starts, weights = np.append(0, counts[usable].cumsum()), scan.unit_lengths()[rows]
+    weighted = csr_array((weights, rows, starts), (usable.size, scan.is_tested.size))
     vectors = np.ascontiguousarray(scan.rotation.coordinates.T)
     for start in range(0, usable.size, SETS_AT_ONCE):
-        sums = weighted_sums(vectors, starts[start : start + SETS_AT_ONCE + 1], rows, weights)
+        sums = weighted[start : start + SETS_AT_ONCE] @ vectors
         z[usable[start : start + SETS_AT_ONCE]] = scan.z_scores_of(sums.T)
     return z
 

@@ -7,6 +7,8 @@ from typing import Any
 
 import pandas as pd
 
+from prodselect.core.deferred import deferrable
+
 SMALL_PANEL = 50  # genes; with fewer, a shared pattern cannot be told from a link between two
 FEWEST_FOR_A_THEME, THEMES = 20, 2
 CHANCE_OF_A_THEME = 0.05  # that any of the sets would score as high, if their genes were random
@@ -36,6 +38,7 @@ class Change(StrEnum):
     REMOVED = "removed"
 
 
+@deferrable("needed")
 @dataclass(frozen=True)
 class Layers:
     """Each list of genes has the strongest first. Gene sets are given by their `set`."""
@@ -91,7 +94,6 @@ def layers_of(
         return genes.index[genes["status"].isin(statuses)].tolist()
 
     broad = genes.loc[genes["correlation_q_value"] <= fdr, "correlation_z"]
-    needed = genes.loc[genes["combined_probability"] > PROBABLE, "combined_probability"]
     scores = sets["broad_z"].dropna()
     least = -ndtri(CHANCE_OF_A_THEME / 2 / max(len(scores), 1))  # Bonferroni's
 
@@ -110,7 +112,7 @@ def layers_of(
         neighbours=near,
         broad=broad.abs().sort_values(ascending=False, kind="stable").index.tolist(),
         unconfirmed=having(Status.ONE_COHORT, Status.ONE_SUPPORTER, Status.ISOLATED),
-        needed=needed.sort_values(ascending=False, kind="stable").index.tolist(),
+        needed=probable_genes(genes),
         differing=[] if differences is None else list(differences.query("q_value <= @fdr").index),
         is_gene=is_gene,
         gene_sets=list(sets.loc[sets["theme"] == sets["set"], "set"]),
@@ -124,6 +126,11 @@ def layers_of(
         on_values_only=[gene for gene in on_values if genes.at[gene, "on_values_only"]],
         **(_changes(genes, fdr) if "adjustment" in genes else {}),
     )
+
+
+def probable_genes(genes: pd.DataFrame) -> list[str]:
+    probable = genes.loc[genes["combined_probability"] > PROBABLE, "combined_probability"]
+    return probable.sort_values(ascending=False, kind="stable").index.tolist()
 
 
 def _changes(genes: pd.DataFrame, fdr: float) -> dict[str, Any]:

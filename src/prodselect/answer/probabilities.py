@@ -12,8 +12,6 @@ from prodselect.config.settings import AnswerSettings
 from prodselect.regression.arraytypes import Floats, Indices
 from prodselect.regression.mixed.credible_sets import find_credible_sets
 from prodselect.regression.mixed.rotation import Rotation
-from prodselect.regression.mixed.sampler import LARGEST_GAP, sample_posterior
-from prodselect.regression.mixed.stack import Block, stack
 
 # Of the stack. Beyond this, the genes of weakest combined z are left out of it.
 MOST_CELLS, FEWEST_STACKED = 20_000_000, 2000
@@ -41,6 +39,8 @@ def inclusion_probabilities(evidence: Evidence, settings: AnswerSettings) -> Inc
     """With one cohort, h is sampled too. With several, each is whitened with its likeliest h."""
     if not settings.probabilities:
         return InclusionProbabilities(np.full(len(evidence.union), np.nan))
+    from prodselect.regression.mixed.sampler import LARGEST_GAP, sample_posterior  # needs numba
+
     probabilities, seed = np.zeros(len(evidence.union)), settings.seed
     usable = [scan for scan in evidence.scans if scan.is_homoscedastic.any()]
     if not usable:
@@ -71,6 +71,8 @@ def stack_scans(evidence: Evidence) -> tuple[Rotation, Indices]:
     Each cohort is scaled so that its target's noise has a variance of 1. A gene's effect, in
     standard deviations of the gene and the target, is taken to be the same in all.
     """
+    from prodselect.regression.mixed.stack import Block, stack
+
     height = sum(len(scan.rotation.coordinates) for scan in evidence.scans)
     rows = np.array([evidence.rows_of(scan, scan.is_homoscedastic) for scan in evidence.scans])
     genes = np.flatnonzero(rows.max(axis=0) >= 0)

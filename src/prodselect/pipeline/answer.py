@@ -1,4 +1,6 @@
-"""From cohorts and a target to the answer. The workflow and `Study` both call `find_answer`."""
+"""From cohorts and a target to the answer. The workflow and `Study` both come here."""
+
+from dataclasses import replace
 
 import numpy as np
 
@@ -16,10 +18,11 @@ from prodselect.answer.evidence import Evidence
 from prodselect.answer.gene_sets import score_sets
 from prodselect.answer.layers import layers_of
 from prodselect.answer.outcome_checks import check_outcome
-from prodselect.answer.probabilities import inclusion_probabilities
+from prodselect.answer.sampling import Sampling, finish_others
 from prodselect.answer.scan import CohortScan
 from prodselect.answer.subgroups import compare_subgroups
 from prodselect.core.decisions import Decision
+from prodselect.core.deferred import defer
 from prodselect.storage.notes import Notes
 from prodselect.targets.target import Target, likeliest_cause
 
@@ -27,6 +30,13 @@ DRAWN_GENES, DRAWN_COHORTS = 12, 4
 
 
 def find_answer(target: Target, cohorts: CohortSet, compare_by: str | None = None) -> AnswerData:
+    answer = deferred_answer(target, cohorts, compare_by)
+    return replace(answer, layers=replace(answer.layers))  # which reads every field
+
+
+def deferred_answer(target: Target, cohorts: CohortSet, compare_by: str | None) -> AnswerData:
+    """Its sampler runs when a field that needs it is first read."""
+    finish_others(cohorts)
     with cohorts.memory_mapped():
         return _answer(target, cohorts, compare_by)
 
@@ -44,14 +54,11 @@ def _answer(target: Target, cohorts: CohortSet, compare_by: str | None) -> Answe
             target, subgroups, evidence, cohorts.settings.ranks
         )
     first = cohorts.within(cohorts.cohorts[0], evidence)
-    inclusion = in_first = inclusion_probabilities(evidence, cohorts.settings)
-    if first.scans != evidence.scans:
-        in_first = inclusion_probabilities(first, cohorts.settings)
     on_values = Effects.of(evidence)
     effects, further = on_values.columns()
     if cohorts.unadjusted:
         further |= adjustment_columns(evidence, _unadjusted(target, cohorts.unadjusted, outcomes))
-    genes = association_table(evidence, inclusion, first, in_first, further | on_values.tests())
+    genes = association_table(evidence, first, further | on_values.tests())
     gene_sets = score_sets(cohorts.gene_sets, evidence)
     table = cohort_table(cohorts, outcomes, evidence)
     is_gene = bool(evidence.scans[0].view.measured.gene)
@@ -59,17 +66,18 @@ def _answer(target: Target, cohorts: CohortSet, compare_by: str | None) -> Answe
     label = evidence.human.symbol if evidence.human else evidence.scans[0].view.label
     of_study = (str(decision) for decision in cohorts.notes.decisions if decision.is_warning)
     largest = sorted(evidence.scans, key=lambda scan: -scan.view.y.size)[:DRAWN_COHORTS]
+    sampling = Sampling(label, genes, evidence, first, cohorts)
     return AnswerData(
         target=target.name,
         label=label,
         human=evidence.human,
         fdr=evidence.fdr,
-        genes=genes,
+        genes=defer(genes, lambda: sampling.result().genes),
         evidence=evidence_table(evidence, genes.index, effects),
         gene_sets=gene_sets,
         cohorts=table,
         differences=differences,
-        layers=layers,
+        layers=replace(layers, needed=defer([], lambda: sampling.result().needed)),
         meaning=_meaning(evidence),
         effect=effect_of(evidence),
         compared_by=compare_by or "",
@@ -85,7 +93,7 @@ def _answer(target: Target, cohorts: CohortSet, compare_by: str | None) -> Answe
             if scan in largest
         ],
         decisions=[*of_question, *of_subgroups[::-1], *_decisions(outcomes)],
-        chains_agree=inclusion.chains_agree and in_first.chains_agree,
+        chains_agree=defer(True, lambda: sampling.result().chains_agree),
         outcome_warnings=(*check_outcome(evidence, layers, label), *of_study),
         place=evidence.place,
         adjusted_for=tuple(cohorts.adjusted_names),

@@ -9,7 +9,6 @@ from prodselect.cohort.record import CohortRecord
 from prodselect.cohort.sheet import ParsedSheet
 from prodselect.config.settings import CohortSettings, GeoSettings, Settings
 from prodselect.core.wording import listing
-from prodselect.normalization.normalize import normalize_shard
 from prodselect.normalization.references import convert_references, fetch_references
 from prodselect.normalization.shards import download_shard
 from prodselect.pipeline.cohort import annotate_rows, finish_cohort, review
@@ -45,6 +44,8 @@ def review_in_rounds(
     next_round = partial(review, cohort.membership, datasets, sheet, references)
     outcome = next_round()
     while isinstance(outcome, ArrayRequest):
+        from prodselect.normalization.normalize import normalize_shard  # needs numba
+
         assert references
         for arrays in outcome.shards:
             download_shard(arrays, geo, cohort.membership.all_arrays)

@@ -7,7 +7,6 @@ import numpy as np
 
 from prodselect.regression.mixed.fit import fit_mixed_model
 from prodselect.regression.mixed.model import rotate_columns
-from prodselect.regression.mixed.products import weighted_sums
 from prodselect.regression.mixed.sampler import sample_posterior
 from prodselect.regression.mixed.stack import Block, stack
 from prodselect.regression.path import PATH_PENALTIES, penalized_path
@@ -21,4 +20,3 @@ if __name__ == "__main__":
     fit_mixed_model(columns, columns[:, :2].sum(axis=1))
     rotation, every = rotate_columns(np.asfortranarray(columns), None, True, None), np.arange(20)
     sample_posterior(stack([Block(rotation, 19, 0, every)] * 2, 19), 19, 0)
-    weighted_sums(columns, every[:2], every, np.ones(20))

@@ -92,8 +92,8 @@ def remarks(answer: AnswerData) -> Iterator[str]:
     yield from pooled_events(answer.accounts)
     if layers.is_tested and answer.gene_sets["z"].isna().all():
         yield "No gene set was tested."
-    if layers.is_tested and 10 * (untested := (answer.genes["cohorts"] == 0).sum()) > len(
-        answer.genes
+    if layers.is_tested and 10 * (untested := (answer.tests["cohorts"] == 0).sum()) > len(
+        answer.tests
     ):
         yield (
             f"{untested:,} {row_noun(answer)}s were not tested. They never vary, or they and the "
@@ -113,11 +113,6 @@ def remarks(answer: AnswerData) -> Iterator[str]:
             f"{_labels(answer, genes, NAMED)} {verb} with {answer.label} on {its} values, but not "
             f"on {its} ranks, and so {'are' if genes[1:] else 'is'} no finding. A few extreme "
             "samples, such as resistant cell lines, can cause that. A link shows both measures."
-        )
-    if not answer.chains_agree:
-        yield (
-            "Two runs of the sampler disagree, so the probabilities and credible sets are rough. "
-            "The z and q-values are not affected."
         )
 
 
@@ -143,7 +138,7 @@ def row_noun(answer: AnswerData) -> str:
 
 
 def _partners(answer: AnswerData) -> Paragraph:
-    layers, genes = answer.layers, answer.genes
+    layers, genes = answer.layers, answer.tests
     where = " elsewhere in the genome" * _has_place(answer)
     text = _genes_go(answer, layers.partners, where)
     text += f" with {answer.label} beyond the shared patterns."
@@ -152,10 +147,6 @@ def _partners(answer: AnswerData) -> Paragraph:
     )
     if not (layers.partners or layers.neighbours or layers.broad or layers.unconfirmed):
         names = [f"Nearest, but no finding, came {_labels(answer, list(genes.index[:3]), 3)}."]
-    if needed := [g for g in layers.needed if g not in layers.partners + layers.neighbours]:
-        names.append(
-            f"Taken together, the {row_noun(answer)}s also point to {_labels(answer, needed, 5)}."
-        )
     return Paragraph("partners", "Partners", text, names)
 
 
@@ -169,7 +160,8 @@ def _neighbours(answer: AnswerData) -> Paragraph:
 
 
 def _unconfirmed(answer: AnswerData, place: str) -> list[str]:
-    genes = [gene for gene in answer.layers.unconfirmed if answer.genes.at[gene, "place"] == place]
+    places = answer.tests.loc[answer.layers.unconfirmed, "place"]
+    genes = places.index[places == place].tolist()
     start = f"{count_of(len(genes), row_noun(answer))} passed, but mainly on one cohort's evidence"
     return [f"{start}: {_labels(answer, genes, 5)}."] if genes else []
 
@@ -202,7 +194,7 @@ def _broad(answer: AnswerData) -> Paragraph:
         low, high = map(percent, scanned["target_share_removed"].agg(["min", "max"]))
         share = low if low == high else f"{low} to {high}"
         text += f" The strongest shared patterns hold {share} of its variance."
-    if answer.genes["correlation_z"].isna().all():
+    if answer.tests["correlation_z"].isna().all():
         text = "No correlation could be tested."
     names, named = _by_direction(answer, genes, "correlation"), answer.gene_sets.set_index("set")
     for word, sets in ("rise", layers.rising_themes), ("fall", layers.falling_themes):
@@ -243,8 +235,8 @@ def _adjustment(answer: AnswerData) -> Paragraph:
         text += f" Without it {count_of(before, noun)} would be in the broad layer, and "
         text += f"{len(layers.broad_outlasting):,} of those still are."
     lists = {"Removed": removed, "Outlasting": kept}
-    lists["Found only with it"] = answer.genes.index[
-        answer.genes["adjustment"] == Change.NEW
+    lists["Found only with it"] = answer.tests.index[
+        answer.tests["adjustment"] == Change.NEW
     ].tolist()
     if not (kept or removed):
         lists["Removed from the broad layer"] = layers.broad_removed
@@ -253,7 +245,7 @@ def _adjustment(answer: AnswerData) -> Paragraph:
 
 
 def _by_direction(answer: AnswerData, genes: Sequence[str], column: str) -> list[str]:
-    values = answer.genes.loc[list(genes), column]
+    values = answer.tests.loc[list(genes), column]
     sides = {"Up": values.index[values > 0].tolist(), "Down": values.index[values < 0].tolist()}
     opposite = set(answer.layers.opposite if column == "combined_z" else ())
     marked = [gene for gene in genes if gene in opposite]
@@ -282,4 +274,4 @@ def _count(things: Sequence[str], noun: str) -> str:
 
 
 def _has_place(answer: AnswerData) -> bool:
-    return bool((answer.genes["place"] == "neighbour").any())
+    return bool((answer.tests["place"] == "neighbour").any())

@@ -21,6 +21,10 @@ class Answer(AnswerData):
     `answer.gene(name)` looks a gene up by any of its names. `answer.plot` draws its figures, and
     `answer.save(folder)` writes its files.
 
+    The sampler can take seconds, so it runs when `genes`, `layers.needed` or `chains_agree` is
+    first read. `answer.tests` is `genes` without the sampler's columns. Until the sampler has run,
+    the answer keeps its study's cohorts in memory.
+
     Attributes
     ----------
     target : str

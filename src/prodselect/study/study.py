@@ -11,7 +11,7 @@ from prodselect.config.question import Entry, checked_link, described, named, qu
 from prodselect.config.schema import checked_target, complete, name_of_target
 from prodselect.config.settings import Settings
 from prodselect.core.errors import InputError, listed
-from prodselect.pipeline.answer import find_answer
+from prodselect.pipeline.answer import deferred_answer
 from prodselect.pipeline.checks import check_answerable, check_each
 from prodselect.pipeline.link import find_link, notes_of_link
 from prodselect.storage.notes import Notes
@@ -227,7 +227,7 @@ class Study:
         return self._set.asked(question), settings
 
     def _answer(self, entry: Entry, cohorts: CohortSet, settings: Settings) -> Answer:
-        answer = find_answer(target := target_of(entry), cohorts, settings.compare_by)
+        answer = deferred_answer(target := target_of(entry), cohorts, settings.compare_by)
         if self._decompositions:
             self._decompositions.store()
         notes = Notes.joined([self._notes, cohorts.notes_with(target), Notes(answer.decisions)])

@@ -16,6 +16,8 @@ if TYPE_CHECKING:
 
 def meaning_of(row: str, entry: "GeneEntry", subject: str) -> list[Decision]:
     """Which gene a row stands for, if several genes have or had its name."""
+    if entry.human and entry.human.symbol == row:  # the usual case, without loading the catalog
+        return []
     options = human_genes().candidates(row)
     others = [gene.symbol for gene in options if gene.symbol != entry.current_symbol]
     if not others or entry.nonhuman or (len(options) == 1 and not entry.human):

@@ -1,8 +1,7 @@
-"""Products with all columns, in the shapes for which BLAS and SciPy are several times slower."""
+"""Products with all columns, in the shapes for which BLAS is several times slower."""
 
 import numpy as np
 
-from prodselect.regression.arraytypes import Floats, Indices
 from prodselect.regression.compiled import vectorized
 
 TILE = 1024  # columns, so that the sums stay in the processor's cache
@@ -34,23 +33,3 @@ def multiply(vectors: np.ndarray, matrix: np.ndarray, out: np.ndarray) -> None:
                 c, d = vectors[row, i + 2], vectors[row, i + 3]
                 for j in range(sums.size):
                     sums[j] += a * w[j] + b * x[j] + c * y[j] + d * z[j]
-
-
-@vectorized
-def weighted_sums(vectors: Floats, starts: Indices, rows: Indices, weights: Floats) -> Floats:
-    """For each stretch of `rows` between two `starts`, the sum of those vectors times `weights`."""
-    sums = np.zeros((starts.size - 1, vectors.shape[1]))
-    for number, total in enumerate(sums):
-        entry, stop = starts[number], starts[number + 1]
-        while entry + 4 <= stop:
-            w, x = vectors[rows[entry]], vectors[rows[entry + 1]]
-            y, z = vectors[rows[entry + 2]], vectors[rows[entry + 3]]
-            a, b, c, d = weights[entry], weights[entry + 1], weights[entry + 2], weights[entry + 3]
-            for i in range(total.size):
-                total[i] += a * w[i] + b * x[i] + c * y[i] + d * z[i]
-            entry += 4
-        for rest in range(entry, stop):
-            w, a = vectors[rows[rest]], weights[rest]
-            for i in range(total.size):
-                total[i] += a * w[i]
-    return sums

@@ -2,17 +2,19 @@
 
 from collections.abc import Mapping
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from prodselect.regression.arraytypes import Floats, Indices
-from prodselect.regression.mixed.fit import MixedFit, fit_target
 from prodselect.regression.mixed.model import likeliest, noise_choices, rotate_columns
 from prodselect.regression.mixed.rotation import Rotation
 from prodselect.regression.mixed.scan import Scan, scan_target
 from prodselect.regression.mixed.unevenness import VarianceInflation
 from prodselect.regression.submatrix import Submatrix
+
+if TYPE_CHECKING:
+    from prodselect.regression.mixed.fit import MixedFit
 
 _OF_A_ROTATION = ("coordinates", "eigenvalues", "axes", "fixed", "m", "p", "skews", "leading")
 
@@ -85,7 +87,9 @@ class SharedModel:
     def scan(self, target: int) -> Scan:
         return scan_target(self.rotation_for(target), target)
 
-    def fit(self, target: int, seed: int) -> MixedFit:
+    def fit(self, target: int, seed: int) -> "MixedFit":
         """What `fit_mixed_model` gives, with an entry for the target too."""
+        from prodselect.regression.mixed.fit import fit_target  # needs numba
+
         take, y = self._X.take, self._X.take([target])[:, 0]
         return fit_target(self.rotation_for(target), target, seed, take, y)
