@@ -81,6 +81,7 @@ def test_annotation_is_matched_to_the_rows_or_refused(tmp_path):
 def test_a_matrix_survives_being_written_and_read_in_pieces(tmp_path, monkeypatch, room):
     monkeypatch.setattr(matrix_file, "MOST_IN_MEMORY", room)
     monkeypatch.setattr(matrix_file, "VALUES_AT_ONCE", 50)
+    monkeypatch.setattr(matrix_file, "VALUES_READ", 50)
     monkeypatch.setattr(matrix_file, "ROWS_IN_A_GROUP", 4)
     values = planted_cohort(7, 23).set_axis(["a", "a.b", "a.b.c", "é", "1", "x y", "B"], axis=1)
     values.iloc[3, 3] = np.nan
@@ -89,6 +90,8 @@ def test_a_matrix_survives_being_written_and_read_in_pieces(tmp_path, monkeypatc
     matrix.save(tmp_path / "m")
     np.testing.assert_array_equal(MatrixFile(tmp_path / "m").load(), values)
     pd.testing.assert_frame_equal(pd.read_parquet(tmp_path / "m").set_index("gene"), values)
+    matrix.rewrite(lambda at, vector: vector[2:] + at, list(values.index[2:]))
+    np.testing.assert_array_equal(matrix.load(), values[2:] + np.arange(7))
 
 
 def test_arrays_of_a_damaged_shard_count_as_not_normalized(tmp_path):

@@ -17,6 +17,7 @@ from prodselect.cohort.sheet import parse_sheet
 from prodselect.core.errors import InputError
 from prodselect.pipeline import cohort as steps
 from prodselect.pipeline.cohort_records import Annotation, Assembly, Genes, Membership
+from prodselect.regression import large_arrays
 from prodselect.sources.dataset import load_datasets
 from prodselect.sources.registry import SOURCES
 from prodselect.storage import matrix_file
@@ -26,6 +27,7 @@ from prodselect.storage.matrix_store import MatrixStore
 from prodselect.study import cache
 from prodselect.study.planning import plan_analysis
 from prodselect.study.preparation import make_cohorts
+from prodselect.tables import blocks
 
 CONFIG = {
     "datasets": [{"name": "a", "table": "a.csv"}, {"name": "b", "table": "b.csv"}],
@@ -93,6 +95,23 @@ def test_a_store_holds_only_so_much_in_memory_and_then_uses_files(monkeypatch):
         store.add(str(value), matrix_file.SpooledMatrix("gene", ["g"], ["s"], [np.full(1, value)]))
     assert [store.get(name).load().item() for name in "012"] == [0, 1, 2]
     assert listed(store.folder) == ["2"]
+    later = MatrixStore(after=store)
+    later.add("3", matrix_file.SpooledMatrix("gene", ["g"], ["s"], [np.ones(1)]))
+    assert listed(later.folder) == ["3"]
+
+
+@pytest.mark.parametrize("samples_in", ["columns", "rows"])
+def test_a_memory_mapped_table_in_small_blocks_makes_the_same_cohort(monkeypatch, samples_in):
+    values = planted_cohort().rename_axis("gene")
+    values.iloc[3], values.iloc[-1, -1], values.iloc[5, 2] = np.nan, np.nan, np.nan
+    (values.T if samples_in == "rows" else values).to_parquet("mapped.parquet")
+    dataset = {"name": "a", "table": "mapped.parquet", "format": {"samples_in": samples_in}}
+    settings = plan_analysis({"datasets": [dataset], "geo": {"offline": True}})
+    (expected,) = make_cohorts(settings)
+    assert any("hold no value" in str(decision) for decision in expected.notes.decisions)
+    monkeypatch.setattr(large_arrays, "LARGE", 0)
+    monkeypatch.setattr(blocks, "BLOCK_BYTES", 1000)
+    assert contents(*make_cohorts(settings)) == contents(expected)
 
 
 def test_each_steps_files_serve_the_next_wherever_they_are_moved():

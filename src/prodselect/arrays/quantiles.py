@@ -21,13 +21,32 @@ def to_target(values: np.ndarray, sorted_target: np.ndarray) -> np.ndarray:
 
 def rank(values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Return twice each value's average rank from 0, a whole number, and the values sorted."""
-    order = np.argsort(values)
-    ordered = values[order]
+    order, ordered = _sorted(values)
     bounds = np.flatnonzero(np.concatenate([[True], ordered[1:] != ordered[:-1], [True]]))
     ranks = np.empty(len(values), np.int32)
-    if len(values):
+    if len(bounds) > len(values):  # no ties
+        ranks[order] = 2 * bounds[: len(values)]
+    else:
         ranks[order] = np.repeat(bounds[:-1] + bounds[1:] - 1, np.diff(bounds))
     return ranks, ordered
+
+
+def _sorted(values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The order of the values, and they in that order.
+
+    Positive floats sort as their bits do. With each one's position in its last bits, a plain sort
+    gives the order, about twice as quickly as `argsort`, unless two values differ only there.
+    """
+    if len(values) and np.isfinite(least := values.min()):
+        last_bits = (1 << len(values).bit_length()) - 1
+        keys = np.subtract(values, least, dtype=np.float64).view(np.int64)
+        keys &= ~last_bits
+        keys |= np.arange(len(values))
+        keys.sort()
+        ordered = values[order := keys & last_bits]
+        if (ordered[1:] >= ordered[:-1]).all():
+            return order, ordered
+    return (order := np.argsort(values)), values[order]
 
 
 def target_by_rank(sorted_target: np.ndarray, length: int) -> np.ndarray:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
+from functools import cache
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -117,8 +118,10 @@ def _is_numbering(rows: Sequence[str]) -> bool:
 
 def _with_forms_apart(genes: RowGenes, notes: Notes) -> RowGenes:
     """A gene's rows become one, but HER2_pY1248 is another measurement than HER2."""
+    if are_probes(list(genes)):
+        return genes
     forms = [row for row, found in genes.items() if found.gene != row and is_modified_form(row)]
-    if not forms or are_probes(list(genes)):
+    if not forms:
         return genes
     reason = "they name modified forms, which are other measurements than their genes"
     notes.decide("Annotation", f"kept {listed(forms)} under their own names", reason)
@@ -162,16 +165,18 @@ def _read(path: Path, settings: AnnotationSettings, notes: Notes) -> "pd.DataFra
 
 def _match(rows: Sequence[str], table: "pd.DataFrame", path: Path, notes: Notes) -> RowGenes:
     columns = (table[name].tolist() for name in ("probe_set", "gene", "title", "entrez"))
-    entries, keys = list(zip(*columns, strict=True)), list(map(row_key, rows))
+    probes, symbols, names, ids = columns
     places = list(table["place"]) if "place" in table else [None] * len(table)
+    found = map(cache(_row_gene), symbols, names, ids)  # a gene has several probe sets
     by_probe = {
-        row_key(probe): _row_gene(*rest)._replace(place=place) if place else _row_gene(*rest)
-        for (probe, *rest), place in zip(entries, places, strict=True)
+        row_key(probe): gene._replace(place=place) if place else gene
+        for probe, gene, place in zip(probes, found, places, strict=True)
     }
-    titles = {gene.casefold(): title for _, gene, title, _ in entries if gene}
-    as_probes = sum(key in by_probe for key in keys)
-    names = set(map(row_key, titles))  # the rows may be the sums of its transcripts
-    as_genes = sum(row_key(parse_name(row).symbol or row) in names for row in rows)
+    titles = {gene.casefold(): title for gene, title in zip(symbols, names, strict=True) if gene}
+    keys, as_genes = list(map(row_key, rows)), 0
+    if (as_probes := sum(map(by_probe.__contains__, keys))) < len(rows):
+        known = set(map(row_key, titles))  # the rows may be the sums of its transcripts
+        as_genes = sum(row_key(parse_name(row).symbol or row) in known for row in rows)
     if as_genes > as_probes or (
         as_probes and table["probe_set"].equals(table["gene"]) and any(places)
     ):

@@ -2,15 +2,16 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from itertools import compress, groupby
 from pathlib import Path
 
 import numpy as np
 
-from prodselect.arrays.quantiles import rank, target_by_rank
+from prodselect.arrays.quantiles import target_by_rank
 from prodselect.cohort.outliers import warn_of_outlying_samples
+from prodselect.cohort.ranks import rank_values, sort_values
 from prodselect.cohort.sample_table import describe_metadata
 from prodselect.cohort.sequencing import LogTransform, plan_transform
 from prodselect.cohort.summary import CohortSummary, LostValues
@@ -53,12 +54,12 @@ def assemble_probe_sets(
         choice = f"kept {len(features):,} of up to {most:,} rows"
         say = notes.warn if len(features) < most / 2 else notes.decide
         say("Cohort", choice, "only those are in all its datasets")
-    raw, plan = _log2_values(members, datasets, features, settings.min_count, notes, scratch)
-    are_calls = all(map(_are_calls, raw.columns()))
+    matrix, plan = _log2_values(members, datasets, features, settings.min_count, notes, scratch)
+    are_calls = all(map(_are_calls, matrix.columns()))
     normalize = _decide_on_quantiles(members, len(features), are_calls, settings.quantile, notes)
     filtered = {features[row]: remedy for row, remedy in plan.filtered.items()}
-    features = raw.features
-    statistics = _row_statistics(raw.columns(), len(features))
+    features = matrix.features
+    statistics = _row_statistics(matrix.columns(), len(features))
     gaps, means = statistics.gaps, statistics.means
     kept = (gaps <= limit * statistics.count) & (gaps < statistics.count)
     names, dropped = list(compress(features, kept)), list(compress(features, ~kept))
@@ -68,31 +69,24 @@ def assemble_probe_sets(
             f"It was dropped because {count:,} of the {statistics.count:,} samples lack its value. "
             f"To keep it, set {_MOST_MISSING} to {math.ceil(100 * count / statistics.count) / 100}."
         )
-    warn_of_outlying_samples(members, raw.columns, notes)
-    dataset_means = _means_by_dataset(members, raw.columns(), means) if gaps[kept].any() else {}
+    warn_of_outlying_samples(members, matrix.columns, notes)
+    dataset_means = _means_by_dataset(members, matrix.columns(), means) if gaps[kept].any() else {}
 
-    def filled() -> Iterator[np.ndarray]:
-        for sample, values in zip(members, raw.columns(), strict=True):
-            yield np.where(np.isnan(values), dataset_means.get(sample.matrix, means), values)[kept]
+    def filled(at: int, values: np.ndarray) -> np.ndarray:
+        usual = dataset_means.get(members[at].matrix, means)
+        return np.where(np.isnan(values), usual, values)[kept]
 
-    vectors = filled() if gaps.any() else raw.columns()
-    percentiles, total = [], np.zeros(kept.sum())
-    for values in raw.columns():
-        ordered = np.sort(values[~np.isnan(values)])
-        percentiles.append(_percentiles(ordered))
-        if normalize and not gaps.any():
-            total += ordered
-    if normalize:
-        target = sum(map(np.sort, filled() if gaps.any() else ()), total) / len(members)
-        # Ranking would give a constant row the noise of its neighbours, and pass it as signal.
-        flat, level = statistics.is_constant[kept], means[kept]
-        by_rank = target_by_rank(target, target.size)
-        vectors = (np.where(flat, level, by_rank[rank(values)[0]]) for values in vectors)
-    matrix = SpooledMatrix("probe_set", names, raw.samples, vectors, scratch)
     lacking: dict[str, list[str]] = defaultdict(list)
-    for sample, values in zip(members, raw.columns() if gaps[kept].any() else (), strict=False):
-        for row in np.flatnonzero(np.isnan(values[kept])):
+    for sample, values in zip(members, matrix.columns() if gaps[kept].any() else (), strict=False):
+        for row in np.flatnonzero(np.isnan(values[kept])).tolist():
             lacking[names[row]].append(sample.name)
+    if gaps.any() or not normalize:
+        percentiles = [_percentiles(sort_values(raw[~np.isnan(raw)])) for raw in matrix.columns()]
+    if gaps.any():
+        matrix.rewrite(filled, names)
+    if normalize:
+        found = _normalize_quantiles(matrix, statistics.is_constant[kept], means[kept])
+        percentiles = percentiles if gaps.any() else found
     notes.inputs += [
         InputFile(array.address or str(Path(array.path, array.member)), array.sha256)
         for sample in members
@@ -108,6 +102,25 @@ def assemble_probe_sets(
     return matrix, summary, LostValues(filtered, dict(lacking))
 
 
+def _normalize_quantiles(
+    matrix: SpooledMatrix, is_constant: np.ndarray, means: np.ndarray
+) -> list[list[float]]:
+    """Returns each sample's earlier percentiles, since it is sorted here anyway."""
+    percentiles, total = [], np.zeros(means.size)
+
+    def ranks(_: int, values: np.ndarray) -> np.ndarray:
+        doubled, ordered = rank_values(values)
+        np.add(total, ordered, out=total)
+        percentiles.append(_percentiles(ordered))
+        return doubled
+
+    matrix.rewrite(ranks)
+    by_rank = target_by_rank(total / len(matrix.samples), total.size)
+    # Ranking would give a constant row the noise of its neighbours, and pass it as signal.
+    matrix.rewrite(lambda _, doubled: np.where(is_constant, means, by_rank[doubled.astype(int)]))
+    return percentiles
+
+
 def _log2_values(
     members: Sequence[Sample],
     datasets: Datasets,
@@ -120,11 +133,8 @@ def _log2_values(
     matrix = SpooledMatrix("probe_set", features, names, vectors, scratch)
     plan = plan_transform(members, matrix.columns, len(features), min_count, notes)
     if any(sample.kind in _SEQUENCED for sample in members):
-        kept, logged = (
-            list(compress(features, plan.kept)),
-            map(plan.apply, members, matrix.columns()),
-        )
-        matrix = SpooledMatrix("probe_set", kept, names, logged, scratch)
+        kept = list(compress(features, plan.kept))
+        matrix.rewrite(lambda at, values: plan.apply(members[at], values), kept)
     return matrix, plan
 
 
@@ -168,10 +178,10 @@ def _row_statistics(vectors: Iterable[np.ndarray], length: int) -> _RowStatistic
     count, gaps, total = 0, np.zeros(length, int), np.zeros(length)
     least, greatest = np.full(length, np.nan), np.full(length, np.nan)
     for values in vectors:
-        missing = np.isnan(values)
         count += 1
-        gaps += missing
-        total += np.where(missing, 0, values)
+        if (missing := np.isnan(values)).any():
+            gaps += missing
+        total += np.where(missing, 0, values) if missing.any() else values
         least, greatest = np.fmin(least, values), np.fmax(greatest, values)
     is_constant = least == greatest
     means = np.where(is_constant, least, total / np.maximum(count - gaps, 1))
@@ -183,7 +193,8 @@ def _percentiles(present: np.ndarray) -> list[float]:
     if not present.size:
         return [0] * len(PERCENTILES)
     places = np.divide(PERCENTILES, 100) * (present.size - 1)
-    return np.interp(places, np.arange(present.size), present).round(3).tolist()
+    near = np.unique(np.minimum(np.add.outer(places.astype(int), [0, 1]), present.size - 1))
+    return np.interp(places, near, present[near]).round(3).tolist()
 
 
 def _means_by_dataset(

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from prodselect.arrays.quantiles import rank
+from prodselect.cohort.ranks import rank_values
 from prodselect.cohort.values import read_values, shared_features
 from prodselect.sources.dataset import Datasets
 from prodselect.sources.drop_reasons import DropKind, DropReason
@@ -51,7 +51,7 @@ def _correlated(profiles: np.ndarray, threshold: float) -> Iterator[tuple[int, i
     present = ~np.isnan(profiles)
     typical = np.zeros(profiles.shape[1])
     for profile, known in zip(profiles, present, strict=True):
-        profile[known] = rank(profile[known])[0] / max(known.sum(), 1)
+        profile[known] = rank_values(profile[known])[0] / max(known.sum(), 1)
         typical[known] += profile[known]
     typical /= np.maximum(present.sum(axis=0), 1)
     for profile, known in zip(profiles, present, strict=True):

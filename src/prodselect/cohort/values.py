@@ -48,7 +48,8 @@ def read_values(
     for _, run in groupby(samples, key=lambda sample: sample.matrix):
         group = list(run)
         matrix = _matrix_of(group[0], datasets)
-        rows = _rows_of(features, matrix.features)
+        own = matrix.features
+        rows = slice(None) if features == own else _rows_of(features, own)
         for column in matrix.columns([sample.column for sample in group]):
             yield column[rows]
 

@@ -1,17 +1,20 @@
 """The bundled table of human genes."""
 
-import gzip
 import re
+import sys
 from collections import defaultdict
-from collections.abc import Container, Iterable
+from collections.abc import Container
 from functools import cache, cached_property
 from itertools import chain
 from statistics import median
 from typing import NamedTuple
 
+from isal import igzip
+
 from prodselect.core.install import ROOT
 
 HUMAN_GENES = ROOT / "resources/genes/human_genes.tsv.gz"
+COLUMNS = 11
 FAR_FROM_BAND = 10_000_000  # bases, from the median start of its genes
 _CHROMOSOME = re.compile(r"(?:^|\|)(\d+|X|Y)")
 _PUNCTUATION = re.compile(r"[-._ ]")
@@ -31,39 +34,44 @@ class HumanGene(NamedTuple):
 class GeneCatalog:
     """Symbols are looked up in any letter case."""
 
-    def __init__(self, lines: Iterable[str]) -> None:
-        self._lines = list(lines)  # most runs ask only for approved symbols, so the rest waits
-        self._genes = []
-        for line in self._lines:
-            _, symbol, title, kind, _, _, _, _, band, chromosome, start = line.split("\t")
-            place = int(start) if start.strip() else None
-            self._genes.append(HumanGene(symbol, title, kind, band, chromosome, place))
+    def __init__(self, rows: str) -> None:
+        """`rows` are the lines of the table, without its header."""
+        cells = rows.rstrip("\n").replace("\n", "\t").split("\t")
+        hgnc, symbols, titles, kinds, previous, aliases, entrez, ensembl, *places, starts = (
+            cells[at::COLUMNS] for at in range(COLUMNS)
+        )
+        # Most runs ask only for approved symbols, so the other names are indexed when needed.
+        self._ids, self._other_names = (hgnc, entrez, ensembl), (previous, aliases)
+        numbers = [int(start) if start else None for start in starts]
+        repeated = (map(sys.intern, column) for column in (kinds, *places))
+        fields = zip(symbols, titles, *repeated, numbers, strict=True)
+        self._genes = list(map(HumanGene._make, fields))
         _trust_bands(self._genes)
-        self._approved = {gene.symbol.upper(): gene for gene in self._genes}
+        self._approved = dict(zip(map(str.upper, symbols), self._genes, strict=True))
 
     @cached_property
     def _by_id(self) -> dict[str, HumanGene]:
         found: dict[str, HumanGene] = {}
-        for gene, line in zip(self._genes, self._lines, strict=True):
-            cells = line.split("\t")
-            for identifier in filter(None, (cells[0], *cells[6:8])):
-                found.setdefault(identifier, gene)
+        for column in self._ids:  # backwards, so that the first gene with an id keeps it
+            found.update(zip(reversed(column), reversed(self._genes), strict=True))
+        found.pop("", None)
         return found
 
     @cached_property
     def _previous(self) -> dict[str, list[HumanGene]]:
-        return self._by_names_in(4)
+        return self._by_names_in(self._other_names[0])
 
     @cached_property
     def _aliases(self) -> dict[str, list[HumanGene]]:
-        return self._by_names_in(5)
+        return self._by_names_in(self._other_names[1])
 
-    def _by_names_in(self, column: int) -> dict[str, list[HumanGene]]:
+    def _by_names_in(self, column: list[str]) -> dict[str, list[HumanGene]]:
         found = defaultdict(list)
-        for gene, line in zip(self._genes, self._lines, strict=True):
-            if names := line.split("\t", column + 1)[column]:
-                for name in set(names.upper().split("|")) - {""}:
+        for gene, names in zip(self._genes, column, strict=True):
+            if names:
+                for name in set(names.upper().split("|")):
                     found[name].append(gene)
+        found.pop("", None)
         return found
 
     def with_id(self, identifier: str) -> HumanGene | None:
@@ -105,11 +113,11 @@ class GeneCatalog:
         The symbols and the keys are in capitals.
         """
         found, keys = dict[str, list[HumanGene]](), set[str]()
-        for gene, line in zip(self._genes, self._lines, strict=True):
+        for at, gene in enumerate(self._genes):
             if gene.symbol.upper() in symbols:
-                cells = line.upper().split("\t")
-                found |= {key: [self._by_id[key]] for key in (cells[0], *cells[6:8]) if key}
-                keys.update(bare("|".join([cells[1], *cells[4:6]])).split("|"))
+                found |= {key: [self._by_id[key]] for ids in self._ids if (key := ids[at])}
+                names = gene.symbol, *(column[at] for column in self._other_names)
+                keys.update(bare("|".join(names)).split("|"))
         for key in sorted(keys - {""}):
             for name in key, *self._spellings.get(key, ()):
                 found.setdefault(name, self.asked_for(name))
@@ -147,6 +155,4 @@ def _trust_bands(genes: list[HumanGene]) -> None:
 
 @cache
 def human_genes() -> GeneCatalog:
-    with gzip.open(HUMAN_GENES, "rt", encoding="utf-8") as lines:
-        next(lines)
-        return GeneCatalog(lines)
+    return GeneCatalog(igzip.decompress(HUMAN_GENES.read_bytes()).decode().partition("\n")[2])

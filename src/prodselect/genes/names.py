@@ -58,10 +58,14 @@ def parse_name(name: str) -> GeneName:
     return GeneName(name, "")
 
 
+def is_probe(name: str) -> bool:
+    return name.endswith("_at") or bool(_PROBE.fullmatch(name))
+
+
 def are_probes(rows: Sequence[str]) -> bool:
     """Whether most rows are an array's probe sets. Numbers are, unless they are Entrez ids."""
     numbers = [row for row in rows if row.isdecimal()]
-    count = sum(bool(_PROBE.fullmatch(row)) for row in rows)
+    count = sum(map(is_probe, rows))
     return 2 * (count + (0 if are_entrez_ids(numbers) else len(numbers))) > len(rows)
 
 
@@ -95,7 +99,7 @@ def are_gene_names(rows: Sequence[str]) -> bool:
     inspected = _inspected(rows)
     ensembl = sum(parse_name(row).identifier.startswith("ENS") for row in inspected)
     return (
-        2 * (ensembl + sum(bool(_PROBE.fullmatch(row)) for row in inspected)) > len(inspected)
+        2 * (ensembl + sum(map(is_probe, inspected))) > len(inspected)
         or are_transcripts(inspected)
         or share_of_symbols(inspected) > 0.5
         or _are_known(inspected)
@@ -170,6 +174,7 @@ def _count_known(identifiers: Collection[str]) -> int:
     return human if 2 * human > len(identifiers) else sum(map(mouse_genes().has_id, identifiers))
 
 
+@lru_cache(1 << 17)
 def row_key(row: str) -> str:
     """What two tables must share of a row's name: not an id's version, or what R does to it."""
     if found := _TRANSCRIPT.fullmatch(row):
@@ -195,15 +200,14 @@ def told_apart(symbols: Sequence[str], identifiers: Sequence[str]) -> list[str]:
 
     The gene that has the symbol today keeps it as it is.
     """
-    ids_of = defaultdict(set)
+    ids_of, first = defaultdict[str, set[str]](set), dict[str, str]()
     for symbol, identifier in zip(symbols, identifiers, strict=True):
-        if symbol and identifier:
-            ids_of[symbol].add(identifier)
+        if symbol and identifier and first.setdefault(symbol, identifier) != identifier:
+            ids_of[symbol].update((first[symbol], identifier))
     shared = {
         key
         for key, ids in ids_of.items()
-        if len(ids) > 1
-        and any(are_other_genes(key, *pair) for pair in combinations(sorted(ids)[:20], 2))
+        if any(are_other_genes(key, *pair) for pair in combinations(sorted(ids)[:20], 2))
     }
 
     def name(symbol: str, identifier: str) -> str:

@@ -20,6 +20,7 @@ from prodselect.sources.scale_checks import missing_value_code, two_scales
 from prodselect.storage.matrix_file import SpooledMatrix
 from prodselect.storage.matrix_store import MatrixStore
 from prodselect.storage.notes import Notes
+from prodselect.tables.blocks import block_slices, blocks, extreme, holds_no_value
 from prodselect.tables.headings import NO_HEADINGS, Headings
 
 _KINDS = {"counts": ValueKind.COUNTS, "tpm": ValueKind.TPM, "zscores": ValueKind.STANDARDIZED}
@@ -51,7 +52,7 @@ def store_values(
     `length_scaled` takes the place of sums of transcripts, if those prove to be counts.
     """
     values, rows, names = table.to_numpy(), table.index.tolist(), table.columns.tolist()
-    if np.isnan(values).all():
+    if holds_no_value(values):
         raise MissingError(f"{subject} holds no numbers. Check that it is the table you meant.")
     is_detected = scale == "auto"
     if is_detected and (code := missing_value_code(values)):
@@ -69,7 +70,7 @@ def store_values(
     kind = _KINDS.get(scale, ValueKind.DEPOSITED)
     if kind in (ValueKind.COUNTS, ValueKind.TPM):
         values = _checked_sequencing(values, scale, subject, notes)
-    elif scale == "log2" and np.nanmax(values) > LARGEST_LOG2:
+    elif scale == "log2" and extreme(np.fmax, values) > LARGEST_LOG2:
         impossible = values > LARGEST_LOG2
         row, column = np.unravel_index(np.nanargmax(values), values.shape)
         reason = f"no log2 expression is as large as {values[row, column]:g}, "
@@ -82,16 +83,19 @@ def store_values(
     elif scale == "linear" and (share := np.mean((values > 0) & (values < 1))) > 0.1:
         reason = "that is the floor of a linear scale; to keep them apart, give their log2"
         notes.warn(subject, f"raised {share:.0%} of the values to 1", reason)
-    gaps = np.isnan(values)
-    measured = ~gaps.all(axis=1)
+    measured, gaps = np.zeros(len(rows), bool), np.zeros(len(names), int)
+    for block in block_slices(values):
+        is_missing = np.isnan(values[block])
+        measured[block[0]] |= ~is_missing.all(axis=1)
+        gaps[block[1]] += np.count_nonzero(is_missing, axis=0) if is_missing.any() else 0
     if not measured.all():
         notes.decide(subject, f"dropped {np.sum(~measured):,} rows", "they hold no value")
     convert = log2_with_floor if scale == "linear" else np.asarray
     name = f"values-{hashlib.sha256(subject.encode()).hexdigest()[:12]}.parquet"
-    vectors = (convert(column[measured]) for column in values.T)
+    vectors = (convert(column[measured]) for block in blocks(values, 1) for column in block.T)
     features = list(compress(rows, measured))
     matrices.add(name, SpooledMatrix("probe_set", features, names, vectors, matrices.folder))
-    missing = (gaps.sum(axis=0) - np.sum(~measured)) / np.float64(len(features))
+    missing = (gaps - np.sum(~measured)) / np.float64(len(features))
     shares = dict(zip(names, missing.tolist(), strict=True))
     for sample in samples:
         if sample.name in shares:

@@ -9,6 +9,7 @@ from prodselect.genes.names import are_gene_names, are_probes, are_transcripts, 
 from prodselect.sources import scale_checks
 from prodselect.sources.scale_checks import MOST_PROTEINS, WHOLE_GENOME, quantiles
 from prodselect.storage.notes import Notes
+from prodselect.tables.blocks import copy_of
 from prodselect.tables.headings import CYCLES, NO_HEADINGS, Headings
 from prodselect.tables.vocabulary import word
 
@@ -145,8 +146,9 @@ def note_missing(subject: str, what: str, reason: str, notes: Notes, is_sure: bo
 
 def _some_samples(values: np.ndarray) -> np.ndarray:
     """A regular subset of the columns gives the same answer without a second full copy."""
-    some = values[:, :: values.shape[1] // SAMPLES_INSPECTED + 1]
-    return some[:, ~np.isnan(some).all(axis=0)]
+    some = copy_of(values[:, :: values.shape[1] // SAMPLES_INSPECTED + 1], "F")
+    is_empty = np.isnan(some).all(axis=0)
+    return some[:, ~is_empty] if is_empty.any() else some
 
 
 def _fit_their_heading(values: np.ndarray, headings: Headings) -> bool:
@@ -214,14 +216,16 @@ def log2_with_floor(values: np.ndarray) -> np.ndarray:
 
 def _of_array(values: np.ndarray) -> Verdict:
     """The rule of NCBI's GEO2R, made robust to one outlying row or column among log2 values."""
-    low, quartile, top, high = quantiles(values, [0, 0.25, 0.99, 1])
-    middle, usual_top = np.median(quantiles(values, [0.5, 0.99], axis=0), axis=1)
-    is_linear = top > 100 or (high - low > 50 and quartile > 0)
-    if values.shape[1] >= 5 and usual_top < 25:
-        is_linear = False
-    # Most genes of a sequenced sample can be zero, and then only the longest tail shows the scale.
-    if low >= 0 and high > LARGEST_LOG2 and usual_top > min(8 * middle, 25):
-        is_linear = True
+    low, high = np.nanmin(values) + 0, np.nanmax(values) + 0  # adding turns -0 into 0
+    (top,) = quantiles(values, [0.99])
+    is_linear = top > 100 or (high - low > 50 and quantiles(values, [0.25])[0] > 0)
+    if is_linear or high > LARGEST_LOG2:
+        middle, usual_top = np.median(quantiles(values, [0.5, 0.99], axis=0), axis=1)
+        if values.shape[1] >= 5 and usual_top < 25:
+            is_linear = False
+        # Most genes of a sequenced sample can be zero; then only the longest tail shows the scale.
+        if low >= 0 and high > LARGEST_LOG2 and usual_top > min(8 * middle, 25):
+            is_linear = True
     reason = f"they run from {low:.4g} to {high:.6g}, with a 99th percentile of {top:.5g}"
     return "linear" if is_linear else "log2", reason
 

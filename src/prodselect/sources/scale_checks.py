@@ -5,8 +5,10 @@ from itertools import product
 from typing import Literal, NamedTuple
 
 import numpy as np
+import pandas as pd
 
 from prodselect.regression.arraytypes import Floats, Mask
+from prodselect.tables.blocks import blocks, copy_of, extreme
 
 FEWEST_ROWS, FEWEST_SAMPLES = 10, 5
 FEWEST_ROWS_FOR_DEPTH = 100  # a smaller panel's genes may rise together for biological reasons
@@ -16,11 +18,11 @@ _LOGARITHMS = list(product((2, np.e, 10), (1, 0.5, 0.25, 0.1, 2)))  # bases and 
 
 
 def quantiles(values: Floats, shares: Sequence[float], axis: int | None = None) -> Floats:
-    """As `np.nanquantile`, which is several times slower on values that are not sorted."""
+    """As `np.nanquantile`, which is several times slower."""
     if axis is None:
-        ordered = values[~np.isnan(values)]
-    else:
-        ordered = np.array(np.moveaxis(values, axis, -1), order="C")
+        flat = values.ravel("K")
+        return np.quantile(flat[~np.isnan(flat)], shares, overwrite_input=True)
+    ordered = np.array(np.moveaxis(values, axis, -1), order="C")
     ordered.sort()
     # np.nanquantile loops in Python. Sorting puts NaN last.
     is_complete = ordered.size and not np.isnan(ordered[..., -1]).any()
@@ -29,8 +31,9 @@ def quantiles(values: Floats, shares: Sequence[float], axis: int | None = None) 
 
 
 def _inspected_rows(values: Floats) -> Floats:
-    some = values[:: len(values) // _ROWS_INSPECTED + 1]
-    return some[(~np.isnan(some)).sum(axis=1) >= min(FEWEST_SAMPLES, values.shape[1])]
+    some = copy_of(values[:: len(values) // _ROWS_INSPECTED + 1], "C")
+    is_filled = (~np.isnan(some)).sum(axis=1) >= min(FEWEST_SAMPLES, values.shape[1])
+    return some if is_filled.all() else some[is_filled]
 
 
 def standardization(values: Floats) -> Literal["exact", "rough"] | None:
@@ -73,7 +76,8 @@ class Logarithm(NamedTuple):
 
 def logarithm_of_counts(values: Floats) -> Logarithm | None:
     """The one whose undoing gives more whole numbers, within the rounding, than chance would."""
-    known = np.unique(values[values < 25])
+    known = pd.unique(values.ravel("K"))  # hashing is far quicker than sorting rounded values
+    known = np.sort(known[known < 25])
     rounded = (places for places in range(1, 5) if np.allclose(known, known.round(places), 0, 1e-6))
     slack = 0.6 * 10.0 ** -next(rounded, 5)
 
@@ -127,7 +131,7 @@ def library_size_effect(logs: Floats) -> Literal["surely", "perhaps"] | None:
 
 def missing_value_code(values: Floats) -> float | None:
     """A whole number far below all others, such as -999, or -1 among amounts."""
-    least = float(np.nanmin(values))
+    least = extreme(np.fmin, values)
     if least >= 0 or not least.is_integer() or ((values > least) & (values < least / 3)).any():
         return None
     if np.mean(values > 100) > 0.01:  # one far value may be an array's noise
@@ -142,11 +146,12 @@ def missing_value_code(values: Floats) -> float | None:
 
 def zeros_are_missing(values: Floats, is_logged: bool) -> bool:
     """Where a gene has true zeros, its other values come down close to zero too."""
-    values = values[:, (values > 0).any(axis=0)]
-    values = values[(values > 0).any(axis=1)]
-    rows = values[(values == 0).any(axis=1)]
-    if not len(rows) or (values < 0).any():
+    is_positive = values > 0
+    measured = np.outer(is_positive.any(axis=1), is_positive.any(axis=0))
+    if not ((values == 0) & measured).any() or ((values < 0) & measured).any():
         return False
+    values = values[measured.any(axis=1)][:, measured.any(axis=0)]
+    rows = values[(values == 0).any(axis=1)]
     # One read can be a large number, as in FPKM-UQ or a panel's CPM. Then the zeros spare the
     # brighter genes. A panel shows its single reads by the genes that share a sample's least value.
     ties = (values == np.where(values > 0, values, np.inf).min(axis=0)).sum(axis=0)
@@ -168,7 +173,7 @@ def two_scales(values: Floats) -> tuple[Mask, Sequence[str]] | None:
     is_usable = (~np.isnan(some)).sum(axis=0) >= 2 * FEWEST_ROWS
     if is_usable.sum() < 4:
         return None
-    some = some[:, is_usable]
+    some = some if is_usable.all() else some[:, is_usable]
     for is_low, words in _splits(some):
         if is_low.any() and not is_low.all() and _measure_the_same(some, is_low):
             found = np.zeros(is_usable.size, bool)
@@ -178,11 +183,13 @@ def two_scales(values: Floats) -> tuple[Mask, Sequence[str]] | None:
 
 
 def _splits(values: Floats) -> Iterator[tuple[Mask, Sequence[str]]]:
-    low, middle, top = quantiles(values, [0.01, 0.5, 0.99], axis=0)
-    is_known = ~np.isnan(values) & (values != 0)
-    wholes = (is_known & (values == values.round())).sum(axis=0) / np.maximum(
-        is_known.sum(axis=0), 1
-    )
+    def facts(block: Floats) -> Floats:
+        is_known = ~np.isnan(block) & (block != 0)
+        wholes = (is_known & (block == block.round())).sum(axis=0)
+        shares = wholes / np.maximum(is_known.sum(axis=0), 1)
+        return np.vstack([quantiles(block, [0.01, 0.5, 0.99], axis=0), shares])
+
+    low, middle, top, wholes = np.hstack(list(map(facts, blocks(values, axis=1))))
     is_logged = (top < 25) & (wholes < 0.9)
     if is_logged.any() and (top > 100).any() and _gap(top, is_logged) > 3:
         yield is_logged, ("logarithms", "linear values")

@@ -4,7 +4,7 @@ import json
 import tempfile
 import weakref
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import islice
 from pathlib import Path
 from typing import Any
@@ -18,9 +18,10 @@ from prodselect.storage.atomic import atomic_path
 
 FORMAT_VERSION = 1
 VALUES_AT_ONCE, SAMPLES_TRANSPOSED = 1 << 22, 64
+VALUES_READ = 1 << 20  # at once; they then stay in the processor's cache
 MOST_COMPRESSED = 20_000_000  # values; compression saves little room, and takes much of the time
 MOST_IN_MEMORY = 64_000_000  # bytes: all genes of about 500 samples
-ROWS_IN_A_GROUP = 2048  # at least; the footer grows with samples times groups
+ROWS_IN_A_GROUP = 4096  # at least; the footer grows with samples times groups
 
 
 class Matrix(ABC):
@@ -51,7 +52,9 @@ class MatrixFile(Matrix):
     def __init__(self, path: str | Path) -> None:
         self.path = Path(path)
         try:
-            self._file = pq.ParquetFile(self.path, page_checksum_verification=True)
+            self._file = pq.ParquetFile(
+                self.path, pre_buffer=False, page_checksum_verification=True
+            )
             self.about: dict[str, Any] = json.loads(self._file.schema_arrow.metadata[b"prodselect"])
         except (OSError, pa.ArrowException, KeyError, TypeError) as error:
             raise self._damaged(error) from error
@@ -65,7 +68,7 @@ class MatrixFile(Matrix):
 
     def columns(self, samples: Sequence[str] | None = None) -> Iterator[np.ndarray]:
         samples = self.samples if samples is None else samples
-        step = max(1, VALUES_AT_ONCE // max(self._file.metadata.num_rows, 1))
+        step = max(1, VALUES_READ // max(self._file.metadata.num_rows, 1))
         for start in range(0, len(samples), step):
             names = samples[start : start + step]
             table = self._read(list(dict.fromkeys(names)))
@@ -101,57 +104,89 @@ class SpooledMatrix(Matrix):
         self._label, self._features, self.samples = label, list(features), list(samples)
         if label in samples:
             raise InputError(f"A sample is named '{label}', as the first column is. Rename it.")
-        self.nbytes = 8 * len(features) * len(samples)
-        self._values: np.ndarray | None = None
+        self._values: list[np.ndarray] | None = None
         if self.nbytes <= MOST_IN_MEMORY:
-            self._values = np.empty((len(samples), len(features)))
-            for place, vector in zip(self._values, vectors, strict=True):
-                place[:] = vector
-            self._values.flags.writeable = False
+            pairs = zip(samples, vectors, strict=True)
+            self._values = [_read_only(vector) for _, vector in pairs]
             return
         if scratch:
             scratch.mkdir(parents=True, exist_ok=True)
         self._file = tempfile.TemporaryFile(dir=scratch)  # noqa: SIM115
         weakref.finalize(self, self._file.close)
         for vector in vectors:
-            self._file.write(np.ascontiguousarray(vector, dtype=np.float64).data)
+            self._file.write(_read_only(vector).data)
 
     @property
     def features(self) -> list[str]:
         return self._features
 
+    @property
+    def nbytes(self) -> int:
+        return 8 * len(self._features) * len(self.samples)
+
     def columns(self, samples: Sequence[str] | None = None) -> Iterator[np.ndarray]:
         places: Iterable[int] = range(len(self.samples))
         if samples is not None:
             places = map(dict(zip(self.samples, places, strict=True)).__getitem__, samples)
-        return self._vectors(places, 0, len(self._features))
+        return map(self._vector, places)
+
+    def rewrite(
+        self, change: Callable[[int, np.ndarray], np.ndarray], features: Sequence[str] | None = None
+    ) -> None:
+        """Replace each sample's values by what `change` makes of its position and of them.
+
+        `features` are those that remain. No second matrix is made.
+        """
+        features = self._features if features is None else list(features)
+        for place, vector in enumerate(self.columns()):
+            changed = _read_only(change(place, vector))
+            if self._values is None:
+                self._file.seek(8 * place * len(features))
+                self._file.write(changed.data)
+            else:
+                self._values[place] = changed
+        self._features = features
 
     def save(self, path: str | Path, about: dict[str, Any] | None = None) -> None:
         """Write it as a `MatrixFile`."""
         features, count = self._features, len(self.samples)
-        fields = [(self._label, pa.string()), *((sample, pa.float64()) for sample in self.samples)]
+        numbers = (pa.field(sample, pa.float64(), nullable=False) for sample in self.samples)
         metadata = {"prodselect": json.dumps({"version": FORMAT_VERSION, **(about or {})})}
-        schema = pa.schema(fields, metadata=metadata)
+        schema = pa.schema([(self._label, pa.string()), *numbers], metadata=metadata)
         step = max(ROWS_IN_A_GROUP, VALUES_AT_ONCE // max(count, 1))
         options = {"use_dictionary": False, "write_statistics": False, "write_page_checksum": True}
         compression = "snappy" if len(features) * count <= MOST_COMPRESSED else "none"
+        group = np.empty((count, min(step, len(features))))
         with (
             atomic_path(Path(path)) as scratch,
-            pq.ParquetWriter(scratch, schema, compression=compression, **options) as writer,
+            pa.output_stream(scratch, compression=None, buffer_size=1 << 22) as stream,
+            pq.ParquetWriter(stream, schema, compression=compression, **options) as writer,
         ):
             for start in range(0, len(features), step):
                 names = features[start : start + step]
-                vectors = self._vectors(range(count), start, len(names))
+                vectors = (self._fill(group[at, : len(names)], at, start) for at in range(count))
                 columns = [_text_column(names), *map(_number_column, vectors)]
                 writer.write_table(pa.Table.from_arrays(columns, schema=schema))
 
-    def _vectors(self, places: Iterable[int], start: int, length: int) -> Iterator[np.ndarray]:
-        for place in places:
-            if self._values is not None:
-                yield self._values[place, start : start + length]
-            else:
-                self._file.seek(8 * (place * len(self._features) + start))
-                yield np.frombuffer(self._file.read(8 * length))
+    def _vector(self, place: int) -> np.ndarray:
+        if self._values is None:
+            return self._fill(np.empty(len(self._features)), place, 0)
+        return self._values[place]
+
+    def _fill(self, vector: np.ndarray, place: int, start: int) -> np.ndarray:
+        if self._values is None:
+            self._file.seek(8 * (place * len(self._features) + start))
+            self._file.readinto(vector.data)
+        else:
+            vector[:] = self._values[place][start : start + vector.size]
+        return vector
+
+
+def _read_only(vector: np.ndarray) -> np.ndarray:
+    """Matrices share the vectors that a step leaves as they are."""
+    view = np.ascontiguousarray(vector, np.float64).view()
+    view.flags.writeable = False
+    return view
 
 
 # `pa.array` and `to_numpy` import pandas, which takes longer than writing or reading a cohort.

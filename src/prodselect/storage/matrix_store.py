@@ -5,6 +5,7 @@ import tempfile
 import threading
 import weakref
 from pathlib import Path
+from typing import Self
 
 from prodselect.storage import matrix_file
 from prodselect.storage.matrix_file import Matrix, MatrixFile, SpooledMatrix
@@ -12,11 +13,11 @@ from prodselect.storage.matrix_file import Matrix, MatrixFile, SpooledMatrix
 
 class MatrixStore:
     """With a `folder`, all are files in it. Without one, those that exceed the bound are temporary
-    files, which last as long as the store. The bound is divided among that many `stores`."""
+    files, which last as long as the store. It has only the room that `after` has left, if given."""
 
-    def __init__(self, folder: str | Path | None = None, stores: int = 1) -> None:
+    def __init__(self, folder: str | Path | None = None, after: Self | None = None) -> None:
         self.folder = Path(folder) if folder else None
-        self._room = 0 if folder else matrix_file.MOST_IN_MEMORY // stores
+        self._room: int = 0 if folder else after._room if after else matrix_file.MOST_IN_MEMORY
         self._in_memory: dict[str, Matrix] = {}
         self._lock = threading.Lock()  # a platform's series are read by several threads
 

@@ -29,14 +29,14 @@ def make_cohorts(
     """`values` and `sheets` stand in for the files of the datasets that they name."""
 
     def read(cohort: CohortSettings) -> Inputs:
-        datasets, sheet = {}, _sheet(cohort, sheets or {})
+        datasets, sheet, store = {}, _sheet(cohort, sheets or {}), MatrixStore()
         for entry in cohort.datasets:
             if values and entry.name in values:
                 dataset = dataset_of_frame(values[entry.name], entry)
             else:
                 request = SOURCES[entry.source].request(entry, cohort, settings.geo)
                 request = replace(request, known_features=known_features)
-                dataset = import_dataset(request, sheet, MatrixStore(stores=len(cohort.datasets)))
+                dataset = import_dataset(request, sheet, store := MatrixStore(after=store))
             datasets[entry.name] = replace(dataset, samples=list(dataset.samples))
         return datasets, sheet
 
@@ -51,7 +51,7 @@ def make_cohorts(
 def _rare_garbage_collection() -> Iterator[None]:
     """Cohorts hold several objects for each gene, and no cycles, yet all are searched often."""
     usual = gc.get_threshold()
-    gc.set_threshold(usual[0] and max(usual[0], 100_000))  # 0 turns it off
+    gc.set_threshold(usual[0] and max(usual[0], 1_000_000))  # 0 turns it off
     try:
         yield
     finally:

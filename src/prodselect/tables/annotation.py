@@ -60,19 +60,23 @@ def read_annotation_table(path: str | Path, format: TableFormat = _DETECT) -> An
         cells = [""] * len(records.lines) if at is None else records.columns[at]
         return ["" if cell.lower() in missing else cell for cell in cells]
 
-    genes = [_join(_BETWEEN_GENES.split(cell), missing) for cell in column(gene_column)]
-    entrez = [
-        # pandas writes 780.0 once a column of ids has a gap.
-        _join([piece.removesuffix(".0") for piece in _BETWEEN_GENES.split(cell)], missing)
-        for cell in column(
-            vocabulary.find_column(others, (*vocabulary.ENTREZ, *vocabulary.GENE_ID))
-        )
-    ]
+    def joined(cells: list[str], ending: str = "") -> list[str]:
+        """Each cell's genes in one spelling. A gene has several probe sets, so cells repeat."""
+        spelling = {
+            cell: _join([one.removesuffix(ending) for one in _BETWEEN_GENES.split(cell)], missing)
+            for cell in set(cells)
+            if not cell.isalnum()
+        }
+        return list(map(spelling.get, cells, cells))
+
+    genes = joined(column(gene_column))
+    ids_column = vocabulary.find_column(others, (*vocabulary.ENTREZ, *vocabulary.GENE_ID))
+    entrez = joined(column(ids_column), ".0")  # pandas writes 780.0 once a column of ids has a gap
     if not any(entrez) and (at := find_gene_ids(others, columns)) not in (None, id_column):
         entrez = column(at)
     entrez = trusted_ids(opened, genes, entrez)
     titles = [
-        _JOIN.join(map(str.strip, cell.split("///")))
+        _JOIN.join(map(str.strip, cell.split("///"))) if "///" in cell else cell
         for cell in column(vocabulary.find_column(others, vocabulary.TITLE))
     ]
     if format.repair_dates:

@@ -26,6 +26,7 @@ from prodselect.genes.names import (
 from prodselect.storage.compression import MEGABYTE
 from prodselect.storage.tsv import format_cell
 from prodselect.tables import vocabulary
+from prodselect.tables.blocks import blocks, holds_no_value
 from prodselect.tables.gene_columns import (
     find_gene_ids,
     find_symbols,
@@ -159,7 +160,7 @@ def interpret(
     sample_index = pd.Index([samples[at] for at in kept_samples], dtype=str, name="sample")
     feature_index = pd.Index([features[at] for at in kept_features], dtype=str, name="feature")
     values = _select(values, kept_features, kept_samples)
-    if np.isnan(values).all():
+    if holds_no_value(values):
         raise _no_values(opened, matrix)
     fields = [(name, [cells[at] for at in kept_samples]) for name, cells in fields]
     metadata = tidy_fields(opened, fields, [matrix.lines[at * in_rows] for at in kept_samples])
@@ -199,12 +200,15 @@ def _gene_columns(
     is_stated = opened.kind == "container" and matrix.has_row_names
     is_stated = is_stated and not are_gene_names(matrix.names)  # or the rows are samples
     at = symbols_beside(names, columns, id_column)
-    is_chosen = is_stated or opened.format.id_column or hints.count(rows)[0]
     if at is not None and not are_probes(rows) and has_modified_forms(names, columns, id_column):
         is_used = not (opened.format.id_column or hints.count(rows)[0])
         symbols = vocabulary.without_missing(columns[at]) if is_used else []
         return _GeneColumns(id_column, [], symbols, [], True)
-    if are_probes(rows) or (not is_chosen and _are_other_probes(names, columns, id_column, at)):
+    if are_probes(rows) or (
+        not (is_stated or opened.format.id_column)
+        and _are_other_probes(names, columns, id_column, at)
+        and not hints.count(rows)[0]
+    ):
         ids = _ids_in(columns, find_gene_ids(names, columns), id_column)
         ids = ids or list(rows) * ("entrez" in names[id_column].lower())
         symbols = [] if at is None else vocabulary.without_missing(columns[at])
@@ -345,9 +349,9 @@ def _check_unnamed_rows(opened: OpenTable, matrix: Matrix, id_column: int, in_ro
 
 
 def _handle_infinite(opened: OpenTable, matrix: Matrix) -> None:
-    infinite = np.isinf(matrix.values)
-    if not infinite.any():
+    if not any(np.isinf(block).any() for block in blocks(matrix.values)):
         return
+    infinite = np.isinf(matrix.values)
     row = int(infinite.any(axis=1).argmax())
     place = f"{opened.line(matrix.lines[row])}, column {matrix.names[infinite[row].argmax()]!r}"
     if opened.format.infinite == "error":

@@ -15,9 +15,11 @@ from numpy.typing import NDArray
 from prodselect.core.errors import InputError, listed
 from prodselect.genes.forms import is_named_after_a_sequence
 from prodselect.genes.names import are_gene_names
+from prodselect.regression.large_arrays import release_pages, zero_matrix
 from prodselect.storage.compression import MEGABYTE
 from prodselect.storage.tsv import format_cell
 from prodselect.tables import vocabulary
+from prodselect.tables.blocks import BLOCK_BYTES
 from prodselect.tables.header import HeadedRows, find_header
 from prodselect.tables.numbers import NumberStyle, detect_style, is_number
 from prodselect.tables.opening import OpenTable, Row
@@ -115,7 +117,7 @@ def matrix_of_columns(
 
     check_size(opened, height, len(names))
     labels = _label_columns(opened, names)
-    values = np.full((height, len(names)), np.nan, order="F")
+    values = zero_matrix(len(names), height).T
     codes = [float(word) for word in opened.format.missing if _is_plain_number(word)]
     text = {}
     for at, column in enumerate(columns):
@@ -124,9 +126,12 @@ def matrix_of_columns(
             column = column.cast(pa.string()).cast(pa.float64())
         if at in labels or not (column.type == pa.float64() or pa.types.is_integer(column.type)):
             text[at] = column_text(column, opened.format.decimal or ".")
+            values[:, at] = np.nan
         else:
             values[:, at] = column.to_numpy()
             values[np.isin(values[:, at], codes), at] = np.nan
+        if at % (BLOCK_BYTES // max(8 * height, 1) + 1) == 0:
+            release_pages(values)
     unlabelled = (cells[:100] for at, cells in text.items() if at not in labels)
     sample = chain.from_iterable(enumerate(cells, 1) for cells in unlabelled)
     style = detect_style(opened, islice(sample, _STYLE_CELLS))
@@ -250,15 +255,25 @@ def _chunks(rows: Iterator[Row]) -> Iterator[list[Row]]:
         yield chunk
 
 
+def _cells(rows: list[Row]) -> pa.Array:
+    """Row by row. This is twice as quick as Arrow's `split_pattern`."""
+    text = "\t".join(["", *(row.text for row in rows), ""]).encode()
+    bounds = np.flatnonzero(np.frombuffer(text, np.uint8) == ord("\t")).astype(np.int32)
+    bounds -= np.arange(bounds.size, dtype=np.int32)
+    content = pa.py_buffer(text.translate(None, b"\t"))
+    return pa.StringArray.from_buffers(bounds.size - 1, pa.py_buffer(bounds), content)
+
+
 def _append(opened: OpenTable, matrix: Matrix, chunk: list[Row]) -> None:
     # Arrow's CSV reader pays for each column, and a table with samples in rows has 20,000 or
     # more. One flat array of cells costs the same in any shape, and keeps the line numbers.
     width, done = len(matrix.names), len(matrix.lines)
-    cells = pc.split_pattern(pa.array([row.text for row in chunk], pa.string()), "\t").flatten()
+    cells = _cells(chunk)
     numeric = np.ones(width, bool)
     numeric[list(matrix.text)] = False
     columns = np.flatnonzero(numeric)
-    values, words = matrix.style.parse(cells.filter(np.tile(numeric, len(chunk))))
+    is_numeric = np.tile(numeric, len(chunk))
+    values, words = matrix.style.parse(cells.filter(is_numeric))
     worded, first = np.unique(words % max(1, len(columns)), return_index=True)
     for at, row in zip(columns[worded], words[first] // max(1, len(columns)), strict=True):
         earlier = matrix.values[:, at].copy()
@@ -272,6 +287,6 @@ def _append(opened: OpenTable, matrix: Matrix, chunk: list[Row]) -> None:
         text += map(sys.intern, pc.utf8_trim_whitespace(cells[at::width]).to_pylist())
     # Growing in place keeps one copy of the values in memory; joining chunks would take two.
     matrix.values.resize((done + len(chunk), width), refcheck=False)
-    matrix.values[done:, columns] = values.reshape(len(chunk), len(columns))
+    matrix.values[done:].ravel()[is_numeric] = values
     matrix.values[done:, list(matrix.text)] = np.nan
     matrix.lines += [row.number for row in chunk]

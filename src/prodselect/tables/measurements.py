@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from prodselect.core.errors import listed
 from prodselect.genes.catalog import human_genes
 from prodselect.genes.forms import is_named_after_a_sequence
-from prodselect.genes.names import are_probes, parse_name, share_of_symbols
+from prodselect.genes.names import is_probe, parse_name, share_of_symbols
 from prodselect.regression.scaling import standardize_columns
 from prodselect.tables.measures import EVERY_BLOCK, one_block
 from prodselect.tables.opening import OpenTable
@@ -105,8 +105,11 @@ def facts_about_samples(
     named = {
         at
         for at, name in enumerate(features)
-        if _CLINICAL.search(_WORD_BREAK.sub(" ", name))
-        or (_RECEPTOR.search(name) and is_status(values[at]))
+        if not _is_known(name)
+        and (
+            _CLINICAL.search(_WORD_BREAK.sub(" ", name))
+            or (_RECEPTOR.search(name) and is_status(values[at]))
+        )
     }
     # Among ids or human symbols, which are in capitals, plain words stand out whatever they say.
     worded = [at for at, name in enumerate(features) if _PLAIN_WORDS.fullmatch(name)]
@@ -128,7 +131,7 @@ def facts_about_samples(
 
 
 def _is_known(name: str) -> bool:
-    is_id = parse_name(name).identifier or are_probes([name])
+    is_id = is_probe(name) or parse_name(name).identifier
     return bool(is_id or human_genes().meanings(name, False))
 
 

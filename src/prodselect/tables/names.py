@@ -5,6 +5,7 @@ import unicodedata
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
+from functools import lru_cache
 from itertools import product
 from os.path import commonprefix
 
@@ -36,13 +37,15 @@ class SampleMatch:
 def clean_sample_name(name: str) -> str:
     """Drop stray spaces and, from the name of an array's file, its folder and `.CEL.gz`."""
     name = unicodedata.normalize("NFC", name).strip()
-    file = _ARRAY_FILE.fullmatch(name)
+    file = "." in name and _ARRAY_FILE.fullmatch(name)
     return file[1].strip() if file else name
 
 
+@lru_cache(1 << 17)  # the tables of a study have the same rows
 def comparable_name(name: str) -> str:
     """A spelling that letter case and R's `make.names` do not change."""
-    return _R_PREFIX.sub("", _NOT_IN_R_NAMES.sub(".", clean_sample_name(name).casefold()))
+    key = _NOT_IN_R_NAMES.sub(".", clean_sample_name(name).casefold())
+    return _R_PREFIX.sub("", key) if key.startswith("x") else key
 
 
 def match_samples(data_ids: Iterable[str], sheet_ids: Iterable[str]) -> SampleMatch:

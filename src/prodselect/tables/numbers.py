@@ -10,6 +10,7 @@ import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from prodselect.core.errors import InputError
+from prodselect.tables.blocks import copy_of
 from prodselect.tables.opening import OpenTable
 from prodselect.tables.vocabulary import MISSING_NUMBER
 
@@ -134,10 +135,10 @@ def check_thousands(
     `is_intact` says that the file still has every digit. A spreadsheet turns 2.180 into 2.18.
     """
     step = len(values) // 2000 + 1
-    some = values[::step, :: values.shape[1] // 200 + 1]
-    is_whole, is_fraction = (some > 0) & (some == some.round()), np.abs(some - some.round()) > 0
-    fractions = some[is_fraction]
-    if opened.format.decimal or (some >= 1000).any() or (fractions < 1).any():
+    some = copy_of(values[::step, :: values.shape[1] // 200 + 1], "C")
+    nearest = some.round()
+    is_whole, is_fraction = (some > 0) & (some == nearest), np.abs(some - nearest) > 0
+    if opened.format.decimal or (some >= 1000).any() or (is_fraction & (some < 1)).any():
         return
     wholes = np.where(is_whole, some, 0).max(axis=1, initial=0)
     lowest = np.where(is_fraction, some, np.inf).min(axis=1, initial=np.inf)

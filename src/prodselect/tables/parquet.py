@@ -11,7 +11,7 @@ from prodselect.core.errors import InputError, damaged_file
 from prodselect.tables.opening import OpenTable, Row, join_cells
 from prodselect.tables.workbook import cell_text
 
-_VALUES_AT_ONCE = 1 << 22
+_VALUES_AT_ONCE = 1 << 20
 
 
 class ParquetColumns:
