@@ -137,3 +137,13 @@ def test_a_missing_table_is_still_named(capsys):
     with pytest.raises(SystemExit):
         main(["select", "--target", "G", "--covariates", "lab"])
     assert "required: TABLE" in capsys.readouterr().err
+
+
+@pytest.mark.slow
+def test_a_reader_that_has_left_causes_no_traceback(tmp_path):
+    planted_cohort().to_csv(table := tmp_path / "a.csv")
+    command = [sys.executable, "-m", "prodselect", "check", table, "--set", "geo.offline=true"]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE) as process:
+        process.stdout.close()
+        assert process.stderr.read() == b""
+    assert process.returncode == 141

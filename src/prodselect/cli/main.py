@@ -3,6 +3,7 @@
 import argparse
 import atexit
 import gc
+import os
 import re
 import sys
 from collections.abc import Sequence
@@ -40,9 +41,13 @@ def main(argv: Sequence[str] | None = None) -> int:
             write_starter(arguments.path)
         else:
             _analyse(arguments)
+        sys.stdout.flush()
     except InputError as error:
         print(f"Error: {error}", file=sys.stderr)
         return 1
+    except BrokenPipeError:  # as when `head` has read enough
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # exiting flushes again
+        return 141
     except KeyboardInterrupt:
         return 130
     return 0
