@@ -6,10 +6,8 @@ from dataclasses import replace
 
 from prodselect.cohort.account import CohortAccount, shared_account
 from prodselect.cohort.cohort import Cohort
-from prodselect.core.decisions import Decision
 from prodselect.core.wording import count_of, listing
 from prodselect.link.pairs import Pair
-from prodselect.storage.notes import Notes
 
 Obstacles = Mapping[Cohort, str]  # for each part that was left out, the cause
 
@@ -38,13 +36,6 @@ def account_of(
     account = shared_account(cohort)
     # A patient's samples were counted as one, so repeats need no warning.
     return replace(account, repeats=None, is_scanned=bool(plain), target_reading=tuple(reading))
-
-
-def decisions_of(pairs: Sequence[Pair]) -> list[Decision]:
-    """Each says which cohort it is about, unless all cohorts share it."""
-    shared = [d for d in pairs[0].decisions if all(d in pair.decisions for pair in pairs)]
-    apart = (Notes([d for d in p.decisions if d not in shared]).about(p.part.label) for p in pairs)
-    return [*shared, *Notes.joined(apart).decisions]
 
 
 def left_out(obstacles: Obstacles, of_what: str = "") -> Iterator[str]:

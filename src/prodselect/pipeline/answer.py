@@ -23,7 +23,7 @@ from prodselect.answer.scan import CohortScan
 from prodselect.answer.subgroups import compare_subgroups
 from prodselect.core.decisions import Decision
 from prodselect.core.deferred import defer
-from prodselect.storage.notes import Notes
+from prodselect.storage.notes import merged_decisions
 from prodselect.targets.target import Target, likeliest_cause
 
 DRAWN_GENES, DRAWN_COHORTS = 12, 4
@@ -66,6 +66,7 @@ def _answer(target: Target, cohorts: CohortSet, compare_by: str | None) -> Answe
     label = evidence.human.symbol if evidence.human else evidence.scans[0].view.label
     of_study = (str(decision) for decision in cohorts.notes.decisions if decision.is_warning)
     largest = sorted(evidence.scans, key=lambda scan: -scan.view.y.size)[:DRAWN_COHORTS]
+    of_views = [(scan.view.cohort.label, scan.view.decisions) for scan in evidence.scans]
     sampling = Sampling(label, genes, evidence, first, cohorts)
     return AnswerData(
         target=target.name,
@@ -92,7 +93,7 @@ def _answer(target: Target, cohorts: CohortSet, compare_by: str | None) -> Answe
             for scan in evidence.scans
             if scan in largest
         ],
-        decisions=[*of_question, *of_subgroups[::-1], *_decisions(outcomes)],
+        decisions=[*of_question, *of_subgroups[::-1], *merged_decisions(of_views)],
         chains_agree=defer(True, lambda: sampling.result().chains_agree),
         outcome_warnings=(*check_outcome(evidence, layers, label), *of_study),
         place=evidence.place,
@@ -118,9 +119,10 @@ def _meaning(evidence: Evidence) -> str:
 
 
 def _values(evidence: Evidence, scan: CohortScan, genes: list[str]) -> CohortValues:
-    view, names = scan.view, np.array(evidence.union.names, object)[evidence.places(scan)]
-    row_of = dict(zip(names, view.candidate_rows, strict=True))
-    values = {gene: view.matrix.values[row_of[gene]].tolist() for gene in genes if gene in row_of}
+    view, places = scan.view, evidence.union.table.index.get_indexer(genes)
+    all_rows = evidence.rows_of(scan, np.ones_like(scan.is_tested))
+    rows = zip(genes, all_rows[places], strict=True)
+    values = {gene: view.matrix.values[row].tolist() for gene, row in rows if row >= 0}
     measured = view.measured
     events = [] if measured.events is None else measured.events.tolist()
     return CohortValues(
@@ -131,20 +133,3 @@ def _values(evidence: Evidence, scan: CohortScan, genes: list[str]) -> CohortVal
         events,
         measured.unit,
     )
-
-
-def _decisions(outcomes: list[Outcome]) -> list[Decision]:
-    """Each says which cohort it is about, unless all cohorts share it."""
-    views = [outcome.view for outcome in outcomes if isinstance(outcome, CohortScan)]
-    shared = [
-        decision
-        for decision in views[0].decisions
-        if all(decision in view.decisions for view in views)
-    ]
-    apart = (
-        Notes([decision for decision in view.decisions if decision not in shared]).about(
-            view.cohort.label
-        )
-        for view in views
-    )
-    return [*shared, *Notes.joined(apart).decisions]

@@ -12,7 +12,7 @@ from prodselect.config.question import Entry, link_name
 from prodselect.core.decisions import Decision
 from prodselect.core.errors import InputError
 from prodselect.link import data
-from prodselect.link.accounts import account_of, decisions_of, left_out
+from prodselect.link.accounts import account_of, left_out
 from prodselect.link.background import count_as_strong
 from prodselect.link.beyond_patterns import scanned_effect
 from prodselect.link.checks import check_link, check_names, check_panel, check_penalized
@@ -23,7 +23,7 @@ from prodselect.link.pairs import Pair
 from prodselect.link.sides import Side, check_sides, check_units, is_in_order, measures_of
 from prodselect.link.survival_tests import is_high, survival_tests
 from prodselect.regression.large_arrays import releasing_pages
-from prodselect.storage.notes import Notes
+from prodselect.storage.notes import Notes, merged_decisions
 from prodselect.targets.registry import target_of
 from prodselect.targets.target import Target, UnusableCohortError, likeliest_cause
 
@@ -104,7 +104,7 @@ def _link(first: Entry, second: Entry, cohorts: CohortSet) -> LinkData:
             account_of(c, plain, pairs.get(data.ADJUSTED, []), _causes(obstacles), adjusted_for)
             for c in cohorts.chosen.cohorts
         ],
-        decisions=[*doubts, *decisions_of(plain)],
+        decisions=[*doubts, *merged_decisions([(p.part.label, p.decisions) for p in plain])],
         outcome_warnings=warnings,
         complete_cases=_complete_cases(pairs, x, y, measures[0], cohorts),
     )

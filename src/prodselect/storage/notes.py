@@ -1,7 +1,7 @@
 """What a step decided and what it read, carried along to the report and the provenance file."""
 
 import logging
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Self
@@ -55,3 +55,10 @@ class Notes:
         decisions = (decision for notes in stored for decision in notes.decisions)
         inputs = (file for notes in stored for file in notes.inputs)
         return cls(list(dict.fromkeys(decisions)), list(dict.fromkeys(inputs)))
+
+
+def merged_decisions(by_cohort: Sequence[tuple[str, list[Decision]]]) -> list[Decision]:
+    """Each gets its cohort's label, unless all cohorts share it."""
+    shared = [d for d in by_cohort[0][1] if all(d in theirs for _, theirs in by_cohort)]
+    apart = (Notes([d for d in of if d not in shared]).about(label) for label, of in by_cohort)
+    return [*shared, *Notes.joined(apart).decisions]

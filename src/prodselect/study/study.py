@@ -12,8 +12,6 @@ from prodselect.config.schema import checked_target, complete, name_of_target
 from prodselect.config.settings import Settings
 from prodselect.core.errors import InputError, listed
 from prodselect.pipeline.answer import deferred_answer
-from prodselect.pipeline.checks import check_answerable, check_each
-from prodselect.pipeline.link import find_link, notes_of_link
 from prodselect.storage.notes import Notes
 from prodselect.study.answer import Answer
 from prodselect.study.answers import Answers
@@ -160,6 +158,8 @@ class Study:
         -------
         Answers
         """
+        from prodselect.pipeline.checks import check_answerable, check_each
+
         given = list(targets) if isinstance(targets, Iterator) else targets
         entries = complete({"targets": given}, ORIGIN)["targets"]
         names = [name_of_target(entry).casefold() for entry in entries] + [ACROSS]
@@ -197,6 +197,8 @@ class Study:
         -------
         Link
         """
+        from prodselect.pipeline.link import find_link, notes_of_link
+
         first, second = checked_link(first, second, ORIGIN)
         cohorts, settings = self._asked(adjust_for, where, asked=[first, second])
         pair = named(first, settings.config), named(second, settings.config)
