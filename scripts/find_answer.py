@@ -1,14 +1,14 @@
-from prodselect.answer.cohort_set import CohortSet
 from prodselect.answer.decompositions import archives_in, load_decompositions
-from prodselect.cohort.cohort import Cohort
+from prodselect.answer.stored import open_cohorts
 from prodselect.pipeline.answer import find_answer
 from prodselect.runner.jobs import job
 from prodselect.runner.target_files import write_answer
 
 with job(snakemake, "Finding the answer") as output:
     inputs, settings = snakemake.input, snakemake.params.job
-    cohorts = CohortSet(list(map(Cohort.load, inputs.matrices, inputs.folders)), settings["answer"])
-    cohorts = cohorts.asked(settings["question"])
+    cohorts = open_cohorts(
+        inputs.matrices, inputs.folders, settings["answer"], settings["question"], inputs.repeated
+    )
     load_decompositions(cohorts.chosen, archives_in(inputs.series))
     answer = find_answer(settings["target"], cohorts, settings["compare_by"])
     notes = cohorts.notes_with(settings["target"])

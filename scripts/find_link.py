@@ -1,6 +1,5 @@
-from prodselect.answer.cohort_set import CohortSet
 from prodselect.answer.decompositions import archives_in, load_decompositions
-from prodselect.cohort.cohort import Cohort
+from prodselect.answer.stored import open_cohorts
 from prodselect.link.tables import LINK_TABLES
 from prodselect.pipeline.link import find_link, notes_of_link
 from prodselect.report.link_figures import draw_link_figures
@@ -10,8 +9,9 @@ from prodselect.storage.table import write_tables
 
 with job(snakemake, "Testing the links") as output:
     inputs, settings = snakemake.input, snakemake.params.job
-    cohorts = CohortSet(list(map(Cohort.load, inputs.matrices, inputs.folders)), settings["answer"])
-    cohorts = cohorts.asked(settings["question"])
+    cohorts = open_cohorts(
+        inputs.matrices, inputs.folders, settings["answer"], settings["question"], inputs.repeated
+    )
     load_decompositions(cohorts.chosen, archives_in(inputs.series))
     link = find_link(*settings["pair"], cohorts)
     write_tables(LINK_TABLES, link, output.tables)

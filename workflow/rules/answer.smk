@@ -1,6 +1,7 @@
 # The answer for each target, from all cohorts. It needs nothing of the paper's comparison.
 
 TARGETS = list(SETTINGS.targets)
+REPEATED = [WORK / "series" / "repeated.json"] if SETTINGS.answer.split_by else []
 
 
 wildcard_constraints:
@@ -9,12 +10,36 @@ wildcard_constraints:
     shards=r"\d+",
 
 
-# With split_by, the work on each series that serves every target.
+# With split_by, the search for samples that two series share.
+rule split_cohorts:
+    input:
+        settings=settings_file("series"),
+        matrices=MATRICES,
+        folders=FOLDERS,
+    output:
+        repeated=WORK / "series" / "repeated.json",
+    log:
+        LOGS / "split_cohorts.log",
+    localrule: LIGHT
+    conda:
+        "../../envs/prodselect.yaml"
+    threads: 1
+    resources:
+        mem_mb=memory(700, 6),
+        runtime=growing(10, 0.1),
+    params:
+        job=job_of("series"),
+    script:
+        "../../scripts/split_cohorts.py"
+
+
+# Then the work on each series that serves every target.
 rule scan_series:
     input:
         settings=settings_file("series"),
         matrices=MATRICES,
         folders=FOLDERS,
+        repeated=REPEATED,
     output:
         folder=directory(WORK / "series" / "{shard}of{shards}"),
     log:
@@ -36,6 +61,7 @@ rule find_answer:
         settings=settings_file("targets/{target}/answer"),
         matrices=MATRICES,
         folders=FOLDERS,
+        repeated=REPEATED,
         series=series_folders,
     output:
         tables=target_tables(answer_tables()),

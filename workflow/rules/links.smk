@@ -12,6 +12,7 @@ rule find_link:
         settings=settings_file("links/{link}"),
         matrices=MATRICES,
         folders=FOLDERS,
+        repeated=REPEATED,
         series=series_folders,
     output:
         tables=target_tables(LINK_TABLES, ["links/{link}"]),

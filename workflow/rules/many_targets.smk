@@ -14,6 +14,7 @@ for batch in BATCHES:
                 settings=partial(batch_settings, batch),
                 matrices=MATRICES,
                 folders=FOLDERS,
+                repeated=REPEATED,
                 series=series_folders,
             output:
                 tables=target_tables(answer_tables(), batch.targets),

@@ -12,6 +12,7 @@ from prodselect.answer.scan import CohortScan
 from prodselect.cohort.account import CohortAccount, shared_account
 from prodselect.cohort.cohort import Cohort
 from prodselect.core.wording import count_of
+from prodselect.targets.gene import GeneTarget
 
 _COUNTED = re.compile(r"left out [\d,]+ samples?")  # the number that were used says as much
 
@@ -54,7 +55,10 @@ def account_of(cohort: Cohort, evidence: Evidence, table: pd.DataFrame) -> Cohor
     reading = [", because ".join(["left out", *obstacles])]
     if scans := evidence.scans:
         view = scans[0].view
-        decisions = view.target.measure(cohort).decisions if scans[1:] else view.decisions
+        decisions = view.decisions
+        if scans[1:]:  # a gene is read alike in all parts, which spares loading the whole matrix
+            is_gene = isinstance(view.target, GeneTarget)
+            decisions = (view.measured if is_gene else view.target.measure(cohort)).decisions
         reading = [
             d.choice for d in decisions if not (d.is_warning or _COUNTED.fullmatch(d.choice))
         ]

@@ -11,7 +11,7 @@ from prodselect.answer.agreement import Agreement, measure_agreement
 from prodselect.answer.evidence import Evidence
 from prodselect.answer.gene_sets import SetMatrix
 from prodselect.answer.scan import CohortScan
-from prodselect.answer.splitting import split_cohort
+from prodselect.answer.splitting import Repeated, split_cohort
 from prodselect.answer.subgroups import Subgroups
 from prodselect.answer.union import GeneUnion
 from prodselect.cohort.cohort import Cohort
@@ -42,6 +42,7 @@ class CohortSet:
 
     question = Question()
     unadjusted: "CohortSet | None" = None  # with `adjust_for`, the same samples without it
+    repeated: Repeated | None = None  # in the workflow, what its jobs share of `split_by`
     # The set that it was made from; with `adjust_for`, that of `where` alone; the last one asked.
     _whole: "CohortSet | None" = None
     _chosen: "CohortSet | None" = None
@@ -64,9 +65,12 @@ class CohortSet:
         if not (field := self.settings.split_by):
             return list(self.cohorts)
         check_some_have(field, [s for c in self.whole.cohorts for s in c.members], "split_by")
-        is_only = len(self.cohorts) == 1
+        is_only, repeated = len(self.cohorts) == 1, self.whole.repeated
+        repeated = {} if repeated is None else repeated
         split = (
-            [cohort] if cohort.obstacle else split_cohort(cohort, field, is_only, self.notes)
+            [cohort]
+            if cohort.obstacle
+            else split_cohort(cohort, field, is_only, self.notes, repeated)
             for cohort in self.cohorts
         )
         with self.memory_mapped():
@@ -176,7 +180,7 @@ class CohortSet:
 
     def memory_mapped(self) -> AbstractContextManager[None]:
         """Within it, the matrices of a large compendium's parts are memory-mapped."""
-        size = sum(cohort.matrix.values.nbytes for cohort in self.cohorts)
+        size = sum(8 * len(c.matrix.genes) * len(c.matrix.samples) for c in self.cohorts)
         return pooled_mappings(2 * size if self.settings.split_by else 0)
 
     def scan(self, target: Target, parts: Sequence[Cohort] = ()) -> tuple[list[Outcome], Evidence]:

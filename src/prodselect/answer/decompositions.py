@@ -8,13 +8,18 @@ An archive is in NumPy's npz format, and covers one shard of the parts. It holds
     gene_sets/    the bundled ones, if they have been read
 """
 
+import math
+import mmap
+import struct
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import astuple
+from functools import partial
 from pathlib import Path
-from zipfile import ZipFile
+from zipfile import BadZipFile, ZipFile, ZipInfo
 
 import numpy as np
+from isal import isal_zlib
 
 from prodselect.answer.agreement import Agreement, Tally, agreement_of, tally
 from prodselect.answer.cohort_set import CohortSet
@@ -22,10 +27,13 @@ from prodselect.answer.gene_sets import SetMatrix
 from prodselect.answer.scan import shared_model
 from prodselect.config.places import BUNDLED_SETS
 from prodselect.core.progress import with_progress
-from prodselect.regression.large_arrays import memory_mapped_copy, releasing_pages
+from prodselect.regression.large_arrays import map_file, releasing_pages
 
 ARCHIVE = "decompositions.npz"  # in the folder of a job
 Arrays = dict[str, np.ndarray]
+# Of the zip format: a member's header, which ends with two lengths, and a field of its extra data.
+_HEADER, _EXTRA = struct.Struct("<26xHH"), struct.Struct("<HH")
+_ZIP64_EXTRA, _PADDING_ID, _ALIGNMENT = 20, 0xD935, 64
 
 
 def save_decompositions(
@@ -63,8 +71,7 @@ def load_decompositions(cohorts: CohortSet, archives: Iterable[ZipFile]) -> Coho
             elif group == "gene_sets":
                 cohorts.restored_sets = SetMatrix.of_arrays(arrays, len(cohorts.union))
             else:
-                mapped = {name: memory_mapped_copy(array) for name, array in arrays.items()}
-                shared_model(cohorts.parts[int(group)], cohorts.settings.ranks).restore(mapped)
+                shared_model(cohorts.parts[int(group)], cohorts.settings.ranks).restore(arrays)
     if total:
         cohorts.agreement = agreement_of(total, len(cohorts.parts))
     return cohorts
@@ -83,23 +90,46 @@ def archives_in(folders: Iterable[str | Path]) -> Iterator[ZipFile]:
 
 
 def _write(archive: ZipFile, group: str, arrays: Arrays) -> None:
+    """Headers and contents are padded, so that every array is aligned if the file is mapped."""
     for name, array in arrays.items():
-        with archive.open(f"{group}/{name}.npy", "w", force_zip64=True) as stream:
+        member = ZipInfo(f"{group}/{name}.npy")
+        padding = -(_HEADER.size + len(member.filename) + _EXTRA.size + _ZIP64_EXTRA) % _ALIGNMENT
+        member.extra = _EXTRA.pack(_PADDING_ID, padding) + bytes(padding)
+        with archive.open(member, "w", force_zip64=True) as stream:
             np.save(stream, array, allow_pickle=False)
+            stream.write(bytes(-array.nbytes % _ALIGNMENT))
 
 
 def _groups(archives: Iterable[ZipFile]) -> Iterator[tuple[str, Arrays]]:
     for archive in archives:
-        members = defaultdict[str, list[str]](list)
-        for member in archive.namelist():
-            members[member.partition("/")[0]].append(member)
-        for group, names in members.items():
-            yield group, {Path(name).stem: _read(archive, name) for name in names}
+        members, mapping = defaultdict[str, list[ZipInfo]](list), map_file(archive.filename)
+        for member in archive.infolist():
+            members[member.filename.partition("/")[0]].append(member)
+        for group, some in members.items():
+            read = (
+                partial(_view, mapping) if mapping and group.isdigit() else partial(_read, archive)
+            )
+            yield group, {Path(member.filename).stem: read(member) for member in some}
 
 
-def _read(archive: ZipFile, member: str) -> np.ndarray:
+def _read(archive: ZipFile, member: ZipInfo) -> np.ndarray:
     with archive.open(member) as stream:
         array = np.lib.format.read_array(stream, allow_pickle=False)
-        if stream.read():  # only the end of a file sets off the check of its CRC
-            raise ValueError(member)
+        stream.read()  # only the end of a file sets off the check of its CRC
     return array
+
+
+def _view(mapping: mmap.mmap, member: ZipInfo) -> np.ndarray:
+    """The array where it lies in the file, since a compendium's are slow to copy."""
+    start = (
+        member.header_offset
+        + _HEADER.size
+        + sum(_HEADER.unpack_from(mapping, member.header_offset))
+    )
+    if isal_zlib.crc32(memoryview(mapping)[start : start + member.file_size]) != member.CRC:
+        raise BadZipFile(f"Bad CRC-32 for file {member.filename!r}")
+    mapping.seek(start)
+    np.lib.format.read_magic(mapping)
+    shape, is_column_major, kind = np.lib.format.read_array_header_1_0(mapping)
+    values = np.frombuffer(mapping, kind, math.prod(shape), mapping.tell())
+    return values.reshape(shape, order="F" if is_column_major else "C")

@@ -1,5 +1,6 @@
 """Scanning a compendium's series as cohorts of their own."""
 
+import hashlib
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
@@ -16,10 +17,16 @@ from prodselect.regression.large_arrays import release_pages
 from prodselect.storage.notes import Notes
 
 FEWEST_ALONE = 30  # samples; the mixed model learns too little of the patterns in fewer
+Repeated = dict[str, list[int]]  # the positions of repeated samples, by a digest of their cohort
 
 
-def split_cohort(cohort: Cohort, field: str, is_only: bool, notes: Notes) -> list[Cohort]:
-    """One for each value of `field`, and one for all the rare values, each with its own mean."""
+def split_cohort(
+    cohort: Cohort, field: str, is_only: bool, notes: Notes, repeated: Repeated
+) -> list[Cohort]:
+    """One for each value of `field`, and one for all the rare values, each with its own mean.
+
+    The cohort's `repeated` samples are searched for, and added there, unless they are known.
+    """
     labels = read_covariate(cohort.members, field, True).labels
     subject = f"Cohort {cohort.name}"
     if not any(labels):
@@ -39,7 +46,12 @@ def split_cohort(cohort: Cohort, field: str, is_only: bool, notes: Notes) -> lis
     if moved:
         choice = f"scanned {count_of(moved, 'sample')} with another {field}"
         notes.decide(subject, choice, "their patient's first sample is there", "split_by")
-    is_kept = ~_is_repeated(cohort, assigned, strata, notes)
+    if (key := _digest(cohort)) not in repeated:
+        repeated[key] = _find_repeated(cohort, assigned, strata)
+    if left_out := [cohort.matrix.samples[at] for at in repeated[key]]:
+        reason = "each has a close match in another part"
+        notes.warn(subject, f"did not scan {listed(left_out)}", reason, "split_by")
+    is_kept = np.isin(np.arange(assigned.size), repeated[key], invert=True)
     sizes = Counter(assigned[is_kept].tolist())
     names = np.array(
         [value if value and sizes[value] >= FEWEST_ALONE else "" for value in assigned]
@@ -65,15 +77,16 @@ def _assigned_parts(labels: Sequence[str], groups: Indices | None) -> np.ndarray
     return np.array(labels)[firsts[group_of]]
 
 
-def _is_repeated(cohort: Cohort, assigned: np.ndarray, strata: Indices, notes: Notes) -> np.ndarray:
+def _digest(cohort: Cohort) -> str:
+    """`where` changes which samples are compared."""
+    return hashlib.sha256(ascii((cohort.name, cohort.matrix.samples)).encode()).hexdigest()
+
+
+def _find_repeated(cohort: Cohort, assigned: np.ndarray, strata: Indices) -> list[int]:
     """The later of two samples, in different parts, that seem to be of one tumour."""
     values = cohort.matrix.values
     compared = values[evenly_spaced(len(values))].T
     release_pages(values)
     nearest = find_nearest_neighbours(profiles(compared, strata))
     is_close = nearest.are_significant(assigned.size**2) & (nearest.closeness > 1)
-    is_repeated = is_close & (assigned > assigned[nearest.positions])
-    if names := [cohort.matrix.samples[at] for at in np.flatnonzero(is_repeated)]:
-        reason = "each has a close match in another part"
-        notes.warn(f"Cohort {cohort.name}", f"did not scan {listed(names)}", reason, "split_by")
-    return is_repeated
+    return np.flatnonzero(is_close & (assigned > assigned[nearest.positions])).tolist()

@@ -8,6 +8,7 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass
+from pathlib import Path
 from typing import TypeVar
 from weakref import WeakSet
 
@@ -61,6 +62,16 @@ def memory_mapped_copy(matrix: np.ndarray) -> np.ndarray:
     copy = zero_matrix(len(matrix), matrix.shape[1], matrix.dtype)
     copy[:] = matrix
     return copy
+
+
+def map_file(path: str | None) -> mmap.mmap | None:
+    """Within `pooled_mappings`, a file as a member of the pool. Its arrays must not be changed."""
+    if not (path and _POOL.get() and sys.platform == "linux"):
+        return None
+    with Path(path).open("rb") as file:  # numba would compile anew for arrays that are read-only
+        mapping = _Mapping(file.fileno(), 0, access=mmap.ACCESS_COPY)
+    _POOLED_MAPPINGS.add(mapping)
+    return mapping
 
 
 def release_pages(matrix: Floats) -> None:

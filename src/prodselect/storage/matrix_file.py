@@ -35,11 +35,13 @@ class Matrix(ABC):
     def columns(self, samples: Sequence[str] | None = None) -> Iterator[np.ndarray]:
         """The values of each sample in turn."""
 
-    def load(self, out: np.ndarray | None = None) -> np.ndarray:
-        """All values, features by samples."""
-        values = np.empty((len(self.features), len(self.samples))) if out is None else out
-        columns = self.columns()
-        for start in range(0, len(self.samples), SAMPLES_TRANSPOSED):
+    def load(
+        self, out: np.ndarray | None = None, samples: Sequence[str] | None = None
+    ) -> np.ndarray:
+        """The values, features by samples."""
+        count, columns = len(self.samples if samples is None else samples), self.columns(samples)
+        values = np.empty((len(self.features), count)) if out is None else out
+        for start in range(0, count, SAMPLES_TRANSPOSED):
             block = list(islice(columns, SAMPLES_TRANSPOSED))
             values[:, start : start + len(block)] = np.transpose(block)
         pa.default_memory_pool().release_unused()
