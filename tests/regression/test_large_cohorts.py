@@ -103,6 +103,17 @@ def test_single_precision_finds_the_same_components(monkeypatch):
     np.testing.assert_allclose(ours @ ours.T, exact @ exact.T, atol=1e-5)
 
 
+@pytest.mark.parametrize("rank", [1, 2])
+def test_the_first_components_are_found_without_a_gram_matrix(rank, monkeypatch):
+    X, y = cohort(5, n=200, p=700, awkward=True)
+    X = X if rank > 1 else np.outer(X[:, 0], X[0])
+    monkeypatch.setattr(spectrum, "IMPLICIT_ABOVE", 100)
+    found = spectrum.leading_spectrum(Submatrix.of(X), 2)
+    vectors, values, _ = np.linalg.svd(standardize(X, y).X, full_matrices=False)
+    np.testing.assert_allclose(found.values, values[:rank] ** 2, rtol=1e-5)
+    np.testing.assert_allclose(abs(found.vectors), abs(vectors[:, :rank]), atol=1e-5)
+
+
 @pytest.mark.parametrize("repeats", [False, True])
 def test_prediction_by_the_kernel_is_prediction_by_the_features(repeats):
     X, y = cohort(6, n=60, p=200, awkward=True)

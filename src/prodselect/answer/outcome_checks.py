@@ -14,6 +14,7 @@ from prodselect.cohort.unknown_rows import cannot_be_symbol
 from prodselect.core.wording import listing
 from prodselect.fields.kinds import FEW_LEVELS
 from prodselect.regression.arraytypes import Floats
+from prodselect.regression.large_arrays import releasing_pages
 from prodselect.regression.mixed.preparation import fixed_basis
 from prodselect.regression.mixed.significance import z_of_correlations
 from prodselect.regression.scaling import standardize_columns
@@ -47,12 +48,12 @@ def _opposite_profiles(evidence: Evidence, target: str) -> Iterator[str]:
     sizes, limit = evidence.precisions, ndtri(FALSE_ALARMS / len(scans))
     z = np.arctanh(evidence.correlations.clip(-0.999, 0.999)) * np.sqrt(sizes)[:, None]
     opposed = []
-    for at, scan in enumerate(scans):
-        others = np.delete(np.arange(len(scans)), at)
+    for at, scan in releasing_pages(enumerate(scans)):
+        others = [other for other in range(len(scans)) if other != at]
         theirs = combine(z[others], sizes[others])
         if _score_test(evidence, at, theirs) < limit:
             ours = np.where(np.isnan(theirs), np.nan, z[at])
-            back = np.array([[_score_test(evidence, int(other), ours)] for other in others])
+            back = np.array([[_score_test(evidence, k, ours)] for k in releasing_pages(others)])
             opposed += [scan.view.cohort.label] * bool(combine(back, sizes[others])[0] < limit)
     if opposed:
         where = f"in {listing(opposed)} fall with it in the other cohorts"

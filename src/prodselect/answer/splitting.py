@@ -13,7 +13,6 @@ from prodselect.cohort.nearest_neighbours import evenly_spaced, find_nearest_nei
 from prodselect.core.errors import InputError, listed
 from prodselect.core.wording import count_of
 from prodselect.regression.arraytypes import Indices
-from prodselect.regression.large_arrays import release_pages
 from prodselect.storage.notes import Notes
 
 FEWEST_ALONE = 30  # samples; the mixed model learns too little of the patterns in fewer
@@ -84,9 +83,7 @@ def _digest(cohort: Cohort) -> str:
 
 def _find_repeated(cohort: Cohort, assigned: np.ndarray, strata: Indices) -> list[int]:
     """The later of two samples, in different parts, that seem to be of one tumour."""
-    values = cohort.matrix.values
-    compared = values[evenly_spaced(len(values))].T
-    release_pages(values)
+    compared = cohort.matrix.columns_at(evenly_spaced(len(cohort.matrix.genes)))
     nearest = find_nearest_neighbours(profiles(compared, strata))
     is_close = nearest.are_significant(assigned.size**2) & (nearest.closeness > 1)
     return np.flatnonzero(is_close & (assigned > assigned[nearest.positions])).tolist()

@@ -61,6 +61,9 @@ class _LazyMatrix(GeneMatrix):
     def values(self) -> Floats:
         return self._file.load(zero_matrix(len(self.genes), len(self.samples)), self.samples)
 
+    def columns_at(self, rows: Indices) -> Floats:
+        return np.array([values[rows] for values in self._file.columns(self.samples)])
+
     def split(self, parts: Sequence[Indices]) -> list[GeneMatrix]:
         samples = np.array(self.samples, object)
         return [_LazyMatrix(self._file, self.genes, samples[part].tolist()) for part in parts]

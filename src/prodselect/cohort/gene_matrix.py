@@ -62,6 +62,12 @@ class GeneMatrix:
         """Those genes as a matrix with a row a sample."""
         return self.values[self.rows_of(genes)].T
 
+    def columns_at(self, rows: Indices) -> Floats:
+        """The same by position, for one reading of a matrix that need not stay in memory."""
+        columns = self.values[rows].T
+        release_pages(self.values)
+        return columns
+
     @cached_property
     def _row_of(self) -> dict[str, int]:
         return {gene: row for row, gene in enumerate(self.genes)}

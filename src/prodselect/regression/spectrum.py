@@ -14,6 +14,7 @@ SPARE_COMPONENTS = 40
 # Above this many samples and features, XX' is summed in single precision, which is twice as quick.
 # The components then move by about a millionth, which is less than `components_without` errs by.
 SINGLE_PRECISION_ABOVE = 1000
+IMPLICIT_ABOVE = 3000  # samples and features, with which forming XX' takes longer than using X
 
 
 @dataclass(frozen=True)
@@ -49,3 +50,19 @@ def spectrum_of(X: Submatrix, n_components: int | None = None) -> Spectrum:
     fill_with_products(gram, (standardize_columns(block)[0] for block in X.blocks()))
     count = n if n <= COMPLETE_UP_TO else (n_components or 10) + SPARE_COMPONENTS
     return Spectrum(*leading_eigenpairs(gram, count))
+
+
+def leading_spectrum(X: Submatrix, count: int) -> Spectrum:
+    """At least the first `count` eigenpairs, if there are so many. It is quick for very few."""
+    if min(X.shape) <= IMPLICIT_ABOVE:
+        return spectrum_of(X, count)
+    from scipy.sparse.linalg import LinearOperator, eigsh
+
+    blocks = [standardize_columns(block)[0].astype(np.float32) for block in X.blocks()]
+    gram = LinearOperator(
+        (len(X),) * 2, lambda v: sum(block @ (v @ block) for block in blocks), dtype=np.float32
+    )
+    start = np.random.default_rng(0).standard_normal(len(X))
+    values, vectors = eigsh(gram, count, which="LA", v0=start, tol=1e-6)
+    order = np.argsort(-values)[: np.count_nonzero(values > 1e-6 * values.max())]
+    return Spectrum(values[order].astype(float), vectors[:, order].astype(float))

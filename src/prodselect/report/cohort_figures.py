@@ -17,7 +17,7 @@ from prodselect.cohort.covariates import Covariate, read_covariate
 from prodselect.config.settings import CovariateSettings
 from prodselect.core.wording import percent
 from prodselect.regression.arraytypes import Floats
-from prodselect.regression.spectrum import spectrum_of
+from prodselect.regression.spectrum import leading_spectrum
 from prodselect.regression.submatrix import Submatrix
 from prodselect.report.figure_files import write_figures
 from prodselect.report.figure_style import (
@@ -104,7 +104,7 @@ def distribution_figure(percentiles: Floats, datasets: list[str]) -> Figure:
 @styled
 def component_figure(values: Floats, fields: list[Covariate]) -> Figure:
     n = values.shape[1]
-    spectrum = spectrum_of(Submatrix.of(values.T), 2)
+    spectrum = leading_spectrum(Submatrix.of(values.T), 2)
     if spectrum.values.size < 2:
         raise NothingToDrawError("The samples have fewer than two components.")
     scores = spectrum.vectors[:, :2] * np.sqrt(spectrum.values[:2])

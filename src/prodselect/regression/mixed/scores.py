@@ -41,12 +41,13 @@ def rows_by_stratum(strata: Indices | None, n: int) -> list[Indices]:
 def _doubled_ranks(values: Floats) -> Indices:
     """Twice each value's average rank in its row, with ranks counted from 0."""
     order = np.argsort(values, axis=1)
-    ordered = np.take_along_axis(values, order, axis=1)
+    order += values.shape[1] * np.arange(len(values))[:, None]  # flat indices are quicker to use
+    ordered = values.take(order)
     starts_run = np.ones(values.shape, dtype=bool)
     starts_run[:, 1:] = ordered[:, 1:] != ordered[:, :-1]
     starts = np.flatnonzero(starts_run)
     lengths = np.diff(starts, append=values.size)
     first_plus_last = 2 * (starts % values.shape[1]) + lengths - 1
-    ranks = np.empty_like(order)
-    np.put_along_axis(ranks, order, first_plus_last.repeat(lengths).reshape(values.shape), axis=1)
-    return ranks
+    ranks = np.empty(values.size, np.intp)
+    ranks[order.ravel()] = first_plus_last.repeat(lengths)
+    return ranks.reshape(values.shape)
