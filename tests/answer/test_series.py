@@ -24,7 +24,7 @@ from prodselect.cohort.record import CohortRecord
 from prodselect.pipeline.answer import find_answer
 from prodselect.regression import large_arrays
 from prodselect.storage.json_files import write_json
-from prodselect.storage.matrix_file import SpooledMatrix
+from prodselect.storage.matrix_file import MatrixFile, SpooledMatrix
 from prodselect.targets.registry import target_of
 
 TARGETS = ["BRCA1", {"name": "age", "field": "age"}]
@@ -107,7 +107,8 @@ def test_damage_to_a_mapped_decomposition_is_noticed(fresh, large_archive):
 def test_later_jobs_leave_out_a_repeated_sample_without_searching(asked, tmp_path, monkeypatch):
     values = pd.concat([tumours(seed, 80, 100, effect=2) for seed in range(3)])
     values.iloc[201] = values.iloc[1] + np.random.default_rng(0).normal(0, 0.01, values.shape[1])
-    sheet = {"series": np.arange(240) // 80, "arm": [*"yxxx"] * 60}
+    series = np.arange(240) // 79  # the last is too small to be decomposed
+    sheet = {"series": series, "arm": [*"yxxx"] * 60}
     sheets = {"a": pd.DataFrame(sheet, values.index)}
     study = Study({"a": values}, sheets, split_by="series", gene_sets=[], **asked)
     (cohort,), settings, question = study.cohorts, study.settings.answer, study.settings.question
@@ -120,12 +121,14 @@ def test_later_jobs_leave_out_a_repeated_sample_without_searching(asked, tmp_pat
     expected = find_answer(target_of("BRCA1"), CohortSet([cohort], settings).asked(question))
 
     monkeypatch.delattr("prodselect.answer.splitting.find_nearest_neighbours")
-    cohorts = open_cohorts(*files, question, [tmp_path / "repeated"])
+    scanned, cohorts = (open_cohorts(*files, question, [tmp_path / "repeated"]) for _ in range(2))
+    archive = saved(scanned.chosen)
+    monkeypatch.delattr(MatrixFile, "columns")
+    load_decompositions(cohorts.chosen, [archive])
     answer = find_answer(target_of("BRCA1"), cohorts)
     assert_same(answer, expected)
     assert answer.accounts == expected.accounts
     assert any(f"did not scan {values.index[201]}" in text for text in answer.outcome_warnings)
-    assert ("values" in vars(cohorts.whole.cohorts[0].matrix)) == bool(asked)
 
 
 @pytest.mark.parametrize("target", TARGETS)

@@ -29,6 +29,7 @@ rule fit_network:
         plan=WORK / "network" / "edges" / "plan",
         matrices=MATRICES,
         folders=FOLDERS,
+        repeated=REPEATED,
     output:
         edges=WORK / "network" / "edges" / "{shard}.json",
     log:

@@ -48,11 +48,14 @@ class CohortSet:
     _chosen: "CohortSet | None" = None
     _last: "tuple[object, CohortSet] | None" = None
 
-    def __init__(self, cohorts: Sequence[Cohort], settings: AnswerSettings) -> None:
+    def __init__(
+        self, cohorts: Sequence[Cohort], settings: AnswerSettings, repeated: Repeated | None = None
+    ) -> None:
         first, *others = cohorts
         if first.name in (other.name for other in others):  # it is named after its datasets
             first = replace(first, name=f"{first.name} (first)", label=f"{first.label} (first)")
         self.cohorts, self.settings, self.notes = [first, *others], settings, Notes()
+        self.repeated = repeated
         self.restored_sets: SetMatrix | None = None
         self._subgroups = dict[str, Subgroups]()
 

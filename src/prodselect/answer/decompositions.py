@@ -2,7 +2,7 @@
 
 An archive is in NumPy's npz format, and covers one shard of the parts. It holds
 
-    0/, 1/, ...   each part's decomposition
+    0/, 1/, ...   each part's decomposition, and its values if they are slow to read otherwise
     agreement/    of all parts, if an answer has measured it
     tally/        or else what its parts add to that
     gene_sets/    the bundled ones, if they have been read
@@ -25,6 +25,7 @@ from prodselect.answer.agreement import Agreement, Tally, agreement_of, tally
 from prodselect.answer.cohort_set import CohortSet
 from prodselect.answer.gene_sets import SetMatrix
 from prodselect.answer.scan import shared_model
+from prodselect.answer.stored import LazyMatrix
 from prodselect.config.places import BUNDLED_SETS
 from prodselect.core.progress import with_progress
 from prodselect.regression.large_arrays import map_file, releasing_pages
@@ -50,7 +51,10 @@ def save_decompositions(
                 archive, "tally", tally(cohorts.parts, counted, cohorts.union, settings)._asdict()
             )
     for number in releasing_pages(numbers):
-        _write(archive, str(number), shared_model(cohorts.parts[number], settings.ranks).arrays())
+        arrays = shared_model(part := cohorts.parts[number], settings.ranks).arrays()
+        if isinstance(part.matrix, LazyMatrix):
+            arrays["values"] = part.matrix.values
+        _write(archive, str(number), arrays)
     # A user's files may change, or be warned of.
     if "gene_sets" in vars(cohorts) and settings.gene_sets == (BUNDLED_SETS,):
         _write(archive, "gene_sets", cohorts.gene_sets.arrays())
@@ -71,7 +75,11 @@ def load_decompositions(cohorts: CohortSet, archives: Iterable[ZipFile]) -> Coho
             elif group == "gene_sets":
                 cohorts.restored_sets = SetMatrix.of_arrays(arrays, len(cohorts.union))
             else:
-                shared_model(cohorts.parts[int(group)], cohorts.settings.ranks).restore(arrays)
+                part = cohorts.parts[int(group)]
+                if "values" in arrays:
+                    vars(part.matrix).setdefault("values", arrays.pop("values"))
+                if arrays:  # a part with too few samples has no decomposition
+                    shared_model(part, cohorts.settings.ranks).restore(arrays)
     if total:
         cohorts.agreement = agreement_of(total, len(cohorts.parts))
     return cohorts

@@ -32,9 +32,12 @@ def open_cohorts(
 ) -> CohortSet:
     """As `question` makes them. `repeated` names the file of an earlier job's result, if any."""
     load = _open if settings.split_by else Cohort.load
-    cohorts = CohortSet(list(map(load, matrices, folders)), settings)
-    cohorts.repeated = read_json(repeated[0], Repeated) if repeated else {}
-    return cohorts.asked(question)
+    cohorts = list(map(load, matrices, folders))
+    return CohortSet(cohorts, settings, read_repeated(repeated)).asked(question)
+
+
+def read_repeated(files: Sequence[str | Path]) -> Repeated:
+    return read_json(files[0], Repeated) if files else {}
 
 
 def repeated_samples(cohorts: CohortSet) -> Repeated:
@@ -46,11 +49,11 @@ def repeated_samples(cohorts: CohortSet) -> Repeated:
 def _open(matrix: str | Path, folder: str | Path) -> Cohort:
     file = MatrixFile(matrix)
     return Cohort(
-        matrix=_LazyMatrix(file, file.features, file.samples), **vars(CohortRecord.load(folder))
+        matrix=LazyMatrix(file, file.features, file.samples), **vars(CohortRecord.load(folder))
     )
 
 
-class _LazyMatrix(GeneMatrix):
+class LazyMatrix(GeneMatrix):
     """Some samples of a file. Their values are read when they are first used."""
 
     def __init__(self, file: MatrixFile, genes: list[str], samples: list[str]) -> None:
@@ -66,4 +69,4 @@ class _LazyMatrix(GeneMatrix):
 
     def split(self, parts: Sequence[Indices]) -> list[GeneMatrix]:
         samples = np.array(self.samples, object)
-        return [_LazyMatrix(self._file, self.genes, samples[part].tolist()) for part in parts]
+        return [LazyMatrix(self._file, self.genes, samples[part].tolist()) for part in parts]

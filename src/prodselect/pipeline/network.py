@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from prodselect.answer.cohort_set import CohortSet
+from prodselect.answer.splitting import Repeated
 from prodselect.cohort.cohort import Cohort
 from prodselect.config.question import Question
 from prodselect.config.settings import AnswerSettings, NetworkSettings
@@ -22,8 +23,10 @@ def find_edges(
     answer: AnswerSettings,
     uses_covariates: bool,
     question: Question = Question(),  # noqa: B008 (it is frozen)
+    repeated: Repeated | None = None,
 ) -> Network:
-    asked, (method,) = CohortSet(cohorts, answer).asked(question), methods_of(network.selection)
+    asked = CohortSet(cohorts, answer, repeated).asked(question)
+    (method,) = methods_of(network.selection)
     check_usable(first := asked.cohorts[0])
     if question.adjust_for and not method.uses_covariates:
         raise InputError(
