@@ -54,10 +54,13 @@ def profiles(values: Iterable[Floats], strata: Indices | None = None) -> Floats:
     `values` gives each sample's genes in turn.
     """
     X = np.array(list(values))
-    strata = np.zeros(len(X), np.int64) if strata is None else strata
-    for stratum in np.unique(strata):
-        X[strata == stratum] = standardize_columns(X[strata == stratum])[0]
-    return standardize_columns(X.T)[0] / np.sqrt(X.shape[1])
+    if strata is None or not np.ptp(strata):
+        X = standardize_columns(X)[0]
+    else:
+        for stratum in np.unique(strata):
+            X[strata == stratum] = standardize_columns(X[strata == stratum])[0]
+    columns = standardize_columns(X.T)[0]
+    return np.divide(columns, np.sqrt(len(columns)), out=columns)
 
 
 def find_nearest_neighbours(ours: Floats, theirs: Floats | None = None) -> NearestNeighbours:

@@ -78,8 +78,9 @@ def _are_outlying(values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     Among log ratios or copy numbers, real samples can be flat, or unlike the typical profile.
     """
     values = values[:, ~np.isnan(values).all(axis=0)]
-    typical = np.nanmedian(values, axis=0)
-    values = np.where(np.isnan(values), typical, values).astype(np.float64)
+    gaps = np.isnan(values)
+    typical = (np.nanmedian if gaps.any() else np.median)(values, axis=0)
+    values = np.where(gaps, typical, values).astype(np.float64)
     profiles = standardize_columns(np.vstack([typical, values]).T)[0]
     correlation = profiles[:, 1:].T @ profiles[:, 0] / typical.size
     spreads = np.log(values.std(axis=1) + 1e-12)

@@ -67,7 +67,9 @@ def cannot_be_symbol(name: str, entry: GeneEntry) -> bool:
 
 def _is_odd(name: str, entry: GeneEntry) -> bool:
     """An alias is, since fields such as ER, NPI and PC1 are some gene's alias."""
-    if entry.nonhuman or entry.identifier or human_genes().meanings(name, aliases=False):
+    if entry.nonhuman or entry.identifier or (entry.human and entry.human.symbol == name):
+        return False
+    if human_genes().meanings(name, aliases=False):
         return False
     # A gene's symbol with an ending is a form of it, or a transcript that joins two genes.
     stem = re.split(r"[\W_]", name)[0]

@@ -1,6 +1,7 @@
 """From the data frames that the readers give to samples, and to a matrix of their values."""
 
 import hashlib
+from collections.abc import Callable
 from itertools import compress
 
 import numpy as np
@@ -8,6 +9,7 @@ import pandas as pd
 
 from prodselect.core.errors import InputError, listed
 from prodselect.geo.errors import MissingError
+from prodselect.regression.large_arrays import release_pages
 from prodselect.sources.samples import Sample, ValueKind, field_name
 from prodselect.sources.scale import (
     LARGEST_LOG2,
@@ -17,13 +19,35 @@ from prodselect.sources.scale import (
     note_missing,
 )
 from prodselect.sources.scale_checks import missing_value_code, two_scales
-from prodselect.storage.matrix_file import SpooledMatrix
+from prodselect.storage.matrix_file import UnsavedMatrix
 from prodselect.storage.matrix_store import MatrixStore
 from prodselect.storage.notes import Notes
-from prodselect.tables.blocks import block_slices, blocks, extreme, holds_no_value
+from prodselect.tables.blocks import block_slices, extreme, holds_no_value
 from prodselect.tables.headings import NO_HEADINGS, Headings
 
+_SAMPLES_MAPPED = 256  # at once, of a memory-mapped table
 _KINDS = {"counts": ValueKind.COUNTS, "tpm": ValueKind.TPM, "zscores": ValueKind.STANDARDIZED}
+
+
+class _TableMatrix(UnsavedMatrix):
+    """The `kept` rows of a table, which are converted as they are read, and so never copied."""
+
+    def __init__(
+        self,
+        values: np.ndarray,
+        rows: list[str],
+        samples: list[str],
+        kept: np.ndarray,
+        convert: Callable[[np.ndarray], np.ndarray],
+    ) -> None:
+        super().__init__("probe_set", list(compress(rows, kept.tolist())), samples)
+        self._values, self._rows, self._convert = values, np.flatnonzero(kept), convert
+
+    def _fill(self, vector: np.ndarray, place: int, start: int) -> np.ndarray:
+        vector[:] = self._convert(self._values[:, place][self._rows[start : start + vector.size]])
+        if place % _SAMPLES_MAPPED == 0:
+            release_pages(self._values)
+        return vector
 
 
 def samples_of_frame(metadata: pd.DataFrame, dataset: str) -> list[Sample]:
@@ -92,10 +116,8 @@ def store_values(
         notes.decide(subject, f"dropped {np.sum(~measured):,} rows", "they hold no value")
     convert = log2_with_floor if scale == "linear" else np.asarray
     name = f"values-{hashlib.sha256(subject.encode()).hexdigest()[:12]}.parquet"
-    vectors = (convert(column[measured]) for block in blocks(values, 1) for column in block.T)
-    features = list(compress(rows, measured))
-    matrices.add(name, SpooledMatrix("probe_set", features, names, vectors, matrices.folder))
-    missing = (gaps - np.sum(~measured)) / np.float64(len(features))
+    matrices.add(name, _TableMatrix(values, rows, names, measured, convert))
+    missing = (gaps - np.sum(~measured)) / np.sum(measured)
     shares = dict(zip(names, missing.tolist(), strict=True))
     for sample in samples:
         if sample.name in shares:

@@ -89,34 +89,13 @@ class MatrixFile(Matrix):
         )
 
 
-class SpooledMatrix(Matrix):
-    """One of `vectors` for each of `samples`. `label` says what the features are.
+class UnsavedMatrix(Matrix):
+    """One that can be written as a `MatrixFile`. `label` says what the features are."""
 
-    A small one is held in memory, and a large one in a nameless file in the folder `scratch`.
-    """
-
-    def __init__(
-        self,
-        label: str,
-        features: Sequence[str],
-        samples: Sequence[str],
-        vectors: Iterable[np.ndarray],
-        scratch: Path | None = None,
-    ) -> None:
+    def __init__(self, label: str, features: Sequence[str], samples: Sequence[str]) -> None:
         self._label, self._features, self.samples = label, list(features), list(samples)
         if label in samples:
             raise InputError(f"A sample is named '{label}', as the first column is. Rename it.")
-        self._values: list[np.ndarray] | None = None
-        if self.nbytes <= MOST_IN_MEMORY:
-            pairs = zip(samples, vectors, strict=True)
-            self._values = [_read_only(vector) for _, vector in pairs]
-            return
-        if scratch:
-            scratch.mkdir(parents=True, exist_ok=True)
-        self._file = tempfile.TemporaryFile(dir=scratch)  # noqa: SIM115
-        weakref.finalize(self, self._file.close)
-        for vector in vectors:
-            self._file.write(_read_only(vector).data)
 
     @property
     def features(self) -> list[str]:
@@ -132,25 +111,7 @@ class SpooledMatrix(Matrix):
             places = map(dict(zip(self.samples, places, strict=True)).__getitem__, samples)
         return map(self._vector, places)
 
-    def rewrite(
-        self, change: Callable[[int, np.ndarray], np.ndarray], features: Sequence[str] | None = None
-    ) -> None:
-        """Replace each sample's values by what `change` makes of its position and of them.
-
-        `features` are those that remain. No second matrix is made.
-        """
-        features = self._features if features is None else list(features)
-        for place, vector in enumerate(self.columns()):
-            changed = _read_only(change(place, vector))
-            if self._values is None:
-                self._file.seek(8 * place * len(features))
-                self._file.write(changed.data)
-            else:
-                self._values[place] = changed
-        self._features = features
-
     def save(self, path: str | Path, about: dict[str, Any] | None = None) -> None:
-        """Write it as a `MatrixFile`."""
         features, count = self._features, len(self.samples)
         numbers = (pa.field(sample, pa.float64(), nullable=False) for sample in self.samples)
         metadata = {"prodselect": json.dumps({"version": FORMAT_VERSION, **(about or {})})}
@@ -171,9 +132,59 @@ class SpooledMatrix(Matrix):
                 writer.write_table(pa.Table.from_arrays(columns, schema=schema))
 
     def _vector(self, place: int) -> np.ndarray:
-        if self._values is None:
-            return self._fill(np.empty(len(self._features)), place, 0)
-        return self._values[place]
+        return self._fill(np.empty(len(self._features)), place, 0)
+
+    @abstractmethod
+    def _fill(self, vector: np.ndarray, place: int, start: int) -> np.ndarray:
+        """`vector`, with the values of the sample at `place` from the row `start` on."""
+
+
+class SpooledMatrix(UnsavedMatrix):
+    """One of `vectors` for each of `samples`.
+
+    A small one is held in memory, and a large one in a nameless file in the folder `scratch`.
+    """
+
+    def __init__(
+        self,
+        label: str,
+        features: Sequence[str],
+        samples: Sequence[str],
+        vectors: Iterable[np.ndarray],
+        scratch: Path | None = None,
+    ) -> None:
+        super().__init__(label, features, samples)
+        self._values: list[np.ndarray] | None = None
+        if self.nbytes <= MOST_IN_MEMORY:
+            pairs = zip(samples, vectors, strict=True)
+            self._values = [_read_only(vector) for _, vector in pairs]
+            return
+        if scratch:
+            scratch.mkdir(parents=True, exist_ok=True)
+        self._file = tempfile.TemporaryFile(dir=scratch)  # noqa: SIM115
+        weakref.finalize(self, self._file.close)
+        for vector in vectors:
+            self._file.write(_read_only(vector).data)
+
+    def rewrite(
+        self, change: Callable[[int, np.ndarray], np.ndarray], features: Sequence[str] | None = None
+    ) -> None:
+        """Replace each sample's values by what `change` makes of its position and of them.
+
+        `features` are those that remain. No second matrix is made.
+        """
+        features = self._features if features is None else list(features)
+        for place, vector in enumerate(self.columns()):
+            changed = _read_only(change(place, vector))
+            if self._values is None:
+                self._file.seek(8 * place * len(features))
+                self._file.write(changed.data)
+            else:
+                self._values[place] = changed
+        self._features = features
+
+    def _vector(self, place: int) -> np.ndarray:
+        return super()._vector(place) if self._values is None else self._values[place]
 
     def _fill(self, vector: np.ndarray, place: int, start: int) -> np.ndarray:
         if self._values is None:

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Self
 
 from prodselect.storage import matrix_file
-from prodselect.storage.matrix_file import Matrix, MatrixFile, SpooledMatrix
+from prodselect.storage.matrix_file import Matrix, MatrixFile, UnsavedMatrix
 
 
 class MatrixStore:
@@ -21,7 +21,7 @@ class MatrixStore:
         self._in_memory: dict[str, Matrix] = {}
         self._lock = threading.Lock()  # a platform's series are read by several threads
 
-    def add(self, name: str, matrix: SpooledMatrix) -> None:
+    def add(self, name: str, matrix: UnsavedMatrix) -> None:
         with self._lock:
             if matrix.nbytes <= self._room:
                 self._in_memory[name], self._room = matrix, self._room - matrix.nbytes

@@ -51,10 +51,13 @@ def make_cohorts(
 def _rare_garbage_collection() -> Iterator[None]:
     """Cohorts hold several objects for each gene, and no cycles, yet all are searched often."""
     usual = gc.get_threshold()
-    gc.set_threshold(usual[0] and max(usual[0], 1_000_000))  # 0 turns it off
+    gc.set_threshold(usual[0] and max(usual[0], 10_000_000))  # 0 turns it off
     try:
         yield
     finally:
+        if not gc.get_freeze_count():  # this moves them to the oldest generation without a search
+            gc.freeze()
+            gc.unfreeze()
         gc.set_threshold(*usual)
 
 
