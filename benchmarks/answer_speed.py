@@ -3,7 +3,6 @@
 import argparse
 import io
 import os
-import resource
 import subprocess
 import sys
 import tempfile
@@ -24,13 +23,15 @@ from prodselect.study.cache import VARIABLE
 
 
 def find(tables):
-    """The seconds and the CPU seconds of a new process."""
-    began, before = time.perf_counter(), resource.getrusage(resource.RUSAGE_CHILDREN)
+    """The seconds, the CPU seconds and the megabytes of a new process."""
     command = [sys.executable, "-m", "prodselect", "find", "BRCA1", *tables]
     command += ["--set", "geo.offline=true"]
-    subprocess.run(command, check=True, capture_output=True)
-    after = resource.getrusage(resource.RUSAGE_CHILDREN)
-    return time.perf_counter() - began, sum(after[:2]) - sum(before[:2])
+    began = time.perf_counter()
+    with subprocess.Popen(command, stdout=subprocess.DEVNULL) as process:
+        _, status, usage = os.wait4(process.pid, 0)
+    if status:
+        sys.exit("prodselect find failed.")
+    return time.perf_counter() - began, usage.ru_utime + usage.ru_stime, usage.ru_maxrss * 1024e-6
 
 
 def cpu_of(work, *arguments):
@@ -56,7 +57,9 @@ def further_targets(study, count):
     cohorts = CohortSet(study.cohorts, study.settings.answer)
     shared = sorted(set.intersection(*(set(cohorts.union.places_in(c)) for c in study.cohorts)))
     places = np.random.default_rng(1).choice(shared, count, replace=False)
-    yield "prodselect", [cpu_of(study.find, cohorts.union.names[at]) for at in places]
+    names = [cohorts.union.names[at] for at in places]
+    yield "prodselect, the summary", [cpu_of(lambda g: str(study.find(g)), g) for g in names]
+    yield "With probabilities", [cpu_of(lambda g: study.find(g).genes, g) for g in names]
     if has_r_packages("limma", "metafor"):
         theirs = in_r(cohorts, places)
         yield "limma, metafor and camera", theirs.sum(axis=1)
@@ -80,9 +83,18 @@ def main():
     parser.add_argument("--tables", type=Path, nargs="+", default=[], help="default: the bundled")
     parser.add_argument("--frames", type=int, nargs="+", default=[10, 100])
     options = parser.parse_args()
+    # This comes first, because a child's peak memory is at least its parent's.
+    with tempfile.TemporaryDirectory() as os.environ[VARIABLE]:
+        first, *later = (find(options.tables) for _ in range(1 + options.repeats))
+    runs = {"Empty": first, "Filled": np.median(later, axis=0)}
+    rows = (
+        {"Cache": name, "Seconds": f"{seconds:.1f}", "CPU seconds": f"{cpu:.1f}", "MB": f"{mb:.0f}"}
+        for name, (seconds, cpu, mb) in runs.items()
+    )
+    print_table("`prodselect find BRCA1` in a new process", rows)
     os.environ[VARIABLE] = "off"
     study = study_of(options.tables)
-    study.find("BRCA1")  # compiles, and does the work that all targets share
+    _ = study.find("BRCA1").genes  # compiles, and does the work that all targets share
     rows = (
         {"Work": name, "Median": f"{np.median(times):.2f}", "Longest": f"{max(times):.2f}"}
         for name, times in further_targets(study, options.targets)
@@ -94,14 +106,6 @@ def main():
         for count in options.frames
     )
     print_table(f"A Study of data frames, each of 100 samples and {len(genes):,} genes", rows)
-    with tempfile.TemporaryDirectory() as os.environ[VARIABLE]:
-        first, *later = (find(options.tables) for _ in range(1 + options.repeats))
-    runs = {"Empty": first, "Filled": np.median(later, axis=0)}
-    rows = (
-        {"Cache": name, "Seconds": f"{seconds:.1f}", "CPU seconds": f"{cpu:.1f}"}
-        for name, (seconds, cpu) in runs.items()
-    )
-    print_table("`prodselect find BRCA1` in a new process", rows)
 
 
 if __name__ == "__main__":
