@@ -22,12 +22,12 @@ def copies_of(y: Floats, cohort: Cohort, itself: Collection[str]) -> list[str]:
     else:
         directions, sketch = _sketch(matrix.values, known)
     ours = np.where(known, y - y[known].mean(), 0)
-    ours = ours @ directions / np.linalg.norm(ours)
+    ours = (ours @ directions / np.linalg.norm(ours)).astype(sketch.dtype)
     # A sketch doubles a distance less than once in a million times, so no copy is missed.
     distances = sketch[-1] + ours @ ours - 2 * np.abs(ours @ sketch[:-1])
     # A gap was filled with the row's mean, and so moves a copy away by about its share.
     tolerance = 1 - least + cohort.shared("gaps", lambda: _shares_of_gaps(cohort))
-    near = np.flatnonzero(distances <= 4 * 2 * tolerance + 1e-9)
+    near = np.flatnonzero(distances <= 4 * 2 * tolerance + 1e-4)  # the sketch's rounding
     if not (rows := near[[matrix.genes[row] not in itself for row in near]]).size:
         return []
 
@@ -62,7 +62,7 @@ def _sketch(values: Floats, known: np.ndarray) -> tuple[Floats, Floats]:
         np.einsum("ij,ij,j->i", values, values, weights) - (values @ weights) ** 2 / known.sum()
     )
     along = values @ directions / np.sqrt(np.maximum(squares, 1e-12))[:, None]
-    return directions, np.ascontiguousarray(np.vstack([along.T, (along**2).sum(axis=1)]))
+    return directions, np.ascontiguousarray(np.vstack([along.T, (along**2).sum(axis=1)]), "float32")
 
 
 def _correlations(columns: Floats) -> Floats:
