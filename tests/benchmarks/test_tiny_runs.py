@@ -21,7 +21,7 @@ RUNS = {
     ),
     "answer_speed": (
         f"--targets 1 --repeats 1 --frames 2 --tables {TABLES}",
-        r"(?s)\| 2 \| [\d.]+ \|.*\| Filled \| [\d.]+ \|",
+        r"(?s)\| Filled \| [\d.]+ \|.*\| With probabilities \| [\d.]+ \|.*\| 2 \| [\d.]+ \|",
     ),
     "cel_to_frma": ("--data {data}/arrays --arrays 2 --repeats 1", r"\| prodselect, RMA \| \d"),
     "claims": ("--replicates 2", r"\| 0\.0001 \| [\d.]+ \("),
