@@ -2,7 +2,7 @@
 
     python benchmarks/claims.py [SECTION ...]
 
-Prints the Markdown tables of docs/reproduction.md.
+Prints the Markdown tables behind docs/reproduction.md.
 """
 
 import argparse

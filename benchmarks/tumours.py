@@ -2,7 +2,7 @@
 
     python benchmarks/tumours.py [TABLE ...]
 
-Prints the Markdown tables of docs/reproduction.md. Each TABLE is a further cohort in which to
+Prints the Markdown tables behind docs/reproduction.md. Each TABLE is a further cohort in which to
 measure the correlations of the paper's Table 9.
 """
 

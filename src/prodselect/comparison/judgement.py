@@ -1,4 +1,4 @@
-"""What a comparison shows, judged once. docs/results.md lists the limits behind these words."""
+"""What a comparison shows, judged once."""
 
 from collections import defaultdict
 from dataclasses import dataclass
