@@ -50,8 +50,11 @@ def make_cohorts(
 @contextmanager
 def _rare_garbage_collection() -> Iterator[None]:
     """Cohorts hold several objects for each gene, and no cycles, yet all are searched often."""
-    usual = gc.get_threshold()
-    gc.set_threshold(usual[0] and max(usual[0], 10_000_000))  # 0 turns it off
+    usual, rare = gc.get_threshold(), 10_000_000
+    if not 0 < usual[0] < rare:  # it is off, or another thread has raised it and will restore it
+        yield
+        return
+    gc.set_threshold(rare)
     try:
         yield
     finally:
