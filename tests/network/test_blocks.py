@@ -77,3 +77,11 @@ def test_a_few_q_values_are_those_of_all(seed):
         for family in None, apart:
             expected = q_values_of(z, family)[places]
             np.testing.assert_allclose(q_values_at(places, z, family), expected, rtol=1e-12)
+
+
+def test_a_block_ends_at_its_size_and_where_a_target_sees_other_samples(monkeypatch):
+    frame = planted_cohort()
+    monkeypatch.setattr(blocks, "MOST_TESTS", 3 * len(frame))
+    parts = [cohort_of(frame, gaps={"G5": ["S3"]})]
+    made = blocks._blocks((GeneTarget(f"G{number}") for number in range(1, 9)), parts)
+    assert list(map(len, made)) == [3, 2, 3]
