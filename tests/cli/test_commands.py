@@ -140,10 +140,12 @@ def test_a_missing_table_is_still_named(capsys):
 
 
 @pytest.mark.slow
-def test_a_reader_that_has_left_causes_no_traceback(tmp_path):
+def test_a_reader_that_has_left_causes_no_traceback_and_costs_no_file(tmp_path):
     planted_cohort().to_csv(table := tmp_path / "a.csv")
-    command = [sys.executable, "-m", "prodselect", "check", table, "--set", "geo.offline=true"]
+    command = [sys.executable, "-m", "prodselect", "find", "BRCA1", table, "--output", "out"]
+    command += ["--set", "geo.offline=true", "--set", "gene_sets=[]"]
     with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE) as process:
         process.stdout.close()
-        assert process.stderr.read() == b""
+        assert b"Error" not in process.stderr.read()
     assert process.returncode == 141
+    assert (tmp_path / "out/BRCA1/associations.tsv").exists()

@@ -2,11 +2,14 @@
 
 import copy
 import gc
+import json
 import pickle
 import subprocess
 import sys
 import weakref
+from unittest.mock import Mock
 
+import msgspec
 import pandas as pd
 import pytest
 from support.analyses import Analysis
@@ -16,6 +19,7 @@ from support.runs import planted_cohort
 from prodselect import Study
 from prodselect.answer import sampling
 from prodselect.answer.data import SAMPLED
+from prodselect.cli.main import main
 from prodselect.regression.mixed import sampler
 
 HERE, THERE = planted_cohort(), planted_cohort(seed=1).add_prefix("T").drop("G7")
@@ -30,7 +34,7 @@ def new_study():
 def sampled(monkeypatch):
     """The targets for which the sampler has run."""
     labels, sample = [], sampling._sample
-    monkeypatch.setattr(sampling, "_PENDING", sampling._Pending())
+    monkeypatch.setattr(sampling, "_WAITING", sampling._Waiting())
     monkeypatch.setattr(sampling, "_sample", lambda *args: labels.append(args[0]) or sample(*args))
     return labels
 
@@ -55,6 +59,9 @@ def test_summaries_lists_and_tests_need_no_sampler(sampled):
         lambda answer: answer.chains_agree,
         pickle.dumps,
         copy.copy,
+        lambda answer: vars(answer)["genes"].columns,
+        lambda answer: json.dumps(vars(answer.layers)),
+        lambda answer: msgspec.json.encode(answer.layers),
     ],
 )
 def test_reading_a_probability_runs_it_once_and_changes_nothing_else(sampled, read):
@@ -88,8 +95,43 @@ def test_only_the_last_answer_waits_with_decompositions_of_its_own(sampled):
     study.find(SIGNATURE | {"name": "dropped"})
     kept.append(study.find("G1"))
     assert sampled == ["pair"]
-    kept.append(study.find("G2", adjust_for="G5"))
+    kept.append(study.find_many(["G2", "G3", "G4"], adjust_for="G5"))
     assert sorted(sampled) == ["BRCA1", "G1", "pair"]
+
+
+def test_the_oldest_run_when_too_many_wait(sampled, monkeypatch):
+    monkeypatch.setattr(sampling, "MOST_TESTS", 2 * 2 * len(HERE))
+    assert len(new_study().find_many(["G1", "G2", "G3", "G4"])) == 4
+    assert sampled == ["G1", "G2"]
+
+
+def test_a_failed_sampler_stops_only_one_later_question_and_is_tried_again_when_read(monkeypatch):
+    answer = new_study().find("BRCA1")
+    with monkeypatch.context() as patch:
+        patch.setattr(sampler, "sample_posterior", Mock(side_effect=MemoryError))
+        with pytest.raises(MemoryError):
+            new_study().find("G1")
+        assert "BRCA1" in new_study().find("G1").layers.partners
+    assert answer.layers.needed
+
+
+def test_without_probabilities_an_answer_holds_no_cohort():
+    study = Study({"a": HERE.T}, gene_sets=[], mixed_model={"probabilities": False})
+    answer, cohort = study.find("BRCA1"), weakref.ref(study.cohorts[0])
+    del study
+    gc.collect()
+    assert cohort() is None
+    assert answer.genes[SAMPLED].isna().all(axis=None)
+
+
+def test_find_gives_the_samplers_notes_beside_its_files(in_tmp_path, capsys):
+    HERE.to_csv("a.csv")
+    THERE.drop("G1").to_csv("b.csv")
+    command = ["find", "BRCA1", "a.csv", "b.csv", "--set", "gene_sets=[]", "--set", "figures=false"]
+    assert main(command) == 0
+    assert "also point" not in capsys.readouterr().out
+    assert main([*command, "--output", "out"]) == 0
+    assert "also point to a link of BRCA1 with G1." in capsys.readouterr().out
 
 
 def test_an_answer_frees_its_study_once_another_is_asked():
@@ -109,7 +151,7 @@ def test_rough_probabilities_are_noted_when_they_are_computed_and_on_the_page(
     answer = Study({"a": HERE.T[:20]}, gene_sets=[], figures=False).find("BRCA1")
     assert "disagree" not in caplog.text
     assert not answer.chains_agree
-    assert "two runs of the sampler disagree for BRCA1" in caplog.text
+    assert "Two runs of the sampler disagree for BRCA1" in caplog.text
     answer.to_html(page := tmp_path / "page.html")
     assert "Two runs of the sampler disagree" in Page(page.read_text()).text
 

@@ -8,7 +8,7 @@ import pandas as pd
 from prodselect.answer.layers import Layers
 from prodselect.cohort.account import CohortAccount
 from prodselect.core.decisions import Decision
-from prodselect.core.deferred import deferrable, without_computing
+from prodselect.core.deferred import Deferring, without_computing
 from prodselect.core.errors import InputError
 from prodselect.genes.catalog import HumanGene
 from prodselect.genes.places import Place
@@ -30,9 +30,8 @@ class CohortValues:
     unit: str = ""  # of those times, if it is known
 
 
-@deferrable("genes", "chains_agree")
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
-class AnswerData:
+class AnswerData(Deferring):
     """What jobs pass on, and plug-in tables are given. `prodselect.Answer` explains each field."""
 
     target: str

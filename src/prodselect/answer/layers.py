@@ -7,7 +7,7 @@ from typing import Any
 
 import pandas as pd
 
-from prodselect.core.deferred import deferrable
+from prodselect.core.deferred import Deferring
 
 SMALL_PANEL = 50  # genes; with fewer, a shared pattern cannot be told from a link between two
 FEWEST_FOR_A_THEME, THEMES = 20, 2
@@ -38,9 +38,8 @@ class Change(StrEnum):
     REMOVED = "removed"
 
 
-@deferrable("needed")
 @dataclass(frozen=True)
-class Layers:
+class Layers(Deferring):
     """Each list of genes has the strongest first. Gene sets are given by their `set`."""
 
     partners: list[str]
@@ -131,6 +130,13 @@ def layers_of(
 def probable_genes(genes: pd.DataFrame) -> list[str]:
     probable = genes.loc[genes["combined_probability"] > PROBABLE, "combined_probability"]
     return probable.sort_values(ascending=False, kind="stable").index.tolist()
+
+
+def rough_note(target: str) -> str:
+    return (
+        f"Two runs of the sampler disagree for {target}, so its probabilities and credible sets "
+        "are rough. The z and q-values are not affected."
+    )
 
 
 def _changes(genes: pd.DataFrame, fdr: float) -> dict[str, Any]:

@@ -12,9 +12,10 @@ import pandas as pd
 from prodselect.answer.associations import with_probabilities
 from prodselect.answer.cohort_set import CohortSet
 from prodselect.answer.evidence import Evidence
-from prodselect.answer.layers import probable_genes
+from prodselect.answer.layers import probable_genes, rough_note
 from prodselect.answer.probabilities import inclusion_probabilities
 
+MOST_TESTS = 3_000_000  # of all that wait; each takes about 150 bytes
 logger = logging.getLogger(__name__)
 
 
@@ -24,29 +25,40 @@ class Sampled(NamedTuple):
     chains_agree: bool
 
 
+class _Held(NamedTuple):
+    """What a sampling keeps in memory while it waits."""
+
+    data: set[int]  # the ids of its cohorts, and of each view that has its own decomposition
+    tests: int
+
+
 class Sampling:
-    """Until it has run, it keeps the decompositions behind the `evidence` in memory."""
+    """An earlier one runs now if it holds other data, so that a list of answers stays small."""
 
     def __init__(
         self, label: str, genes: pd.DataFrame, evidence: Evidence, first: Evidence, of: CohortSet
     ) -> None:
         self._state: Sampled | Callable[[], Sampled]
         self._state = partial(_sample, label, genes, evidence, first, of)
-        is_shared = all(scan.view.is_whole for scan in evidence.scans)
-        _PENDING.samplings[self] = id(of) if is_shared else None
+        self._lock = threading.Lock()
+        if not of.settings.probabilities:
+            self.result()
+            return
+        apart = (id(scan.view.seen) for scan in evidence.scans if not scan.view.is_whole)
+        held = _Held({id(of), *apart}, evidence.z.size)
+        tests = held.tests
+        for earlier, theirs in reversed(list(_WAITING.samplings.items())):
+            tests += theirs.tests
+            if tests > MOST_TESTS or not theirs.data <= held.data:
+                earlier.result()
+        _WAITING.samplings[self] = held
 
     def result(self) -> Sampled:
-        if callable(state := self._state):
-            state = self._state = state()
-            _PENDING.samplings.pop(self, None)
-        return state
-
-
-def finish_others(cohorts: CohortSet) -> None:
-    """Run those that need other decompositions, so that a list of answers never holds many."""
-    for sampling, source in list(_PENDING.samplings.items()):
-        if source != id(cohorts):
-            sampling.result()
+        _WAITING.samplings.pop(self, None)
+        with self._lock:
+            if callable(self._state):
+                self._state = self._state()
+            return self._state
 
 
 def _sample(
@@ -58,18 +70,13 @@ def _sample(
             in_first = inclusion_probabilities(first, cohorts.settings)
         genes = with_probabilities(genes, in_all, first, in_first)
     if not (chains_agree := in_all.chains_agree and in_first.chains_agree):
-        logger.warning(
-            "Note: two runs of the sampler disagree for %s, so its probabilities and credible sets "
-            "are rough. The z and q-values are not affected.",
-            label,
-        )
+        logger.warning("Note: %s", rough_note(label))
     return Sampled(genes, probable_genes(genes), chains_agree)
 
 
-class _Pending(threading.local):
+class _Waiting(threading.local):
     def __init__(self) -> None:
-        # Each has the id of the cohorts that it holds, unless it has decompositions of its own.
-        self.samplings = WeakKeyDictionary[Sampling, int | None]()
+        self.samplings = WeakKeyDictionary[Sampling, _Held]()
 
 
-_PENDING = _Pending()
+_WAITING = _Waiting()

@@ -8,7 +8,9 @@ from prodselect.cli.flags import config_of, parsed
 from prodselect.cli.tables import cohorts_and_sheets
 from prodselect.config.schema import checked_target
 from prodselect.core.errors import InputError
+from prodselect.report.terminal import sampler_notes
 from prodselect.runner.outputs import REPORT, TARGET_PAGE
+from prodselect.study.answer import Answer
 from prodselect.study.answer_files import results_of, results_of_several
 from prodselect.study.saving import check_folder
 from prodselect.study.study import Study
@@ -27,9 +29,14 @@ def print_answer(arguments: argparse.Namespace) -> None:
         check_folder(out, results, [*arguments.tables, *arguments.sheets])
     study = Study(cohorts, sheets, **config_of(arguments))
     found = study.find_many(entries) if is_list else study.find(entries[0])
-    print(found)
+    try:
+        print(found, flush=True)
+    finally:  # a reader that has left must not cost the files
+        if out:
+            found.save(out)
     if out:
-        found.save(out)
+        for line in sampler_notes(found) if isinstance(found, Answer) else ():
+            print(line)
         name = "TARGET" if is_list else names[0]
         across = f" and {out / ACROSS}/" * is_list
         page = REPORT if is_list else TARGET_PAGE.of(target=name)

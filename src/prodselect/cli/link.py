@@ -18,8 +18,11 @@ def print_link(arguments: argparse.Namespace) -> None:
     if out := arguments.output:
         check_folder(out, results_of_link(link_name(*pair)), [*arguments.tables, *arguments.sheets])
     link = Study(cohorts, sheets, **config_of(arguments)).link(*pair)
-    print(link)
+    try:
+        print(link, flush=True)
+    finally:  # a reader that has left must not cost the files
+        if out:
+            link.save(out)
     if out:
-        link.save(out)
         page = out / LINK_PAGE.of(link=link.name).path
         print(f"\nReport: {page}\nTables: {out / LINKS / link.name}/")

@@ -41,7 +41,7 @@ def main(argv: Sequence[str] | None = None) -> int:
             write_starter(arguments.path)
         else:
             _analyse(arguments)
-        sys.stdout.flush()
+        print(end="", flush=True)  # so that a broken pipe shows here
     except InputError as error:
         print(f"Error: {error}", file=sys.stderr)
         return 1

@@ -2,10 +2,9 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any, TypeVar, cast
+from typing import TYPE_CHECKING, Any, TypeVar, cast
 
 Value = TypeVar("Value")
-Class = TypeVar("Class", bound=type)
 
 
 @dataclass(frozen=True)
@@ -15,38 +14,54 @@ class _Deferred:
 
 
 def defer(preliminary: Value, compute: Callable[[], Value]) -> Value:
-    """What a `deferrable` field may be given instead of its value."""
+    """What a field of a `Deferring` record may be given instead of its value."""
     return cast(Value, _Deferred(preliminary, compute))
 
 
-def without_computing(record: object, name: str) -> Any:
+class _Plain:
+    pass
+
+
+_known = vars(_Plain)["__dict__"].__get__  # a record's attributes, past the property below
+
+
+class Deferring(_Plain):
+    """Any field without a default may be deferred. `vars`, copies and pickles compute them all."""
+
+    __slots__ = ("_pending",)
+
+    def __post_init__(self) -> None:
+        known = _known(self)
+        names = [name for name, value in known.items() if isinstance(value, _Deferred)]
+        object.__setattr__(self, "_pending", {name: known.pop(name) for name in names})
+
+    if not TYPE_CHECKING:  # which would then allow any attribute
+
+        def __getattr__(self, name: str) -> object:
+            if name == "_pending" or name not in _pending(self):
+                return object.__getattribute__(self, name)  # for the usual error
+            return _known(self).setdefault(name, _pending(self)[name].compute())
+
+    @property
+    def __dict__(self) -> dict[str, Any]:  # type: ignore[override]
+        for name in _pending(self):
+            getattr(self, name)
+        return _known(self)
+
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self)
+
+
+def arguments_of(record: Deferring) -> dict[str, Any]:
+    """As `vars`, but what is still deferred stays so."""
+    return _pending(record) | _known(record)
+
+
+def without_computing(record: Deferring, name: str) -> Any:
     """A field's value if it is known by now, and else its preliminary one."""
-    value = vars(record)[name]
+    value = arguments_of(record)[name]
     return value.preliminary if isinstance(value, _Deferred) else value
 
 
-def deferrable(*names: str) -> Callable[[Class], Class]:
-    """Pickling or copying an instance computes these fields too."""
-
-    def decorate(cls: Any) -> Any:
-        for name in names:
-            setattr(cls, name, _Field(name))
-        cls.__getstate__ = lambda self: {name: getattr(self, name) for name in list(vars(self))}
-        return cls
-
-    return decorate
-
-
-@dataclass(frozen=True)
-class _Field:
-    name: str
-
-    def __get__(self, record: object, _: type) -> object:
-        if record is None:
-            raise AttributeError(self.name)  # as for any field without a default
-        if isinstance(value := vars(record)[self.name], _Deferred):
-            value = vars(record)[self.name] = value.compute()
-        return value
-
-    def __set__(self, record: object, value: object) -> None:
-        vars(record)[self.name] = value
+def _pending(record: Deferring) -> dict[str, _Deferred]:
+    return getattr(record, "_pending", {})  # an unpickled record has none

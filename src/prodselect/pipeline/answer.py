@@ -18,7 +18,7 @@ from prodselect.answer.evidence import Evidence
 from prodselect.answer.gene_sets import score_sets
 from prodselect.answer.layers import layers_of
 from prodselect.answer.outcome_checks import check_outcome
-from prodselect.answer.sampling import Sampling, finish_others
+from prodselect.answer.sampling import Sampling
 from prodselect.answer.scan import CohortScan
 from prodselect.answer.subgroups import compare_subgroups
 from prodselect.core.decisions import Decision
@@ -36,7 +36,6 @@ def find_answer(target: Target, cohorts: CohortSet, compare_by: str | None = Non
 
 def deferred_answer(target: Target, cohorts: CohortSet, compare_by: str | None) -> AnswerData:
     """Its sampler runs when a field that needs it is first read."""
-    finish_others(cohorts)
     with cohorts.memory_mapped():
         return _answer(target, cohorts, compare_by)
 

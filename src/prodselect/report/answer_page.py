@@ -11,6 +11,7 @@ from prodselect.report.answer_text import (
     paragraphs,
     rate_sentence,
     remarks,
+    sampler_remarks,
     scanned_cohorts,
 )
 from prodselect.report.page_genes import gene_block
@@ -51,7 +52,7 @@ def answer_context(answer: AnswerData, genes: Block, targets: int) -> dict[str, 
         "effect_sentence": effect_sentence(answer),
         "paragraphs": paragraphs(answer),
         "warnings": warnings_of(answer),
-        "remarks": list(remarks(answer)),
+        "remarks": [*remarks(answer), *sampler_remarks(answer)],
         "cohorts": answer.cohorts.to_dict("records"),
         "genes": Block(cells, gene_lists(answer, cells, cohorts), facts, genes),
         "sets": set_list(answer),

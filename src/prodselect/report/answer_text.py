@@ -6,7 +6,7 @@ from typing import NamedTuple
 import pandas as pd
 
 from prodselect.answer.data import AnswerData
-from prodselect.answer.layers import Change
+from prodselect.answer.layers import Change, rough_note
 from prodselect.cohort.account import CohortAccount
 from prodselect.core.wording import count_of, listing, percent
 from prodselect.targets.survival import EVENTS_ARE
@@ -114,6 +114,16 @@ def remarks(answer: AnswerData) -> Iterator[str]:
             f"on {its} ranks, and so {'are' if genes[1:] else 'is'} no finding. A few extreme "
             "samples, such as resistant cell lines, can cause that. A link shows both measures."
         )
+
+
+def sampler_remarks(answer: AnswerData) -> Iterator[str]:
+    """These wait for the sampler, so they are given only beside the tables."""
+    layers, noun = answer.layers, row_noun(answer)
+    if needed := [g for g in layers.needed if g not in layers.partners + layers.neighbours]:
+        names = _labels(answer, needed, 5)
+        yield f"Taken together, the {noun}s also point to a link of {answer.label} with {names}."
+    if not answer.chains_agree:
+        yield rough_note(answer.label)
 
 
 def events_of(accounts: Sequence[CohortAccount]) -> dict[str, str]:

@@ -20,6 +20,7 @@ from prodselect.report.answer_text import (
     pooled_events,
     rate_sentence,
     remarks,
+    sampler_remarks,
 )
 from prodselect.report.comparison_text import (
     ORDER_IS_ROUGH,
@@ -52,6 +53,10 @@ def answer_summary(answer: AnswerData) -> str:
     found = [f"{headline(answer)} {rate_sentence(answer)}", *layers]
     notes = (f"Note: {remark}" for remark in remarks(answer))
     return "\n".join([*wrapped(opening.lines), "", *wrapped([*found, *notes])])
+
+
+def sampler_notes(answer: AnswerData) -> Iterator[str]:
+    return wrapped(f"Note: {remark}" for remark in sampler_remarks(answer))
 
 
 def answers_summary(answers: Sequence[AnswerData], across: AcrossTargets | None = None) -> str:
@@ -101,6 +106,7 @@ def summary_text(
                 lines += _comparison_lines(result, settings, MOST_ROWS // len(comparisons))
         for answer in answers:
             lines += [*_heading(f"The answer for {answer.label}"), answer_summary(answer)]
+            lines += sampler_notes(answer)
     lines += ["", *wrapped([overlap_text(across)])] if across else []
     said = Opening.of_answers(answers).warnings if links else []
     for link in links:

@@ -22,8 +22,9 @@ class Answer(AnswerData):
     `answer.save(folder)` writes its files.
 
     The sampler can take seconds, so it runs when `genes`, `layers.needed` or `chains_agree` is
-    first read. `answer.tests` is `genes` without the sampler's columns. Until the sampler has run,
-    the answer keeps its study's cohorts in memory.
+    first read. `answer.tests` is `genes` without the sampler's columns. A waiting answer keeps its
+    cohorts in memory. So a later `find` first runs the sampler of any that has other cohorts,
+    samples or genes, as a trait's does, and of the oldest if dozens wait.
 
     Attributes
     ----------

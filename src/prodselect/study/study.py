@@ -10,6 +10,7 @@ from prodselect.cohort.covariates import check_some_have
 from prodselect.config.question import Entry, checked_link, described, named, question_of
 from prodselect.config.schema import checked_target, complete, name_of_target
 from prodselect.config.settings import Settings
+from prodselect.core.deferred import arguments_of
 from prodselect.core.errors import InputError, listed
 from prodselect.pipeline.answer import deferred_answer
 from prodselect.storage.notes import Notes
@@ -235,4 +236,4 @@ class Study:
         notes = Notes.joined([self._notes, cohorts.notes_with(target), Notes(answer.decisions)])
         config = {**settings.config, "targets": [entry], "links": []}
         settings = replace(settings, config=config, targets={answer.target: entry}, links=())
-        return Answer(**vars(answer), _settings=settings, _notes=notes)
+        return Answer(**arguments_of(answer), _settings=settings, _notes=notes)
