@@ -1,5 +1,6 @@
 """The bundled table of human genes."""
 
+import gzip  # not ISA-L's, since the Snakefile must load this with only Snakemake installed
 import re
 import sys
 from collections import defaultdict
@@ -8,8 +9,6 @@ from functools import cache, cached_property
 from itertools import chain
 from statistics import median
 from typing import NamedTuple
-
-from isal import igzip
 
 from prodselect.core.install import ROOT
 
@@ -155,4 +154,4 @@ def _trust_bands(genes: list[HumanGene]) -> None:
 
 @cache
 def human_genes() -> GeneCatalog:
-    return GeneCatalog(igzip.decompress(HUMAN_GENES.read_bytes()).decode().partition("\n")[2])
+    return GeneCatalog(gzip.decompress(HUMAN_GENES.read_bytes()).decode().partition("\n")[2])
