@@ -7,17 +7,15 @@ import subprocess
 import sys
 import tempfile
 import time
-from functools import partial
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 from answer_peers import write_cohorts
-from cohorts import study_of
+from cohorts import offline_study, study_of
 from markdown_table import print_table
 from r_packages import has_r_packages
 
-from prodselect import Study
 from prodselect.answer.cohort_set import CohortSet
 from prodselect.study.cache import VARIABLE
 
@@ -73,7 +71,7 @@ def study_of_frames(count, genes):
         f"C{number}": pd.DataFrame(random.normal(8, 1, (100, len(genes))), columns=genes)
         for number in range(count)
     }
-    return cpu_of(partial(Study, frames, geo={"offline": True}))
+    return cpu_of(offline_study, frames)
 
 
 def main():

@@ -1,28 +1,30 @@
 """The benchmarks' cohorts, and their views of a target."""
 
 from dataclasses import replace
-from functools import cache
+from functools import cache, partial
 
 from prodselect import Study
 from prodselect.cohort.design import Design
 from prodselect.targets.target import Measurement, Target
 from prodselect.targets.view import TargetView
 
+offline_study = partial(Study, geo={"offline": True})
+
 
 @cache
 def bundled_tumours():
-    return Study(replication=[]).cohorts[0]
+    return offline_study(replication=[]).cohorts[0]
 
 
 def study_of(tables):
     """With a cohort for each table, or else with the bundled cohorts."""
     cohorts = {path.name.partition(".")[0]: path for path in tables or ()}
-    return Study(cohorts or None, geo={"offline": True})
+    return offline_study(cohorts or None)
 
 
 def other_cohort(table):
     """Prepared on its own, so that it keeps all its samples."""
-    return Study({"other": table}).cohorts[0]
+    return offline_study({"other": table}).cohorts[0]
 
 
 def with_values(cohort, matrix):

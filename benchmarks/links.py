@@ -9,9 +9,9 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
+from cohorts import offline_study
 from markdown_table import print_table
 
-from prodselect import Study
 from prodselect.cohort.design import Design
 from prodselect.link.beyond_patterns import Measured
 from prodselect.link.effect_table import CohortEffect, effect_rows
@@ -79,7 +79,7 @@ def coverage(runs):
 
 
 def speed(repeats):
-    study = Study(geo={"offline": True})
+    study = offline_study()
 
     def seconds(*variables, **question):
         start = time.process_time()

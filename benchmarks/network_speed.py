@@ -12,12 +12,11 @@ import time
 from pathlib import Path
 
 import numpy as np
-from cohorts import view_of, with_values
+from cohorts import offline_study, view_of, with_values
 from markdown_table import print_table
 from r_packages import has_r_packages
 from susie import fit_susie
 
-from prodselect import Study
 from prodselect.answer.cohort_set import CohortSet
 from prodselect.comparison.problems import whole_problem
 from prodselect.network.blocks import scan_in_blocks
@@ -27,7 +26,6 @@ from prodselect.targets.gene import GeneTarget
 from workflow import HEADER, TINY, add_size_option, example_config, run
 
 SUSIE_TARGETS, COMPARED_TARGETS = 8, 1000
-OFFLINE = {"offline": True}
 
 
 def seconds_of(work):
@@ -39,9 +37,9 @@ def seconds_of(work):
 def example_study(size):
     with tempfile.TemporaryDirectory() as scratch:
         if not (config := example_config(Path(scratch), size)):
-            return Study(geo=OFFLINE)
+            return offline_study()
         cohorts = {"tiny": config["datasets"][0]["table"]}
-        return Study(cohorts, annotation=config["annotation"], geo=OFFLINE)
+        return offline_study(cohorts, annotation=config["annotation"])
 
 
 def timed_steps(size):

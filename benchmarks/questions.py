@@ -7,10 +7,9 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 from answer import shuffled
-from cohorts import study_of
+from cohorts import offline_study, study_of
 from markdown_table import print_table
 
-from prodselect import Study
 from prodselect.answer.cohort_set import CohortSet
 from prodselect.answer.gene_sets import scan_sets
 from prodselect.answer.pooling import pool
@@ -65,7 +64,7 @@ def layers_with_findings(cohorts, target):
 
 def print_copy_number(arguments):
     tcga = arguments.tables[1] if arguments.tables else ROOT / "resources/example/TCGA_BRCA.tsv.gz"
-    study, table = Study({"tcga": tcga}), arguments.cohorts / "TCGA_BRCA_copy_number.tsv.gz"
+    study, table = offline_study({"tcga": tcga}), arguments.cohorts / "TCGA_BRCA_copy_number.tsv.gz"
     rows = pd.read_csv(table, sep="\t", usecols=[0]).iloc[:, 0].drop_duplicates(keep=False)
     genes = sorted(set(study.cohorts[0].matrix.genes) & set(rows))
     whole, counts = CohortSet(study.cohorts, study.settings.answer), []

@@ -7,10 +7,11 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
+from cohorts import offline_study
 from markdown_table import print_table
 from r_packages import has_r_packages
 
-from prodselect import Study, load_genes
+from prodselect import load_genes
 from prodselect.answer.cohort_set import CohortSet
 from prodselect.answer.gene_sets import score_sets
 from prodselect.answer.subgroups import Subgroups, compare_subgroups
@@ -22,7 +23,7 @@ STRONG = ["ERBB2", "CD2", "FOXM1", "ESR1", "COL1A1"]  # targets whose links coul
 
 
 def prepared(frame, sheet):
-    study = Study({"scanb": frame}, {"scanb": pd.DataFrame(sheet, frame.index)})
+    study = offline_study({"scanb": frame}, {"scanb": pd.DataFrame(sheet, frame.index)})
     return CohortSet(study.cohorts, study.settings.answer)
 
 
@@ -107,7 +108,7 @@ def print_real(folder):
         "table": folder / "SCANB_GSE96058.tsv.gz",
         "sample_sheet": folder / "SCANB_GSE96058.samples.tsv",
     }
-    answer = Study({"scanb": files}).find({"name": "her2", "field": "her2_status"})
+    answer = offline_study({"scanb": files}).find({"name": "her2", "field": "her2_status"})
     bands = answer.genes.loc[answer.layers.partners, "band"]
     print(
         f"\n{answer}\n\n{bands.str.match('17q(11|12|21)').sum()} of {bands.size} lie in 17q11-21."
@@ -121,7 +122,9 @@ def print_real(folder):
         for name in ("CHOP", "RCHOP")
     }
     target, rows = {"name": "survival", "time": "os_years", "event": "os_event"}, []
-    answers = {name: Study({name: dataset}).find(target) for name, dataset in cohorts.items()}
+    answers = {
+        name: offline_study({name: dataset}).find(target) for name, dataset in cohorts.items()
+    }
     for name, other in ("CHOP", "RCHOP"), ("RCHOP", "CHOP"):
         for layer, column in ("broad", "correlation_z"), ("partners", "combined_z"):
             genes = getattr(answers[name].layers, layer)
