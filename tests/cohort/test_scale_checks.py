@@ -191,3 +191,9 @@ def test_a_minimum_that_only_faint_genes_reach_is_no_gap():
     less_background = (CLEAN * 0 + amounts + rng.normal(0, 0.25, (300, 60))).round()
     assert less_background.min(axis=None) == -1
     assert "as missing" not in said(load_genes(saved(less_background)))
+
+
+def test_the_scale_is_found_when_every_other_column_is_blank():
+    values = tumours(0, 260).T.rename_axis("gene")
+    values.iloc[:, ::2] = np.nan
+    assert_same(load_genes(saved(values)), load_genes(saved(values.iloc[:, 1::2], "filled.tsv")))
