@@ -57,7 +57,7 @@ def account_of(cohort: Cohort, evidence: Evidence, table: pd.DataFrame) -> Cohor
         view = scans[0].view
         decisions = view.decisions
         if scans[1:]:  # a gene is read alike in all parts, which spares loading the whole matrix
-            is_gene = isinstance(view.target, GeneTarget)
+            is_gene = type(view.target) is GeneTarget
             decisions = (view.measured if is_gene else view.target.measure(cohort)).decisions
         reading = [
             d.choice for d in decisions if not (d.is_warning or _COUNTED.fullmatch(d.choice))

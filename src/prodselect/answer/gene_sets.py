@@ -94,7 +94,8 @@ def score_sets(sets: SetMatrix, evidence: Evidence) -> pd.DataFrame:
     pooled = pool(z, evidence.sizes, evidence.fdr)
     gene_z = np.where(evidence.is_neighbour, np.nan, evidence.combined_z)
     is_finding = pooled.confirmed if evidence.can_confirm else pooled.q_values <= evidence.fdr
-    order = np.lexsort((-np.nan_to_num(np.abs(pooled.z_scores)), ~is_finding))
+    # Sets with the same genes keep their order, whatever the rounding errors of their sums.
+    order = np.lexsort((-np.nan_to_num(np.abs(pooled.z_scores)).round(9), ~is_finding))
     signs = np.sign(pooled.z_scores)
     names = evidence.union.names
     carriers, themes = [""] * order.size, [""] * order.size
