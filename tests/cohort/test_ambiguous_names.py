@@ -38,6 +38,12 @@ def test_a_name_that_the_table_spells_is_taken_and_explained(rows, meaning):
     assert f"took the row SRC1 {meaning}" in said(load_genes(saved(with_rows(*rows)), "SRC1"))
 
 
+def test_genes_that_were_told_apart_stay_apart_when_they_are_read_again():
+    found = load_genes(saved(with_rows("PRG2|79948", "PRG2")), symbols=True)
+    assert list(found["PLPPR3"]) == list(CLEAN.iloc[10])
+    assert list(found["PRG2"]) == list(CLEAN.iloc[11])
+
+
 def test_rows_with_one_symbol_and_different_ids_are_different_genes():
     values = with_rows("PRG2", "PRG2")
     values.insert(

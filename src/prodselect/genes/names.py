@@ -209,6 +209,11 @@ def told_apart(symbols: Sequence[str], identifiers: Sequence[str]) -> list[str]:
         for key, ids in ids_of.items()
         if any(are_other_genes(key, *pair) for pair in combinations(sorted(ids)[:20], 2))
     }
+    # A symbol without an id means today's gene, as PRG2 does beside PRG2|79948.
+    for symbol, identifier in zip(symbols, identifiers, strict=True):
+        owner = not identifier and symbol in first and human_genes().approved(symbol)
+        if owner and human_genes().with_id(first[symbol]) not in (None, owner):
+            shared.add(symbol)
 
     def name(symbol: str, identifier: str) -> str:
         if symbol not in shared or not identifier:
