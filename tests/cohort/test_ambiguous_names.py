@@ -44,6 +44,12 @@ def test_genes_that_were_told_apart_stay_apart_when_they_are_read_again():
     assert list(found["PRG2"]) == list(CLEAN.iloc[11])
 
 
+def test_a_blank_id_does_not_make_another_gene_of_a_symbol():
+    values = with_rows("PRG2", "PRG2")
+    values.insert(0, "entrez_id", [*IDS["entrez_id"][:10], 79948, "", *IDS["entrez_id"][12:]])
+    assert "PRG2|79948" not in load_genes(saved(values))
+
+
 def test_rows_with_one_symbol_and_different_ids_are_different_genes():
     values = with_rows("PRG2", "PRG2")
     values.insert(

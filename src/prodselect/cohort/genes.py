@@ -12,7 +12,7 @@ from prodselect.cohort.unknown_rows import check_for_other_rows
 from prodselect.core.errors import InputError, listed
 from prodselect.genes.catalog import HumanGene
 from prodselect.genes.mouse import NonhumanGene
-from prodselect.genes.names import identify_rows, parse_name, told_apart
+from prodselect.genes.names import identify_rows, parse_name, told_apart, was_told_apart
 from prodselect.storage.matrix_file import Matrix, SpooledMatrix
 from prodselect.storage.notes import Notes
 
@@ -36,7 +36,10 @@ def collapse_to_genes(
     rows_of: dict[str, list[int]] = defaultdict(list)
     identifiers = [parse_name(annotation[name].identifier).identifier for name in features]
     symbols = [annotation[name].gene for name in features]
-    apart = told_apart(symbols, identifiers)
+    apart = [
+        row if row.startswith(f"{gene}|") and was_told_apart(row, annotation) else gene
+        for row, gene in zip(features, told_apart(symbols, identifiers), strict=True)
+    ]
     if renamed := sorted(set(apart) - set(symbols)):
         reason = "their symbols are those of other genes too, but their ids differ"
         notes.decide("Genes", f"kept {listed(renamed)} apart", reason, "annotation")

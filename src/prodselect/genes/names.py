@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter, defaultdict
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Container, Sequence
 from functools import lru_cache
 from itertools import combinations
 from typing import NamedTuple
@@ -209,11 +209,6 @@ def told_apart(symbols: Sequence[str], identifiers: Sequence[str]) -> list[str]:
         for key, ids in ids_of.items()
         if any(are_other_genes(key, *pair) for pair in combinations(sorted(ids)[:20], 2))
     }
-    # A symbol without an id means today's gene, as PRG2 does beside PRG2|79948.
-    for symbol, identifier in zip(symbols, identifiers, strict=True):
-        owner = not identifier and symbol in first and human_genes().approved(symbol)
-        if owner and human_genes().with_id(first[symbol]) not in (None, owner):
-            shared.add(symbol)
 
     def name(symbol: str, identifier: str) -> str:
         if symbol not in shared or not identifier:
@@ -223,6 +218,13 @@ def told_apart(symbols: Sequence[str], identifiers: Sequence[str]) -> list[str]:
         return symbol if is_owner else f"{symbol}|{identifier}"
 
     return list(map(name, symbols, identifiers))
+
+
+def was_told_apart(row: str, rows: Container[str]) -> bool:
+    """Whether it is such as PRG2|79948, which is another gene than the PRG2 among `rows`."""
+    symbol, _, identifier = row.partition("|")
+    owner = identifier and symbol in rows and human_genes().approved(symbol)
+    return bool(owner) and human_genes().with_id(identifier) not in (None, owner)
 
 
 def _inspected(rows: Sequence[str]) -> Sequence[str]:
