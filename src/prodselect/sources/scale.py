@@ -148,7 +148,7 @@ def _some_samples(values: np.ndarray) -> np.ndarray:
     """A regular subset of the columns gives the same answer without a second full copy."""
     some = copy_of(values[:, :: values.shape[1] // SAMPLES_INSPECTED + 1], "F")
     is_empty = np.isnan(some).all(axis=0)
-    if is_empty.all():  # as when every other column is left blank
+    if is_empty.mean() > 0.5:  # as when every other column is left blank
         filled = np.flatnonzero(~np.isnan(values).all(axis=0))
         return values[:, filled[:: filled.size // SAMPLES_INSPECTED + 1]]
     return some[:, ~is_empty] if is_empty.any() else some
